@@ -1,0 +1,57 @@
+"""What tests share: the real CLI and the exact answers."""
+
+import json
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.spec import ModelSpec, Prior
+
+ROOT = Path(__file__).parent.parent
+ORACLE = ROOT / "tests" / "oracle"
+TSBM = [sys.executable, "-m", "tsbm_cli"]
+
+
+def tsbm(*args, status=0, **options):
+    """Run the CLI in a process of its own, and check its exit status."""
+    done = subprocess.run(
+        [*TSBM, *map(str, args)], capture_output=True, encoding="utf-8", timeout=600, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def tsbm_json(*args, **options):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(tsbm(*args, "--json", **options).stdout, parse_constant=refuse)
+
+
+def oracle_cases():
+    return json.loads((ORACLE / "posteriors.json").read_text())
+
+
+def case_id(case):
+    return f"{case['name']}-{case['model']}"
+
+
+def case_problem(case):
+    counts = Counts.from_matrix(case["counts"], case["unobserved"])
+    return counts, ModelSpec(case["model"], Prior(**case["prior"]), case["volume"])
+
+
+def partition_frequencies(block, ordered):
+    """The share of the rows of ``block`` in each partition, keyed as the oracle keys them."""
+    shares = Counter()
+    for row, times in Counter(map(tuple, block.tolist())).items():
+        names = sorted(set(row)) if ordered else list(dict.fromkeys(row))
+        shares["".join(str(names.index(k) + 1) for k in row)] += times / len(block)
+    return shares
+
+
+def total_variation(first, second):
+    return sum(abs(first.get(key, 0) - second.get(key, 0)) for key in {*first, *second}) / 2

@@ -1,0 +1,31 @@
+"""Ordered tiers, with their uncertainty, in directed count networks.
+
+The names in ``__all__`` are the public API. They load on first use, so that the
+command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "tsbm_cli.errors",
+    "Network": "tsbm_cli.networks.network",
+    "Run": "tsbm_cli.runs.run",
+    "fit": "tsbm_cli.api",
+    "load_run": "tsbm_cli.runs.run",
+    "read_network": "tsbm_cli.api",
+}
+
+__all__ = ["InputError", "Network", "Run", "fit", "load_run", "read_network"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The command line: one file a subcommand, each of which parses, calls and shows."""

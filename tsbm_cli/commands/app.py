@@ -1,0 +1,53 @@
+"""The ``tsbm`` program. Commands import what they need when they run, so that help is quick."""
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from tsbm_cli import __version__
+from tsbm_cli.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"tsbm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find ordered tiers in a network of who beats, cites or names whom.
+
+    Start with: tsbm fit my_data.csv
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A scheduler's SIGTERM stops a command as cleanly as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="tsbm")
+    except InputError as error:
+        from tsbm_cli.views.console import fail
+
+        fail(str(error))
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""YAML experiment files and their validation."""

@@ -1,0 +1,117 @@
+"""A directed count network on the nodes 0..n-1, stored sparse."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tsbm_cli.engine.arrays import Floats, Ints
+
+
+class Dyads(NamedTuple):
+    """Unordered pairs with ``a < b``, and how often each side won."""
+
+    a: Ints
+    b: Ints
+    a_wins: Ints
+    b_wins: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """``winner[e]`` beat ``loser[e]`` ``count[e]`` times. Make one with ``Counts.build``.
+
+    Edges are sorted, distinct and positive. ``unobserved`` has a sorted row ``(a, b)``,
+    ``a < b``, for each dyad whose counts are unknown; those dyads have no edges.
+    """
+
+    n_nodes: int
+    winner: Ints
+    loser: Ints
+    count: Ints
+    unobserved: Ints
+
+    @classmethod
+    def build(
+        cls,
+        n_nodes: int,
+        winner: ArrayLike,
+        loser: ArrayLike,
+        count: ArrayLike,
+        unobserved: ArrayLike = (),
+    ) -> "Counts":
+        """Add up repeated edges, and drop zeros, self-loops and edges of unobserved dyads."""
+        source, target, weight = (np.asarray(x, dtype=np.int64) for x in (winner, loser, count))
+        pairs = np.sort(np.asarray(unobserved, dtype=np.int64).reshape(-1, 2), axis=1)
+        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+        hidden = np.unique(pairs[:, 0] * n_nodes + pairs[:, 1])
+        keep = (weight > 0) & (source != target)
+        if hidden.size:
+            keep &= ~np.isin(_dyad_keys(source, target, n_nodes), hidden)
+        keys, index = np.unique(source[keep] * n_nodes + target[keep], return_inverse=True)
+        totals = _add_up(index, weight[keep], keys.size)
+        hidden_pairs = np.column_stack(np.divmod(hidden, n_nodes))
+        return cls(n_nodes, keys // n_nodes, keys % n_nodes, totals, hidden_pairs)
+
+    @classmethod
+    def from_matrix(cls, matrix: ArrayLike, unobserved: ArrayLike = ()) -> "Counts":
+        """From a dense matrix in which the row beats the column."""
+        dense = np.asarray(matrix, dtype=np.int64)
+        winner, loser = np.nonzero(dense)
+        return cls.build(len(dense), winner, loser, dense[winner, loser], unobserved)
+
+    def hiding(self, dyads: ArrayLike) -> "Counts":
+        """The same network with these dyads unobserved too, and their counts gone."""
+        hidden = np.vstack([self.unobserved, np.asarray(dyads, dtype=np.int64).reshape(-1, 2)])
+        return Counts.build(self.n_nodes, self.winner, self.loser, self.count, hidden)
+
+    @property
+    def n_interactions(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def n_observed_dyads(self) -> int:
+        return self.n_nodes * (self.n_nodes - 1) // 2 - len(self.unobserved)
+
+    @cached_property
+    def wins(self) -> Ints:
+        return _add_up(self.winner, self.count, self.n_nodes)
+
+    @cached_property
+    def losses(self) -> Ints:
+        return _add_up(self.loser, self.count, self.n_nodes)
+
+    @cached_property
+    def win_share(self) -> Floats:
+        """Each node's wins over its interactions; one half for a node that has none."""
+        total = self.wins + self.losses
+        return np.where(total > 0, self.wins / np.maximum(total, 1), 0.5)
+
+    @cached_property
+    def met(self) -> Dyads:
+        """The dyads with at least one interaction, in row order."""
+        keys, index = np.unique(
+            _dyad_keys(self.winner, self.loser, self.n_nodes), return_inverse=True
+        )
+        first = self.winner < self.loser
+        a_wins = _add_up(index[first], self.count[first], keys.size)
+        b_wins = _add_up(index[~first], self.count[~first], keys.size)
+        return Dyads(keys // self.n_nodes, keys % self.n_nodes, a_wins, b_wins)
+
+    def between_blocks(self, block: Ints) -> Ints:
+        """``C[k, l]``: how often members of block k beat members of block l."""
+        n_blocks = int(block.max()) + 1
+        cell = block[self.winner].astype(np.int64) * n_blocks + block[self.loser]
+        return _add_up(cell, self.count, n_blocks**2).reshape(n_blocks, n_blocks)
+
+
+def _dyad_keys(i: Ints, j: Ints, n_nodes: int) -> Ints:
+    return np.minimum(i, j) * n_nodes + np.maximum(i, j)
+
+
+def _add_up(index: Ints, values: Ints, size: int) -> Ints:
+    totals = np.zeros(size, dtype=np.int64)
+    np.add.at(totals, index, values)
+    return totals

@@ -1,0 +1,1 @@
+"""Prediction from the draws, and the comparison of models."""

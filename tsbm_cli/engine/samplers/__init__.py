@@ -1,0 +1,1 @@
+"""Markov chains on the posterior, and the driver that runs them."""

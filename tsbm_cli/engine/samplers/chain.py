@@ -1,0 +1,38 @@
+"""What the driver needs from a Markov chain, whichever sampler runs it."""
+
+from typing import Any, NamedTuple, Protocol
+
+from numpy.typing import NDArray
+
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
+
+Snapshot = dict[str, NDArray[Any]]
+
+
+class Batch(NamedTuple):
+    """The output of some sweeps: two traces for all of them, and the state after the kept ones.
+
+    The state is laid out as in ``Draws``, but on the sampler's own scale and, for an
+    unordered model, in the sampler's own block order. The driver standardises both.
+    """
+
+    n_blocks: Ints  # (sweeps,)
+    log_likelihood: Floats  # (sweeps,), with its constants
+    block: Ints  # (kept, n), int16
+    eta: Floats  # (kept, n)
+    kappa: Floats
+    psi: Floats
+
+
+class Chain(Protocol):
+    """A chain's path depends on its generator alone: not on how the sweeps are batched,
+    which are kept, or whether it was restored from a snapshot on the way."""
+
+    def advance(self, keep: Bools) -> Batch:
+        """Run one sweep for each entry of ``keep``."""
+
+    def snapshot(self) -> Snapshot:
+        """Copies of all that the next sweep depends on, but for the generator's state."""
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on from a snapshot. The driver restores the generator."""

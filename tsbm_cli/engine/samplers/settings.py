@@ -1,0 +1,16 @@
+"""How a posterior is sampled."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SamplerSettings:
+    """The config's ``sampler`` section, with None for ``auto``."""
+
+    method: str = "collapsed"
+    chains: int = 4
+    iterations: int | None = None
+    burn_in: int | None = None
+    thin: int | None = None
+    seed: int = 1
+    rescale: bool = True

@@ -1,0 +1,1 @@
+"""What the draws say: tiers, order diagnostics and convergence."""

@@ -1,0 +1,1 @@
+"""Running a fit, and the folder that stores it."""

@@ -1,0 +1,73 @@
+"""Writing files so that none is ever seen half written."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tsbm_cli.errors import InputError
+from tsbm_cli.strict_json import dumps
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that becomes ``path`` by rename, if the block succeeds."""
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("r+b") as written:
+            os.fsync(written.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise InputError(
+            f"{path}: cannot write it ({cause}). What was saved before is intact. "
+            "Free some space or fix the folder's permissions, then run the same command."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_json(path: Path, document: Any) -> None:
+    write_text(path, dumps(document) + "\n")
+
+
+def write_table(path: Path, table: pa.Table) -> None:
+    with replacing(path) as scratch:
+        pq.write_table(table, scratch)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn a failure to read or make sense of a stored file into an error that names it."""
+    try:
+        yield
+    except InputError:
+        raise
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: this file is missing, so the folder is damaged.") from error
+    except (OSError, ValueError, LookupError, TypeError, EOFError, pa.ArrowException) as error:
+        cause = (str(error) or type(error).__name__).splitlines()[0]
+        raise InputError(f"{path}: this file is damaged or unreadable ({cause}).") from error
+
+
+def read_json(path: Path) -> Any:
+    with reading(path):
+        return json.loads(path.read_text(encoding="utf-8"))
+
+
+def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
+    with reading(path), pq.ParquetFile(path) as file:
+        return file.read(columns)

@@ -1,0 +1,21 @@
+"""JSON that every parser reads: null in place of NaN and infinity."""
+
+import json
+import math
+from typing import Any
+
+
+def dumps(document: Any) -> str:
+    return json.dumps(_plain(document), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

@@ -1,0 +1,1 @@
+"""Simulation grids, their executors and the paper's tables."""

@@ -1,0 +1,1 @@
+"""Terminal text, figures, HTML and LaTeX, from numbers that are already computed."""

@@ -1,0 +1,68 @@
+"""The two streams: results on stdout, progress and warnings on stderr."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+# Markup is off so that users' text stays text. Style with rich.text.Text.
+out = Console(markup=False, emoji=False, highlight=False)
+err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelled out, so that none reaches the terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def note(message: str) -> None:
+    _tell("", "", message)
+
+
+def warn(message: str) -> None:
+    _tell("Warning: ", "yellow", message)
+
+
+def fail(message: str) -> None:
+    _tell("Error: ", "bold red", message)
+
+
+def _tell(prefix: str, style: str, message: str) -> None:
+    lines = "\n".join(printable(line) for line in message.split("\n"))
+    # Left unwrapped, so that paths and commands can be copied.
+    err.print(Text.assemble((prefix, style), lines), soft_wrap=True)
+
+
+@contextmanager
+def counting(title: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar with the time left. Call what it yields with (done, total).
+
+    Where stderr is not a terminal, it prints a line for each tenth of the work.
+    """
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+    )
+    live = err.is_terminal and not quiet
+    with Progress(*columns, console=err, transient=True, disable=not live) as bar:
+        task = bar.add_task(title, total=None)
+        tenths_shown = 0
+
+        def update(done: int, total: int) -> None:
+            nonlocal tenths_shown
+            bar.update(task, completed=done, total=total)
+            tenths = 10 * done // max(total, 1)
+            if tenths > tenths_shown and not (live or quiet):
+                tenths_shown = tenths
+                seconds = bar.tasks[0].time_remaining
+                left = f", about {seconds:.0f} s left" if seconds else ""
+                note(f"{title}: {done} of {total}{left}")
+
+        yield update
