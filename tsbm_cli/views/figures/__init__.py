@@ -1,0 +1,1 @@
+"""Matplotlib figures. Each function takes computed numbers and returns a Figure."""

@@ -1,0 +1,157 @@
+"""One table, written as CSV, LaTeX, Markdown or terminal text. Users' text stays text in each."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import rich.box
+import rich.table
+from rich.text import Text
+
+from tsbm_cli.views.console import printable
+
+MISSING = "–"
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|$&~]")
+_LATEX_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "#$%&_{}"}
+    # After the \\ that ends a row, a bare [ or * would be read as its argument.
+    | {character: "{" + character + "}" for character in "[]*"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "–": r"\textendash{}",
+        "±": r"$\pm$",
+        "Δ": r"$\Delta$",
+        "η": r"$\eta$",
+        "κ": r"$\kappa$",
+        "ψ": r"$\psi$",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    format: str = ""  # for numbers, as in format(); a column that has one is set flush right
+    key: str = ""  # its name in CSV; the heading by default
+
+    def show(self, value: Any) -> str:
+        """A cell as people read it."""
+        value = _plain(value)
+        if value is None:
+            return MISSING
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return printable(value) if isinstance(value, str) else format(value, self.format)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text, numbers, booleans or None. CSV keeps the numbers unrounded."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+    def shown_rows(self) -> list[list[str]]:
+        return [
+            [column.show(cell) for column, cell in zip(self.columns, row, strict=True)]
+            for row in self.rows
+        ]
+
+    def to_csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(csv_cell(column.key or column.heading) for column in self.columns)
+        writer.writerows(map(csv_cell, row) for row in self.rows)
+        return text.getvalue()
+
+    def to_latex(self) -> str:
+        """A ``table`` environment. It needs the booktabs package."""
+
+        def line(cells: Sequence[str]) -> str:
+            return " & ".join(map(latex_text, cells)) + r" \\"
+
+        alignment = "".join("r" if column.format else "l" for column in self.columns)
+        caption = f"{self.title}. {self.note}" if self.note else self.title
+        lines = [
+            r"% Needs \usepackage{booktabs}",
+            r"\begin{table}[htbp]",
+            r"\centering",
+            rf"\caption{{{latex_text(caption)}}}",
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            line([column.heading for column in self.columns]),
+            r"\midrule",
+            *map(line, self.shown_rows()),
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def to_markdown(self) -> str:
+        def line(cells: Sequence[str]) -> str:
+            return "| " + " | ".join(map(_markdown_text, cells)) + " |"
+
+        lines = [f"**{_markdown_text(self.title)}**", ""] if self.title else []
+        lines.append(line([column.heading for column in self.columns]))
+        lines.append(line(["--:" if column.format else "---" for column in self.columns]))
+        lines += map(line, self.shown_rows())
+        if self.note:
+            lines += ["", _markdown_text(self.note)]
+        return "\n".join(lines) + "\n"
+
+    def to_rich(self) -> rich.table.Table:
+        table = rich.table.Table(
+            title=Text(printable(self.title), style="bold") if self.title else None,
+            caption=Text(printable(self.note)) if self.note else None,
+            title_justify="left",
+            caption_justify="left",
+            box=rich.box.SIMPLE_HEAD,
+            show_edge=False,
+            pad_edge=False,
+            collapse_padding=True,
+        )
+        for column in self.columns:
+            heading = Text(printable(column.heading))
+            table.add_column(heading, justify="right" if column.format else "left", overflow="fold")
+        for row in self.shown_rows():
+            table.add_row(*map(Text, row))
+        return table
+
+
+def csv_cell(value: Any) -> Any:
+    """A CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    value = _plain(value)
+    if isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value):
+        return "'" + value
+    return value
+
+
+def latex_text(text: str) -> str:
+    # TeX would join two hyphens into a dash.
+    return printable(text).translate(_LATEX_ESCAPES).replace("--", "-{}-")
+
+
+def _markdown_text(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
+
+
+def _plain(value: Any) -> Any:
+    """A Python scalar, with None for NaN."""
+    if hasattr(value, "item"):
+        value = value.item()
+    return None if isinstance(value, float) and math.isnan(value) else value
