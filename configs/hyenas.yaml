@@ -1,0 +1,3 @@
+# Dominance among 35 spotted hyenas (Strauss et al. 2022, DomArchive).
+data:
+  dataset: hyenas

@@ -1,0 +1,3 @@
+# Dominance among 28 bighorn sheep (Hass 1991, through KONECT).
+data:
+  dataset: sheep

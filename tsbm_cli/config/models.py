@@ -1,0 +1,153 @@
+"""The config of a fit. ``docs/config.md`` describes every key."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.config.fields import (
+    AutoOrNumber,
+    ModelName,
+    Real,
+    Section,
+    Text,
+    Whole,
+    Word,
+    as_list,
+)
+from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+__all__ = ["DataConfig", "ExperimentConfig", "FitConfig", "PriorConfig", "SamplerConfig"]
+
+MAX_SWEEPS = 100_000_000
+MAX_NAME_LENGTH = 100
+_UNSAFE_IN_FOLDER_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^[. ]|[. ]$')
+
+_DEFAULT = Prior()
+Positive = Annotated[Real, Field(ge=0.001, le=1000)]
+Scale = Annotated[Real, Field(ge=0.001, le=100)]
+Sweeps = Annotated[Annotated[int, Field(ge=1, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
+BurnIn = Annotated[Annotated[int, Field(ge=0, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
+
+
+def folder_name(text: str) -> str:
+    """``text`` made safe as the name of a folder on any system."""
+    return _UNSAFE_IN_FOLDER_NAMES.sub("_", text[:MAX_NAME_LENGTH]) or "network"
+
+
+class PriorConfig(Section):
+    concentration: Positive = _DEFAULT.concentration
+    mu0: Annotated[Real, Field(ge=-20, le=20)] = _DEFAULT.mu0
+    sigma0: Scale = _DEFAULT.sigma0
+    tau0: Scale = _DEFAULT.tau0
+    a_eta: Positive = _DEFAULT.a_eta
+    b_eta: Positive = _DEFAULT.b_eta
+    a_rate: Positive = _DEFAULT.a_rate
+    b_rate: Positive = _DEFAULT.b_rate
+
+    def to_prior(self) -> Prior:
+        return Prior(**self.model_dump())
+
+
+class SamplerConfig(Section):
+    method: Annotated[Literal["collapsed", "paper"], Word] = "collapsed"
+    chains: Annotated[Whole, Field(ge=1, le=256)] = 4
+    iterations: Sweeps = "auto"
+    burn_in: BurnIn = "auto"
+    thin: Sweeps = "auto"
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    rescale: bool | None = None  # true when left out
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.rescale is not None and self.method != "paper":
+            raise ValueError("rescale applies only to method: paper. Remove it, or set that method")
+        if self.iterations == "auto":
+            return self
+        if self.burn_in != "auto" and self.burn_in >= self.iterations:
+            raise ValueError(
+                f"burn_in ({self.burn_in}) must be below iterations ({self.iterations}), "
+                "which includes it. Raise iterations, or lower burn_in"
+            )
+        # An automatic burn-in takes at most half of the sweeps.
+        burn_in = self.iterations // 2 if self.burn_in == "auto" else self.burn_in
+        if self.thin != "auto" and self.thin > self.iterations - burn_in:
+            raise ValueError(
+                f"thin ({self.thin}) keeps no draw of the {self.iterations - burn_in} sweeps "
+                "after burn-in. Raise iterations, or lower thin"
+            )
+        return self
+
+    def to_settings(self) -> SamplerSettings:
+        given = {key: value for key, value in self if value not in ("auto", None)}
+        return SamplerSettings(**given)
+
+
+class ExperimentConfig(Section):
+    """The keys that fits and studies share."""
+
+    name: Text = "network"
+    models: Annotated[tuple[ModelName, ...], Field(min_length=1), BeforeValidator(as_list)] = (
+        "sst",
+        "wst",
+        "dcsbm",
+    )
+    volume: Annotated[Literal["poisson", "conditioned"], Word] = "poisson"
+    prior: PriorConfig = PriorConfig()
+    sampler: SamplerConfig = SamplerConfig()
+    output: Text | None = None
+
+    @field_validator("name")
+    @classmethod
+    def _name_is_a_folder_name(cls, name: str) -> str:
+        if name != folder_name(name):
+            raise ValueError(f"should be usable as a folder name, such as {folder_name(name)}")
+        return name
+
+    @field_validator("models")
+    @classmethod
+    def _models_differ(cls, models: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(models)) < len(models):
+            raise ValueError("should list each model once")
+        return models
+
+    @model_validator(mode="after")
+    def _method_fits_volume(self) -> Self:
+        if self.sampler.method == "paper" and self.volume == "conditioned":
+            raise ValueError(
+                "sampler.method: paper does not support volume: conditioned. "
+                "Use method: collapsed, or volume: poisson"
+            )
+        return self
+
+    def spec(self, model: str) -> ModelSpec:
+        return ModelSpec(model, self.prior.to_prior(), self.volume)
+
+    @property
+    def output_path(self) -> Path:
+        return home_expanded(self.output) if self.output else Path("runs", self.name)
+
+
+class FitConfig(ExperimentConfig):
+    """``FitConfig()`` has no file behind it: that is the config of a network held in memory."""
+
+    data: DataConfig = DataConfig()
+
+    @field_validator("data", mode="before")
+    @classmethod
+    def _data_is_a_section(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            raise ValueError(f"should be a section, as in data: {{path: {value}}}")
+        return value
+
+
+def home_expanded(text: str) -> Path:
+    """A path as people type it, with ``~`` and with Windows backslashes."""
+    path = Path(text.replace("\\", "/"))
+    try:
+        return path.expanduser()
+    except RuntimeError:  # "~draft.csv" is no one's home
+        return path

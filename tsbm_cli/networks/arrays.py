@@ -1,0 +1,64 @@
+"""Networks from matrices held in memory."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from tsbm_cli.networks.assembly import Interactions, Log, assemble, check_size
+from tsbm_cli.networks.limits import MAX_COUNT
+from tsbm_cli.networks.network import Network
+
+
+def from_array(matrix: Any, labels: Iterable[Any] | None = None) -> Network:
+    """The network in which row i beat column j ``matrix[i, j]`` times.
+
+    ``matrix`` is a NumPy array, a list of rows or a SciPy sparse matrix. NaN or a masked entry
+    marks an unobserved dyad. Without ``labels``, nodes are called 0, 1, ... as Python counts.
+    """
+    log = Log("array", notes=["A matrix in which the row beats the column."])
+    return assemble(matrix_interactions(matrix, labels, log), log)
+
+
+def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> Interactions:
+    if not hasattr(matrix, "tocoo"):
+        matrix = _dense(matrix, log)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise log.refusal(f"the matrix should be square, but its shape is {matrix.shape}.")
+    check_size(matrix.shape[0], log)
+    names = _names(range(matrix.shape[0]) if labels is None else labels, matrix.shape[0], log)
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocoo()
+        row, column, value = entries.row, entries.col, _dense(entries.data, log)
+    else:
+        row, column = np.nonzero(matrix)
+        value = matrix[row, column]
+    missing = np.isnan(value)
+    bad = ~missing & ((value < 0) | (value > MAX_COUNT) | (value != np.floor(value)))
+    if bad.any():
+        at = bad.argmax()
+        raise log.refusal(
+            f"{value[at]:g} is not a count: a whole number from 0 to {MAX_COUNT:,}.",
+            f"row {names[row[at]]}, column {names[column[at]]}",
+        )
+    count = np.where(missing, 0, value).astype(np.int64)
+    return Interactions(names, row, column, count, np.column_stack([row, column])[missing])
+
+
+def _dense(values: Any, log: Log) -> Any:
+    try:
+        if not np.iscomplexobj(values):
+            return np.asarray(np.ma.asarray(values, dtype=np.float64).filled(np.nan))
+    except (TypeError, ValueError):
+        pass
+    raise log.refusal("the matrix should be a square table of counts.")
+
+
+def _names(labels: Iterable[Any], n_nodes: int, log: Log) -> list[str]:
+    names = [str(label) for label in labels]
+    if len(names) != n_nodes:
+        raise log.refusal(f"got {len(names)} labels for {n_nodes} nodes. Give one for each row.")
+    if repeated := [name for name, times in Counter(names).items() if times > 1]:
+        raise log.refusal(f"the label {repeated[0]} is repeated. Give each node its own.")
+    return names

@@ -1,0 +1,130 @@
+"""The last step of every reader: from interactions to a Network that can be fitted."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
+from tsbm_cli.networks.network import Network
+
+
+@dataclass
+class Log:
+    """What a reader understood, and what it doubts."""
+
+    source: str
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def refusal(self, message: str, place: str = "") -> InputError:
+        return InputError(f"{self.source}{place and ', '}{place}: {message}")
+
+
+@dataclass(frozen=True)
+class Interactions:
+    """Rows as read, before repeats are added up. Nodes are positions in ``labels``."""
+
+    labels: Sequence[str]
+    winner: Ints
+    loser: Ints
+    count: Ints
+    missing: Ints  # a row (winner, loser) for each count that is unknown
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(items: Iterable[str], limit: int = 3) -> str:
+    """The first few items, for a message."""
+    first = [item if len(item) <= 60 else item[:57] + "..." for item in islice(items, limit + 1)]
+    return ", ".join(first[:limit]) + (", ..." if len(first) > limit else "")
+
+
+def check_size(n_nodes: int, log: Log) -> None:
+    if n_nodes > MAX_NODES:
+        raise log.refusal(f"{n_nodes:,} nodes are more than the limit of {MAX_NODES:,}.")
+
+
+def assemble(read: Interactions, log: Log, transpose: bool = False) -> Network:
+    labels = tuple(read.labels)
+    check_size(len(labels), log)
+    if len(labels) < 2:
+        raise log.refusal(f"found {plural(len(labels), 'node')}, and a network needs at least two.")
+    winner, loser = (read.loser, read.winner) if transpose else (read.winner, read.loser)
+    counts = Counts.build(len(labels), winner, loser, read.count, read.missing)
+    if transpose:
+        log.notes.append("Winners and losers were then swapped, as data.transpose asks.")
+    _tell_what_was_dropped(read, counts, log)
+    _check_counts(labels, counts, log)
+    _warn_of_symmetry(counts, log)
+    _warn_of_similar_labels(labels, log)
+    return Network(labels, counts, log.source, tuple(log.notes), tuple(log.warnings))
+
+
+def _tell_what_was_dropped(read: Interactions, counts: Counts, log: Log) -> None:
+    with_self = int(read.count[read.winner == read.loser].sum())
+    if with_self:
+        log.notes.append(f"Dropped {plural(with_self, 'self-interaction')}.")
+    n_nodes = counts.n_nodes
+    first, second = np.asarray(read.missing, dtype=np.int64).reshape(-1, 2).T
+    hidden = counts.unobserved[:, 0] * n_nodes + counts.unobserved[:, 1]
+    keys = np.minimum(read.winner, read.loser) * np.int64(n_nodes)
+    keys += np.maximum(read.winner, read.loser)
+    lost = int(read.count.sum()) - with_self - counts.n_interactions
+    one_way = ~np.isin(second * n_nodes + first, first * n_nodes + second)
+    if lost or one_way.any():
+        doubtful = np.union1d(
+            keys[np.isin(keys, hidden) & (read.count > 0)],
+            (np.minimum(first, second) * n_nodes + np.maximum(first, second))[one_way],
+        )
+        pairs = (
+            f"{read.labels[key // n_nodes]} and {read.labels[key % n_nodes]}" for key in doubtful
+        )
+        log.warnings.append(
+            f"In {plural(len(doubtful), 'dyad')} only one direction or record is missing "
+            f"({some(pairs)}). The whole dyad counts as unobserved, which drops "
+            f"{plural(lost, 'interaction')}. If NA means none, use --set data.na=zero."
+        )
+
+
+def _check_counts(labels: tuple[str, ...], counts: Counts, log: Log) -> None:
+    if counts.n_interactions == 0:
+        hint = " If NA means none, use --set data.na=zero." if len(counts.unobserved) else ""
+        raise log.refusal(f"found no interactions between different nodes.{hint}")
+    edge = int(counts.count.argmax())
+    if counts.count[edge] > MAX_COUNT:
+        raise log.refusal(
+            f"{labels[counts.winner[edge]]} beat {labels[counts.loser[edge]]} "
+            f"{counts.count[edge]:,} times, more than the limit of {MAX_COUNT:,}."
+        )
+
+
+def _warn_of_symmetry(counts: Counts, log: Log) -> None:
+    # The first test is cheap, and nearly always settles it.
+    if np.array_equal(counts.wins, counts.losses) and np.array_equal(
+        counts.met.a_wins, counts.met.b_wins
+    ):
+        log.warnings.append(
+            "The counts are symmetric: every pair has as many wins as losses, so the data have "
+            "no direction and cannot show a hierarchy."
+        )
+
+
+def _warn_of_similar_labels(labels: tuple[str, ...], log: Log) -> None:
+    first_spelling: dict[str, str] = {}
+    twins = [
+        f"{first} and {label}"
+        for label in labels
+        if (first := first_spelling.setdefault(label.casefold(), label)) != label
+    ]
+    if twins:
+        log.warnings.append(
+            f"Some labels differ only by case, and count as different nodes: {some(twins)}. "
+            "If they are the same individual, spell them alike."
+        )
