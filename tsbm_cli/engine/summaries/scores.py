@@ -59,7 +59,7 @@ def rank_agreement(first: Floats, second: Floats) -> float:
     ranks = [mid_ranks(np.round(score, 6)) for score in (first, second)]
     if any(np.ptp(rank) == 0 for rank in ranks):
         return float("nan")
-    return float(np.corrcoef(np.array(ranks)).item(0, 1))
+    return float(np.ravel(np.corrcoef(ranks))[1])
 
 
 def mid_ranks(values: Floats) -> Floats:
