@@ -1,0 +1,86 @@
+"""The paper's samplers as a chain that the driver can run."""
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.jit import is_cached
+from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
+from tsbm_cli.engine.samplers.paper.polya_gamma import PolyaGammaStep
+from tsbm_cli.engine.samplers.paper.state import make_network, make_scratch, make_state, make_totals
+from tsbm_cli.engine.samplers.paper.sweeps import ordered_sweep, unordered_sweep
+
+# A sweep draws the rest of the state before it reads it.
+_CARRIED = ("n_blocks", "block", "size", "eta", "delta")
+
+
+def make_chain(
+    counts: Counts, spec: ModelSpec, rng: np.random.Generator, start: Ints, rescale: bool
+) -> Chain:
+    """``start`` is each node's block, from 0, with none empty."""
+    if not spec.has_volume:
+        raise ValueError("the paper's sampler needs Poisson volume")
+    return PaperChain(counts, spec, rng, start, rescale)
+
+
+def is_compiled() -> bool:
+    return is_cached(ordered_sweep) and is_cached(unordered_sweep)
+
+
+def sweep_cost(counts: Counts) -> float:
+    """Roughly the microseconds of one sweep with a dozen blocks, from sizes alone.
+
+    A PG(N, phi) draw adds up N variates, so the interactions count and not only the dyads.
+    """
+    dyads = len(counts.met.a) + len(counts.unobserved)
+    return 50 + 8 * counts.n_nodes + 0.15 * dyads + 0.06 * counts.n_interactions
+
+
+class PaperChain:
+    def __init__(
+        self, counts: Counts, spec: ModelSpec, rng: np.random.Generator, start: Ints, rescale: bool
+    ) -> None:
+        self._state = state = make_state(counts, start)
+        prior = Prior(*map(float, spec.prior))
+        totals, scratch = make_totals(state), make_scratch(state)
+        self._arguments = (rng, make_network(counts), prior, state, totals, scratch, rescale)
+        self._draw_omega = PolyaGammaStep(counts.met, rng) if spec.ordered else None
+        self._toeplitz = spec.name == "sst"
+
+    def _sweep(self) -> float:
+        if self._draw_omega is None:
+            return unordered_sweep(*self._arguments)
+        self._draw_omega(self._state)
+        return ordered_sweep(*self._arguments, self._toeplitz)
+
+    def advance(self, keep: Bools) -> Batch:
+        state = self._state
+        n_blocks, log_likelihood = np.empty(len(keep), dtype=np.int64), np.empty(len(keep))
+        block = np.empty((np.count_nonzero(keep), len(state.block)), dtype=np.int16)
+        eta = np.empty(block.shape)
+        kappa: list[Floats] = []
+        psi: list[Floats] = []
+        for sweep, kept in enumerate(keep.tolist()):
+            log_likelihood[sweep] = self._sweep()
+            n_blocks[sweep] = width = state.n_blocks[0]
+            if kept:
+                block[len(psi)], eta[len(psi)] = state.block, state.eta
+                kappa.append(state.kappa[:width, :width].flatten())
+                psi.append(state.psi[:width, :width].flatten())
+        return Batch(n_blocks, log_likelihood, block, eta, _join(kappa), _join(psi))
+
+    def snapshot(self) -> Snapshot:
+        width = self._state.n_blocks[0]
+        arrays = {name: getattr(self._state, name).copy() for name in _CARRIED}
+        return arrays | {"psi": self._state.psi[:width, :width].copy()}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for name in _CARRIED:
+            getattr(self._state, name)[:] = snapshot[name]
+        width = self._state.n_blocks[0]
+        self._state.psi[:width, :width] = snapshot["psi"]
+
+
+def _join(matrices: list[Floats]) -> Floats:
+    return np.concatenate(matrices) if matrices else np.empty(0)
