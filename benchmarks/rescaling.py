@@ -7,14 +7,14 @@ import argparse
 
 import numpy as np
 from arviz_stats.base import array_stats
-from tsbm_cli.config.models import DataConfig
-from tsbm_cli.networks.reader import load_network
 
 from tests.helpers import case_problem, oracle_cases, partition_frequencies, total_variation
+from tsbm_cli.config.models import DataConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import MODEL_TITLES, ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch
 from tsbm_cli.engine.samplers.paper.chain import make_chain
+from tsbm_cli.networks.reader import load_network
 
 
 def run(counts: Counts, spec: ModelSpec, rescale: bool, keep: np.ndarray, seed: int) -> Batch:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from tsbm_cli import __version__
+from tsbm_cli.commands.fit import fit
 from tsbm_cli.errors import InputError
 
 app = typer.Typer(
@@ -17,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(fit)
 
 
 def _show_version(asked: bool) -> None:

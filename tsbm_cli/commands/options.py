@@ -1,11 +1,11 @@
 """Flags that several commands share."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from tsbm_cli.cores import count_jobs as count_jobs
 from tsbm_cli.strict_json import dumps
 
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]
@@ -27,15 +27,6 @@ Settings = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress or notes.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
-
-
-def count_jobs(jobs: int | None) -> int:
-    """``--jobs``, or the number of cores that this process may use."""
-    if jobs is not None:
-        return jobs
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def flag_overrides(out: Path | None, models: list[str] | None, seed: int | None) -> dict[str, Any]:

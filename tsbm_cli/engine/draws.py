@@ -45,6 +45,12 @@ class Draws:
         width = self.n_blocks.astype(np.int64)[:, None]
         return self.offsets[:-1, None] + self.block[:, i] * width + self.block[:, j]
 
+    def cell_positions(self) -> tuple[Ints, Ints, Ints]:
+        """The draw, row and column of every entry of ``kappa`` and ``psi``."""
+        draw = np.repeat(np.arange(len(self)), np.diff(self.offsets))
+        row, column = np.divmod(np.arange(len(draw)) - self.offsets[draw], self.n_blocks[draw])
+        return draw, row, column
+
     def matrix(self, values: Floats, draw: int) -> Floats:
         """One draw's K x K matrix from ``kappa`` or ``psi``."""
         width = int(self.n_blocks[draw])

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tsbm_cli.errors import InputError
 from tsbm_cli.strict_json import dumps
+
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, BadZipFile, pa.ArrowException)
 
 
 @contextmanager
@@ -46,7 +49,7 @@ def write_json(path: Path, document: Any) -> None:
 
 def write_table(path: Path, table: pa.Table) -> None:
     with replacing(path) as scratch:
-        pq.write_table(table, scratch)
+        pq.write_table(table, scratch, write_page_checksum=True)
 
 
 @contextmanager
@@ -58,7 +61,7 @@ def reading(path: Path) -> Iterator[None]:
         raise
     except FileNotFoundError as error:
         raise InputError(f"{path}: this file is missing, so the folder is damaged.") from error
-    except (OSError, ValueError, LookupError, TypeError, EOFError, pa.ArrowException) as error:
+    except _DAMAGE as error:
         cause = (str(error) or type(error).__name__).splitlines()[0]
         raise InputError(f"{path}: this file is damaged or unreadable ({cause}).") from error
 
@@ -69,5 +72,5 @@ def read_json(path: Path) -> Any:
 
 
 def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
-    with reading(path), pq.ParquetFile(path) as file:
+    with reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
         return file.read(columns)

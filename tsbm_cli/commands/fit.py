@@ -1,0 +1,70 @@
+"""``tsbm fit``."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tsbm_cli.commands import options
+from tsbm_cli.errors import InputError
+
+
+def fit(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="CONFIG_OR_DATAFILE", help="A YAML config, a data file, or a run to go on with."
+        ),
+    ],
+    out: options.Out = None,
+    model: options.Models = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    settings: options.Settings = None,
+    extend: Annotated[
+        int | None,
+        typer.Option("--extend", metavar="N", min=1, help="Add N sweeps to a finished run."),
+    ] = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Fit the models, save the run and print the tiers."""
+    if extend and overwrite:
+        raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
+    try:
+        from tsbm_cli.runs.fitting import fit_run
+        from tsbm_cli.runs.sources import open_source
+        from tsbm_cli.views import console
+        from tsbm_cli.views.progress import chain_progress
+        from tsbm_cli.views.reading import describe
+        from tsbm_cli.views.summary import show_run, warn_if_unconverged
+
+        overrides = options.flag_overrides(out, model, seed)
+        config, network = open_source(source, settings or (), overrides)
+        if not quiet:
+            console.note("\n".join(describe(network)))
+        for warning in network.warnings:
+            console.warn(warning)
+        with chain_progress(quiet) as progress:
+            run = fit_run(
+                config, network, options.count_jobs(jobs), overwrite, progress, extend=extend
+            )
+    except KeyboardInterrupt:
+        print("\nStopped. To resume, run the same command again.", file=sys.stderr)
+        sys.stderr.flush()
+        # A thread may be inside the compiler, which an orderly exit would wait for or break.
+        os._exit(130)
+    warn_if_unconverged(run)
+    if as_json:
+        options.print_json(run.to_json())
+        return
+    if not quiet:
+        console.note("")
+    show_run(run)
+    if not quiet:
+        folder = shlex.quote(str(run.path))
+        console.note(f"\nSaved in {folder}. Next: tsbm report {folder}")

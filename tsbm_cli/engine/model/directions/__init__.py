@@ -1,0 +1,1 @@
+"""Priors on who wins between blocks: one a file, joined up in ``registry``."""

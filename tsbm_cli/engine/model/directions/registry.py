@@ -1,0 +1,76 @@
+"""The one place that knows every direction prior. The moves see only these functions.
+
+A prior either integrates each pair's log-odds out (``log_marginal``), or keeps one log-odds
+for each distance in the order (``by_distance``). Kernels cannot take functions as arguments
+and stay in the cache, so the choice is a branch.
+"""
+
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.model.directions import dcsbm, sst, wst
+from tsbm_cli.engine.model.records import MEMO_SIZE, Blocks, Model
+
+
+class DirectionPrior(NamedTuple):
+    code: int
+    by_distance: bool = False
+    # kappa's prior is Gamma(between_shape a, b) between blocks, Gamma(a, within_rate b) within.
+    between_shape: float = 1.0
+    within_rate: float = 1.0
+
+
+_WST, _SST, _DCSBM = range(3)
+PRIORS = {
+    "wst": DirectionPrior(_WST),
+    "sst": DirectionPrior(_SST, by_distance=True),
+    "dcsbm": DirectionPrior(_DCSBM, between_shape=2.0, within_rate=0.5),
+}
+
+
+@kernel
+def _log_marginal(model: Model, forward: int, backward: int) -> float:
+    if model.direction == _WST:
+        return wst.log_marginal(model, forward, backward)
+    return dcsbm.log_marginal(model, forward, backward)
+
+
+@kernel
+def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """Fill ``blocks.psi`` by a step that leaves its full conditional invariant."""
+    if model.direction == _WST:
+        wst.draw_psi(model, blocks, rng)
+    elif model.direction == _SST:
+        sst.draw_psi(model, blocks, rng)
+    else:
+        dcsbm.draw_psi(model, blocks, rng)
+
+
+@kernel
+def prepare(model: Model, blocks: Blocks) -> None:
+    """Rebuild what the prior derives from its kept parameters."""
+    if model.direction == _SST:
+        sst.tabulate_all(blocks)
+
+
+@kernel
+def allow_new_block(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """Draw, from the prior, any kept parameter that one more block would use."""
+    if model.direction == _SST:
+        sst.draw_next_increment(model, blocks, rng)
+
+
+@inline
+def pair_score(model: Model, blocks: Blocks, wins: int, losses: int, gap: int) -> float:
+    """The direction score of a block with this record against one ``gap`` ranks below it."""
+    forward, backward = (wins, losses) if gap > 0 else (losses, wins)
+    if model.by_distance:
+        return sst.score(blocks, forward, backward, abs(gap))
+    # A direct-mapped memo. Its zeros are right from the start: no counts score 0.
+    row = (forward + 521 * backward) & (MEMO_SIZE - 1)
+    if model.memo[row, 0] != forward or model.memo[row, 1] != backward:
+        model.memo[row, 0], model.memo[row, 1] = forward, backward
+        model.memo[row, 2] = _log_marginal(model, forward, backward) if wins + losses else 0.0
+    return model.memo[row, 2]

@@ -1,0 +1,111 @@
+"""Toeplitz strong stochastic transitivity: blocks d apart have psi_d = delta_1 + ... + delta_d.
+
+The increments are an endless i.i.d. N+(0, tau0^2) sequence, of which K blocks use the first
+K - 1. The rest follow their prior, so a change of K needs no reversible jump.
+"""
+
+import math
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.model.directions import coin
+from tsbm_cli.engine.model.records import Blocks, Model
+
+
+@inline
+def score(blocks: Blocks, forward: int, backward: int, distance: int) -> float:
+    return forward * blocks.log_forward[distance] + backward * blocks.log_backward[distance]
+
+
+@kernel
+def draw_next_increment(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """Redraw delta_K, which one more block would use, from its prior."""
+    distance = blocks.n_blocks
+    blocks.delta[distance] = model.tau0 * abs(rng.standard_normal())
+    _tabulate(blocks, distance)
+
+
+@kernel
+def tabulate_all(blocks: Blocks) -> None:
+    for distance in range(1, blocks.n_blocks):
+        _tabulate(blocks, distance)
+
+
+@inline
+def _tabulate(blocks: Blocks, distance: int) -> None:
+    psi = blocks.distance_psi[distance - 1] + blocks.delta[distance]
+    blocks.distance_psi[distance] = psi
+    blocks.log_forward[distance] = coin.log_win(psi)
+    blocks.log_backward[distance] = blocks.log_forward[distance] - psi
+
+
+@kernel
+def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """Slice-sample each psi_d between its neighbours, and each delta_d with all psi beyond."""
+    n_blocks = blocks.n_blocks
+    _pool_by_distance(blocks)
+    for distance in range(1, n_blocks):
+        _shift(model, blocks, distance, n_blocks - 1, rng)
+        if distance < n_blocks - 1:
+            _shift(model, blocks, distance, distance, rng)
+    tabulate_all(blocks)
+    for lower in range(n_blocks):
+        for upper in range(lower):
+            k, l = blocks.order[upper], blocks.order[lower]
+            psi = blocks.distance_psi[lower - upper]
+            blocks.psi[k, l], blocks.psi[l, k] = psi, -psi
+
+
+@kernel
+def _pool_by_distance(blocks: Blocks) -> None:
+    for distance in range(1, blocks.n_blocks):
+        forward = backward = 0
+        for upper in range(blocks.n_blocks - distance):
+            k, l = blocks.order[upper], blocks.order[upper + distance]
+            forward += blocks.counts[k, l]
+            backward += blocks.counts[l, k]
+        blocks.pooled[distance, 0], blocks.pooled[distance, 1] = forward, backward
+
+
+@kernel
+def _shift(model: Model, blocks: Blocks, first: int, last: int, rng: Generator) -> None:
+    """Add one amount to psi_first..psi_last, by slice sampling with stepping out (Neal 2003)."""
+    information = 1.0 / model.tau0**2
+    for distance in range(first, last + 1):
+        forward, backward = blocks.pooled[distance, 0], blocks.pooled[distance, 1]
+        information += forward * backward / (forward + backward + 1.0)
+    width = 4.0 / math.sqrt(information)
+    level = _log_density(model, blocks, first, last, 0.0) - rng.standard_exponential()
+    low = -width * rng.random()
+    high = low + width
+    while _log_density(model, blocks, first, last, low) > level:
+        low -= width
+    while _log_density(model, blocks, first, last, high) > level:
+        high += width
+    while True:
+        amount = low + (high - low) * rng.random()
+        if _log_density(model, blocks, first, last, amount) >= level:
+            break
+        if amount < 0.0:
+            low = amount
+        else:
+            high = amount
+    blocks.delta[first] += amount
+    if last + 1 < blocks.n_blocks:
+        blocks.delta[last + 1] -= amount
+    for distance in range(first, last + 1):
+        blocks.distance_psi[distance] += amount
+
+
+@kernel
+def _log_density(model: Model, blocks: Blocks, first: int, last: int, amount: float) -> float:
+    grown = blocks.delta[first] + amount
+    shrunk = blocks.delta[last + 1] - amount if last + 1 < blocks.n_blocks else 0.0
+    if grown < 0.0 or shrunk < 0.0:
+        return -math.inf
+    total = -0.5 * (grown * grown + shrunk * shrunk) / model.tau0**2
+    for distance in range(first, last + 1):
+        psi = blocks.distance_psi[distance] + amount
+        total += coin.score(blocks.pooled[distance, 0], blocks.pooled[distance, 1], psi)
+    return total

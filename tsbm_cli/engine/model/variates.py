@@ -1,0 +1,69 @@
+"""Random draws that NumPy's generator lacks, as kernels."""
+
+import math
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.jit import kernel
+
+# Gamma draws with a tiny shape underflow; a floor keeps their logarithms and products finite.
+TINY = 1e-100
+
+
+@kernel
+def truncated_normal(rng: Generator, mean: float, sd: float) -> float:
+    """Normal(mean, sd^2) given that it is positive. The tail is Robert's (1995) rejection."""
+    lower = -mean / sd
+    if lower < 0.3:
+        while True:
+            excess = rng.standard_normal() - lower
+            if excess > 0.0:
+                return sd * excess
+    rate = 0.5 * (lower + math.sqrt(lower * lower + 4.0))
+    while True:
+        excess = rng.standard_exponential() / rate
+        if 2.0 * rng.standard_exponential() > (lower + excess - rate) ** 2:
+            return sd * excess
+
+
+@kernel
+def gamma(rng: Generator, shape: float, rate: float) -> float:
+    return max(rng.standard_gamma(shape) / rate, TINY)
+
+
+@kernel
+def index_below(rng: Generator, count: int) -> int:
+    return int(rng.random() * count)
+
+
+@kernel
+def categorical(rng: Generator, weights: Floats, count: int) -> int:
+    """An index below ``count``, in proportion to its weight."""
+    total = 0.0
+    for index in range(count):
+        total += weights[index]
+    remaining = rng.random() * total
+    chosen = 0
+    for index in range(count):
+        if weights[index] > 0.0:
+            chosen = index
+            remaining -= weights[index]
+            if remaining < 0.0:
+                break
+    return chosen
+
+
+@kernel
+def exponentiate(log_weights: Floats, weights: Floats, count: int) -> float:
+    """Fill ``weights`` with exp(log_weights - their maximum). Returns log sum exp."""
+    top = -math.inf
+    for index in range(count):
+        top = max(top, log_weights[index])
+    total = 0.0
+    for index in range(count):
+        gap = log_weights[index] - top
+        # Below e^-37 a weight is lost in rounding.
+        weights[index] = math.exp(gap) if gap > -37.0 else 0.0
+        total += weights[index]
+    return top + math.log(total)

@@ -1,0 +1,97 @@
+"""A chain of the collapsed sampler."""
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.jit import is_cached
+from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.chain import Batch, Snapshot
+from tsbm_cli.engine.samplers.collapsed import state
+from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
+from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
+
+
+def is_compiled() -> bool:
+    return is_cached(run_sweeps)
+
+
+class CollapsedChain:
+    def __init__(
+        self, counts: Counts, graph: state.Graph, spec: ModelSpec, rng: Generator, start: Ints
+    ) -> None:
+        self.graph, self.rng = graph, rng
+        self.model = state.build_model(spec)
+        self.mix = choose_mix(counts, spec)
+        self.blocks = new_record(BLOCKS)
+        self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
+        self._constant = state.log_likelihood_constant(counts, spec)
+        n_blocks = int(start.max()) + 1
+        eta = np.ones(counts.n_nodes)
+        if spec.has_volume:
+            eta = (graph.degree + 1.0) / np.sqrt(graph.degree.sum() + 1.0)
+        delta = np.full(n_blocks, min(spec.prior.tau0, 2.0 / n_blocks))
+        self.restore({"block": start, "eta": eta, "order": np.arange(n_blocks), "delta": delta})
+
+    def advance(self, keep: Bools) -> Batch:
+        parts = []
+        while not parts or len(keep):
+            parts.append(self._advance_some(keep))
+            keep = keep[len(parts[-1].n_blocks) :]
+        if len(parts) == 1:
+            return parts[0]
+        return Batch(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+    def _advance_some(self, keep: Bools) -> Batch:
+        n_nodes, n_kept = len(self.nodes.block), int(keep.sum())
+        cells = min(n_nodes, MAX_BLOCKS) ** 2 + n_kept * (int(self.blocks["n_blocks"]) + 3) ** 2
+        out = Batch(
+            n_blocks=np.empty(len(keep), np.int16),
+            log_likelihood=np.empty(len(keep)),
+            block=np.empty((n_kept, n_nodes), np.int16),
+            eta=np.empty((n_kept, n_nodes)),
+            kappa=np.empty(cells),
+            psi=np.empty(cells),
+        )
+        done, filled = run_sweeps(
+            self.graph,
+            self.model,
+            self.nodes,
+            self.blocks,
+            self._group,
+            self._scratch,
+            self.mix,
+            np.ascontiguousarray(keep),
+            out,
+            self._recount,
+            self.rng,
+        )
+        self._recount = False
+        n_kept = int(keep[:done].sum())
+        return Batch(
+            out.n_blocks[:done],
+            out.log_likelihood[:done] + self._constant,
+            out.block[:n_kept],
+            out.eta[:n_kept],
+            out.kappa[:filled].copy(),
+            out.psi[:filled].copy(),
+        )
+
+    def snapshot(self) -> Snapshot:
+        n_blocks = int(self.blocks["n_blocks"])
+        return {
+            "block": self.nodes.block.copy(),
+            "eta": self.nodes.eta.copy(),
+            "order": self.blocks["order"][:n_blocks].copy(),
+            "delta": self.blocks["delta"][:n_blocks].copy(),
+        }
+
+    def restore(self, snapshot: Snapshot) -> None:
+        n_blocks = len(snapshot["order"])
+        self.nodes = state.build_nodes(snapshot["block"], snapshot["eta"])
+        self.blocks["n_blocks"] = n_blocks
+        self.blocks["order"][:n_blocks] = snapshot["order"]
+        self.blocks["delta"][:n_blocks] = snapshot["delta"]
+        self._recount = True

@@ -1,0 +1,111 @@
+"""The collapsed posterior of every place that a detached group could take.
+
+The places are the K blocks and the slots for a new block. Blocks have different scales of
+eta, so the group's mass cannot stay as it is. What stays is its standardised value
+
+    v = (log mass - log centre_k) / spread_k,
+
+with the centre and spread of ``volume.mass_scale``. They do not depend on where the group
+is, so (place, v) is a fair change of variables, with Jacobian spread_k. The weights are the
+conditional of the place given v, with kappa and any pairwise psi integrated out.
+"""
+
+import math
+
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.model import partition_prior, volume
+from tsbm_cli.engine.model.directions.registry import pair_score
+from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
+from tsbm_cli.engine.samplers.collapsed.state import Scratch
+
+
+@kernel
+def score_places(model: Model, blocks: Blocks, group: Group, scratch: Scratch, home: int) -> int:
+    """Fill ``scratch.log_weights`` and ``scratch.place_mass``. Returns the number of places."""
+    n_blocks = blocks.n_blocks
+    own = min(home, n_blocks)
+    own_centre, own_spread = volume.mass_scale(model, blocks, group, own)
+    standardised = math.log(group.mass / own_centre) / own_spread
+    partition_prior.join_weights(model, blocks, group.size, scratch.by_block)
+    scratch.by_block[n_blocks] = 1.0
+    for k in range(n_blocks + 1):
+        mass, spread = group.mass, own_spread
+        if k != own:
+            centre, spread = volume.mass_scale(model, blocks, group, k)
+            mass = centre * math.exp(min(max(spread * standardised, -500.0), 100.0))
+        scratch.place_mass[k] = mass
+        score = volume.join_score(model, blocks, group, k, mass)
+        scratch.log_weights[k] = score + math.log(spread * scratch.by_block[k])
+    for k in range(n_blocks):
+        factorials = partition_prior.log_join_factorials(model, blocks.size[k], group.size)
+        scratch.log_weights[k] += factorials + _join_directions(model, blocks, group, k)
+    if n_blocks == MAX_BLOCKS:
+        return n_blocks
+    new_block = scratch.log_weights[n_blocks]
+    n_slots = score_slots(model, blocks, group, scratch.slot_scores)
+    for slot in range(n_slots):
+        scratch.log_weights[n_blocks + slot] = new_block + scratch.slot_scores[slot]
+    return n_blocks + n_slots
+
+
+@inline
+def _join_directions(model: Model, blocks: Blocks, group: Group, k: int) -> float:
+    change = 0.0
+    for index in range(group.n_met):
+        l = group.met[index]
+        if l != k:
+            gap = blocks.rank[l] - blocks.rank[k]
+            wins, losses = blocks.counts[k, l], blocks.counts[l, k]
+            change += pair_score(model, blocks, wins + group.wins[l], losses + group.losses[l], gap)
+            change -= pair_score(model, blocks, wins, losses, gap)
+    return change
+
+
+@kernel
+def score_slots(model: Model, blocks: Blocks, group: Group, scores: Floats) -> int:
+    """The partition prior and direction score of the group as a block in each slot."""
+    n_slots = partition_prior.log_slot_weights(model, blocks, group.size, scores)
+    if model.by_distance:
+        _add_distance_scores(model, blocks, group, scores)
+        _add_stretched_pairs(model, blocks, scores)
+        return n_slots
+    # From the top slot down, one more block is above the group at each step.
+    score = 0.0
+    for index in range(group.n_met):
+        l = group.met[index]
+        score += pair_score(model, blocks, group.wins[l], group.losses[l], 1)
+    scores[0] += score
+    for slot in range(1, n_slots):
+        l = blocks.order[slot - 1]
+        score += pair_score(model, blocks, group.wins[l], group.losses[l], -1)
+        score -= pair_score(model, blocks, group.wins[l], group.losses[l], 1)
+        scores[slot] += score
+    return n_slots
+
+
+@inline
+def _add_distance_scores(model: Model, blocks: Blocks, group: Group, scores: Floats) -> None:
+    for index in range(group.n_met):
+        l = group.met[index]
+        rank, wins, losses = blocks.rank[l], group.wins[l], group.losses[l]
+        for slot in range(blocks.n_blocks + 1):
+            gap = rank + 1 - slot if slot <= rank else rank - slot
+            scores[slot] += pair_score(model, blocks, wins, losses, gap)
+
+
+@inline
+def _add_stretched_pairs(model: Model, blocks: Blocks, scores: Floats) -> None:
+    """Old pairs on both sides of the slot move one rank further apart."""
+    change = 0.0
+    for rank in range(blocks.n_blocks - 1):
+        # Passing this block, its pairs with those below start to straddle; with those above, stop.
+        k = blocks.order[rank]
+        for other in range(blocks.n_blocks):
+            if other != rank:
+                l, gap = blocks.order[other], other - rank
+                side = 1 if gap > 0 else -1
+                wins, losses = blocks.counts[k, l], blocks.counts[l, k]
+                wider = pair_score(model, blocks, wins, losses, gap + side)
+                change += side * (wider - pair_score(model, blocks, wins, losses, gap))
+        scores[rank + 1] += change

@@ -1,0 +1,116 @@
+"""What the collapsed sampler's kernels take, and how it is built."""
+
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.special import gammaln, log_ndtr
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.directions.registry import PRIORS
+from tsbm_cli.engine.model.records import MAX_BLOCKS, MODEL, TABLE_SIZE, Model, new_record
+from tsbm_cli.engine.model.spec import ModelSpec
+
+
+class Graph(NamedTuple):
+    """Each node's dyads, in compressed rows."""
+
+    start: Ints  # node i has the rows start[i]:start[i + 1] of links
+    links: Ints  # other node, wins over it, losses to it
+    degree: Ints  # interactions of each node
+    hidden_start: Ints
+    hidden: Ints  # the other node of each unobserved dyad
+
+
+class Nodes(NamedTuple):
+    block: Ints  # labels, as in Blocks
+    eta: Floats
+    members: Ints  # the group that is being moved comes first
+    side: Ints  # for sequential allocation; all 0 between moves
+
+
+_ROW = (MAX_BLOCKS + 2,)
+_PLACES = (2 * MAX_BLOCKS + 2,)
+
+Scratch: TypeAlias = Any
+SCRATCH = np.dtype(
+    [
+        # Places for a group: the K blocks by label, then the slots for a new one from the top.
+        ("log_weights", "f8", _PLACES),
+        ("weights", "f8", _PLACES),
+        ("place_mass", "f8", _ROW),  # the group's mass in each block; at K, in a new one
+        ("slot_scores", "f8", _ROW),
+        ("by_block", "f8", _ROW),
+        ("pressure", "f8", _ROW),
+        ("log_rate", "f8", (*_ROW, *_ROW, 2)),
+        ("profile", "i8", (2, *_ROW, 2)),  # each half's wins and losses against each block
+        ("profile_total", "i8", (2,)),
+        ("half_size", "i8", (2,)),
+        ("half_degree", "f8", (2,)),
+        ("to_half", "i8", (2,)),
+        ("inner_seen", "i8", (2, 2)),
+        ("inner_expected", "f8", (2, 2)),
+        ("direction_prior", "i8", (*_ROW, 2)),
+        ("wins", "i8", _ROW),
+        ("losses", "i8", _ROW),
+        ("met", "i8", _ROW),
+    ],
+    align=True,
+)
+
+
+def build_graph(counts: Counts) -> Graph:
+    a, b, a_wins, b_wins = counts.met
+    owner = np.concatenate([a, b])
+    order = np.argsort(owner, kind="stable")
+    links = np.empty((len(owner), 3), dtype=np.int32)
+    for column, halves in enumerate([(b, a), (a_wins, b_wins), (b_wins, a_wins)]):
+        links[:, column] = np.concatenate(halves)[order]
+    hidden_owner = counts.unobserved.ravel()
+    hidden = counts.unobserved[:, ::-1].ravel()[np.argsort(hidden_owner, kind="stable")]
+    return Graph(
+        start=_row_starts(owner, counts.n_nodes),
+        links=links,
+        degree=counts.wins + counts.losses,
+        hidden_start=_row_starts(hidden_owner, counts.n_nodes),
+        hidden=hidden.astype(np.int32),
+    )
+
+
+def _row_starts(owner: Ints, n_nodes: int) -> Ints:
+    return np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=n_nodes))])
+
+
+def build_nodes(block: Ints, eta: Floats) -> Nodes:
+    n_nodes = len(block)
+    return Nodes(
+        block.astype(np.int16), eta.copy(), np.zeros(n_nodes, np.int32), np.zeros(n_nodes, np.int8)
+    )
+
+
+def build_model(spec: ModelSpec) -> Model:
+    model, prior, direction = new_record(MODEL), spec.prior, PRIORS[spec.name]
+    for name in ("concentration", "mu0", "sigma0", "tau0", "a_eta", "b_eta", "a_rate"):
+        model[name] = getattr(prior, name)
+    model["direction"] = direction.code
+    model["by_distance"] = direction.by_distance
+    model["ordered"] = spec.ordered
+    model["has_volume"] = spec.has_volume
+    gaussian = math.log(prior.sigma0 * math.sqrt(2 * math.pi))
+    model["log_psi_norm"] = gaussian + log_ndtr(prior.mu0 / prior.sigma0)
+    shape = prior.a_rate * np.array([direction.between_shape, 1.0])
+    rate = prior.b_rate * np.array([1.0, direction.within_rate])
+    model["shape"], model["rate"] = shape, rate
+    model["log_norm"] = shape * np.log(rate) - gammaln(shape)
+    model["log_gamma"] = gammaln(shape[:, None] + np.arange(TABLE_SIZE))
+    model["log_factorial"] = gammaln(1.0 + np.arange(TABLE_SIZE))
+    return model
+
+
+def log_likelihood_constant(counts: Counts, spec: ModelSpec) -> float:
+    """The terms of the log-likelihood that no parameter touches."""
+    constant = -gammaln(counts.count + 1.0).sum() - counts.n_interactions * math.log(2.0)
+    if not spec.has_volume:
+        constant += gammaln(counts.met.a_wins + counts.met.b_wins + 1.0).sum()
+    return float(constant)

@@ -1,0 +1,133 @@
+"""One sweep of the collapsed sampler, and the loop that records many."""
+
+import math
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Bools
+from tsbm_cli.engine.jit import entry, kernel
+from tsbm_cli.engine.model import volume
+from tsbm_cli.engine.model.directions import coin, registry
+from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
+from tsbm_cli.engine.samplers.chain import Batch
+from tsbm_cli.engine.samplers.collapsed import reorder
+from tsbm_cli.engine.samplers.collapsed.block_scale import rescale_blocks
+from tsbm_cli.engine.samplers.collapsed.collapsed_scan import BY_BLOCK, update_node
+from tsbm_cli.engine.samplers.collapsed.node_scan import scan_nodes
+from tsbm_cli.engine.samplers.collapsed.split_merge import split_merge
+from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
+from tsbm_cli.engine.samplers.collapsed.tallies import count_interactions, sum_exposures
+
+
+class Mix(NamedTuple):
+    """How much of each move a sweep has. It never depends on the present state."""
+
+    collapsed_scans: int = 0
+    collapsed_picks: int = 0  # single nodes, picked by block
+    split_merges: float = 0.0  # the mean number; on huge networks less than one
+    relocations: int = 0
+    swaps: int = 0
+    block_scales: int = 0
+    node_scans: int = 0
+
+
+@entry
+def run_sweeps(
+    graph: Graph,
+    model: Model,
+    nodes: Nodes,
+    blocks: Blocks,
+    group: Group,
+    scratch: Scratch,
+    mix: Mix,
+    keep: Bools,
+    out: Batch,
+    recount: bool,
+    rng: Generator,
+) -> tuple[int, int]:
+    """Sweep once for each of ``keep``, or until ``out`` might not hold another draw.
+
+    Returns the number of sweeps done, and of entries of ``out.psi`` filled.
+    """
+    if recount:
+        count_interactions(graph, nodes, blocks)
+        sum_exposures(graph, nodes, blocks, model.a_eta)
+        registry.prepare(model, blocks)
+    largest = min(len(nodes.block), MAX_BLOCKS) ** 2
+    done = kept = filled = 0
+    while done < len(keep) and filled + largest <= len(out.psi):
+        _collapsed_moves(graph, model, nodes, blocks, group, scratch, mix, rng)
+        # The rates were integrated out above, so they are drawn before anything uses them.
+        volume.draw_kappa(model, blocks, rng)
+        registry.draw_psi(model, blocks, rng)
+        for _ in range(mix.block_scales):
+            rescale_blocks(model, nodes, blocks, scratch, rng)
+        for scan in range(mix.node_scans):
+            if scan > 0:
+                sum_exposures(graph, nodes, blocks, model.a_eta)
+            scan_nodes(graph, model, nodes, blocks, group, scratch, rng)
+        sum_exposures(graph, nodes, blocks, model.a_eta)
+        out.n_blocks[done] = blocks.n_blocks
+        out.log_likelihood[done] = _log_likelihood(graph, model, nodes, blocks)
+        if keep[done]:
+            _record(nodes, blocks, out, kept, filled)
+            kept += 1
+            filled += blocks.n_blocks**2
+        done += 1
+    return done, filled
+
+
+@kernel
+def _collapsed_moves(
+    graph: Graph,
+    model: Model,
+    nodes: Nodes,
+    blocks: Blocks,
+    group: Group,
+    scratch: Scratch,
+    mix: Mix,
+    rng: Generator,
+) -> None:
+    for k in range(blocks.n_blocks):
+        volume.refresh_scores(model, blocks, k)
+    n_nodes = len(nodes.block)
+    in_turn = mix.collapsed_scans * n_nodes
+    for step in range(in_turn + mix.collapsed_picks):
+        node = step % n_nodes if step < in_turn else BY_BLOCK
+        update_node(graph, model, nodes, blocks, group, scratch, node, rng)
+    for _ in range(int(mix.split_merges + rng.random())):
+        split_merge(graph, model, nodes, blocks, group, scratch, rng)
+    for _ in range(mix.relocations):
+        reorder.relocate(model, blocks, group, scratch, rng)
+    for _ in range(mix.swaps):
+        reorder.swap(model, blocks, rng)
+
+
+@kernel
+def _log_likelihood(graph: Graph, model: Model, nodes: Nodes, blocks: Blocks) -> float:
+    """But for ``log_likelihood_constant``."""
+    total = 0.0
+    for i in range(len(nodes.eta)):
+        total += graph.degree[i] * math.log(nodes.eta[i])
+    for k in range(blocks.n_blocks):
+        total += volume.log_likelihood(model, blocks, k, k)
+        for l in range(k):
+            total += volume.log_likelihood(model, blocks, k, l)
+            if blocks.totals[k, l] > 0:
+                wins, losses = float(blocks.counts[k, l]), float(blocks.counts[l, k])
+                total += coin.score(wins, losses, blocks.psi[k, l])
+    return total
+
+
+@kernel
+def _record(nodes: Nodes, blocks: Blocks, out: Batch, row: int, cell: int) -> None:
+    for i in range(len(nodes.block)):
+        out.block[row, i] = blocks.rank[nodes.block[i]]
+        out.eta[row, i] = nodes.eta[i]
+    for upper in range(blocks.n_blocks):
+        for lower in range(blocks.n_blocks):
+            k, l = blocks.order[upper], blocks.order[lower]
+            out.kappa[cell] = blocks.kappa[k, l]
+            out.psi[cell] = blocks.psi[k, l] if k != l else 0.0
+            cell += 1

@@ -1,0 +1,184 @@
+"""Run a model's chains to a fixed length or until they converge."""
+
+import json
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.chain import Chain, Snapshot
+from tsbm_cli.engine.samplers.history import History, section
+from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.samplers.schedule import Schedule, Scheduler
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.samplers.standardise import standardise
+from tsbm_cli.engine.samplers.threads import Stopped, take_turns
+from tsbm_cli.engine.summaries.convergence import Convergence, diagnose
+
+__all__ = ["Posterior", "Sampling", "Stopped", "sample"]
+
+# Kernels cannot be interrupted, so they run in batches of about this long. The draws do not
+# depend on the batching.
+_BATCH_SECONDS = 0.08
+
+
+@dataclass(frozen=True)
+class Posterior:
+    draws: Draws
+    convergence: Convergence
+    iterations: int
+    burn_in: int
+    thin: int
+    sampling_seconds: float
+
+
+def sample(
+    counts: Counts,
+    spec: ModelSpec,
+    settings: SamplerSettings,
+    jobs: int = 1,
+    stop: threading.Event | None = None,
+) -> Posterior:
+    return Sampling(counts, spec, settings).run(jobs, stop=stop)
+
+
+class Sampling:
+    """The chains of one model. ``arrays`` is a consistent checkpoint at any moment."""
+
+    def __init__(self, counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> None:
+        self.counts, self.spec, self.settings = counts, spec, settings
+        self.method = load_method(counts, spec, settings)
+        self._scheduler = Scheduler(settings, counts.n_nodes, self.method.sweep_cost)
+        self.schedule = self._scheduler.first()
+        self.histories = [History()] * settings.chains
+        self._live: dict[int, tuple[Chain, Generator]] = {}
+        self._batch_sizes = [1] * settings.chains
+
+    def run(
+        self,
+        jobs: int = 1,
+        tick: Callable[[], None] = lambda: None,
+        stop: threading.Event | None = None,
+    ) -> Posterior:
+        take_turns([self._compile], 1, tick, stop)
+        steps = [partial(self._advance, number) for number in range(self.settings.chains)]
+        while True:
+            take_turns(steps, jobs, tick, stop)
+            convergence = self._diagnose()
+            longer = None if convergence.converged else self._scheduler.longer(self.schedule)
+            if longer is None:
+                return self._finish(convergence)
+            self._reschedule(longer)
+
+    def extend_to(self, iterations: int) -> None:
+        self._reschedule(self._scheduler.extended(self.schedule, iterations))
+
+    def arrays(self, with_draws: bool = True) -> Iterator[tuple[str, NDArray[Any]]]:
+        yield "schedule", np.array(json.dumps(asdict(self.schedule)))
+        for number, history in enumerate(self.histories):
+            for key, array in history.to_arrays(with_draws).items():
+                yield f"{number}.{key}", array
+
+    def restore(self, arrays: Snapshot, draws: Draws | None = None) -> None:
+        """Go on from ``arrays``. Pass the draws if they were left out of it."""
+        schedule = Schedule(**json.loads(str(arrays["schedule"])))
+        for number in range(self.settings.chains):
+            history = History.from_arrays(section(arrays, f"{number}."))
+            if draws is not None:
+                history = replace(
+                    history, draws=(draws.take(np.flatnonzero(draws.chain == number)),)
+                )
+            self.histories[number] = history
+        self._reschedule(schedule)
+
+    def _reschedule(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+        for number, history in enumerate(self.histories):
+            self.histories[number] = history.pruned(schedule)
+
+    def _compile(self) -> bool:
+        """Compile on a toy network, so that no chain's CPU time includes it."""
+        method = (self.settings.method, self.spec.ordered)
+        if method not in _compiled:
+            toy = load_method(Counts.from_matrix([[0, 2], [1, 0]]), self.spec, self.settings)
+            toy.make_chain(0, np.random.default_rng(0)).advance(np.ones(2, dtype=bool))
+            _compiled.add(method)
+        return False
+
+    def _open(self, number: int) -> tuple[Chain, Generator]:
+        if number not in self._live:
+            seed = np.random.SeedSequence(self.settings.seed, spawn_key=(number,))
+            rng = np.random.default_rng(seed)
+            chain = self.method.make_chain(number, rng)
+            history = self.histories[number]
+            if history.sweeps:
+                chain.restore(history.state)
+                rng.bit_generator.state = history.generator
+            self._live[number] = chain, rng
+        return self._live[number]
+
+    def _advance(self, number: int) -> bool:
+        """Run one batch of a chain. Returns whether it has more to do."""
+        history = self.histories[number]
+        size = min(self._batch_sizes[number], self.schedule.iterations - history.sweeps)
+        if size <= 0:
+            return False
+        began = time.thread_time()
+        chain, rng = self._open(number)
+        sweep = history.sweeps + 1 + np.arange(size)
+        keep = self.schedule.keeps(sweep)
+        batch = chain.advance(keep)
+        raw = Draws(
+            np.full(keep.sum(), number),
+            sweep[keep],
+            batch.n_blocks[keep].astype(np.int64),
+            batch.log_likelihood[keep],
+            batch.block,
+            batch.eta,
+            batch.kappa,
+            batch.psi,
+        )
+        kept = (standardise(raw, self.counts, self.spec),) if len(raw) else ()
+        seconds = time.thread_time() - began
+        self.histories[number] = History(
+            history.sweeps + size,
+            history.seconds + seconds,
+            chain.snapshot(),
+            dict(rng.bit_generator.state),
+            (*history.traces, np.column_stack([batch.n_blocks, batch.log_likelihood])),
+            history.draws + kept,
+        )
+        affordable = int(size * _BATCH_SECONDS / max(seconds, 1e-6))
+        self._batch_sizes[number] = min(max(affordable, 1), 8 * self._batch_sizes[number])
+        return True
+
+    def _diagnose(self) -> Convergence:
+        sweep = 1 + np.arange(self.schedule.iterations)
+        few = self._scheduler.keeps_few
+        used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
+        traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
+        return diagnose({"n_blocks": traces[..., 0], "log_likelihood": traces[..., 1]})
+
+    def _finish(self, convergence: Convergence) -> Posterior:
+        self._live.clear()
+        schedule = self.schedule
+        return Posterior(
+            Draws.concatenate([part for history in self.histories for part in history.draws]),
+            convergence,
+            schedule.iterations,
+            schedule.burn_in,
+            schedule.thin,
+            sum(history.seconds for history in self.histories),
+        )
+
+
+_compiled: set[tuple[str, bool]] = set()

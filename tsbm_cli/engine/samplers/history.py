@@ -1,0 +1,53 @@
+"""All that a chain has done so far, as an immutable value that can be saved at any moment."""
+
+import json
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.samplers.chain import Snapshot
+from tsbm_cli.engine.samplers.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class History:
+    sweeps: int = 0
+    seconds: float = 0.0  # CPU time
+    state: Snapshot = field(default_factory=dict)
+    generator: dict[str, Any] = field(default_factory=dict)
+    traces: tuple[Floats, ...] = ()  # in parts, a row a sweep: number of blocks, log-likelihood
+    draws: tuple[Draws, ...] = ()  # in parts
+
+    def pruned(self, schedule: Schedule) -> "History":
+        """Without the draws that a longer schedule no longer keeps."""
+        kept = (part.take(np.flatnonzero(schedule.keeps(part.sweep))) for part in self.draws)
+        return replace(self, draws=tuple(part for part in kept if len(part)))
+
+    def to_arrays(self, with_draws: bool) -> Snapshot:
+        header = {"sweeps": self.sweeps, "seconds": self.seconds, "generator": self.generator}
+        arrays = {"header": np.array(json.dumps(header))}
+        arrays |= {f"state.{name}": array for name, array in self.state.items()}
+        if self.traces:
+            arrays["traces"] = np.concatenate(self.traces)
+        if self.draws and with_draws:
+            draws = Draws.concatenate(self.draws)
+            columns = {column.name: getattr(draws, column.name) for column in fields(Draws)}
+            arrays |= {f"draws.{name}": a for name, a in columns.items() if a is not None}
+        return arrays
+
+    @classmethod
+    def from_arrays(cls, arrays: Snapshot) -> "History":
+        columns: dict[str, Any] = section(arrays, "draws.")
+        return cls(
+            **json.loads(str(arrays["header"])),
+            state=section(arrays, "state."),
+            traces=(arrays["traces"],) if "traces" in arrays else (),
+            draws=(Draws(**{"eta": None, "kappa": None} | columns),) if columns else (),
+        )
+
+
+def section(arrays: Snapshot, prefix: str) -> Snapshot:
+    return {name[len(prefix) :]: a for name, a in arrays.items() if name.startswith(prefix)}

@@ -1,0 +1,79 @@
+"""Which sweeps a chain runs and keeps. Everything is counted in sweeps, so a seed repeats."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+_FIRST_LENGTH = 1000  # sweeps after burn-in, before convergence is first checked
+_GROWTH = 1.4
+_DRAWS = 1000  # kept draws a chain, unless that would pass _NODE_DRAWS
+_NODE_DRAWS = 5_000_000
+_CHAIN_MICROSECONDS = 1e8  # sets the cap, through a cost estimated from counts
+_CAP_RANGE = (2_000, 200_000)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Sweeps count from 1. A longer schedule keeps no old sweep that a shorter one dropped."""
+
+    iterations: int
+    burn_in: int
+    thin: int
+    origin: int  # kept sweeps are this far past a multiple of thin
+    automatic: bool  # whether it may still grow
+
+    def keeps(self, sweep: Ints) -> Bools:
+        return (sweep > self.burn_in) & ((sweep - self.origin) % self.thin == 0)
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    settings: SamplerSettings
+    n_nodes: int
+    sweep_cost: float
+
+    @property
+    def cap(self) -> int:
+        """The most sweeps that ``iterations: auto`` gives a chain."""
+        return int(round(np.clip(_CHAIN_MICROSECONDS / self.sweep_cost, *_CAP_RANGE), -3))
+
+    @property
+    def keeps_few(self) -> bool:
+        """Whether the network is so large that the kept draws are too few for diagnostics."""
+        return self.settings.thin is None and self._draws < _DRAWS
+
+    @property
+    def _draws(self) -> int:
+        return min(max(_NODE_DRAWS // self.n_nodes, 25), _DRAWS)
+
+    def first(self) -> Schedule:
+        settings = self.settings
+        length = max(_FIRST_LENGTH, 100 * (settings.thin or 1))
+        burn_in = length // 4 if settings.burn_in is None else settings.burn_in
+        iterations = settings.iterations or burn_in + length
+        if settings.burn_in is None:
+            burn_in = max(min(iterations // 5, iterations - (settings.thin or 1)), 0)
+        automatic = settings.iterations is None
+        fixed_burn_in = settings.burn_in is not None or not automatic
+        origin = burn_in if fixed_burn_in else 0
+        return self._thinned(Schedule(iterations, burn_in, 1, origin, automatic))
+
+    def longer(self, schedule: Schedule) -> Schedule | None:
+        """The next try of ``iterations: auto``, or None at the cap."""
+        if not schedule.automatic or schedule.iterations >= self.cap:
+            return None
+        iterations = min(int(round(schedule.iterations * _GROWTH, -1)), self.cap)
+        burn_in = iterations // 5 if self.settings.burn_in is None else schedule.burn_in
+        return self._thinned(replace(schedule, iterations=iterations, burn_in=burn_in))
+
+    def extended(self, schedule: Schedule, iterations: int) -> Schedule:
+        return self._thinned(replace(schedule, iterations=iterations, automatic=False))
+
+    def _thinned(self, schedule: Schedule) -> Schedule:
+        """Automatic thinning is a power of two, so that later draws are among the earlier."""
+        power = round(math.log2((schedule.iterations - schedule.burn_in) / self._draws))
+        return replace(schedule, thin=self.settings.thin or max(2 ** max(power, 0), schedule.thin))

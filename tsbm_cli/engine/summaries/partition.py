@@ -1,0 +1,72 @@
+"""Distances between partitions, and the partition that stands for the posterior."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import xlogy
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.model.spec import ModelSpec
+
+_CHUNK_CELLS = 2_000_000
+
+
+def variation_of_information(first: Ints, second: Ints) -> float:
+    """In bits."""
+    return float(distances(np.asarray(first), np.asarray(second)[None])[0])
+
+
+def distances(partition: Ints, block_draws: Ints) -> Floats:
+    """The variation of information, in bits, from a partition to each row of ``block_draws``."""
+    parts = []
+    for _, table in overlaps(partition, block_draws):
+        rows, columns = table.sum(axis=2), table.sum(axis=1)
+        margins = xlogy(rows, rows).sum(axis=1) + xlogy(columns, columns).sum(axis=1)
+        parts.append(margins - 2 * xlogy(table, table).sum(axis=(1, 2)))
+    return np.maximum(np.concatenate(parts), 0.0) / (len(partition) * math.log(2))
+
+
+def overlaps(partition: Ints, block_draws: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """Chunks of the draws, each with ``table[s, t, k]``: the nodes in part t and in block k."""
+    height, width = int(partition.max()) + 1, int(block_draws.max()) + 1
+    step = max(_CHUNK_CELLS // max(len(partition), height * width), 1)
+    for start in range(0, len(block_draws), step):
+        chunk = block_draws[start : start + step]
+        cell = (np.arange(len(chunk))[:, None] * height + partition) * width + chunk
+        table = np.bincount(cell.ravel(), minlength=len(chunk) * height * width)
+        yield chunk, table.reshape(-1, height, width)
+
+
+def block_means(block_draws: Ints, values: Floats) -> Floats:
+    """For each draw, the mean of a node value in each block; NaN for a block it lacks."""
+    width = int(block_draws.max()) + 1
+    cell = (np.arange(len(block_draws))[:, None] * width + block_draws).ravel()
+    weights = np.broadcast_to(values, block_draws.shape).ravel()
+    size = len(block_draws) * width
+    with np.errstate(invalid="ignore"):
+        means = np.bincount(cell, weights, size) / np.bincount(cell, minlength=size)
+    return means.reshape(-1, width)
+
+
+def rank_by_strength(counts: Counts, block_draws: Ints) -> Ints:
+    """Each block's rank, from 0, by its members' mean share of wins."""
+    order = np.argsort(-block_means(block_draws, counts.win_share), axis=1, kind="stable")
+    return np.argsort(order, axis=1)
+
+
+def estimate_tiers(counts: Counts, spec: ModelSpec, draws: Draws) -> Ints:
+    """The partition of least expected VI, with 0 on top.
+
+    An ordered model's is one of its draws, in the order most often drawn with it. The DC-SBM's
+    may be any partition, and is put in order of strength.
+    """
+    from tsbm_cli.engine.summaries import minimum_vi
+
+    best = minimum_vi.best_draw(draws.block)
+    if spec.ordered:
+        return minimum_vi.commonest_order(draws.block, best)
+    tier = minimum_vi.improve(draws.block[best], draws.block)
+    return rank_by_strength(counts, tier[None])[0][tier]

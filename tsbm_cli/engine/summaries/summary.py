@@ -1,0 +1,104 @@
+"""What a model's draws say about the tiers and about each node."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.summaries.partition import estimate_tiers, overlaps
+from tsbm_cli.engine.summaries.similar_tiers import similar_tiers
+
+
+class Violation(NamedTuple):
+    """Interactions between tiers, and those won by the lower tier. No rate without any."""
+
+    backward: int
+    cross: int
+    rate: float | None
+
+
+class BlockCount(NamedTuple):
+    """The posterior of the number of blocks, with its central 95% interval."""
+
+    mean: float
+    lower: int
+    upper: int
+    posterior: dict[int, float]
+
+
+class Ranks(NamedTuple):
+    """A block's members share a span of ranks, from 1. ``mean`` averages its middle, and the
+    95% interval runs from its first rank to its last."""
+
+    mean: Floats
+    lower: Ints
+    upper: Ints
+
+
+@dataclass(frozen=True)
+class Summary:
+    n_blocks: BlockCount
+    tier: Ints
+    certainty: Floats
+    ranks: Ranks
+    violation: Violation
+    similar_tiers: list[tuple[int, int]]
+
+
+def summarise(counts: Counts, spec: ModelSpec, draws: Draws) -> Summary:
+    tier = estimate_tiers(counts, spec, draws)
+    return Summary(
+        n_blocks=count_blocks(draws.n_blocks),
+        tier=tier,
+        certainty=certainty(tier, draws.block),
+        ranks=ranks(draws.block),
+        violation=violation(counts, tier),
+        similar_tiers=similar_tiers(counts.between_blocks(tier)) if spec.has_volume else [],
+    )
+
+
+def count_blocks(n_blocks: Ints) -> BlockCount:
+    values, times = np.unique(n_blocks, return_counts=True)
+    lower, upper = np.quantile(n_blocks, [0.025, 0.975], method="inverted_cdf")
+    shares = dict(zip(values.tolist(), (times / len(n_blocks)).tolist(), strict=True))
+    return BlockCount(float(n_blocks.mean()), int(lower), int(upper), shares)
+
+
+def violation(counts: Counts, tier: Ints) -> Violation:
+    gap = tier[counts.winner] - tier[counts.loser]
+    backward, cross = int(counts.count[gap > 0].sum()), int(counts.count[gap != 0].sum())
+    return Violation(backward, cross, backward / cross if cross else None)
+
+
+def certainty(tier: Ints, block_draws: Ints) -> Floats:
+    """The share of draws that put each node in its tier.
+
+    Each draw's blocks are first paired off with the tiers so that most nodes agree.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    agreed = np.zeros(len(tier))
+    for chunk, tables in overlaps(tier, block_draws):
+        partner = np.full(tables.shape[:2], -1)
+        for draw, table in enumerate(tables):
+            tiers, blocks = linear_sum_assignment(table, maximize=True)
+            partner[draw, tiers] = blocks
+        agreed += (partner[:, tier] == chunk).sum(axis=0)
+    return agreed / len(block_draws)
+
+
+def ranks(block_draws: Ints) -> Ranks:
+    first, last = np.empty((2, *block_draws.shape), np.int32)
+    for draw, block in enumerate(block_draws):
+        sizes = np.bincount(block)
+        ends = np.cumsum(sizes)
+        first[draw], last[draw] = (ends - sizes + 1)[block], ends[block]
+    return Ranks(
+        (first.mean(axis=0) + last.mean(axis=0)) / 2,
+        np.quantile(first, 0.025, axis=0, method="inverted_cdf", overwrite_input=True),
+        np.quantile(last, 0.975, axis=0, method="inverted_cdf", overwrite_input=True),
+    )

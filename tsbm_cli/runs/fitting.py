@@ -1,0 +1,164 @@
+"""Fit each model of a config into a run folder, going on from wherever it was left."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.network import Network
+from tsbm_cli.runs import folder as folders
+from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
+from tsbm_cli.runs.draw_tables import write_draws
+from tsbm_cli.runs.files import read_json, reading, write_json
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
+from tsbm_cli.runs.network_tables import write_network
+from tsbm_cli.runs.run import SUMMARY, Run, load_run
+from tsbm_cli.runs.summaries import summary_document
+
+# Called as each model starts, and often while it runs.
+Progress = Callable[[Sampling], None]
+
+
+def fit_run(
+    config: FitConfig,
+    network: Network,
+    jobs: int = 1,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    reuse: bool = False,
+    extend: int | None = None,
+) -> Run:
+    """A finished run is refused, unless it is to be overwritten, extended, or reused as it is."""
+    folder = config.output_path
+    folders.refuse_other_contents(folder)
+    if extend and not folders.is_run(folder):
+        raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
+    with locked(folder):
+        folders.remove_scratch(folder)
+        if not folders.is_run(folder) or (overwrite and not _is_halfway(folder, config, network)):
+            manifest = _begin(folder, config, network)
+        else:
+            manifest = read_manifest(folder)
+            if manifest.finished and not (reuse or extend):
+                raise InputError(
+                    f"{folder}: a finished run is already here. See it with tsbm report {folder}, "
+                    "replace it with --overwrite, add sweeps with --extend N, or choose another "
+                    "folder with --out."
+                )
+            _refuse_changes(folder, manifest, config, network)
+            if extend:
+                manifest = _begin_extension(folder, manifest, extend)
+        if not manifest.finished:
+            _complete(folder, manifest, network, jobs, progress or (lambda sampling: None))
+        return load_run(folder)
+
+
+def _begin(folder: Path, config: FitConfig, network: Network) -> Manifest:
+    understood = {"source": network.source, "notes": network.notes, "warnings": network.warnings}
+    manifest = Manifest(config, network.checksum, reading=understood)
+    write_manifest(folder, manifest)
+    return manifest
+
+
+def _begin_extension(folder: Path, manifest: Manifest, sweeps: int) -> Manifest:
+    if manifest.extension and manifest.extension.sweeps == sweeps:
+        return manifest
+    if not manifest.finished:
+        raise InputError(
+            f"{folder}: this run is unfinished, so it cannot be extended yet. "
+            f"First finish it: tsbm fit {folder}"
+        )
+    run = load_run(folder)
+    targets = {model: run.summary(model)["iterations"] + sweeps for model in run.models}
+    manifest = replace(manifest, status="running", extension=Extension(sweeps, targets))
+    write_manifest(folder, manifest)
+    return manifest
+
+
+def _is_halfway(folder: Path, config: FitConfig, network: Network) -> bool:
+    """Whether the folder holds this very fit, stopped. Starting again would give the same draws."""
+    try:
+        manifest = read_manifest(folder)
+    except InputError:
+        return False
+    return not (manifest.finished or manifest.extension or _changes(manifest, config, network))
+
+
+def _changes(manifest: Manifest, config: FitConfig, network: Network) -> list[str]:
+    # The checksum stands for the data section, so that a file may move.
+    unchecked = {"data", "name", "output"}
+    before, now = (c.model_dump(mode="json", exclude=unchecked) for c in (manifest.config, config))
+    changes = changed_keys(before, now)
+    if network.checksum != manifest.data_checksum:
+        changes.insert(0, f"the data in {network.source} have changed")
+    return changes
+
+
+def _refuse_changes(folder: Path, manifest: Manifest, config: FitConfig, network: Network) -> None:
+    if changes := _changes(manifest, config, network):
+        raise InputError(
+            f"{folder}: cannot go on with this run, because {'; '.join(changes)}. "
+            f"Go on as it was with tsbm fit {folder}, start again with --overwrite, or choose "
+            "another folder with --out."
+        )
+
+
+def _complete(
+    folder: Path, manifest: Manifest, network: Network, jobs: int, progress: Progress
+) -> None:
+    # Until the old fits are gone and the data stored, the status says so: a crash in between
+    # cannot leave old draws under a new config.
+    if manifest.status == "starting":
+        folders.remove_fits(folder)
+        write_network(folder, network)
+        manifest = replace(manifest, status="running")
+        write_manifest(folder, manifest)
+    folders.remove_derived(folder)
+    for model in manifest.config.models:
+        target = manifest.extension.targets[model] if manifest.extension else None
+        if _iterations_stored(folder / model) < (target or 1):
+            _fit_model(folder / model, manifest.config, network, target, jobs, progress)
+        (folder / model / CHECKPOINT).unlink(missing_ok=True)
+    write_manifest(folder, replace(manifest, status="finished", extension=None))
+
+
+def _iterations_stored(folder: Path) -> int:
+    """The summary is written last, so it marks a finished model."""
+    path = folder / SUMMARY
+    with reading(path):
+        return int(read_json(path)["iterations"]) if path.exists() else 0
+
+
+def _fit_model(
+    folder: Path,
+    config: FitConfig,
+    network: Network,
+    extend_to: int | None,
+    jobs: int,
+    progress: Progress,
+) -> None:
+    spec = config.spec(folder.name)
+    sampling = Sampling(network.counts, spec, config.sampler.to_settings())
+    checkpoints = Checkpoints(folder, sampling)
+    checkpoints.resume(was_finished=extend_to is not None)
+    if extend_to:
+        sampling.extend_to(extend_to)
+
+    def tick() -> None:
+        progress(sampling)
+        checkpoints.save_if_due()
+
+    progress(sampling)
+    try:
+        posterior = sampling.run(jobs, tick)
+    except KeyboardInterrupt:
+        checkpoints.save_if_quick()
+        raise
+    if extend_to:  # the tables that it resumed from are about to be replaced
+        checkpoints.save()
+    write_draws(folder, posterior.draws, network.labels)
+    checkpoints.save_finished()
+    write_json(folder / SUMMARY, summary_document(network, spec, posterior))

@@ -1,0 +1,81 @@
+"""What may be done to an output folder: only a run's own files are ever removed."""
+
+import shutil
+from pathlib import Path
+
+from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.errors import InputError
+from tsbm_cli.runs.checkpoints import CHAINS, CHECKPOINT
+from tsbm_cli.runs.draw_tables import DRAW_FILES
+from tsbm_cli.runs.files import read_json
+from tsbm_cli.runs.lock import LOCK_FILE
+from tsbm_cli.runs.manifest import MANIFEST
+from tsbm_cli.runs.network_tables import NETWORK_FILES
+from tsbm_cli.runs.run import SUMMARY
+
+_DERIVED = ("loo.json", "kfold.json", "report.html", "figures", "tables")
+_DERIVED_BY_MODEL = ("loo.parquet", "loo.json", "kfold.parquet", "kfold.json")
+_SCRATCH = ".*.tmp"
+_IGNORED = {LOCK_FILE, ".DS_Store", "Thumbs.db"}
+
+
+def is_run(folder: Path) -> bool:
+    if not (folder / MANIFEST).is_file():
+        return False
+    if all((folder / name).is_file() for name in NETWORK_FILES):
+        return True
+    try:
+        document = read_json(folder / MANIFEST)
+    except InputError:
+        return False
+    return isinstance(document, dict) and {"format_version", "tsbm_version"} <= document.keys()
+
+
+def refuse_other_contents(folder: Path) -> None:
+    """A new run needs a folder that is absent, empty or a run."""
+    try:
+        if not folder.exists() or is_run(folder):
+            return
+        if folder.is_dir() and all(
+            path.name in _IGNORED or path.match(_SCRATCH) for path in folder.iterdir()
+        ):
+            return
+    except OSError as error:
+        raise InputError(f"{folder}: cannot use this folder ({error.strerror}).") from error
+    raise InputError(
+        f"{folder}: this is not a run, and holds other things, so it is left alone even with "
+        "--overwrite. Choose a new folder with --out."
+    )
+
+
+def remove_scratch(folder: Path) -> None:
+    """Half-written files that a killed process left."""
+    for place in [folder, *(folder / model for model in MODEL_TITLES)]:
+        for path in place.glob(_SCRATCH):
+            _remove(path)
+
+
+def remove_derived(folder: Path) -> None:
+    """What was computed from draws that are about to change."""
+    by_model = [Path(model, name) for model in MODEL_TITLES for name in _DERIVED_BY_MODEL]
+    for name in [*map(Path, _DERIVED), *by_model]:
+        _remove(folder / name)
+
+
+def remove_fits(folder: Path) -> None:
+    remove_derived(folder)
+    for model in MODEL_TITLES:
+        for name in (SUMMARY, CHECKPOINT, CHAINS, *DRAW_FILES):
+            _remove(folder / model / name)
+        if (folder / model).is_dir() and not any((folder / model).iterdir()):
+            _remove(folder / model)
+
+
+def _remove(path: Path) -> None:
+    try:
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot remove it ({error.strerror}).") from error

@@ -1,0 +1,92 @@
+"""A finished run, read from its folder."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.network import Network
+from tsbm_cli.runs.draw_tables import DRAW_FILES, read_draws
+from tsbm_cli.runs.files import read_json, reading
+from tsbm_cli.runs.manifest import Manifest, read_manifest
+from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
+
+SUMMARY = "summary.json"
+_SUMMARY_KEYS = {"n_blocks", "tiers", "violation", "converged", "rhat", "ess", "nodes"}
+
+
+class Run:
+    """A run folder. Get one from ``fit`` or ``load_run``."""
+
+    def __init__(self, path: Path, manifest: Manifest) -> None:
+        self.path = path
+        self.config: FitConfig = manifest.config
+        self.models: tuple[str, ...] = manifest.config.models
+        self.version = manifest.tsbm_version
+        self._manifest = manifest
+        self._summaries: dict[str, dict[str, Any]] = {}
+
+    def __repr__(self) -> str:
+        return f"Run({str(self.path)!r}, models={self.models})"
+
+    @cached_property
+    def network(self) -> Network:
+        return read_network(self.path, self._manifest)
+
+    def spec(self, model: str) -> ModelSpec:
+        return self.config.spec(model)
+
+    def draws(self, model: str) -> Draws:
+        """The posterior draws, as arrays. Each call reads them afresh."""
+        return read_draws(self._folder(model), self.network.n_nodes, self.spec(model).has_volume)
+
+    def summary(self, model: str) -> dict[str, Any]:
+        """The model's part of ``tsbm fit --json``."""
+        if model not in self._summaries:
+            path = self._folder(model) / SUMMARY
+            document = read_json(path)
+            with reading(path):
+                if missing := _SUMMARY_KEYS.difference(document):
+                    raise ValueError(f"it has no {min(missing)}")
+            self._summaries[model] = document
+        return self._summaries[model]
+
+    def tier(self, model: str) -> Ints:
+        """Each node's tier, from 0 at the top, in the order of ``network.labels``."""
+        return np.array([node["tier"] for node in self.summary(model)["nodes"]]) - 1
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``tsbm fit --json`` prints."""
+        return {"run": str(self.path), "models": {m: self.summary(m) for m in self.models}}
+
+    def _folder(self, model: str) -> Path:
+        if model not in self.models:
+            raise InputError(f"{self.path}: no model {model}. It has {', '.join(self.models)}.")
+        return self.path / model
+
+
+def load_run(path: str | os.PathLike[str]) -> Run:
+    """Open a finished run. Raises InputError if it is missing, unfinished or damaged."""
+    folder = Path(path)
+    manifest = read_manifest(folder)
+    if not manifest.finished:
+        raise InputError(
+            f"{folder}: this run is unfinished: it was stopped, or is still going. "
+            f"To finish it: tsbm fit {folder}"
+        )
+    run = Run(folder, manifest)
+    tables = [folder / model / name for model in run.models for name in DRAW_FILES]
+    for table in [folder / name for name in NETWORK_FILES] + tables:
+        with reading(table):
+            pq.read_metadata(table)
+    for model in run.models:
+        run.summary(model)
+    return run

@@ -1,0 +1,32 @@
+"""What ``fit`` was pointed at: a config, a data file, or a run to go on with."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tsbm_cli.config.loading import load_fit_config
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.reader import load_network
+from tsbm_cli.runs.folder import is_run
+from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.network_tables import read_network
+
+
+def open_source(
+    source: Path, settings: Sequence[str], overrides: Mapping[str, Any]
+) -> tuple[FitConfig, Network]:
+    if not is_run(source):
+        config = load_fit_config(source, settings, overrides)
+        return config, load_network(config.data)
+    if settings or overrides:
+        raise InputError(
+            f"{source}: a run goes on with its own settings. To change them, give tsbm fit the "
+            "config or data file instead."
+        )
+    manifest = read_manifest(source)
+    config = manifest.config.model_copy(update={"output": str(source)})
+    if manifest.status == "starting":
+        return config, load_network(config.data)
+    return config, read_network(source, manifest)

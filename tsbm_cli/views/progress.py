@@ -1,0 +1,61 @@
+"""Progress of a fit: a bar for each chain on a terminal, and plain lines in a log."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
+
+from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.views.console import err, note
+
+_LOG_SECONDS = 15
+
+
+@contextmanager
+def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling], None] | None]:
+    if quiet:
+        yield None
+        return
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(bar_width=28),
+        MofNCompleteColumn(),
+        TextColumn("sweeps  {task.fields[blocks]}"),
+    )
+    with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bars:
+        yield _Watcher(bars).update
+
+
+class _Watcher:
+    def __init__(self, bars: Progress) -> None:
+        self._bars = bars
+        self._tasks: list[TaskID] = []
+        self._model = ""
+        self._next_line = 0.0
+
+    def update(self, sampling: Sampling) -> None:
+        title, total = MODEL_TITLES[sampling.spec.name], sampling.schedule.iterations
+        if sampling.spec.name != self._model:
+            self._begin(sampling, title)
+        for task, history in zip(self._tasks, sampling.histories, strict=True):
+            blocks = f"K = {history.traces[-1][-1, 0]:.0f}" if history.traces else ""
+            self._bars.update(task, completed=history.sweeps, total=total, blocks=blocks)
+        if not err.is_terminal and time.monotonic() >= self._next_line:
+            self._next_line = time.monotonic() + _LOG_SECONDS
+            done = ", ".join(str(history.sweeps) for history in sampling.histories)
+            note(f"{title}: chains at {done} of {total} sweeps")
+
+    def _begin(self, sampling: Sampling, title: str) -> None:
+        if not self._model and not sampling.method.is_compiled():
+            note("Compiling the sampler. This takes about half a minute, on the first run only.")
+        if sweeps := max(history.sweeps for history in sampling.histories):
+            note(f"{title}: resuming from sweep {sweeps}.")
+        self._model, self._next_line = sampling.spec.name, 0.0
+        for task in self._tasks:
+            self._bars.remove_task(task)
+        self._tasks = [
+            self._bars.add_task(f"{title} chain {number + 1}", blocks="")
+            for number in range(len(sampling.histories))
+        ]
