@@ -1,0 +1,54 @@
+"""``tsbm loo``: which model predicts best."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tsbm_cli.commands import options
+
+
+def loo(
+    runs: Annotated[
+        list[Path],
+        typer.Argument(metavar="RUN...", help="A finished run, or several of the same data."),
+    ],
+    kfold: Annotated[
+        int | None,
+        typer.Option(
+            "--kfold",
+            metavar="N",
+            min=2,
+            help="Refit N times, each with some dyads hidden. Slower than PSIS, and surer.",
+        ),
+    ] = None,
+    models: options.Models = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Compare models by how well they predict dyads left out."""
+    from tsbm_cli.runs.comparing import compare_runs
+    from tsbm_cli.runs.run import load_run
+    from tsbm_cli.views.comparison import cautions, show_comparison, verdict
+    from tsbm_cli.views.console import counting, note, warn
+
+    loaded = [load_run(path) for path in runs]
+    try:
+        with counting("Refits", quiet or kfold is None) as progress:
+            comparison = compare_runs(
+                loaded, models, kfold, seed, options.count_jobs(jobs), overwrite, progress
+            )
+    except KeyboardInterrupt:
+        if kfold is not None:
+            again = "Run the command without --overwrite" if overwrite else "Run the same command"
+            note(f"Stopped. The models that were finished are saved. {again} to go on.")
+        raise typer.Exit(130) from None
+    if as_json:
+        options.print_json(comparison.to_json() | {"verdict": verdict(comparison)})
+    else:
+        show_comparison(comparison)
+    for message in cautions(comparison):
+        warn(message)

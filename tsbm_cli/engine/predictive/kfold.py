@@ -1,0 +1,118 @@
+"""K-fold prediction: refit with a fold's dyads unobserved, then score them."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts, Dyads
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.predictive.dyads import DyadSample, select
+from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
+from tsbm_cli.engine.samplers import driver
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+# On a handful of nodes one dyad can turn the posterior, so its score rests on rare draws.
+# Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all,
+# to bring the Monte Carlo error of each score down to _TARGET_ERROR.
+_SPARE_WORK = 1e8
+_TARGET_ERROR = 0.01
+_BATCHES = 20
+
+
+class _Refit(NamedTuple):
+    elpd: Floats
+    error: float  # the largest Monte Carlo error among them
+    iterations: int
+    converged: bool
+
+
+def assign_folds(n_dyads: int, n_folds: int, seed: int) -> Ints:
+    """Folds of equal size. They depend on neither the counts nor the model."""
+    return np.random.default_rng([seed, n_folds]).permutation(n_dyads) % n_folds
+
+
+def k_fold(
+    counts: Counts,
+    spec: ModelSpec,
+    settings: SamplerSettings,
+    sample: DyadSample,
+    n_folds: int,
+    jobs: int = 1,
+    on_refit: Callable[[], None] = lambda: None,
+) -> Pointwise:
+    """Score each dyad of ``sample`` by the posterior that never saw its fold.
+
+    A refit is a fresh fit of the other dyads, so nothing held out reaches its start either.
+    """
+    fold = assign_folds(len(sample), n_folds, settings.seed)
+    seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
+    spare_sweeps = int(_SPARE_WORK / (counts.n_nodes**3 * n_folds * settings.chains))
+    scale = _rate_correction(counts, sample, n_folds)
+    stop = threading.Event()
+
+    def refit(held_out: Dyads, settings: SamplerSettings) -> _Refit:
+        training = counts.hiding(np.column_stack([held_out.a, held_out.b]))
+        posterior = driver.sample(training, spec, settings, max(1, jobs // n_folds), stop)
+        elpd, error = _predict(posterior.draws, held_out, scale)
+        return _Refit(elpd, error, posterior.iterations, posterior.convergence.converged)
+
+    def score(number: int) -> _Refit:
+        held_out = select(sample.dyads, np.flatnonzero(fold == number))
+        own = replace(settings, seed=int(seeds[number]))
+        first = refit(held_out, own)
+        sharper = _sharpened(own, first, spare_sweeps)
+        return first if sharper is None else refit(held_out, sharper)
+
+    elpd, unconverged = np.empty(len(sample)), 0
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        numbers = {pool.submit(score, number): number for number in range(n_folds)}
+        for future in as_completed(numbers):
+            elpd[fold == numbers[future]] = future.result().elpd
+            unconverged += not future.result().converged
+            on_refit()
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+    return Pointwise(sample, elpd, fold=fold, unconverged_refits=unconverged)
+
+
+def _predict(draws: Draws, dyads: Dyads, scale: float) -> tuple[Floats, float]:
+    """Each dyad's log mean likelihood, and the largest of their errors, by batch means."""
+    if draws.kappa is not None:
+        draws = replace(draws, kappa=draws.kappa * scale)
+    parts, error = [], 0.0
+    for values in log_likelihoods(draws, dyads):
+        parts.append(logsumexp(values, axis=1) - np.log(len(draws)))
+        batches = np.array_split(np.exp(values - parts[-1][:, None]), min(_BATCHES, len(draws)), 1)
+        spread = np.std([batch.mean(axis=1) for batch in batches], axis=0)
+        error = max(error, spread.max() / np.sqrt(len(batches)))
+    return np.concatenate(parts), error
+
+
+def _sharpened(settings: SamplerSettings, first: _Refit, spare: int) -> SamplerSettings | None:
+    """Settings for a more precise refit, if one is needed and cheap. Only ``auto`` ones change."""
+    wanted = min(int(first.iterations * (first.error / _TARGET_ERROR) ** 2), spare)
+    if settings.iterations is None and wanted >= 2 * first.iterations:
+        return replace(settings, iterations=wanted, thin=settings.thin or 1)
+    return None
+
+
+def _rate_correction(counts: Counts, sample: DyadSample, n_folds: int) -> float:
+    """The factor that undoes what hiding a fold does to the rates; 1 without a subsample.
+
+    A subsample favours dyads that met, so a fold hides a larger share of the interactions
+    than of the dyads, and the refit sees a network that is too quiet by that much.
+    """
+    if not sample.is_subsample:
+        return 1.0
+    interactions = (sample.dyads.a_wins + sample.dyads.b_wins).sum() / max(counts.n_interactions, 1)
+    dyads = len(sample) / sample.population
+    return float((n_folds - dyads) / (n_folds - interactions))

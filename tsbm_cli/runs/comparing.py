@@ -1,0 +1,180 @@
+"""Comparing the models of finished runs by how well they predict dyads left out."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+
+from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.engine.predictive.comparison import compare
+from tsbm_cli.engine.predictive.dyads import DyadSample, choose_dyads
+from tsbm_cli.engine.predictive.kfold import k_fold
+from tsbm_cli.engine.predictive.pointwise import Pointwise
+from tsbm_cli.engine.predictive.psis import leave_one_out
+from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
+from tsbm_cli.errors import InputError
+from tsbm_cli.runs.choosing import choose_models
+from tsbm_cli.runs.comparison import Comparison, Entry
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.scores import Method, read_scores, stored_kfold_method, write_scores
+
+Fit = tuple[Run, str]  # a run and one of its models
+
+
+def compare_runs(
+    runs: Sequence[Run],
+    models: Sequence[str] | None = None,
+    folds: int | None = None,
+    seed: int | None = None,
+    jobs: int = 1,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Comparison:
+    """Score the models by PSIS, or by K-fold given ``folds``, and store the scores in the runs.
+
+    Refits are dear, so a model's stored K-fold scores of the same folds and seed are
+    kept unless ``overwrite``. ``progress`` counts refits.
+    """
+    runs = list({run.path.resolve(): run for run in runs}.values())
+    _refuse_mismatches(runs)
+    fits = choose_models(runs, models)
+    method = Method(folds, runs[0].config.sampler.seed if seed is None else seed)
+    sample = _sample(runs[0], method)
+    _refuse_too_few_dyads(runs[0], sample, folds)
+    with ExitStack() as locks:
+        for run in runs:
+            locks.enter_context(locked(run.path))
+        if folds is None:
+            scores = [_psis(run, model, sample) for run, model in fits]
+            for (run, model), scored in zip(fits, scores, strict=True):
+                write_scores(run, model, method, scored)
+        else:
+            scores = _kfold(fits, method, sample, jobs, overwrite, progress)
+    return _assemble(fits, scores, method)
+
+
+def psis_comparison(run: Run) -> Comparison | None:
+    """From the stored scores, or else computed. Writes nothing. None with no dyad to score."""
+    method = Method(None, run.config.sampler.seed)
+    sample = _sample(run, method)
+    if len(sample) == 0:
+        return None
+    fits = choose_models([run], None)
+    scores = [read_scores(*fit, method, sample) or _psis(*fit, sample) for fit in fits]
+    return _assemble(fits, scores, method)
+
+
+def kfold_comparison(run: Run) -> Comparison | None:
+    """The stored K-fold comparison, if every model has been scored on the same folds."""
+    method = stored_kfold_method(run, run.models[0])
+    if method is None:
+        return None
+    fits, sample = choose_models([run], None), _sample(run, method)
+    scores = [scored for fit in fits if (scored := read_scores(*fit, method, sample))]
+    return _assemble(fits, scores, method) if len(scores) == len(fits) else None
+
+
+def _sample(run: Run, method: Method) -> DyadSample:
+    return choose_dyads(run.network.counts, run.spec(run.models[0]).has_volume, method.seed)
+
+
+def _psis(run: Run, model: str, sample: DyadSample) -> Pointwise:
+    return leave_one_out(run.network.counts, run.draws(model), sample)
+
+
+def _kfold(
+    fits: Sequence[Fit],
+    method: Method,
+    sample: DyadSample,
+    jobs: int,
+    overwrite: bool,
+    progress: Callable[[int, int], None],
+) -> list[Pointwise]:
+    """Each model is stored as it ends, so that a stopped command loses one at most."""
+    assert method.folds is not None
+    stored = [None if overwrite else read_scores(*fit, method, sample) for fit in fits]
+    done, total = 0, stored.count(None) * method.folds
+
+    def count_refit() -> None:
+        nonlocal done
+        done += 1
+        progress(done, total)
+
+    scores = []
+    for (run, model), scored in zip(fits, stored, strict=True):
+        if scored is None:
+            progress(done, total)
+            settings = replace(run.config.sampler.to_settings(), seed=method.seed)
+            counts, spec = run.network.counts, run.spec(model)
+            scored = k_fold(counts, spec, settings, sample, method.folds, jobs, count_refit)
+            write_scores(run, model, method, scored)
+        scores.append(scored)
+    return scores
+
+
+def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) -> Comparison:
+    paths = tuple(dict.fromkeys(run.path for run, _ in fits))
+    several = len(paths) > 1
+    names = {path: path.resolve().name for path in paths}
+    if len(set(names.values())) < len(paths):
+        names = {path: str(path) for path in paths}
+    keys = [f"{names[run.path]}/{model}" if several else model for run, model in fits]
+    entries = []
+    for key, score in compare(dict(zip(keys, scores, strict=True))).items():
+        run, model = fits[keys.index(key)]
+        entries.append(
+            Entry(
+                key=key,
+                title=MODEL_TITLES[model] + (f" ({names[run.path]})" if several else ""),
+                model=model,
+                run=run.path,
+                score=score,
+                pointwise=scores[keys.index(key)],
+                cycles=cycle_diagnostics(run.network.counts.between_blocks(run.tier(model))),
+                converged=run.summary(model)["converged"],
+            )
+        )
+    return Comparison(method, fits[0][0].config.volume, paths, tuple(entries))
+
+
+def _refuse_mismatches(runs: Sequence[Run]) -> None:
+    first = runs[0]
+    for other in runs[1:]:
+        both = f"{first.path} and {other.path}"
+        if other.network.checksum != first.network.checksum:
+            raise InputError(
+                f"{both} were fitted to different data ({_difference(first, other)}), so their "
+                "scores cannot be compared. Fit both from one data file, or give one run."
+            )
+        if other.config.volume != first.config.volume:
+            raise InputError(
+                f"{both} differ in volume ({first.config.volume} and {other.config.volume}). "
+                "One predicts the counts and the other only who wins, so their scores cannot "
+                f"be compared. Fit {other.path} again with --set volume={first.config.volume}, "
+                "or give one run."
+            )
+
+
+def _difference(first: Run, second: Run) -> str:
+    one, other = first.network, second.network
+    if one.n_nodes != other.n_nodes:
+        return f"{one.n_nodes:,} and {other.n_nodes:,} nodes"
+    if one.n_interactions != other.n_interactions:
+        return f"{one.n_interactions:,} and {other.n_interactions:,} interactions"
+    if one.labels != other.labels:
+        return "the nodes' names or their order differ"
+    return "the counts or the unobserved dyads differ"
+
+
+def _refuse_too_few_dyads(run: Run, sample: DyadSample, folds: int | None) -> None:
+    size = len(sample)
+    if size == 0:
+        raise InputError(f"{run.path}: no dyad has an outcome to predict. Fit data that has some.")
+    if folds is None or folds <= size:
+        return
+    which = "dyads" if run.spec(run.models[0]).has_volume else "dyads that met"
+    advice = f"Use --kfold {size}, which leaves out one at a time, or fewer folds."
+    raise InputError(
+        f"{run.path}: --kfold {folds} needs {folds:,} {which}, and there are {size:,} to score. "
+        + (advice if size > 1 else "Leave out --kfold.")
+    )

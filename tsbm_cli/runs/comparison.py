@@ -1,0 +1,84 @@
+"""The result of comparing fitted models, with all that a verdict rests on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tsbm_cli.engine.model.spec import ORDERED_MODELS
+from tsbm_cli.engine.predictive.comparison import Score
+from tsbm_cli.engine.predictive.dyads import DyadSample
+from tsbm_cli.engine.predictive.pointwise import Pointwise
+from tsbm_cli.engine.summaries.cycles import Cycles
+from tsbm_cli.runs.scores import Method
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One model of one run. With several runs, ``key`` and ``title`` name the run too."""
+
+    key: str
+    title: str
+    model: str
+    run: Path
+    score: Score
+    pointwise: Pointwise
+    cycles: Cycles  # between its tiers
+    converged: bool  # the run's own fit
+
+    @property
+    def ordered(self) -> bool:
+        return self.model in ORDERED_MODELS
+
+    @property
+    def reliable(self) -> bool:
+        if self.pointwise.fold is not None:
+            return self.pointwise.unconverged_refits == 0
+        return self.converged and self.pointwise.n_high_k == 0
+
+    def to_json(self) -> dict[str, Any]:
+        refitted = self.pointwise.fold is not None
+        return {
+            "run": str(self.run),
+            "model": self.model,
+            **self.score._asdict(),
+            "ties_best": self.score.ties_best,
+            "n_high_k": self.pointwise.n_high_k,
+            "k_threshold": self.pointwise.k_threshold,
+            "unconverged_refits": self.pointwise.unconverged_refits if refitted else None,
+            "converged": self.converged,
+            "reliable": self.reliable,
+            "cycles": self.cycles._asdict(),
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    method: Method
+    volume: str
+    runs: tuple[Path, ...]
+    entries: tuple[Entry, ...]  # best first
+
+    @property
+    def best(self) -> Entry:
+        return self.entries[0]
+
+    @property
+    def sample(self) -> DyadSample:
+        return self.best.pointwise.sample
+
+    @property
+    def reliable(self) -> bool:
+        return all(entry.reliable for entry in self.entries)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "method": self.method.name,
+            "folds": self.method.folds,
+            "seed": self.method.seed,
+            "volume": self.volume,
+            "n_dyads": self.sample.population,
+            "n_scored": len(self.sample),
+            "subsampled": self.sample.is_subsample,
+            "best": self.best.key,
+            "models": {entry.key: entry.to_json() for entry in self.entries},
+        }

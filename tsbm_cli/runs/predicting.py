@@ -1,0 +1,107 @@
+"""Predictions for pairs of nodes, from a finished run."""
+
+import difflib
+import os
+from collections.abc import Sequence
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+import pyarrow as pa
+
+from tsbm_cli.engine.predictive.dyads import with_records
+from tsbm_cli.engine.predictive.pairs import pair_chances
+from tsbm_cli.errors import InputError
+from tsbm_cli.runs.choosing import choose_models
+from tsbm_cli.runs.run import Run, load_run
+
+MAX_NODES_FOR_ALL_PAIRS = 2_000
+
+RunOrPath = Run | str | os.PathLike[str]
+
+
+def predict(
+    run: RunOrPath, a: str | int, b: str | int, models: Sequence[str] | None = None
+) -> dict[str, Any]:
+    """The chances that node ``a`` beats and outranks ``b``, as ``tsbm predict --json`` gives them.
+
+    ``run`` is a run or its folder. Nodes are given by label, never by position.
+    """
+    run = _loaded(run)
+    first, second = _find_node(run, str(a)), _find_node(run, str(b))
+    if first == second:
+        raise InputError(f"{str(a)!r} was given twice. Name two different nodes.")
+    counts = run.network.counts
+    pair = with_records(counts, np.array([first]), np.array([second]))
+    observed = not (counts.unobserved == sorted([first, second])).all(axis=1).any()
+    chances = {
+        model: pair_chances(run.draws(model), pair.a, pair.b)._asdict()
+        for model in _models(run, models)
+    }
+    return {
+        "run": str(run.path),
+        "a": run.network.labels[first],
+        "b": run.network.labels[second],
+        "a_wins": int(pair.a_wins[0]) if observed else None,
+        "b_wins": int(pair.b_wins[0]) if observed else None,
+        "models": {
+            model: {name: float(values[0]) for name, values in columns.items()}
+            | {"converged": run.summary(model)["converged"]}
+            for model, columns in chances.items()
+        },
+    }
+
+
+def predict_all(run: RunOrPath, models: Sequence[str] | None = None) -> pa.Table:
+    """``predict`` for every pair, as an Arrow table with a row for each model and dyad."""
+    run = _loaded(run)
+    counts, n_nodes = run.network.counts, run.network.n_nodes
+    if n_nodes > MAX_NODES_FOR_ALL_PAIRS:
+        raise InputError(
+            f"{run.path}: {n_nodes:,} nodes make {n_nodes * (n_nodes - 1) // 2:,} pairs, too many "
+            f"for one table (the limit is {MAX_NODES_FOR_ALL_PAIRS:,} nodes). "
+            "Name the pair that you need: tsbm predict RUN A B"
+        )
+    a, b, a_wins, b_wins = with_records(counts, *np.triu_indices(n_nodes, 1))
+    unobserved = np.isin(a * n_nodes + b, counts.unobserved @ [n_nodes, 1])
+    labels = pa.array(run.network.labels, pa.string())
+    pairs = {"node_a": labels.take(a), "node_b": labels.take(b)}
+    records = {
+        "a_wins": pa.array(a_wins, mask=unobserved),
+        "b_wins": pa.array(b_wins, mask=unobserved),
+    }
+    return pa.concat_tables(
+        pa.table(
+            {"model": pa.repeat(model, len(a))}
+            | pairs
+            | pair_chances(run.draws(model), a, b)._asdict()
+            | records
+        )
+        for model in _models(run, models)
+    )
+
+
+def _loaded(run: RunOrPath) -> Run:
+    return run if isinstance(run, Run) else load_run(run)
+
+
+def _models(run: Run, models: Sequence[str] | None) -> list[str]:
+    wanted = [models] if isinstance(models, str) else models
+    return [model for _, model in choose_models([run], wanted)]
+
+
+def _find_node(run: Run, name: str) -> int:
+    labels = run.network.labels
+    # Terminals and files may spell an accent in different ways.
+    for spelling in (name, normalize("NFC", name), normalize("NFD", name)):
+        if spelling in labels:
+            return labels.index(spelling)
+    by_lower_case: dict[str, list[str]] = {}
+    for label in labels:
+        by_lower_case.setdefault(label.casefold(), []).append(label)
+    near = difflib.get_close_matches(name.strip().casefold(), by_lower_case, n=3, cutoff=0.5)
+    if near:
+        advice = f"Did you mean {' or '.join(repr(x) for key in near for x in by_lower_case[key])}?"
+    else:
+        advice = f"Its nodes include {', '.join(map(repr, labels[:5]))}."
+    raise InputError(f"{run.path}: there is no node {name!r}. {advice}")

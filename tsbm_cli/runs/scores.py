@@ -1,0 +1,87 @@
+"""A model's dyadwise scores on disk: ``<model>/loo.parquet`` and ``<model>/kfold.parquet``."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from tsbm_cli import __version__
+from tsbm_cli.engine.predictive.dyads import DyadSample
+from tsbm_cli.engine.predictive.pointwise import Pointwise
+from tsbm_cli.errors import InputError
+from tsbm_cli.runs.files import read_table, reading, write_table
+from tsbm_cli.runs.run import Run
+
+_METADATA = b"tsbm"
+
+
+class Method(NamedTuple):
+    """K-fold, or PSIS when ``folds`` is None. ``seed`` picks any subsample, folds and refits."""
+
+    folds: int | None
+    seed: int
+
+    @property
+    def name(self) -> str:
+        return "psis" if self.folds is None else "kfold"
+
+
+def write_scores(run: Run, model: str, method: Method, scored: Pointwise) -> None:
+    labels = pa.array(run.network.labels, pa.string())
+    columns = {
+        "node_a": labels.take(scored.dyads.a),
+        "node_b": labels.take(scored.dyads.b),
+        "elpd": scored.elpd,
+    }
+    if scored.fold is None:
+        columns["pareto_k"] = scored.pareto_k
+    else:
+        columns["fold"] = scored.fold + 1
+    if scored.sample.is_subsample:
+        columns["weight"] = scored.sample.weight
+    facts = _identity(run, method) | {
+        "k_threshold": scored.k_threshold,
+        "unconverged_refits": scored.unconverged_refits,
+    }
+    table = pa.table(columns, metadata={_METADATA: json.dumps(facts)})
+    write_table(_path(run, model, method.folds is not None), table)
+
+
+def read_scores(run: Run, model: str, method: Method, sample: DyadSample) -> Pointwise | None:
+    """The stored scores, if this method made them. Any others are simply computed again."""
+    path = _path(run, model, method.folds is not None)
+    try:
+        with reading(path):
+            table = read_table(path)
+            facts = json.loads(table.schema.metadata[_METADATA])
+            if facts | _identity(run, method) != facts or len(table) != len(sample):
+                return None
+            elpd = table["elpd"].to_numpy()
+            if method.folds is None:
+                return Pointwise(sample, elpd, table["pareto_k"].to_numpy(), facts["k_threshold"])
+            fold = np.asarray(table["fold"]) - 1
+            return Pointwise(
+                sample, elpd, fold=fold, unconverged_refits=facts["unconverged_refits"]
+            )
+    except InputError:
+        return None
+
+
+def stored_kfold_method(run: Run, model: str) -> Method | None:
+    path = _path(run, model, kfold=True)
+    try:
+        with reading(path):
+            facts = json.loads(read_table(path, []).schema.metadata[_METADATA])
+            return Method(int(facts["folds"]), int(facts["seed"]))
+    except InputError:
+        return None
+
+
+def _identity(run: Run, method: Method) -> dict[str, object]:
+    return {"version": __version__, "checksum": run.network.checksum, **method._asdict()}
+
+
+def _path(run: Run, model: str, kfold: bool) -> Path:
+    return run.path / model / ("kfold.parquet" if kfold else "loo.parquet")
