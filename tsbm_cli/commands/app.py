@@ -9,6 +9,7 @@ import typer
 
 from tsbm_cli import __version__
 from tsbm_cli.commands.fit import fit
+from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(fit)
+app.command()(simulate)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,87 @@
+"""The config of a simulation. ``docs/simulation.md`` describes every key."""
+
+import math
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from tsbm_cli.config.fields import Real, Section, Text, Whole, Word, as_list
+from tsbm_cli.config.models import ExperimentConfig
+from tsbm_cli.engine.model.generators import DCSBM_KAPPA, MAX_BLOCKS
+
+MAX_NETWORKS = 100_000
+AXES = ("n_blocks", "kappa", "psi")
+
+Axes = dict[str, tuple[Any, ...]]
+
+_MAIN_STUDY: Axes = {"n_blocks": (3, 5, 8), "kappa": (0.75, 1.5, 3.0, 6.0), "psi": (0.2, 0.7, 1.3)}
+# The axes that each generator reads, with the values of its study in the paper.
+_DEFAULT_AXES: dict[str, Axes] = {
+    "wst": _MAIN_STUDY,
+    "sst": _MAIN_STUDY,
+    "dcsbm": {"n_blocks": (3, 5, 7), "kappa": (DCSBM_KAPPA,)},
+    "cyclic": {"n_blocks": (5,), "kappa": (3.0,), "psi": (1.3,)},
+}
+
+
+def _each_once(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if len(set(values)) < len(values):
+        raise ValueError("should list each value once")
+    return values
+
+
+Item = TypeVar("Item")
+Values = Annotated[
+    tuple[Item, ...], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_each_once)
+]
+GeneratorName = Annotated[
+    Literal["wst", "sst", "dcsbm", "cyclic", "prior_wst", "prior_sst", "prior_dcsbm"], Word
+]
+
+
+class GridConfig(Section):
+    """An axis that is left out takes, for each generator, the values that the paper gives it."""
+
+    generators: Values[GeneratorName] = ("wst", "sst")
+    n_nodes: Annotated[Whole, Field(ge=2, le=1_000_000)] = 60
+    n_blocks: Values[Annotated[Whole, Field(ge=1, le=MAX_BLOCKS)]] | None = None
+    kappa: Values[Annotated[Real, Field(gt=0, le=1_000_000)]] | None = None
+    psi: Values[Annotated[Real, Field(ge=0, le=100)]] | None = None
+    kappa_cv: Annotated[Real, Field(ge=0, le=10)] = 0.6
+    replicates: Annotated[Whole, Field(ge=1)] = 5
+
+    def axes(self, generator: str) -> Axes:
+        """The values of each of ``AXES``: ``(None,)`` for one that the generator ignores."""
+        defaults = _DEFAULT_AXES.get(generator, {})
+        return {
+            axis: (getattr(self, axis) or defaults[axis]) if axis in defaults else (None,)
+            for axis in AXES
+        }
+
+    @model_validator(mode="after")
+    def _can_be_generated(self) -> Self:
+        n_networks = 0
+        for generator in self.generators:
+            axes = self.axes(generator)
+            n_networks += self.replicates * math.prod(map(len, axes.values()))
+            for n_blocks in filter(None, axes["n_blocks"]):
+                if n_blocks > self.n_nodes:
+                    raise ValueError(
+                        f"{self.n_nodes} nodes cannot fill {n_blocks} blocks. "
+                        "Raise n_nodes, or set a lower n_blocks"
+                    )
+                if generator == "cyclic" and n_blocks < 3:
+                    raise ValueError("a cycle needs at least 3 blocks. Raise n_blocks")
+        if n_networks > MAX_NETWORKS:
+            raise ValueError(
+                f"{n_networks:,} networks are more than the limit of {MAX_NETWORKS:,}. "
+                "Lower replicates"
+            )
+        return self
+
+
+class StudyConfig(ExperimentConfig):
+    """``StudyConfig()`` is the paper's main study."""
+
+    name: Text = "simulation"
+    grid: GridConfig = GridConfig()

@@ -1,0 +1,58 @@
+"""Fits on a Dask cluster. Tasks and outcomes cross the network; workers touch no study file."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from tsbm_cli.errors import InputError
+from tsbm_cli.studies.fitting import run_task
+from tsbm_cli.studies.outcome import Outcome
+from tsbm_cli.studies.tasks import Task
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of the scheduler at ``address``."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
+        ) from error
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler` "
+            "and give the address that it prints, or leave out --scheduler to run here."
+        ) from error
+    with client:
+        yield client
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], client: Any, tell: Callable[[str], None]
+) -> Generator[tuple[Task, Outcome]]:
+    """Each task's outcome as it finishes. Dask gives a lost worker's tasks to the others."""
+    from distributed import as_completed
+
+    if not client.nthreads():
+        tell("The cluster has no workers yet. The fits start when one joins.")
+    # Not pure: an outcome that the cluster still holds, a failure perhaps, is not reused.
+    waiting = dict(zip(client.map(run_task, tasks, pure=False), tasks, strict=True))
+    for future in as_completed(waiting, loop=client.loop):
+        task = waiting.pop(future)
+        try:
+            outcome = future.result()
+        except (CancelledError, OSError) as error:
+            raise InputError(
+                "The Dask scheduler has gone, or has cancelled the fits. Those that finished "
+                "are saved: run the same command again, with or without --scheduler."
+            ) from error
+        except Exception as error:  # Such as a task that every worker died on.
+            outcome = Outcome.failure(task, f"{type(error).__name__}: {error}")
+        future.release()
+        yield task, outcome

@@ -1,0 +1,88 @@
+"""One fit of a study: make the network, sample, and measure the result against the truth.
+
+This runs in a worker, here or on a cluster. It reads and writes no study file.
+"""
+
+import math
+from dataclasses import replace
+
+from tsbm_cli import __version__
+from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.predictive.psis import leave_one_out
+from tsbm_cli.engine.samplers.driver import sample
+from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.summaries.partition import estimate_tiers, variation_of_information
+from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
+from tsbm_cli.engine.summaries.summary import BlockCount, count_blocks, violation
+from tsbm_cli.studies.outcome import Outcome, Row
+from tsbm_cli.studies.tasks import Task
+
+PSIS_DRAWS = 2_000
+_TOY = Counts.from_matrix([[0, 3, 2], [1, 0, 4], [0, 1, 0]])
+
+
+def run_task(task: Task) -> Outcome:
+    """The fit's outcome. Whatever goes wrong is recorded in it, so that the study goes on."""
+    if task.version != __version__:
+        return Outcome.failure(
+            task, f"The worker has tsbm {__version__}. Install {task.version} there."
+        )
+    try:
+        return _fit(task)
+    except Exception as error:
+        return Outcome.failure(task, f"{type(error).__name__}: {error}")
+
+
+def kernels_are_cached(config: StudyConfig) -> bool:
+    settings = config.sampler.to_settings()
+    return load_method(_TOY, config.spec(config.models[0]), settings).is_compiled()
+
+
+def compile_kernels(config: StudyConfig) -> None:
+    """Run each model for a moment, so that its kernels are compiled and cached."""
+    settings = replace(config.sampler.to_settings(), iterations=20, burn_in=None, thin=None)
+    for spec in map(config.spec, config.models):
+        estimate_tiers(_TOY, spec, sample(_TOY, spec, settings).draws)
+
+
+def _fit(task: Task) -> Outcome:
+    config, spec = task.config, task.config.spec(task.model)
+    counts, truth = task.case.draw(config)
+    seed = task.case.seed(config.sampler.seed, task.model)
+    posterior = sample(counts, spec, replace(config.sampler.to_settings(), seed=seed))
+    tier = estimate_tiers(counts, spec, posterior.draws)
+    vi = variation_of_information(tier, truth.block)
+    scores = leave_one_out(counts, posterior.draws.thinned(PSIS_DRAWS))
+    convergence = posterior.convergence
+    measures = {
+        "true_n_blocks": truth.n_blocks,
+        "n_interactions": counts.n_interactions,
+        **_describe_k(count_blocks(posterior.draws.n_blocks), truth.n_blocks),
+        "n_tiers": int(tier.max()) + 1,
+        "vi": vi,
+        "normalised_vi": vi / math.log2(counts.n_nodes),
+        "ari": adjusted_rand_index(tier, truth.block),
+        "looic": scores.looic,
+        "looic_se": 2 * scores.sample.total(scores.elpd).se,
+        "n_dyads": len(scores.sample),
+        "n_high_k": scores.n_high_k,
+        "violation_rate": violation(counts, tier).rate,
+        "converged": convergence.converged,
+        "rhat": max(convergence.rhat.values()),
+        "ess": min(convergence.ess.values()),
+        "iterations": posterior.iterations,
+        "sampling_seconds": posterior.sampling_seconds,
+    }
+    return Outcome.of(task, measures, scores)
+
+
+def _describe_k(n_blocks: BlockCount, true_n_blocks: int) -> Row:
+    shares = n_blocks.posterior
+    return {
+        "n_blocks_mean": n_blocks.mean,
+        "n_blocks_lower": n_blocks.lower,
+        "n_blocks_upper": n_blocks.upper,
+        "n_blocks_posterior": [shares.get(k, 0.0) for k in range(1, max(shares) + 1)],
+        "p_true_n_blocks": shares.get(true_n_blocks, 0.0),
+    }
