@@ -28,8 +28,8 @@ def run_locally(
     tasks: Sequence[Task], jobs: int, tell: Callable[[str], None]
 ) -> Generator[tuple[Task, Outcome]]:
     """Each task's outcome as it finishes. Closing the generator ends the workers."""
-    workers = [_Worker() for _ in range(min(jobs, len(tasks)))]
-    idle: SimpleQueue[_Worker] = SimpleQueue()
+    workers = [Worker() for _ in range(min(jobs, len(tasks)))]
+    idle: SimpleQueue[Worker] = SimpleQueue()
     for worker in workers:
         idle.put(worker)
 
@@ -58,7 +58,7 @@ def run_locally(
         threads.shutdown()
 
 
-class _Worker:
+class Worker:
     """A process that starts on its first call, and again after it is lost."""
 
     def __init__(self) -> None:
