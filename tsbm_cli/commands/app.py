@@ -9,6 +9,7 @@ import typer
 
 from tsbm_cli import __version__
 from tsbm_cli.commands.fit import fit
+from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
 
@@ -20,6 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(fit)
+app.command()(report)
 app.command()(simulate)
 
 

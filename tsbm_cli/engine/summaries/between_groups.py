@@ -8,6 +8,9 @@ from scipy.special import expit
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import Draws
 
+# With more, a view of every pair of nodes is illegible, and tiers stand in for them.
+MAX_SINGLE_NODES = 120
+
 
 class WinProbabilities(NamedTuple):
     """The chance that a random member of the row's group beats one of the column's."""

@@ -12,7 +12,6 @@ from matplotlib.transforms import offset_copy
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.views.figures.style import PALE
 
-MAX_DRAWN_NODES = 120  # with more, figures show tiers in place of nodes
 LABEL_LENGTH = 22  # characters
 POINTS = 72  # in an inch
 

@@ -4,6 +4,7 @@ import io
 import unicodedata
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import matplotlib
 from matplotlib.colors import LinearSegmentedColormap
@@ -66,16 +67,29 @@ def can_draw(text: str) -> bool:
     return all(map(_enlist_font, printable(text)))
 
 
+class Rendered(NamedTuple):
+    png: bytes
+    pdf: bytes
+
+    def save(self, stem: Path) -> None:
+        for suffix, content in self._asdict().items():
+            with replacing(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
+                scratch.write_bytes(content)
+
+
+def render(figure: Figure) -> Rendered:
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", dpi=DPI)
+    figure.set_layout_engine("none")  # the PDF keeps the layout just found
+    figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
+    return Rendered(png.getvalue(), pdf.getvalue())
+
+
 def save_figure(figure: Figure, stem: Path) -> bytes:
     """Write ``stem``.png and ``stem``.pdf, and return the PNG."""
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=DPI)
-    with replacing(stem.with_name(f"{stem.name}.png")) as scratch:
-        scratch.write_bytes(png.getvalue())
-    figure.set_layout_engine("none")  # the PDF keeps the layout just found
-    with replacing(stem.with_name(f"{stem.name}.pdf")) as scratch:
-        figure.savefig(scratch, format="pdf", dpi=DPI, metadata={"CreationDate": None})
-    return png.getvalue()
+    rendered = render(figure)
+    rendered.save(stem)
+    return rendered.png
 
 
 @cache

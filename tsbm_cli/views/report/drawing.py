@@ -1,0 +1,54 @@
+"""Drawing a report's figures on several cores."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import SimpleQueue
+
+from matplotlib.figure import Figure
+
+from tsbm_cli.studies.local import Worker
+from tsbm_cli.views.figures.style import Rendered, render
+
+MAX_WORKERS = 3  # each must load Matplotlib first, so more would only idle
+
+Draw = Callable[[], Figure]
+
+
+def draw_all(plans: Iterable[tuple[str, Draw]], jobs: int) -> dict[str, Rendered]:
+    """Workers draw while ``plans`` computes what comes next. Then this process joins in."""
+    workers = [Worker() for _ in range(min(jobs - 1, MAX_WORKERS))]
+    if not workers:
+        return {name: _draw(draw) for name, draw in plans}
+    idle: SimpleQueue[Worker] = SimpleQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def delegate(draw: Draw) -> Rendered:
+        worker = idle.get()
+        try:
+            return worker.call(_draw, draw)
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(len(workers))
+    try:
+        tasks = [(name, draw, threads.submit(delegate, draw)) for name, draw in plans]
+        return {name: _finish(draw, future) for name, draw, future in reversed(tasks)}
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.close()
+        threads.shutdown()
+
+
+def _finish(draw: Draw, future: Future[Rendered]) -> Rendered:
+    """A worker's figure, or one drawn here if no worker has begun it or its worker was lost."""
+    if not future.cancel():
+        with suppress(ChildProcessError):
+            return future.result()
+    return _draw(draw)
+
+
+def _draw(draw: Draw) -> Rendered:
+    return render(draw())

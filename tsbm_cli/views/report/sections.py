@@ -1,0 +1,159 @@
+"""The report's sections, in the order of a reader's questions."""
+
+from collections.abc import Mapping
+
+import yaml
+
+from tsbm_cli import __version__
+from tsbm_cli.networks.assembly import plural
+from tsbm_cli.runs.findings import Findings, ModelFindings
+from tsbm_cli.views.comparison import comparison_table
+from tsbm_cli.views.reading import describe
+from tsbm_cli.views.report import checks, opening, tables
+from tsbm_cli.views.report.captions import Gallery
+from tsbm_cli.views.report.page import Listing, Part, Section, render_page
+
+MAX_LISTED_NODES = 200
+
+CITATION = (
+    "Lapo Santi, Nial Friel and Pierpaolo De Blasi, "
+    "“Ordering Stochastic Block Models via prior transitivity”."
+)
+MEANINGS = {
+    "sst": "SST (strong stochastic transitivity): higher tiers tend to win, and the advantage "
+    "grows with the gap between tiers.",
+    "wst": "WST (weak stochastic transitivity): higher tiers tend to win, by a margin of its own "
+    "for each pair of tiers.",
+    "dcsbm": "DC-SBM (degree-corrected stochastic block model): groups with no order assumed.",
+}
+
+
+def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
+    """The whole of report.html. ``images`` has each figure's PNG."""
+    run, featured, gallery = findings.run, findings.featured, Gallery(findings, images)
+    sections = [
+        Section("Who sits where", _tiers(findings, featured, gallery)),
+        Section("Who beats whom", [*_wins(featured, gallery), *_order(findings)]),
+        Section(
+            "How sure it is", [*_doubt(findings, featured, gallery), *gallery.shared("n-blocks")]
+        ),
+        Section("Which model predicts best", _comparison(findings, gallery)),
+        Section("Does the model fit", _fit(findings, gallery)),
+        Section("Familiar scores", _scores(findings, gallery)),
+        *(_other(findings, model, gallery) for model in findings.models if model is not featured),
+        Section("Sampling", [tables.sampler_table(findings), *gallery.shared("traces")]),
+        Section("About this run", _provenance(findings)),
+    ]
+    counts = findings.counts
+    subtitle = f"{plural(counts.n_nodes, 'node')}, {plural(counts.n_interactions, 'interaction')}"
+    if run.config.volume == "conditioned":
+        subtitle += ". Fitted to who wins, given how often each pair met"
+    lead: list[Part] = [opening.answer(findings), *opening.doubts(findings)]
+    return render_page(f"Tiers in {run.config.name}", f"{subtitle}.", lead, sections)
+
+
+def _tiers(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[Part]:
+    return [*gallery.of(model, "tiers"), tables.tiers_table(findings, model)]
+
+
+def _wins(model: ModelFindings, gallery: Gallery) -> list[Part]:
+    if model.n_tiers == 1:
+        return ["With one tier, there are no wins between tiers to show."]
+    return [*gallery.of(model, "forward-share"), *gallery.of(model, "win-probability")]
+
+
+def _order(findings: Findings) -> list[Part]:
+    return [
+        "The violation rate is the share of the interactions between tiers that the lower tier "
+        "won. A cycle is a set of tiers in which A mostly beats B, B mostly beats C, and so on "
+        "back to A: no order can satisfy it. Tied pairs of tiers won equally often or never met.",
+        tables.order_table(findings),
+    ]
+
+
+def _doubt(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[Part]:
+    ball = model.ball
+    parts: list[Part] = [
+        "The model weighs many ways of grouping the nodes into blocks, called draws. The tiers "
+        "are the one grouping that stands best for them all.",
+        *gallery.of(model, "ranks"),
+        *gallery.of(model, "matrices"),
+    ]
+    if ball.radius == 0:
+        return [*parts, "At least 95% of the draws group the nodes exactly as the tiers do."]
+    sentence = (
+        f"95% of the draws lie within {ball.radius:.2f} bits of the tiers: this is the credible "
+        f"ball. Its coarsest grouping has {plural(ball.coarsest.n_blocks, 'block')} and its "
+        f"finest {ball.finest.n_blocks}. Distrust a conclusion that either would overturn."
+    )
+    return [*parts, sentence, tables.ball_table(findings, model)]
+
+
+def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
+    parts: list[Part] = [[MEANINGS[model] for model in findings.run.models]]
+    if findings.comparison is None:
+        return [*parts, opening.NO_COMPARISON]
+    explanation = (
+        "A model is scored by how well it predicts each dyad (a pair of nodes) from the others; "
+        f"the total is its ELPD. {opening.verdict_sentence(findings)}"
+    )
+    if len(findings.models) > 1:
+        explanation += (
+            f" This page leads with {findings.featured.title}: the best model, or the best "
+            "ordered one that ties with it."
+        )
+    table = comparison_table(findings.comparison)
+    return [*parts, explanation, table, *gallery.shared("comparison")]
+
+
+def _fit(findings: Findings, gallery: Gallery) -> list[Part]:
+    made = findings.featured.checks
+    method = (
+        f"We simulated {plural(made.n_replicates, 'network')} from each fitted model. If a model "
+        "fits, the data should look like one of them."
+    )
+    if findings.run.config.volume == "conditioned":
+        method += " Each dyad keeps its observed total, so only the directions are checked."
+    if made.n_nodes < findings.counts.n_nodes:
+        method += f" The network is big, so the checks use {made.n_nodes:,} nodes chosen at random."
+    parts: list[Part] = [method, checks.check_sentences(findings.featured)]
+    if checks.applicable(findings):
+        parts += [*gallery.shared("checks"), checks.checks_table(findings)]
+    return parts
+
+
+def _scores(findings: Findings, gallery: Gallery) -> list[Part]:
+    return [
+        "David's score and the Bradley-Terry score give each node one number, higher for the "
+        "stronger. Both allow for the strength of its opponents, and always give an order, even "
+        "where the data hold none.",
+        *gallery.shared("scores"),
+        tables.agreement_table(findings),
+        tables.node_table(findings, [findings.featured], MAX_LISTED_NODES),
+    ]
+
+
+def _other(findings: Findings, model: ModelFindings, gallery: Gallery) -> Section:
+    parts: list[Part] = [
+        f"{opening.headline(model)} {opening.order_sentence(model)} {checks.checks_summary(model)}",
+        *_tiers(findings, model, gallery),
+        *_wins(model, gallery),
+        *_doubt(findings, model, gallery)[1:],
+    ]
+    return Section(f"Under {model.title}", parts)
+
+
+def _provenance(findings: Findings) -> list[Part]:
+    run = findings.run
+    config = run.config.model_dump(mode="json", exclude_none=True)
+    facts = [
+        *describe(run.network),
+        f"SHA-256 of the data as read: {run.network.checksum}",
+        f"Fitted by tsbm {run.version} with seed {run.config.sampler.seed}, "
+        f"and reported by tsbm {__version__}.",
+    ]
+    return [
+        facts,
+        Listing(yaml.safe_dump(config, sort_keys=False, allow_unicode=True)),
+        f"For the models, cite {CITATION}",
+    ]

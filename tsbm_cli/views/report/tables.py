@@ -1,0 +1,152 @@
+"""The report's tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tsbm_cli.engine.summaries.cycles import Cycles
+from tsbm_cli.runs.findings import Findings, ModelFindings, members
+from tsbm_cli.views.tables import Column, Table
+
+SCORE_TITLES = {"davids_score": "David's score", "bradley_terry": "Bradley-Terry"}
+MAX_NAMES = 12  # listed for a tier of a big network
+_TRACES = ("n_blocks", "log_likelihood")
+
+
+def tiers_table(findings: Findings, model: ModelFindings) -> Table:
+    groups = members(findings.run.network.labels, model.tier, model.order)
+    columns = [
+        Column("Tier", "d"),
+        Column("Size", ",d"),
+        Column("Certainty", ".0%"),
+        Column("Members"),
+    ]
+    rows = [
+        (
+            level + 1,
+            len(names),
+            model.certainty[model.tier == level].mean(),
+            _names(findings, names),
+        )
+        for level, names in enumerate(groups)
+    ]
+    note = "Certainty is the share of draws that put a member in this tier, averaged over members."
+    return Table(f"Tiers under {model.title}", columns, rows, note)
+
+
+def ball_table(findings: Findings, model: ModelFindings) -> Table:
+    columns = [Column("Bound"), Column("Blocks", "d"), Column("Distance", ".2f")]
+    columns.append(Column("Block sizes, top first" if findings.by_tier else "Blocks, top first"))
+    rows = []
+    for name, bound in (("Coarsest", model.ball.coarsest), ("Finest", model.ball.finest)):
+        groups = members(findings.run.network.labels, bound.block, model.order)
+        shown = (f"{len(names):,}" if findings.by_tier else ", ".join(names) for names in groups)
+        rows.append((name, bound.n_blocks, bound.distance, " ▸ ".join(shown)))
+    note = "Distance from the tiers is the variation of information, in bits."
+    return Table(f"Bounds of the 95% credible ball under {model.title}", columns, rows, note)
+
+
+def order_table(findings: Findings) -> Table:
+    """Violations and cycles, for each model's tiers and for the minimum-Agony ranking."""
+
+    def row(title: str, violation: dict[str, float], cycles: Cycles) -> Sequence[object]:
+        against = (violation[key] for key in ("backward", "cross", "rate"))
+        return (title, cycles.n_blocks, *against, *cycles[1:])
+
+    columns = [
+        Column("Ranking", key="ranking"),
+        Column("Tiers", ",d", "n_tiers"),
+        Column("Backward", ",d", "backward"),
+        Column("Between tiers", ",d", "cross"),
+        Column("Violation rate", ".1%", "violation_rate"),
+        Column("Any cycle", "s", "any_cycle"),
+        Column("Cyclic triples", ",d", "cyclic_triples"),
+        Column("All triples", ",d", "triples"),
+        Column("Share", ".1%", "cyclic_share"),
+        Column("Tied pairs", ",d", "tied_pairs"),
+    ]
+    rows = [row(model.title, model.summary["violation"], model.cycles) for model in findings.models]
+    if agony := findings.agony:
+        rows.append(row("Agony", agony.violation._asdict(), agony.cycles))
+        note = (
+            "Agony is the ranking, free of any model, that the wins contradict least; "
+            f"its agony is {agony.agony:,}."
+        )
+    else:
+        note = "The minimum-Agony ranking is left out: this network is too big to solve exactly."
+    return Table("Violations and cycles", columns, rows, note)
+
+
+def agreement_table(findings: Findings) -> Table:
+    columns = [Column("Tiers"), *(Column(title, ".2f") for title in SCORE_TITLES.values())]
+    rows = [(model.title, *findings.agreement(model).values()) for model in findings.models]
+    note = "Spearman's rank correlation: 1 is the same order. Members of a tier count as tied."
+    return Table("Rank agreement", columns, rows, note)
+
+
+def sampler_table(findings: Findings) -> Table:
+    columns = [Column("Model"), Column("Converged"), Column("Sweeps a chain", ",d")]
+    columns += [Column("Draws", ",d"), Column("R-hat, blocks", ".3f")]
+    columns += [Column("R-hat, log-lik.", ".3f"), Column("ESS, blocks", ",.0f")]
+    columns += [Column("ESS, log-lik.", ",.0f")]
+    rows = [
+        (
+            model.title,
+            *(model.summary[key] for key in ("converged", "iterations", "draws")),
+            *(model.summary[kind][trace] for kind in ("rhat", "ess") for trace in _TRACES),
+        )
+        for model in findings.models
+    ]
+    note = "R-hat near 1 means that the chains agree. ESS is the number of effective draws."
+    return Table("Convergence", columns, rows, note)
+
+
+def node_table(
+    findings: Findings, models: Sequence[ModelFindings], limit: int | None = None
+) -> Table:
+    """In the first model's order. CSV names carry the model, as in ``sst_tier``."""
+    counts, order = findings.counts, models[0].order[:limit]
+    values = {Column("Node", key="node"): np.array(findings.run.network.labels, dtype=object)}
+    for model in models:
+        values |= {
+            Column("Tier", "d", f"{model.name}_tier"): model.tier + 1,
+            Column("Certainty", ".0%", f"{model.name}_certainty"): model.certainty,
+            Column("Rank", ",.1f", f"{model.name}_rank"): model.ranks[:, 0],
+            Column("From", ",d", f"{model.name}_rank_lower"): model.ranks[:, 1].astype(int),
+            Column("To", ",d", f"{model.name}_rank_upper"): model.ranks[:, 2].astype(int),
+        }
+    values |= {
+        Column("Wins", ",d", "wins"): counts.wins,
+        Column("Losses", ",d", "losses"): counts.losses,
+    }
+    for name, score in findings.scores.items():
+        values[Column(SCORE_TITLES[name], "z,.2f", name)] = score
+    rows = list(zip(*(column[order].tolist() for column in values.values()), strict=True))
+    note = "From and To bound the 95% interval of the rank."
+    if len(order) < counts.n_nodes:
+        note += f" These are the first {len(order):,} of {counts.n_nodes:,} nodes."
+    note += " The file tables/nodes.csv has every node under every model."
+    return Table(f"Nodes under {models[0].title}", list(values), rows, note)
+
+
+def win_probability_table(findings: Findings) -> Table:
+    keys = ("model", "tier", "against", "wins", "losses", "p_win", "lower", "upper")
+    rows = [
+        (
+            model.name,
+            upper + 1,
+            lower + 1,
+            model.between[upper, lower],
+            model.between[lower, upper],
+            *(values[upper, lower] for values in model.chances),
+        )
+        for model in findings.models
+        for upper, lower in zip(*np.triu_indices(model.n_tiers, 1), strict=True)
+    ]
+    return Table("Win probabilities between tiers", [Column(key) for key in keys], rows)
+
+
+def _names(findings: Findings, names: Sequence[str]) -> str:
+    if not findings.by_tier or len(names) <= MAX_NAMES:
+        return ", ".join(names)
+    return ", ".join(names[:MAX_NAMES]) + f" and {len(names) - MAX_NAMES:,} more"
