@@ -15,10 +15,21 @@ _HOMES = {
     "Run": "tsbm_cli.runs.run",
     "fit": "tsbm_cli.api",
     "load_run": "tsbm_cli.runs.run",
+    "predict": "tsbm_cli.runs.predicting",
+    "predict_all": "tsbm_cli.runs.predicting",
     "read_network": "tsbm_cli.api",
 }
 
-__all__ = ["InputError", "Network", "Run", "fit", "load_run", "read_network"]
+__all__ = [
+    "InputError",
+    "Network",
+    "Run",
+    "fit",
+    "load_run",
+    "predict",
+    "predict_all",
+    "read_network",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -9,6 +9,8 @@ import typer
 
 from tsbm_cli import __version__
 from tsbm_cli.commands.fit import fit
+from tsbm_cli.commands.loo import loo
+from tsbm_cli.commands.predict import predict
 from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
@@ -21,6 +23,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(fit)
+app.command()(loo)
+app.command()(predict)
 app.command()(report)
 app.command()(simulate)
 

@@ -1,5 +1,6 @@
 """``tsbm loo``: which model predicts best."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -45,7 +46,8 @@ def loo(
         if kfold is not None:
             again = "Run the command without --overwrite" if overwrite else "Run the same command"
             note(f"Stopped. The models that were finished are saved. {again} to go on.")
-        raise typer.Exit(130) from None
+        # A refit may be inside the compiler, which an orderly exit would wait for or break.
+        os._exit(130)
     if as_json:
         options.print_json(comparison.to_json() | {"verdict": verdict(comparison)})
     else:

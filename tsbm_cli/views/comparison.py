@@ -127,7 +127,7 @@ def _meaning(level: Sequence[Entry], beaten: Sequence[Entry]) -> str:
     if ahead == {"dcsbm"}:
         return ""
     if "dcsbm" in ahead:
-        return "An order of tiers fits the data as well as unordered blocks do, but no better."
+        return "The data allow a hierarchy, but assuming one does not clearly improve prediction."
     kind = ""
     if "wst" in behind:
         kind = "the advantage grows with the distance between tiers"

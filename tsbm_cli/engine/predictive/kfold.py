@@ -22,8 +22,9 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 # Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all,
 # to bring the Monte Carlo error of each score down to _TARGET_ERROR.
 _SPARE_WORK = 1e8
-_TARGET_ERROR = 0.01
+_TARGET_ERROR = 0.006
 _BATCHES = 20
+_USUAL_DRAWS = 1000  # that thin: auto keeps of a chain
 
 
 class _Refit(NamedTuple):
@@ -55,6 +56,7 @@ def k_fold(
     seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
     spare_sweeps = int(_SPARE_WORK / (counts.n_nodes**3 * n_folds * settings.chains))
     scale = _rate_correction(counts, sample, n_folds)
+    settings = _thinned_less(settings, spare_sweeps)
     stop = threading.Event()
 
     def refit(held_out: Dyads, settings: SamplerSettings) -> _Refit:
@@ -95,6 +97,13 @@ def _predict(draws: Draws, dyads: Dyads, scale: float) -> tuple[Floats, float]:
         spread = np.std([batch.mean(axis=1) for batch in batches], axis=0)
         error = max(error, spread.max() / np.sqrt(len(batches)))
     return np.concatenate(parts), error
+
+
+def _thinned_less(settings: SamplerSettings, spare: int) -> SamplerSettings:
+    """Refits are not stored, so on a small network ``thin: auto`` can keep more of their sweeps."""
+    if settings.iterations is None or settings.thin is not None or spare < _USUAL_DRAWS:
+        return settings
+    return replace(settings, thin=max(1, settings.iterations // spare))
 
 
 def _sharpened(settings: SamplerSettings, first: _Refit, spare: int) -> SamplerSettings | None:
