@@ -40,12 +40,13 @@ class History:
 
     @classmethod
     def from_arrays(cls, arrays: Snapshot) -> "History":
-        columns: dict[str, Any] = section(arrays, "draws.")
+        stored = section(arrays, "draws.")
+        columns: dict[str, Any] = {"eta": None, "kappa": None} | stored
         return cls(
             **json.loads(str(arrays["header"])),
             state=section(arrays, "state."),
             traces=(arrays["traces"],) if "traces" in arrays else (),
-            draws=(Draws(**{"eta": None, "kappa": None} | columns),) if columns else (),
+            draws=(Draws(**columns),) if stored else (),
         )
 
 

@@ -43,6 +43,6 @@ def _dependent(tables: list[Ints], level: float) -> bool:
         rows, columns, size = table.sum(axis=1), table.sum(axis=0), table.sum()
         margins = xlogy(rows, rows).sum() + xlogy(columns, columns).sum()
         statistic += 2 * (xlogy(table, table).sum() + xlogy(size, size) - margins)
-        freedom += max(np.count_nonzero(rows) - 1, 0) * max(np.count_nonzero(columns) - 1, 0)
+        freedom += max((rows > 0).sum() - 1, 0) * max((columns > 0).sum() - 1, 0)
         total += size
     return freedom > 0 and statistic > _SLIGHT * total and chdtrc(freedom, statistic) < level

@@ -49,6 +49,13 @@ def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
 
 
 @kernel
+def update_kept(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """The same step for the parameters that the collapsed moves keep, and those alone."""
+    if model.direction == _SST:
+        sst.update_increments(model, blocks, rng)
+
+
+@kernel
 def prepare(model: Model, blocks: Blocks) -> None:
     """Rebuild what the prior derives from its kept parameters."""
     if model.direction == _SST:

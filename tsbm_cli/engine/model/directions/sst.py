@@ -41,7 +41,7 @@ def _tabulate(blocks: Blocks, distance: int) -> None:
 
 
 @kernel
-def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
+def update_increments(model: Model, blocks: Blocks, rng: Generator) -> None:
     """Slice-sample each psi_d between its neighbours, and each delta_d with all psi beyond."""
     n_blocks = blocks.n_blocks
     _pool_by_distance(blocks)
@@ -50,7 +50,12 @@ def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
         if distance < n_blocks - 1:
             _shift(model, blocks, distance, distance, rng)
     tabulate_all(blocks)
-    for lower in range(n_blocks):
+
+
+@kernel
+def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
+    update_increments(model, blocks, rng)
+    for lower in range(blocks.n_blocks):
         for upper in range(lower):
             k, l = blocks.order[upper], blocks.order[lower]
             psi = blocks.distance_psi[lower - upper]

@@ -28,6 +28,7 @@ class CollapsedChain:
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
         self._constant = state.log_likelihood_constant(counts, spec)
+        self._recount = True
         n_blocks = int(start.max()) + 1
         eta = np.ones(counts.n_nodes)
         if spec.has_volume:
@@ -36,7 +37,7 @@ class CollapsedChain:
         self.restore({"block": start, "eta": eta, "order": np.arange(n_blocks), "delta": delta})
 
     def advance(self, keep: Bools) -> Batch:
-        parts = []
+        parts: list[Batch] = []
         while not parts or len(keep):
             parts.append(self._advance_some(keep))
             keep = keep[len(parts[-1].n_blocks) :]

@@ -16,6 +16,7 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
         collapsed_scans=int(small),
         collapsed_picks=0 if small else _SMALL,
         split_merges=n_nodes / 3 if small else max(100 * (_SMALL / n_nodes) ** 2, 0.1),
+        order_rounds=1,
         relocations=reorders,
         swaps=reorders,
         block_scales=int(spec.has_volume),

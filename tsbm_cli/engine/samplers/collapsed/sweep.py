@@ -26,6 +26,7 @@ class Mix(NamedTuple):
     collapsed_scans: int = 0
     collapsed_picks: int = 0  # single nodes, picked by block
     split_merges: float = 0.0  # the mean number; on huge networks less than one
+    order_rounds: int = 0  # each has the relocations and swaps, then updates the kept log-odds
     relocations: int = 0
     swaps: int = 0
     block_scales: int = 0
@@ -98,10 +99,12 @@ def _collapsed_moves(
         update_node(graph, model, nodes, blocks, group, scratch, node, rng)
     for _ in range(int(mix.split_merges + rng.random())):
         split_merge(graph, model, nodes, blocks, group, scratch, rng)
-    for _ in range(mix.relocations):
-        reorder.relocate(model, blocks, group, scratch, rng)
-    for _ in range(mix.swaps):
-        reorder.swap(model, blocks, rng)
+    for _ in range(mix.order_rounds):
+        registry.update_kept(model, blocks, rng)
+        for _ in range(mix.relocations):
+            reorder.relocate(model, blocks, group, scratch, rng)
+        for _ in range(mix.swaps):
+            reorder.swap(model, blocks, rng)
 
 
 @kernel
