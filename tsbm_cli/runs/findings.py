@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,15 @@ _PAIR_CELLS = 20_000_000
 _RANK_KEYS = ("rank", "rank_lower", "rank_upper")
 
 
+class Traces(NamedTuple):
+    """The kept draws of one model, as in ``Draws``."""
+
+    chain: Ints
+    sweep: Ints
+    n_blocks: Ints
+    log_likelihood: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class ModelFindings:
     name: str
@@ -46,7 +55,7 @@ class ModelFindings:
     together: Floats  # co-clustering of the nodes, or of the tiers on a big network
     ball: CredibleBall
     checks: Checks
-    traces: tuple[Ints, Ints, Ints, Floats]  # chain, sweep, number of blocks, log-likelihood
+    traces: Traces
 
     @property
     def title(self) -> str:
@@ -59,6 +68,12 @@ class ModelFindings:
     @property
     def n_tiers(self) -> int:
         return len(self.between)
+
+    @cached_property
+    def tier_ranks(self) -> Floats:
+        """The medians of ``ranks`` over each tier's members."""
+        levels = range(self.n_tiers)
+        return np.array([np.median(self.ranks[self.tier == level], axis=0) for level in levels])
 
 
 @dataclass(frozen=True)
@@ -167,7 +182,7 @@ class Findings:
             together=co_clustering(tier if self.by_tier else np.arange(len(tier)), some),
             ball=credible_ball(tier, draws.block),
             checks=predictive_checks(self.counts, draws, self.run.config.sampler.seed),
-            traces=(draws.chain, draws.sweep, draws.n_blocks, draws.log_likelihood),
+            traces=Traces(draws.chain, draws.sweep, draws.n_blocks, draws.log_likelihood),
         )
 
     def _model_json(self, model: ModelFindings) -> dict[str, Any]:

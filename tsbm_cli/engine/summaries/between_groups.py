@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.draws import Draws
 
 # With more, a view of every pair of nodes is illegible, and tiers stand in for them.
@@ -18,6 +18,11 @@ class WinProbabilities(NamedTuple):
     mean: Floats
     lower: Floats  # with upper, a 95% interval
     upper: Floats
+
+    @property
+    def favoured(self) -> Bools:
+        """Where the whole interval lies above an even chance, rounding apart."""
+        return self.lower > 0.5 + 1e-9
 
 
 def win_probabilities(group: Ints, draws: Draws) -> WinProbabilities:

@@ -1,28 +1,19 @@
 """What the chains did: the posterior of the number of blocks, and the traces."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.runs.findings import Traces
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.style import MODEL_COLOURS, PALETTE, WIDTH, new_figure
 
 MAX_POINTS = 250  # a chain; more would only thicken the line
-
-
-class Traces(NamedTuple):
-    """The kept draws of one model, as in ``Draws``."""
-
-    chain: Ints
-    sweep: Ints
-    n_blocks: Ints
-    log_likelihood: Floats
 
 
 def n_blocks_figure(traces: Mapping[str, Traces]) -> Figure:

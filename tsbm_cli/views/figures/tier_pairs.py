@@ -50,7 +50,7 @@ def _draw_shares(axes: Axes, wins: Ints) -> None:
     n_tiers = len(wins)
     crossing = np.where(np.eye(n_tiers, dtype=bool), 0, wins)
     share = crossing / np.maximum(crossing + crossing.T, 1)
-    sides = np.maximum(0.94 * np.sqrt(crossing / max(crossing.max(), 1)), 0.14)
+    sides = np.maximum(0.94 * np.sqrt(crossing / max(crossing.max(), 1)), 0.22)
     _draw_cells(axes, share, crossing > 0, sides)
     lines = np.arange(1, n_tiers) - 0.5
     for rule in (axes.hlines, axes.vlines):
@@ -61,7 +61,7 @@ def _draw_chances(axes: Axes, chances: WinProbabilities) -> None:
     n_tiers = len(chances.mean)
     crossing = ~np.eye(n_tiers, dtype=bool)
     _draw_cells(axes, chances.mean, crossing, np.full(crossing.shape, 0.96))
-    unsure = crossing & (chances.lower <= 0.5 + 1e-9) & (chances.upper >= 0.5 - 1e-9)
+    unsure = crossing & ~(chances.favoured | chances.favoured.T)
     rows, columns = np.nonzero(unsure)
     written = n_tiers <= 8
     if written:

@@ -38,8 +38,8 @@ CAPTIONS = {
     ),
     "n-blocks": (
         "The number of blocks",
-        "How probable each number of blocks is. Draws often add small blocks that come and go, "
-        "so the tiers can be fewer than the most probable number.",
+        "How probable each number of blocks is. Small blocks come and go between draws, "
+        "so the number of tiers need not be the most probable one.",
     ),
     "traces": (
         "Traces",

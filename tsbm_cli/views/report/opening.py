@@ -1,6 +1,9 @@
 """What a report leads with: the answer, and the reasons to doubt it."""
 
+import re
 from dataclasses import replace
+
+import numpy as np
 
 from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.findings import Findings, ModelFindings
@@ -10,11 +13,24 @@ from tsbm_cli.views.report.page import Answer, Caution
 from tsbm_cli.views.summary import convergence_sentence, volume_advice
 
 NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
+MEANINGS = {
+    "sst": "Under SST (strong stochastic transitivity), higher tiers tend to win, and the "
+    "advantage grows with the gap.",
+    "wst": "Under WST (weak stochastic transitivity), higher tiers tend to win, by a different "
+    "margin for each pair of tiers.",
+    "dcsbm": "Under the DC-SBM (degree-corrected stochastic block model), any group may beat any "
+    "other.",
+}
+_CLOSING_COMMAND = re.compile(r"(.*?(?::|with)) (tsbm .*|--set \w+=\w+)\.?")
 
 
 def answer(findings: Findings) -> Answer:
     model = findings.featured
-    sentences = [order_sentence(model), verdict_sentence(findings), checks_summary(model)]
+    sentences = [
+        f"{MEANINGS[model.name]} {order_sentence(model)}",
+        doubt_sentence(model),
+        f"{verdict_sentence(findings)} {checks_summary(model)}",
+    ]
     return Answer(headline(model), sentences)
 
 
@@ -33,16 +49,40 @@ def headline(model: ModelFindings) -> str:
 def order_sentence(model: ModelFindings) -> str:
     violation = model.summary["violation"]
     if model.n_tiers == 1:
-        share = model.summary["n_blocks"]["posterior"].get("1", 0.0)
+        share = np.mean(model.traces.n_blocks == 1)
         return f"The posterior probability of a single block is {share:.0%}."
     if violation["rate"] is None:
         return "The tiers never met, so their order is not known."
     listed = "" if model.ordered else "The groups are listed as tiers, by their share of wins. "
     return (
         f"{listed}The higher tier won {1 - violation['rate']:.1%} of the "
-        f"{plural(violation['cross'], 'interaction')} between tiers; with no order it would "
-        f"win about half. Another {int(model.between.trace()):,} fell within a tier."
+        f"{plural(violation['cross'], 'interaction')} between tiers, where 50% would be no order "
+        f"at all. {_within_sentence(model)}"
     )
+
+
+def _within_sentence(model: ModelFindings) -> str:
+    within = int(model.between.trace())
+    share = within / model.between.sum()
+    by_chance = np.sum((np.bincount(model.tier) / len(model.tier)) ** 2)
+    if share > max(0.5, 1.5 * by_chance):
+        return (
+            f"But {share:.0%} of all interactions fell within a tier, so these tiers are largely "
+            "communities: groups that keep to themselves."
+        )
+    return f"Another {within:,} fell within a tier." if within else "None fell within a tier."
+
+
+def doubt_sentence(model: ModelFindings) -> str:
+    blocks = model.summary["n_blocks"]
+    lower, upper = blocks["lower"], blocks["upper"]
+    span = plural(upper, "block") if lower == upper else f"{lower} to {upper} blocks"
+    sentence = f"The data allow {span} (95% interval)."
+    if model.n_tiers == 1:
+        return sentence
+    clear = int(np.diagonal(model.chances.favoured, offset=1).sum())
+    steps = plural(model.n_tiers - 1, "step")
+    return f"{sentence} The higher tier has a clear advantage at {clear} of {steps} down the order."
 
 
 def verdict_sentence(findings: Findings) -> str:
@@ -56,7 +96,8 @@ def doubts(findings: Findings) -> list[Caution]:
         for model in findings.models
         if not model.summary["converged"]
     ]
-    messages += [*comparison_doubts(findings), volume_advice(run), *run.network.warnings]
+    messages += [f"On the comparison of models: {doubt}" for doubt in comparison_doubts(findings)]
+    messages += [volume_advice(run), *run.network.warnings]
     return [_caution(message) for message in messages if message]
 
 
@@ -69,5 +110,6 @@ def comparison_doubts(findings: Findings) -> list[str]:
 
 
 def _caution(message: str) -> Caution:
-    text, found, command = message.replace("\n", " ").partition(": tsbm ")
-    return Caution(f"{text}:", f"tsbm {command}") if found else Caution(text)
+    text = message.replace("\n", " ")
+    parts = _CLOSING_COMMAND.fullmatch(text)
+    return Caution(parts[1], parts[2]) if parts else Caution(text)

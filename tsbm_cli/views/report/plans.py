@@ -10,7 +10,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.runs.comparison import Comparison
 from tsbm_cli.runs.findings import Findings, ModelFindings
-from tsbm_cli.views.figures.chains import Traces, n_blocks_figure, traces_figure
+from tsbm_cli.views.figures.chains import n_blocks_figure, traces_figure
 from tsbm_cli.views.figures.matrices import matrices_figure
 from tsbm_cli.views.figures.network import network_figure
 from tsbm_cli.views.figures.prediction import ParetoK, checks_figure, comparison_figure
@@ -27,7 +27,7 @@ def figure_plans(findings: Findings) -> Iterator[Plan]:
     for name in findings.run.models:
         for kind, draw in _model_plans(findings, findings.model(name)):
             yield f"{name}-{kind}", draw
-    traces = {model.name: Traces(*model.traces) for model in findings.models}
+    traces = {model.name: model.traces for model in findings.models}
     yield "n-blocks", partial(n_blocks_figure, traces)
     yield "traces", partial(traces_figure, traces)
     if checks := applicable(findings):
@@ -48,7 +48,7 @@ def _model_plans(findings: Findings, model: ModelFindings) -> Iterator[Plan]:
         tier: Ints = np.arange(model.n_tiers)
         names = [f"Tier {level + 1}" for level in tier]
         wins, together = model.between.astype(float), model.together
-        ranks = np.array([np.median(model.ranks[model.tier == level], axis=0) for level in tier])
+        ranks = model.tier_ranks
     else:
         tier, names = model.tier[model.order], [labels[node] for node in model.order]
         cells = np.ix_(model.order, model.order)

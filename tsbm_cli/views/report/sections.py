@@ -19,13 +19,6 @@ CITATION = (
     "Lapo Santi, Nial Friel and Pierpaolo De Blasi, "
     "“Ordering Stochastic Block Models via prior transitivity”."
 )
-MEANINGS = {
-    "sst": "SST (strong stochastic transitivity): higher tiers tend to win, and the advantage "
-    "grows with the gap between tiers.",
-    "wst": "WST (weak stochastic transitivity): higher tiers tend to win, by a margin of its own "
-    "for each pair of tiers.",
-    "dcsbm": "DC-SBM (degree-corrected stochastic block model): groups with no order assumed.",
-}
 
 
 def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
@@ -90,7 +83,7 @@ def _doubt(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[P
 
 
 def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
-    parts: list[Part] = [[MEANINGS[model] for model in findings.run.models]]
+    parts: list[Part] = [[opening.MEANINGS[model] for model in findings.run.models]]
     if findings.comparison is None:
         return [*parts, opening.NO_COMPARISON]
     explanation = (
@@ -109,7 +102,7 @@ def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
 def _fit(findings: Findings, gallery: Gallery) -> list[Part]:
     made = findings.featured.checks
     method = (
-        f"We simulated {plural(made.n_replicates, 'network')} from each fitted model. If a model "
+        f"Each fitted model simulated {plural(made.n_replicates, 'network')}. If a model "
         "fits, the data should look like one of them."
     )
     if findings.run.config.volume == "conditioned":

@@ -19,18 +19,19 @@ def tiers_table(findings: Findings, model: ModelFindings) -> Table:
         Column("Tier", "d"),
         Column("Size", ",d"),
         Column("Certainty", ".0%"),
+        Column("Ranks", "s"),
         Column("Members"),
     ]
-    rows = [
-        (
-            level + 1,
-            len(names),
-            model.certainty[model.tier == level].mean(),
-            _names(findings, names),
-        )
-        for level, names in enumerate(groups)
-    ]
-    note = "Certainty is the share of draws that put a member in this tier, averaged over members."
+    rows = []
+    for level, names in enumerate(groups):
+        _, lower, upper = model.tier_ranks[level]
+        certainty = model.certainty[model.tier == level].mean()
+        ranks = f"{lower:,.0f}–{upper:,.0f}"
+        rows.append((level + 1, len(names), certainty, ranks, _names(findings, names)))
+    note = (
+        "Certainty is how surely the members form this group, wherever it sits in the order. "
+        "Ranks is where a typical member may sit (95% interval)."
+    )
     return Table(f"Tiers under {model.title}", columns, rows, note)
 
 
@@ -69,8 +70,8 @@ def order_table(findings: Findings) -> Table:
     if agony := findings.agony:
         rows.append(row("Agony", agony.violation._asdict(), agony.cycles))
         note = (
-            "Agony is the ranking, free of any model, that the wins contradict least; "
-            f"its agony is {agony.agony:,}."
+            "The Agony ranking uses no model. It charges 1 for a win within a level and 1 more "
+            f"for each level that a win climbs, and has the least total: {agony.agony:,}."
         )
     else:
         note = "The minimum-Agony ranking is left out: this network is too big to solve exactly."
@@ -122,7 +123,10 @@ def node_table(
     for name, score in findings.scores.items():
         values[Column(SCORE_TITLES[name], "z,.2f", name)] = score
     rows = list(zip(*(column[order].tolist() for column in values.values()), strict=True))
-    note = "From and To bound the 95% interval of the rank."
+    note = (
+        "Certainty is the share of draws that put the node in its tier's group. "
+        "From and To bound the 95% interval of its rank."
+    )
     if len(order) < counts.n_nodes:
         note += f" These are the first {len(order):,} of {counts.n_nodes:,} nodes."
     note += " The file tables/nodes.csv has every node under every model."
