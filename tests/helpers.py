@@ -1,10 +1,13 @@
 """What tests share: the real CLI and the exact answers."""
 
+import dataclasses
 import json
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
+
+import numpy as np
 
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
@@ -55,3 +58,8 @@ def partition_frequencies(block, ordered):
 
 def total_variation(first, second):
     return sum(abs(first.get(key, 0) - second.get(key, 0)) for key in {*first, *second}) / 2
+
+
+def assert_same_draws(first, second):
+    for field in dataclasses.fields(first):
+        np.testing.assert_array_equal(getattr(first, field.name), getattr(second, field.name))

@@ -27,7 +27,7 @@ class CollapsedChain:
         self.mix = choose_mix(counts, spec)
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
-        self._constant = state.log_likelihood_constant(counts, spec)
+        self.log_constant = state.log_likelihood_constant(counts, spec)
         self._recount = True
         n_blocks = int(start.max()) + 1
         eta = np.ones(counts.n_nodes)
@@ -73,7 +73,7 @@ class CollapsedChain:
         n_kept = int(keep[:done].sum())
         return Batch(
             out.n_blocks[:done],
-            out.log_likelihood[:done] + self._constant,
+            out.log_likelihood[:done] + self.log_constant,
             out.block[:n_kept],
             out.eta[:n_kept],
             out.kappa[:filled].copy(),

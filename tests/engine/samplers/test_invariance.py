@@ -1,0 +1,108 @@
+"""Every move leaves the posterior invariant.
+
+Parameters drawn with their data are an exact posterior draw given those data. After a valid
+move they still are, so no feature of them may shift. Replicates are independent, which gives
+the Monte Carlo error exactly.
+"""
+
+import numpy as np
+import pytest
+
+from tests.engine.samplers import joint
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
+from tsbm_cli.engine.samplers.collapsed.sweep import Mix
+from tsbm_cli.engine.summaries.convergence import diagnose
+
+# About 600 features are compared, so 4.5 standard errors is a false alarm once in 250 seeds.
+LIMIT = 4.5
+# Each sweep also draws the rates, so the empty mix is that move alone.
+MOVES = {
+    "rates": Mix(),
+    "collapsed scan": Mix(collapsed_scans=1),
+    "collapsed picks": Mix(collapsed_picks=6),
+    "split-merge": Mix(split_merges=6.5),
+    "relocate": Mix(order_rounds=1, relocations=3),
+    "swap": Mix(order_rounds=1, swaps=6),
+    "block scale": Mix(block_scales=1),
+    "node scan": Mix(node_scans=2),
+}
+
+
+def moves_of(spec):
+    return {
+        name: mix
+        for name, mix in MOVES.items()
+        if (spec.ordered or not mix.order_rounds) and (spec.has_volume or not mix.block_scales)
+    }
+
+
+def shifts(truth, fitted, moves, replicates):
+    """For each move and feature, the mean change in standard errors."""
+    rng = np.random.default_rng(11)
+    stepper = joint.Stepper(fitted, rng)
+    changes = {name: [] for name in moves}
+    for _ in range(replicates):
+        start = joint.draw_parameters(truth, rng)
+        counts = joint.draw_counts(truth, start, rng)
+        stepper.use(counts)
+        before = joint.features(truth, start) | {"fit": joint.log_likelihood(truth, counts, start)}
+        for name, mix in moves.items():
+            end, log_likelihood = stepper.step(start, mix, sweeps=8)
+            after = joint.features(truth, end) | {"fit": log_likelihood}
+            changes[name].append([float(after[key]) - float(before[key]) for key in before])
+    return {
+        (name, key): column.mean() / column.std() * np.sqrt(replicates)
+        for name, rows in changes.items()
+        for key, column in zip(before, np.transpose(rows), strict=True)
+        if column.any()
+    }
+
+
+def test_the_harness_has_every_move():
+    assert {field for mix in MOVES.values() for field in Mix._fields if getattr(mix, field)} == set(
+        Mix._fields
+    )
+
+
+@pytest.mark.parametrize("volume", ["poisson", "conditioned"])
+@pytest.mark.parametrize("model", ["wst", "sst", "dcsbm"])
+def test_each_move_keeps_the_posterior(model, volume):
+    spec = ModelSpec(model, joint.PRIOR, volume)
+    scores = shifts(spec, spec, moves_of(spec), 3000 if spec.has_volume else 1500)
+    assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
+    moved = {"collapsed scan": "blocks", "collapsed picks": "blocks", "split-merge": "blocks"}
+    moved |= {"relocate": "top", "swap": "top", "block scale": "eta", "node scan": "together"}
+    assert all(item in scores for item in moved.items() if item[0] in moves_of(spec))
+
+
+@pytest.mark.parametrize(
+    ("move", "wrong"),
+    [("split-merge", {"concentration": 2.2}), ("block scale", {"b_eta": 1.9})],
+)
+def test_the_harness_notices_a_slightly_wrong_target(move, wrong):
+    truth = ModelSpec("sst", joint.PRIOR)
+    fitted = ModelSpec("sst", joint.PRIOR._replace(**wrong))
+    assert max(map(abs, shifts(truth, fitted, {move: MOVES[move]}, 1500).values())) > LIMIT
+
+
+@pytest.mark.parametrize("model", ["wst", "sst", "dcsbm"])
+def test_alternating_sweeps_and_new_data_keeps_the_prior(model):
+    """Geweke's (2004) joint-distribution test, of eta, kappa, psi and delta with the partition."""
+    spec, rng, length = ModelSpec(model, joint.PRIOR), np.random.default_rng(5), 8000
+    stepper = joint.Stepper(spec, rng)
+    direct = [joint.features(spec, joint.draw_parameters(spec, rng)) for _ in range(length)]
+    state, chained = joint.draw_parameters(spec, rng), []
+    for _ in range(length):
+        counts = joint.draw_counts(spec, state, rng)
+        stepper.use(counts)
+        state, _ = stepper.step(state, choose_mix(counts, spec), sweeps=1)
+        chained.append(joint.features(spec, state))
+    for key in direct[0]:
+        expected, trace = (
+            np.array([row[key] for row in rows], float) for rows in (direct, chained)
+        )
+        ess = diagnose({key: trace[None]}).ess[key]
+        assert ess > 50, key
+        error = np.sqrt(expected.var() / length + trace.var() / ess)
+        assert abs(trace.mean() - expected.mean()) < LIMIT * error, key
