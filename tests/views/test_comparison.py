@@ -16,7 +16,7 @@ from tsbm_cli.views.comparison import cautions, verdict
 LADDER = Cycles(4, False, 0, 4, 0.0, 0)
 
 
-def comparison(gaps, cycles=LADDER, pareto_k=0.1):
+def comparison(gaps, cycles=LADDER, pareto_k=0.1, violation_rate=0.1):
     """``gaps`` are from the best model, in standard errors."""
     sample = choose_dyads(Counts.from_matrix(np.ones((4, 4))), True)
     scored = Pointwise(sample, np.zeros(6), np.full(6, pareto_k), 0.7)
@@ -30,6 +30,7 @@ def comparison(gaps, cycles=LADDER, pareto_k=0.1):
             Score(-gap, 1, 2 * gap, -gap, float(gap > 0), 0, 0),
             scored,
             cycles,
+            violation_rate,
             converged=True,
         )
         for model, gap in gaps.items()
@@ -65,6 +66,11 @@ def test_a_dcsbm_win_comes_with_its_cycles():
 def test_one_tier_is_not_called_a_hierarchy():
     words = verdict(comparison({"sst": 0, "wst": 1, "dcsbm": 3}, Cycles(1, False, 0, 0, 0.0, 0)))
     assert "no sign of a hierarchy" in words
+
+
+def test_tiers_that_win_evenly_are_not_called_a_hierarchy():
+    words = verdict(comparison({"sst": 0, "dcsbm": 3}, violation_rate=0.48))
+    assert "Any hierarchy is weak: 48%" in words
 
 
 def test_high_k_makes_the_verdict_provisional_and_gives_a_command_that_runs():

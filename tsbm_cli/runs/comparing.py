@@ -131,6 +131,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) 
                 score=score,
                 pointwise=scores[keys.index(key)],
                 cycles=cycle_diagnostics(run.network.counts.between_blocks(run.tier(model))),
+                violation_rate=run.summary(model)["violation"]["rate"],
                 converged=run.summary(model)["converged"],
             )
         )
@@ -175,6 +176,6 @@ def _refuse_too_few_dyads(run: Run, sample: DyadSample, folds: int | None) -> No
     which = "dyads" if run.spec(run.models[0]).has_volume else "dyads that met"
     advice = f"Use --kfold {size}, which leaves out one at a time, or fewer folds."
     raise InputError(
-        f"{run.path}: --kfold {folds} needs {folds:,} {which}, and there are {size:,} to score. "
+        f"{run.path}: --kfold {folds} needs {folds:,} {which}, and it has {size:,} to score. "
         + (advice if size > 1 else "Leave out --kfold.")
     )

@@ -23,6 +23,7 @@ class Entry:
     score: Score
     pointwise: Pointwise
     cycles: Cycles  # between its tiers
+    violation_rate: float | None  # the share of wins between tiers that go to the lower one
     converged: bool  # the run's own fit
 
     @property

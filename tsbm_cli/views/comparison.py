@@ -9,6 +9,7 @@ from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.tables import Column, Table
 
 _USUAL_FOLDS = 10
+_NEARLY_EVEN = 0.4
 
 
 def show_comparison(comparison: Comparison) -> None:
@@ -29,7 +30,7 @@ def comparison_table(comparison: Comparison) -> Table:
         Column("ELPD", ",.1f", "elpd"),
         Column("SE", ",.1f", "se"),
         Column("LOOIC", ",.1f", "looic"),
-        Column("Difference", ",.1f", "elpd_diff"),
+        Column("Difference", "z,.1f", "elpd_diff"),
         Column("SE of diff.", ",.1f", "se_diff"),
         Column("High k", ",d", "n_high_k")
         if folds is None
@@ -66,10 +67,11 @@ def cautions(comparison: Comparison) -> list[str]:
     entries = comparison.entries
     if strained := [entry for entry in entries if entry.pointwise.n_high_k]:
         counts = ", ".join(f"{entry.title} {entry.pointwise.n_high_k:,}" for entry in strained)
+        size = len(comparison.sample)
         messages.append(
-            f"PSIS is unreliable here, and tends to be optimistic.\nDyads with a high Pareto k, "
-            f"of {len(comparison.sample):,}: {counts}.\n"
-            f"Settle it by refitting: {kfold_command(comparison)}"
+            "PSIS is unreliable here, and tends to be optimistic.\n"
+            f"Dyads with a high Pareto k, of {size:,}: {counts}."
+            + (f"\nSettle it by refitting: {kfold_command(comparison)}" if size > 1 else "")
         )
     if stuck := [entry for entry in entries if entry.pointwise.unconverged_refits]:
         counts = ", ".join(
@@ -89,7 +91,7 @@ def cautions(comparison: Comparison) -> list[str]:
 
 
 def kfold_command(comparison: Comparison) -> str:
-    folds = max(2, min(_USUAL_FOLDS, len(comparison.sample)))
+    folds = min(_USUAL_FOLDS, len(comparison.sample))
     return shlex.join(["tsbm", "loo", *map(str, comparison.runs), "--kfold", str(folds)])
 
 
@@ -115,17 +117,19 @@ def _meaning(level: Sequence[Entry], beaten: Sequence[Entry]) -> str:
     """What it says of the data that the ``level`` models lead and the ``beaten`` ones trail."""
     ahead = {entry.model for entry in level}
     behind = {entry.model for entry in beaten} - ahead
-    if ahead == {"dcsbm"} and behind:
+    # An order is best judged by a model that has one.
+    leader = next((entry for entry in level if entry.ordered), level[0])
+    if leader.cycles.n_blocks == 1:
+        return f"{leader.title} finds a single tier, so there is no sign of a hierarchy."
+    if not leader.ordered:
+        missed = "The data have structure that the ordered models do not capture"
+        return f"{missed}{_cycle_evidence(leader.cycles)}." if behind else ""
+    # Ordered models can also lead by being simpler, with tiers that differ only in who meets.
+    if (leader.violation_rate or 0) > _NEARLY_EVEN:
         return (
-            "The data have structure that the ordered models do not capture"
-            f"{_cycle_evidence(level[0].cycles)}."
+            f"Any hierarchy is weak: {leader.violation_rate:.0%} of the wins between the tiers "
+            f"of {leader.title} go to the lower one."
         )
-    if all(entry.cycles.n_blocks == 1 for entry in level if entry.ordered or ahead == {"dcsbm"}):
-        return (
-            "The best estimate of the order is a single tier, so there is no sign of a hierarchy."
-        )
-    if ahead == {"dcsbm"}:
-        return ""
     if "dcsbm" in ahead:
         return "The data allow a hierarchy, but assuming one does not clearly improve prediction."
     kind = ""
@@ -147,7 +151,7 @@ def _cycle_evidence(cycles: Cycles) -> str:
         )
     if cycles.any_cycle:
         return ", such as cycles: its tiers form a cycle of four or more, though none of three"
-    return ", though its tiers form no cycle, so the gain is not evidence against a hierarchy"
+    return ", though its tiers form no cycle"
 
 
 def _titles(entries: Sequence[Entry]) -> str:

@@ -82,7 +82,8 @@ def k_fold(
             on_refit()
     finally:
         stop.set()
-        pool.shutdown(cancel_futures=True)
+        # Ctrl-C must not wait for refits to notice.
+        pool.shutdown(wait=False, cancel_futures=True)
     return Pointwise(sample, elpd, fold=fold, unconverged_refits=unconverged)
 
 
