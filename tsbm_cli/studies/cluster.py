@@ -1,5 +1,6 @@
 """Fits on a Dask cluster. Tasks and outcomes cross the network; workers touch no study file."""
 
+import logging
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -29,8 +30,15 @@ def connected(address: str) -> Iterator[Any]:
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler` "
             "and give the address that it prints, or leave out --scheduler to run here."
         ) from error
-    with client:
-        yield client
+    # The client logs a lost scheduler with a traceback. Our own error says it better.
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        logger.setLevel(level)
 
 
 def run_on_cluster(
@@ -47,12 +55,13 @@ def run_on_cluster(
         task = waiting.pop(future)
         try:
             outcome = future.result()
-        except (CancelledError, OSError) as error:
-            raise InputError(
-                "The Dask scheduler has gone, or has cancelled the fits. Those that finished "
-                "are saved: run the same command again, with or without --scheduler."
-            ) from error
-        except Exception as error:  # Such as a task that every worker died on.
+        except Exception as error:
+            if isinstance(error, CancelledError | OSError) or client.status != "running":
+                raise InputError(
+                    "The Dask scheduler has gone, or has cancelled the fits. Those that finished "
+                    "are saved: run the command again, with or without --scheduler."
+                ) from error
+            # Such as a task on which one worker after another died.
             outcome = Outcome.failure(task, f"{type(error).__name__}: {error}")
         future.release()
         yield task, outcome

@@ -1,8 +1,21 @@
-"""A study in the terminal."""
+"""A study in the terminal, and the way into its report."""
+
+from pathlib import Path
 
 from tsbm_cli.studies.folder import RESULTS, Study
 from tsbm_cli.views.console import out, printable, warn
 from tsbm_cli.views.study_tables import density_table, overall_table
+
+
+def report_study(study: Study, show: bool = True) -> Path:
+    """Write the page, figures and tables, and print the summary. Returns the page's path."""
+    from tsbm_cli.views.study_report import write_study_report  # Matplotlib is slow to load.
+
+    page = write_study_report(study, describe_study(study), list_warnings(study))
+    if show:
+        show_study(study)
+    warn_about(study)
+    return page
 
 
 def show_study(study: Study) -> None:
