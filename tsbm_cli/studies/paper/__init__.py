@@ -1,0 +1,1 @@
+"""The numbers behind the paper's tables and figures, ours and the published ones."""

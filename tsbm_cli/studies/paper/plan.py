@@ -1,0 +1,116 @@
+"""From the paper's config and a variant to the config of each study and run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tsbm_cli.config.loading import validate
+from tsbm_cli.config.models import FitConfig, PriorConfig, SamplerConfig, folder_name, home_expanded
+from tsbm_cli.config.paper import PaperConfig
+from tsbm_cli.config.study import GridConfig, StudyConfig
+from tsbm_cli.config.validation import suggest
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.datasets import DATASETS
+
+
+class Scenario(NamedTuple):
+    n_blocks: int
+    kappa: float
+    psi: float
+
+
+class PriorSetting(NamedTuple):
+    """Factors on the prior. The paper's concentrations are 1, 0.5 and 0.2."""
+
+    concentration: float
+    b_scale: float  # on b_rate
+    d_scale: float  # on sigma0 and tau0
+
+
+SCENARIOS = {"sparse, weak": Scenario(8, 0.75, 0.2), "dense, strong": Scenario(8, 6.0, 1.3)}
+PRIOR_SETTINGS = {
+    "weak": PriorSetting(2.0, 0.5, 1.5),
+    "default": PriorSetting(1.0, 1.0, 1.0),
+    "strong": PriorSetting(0.4, 2.0, 0.67),
+}
+# What the authors' scripts use, where the paper states sigma0 = 2.5 and tau0 = 0.5.
+_SCRIPTS = {"sigma0": 0.5547, "tau0": 1.3769}
+_SCRIPTS_BY_DATASET = {"high_school": {"tau0": 0.459}}
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: PaperConfig
+    paper_method: bool = False
+    scripts_prior: bool = False
+
+    def check(self, source: str) -> None:
+        """Refuse a misspelt dataset now, and not as a missing one when all else is built."""
+        for name in self.config.datasets:
+            if name not in DATASETS:
+                raise InputError(
+                    f"{source}: there is no dataset {name}.{suggest(name, DATASETS)} "
+                    f"The datasets are {', '.join(DATASETS)}."
+                )
+
+    @property
+    def folder(self) -> Path:
+        """Each variant has its own, so that results never mix."""
+        variant = "-paper-sampler" * self.paper_method + "-scripts-prior" * self.scripts_prior
+        return home_expanded(self.config.output) / (folder_name(self.config.name) + variant)
+
+    @property
+    def sampler(self) -> SamplerConfig:
+        return self.config.paper_sampler if self.paper_method else self.config.sampler
+
+    def prior(self, dataset: str = "") -> PriorConfig:
+        changes = _SCRIPTS | _SCRIPTS_BY_DATASET.get(dataset, {}) if self.scripts_prior else {}
+        return self.config.prior.model_copy(update=changes)
+
+    def main_study(self) -> StudyConfig:
+        return self._study("main", self.config.grid)
+
+    def scenario_study(self, name: str) -> StudyConfig:
+        """The main study's networks and fits in one of ``SCENARIOS``, seeds included."""
+        grid = dict(self.config.grid) | SCENARIOS[name]._asdict()
+        return self._study(name.replace(", ", "_"), grid)
+
+    def sanity_study(self) -> StudyConfig:
+        return self._study("sanity", self.config.sanity, models="dcsbm", sampler=self._checking)
+
+    def misspecified_study(self) -> StudyConfig:
+        return self._study("misspecified", self.config.misspecified, sampler=self._checking)
+
+    def sensitivity_design(self) -> StudyConfig:
+        return self._study("sensitivity", self.config.sensitivity)
+
+    def dataset_run(self, dataset: str) -> FitConfig:
+        return self._run(dataset, data={"dataset": dataset}, prior=self.prior(dataset))
+
+    def sensitivity_run(self, network: str, setting: str) -> FitConfig:
+        prior, factors = self.prior(network), PRIOR_SETTINGS[setting]
+        scaled = dict(prior) | {
+            "concentration": prior.concentration * factors.concentration,
+            "b_rate": prior.b_rate * factors.b_scale,
+            "sigma0": prior.sigma0 * factors.d_scale,
+            "tau0": prior.tau0 * factors.d_scale,
+        }
+        return self._run(f"{network}_{setting}_prior", prior=scaled, sampler=self._checking)
+
+    @property
+    def _checking(self) -> dict[str, Any]:
+        sampler = dict(self.sampler)
+        if self.sampler.iterations == "auto":
+            sampler["iterations"] = self.config.check_iterations
+        return sampler
+
+    def _study(self, name: str, grid: GridConfig | dict[str, Any], **keys: Any) -> StudyConfig:
+        keys = self._shared("studies", name) | {"grid": grid} | keys
+        return validate(StudyConfig, keys, f"The study {name}")
+
+    def _run(self, name: str, **keys: Any) -> FitConfig:
+        return validate(FitConfig, self._shared("runs", name) | keys, f"The run {name}")
+
+    def _shared(self, kind: str, name: str) -> dict[str, Any]:
+        output = self.folder / kind / name
+        return {"name": name, "output": output, "prior": self.prior(), "sampler": self.sampler}
