@@ -34,7 +34,7 @@ def sweep_cost(counts: Counts) -> float:
     A PG(N, phi) draw adds up N variates, so the interactions count and not only the dyads.
     """
     dyads = len(counts.met.a) + len(counts.unobserved)
-    return 50 + 8 * counts.n_nodes + 0.15 * dyads + 0.06 * counts.n_interactions
+    return 50 + 14 * counts.n_nodes + 0.15 * dyads + 0.06 * counts.n_interactions
 
 
 class PaperChain:
