@@ -10,6 +10,7 @@ import typer
 from tsbm_cli import __version__
 from tsbm_cli.commands.fit import fit
 from tsbm_cli.commands.loo import loo
+from tsbm_cli.commands.paper import paper
 from tsbm_cli.commands.predict import predict
 from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
@@ -27,6 +28,7 @@ app.command()(loo)
 app.command()(predict)
 app.command()(report)
 app.command()(simulate)
+app.command()(paper)
 
 
 def _show_version(asked: bool) -> None:

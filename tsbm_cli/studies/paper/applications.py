@@ -44,7 +44,10 @@ def fit_rows(run: Run, comparison: Comparison) -> list[Row]:
         rows.append(
             {
                 "model": entry.model,
-                **{f"n_blocks_{key}": summary["n_blocks"][key] for key in ("mean", "lower", "upper")},
+                **{
+                    f"n_blocks_{key}": summary["n_blocks"][key]
+                    for key in ("mean", "lower", "upper")
+                },
                 "looic": score.looic,
                 "elpd_diff": score.elpd_diff,
                 "se_diff": None if entry is comparison.best else score.se_diff,
@@ -66,7 +69,10 @@ def best_models(fits: Fits) -> list[Row]:
     for name, run in fits.dataset_runs().items():
         for comparison in filter(None, (fits.comparison(run), kfold_comparison(run))):
             folds = comparison.method.folds
-            method = {"method": f"{folds}-fold" if folds else "PSIS", "reliable": comparison.reliable}
+            method = {
+                "method": f"{folds}-fold" if folds else "PSIS",
+                "reliable": comparison.reliable,
+            }
             ours.append(_ranking(name, fit_rows(run, comparison)) | method)
     theirs = [
         _ranking(name, rows) | {"source": "published", "method": "PSIS"}

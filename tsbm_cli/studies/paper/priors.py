@@ -34,7 +34,9 @@ def partition_prior(fits: Fits) -> list[Row]:
 @cache
 def _sizes(concentration: float, n_draws: int, seed: int) -> Row:
     rng = np.random.default_rng(seed)
-    sizes = (np.bincount(draw_ordered_partition(N_NODES, concentration, rng)) for _ in range(n_draws))
+    sizes = (
+        np.bincount(draw_ordered_partition(N_NODES, concentration, rng)) for _ in range(n_draws)
+    )
     n_blocks, top, bottom = np.mean([(len(size), size[0], size[-1]) for size in sizes], axis=0)
     return {
         "concentration": concentration,

@@ -64,7 +64,9 @@ def against_dcsbm(rows: Sequence[Row], keys: Sequence[str]) -> list[Row]:
             for measure in ("vi", "looic", "n_blocks_mean"):
                 gaps = np.array(_gaps(group, measure, model, "dcsbm"))
                 result["n_networks"] = len(gaps)
-                result[f"{measure}_diff"], result[f"{measure}_diff_se"] = _mean_and_se(gaps.tolist())
+                result[f"{measure}_diff"], result[f"{measure}_diff_se"] = _mean_and_se(
+                    gaps.tolist()
+                )
                 result[f"{measure}_lower"] = int((gaps < -_ROUNDING).sum())
                 result[f"{measure}_higher"] = int((gaps > _ROUNDING).sum())
             results.append(result)
