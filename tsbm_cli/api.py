@@ -5,7 +5,6 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from tsbm_cli.config.loading import load_config, load_fit_config
@@ -15,8 +14,10 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.arrays import from_array
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
+from tsbm_cli.runs.files import typed_path
 from tsbm_cli.runs.fitting import fit_run
 from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.sources import open_source
 
 
 def read_network(source: Any, *, labels: Iterable[Any] | None = None, **options: Any) -> Network:
@@ -25,13 +26,20 @@ def read_network(source: Any, *, labels: Iterable[Any] | None = None, **options:
     A matrix is a NumPy array or a SciPy sparse matrix, and may be given ``labels``. For a file,
     ``options`` are the keys of the config's ``data`` section, such as ``transpose=True``.
     """
-    if not isinstance(source, str | os.PathLike):
-        if options:
-            raise InputError(f"{min(options)}: only a file takes this option, not a matrix.")
-        return from_array(source, labels)
-    if labels is not None:
-        raise InputError(f"{source}: a file has its own labels, so leave out labels=.")
-    return load_network(load_fit_config(Path(source), (), _dotted(data=options)).data)
+    if isinstance(source, str | os.PathLike):
+        _refuse_labels(labels, "a file")
+        return load_network(load_fit_config(typed_path(source), (), _dotted(data=options)).data)
+    if options:
+        raise InputError(f"{min(options)}: only a file takes this option, not a matrix.")
+    if isinstance(source, Network):
+        _refuse_labels(labels, "a Network")
+        return source
+    if hasattr(source, "columns"):  # NumPy would drop a data frame's labels, and its alignment
+        raise InputError(
+            "A data frame may be a matrix or a list of interactions. Save it with to_csv and give "
+            "the file, or give a matrix's values, with labels=."
+        )
+    return from_array(source, labels)
 
 
 def fit(
@@ -46,26 +54,29 @@ def fit(
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     overwrite: bool = False,
+    extend: int | None = None,
 ) -> Run:
-    """Fit a Network, or anything that ``read_network`` takes.
+    """Fit a Network, or anything that ``read_network`` takes; or go on with a run's folder.
 
     ``models``, ``volume``, ``prior`` and ``sampler`` are as in a config, and override it if
     ``data`` is one. The run is written to ``out``, or to a config's ``output``. With neither,
     it lives in a temporary folder for as long as the returned Run does.
     """
     overrides = _dotted(prior=prior or {}, sampler=sampler or {})
-    given = {"models": models, "volume": volume, "sampler.seed": seed}
+    given = {"models": models, "volume": volume, "sampler.seed": seed, "output": out}
     overrides |= {key: value for key, value in given.items() if value is not None}
     if isinstance(data, str | os.PathLike):
-        config = load_fit_config(Path(data), (), overrides)
+        _refuse_labels(labels, "a file")
+        config, network = open_source(typed_path(data), (), overrides)
     else:
         config = load_config(FitConfig, None, (), overrides)
-    network = data if isinstance(data, Network) else read_network(data, labels=labels)
-    temporary = out is None and config.output is None
-    folder = tempfile.mkdtemp(prefix="tsbm-") if temporary else os.fspath(out or config.output_path)
-    config = config.model_copy(update={"output": folder})
+        network = read_network(data, labels=labels)
+    temporary = config.output is None
+    if temporary:
+        folder = tempfile.mkdtemp(prefix="tsbm-")
+        config = config.model_copy(update={"output": folder})
     try:
-        run = fit_run(config, network, count_jobs(jobs), overwrite)
+        run = fit_run(config, network, count_jobs(jobs), overwrite, extend=extend)
     except BaseException:
         if temporary:
             shutil.rmtree(folder, ignore_errors=True)
@@ -73,6 +84,11 @@ def fit(
     if temporary:
         weakref.finalize(run, shutil.rmtree, folder, ignore_errors=True)
     return run
+
+
+def _refuse_labels(labels: Iterable[Any] | None, source: str) -> None:
+    if labels is not None:
+        raise InputError(f"labels: {source} has its own labels, so leave out labels=.")
 
 
 def _dotted(**sections: Mapping[str, Any]) -> dict[str, Any]:

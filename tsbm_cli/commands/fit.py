@@ -1,7 +1,6 @@
 """``tsbm fit``."""
 
 import os
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tsbm_cli.commands import options
-from tsbm_cli.errors import InputError
+from tsbm_cli.errors import quoted
 
 
 def fit(
@@ -33,8 +32,6 @@ def fit(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Fit the models, save the run and print the tiers."""
-    if extend and overwrite:
-        raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
     try:
         from tsbm_cli.runs.fitting import fit_run
         from tsbm_cli.runs.sources import open_source
@@ -66,5 +63,10 @@ def fit(
         console.note("")
     show_run(run)
     if not quiet:
-        folder = shlex.quote(str(run.path))
-        console.note(f"\nSaved in {folder}. Next: tsbm report {folder}")
+        folder = quoted(run.path)
+        console.note(f"\nSaved in {folder}.")
+        if extend:
+            console.note("Any comparison and report of the shorter run are gone.")
+        if len(run.models) > 1:
+            console.note(f"Compare the models: tsbm loo {folder}")
+        console.note(f"Draw the figures:   tsbm report {folder}")

@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import Draws
-from tsbm_cli.runs.files import read_table, reading, replacing, write_table
+from tsbm_cli.runs.files import read_table, reading, write_table, writing
 from tsbm_cli.runs.network_tables import label_array
 
 DRAWS, NODE_DRAWS, BLOCK_DRAWS = DRAW_FILES = (
@@ -78,9 +78,9 @@ def _write_groups(path: Path, groups: Iterable[pa.Table]) -> None:
     first = next(tables)
     repeating = [field.name for field in first.schema if field.type != pa.float64()]
     with (
-        replacing(path) as scratch,
+        writing(path) as file,
         pq.ParquetWriter(
-            scratch, first.schema, use_dictionary=repeating, write_page_checksum=True
+            file, first.schema, use_dictionary=repeating, write_page_checksum=True
         ) as writer,
     ):
         writer.write_table(first)

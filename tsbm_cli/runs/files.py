@@ -5,16 +5,31 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 from zipfile import BadZipFile
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tsbm_cli.config.models import home_expanded
 from tsbm_cli.errors import InputError
 from tsbm_cli.strict_json import dumps
 
-_DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, BadZipFile, pa.ArrowException)
+_DAMAGE = (
+    OSError,
+    ValueError,
+    LookupError,
+    TypeError,
+    EOFError,
+    RuntimeError,  # zipfile's, for a header that asks for a password or an unknown method
+    BadZipFile,
+    pa.ArrowException,
+)
+
+
+def typed_path(path: str | os.PathLike[str]) -> Path:
+    """A path from Python, where no shell has expanded its ``~``."""
+    return Path(path) if os.path.lexists(path) else home_expanded(os.fspath(path))
 
 
 @contextmanager
@@ -38,6 +53,13 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """``replacing``, as an open file: Arrow would take a path with a colon for an address."""
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        yield file
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
@@ -48,8 +70,8 @@ def write_json(path: Path, document: Any) -> None:
 
 
 def write_table(path: Path, table: pa.Table) -> None:
-    with replacing(path) as scratch:
-        pq.write_table(table, scratch, write_page_checksum=True)
+    with writing(path) as file:
+        pq.write_table(table, file, write_page_checksum=True)
 
 
 @contextmanager
@@ -71,6 +93,16 @@ def read_json(path: Path) -> Any:
         return json.loads(path.read_text(encoding="utf-8"))
 
 
+@contextmanager
+def open_table(path: Path) -> Iterator[pq.ParquetFile]:
+    with (
+        reading(path),
+        pa.OSFile(os.fsencode(path.absolute())) as file,
+        pq.ParquetFile(file, page_checksum_verification=True) as table,
+    ):
+        yield table
+
+
 def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
-    with reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
-        return file.read(columns)
+    with open_table(path) as table:
+        return table.read(columns)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from tsbm_cli.config.models import FitConfig
+from tsbm_cli import __version__
+from tsbm_cli.config.models import MAX_SWEEPS, FitConfig
 from tsbm_cli.engine.samplers.driver import Sampling
-from tsbm_cli.errors import InputError
+from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
@@ -14,7 +15,7 @@ from tsbm_cli.runs.draw_tables import write_draws
 from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
-from tsbm_cli.runs.network_tables import write_network
+from tsbm_cli.runs.network_tables import read_network, write_network
 from tsbm_cli.runs.run import SUMMARY, Run, load_run
 from tsbm_cli.runs.summaries import summary_document
 
@@ -33,6 +34,10 @@ def fit_run(
 ) -> Run:
     """A finished run is refused, unless it is to be overwritten, extended, or reused as it is."""
     folder = config.output_path
+    if extend and overwrite:
+        raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
+    if extend is not None and not 1 <= extend <= MAX_SWEEPS:
+        raise InputError(f"--extend {extend}: give a number of sweeps from 1 to {MAX_SWEEPS:,}.")
     folders.refuse_other_contents(folder)
     if extend and not folders.is_run(folder):
         raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
@@ -44,9 +49,9 @@ def fit_run(
             manifest = read_manifest(folder)
             if manifest.finished and not (reuse or extend):
                 raise InputError(
-                    f"{folder}: a finished run is already here. See it with tsbm report {folder}, "
-                    "replace it with --overwrite, add sweeps with --extend N, or choose another "
-                    "folder with --out."
+                    f"{folder}: a finished run is already here. See it with tsbm report "
+                    f"{quoted(folder)}, replace it with --overwrite, add sweeps with --extend N, "
+                    "or choose another folder with --out."
                 )
             _refuse_changes(folder, manifest, config, network)
             if extend:
@@ -64,27 +69,51 @@ def _begin(folder: Path, config: FitConfig, network: Network) -> Manifest:
 
 
 def _begin_extension(folder: Path, manifest: Manifest, sweeps: int) -> Manifest:
-    if manifest.extension and manifest.extension.sweeps == sweeps:
+    """A stopped extension goes on if it is asked for again, and else gives way to the new one."""
+    stopped = manifest.extension
+    if stopped and stopped.sweeps == sweeps:
         return manifest
-    if not manifest.finished:
+    if manifest.finished:
+        load_run(folder)
+    lengths = {model: _iterations_stored(folder / model) for model in manifest.config.models}
+    if not ((manifest.finished or stopped) and all(lengths.values())):
         raise InputError(
             f"{folder}: this run is unfinished, so it cannot be extended yet. "
-            f"First finish it: tsbm fit {folder}"
+            f"First finish it: tsbm fit {quoted(folder)}"
         )
-    run = load_run(folder)
-    targets = {model: run.summary(model)["iterations"] + sweeps for model in run.models}
+    if stopped:
+        lengths = {model: target - stopped.sweeps for model, target in stopped.targets.items()}
+        for model in lengths:
+            folders.remove(folder / model / CHECKPOINT)
+    # Checked first, so that a run that cannot be extended stays finished, with its results.
+    _check_stored(folder, manifest)
+    targets = {model: length + sweeps for model, length in lengths.items()}
     manifest = replace(manifest, status="running", extension=Extension(sweeps, targets))
     write_manifest(folder, manifest)
     return manifest
 
 
 def _is_halfway(folder: Path, config: FitConfig, network: Network) -> bool:
-    """Whether the folder holds this very fit, stopped. Starting again would give the same draws."""
+    """Whether the folder holds this very fit, stopped and sound, so that going on is as good as
+    starting again. That lets a stopped ``--overwrite`` resume by the same command."""
     try:
         manifest = read_manifest(folder)
+        if manifest.status != "running" or manifest.tsbm_version != __version__:
+            return False
+        if manifest.extension or _changes(manifest, config, network):
+            return False
+        _check_stored(folder, manifest)
     except InputError:
         return False
-    return not (manifest.finished or manifest.extension or _changes(manifest, config, network))
+    return True
+
+
+def _check_stored(folder: Path, manifest: Manifest) -> None:
+    """Read all that going on would need."""
+    network = read_network(folder, manifest)
+    for model in manifest.config.models:
+        _iterations_stored(folder / model)
+        _resume(folder / model, manifest.config, network)
 
 
 def _changes(manifest: Manifest, config: FitConfig, network: Network) -> list[str]:
@@ -101,8 +130,8 @@ def _refuse_changes(folder: Path, manifest: Manifest, config: FitConfig, network
     if changes := _changes(manifest, config, network):
         raise InputError(
             f"{folder}: cannot go on with this run, because {'; '.join(changes)}. "
-            f"Go on as it was with tsbm fit {folder}, start again with --overwrite, or choose "
-            "another folder with --out."
+            f"Go on as it was with tsbm fit {quoted(folder)}, start again with --overwrite, or "
+            "choose another folder with --out."
         )
 
 
@@ -121,7 +150,7 @@ def _complete(
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
             _fit_model(folder / model, manifest.config, network, target, jobs, progress)
-        (folder / model / CHECKPOINT).unlink(missing_ok=True)
+        folders.remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
 
 
@@ -140,10 +169,7 @@ def _fit_model(
     jobs: int,
     progress: Progress,
 ) -> None:
-    spec = config.spec(folder.name)
-    sampling = Sampling(network.counts, spec, config.sampler.to_settings())
-    checkpoints = Checkpoints(folder, sampling)
-    checkpoints.resume(was_finished=extend_to is not None)
+    sampling, checkpoints = _resume(folder, config, network)
     if extend_to:
         sampling.extend_to(extend_to)
 
@@ -159,6 +185,15 @@ def _fit_model(
         raise
     if extend_to:  # the tables that it resumed from are about to be replaced
         checkpoints.save()
+        folders.remove(folder / SUMMARY)
     write_draws(folder, posterior.draws, network.labels)
     checkpoints.save_finished()
-    write_json(folder / SUMMARY, summary_document(network, spec, posterior))
+    write_json(folder / SUMMARY, summary_document(network, sampling.spec, posterior))
+
+
+def _resume(folder: Path, config: FitConfig, network: Network) -> tuple[Sampling, Checkpoints]:
+    """A model's chains, as far as they had got."""
+    sampling = Sampling(network.counts, config.spec(folder.name), config.sampler.to_settings())
+    checkpoints = Checkpoints(folder, sampling)
+    checkpoints.resume(was_finished=(folder / SUMMARY).exists())
+    return sampling, checkpoints

@@ -52,26 +52,26 @@ def remove_scratch(folder: Path) -> None:
     """Half-written files that a killed process left."""
     for place in [folder, *(folder / model for model in MODEL_TITLES)]:
         for path in place.glob(_SCRATCH):
-            _remove(path)
+            remove(path)
 
 
 def remove_derived(folder: Path) -> None:
     """What was computed from draws that are about to change."""
     by_model = [Path(model, name) for model in MODEL_TITLES for name in _DERIVED_BY_MODEL]
     for name in [*map(Path, _DERIVED), *by_model]:
-        _remove(folder / name)
+        remove(folder / name)
 
 
 def remove_fits(folder: Path) -> None:
     remove_derived(folder)
     for model in MODEL_TITLES:
         for name in (SUMMARY, CHECKPOINT, CHAINS, *DRAW_FILES):
-            _remove(folder / model / name)
+            remove(folder / model / name)
         if (folder / model).is_dir() and not any((folder / model).iterdir()):
-            _remove(folder / model)
+            remove(folder / model)
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
     try:
         if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path)

@@ -6,21 +6,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow.parquet as pq
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.errors import InputError
+from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.draw_tables import DRAW_FILES, read_draws
-from tsbm_cli.runs.files import read_json, reading
+from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
 from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
 
 SUMMARY = "summary.json"
-_SUMMARY_KEYS = {"n_blocks", "tiers", "violation", "converged", "rhat", "ess", "nodes"}
+_SUMMARY_KEYS = {
+    *("n_blocks", "tiers", "violation", "similar_tiers", "nodes"),
+    *("converged", "rhat", "ess", "iterations", "burn_in", "thin", "draws"),
+}
 
 
 class Run:
@@ -75,18 +77,18 @@ class Run:
 
 def load_run(path: str | os.PathLike[str]) -> Run:
     """Open a finished run. Raises InputError if it is missing, unfinished or damaged."""
-    folder = Path(path)
+    folder = typed_path(path)
     manifest = read_manifest(folder)
     if not manifest.finished:
         raise InputError(
             f"{folder}: this run is unfinished: it was stopped, or is still going. "
-            f"To finish it: tsbm fit {folder}"
+            f"To finish it: tsbm fit {quoted(folder)}"
         )
     run = Run(folder, manifest)
     tables = [folder / model / name for model in run.models for name in DRAW_FILES]
     for table in [folder / name for name in NETWORK_FILES] + tables:
-        with reading(table):
-            pq.read_metadata(table)
+        with open_table(table):
+            pass  # opening reads the footer, which a file that was cut short has lost
     for model in run.models:
         run.summary(model)
     return run

@@ -27,6 +27,9 @@ def open_source(
         )
     manifest = read_manifest(source)
     config = manifest.config.model_copy(update={"output": str(source)})
-    if manifest.status == "starting":
-        return config, load_network(config.data)
-    return config, read_network(source, manifest)
+    try:
+        return config, read_network(source, manifest)
+    except InputError:
+        if manifest.status != "starting":
+            raise
+    return config, load_network(config.data)  # it was stopped before the data were stored

@@ -12,7 +12,7 @@ from rich.text import Text
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def printable(text: str) -> str:
@@ -50,7 +50,7 @@ def counting(title: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
         MofNCompleteColumn(),
         TimeRemainingColumn(),
     )
-    live = err.is_terminal and not quiet
+    live = err.is_interactive and not quiet
     with Progress(*columns, console=err, transient=True, disable=not live) as bar:
         task = bar.add_task(title, total=None)
         tenths_shown = 0

@@ -8,6 +8,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.networks.assembly import plural
 from tsbm_cli.views.console import err, note
 
 _LOG_SECONDS = 15
@@ -24,7 +25,7 @@ def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling], None] | None]:
         MofNCompleteColumn(),
         TextColumn("sweeps  {task.fields[blocks]}"),
     )
-    with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bars:
+    with Progress(*columns, console=err, transient=True, disable=not err.is_interactive) as bars:
         yield _Watcher(bars).update
 
 
@@ -34,6 +35,7 @@ class _Watcher:
         self._tasks: list[TaskID] = []
         self._model = ""
         self._next_line = 0.0
+        self._logged: list[int] = []
 
     def update(self, sampling: Sampling) -> None:
         title, total = MODEL_TITLES[sampling.spec.name], sampling.schedule.iterations
@@ -42,20 +44,33 @@ class _Watcher:
         for task, history in zip(self._tasks, sampling.histories, strict=True):
             blocks = f"K = {history.traces[-1][-1, 0]:.0f}" if history.traces else ""
             self._bars.update(task, completed=history.sweeps, total=total, blocks=blocks)
-        if not err.is_terminal and time.monotonic() >= self._next_line:
-            self._next_line = time.monotonic() + _LOG_SECONDS
-            done = ", ".join(str(history.sweeps) for history in sampling.histories)
-            note(f"{title}: chains at {done} of {total} sweeps")
+        if not err.is_interactive:
+            self._log(title, _sweeps(sampling), total)
+
+    def _log(self, title: str, sweeps: list[int], total: int) -> None:
+        """A line now and then, but none while the chains stand still, as in compiling."""
+        if sweeps == self._logged:
+            return
+        if time.monotonic() >= self._next_line:
+            self._next_line, self._logged = time.monotonic() + _LOG_SECONDS, sweeps
+            note(f"{title}: chains at {', '.join(map(str, sweeps))} of {total} sweeps")
 
     def _begin(self, sampling: Sampling, title: str) -> None:
         if not self._model and not sampling.method.is_compiled():
             note("Compiling the sampler. This takes about half a minute, on the first run only.")
-        if sweeps := max(history.sweeps for history in sampling.histories):
-            note(f"{title}: resuming from sweep {sweeps}.")
-        self._model, self._next_line = sampling.spec.name, 0.0
+        self._model, self._logged = sampling.spec.name, _sweeps(sampling)
+        self._next_line = time.monotonic() + _LOG_SECONDS
+        if any(self._logged):
+            note(f"{title}: resuming from sweep {max(self._logged)}.")
+        elif not err.is_interactive:
+            note(f"{title}: sampling {plural(len(self._logged), 'chain')}.")
         for task in self._tasks:
             self._bars.remove_task(task)
         self._tasks = [
             self._bars.add_task(f"{title} chain {number + 1}", blocks="")
             for number in range(len(sampling.histories))
         ]
+
+
+def _sweeps(sampling: Sampling) -> list[int]:
+    return [history.sweeps for history in sampling.histories]

@@ -1,6 +1,5 @@
 """A run on the terminal: each model's tiers, top first, and whether to trust them."""
 
-import shlex
 from typing import Any
 
 from rich.cells import cell_len
@@ -8,6 +7,7 @@ from rich.text import Text
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
+from tsbm_cli.errors import quoted
 from tsbm_cli.runs.run import Run
 from tsbm_cli.views.console import out, printable, warn
 
@@ -24,7 +24,9 @@ _SMALL = 300
 def show_run(run: Run) -> None:
     for model in run.models:
         _show_model(model, run.summary(model), run)
-    _say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
+    nodes = (node for model in run.models for node in run.summary(model)["nodes"])
+    if any(node["certainty"] < _SURE for node in nodes):
+        _say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
     if advice := volume_advice(run):
         _say(advice)
 
@@ -68,7 +70,7 @@ def volume_advice(run: Run) -> str:
 
 def _extend_command(run: Run) -> str:
     sweeps = max(1000, *(run.summary(model)["iterations"] for model in run.models))
-    return f"tsbm fit {shlex.quote(str(run.path))} --extend {sweeps}"
+    return f"tsbm fit {quoted(run.path)} --extend {sweeps}"
 
 
 def _show_model(model: str, summary: dict[str, Any], run: Run) -> None:
@@ -98,7 +100,8 @@ def _show_model(model: str, summary: dict[str, Any], run: Run) -> None:
 
 def _name(label: str, certainty: float) -> Text:
     doubt = f" ({int(100 * certainty)}%)" if certainty < _SURE else ""
-    return Text.assemble(printable(label), (doubt, "dim"))
+    name = f'"{label}"' if "," in label else label  # commas part the names
+    return Text.assemble(printable(name), (doubt, "dim"))
 
 
 def _show_wrapped(heading: str, names: list[Text]) -> None:
