@@ -1,5 +1,6 @@
 """What tests share: the real CLI and the exact answers."""
 
+import csv
 import dataclasses
 import json
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+import tsbm_cli
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 
@@ -63,3 +65,28 @@ def total_variation(first, second):
 def assert_same_draws(first, second):
     for field in dataclasses.fields(first):
         np.testing.assert_array_equal(getattr(first, field.name), getattr(second, field.name))
+
+
+def write_edges(path, matrix, labels=None):
+    """A matrix in which the row beats the column, as a CSV file of winner, loser and count."""
+    labels = labels or [f"n{i}" for i in range(len(matrix))]
+    rows = [(labels[i], labels[j], matrix[i][j]) for i, j in np.argwhere(matrix)]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([("winner", "loser", "count"), *rows])
+    return path
+
+
+def assert_same_run(first, second):
+    """Two run folders hold the same draws and summaries, CPU time apart."""
+    first, second = tsbm_cli.load_run(first), tsbm_cli.load_run(second)
+    assert first.models == second.models
+    for model in first.models:
+        assert_same_draws(first.draws(model), second.draws(model))
+        untimed = {"sampling_seconds": None}
+        assert first.summary(model) | untimed == second.summary(model) | untimed
+
+
+def folder_contents(folder):
+    """Every file's bytes by its relative path, but for the lock's."""
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
