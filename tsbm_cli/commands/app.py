@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from tsbm_cli import __version__
+from tsbm_cli.commands.check import check
 from tsbm_cli.commands.fit import fit
 from tsbm_cli.commands.loo import loo
 from tsbm_cli.commands.paper import paper
@@ -24,6 +25,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(fit)
+app.command()(check)
 app.command()(loo)
 app.command()(predict)
 app.command()(report)

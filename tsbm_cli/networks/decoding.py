@@ -1,0 +1,103 @@
+"""From bytes in any encoding to UTF-8 with LF line ends."""
+
+import codecs
+import re
+
+from tsbm_cli.networks.assembly import Log, some
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_SAMPLE = 100_000
+
+
+def decode(raw: bytes, encoding: str | None, log: Log) -> bytes:
+    encoding = encoding or _marked_encoding(raw)
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise log.refusal(
+                f"not valid {encoding} text, at byte {getattr(error, 'start', 0):,}. "
+                "Save it as UTF-8, or name its encoding with --set data.encoding=NAME."
+            ) from None
+        text = _decode_by_guess(raw, log)
+    if "\0" in text or len(_CONTROL.findall(text, 0, _SAMPLE)) > min(len(text), _SAMPLE) / 50:
+        raise log.refusal(
+            "a binary file of a kind that tsbm does not read. Save it as CSV, xlsx or Parquet."
+        )
+    # Old Windows programs end a file with Ctrl-Z.
+    utf8 = text.lstrip("\ufeff").rstrip("\x1a").encode(errors="replace")
+    return utf8.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # UTF-16 with no mark: the high byte of each digit and delimiter is zero.
+    even, odd = raw[0:1000:2].count(0), raw[1:1000:2].count(0)
+    if max(even, odd) > max(min(len(raw), 1000) / 8, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_by_guess(raw: bytes, log: Log) -> str:
+    text = raw.decode(errors="surrogateescape")
+    first = _STRAY_BYTE.search(text)
+    start = max(0, first.start() - 50) if first else 0
+    near = text[start : start + _SAMPLE].encode(errors="surrogateescape")
+    words = list(dict.fromkeys(_FOREIGN_WORD.findall(near)))
+    valid = len(re.findall("[\x80-\ud7ff\ue000-\uffff]", text[: start + _SAMPLE]))
+    if raw.startswith(codecs.BOM_UTF8) or valid >= len(
+        _STRAY_BYTE.findall(text, 0, start + _SAMPLE)
+    ):
+        # A UTF-8 file that was then edited in a Windows program.
+        encoding, name = "cp1252", "UTF-8 mixed with cp1252"
+        words = [word for word in words if "\ufffd" in word.decode(errors="replace")]
+        text = _STRAY_BYTE.sub(
+            lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
+        )
+    else:
+        encoding = name = _code_page(words, old_mac=b"\n" not in raw)
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:  # Latin-1 keeps different bytes different
+            encoding = name = "latin-1"
+            text = raw.decode(encoding)
+    if examples := some(filter(None, (w.decode(encoding, "replace").strip() for w in words))):
+        log.warnings.append(
+            f"The text is not UTF-8, and was read as {name}: {examples}. "
+            "If that is misspelt, use --set data.encoding=NAME."
+        )
+    return text
+
+
+def _code_page(words: list[bytes], old_mac: bool) -> str:
+    letters = b"".join(words)
+    if len(letters) > 3 and sum(byte > 127 for byte in letters) > 0.7 * len(letters):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    # Statistical detectors fail on a few Latin names, but wrong pages give symbols mid-word.
+    pages = ["mac-roman", "cp1252"] if old_mac else ["cp1252", "mac-roman"]
+    return max(
+        [*pages, "cp1250"],
+        key=lambda page: sum(_plausible(word.decode(page, "replace"), page) for word in words),
+    )
+
+
+def _plausible(text: str, page: str) -> float:
+    words = text.replace("’", " ").split()
+    if not all(w.isalpha() and (w[1:] == w[1:].lower() or w.isupper()) for w in words):
+        return 0
+    western = all(letter.isascii() or "À" <= letter <= "ÿ" for letter in "".join(words))
+    return 1 if western else 0.9 if page != "mac-roman" else 0

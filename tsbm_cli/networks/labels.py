@@ -1,0 +1,42 @@
+"""Labels: their order, and the ways in which R respells them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+SPREADSHEET_ERROR = r"#(n/a|name\?|\w+(/0)?!)"
+
+
+def natural_key(label: str) -> tuple[str, str]:
+    """Sorts n2 before n10: each number is preceded by its length."""
+    padded = re.sub(r"0*([0-9]+)", lambda number: f"0{len(number[1]):04}{number[1]}", label)
+    return padded.casefold(), label
+
+
+def match_headings(headings: Sequence[str], labels: Sequence[str]) -> dict[int, int]:
+    """For each heading that names a row, that row. Exact spellings are matched first."""
+    matched: dict[int, int] = {}
+    for spell in (str, _as_r_would, _loosely):
+        taken = set(matched.values())
+        rows = [(spell(label), row) for row, label in enumerate(labels) if row not in taken]
+        columns = [(spell(text), at) for at, text in enumerate(headings) if at not in matched]
+        times = Counter(key for key, _ in rows) + Counter(key for key, _ in columns)
+        row_of = dict(rows)
+        matched |= {
+            at: row_of[key]
+            for key, at in columns
+            if key and key in row_of and (spell is str or times[key] == 2)
+        }
+    return matched
+
+
+def _as_r_would(label: str) -> str:
+    """R's ``make.names``."""
+    if label in ("NA", "TRUE", "FALSE", "NULL", "NaN", "Inf", "if", "in", "for", "next", "break"):
+        return f"{label}."
+    prefix = "X" if label and not re.match(r"[^\W\d_]|\.(?!\d)", label) else ""
+    return prefix + re.sub(r"\W", ".", label)
+
+
+def _loosely(label: str) -> str:
+    return re.sub(r"^x(?=\d)", "", re.sub(r"[\W_]", "", label.casefold()))

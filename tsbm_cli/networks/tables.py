@@ -1,0 +1,207 @@
+"""Finding the table among the comments, titles and margins of a grid."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.engine.arrays import Bools
+from tsbm_cli.networks import headings
+from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.grid import BLANK, Grid
+from tsbm_cli.networks.labels import SPREADSHEET_ERROR
+from tsbm_cli.networks.numbers import SAMPLE, is_value, mostly_numbers, numbers
+
+TOP = 50  # rows in which a header is looked for
+_COMMENT = r"(#|%|//|```).*"
+_TAG = r"[#%][^\s#%].*"  # a label such as #12, or a comment with no space
+_RULE = r"|:?[-=_]{3,}:?"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A list's rows, and its headings: all empty if it has none."""
+
+    body: Grid
+    headings: list[str]
+
+    def name(self, column: int) -> str:
+        return some([self.headings[column]]) or str(self.body.columns[column])
+
+
+def without_comments(grid: Grid, log: Log) -> tuple[Grid, list[str]]:
+    """The trimmed grid, and the cells of the last comment above it, which may be its header."""
+    grid = grid.trimmed()
+    if not grid.height:
+        raise log.refusal("the file is empty.")
+    first = grid.cells[:, 0]
+    comment = grid.matches(first, _COMMENT)
+    if comment.any():
+        comment &= ~grid.matches(first, SPREADSHEET_ERROR)
+        tagged = comment & grid.matches(first, _TAG)
+        full = np.count_nonzero(grid.cells, axis=1) > 1
+        others = grid.cells[:, 1:3][:SAMPLE]
+        if (grid.matches(others, _TAG) & ~grid.matches(others, SPREADSHEET_ERROR)).any():
+            comment &= ~(tagged & full)
+        else:
+            _warn_of_hidden_rows(grid, tagged & full & (np.cumsum(~comment) > 0), log)
+        # A lone # heads a column of row numbers, or is a matrix's corner.
+        if grid.text(0, 0) == "#" and grid.cells[0].all() and not comment[1:].all():
+            comment[0] = grid.width > 1 and not grid.cells[~comment, -1].any()
+    comment[:TOP] |= grid.matches(grid.cells[:TOP], _RULE).all(axis=1) & (grid.width > 1)
+    if comment.all():
+        raise log.refusal("the file has only comments.")
+    above = int(comment.argmin())
+    if within := int(comment[above:].sum()):
+        log.notes.append(f"Skipped {plural(within, 'comment line')}.")
+    last = [cell.lstrip("#%/ ") for cell in grid.row(above - 1)] if above else []
+    return (grid.part(~comment).trimmed() if comment.any() else grid), list(filter(None, last))
+
+
+def _warn_of_hidden_rows(grid: Grid, doubtful: Bools, log: Log) -> None:
+    if doubtful.any():
+        log.warnings.append(
+            f"Rows that start with # or % were skipped as comments: "
+            f"{some(map(str, grid.rows[doubtful]))}. If they hold data, rename that node."
+        )
+
+
+def skip_titles(grid: Grid, n_titles: int, log: Log) -> Grid:
+    if not n_titles:
+        return grid
+    log.notes.append(f"Skipped {plural(n_titles, 'row')} above the table: {quote(grid, 0)}")
+    return grid.part(slice(n_titles, None)).trimmed()
+
+
+def quote(grid: Grid, row: int) -> str:
+    return '"' + some([" ".join(filter(None, grid.row(row)))]) + '"'
+
+
+def count_titles(grid: Grid) -> int:
+    """Rows of text above a table that has no telling header."""
+    top = grid.cells[: 4 * TOP]
+    filled = np.count_nonzero(top, axis=1)
+    usual = np.median(filled[len(filled) // 2 :])
+    worded = ~is_value(grid, top[:TOP]).all(axis=1)
+    titles = 0
+    for row in range(min(TOP, grid.height - 1)):
+        recurs = np.isin(top[row], top[row + 1 :]) & ~is_value(grid, top[row])
+        if not worded[row] or (recurs.any() and filled[row] < 3):
+            break
+        alone = filled[row] == 1 < usual and titles == row
+        labelled = any(cell.endswith(":") for cell in grid.row(row)) and titles == row
+        # Split at spaces, a title has any number of cells.
+        odd = filled[row] > filled[row + 1 :].max() + (grid.rows[row + 1] == grid.rows[row] + 1)
+        set_off = grid.rows[row + 1] > grid.rows[row] + 1 and filled[row] < usual - 1
+        set_off |= grid.rows[row + 1] > grid.rows[row] + 1 and filled[row] < usual and row > 0
+        if recurs.any():
+            break
+        if alone or labelled or odd or set_off:
+            titles = row + 1
+    return titles
+
+
+def named_header(grid: Grid, data: DataConfig) -> int | None:
+    """The first row whose headings name the two sides."""
+    if data.header is False:
+        return None
+    given = [data.winner, data.loser, *(data.contestants or ()), *(data.count or ())]
+    named = {name.casefold() for name in given if name and not name.isdigit()}
+    found = []
+    for row in range(min(TOP, grid.height)):
+        cells = grid.row(row)
+        if named and named <= {cell.casefold() for cell in cells}:
+            return row
+        if _names_sides(cells) or (_names_contestants(cells) and not _recurs(grid, row)):
+            found.append(row)
+    # Of a title such as "from 1990 to 1995" and a header, the header is nearer the data.
+    fitting = [row for row in found if _fits(grid, row)]
+    return next(iter(fitting or found), None)
+
+
+def _names_sides(cells: list[str]) -> bool:
+    return headings.sides(cells) is not None
+
+
+def _names_contestants(cells: list[str]) -> bool:
+    pair = headings.contestants(cells)
+    if pair is None:
+        return False
+    # Without a word such as player, A and B or n1 and n2 are likelier to be names.
+    words = {word for cell in cells for word in headings.tokens(cell)}
+    return not any(cell.isdigit() for cell in cells) and bool(
+        words & (headings.NODES | headings.SIDES[0][0] | {"home", "white", "focal", "win", "wins"})
+    )
+
+
+def _recurs(grid: Grid, row: int) -> bool:
+    below = grid.cells[row + 1 : row + SAMPLE]
+    below = below[(below != grid.cells[row]).any(axis=1)]
+    return bool(np.isin(grid.cells[row][grid.cells[row] != BLANK], below).any())
+
+
+def _fits(grid: Grid, row: int) -> bool:
+    below = grid.cells[row + 1 : row + TOP]
+    has_numbers = np.isfinite(numbers(grid, grid.cells[row])).any()
+    return not has_numbers and np.count_nonzero(grid.cells[row]) <= below.any(axis=0).sum()
+
+
+def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Table:
+    row = named_header(grid, data)
+    if row is None and data.header is not False and len(comment) == grid.width:
+        given = {data.winner, data.loser, *(data.contestants or ())} & set(comment)
+        if _names_sides(comment) or _names_contestants(comment) or given:
+            return Table(grid, comment)
+    grid = skip_titles(grid, count_titles(grid) if row is None else row, log)
+    if row is None and not (_has_header(grid, log) if data.header == "auto" else data.header):
+        return Table(grid, [""] * grid.width)
+    names, body = grid.row(0), grid.part(slice(1, None))
+    repeated = (body.cells == grid.cells[0]).all(axis=1)
+    repeated[:1] |= body.matches(body.cells[:1], r"|\(.*\)|\[.*\]").all(axis=1)
+    if repeated.any():
+        log.notes.append(f"Skipped {plural(int(repeated.sum()), 'further row')} of headings.")
+        body = body.part(~repeated)
+    if not body.height:
+        raise log.refusal("there are no rows below the header.")
+    if names[0] and not names[-1] and body.cells[:, -1].all() and _numbers_rows(body):
+        names = ["", *names[:-1]]
+        log.notes.append("The header is one cell short, so column 1 holds row numbers.")
+    return Table(body, names)
+
+
+def _numbers_rows(body: Grid) -> bool:
+    first = body.cells[:SAMPLE, 0]
+    return len(np.unique(first)) == len(first) and bool(body.matches(first, r"\d+").all())
+
+
+def _has_header(grid: Grid, log: Log) -> bool:
+    """Whether a first row with no heading for the two sides is a header all the same."""
+    first, body = grid.cells[0], grid.cells[1:]
+    worded = ~is_value(grid, first) & ~grid.matches(first, r"[\d\W]+")
+    if not worded.any() or grid.height == 1 or np.isin(first[worded], body).any():
+        return False
+    numeric = [mostly_numbers(grid, body[:SAMPLE, column]) for column in range(grid.width)]
+    if np.isfinite(numbers(grid, first)).any():
+        return False
+    if (worded & numeric).any() or any(map(headings.is_known, grid.row(0))):
+        return True
+    shapes = {
+        re.sub(r"\d+", "0", text) for text in grid.texts(body[:TOP]) if re.search(r"\d", text)
+    }
+    if any(re.sub(r"\d+", "0", text) in shapes for text in grid.row(0)):
+        return False
+    # Where names recur, two that appear only in the first row are likelier to be headings.
+    _, times = np.unique(body[:SAMPLE, :2], return_counts=True)
+    is_header = bool((times > 1).mean() > 0.8 and len(body) > 5)
+    log.warnings.append(
+        f"The first row, {quote(grid, 0)}, was read as {'headings' if is_header else 'data'}. "
+        f"If that is wrong, use --set data.header={str(not is_header).lower()}."
+    )
+    return is_header
+
+
+def konect_table(grid: Grid) -> Table:
+    """KONECT's columns have fixed meanings."""
+    names = ["source", "target", "weight", "time"][: grid.width]
+    return Table(replace(grid, decimal="."), names + [""] * (grid.width - len(names)))
