@@ -54,7 +54,7 @@ def sheep(sweeps: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sweeps", type=int, default=200_000, help="on each enumerated case")
+    parser.add_argument("--sweeps", type=int, default=60_000, help="on each enumerated case")
     sweeps = parser.parse_args().sweeps
     enumerated(sweeps)
     sheep(sweeps // 8)

@@ -103,10 +103,10 @@ def test_the_real_data_tables_agree_with_their_runs(results):
     assert best(source="published")["best"] == "SST"
 
 
-def test_tables_1_and_2_take_their_fits_from_a_finished_grid(results, tmp_path):
-    main = "quick/studies/main"
-    shutil.copytree(results / main, tmp_path / main)
-    tsbm("paper", "table2", QUICK, "--out", tmp_path)
+@pytest.mark.parametrize("grid", ["quick/studies/main", "runs/simulation"])
+def test_tables_1_and_2_take_their_fits_from_a_finished_grid(results, grid, tmp_path):
+    shutil.copytree(results / "quick/studies/main", tmp_path / grid)
+    tsbm("paper", "table2", QUICK, "--out", tmp_path, cwd=tmp_path)
     assert table(tmp_path, "table2") == table(results, "table2")
 
     def seconds(out, study):
@@ -114,7 +114,7 @@ def test_tables_1_and_2_take_their_fits_from_a_finished_grid(results, tmp_path):
         return set(pq.read_table(path)["sampling_seconds"].to_pylist())
 
     # A fit made again would have taken another time.
-    assert seconds(tmp_path, "sparse_weak") < seconds(tmp_path, "main")
+    assert seconds(tmp_path, "sparse_weak") < seconds(results, "main")
     assert seconds(results, "dense_strong") < seconds(results, "main")
 
 

@@ -60,3 +60,10 @@ def test_the_terminal_shows_labels_as_typed():
     assert all(label in shown for label in LABELS)
     assert "\x1b" not in shown
     assert "nan" not in shown
+
+
+def test_a_latex_table_too_long_for_a_page_breaks_across_pages():
+    latex = Table("Scores", COLUMNS, [("a", 1.0)] * 200).to_latex()
+    assert "longtable" not in TABLE.to_latex()
+    assert r"\begin{longtable}{lr}" in latex and r"\begin{table}" not in latex
+    assert latex.count(r"a & 1.0 \\") == 200 and latex.count("Node & Score") == 2

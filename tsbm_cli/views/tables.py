@@ -16,6 +16,7 @@ from tsbm_cli.views.console import printable
 
 MISSING = "–"
 
+_ROWS_ON_A_PAGE = 40
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|$&~]")
@@ -79,27 +80,32 @@ class Table:
         return text.getvalue()
 
     def to_latex(self) -> str:
-        """A ``table`` environment. It needs the booktabs package."""
+        """A ``table``, or a ``longtable`` if it would overrun a page. It names its packages."""
 
         def line(cells: Sequence[str]) -> str:
             return " & ".join(map(latex_text, cells)) + r" \\"
 
         alignment = "".join("r" if column.format else "l" for column in self.columns)
-        caption = f"{self.title}. {self.note}" if self.note else self.title
-        lines = [
-            r"% Needs \usepackage{booktabs}",
-            r"\begin{table}[htbp]",
-            r"\centering",
-            rf"\caption{{{latex_text(caption)}}}",
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            line([column.heading for column in self.columns]),
-            r"\midrule",
-            *map(line, self.shown_rows()),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
+        title = f"{self.title}. {self.note}" if self.note else self.title
+        caption = rf"\caption{{{latex_text(title)}}}"
+        head = [r"\toprule", line([column.heading for column in self.columns]), r"\midrule"]
+        body = [*map(line, self.shown_rows()), r"\bottomrule"]
+        if len(self.rows) > _ROWS_ON_A_PAGE:
+            lines = [
+                r"% Needs \usepackage{booktabs,longtable}",
+                rf"\begin{{longtable}}{{{alignment}}}",
+                *(caption + r" \\", *head, r"\endfirsthead"),
+                *(*head, r"\endhead"),
+                *body,
+                r"\end{longtable}",
+            ]
+        else:
+            lines = [
+                r"% Needs \usepackage{booktabs}",
+                *(r"\begin{table}[htbp]", r"\centering", caption),
+                *(rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\end{tabular}"),
+                r"\end{table}",
+            ]
         return "\n".join(lines) + "\n"
 
     def to_markdown(self) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from tsbm_cli.config.models import DataConfig, FitConfig
 from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.runs.comparing import psis_comparison
@@ -53,14 +54,16 @@ class Fits:
         return [fit["converged"] for fit in (*in_studies.values(), *in_runs)]
 
     def main_rows(self) -> list[Row]:
-        return self.study(self.plan.main_study(), *map(self.plan.scenario_study, SCENARIOS))
+        scenarios = map(self.plan.scenario_study, SCENARIOS)
+        return self.study(self.plan.main_study(), self.plan.simulated_study(), *scenarios)
 
     def scenario_rows(self) -> list[Row]:
         """The fits of Tables 1 and 2, each with its scenario's name."""
+        grids = (self.plan.main_study(), self.plan.simulated_study())
         return [
             row | {"scenario": name}
             for name in SCENARIOS
-            for row in self.study(self.plan.scenario_study(name), self.plan.main_study())
+            for row in self.study(self.plan.scenario_study(name), *grids)
         ]
 
     def study(self, config: StudyConfig, *overlapping: StudyConfig) -> list[Row]:
@@ -124,5 +127,7 @@ def _borrow_fits(source: StudyConfig, target: StudyConfig) -> None:
 
 def _is_stored(config: StudyConfig) -> bool:
     """Whether the study's folder holds this study, and not one with other settings."""
-    folder = config.output_path
-    return is_study(folder) and not describe_changes(read_config(folder), config)
+    try:
+        return not describe_changes(read_config(config.output_path), config)
+    except InputError:
+        return False

@@ -70,6 +70,10 @@ class Plan:
     def main_study(self) -> StudyConfig:
         return self._study("main", self.config.grid)
 
+    def simulated_study(self) -> StudyConfig:
+        """The main study, in the folder where ``tsbm simulate --grid`` would have put it."""
+        return self._study("main", self.config.grid, output=StudyConfig().output_path)
+
     def scenario_study(self, name: str) -> StudyConfig:
         """The main study's networks and fits in one of ``SCENARIOS``, seeds included."""
         grid = dict(self.config.grid) | SCENARIOS[name]._asdict()

@@ -40,7 +40,7 @@ def recovery_figure(rows: Sequence[Row], measure: str) -> Figure:
     figure.supylabel(MEASURES[measure], fontsize="medium")
     figure.legend(
         handles=[Patch(color=MODEL_COLOURS[model], label=MODEL_TITLES[model]) for model in models],
-        title=f"Generator: {rows[0]['generator']}. Fitted model:",
+        title=f"Networks from the {rows[0]['generator']} generator, fitted with:",
         loc="outside upper center",
         ncols=len(models),
     )

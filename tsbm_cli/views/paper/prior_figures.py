@@ -35,7 +35,7 @@ def partition_prior_figure(rows: Sequence[Row]) -> Figure:
 
 def geometry_figure() -> Figure:
     figure = new_figure(WIDTH, 2.5)
-    figure.subplots_adjust(left=0.03, right=0.97, bottom=0.12, top=0.84, wspace=0.2)
+    figure.subplots_adjust(left=0.03, right=0.97, bottom=0.1, top=0.78, wspace=0.2)
     cube = [pair for pair in combinations(np.ndindex(2, 2, 2), 2) if _is_edge(*pair)]
     for index, (name, (rule, vertices)) in enumerate(SUPPORTS.items()):
         colour = (GREEN, SKY, BLUE, PURPLE)[index]
@@ -46,7 +46,7 @@ def geometry_figure() -> Figure:
         for place, label in (((1.2, 0, 0), "x"), ((0, 1.15, 0), "y"), ((0, 0, 1.12), "z")):
             axes.text(*place, label, ha="center", va="center")
         axes.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
-        axes.set_title(f"{name}\n{rule}", loc="center")
+        axes.set_title(f"{name}\n{rule}", loc="center", y=1.14)
         axes.set_box_aspect((1, 1, 1), zoom=1.15)
         axes.view_init(elev=18, azim=22)
         axes.set_axis_off()

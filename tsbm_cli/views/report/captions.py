@@ -18,7 +18,7 @@ CAPTIONS = {
         "Observed wins between tiers",
         "A square's area shows how often the row's tier beat the column's, and its colour what "
         "share of their contests that was. In a clean hierarchy the large blue squares all lie "
-        "above the diagonal.",
+        "above the diagonal. The smallest squares are enlarged to be seen.",
     ),
     "win-probability": (
         "Chances of winning",
@@ -76,7 +76,10 @@ class Gallery:
     def of(self, model: ModelFindings, kind: str) -> list[Picture]:
         notes = self._notes(kind)
         if kind == "win-probability" and model.ordered:
-            notes.append("This model assumes that a higher block never has the worse chance.")
+            notes.append(
+                "In each draw a higher block never has the worse chance, so a tier falls below "
+                "50% against a lower one only where the draws disagree on their order."
+            )
         return self._picture(f"{model.name}-{kind}", kind, notes)
 
     def shared(self, kind: str) -> list[Picture]:

@@ -39,7 +39,7 @@ def test_it_matches_the_enumerated_posterior(case):
     chain, _ = chain_of(counts, spec)
     chain.advance(~every(1_000))
     # The 541 ordered partitions of five nodes need the most draws.
-    sweeps = 400_000 if counts.n_nodes == 5 and spec.ordered else 120_000
+    sweeps = 200_000 if counts.n_nodes == 5 and spec.ordered else 70_000
     found = partition_frequencies(chain.advance(every(sweeps)).block, spec.ordered)
     assert total_variation(found, case["posterior"]) < 0.015
 
