@@ -178,6 +178,7 @@ def test_tiers_that_differ_only_in_volume_point_to_conditioning(tmp_path):
     run = fit(tmp_path, edges, "--model", "sst")
     tsbm("report", run)
     assert "volume=conditioned" in words(run)
+    assert "largely communities" in words(run)
 
 
 def test_a_big_network_is_aggregated_and_the_page_says_so(tmp_path):

@@ -16,7 +16,7 @@ from tsbm_cli.views.comparison import cautions, verdict
 LADDER = Cycles(4, False, 0, 4, 0.0, 0)
 
 
-def comparison(gaps, cycles=LADDER, pareto_k=0.1, violation_rate=0.1):
+def comparison(gaps, cycles=LADDER, pareto_k=0.1, violation_rate=0.1, community_share=None):
     """``gaps`` are from the best model, in standard errors."""
     sample = choose_dyads(Counts.from_matrix(np.ones((4, 4))), True)
     scored = Pointwise(sample, np.zeros(6), np.full(6, pareto_k), 0.7)
@@ -32,6 +32,7 @@ def comparison(gaps, cycles=LADDER, pareto_k=0.1, violation_rate=0.1):
             cycles,
             violation_rate,
             converged=True,
+            community_share=community_share,
         )
         for model, gap in gaps.items()
     ]
@@ -71,6 +72,11 @@ def test_one_tier_is_not_called_a_hierarchy():
 def test_tiers_that_win_evenly_are_not_called_a_hierarchy():
     words = verdict(comparison({"sst": 0, "dcsbm": 3}, violation_rate=0.48))
     assert "Any hierarchy is weak: 48%" in words
+
+
+def test_communities_are_not_called_a_hierarchy():
+    words = verdict(comparison({"sst": 0, "dcsbm": 3}, community_share=0.63))
+    assert "largely communities" in words and "support a hierarchy" not in words
 
 
 def test_high_k_makes_the_verdict_provisional_and_gives_a_command_that_runs():

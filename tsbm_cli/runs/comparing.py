@@ -10,6 +10,7 @@ from tsbm_cli.engine.predictive.dyads import DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.kfold import k_fold
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.psis import leave_one_out
+from tsbm_cli.engine.summaries.communities import community_share
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.choosing import choose_models
@@ -122,6 +123,8 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) 
     entries = []
     for key, score in compare(dict(zip(keys, scores, strict=True))).items():
         run, model = fits[keys.index(key)]
+        tier = run.tier(model)
+        between = run.network.counts.between_blocks(tier)
         entries.append(
             Entry(
                 key=key,
@@ -130,7 +133,8 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) 
                 run=run.path,
                 score=score,
                 pointwise=scores[keys.index(key)],
-                cycles=cycle_diagnostics(run.network.counts.between_blocks(run.tier(model))),
+                cycles=cycle_diagnostics(between),
+                community_share=community_share(between, tier),
                 violation_rate=run.summary(model)["violation"]["rate"],
                 converged=run.summary(model)["converged"],
             )

@@ -25,6 +25,7 @@ class Entry:
     cycles: Cycles  # between its tiers
     violation_rate: float | None  # the share of wins between tiers that go to the lower one
     converged: bool  # the run's own fit
+    community_share: float | None = None  # set if its tiers are largely communities
 
     @property
     def ordered(self) -> bool:

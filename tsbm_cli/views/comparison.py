@@ -58,7 +58,7 @@ def verdict(comparison: Comparison) -> str:
         outcome = f"{best.title} predicts best, by more than two standard errors"
     if not comparison.reliable:
         outcome = f"Provisionally, {outcome}"
-    return f"{outcome}. {_meaning(level, beaten)}".rstrip()
+    return f"{outcome}. {_meaning(level, beaten, comparison.volume)}".rstrip()
 
 
 def cautions(comparison: Comparison) -> list[str]:
@@ -113,7 +113,7 @@ def _legend(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
-def _meaning(level: Sequence[Entry], beaten: Sequence[Entry]) -> str:
+def _meaning(level: Sequence[Entry], beaten: Sequence[Entry], volume: str) -> str:
     """What it says of the data that the ``level`` models lead and the ``beaten`` ones trail."""
     ahead = {entry.model for entry in level}
     behind = {entry.model for entry in beaten} - ahead
@@ -132,6 +132,11 @@ def _meaning(level: Sequence[Entry], beaten: Sequence[Entry]) -> str:
         )
     if "dcsbm" in ahead:
         return "The data allow a hierarchy, but assuming one does not clearly improve prediction."
+    if "dcsbm" in behind and leader.community_share and volume == "poisson":
+        return (
+            f"The tiers of {leader.title} are largely communities, so its lead may come from who "
+            "meets whom: to test for a hierarchy, fit with --set volume=conditioned."
+        )
     kind = ""
     if "wst" in behind:
         kind = "the advantage grows with the distance between tiers"

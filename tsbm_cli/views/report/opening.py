@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tsbm_cli.engine.summaries.communities import community_share
 from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.findings import Findings, ModelFindings
 from tsbm_cli.views.comparison import cautions, verdict
@@ -63,9 +64,7 @@ def order_sentence(model: ModelFindings) -> str:
 
 def _within_sentence(model: ModelFindings) -> str:
     within = int(model.between.trace())
-    share = within / model.between.sum()
-    by_chance = np.sum((np.bincount(model.tier) / len(model.tier)) ** 2)
-    if share > max(0.5, 1.5 * by_chance):
+    if share := community_share(model.between, model.tier):
         return (
             f"But {share:.0%} of all interactions fell within a tier, so these tiers are largely "
             "communities: groups that keep to themselves."
