@@ -11,18 +11,19 @@ from tsbm_cli.commands import options
 def check(
     source: Annotated[
         Path,
-        typer.Argument(metavar="CONFIG_OR_DATAFILE", help="A YAML config, a data file, or a run."),
+        typer.Argument(metavar="CONFIG_OR_DATAFILE", help="A YAML config or a data file."),
     ],
     settings: options.Settings = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Show how the data were read. Fits nothing."""
-    from tsbm_cli.runs.sources import open_source
+    from tsbm_cli.config.loading import load_fit_config
+    from tsbm_cli.networks.reader import load_network
     from tsbm_cli.views import console
     from tsbm_cli.views.reading import reading_json, show_reading
 
-    _, network = open_source(source, settings or (), {})
+    network = load_network(load_fit_config(source, settings).data)
     if as_json:
         options.print_json(reading_json(network))
     else:

@@ -1,6 +1,7 @@
 """What config models are made of: a strict base class and forgiving field types."""
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -26,7 +27,7 @@ def number(value: Any) -> Any:
 
 
 def lower_case(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
 def as_text(value: Any) -> Any:

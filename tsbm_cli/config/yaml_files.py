@@ -85,9 +85,12 @@ def _decode(raw: bytes, path: Path) -> str:
 
 
 def _tidy(text: str) -> str:
-    """Undo what editors do to YAML: tabs, non-breaking spaces and quoted backslashes."""
+    """Undo what editors do to YAML: tabs, fences, odd spaces and quoted backslashes."""
     text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
-    text = re.sub(r"^[ \t]+", lambda indent: indent[0].expandtabs(4), text, flags=re.MULTILINE)
+    text = re.sub(r"^```.*", "", text, flags=re.MULTILINE)
+    # A tab stands for one level of the file's own indentation.
+    level = min(map(len, re.findall(r"^ +(?=[^\s#])", text, flags=re.MULTILINE)), default=4)
+    text = re.sub(r"^[ \t]+", lambda tabs: tabs[0].expandtabs(level), text, flags=re.MULTILINE)
     text = re.sub(r"""(?<!["'])\t|\t(?!["'])""", " ", text)
     return _QUOTED_WINDOWS_PATH.sub(lambda m: m[1] + '"' + re.sub(r"\\+", "/", m[2]) + '"', text)
 

@@ -121,10 +121,14 @@ def _warn_of_similar_labels(labels: tuple[str, ...], log: Log) -> None:
     twins = [
         f"{first} and {label}"
         for label in labels
-        if (first := first_spelling.setdefault(label.casefold(), label)) != label
+        if (first := first_spelling.setdefault(_roughly(label), label)) != label
     ]
     if twins:
         log.warnings.append(
-            f"Some labels differ only by case, and count as different nodes: {some(twins)}. "
-            "If they are the same individual, spell them alike."
+            "Some labels differ only by case or a stray mark, and count as different nodes: "
+            f"{some(twins)}. If they are the same individual, spell them alike."
         )
+
+
+def _roughly(label: str) -> str:
+    return label.casefold().removesuffix(".0").rstrip(".,;:?*")

@@ -39,6 +39,12 @@ def choose_columns(table: Table, data: DataConfig, log: Log) -> Roles:
     used = [*sides, *counts, *([] if outcome is None else [outcome])]
     if len(set(used)) < len(used):
         raise log.refusal("one column has two roles. Check data.winner, data.loser and data.count.")
+    twice = [name for name in map(table.name, sides) if table.headings.count(name) > 1]
+    if twice and not (data.winner or data.contestants):
+        raise log.refusal(
+            f"several columns are called {twice[0]}. Keep one table to a file, or give the "
+            f"columns by number: {_NAME_THEM}."
+        )
     if not counts and data.layout != "events":
         rest = [column for column in range(table.body.width) if column not in used]
         counts = _choose_count(table, sides, rest, data.layout == "edges", log)
@@ -77,9 +83,7 @@ def _choose_sides(
         return (winner, loser), None
     outcome = winner
     if outcome is None and len(counts) < 2:
-        outcome = next(
-            (c for c in headings.having(names, headings.OUTCOMES) if c not in counts), None
-        )
+        outcome = _outcome_column(table, counts)
     if data.contestants:
         first, second = (_find(table, name, "contestants", log) for name in data.contestants)
         if outcome is None and len(counts) < 2:
@@ -97,15 +101,31 @@ def _choose_sides(
         if len(counts) < 2:
             _doubt_direction(table, pair, log)
         return pair, None
-    return _sides_by_content(table, winner, loser, counts, log)
+    outcome = outcome if winner is None and loser is None else None
+    pair, named = _sides_by_content(table, winner, loser, (*counts, outcome), log)
+    outcome = outcome if named is None else named
+    if (winner, loser, outcome) == (None, None, None) and len(counts) < 2 and any(names):
+        _doubt_direction(table, pair, log)
+    return pair, outcome
+
+
+def _outcome_column(table: Table, counts: tuple[int, ...]) -> int | None:
+    """A column such as outcome or won, unless it counts wins."""
+    for column in headings.having(table.headings, headings.OUTCOMES):
+        above_two = numbers(table.body, table.body.cells[:SAMPLE, column]) > 2
+        if column not in counts and not (
+            headings.is_count(table.headings[column]) and above_two.any()
+        ):
+            return column
+    return None
 
 
 def _sides_by_content(
-    table: Table, winner: int | None, loser: int | None, counts: tuple[int, ...], log: Log
+    table: Table, winner: int | None, loser: int | None, taken: tuple[int | None, ...], log: Log
 ) -> tuple[Pair, int | None]:
     cells = table.body.cells[:SAMPLE]
     free = [
-        c for c in range(min(table.body.width, 50)) if c not in counts and _may_be_names(table, c)
+        c for c in range(min(table.body.width, 50)) if c not in taken and _may_be_names(table, c)
     ]
     known = winner if winner is not None else loser
     pairs = [(a, b) for a in free for b in free if a < b]
@@ -119,16 +139,14 @@ def _sides_by_content(
                 return (a, b), third
     if known is not None:
         pairs = [(known, c) if known == winner else (c, known) for c in free if c != known]
-    if not pairs:
-        raise log.refusal(f"cannot tell which columns hold the names. Use {_NAME_THEM}.")
-    worded = [p for p in pairs if not any(mostly_numbers(table.body, cells[:, c]) for c in p)]
-    pairs = worded or pairs
     # Winners and losers come from one set of names. Numbers also overlap by chance.
-    sharing = [(a, b) for a, b in worded if np.isin(cells[:, a], cells[:, b]).any()]
-    pair = (sharing or pairs)[0]
-    if known is None and len(counts) < 2 and any(table.headings):
-        _doubt_direction(table, pair, log)
-    return pair, None
+    numeric = {c for pair in pairs for c in pair if mostly_numbers(table.body, cells[:, c])}
+    sharing = [(a, b) for a, b in pairs if np.isin(cells[:, a], cells[:, b]).any()]
+    worded = [pair for pair in sharing + pairs if numeric.isdisjoint(pair)]
+    alike = [pair for pair in pairs if pair in sharing or numeric.issuperset(pair)]
+    if not (worded or alike):
+        raise log.refusal(f"cannot tell which columns hold the names. Use {_NAME_THEM}.")
+    return (worded or alike)[0], None
 
 
 def _may_be_names(table: Table, column: int) -> bool:

@@ -14,6 +14,7 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_FOREIGN_CELL = re.compile(rb"[\x80-\xff][@-{}-\xff]*")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE = 100_000
 
@@ -55,18 +56,18 @@ def _decode_by_guess(raw: bytes, log: Log) -> str:
     start = max(0, first.start() - 50) if first else 0
     near = text[start : start + _SAMPLE].encode(errors="surrogateescape")
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(near)))
-    valid = len(re.findall("[\x80-\ud7ff\ue000-\uffff]", text[: start + _SAMPLE]))
-    if raw.startswith(codecs.BOM_UTF8) or valid >= len(
-        _STRAY_BYTE.findall(text, 0, start + _SAMPLE)
-    ):
+    stray = [word for word in words if not _is_utf8(word)]
+    earlier = not text[:start].isascii()
+    if raw.startswith(codecs.BOM_UTF8) or earlier or 2 * len(stray) <= len(words):
         # A UTF-8 file that was then edited in a Windows program.
-        encoding, name = "cp1252", "UTF-8 mixed with cp1252"
-        words = [word for word in words if "\ufffd" in word.decode(errors="replace")]
+        encoding, name, words = "cp1252", "UTF-8 mixed with cp1252", stray
         text = _STRAY_BYTE.sub(
             lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
         )
     else:
-        encoding = name = _code_page(words, old_mac=b"\n" not in raw)
+        encoding = name = _code_page(
+            words, b" ".join(_FOREIGN_CELL.findall(near)), old_mac=b"\n" not in raw
+        )
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:  # Latin-1 keeps different bytes different
@@ -80,19 +81,22 @@ def _decode_by_guess(raw: bytes, log: Log) -> str:
     return text
 
 
-def _code_page(words: list[bytes], old_mac: bool) -> str:
+def _is_utf8(word: bytes) -> bool:
+    return word.decode(errors="ignore").encode() == word
+
+
+def _code_page(words: list[bytes], sample: bytes, old_mac: bool) -> str:
+    # Statistical detectors fail on a few Latin names, but wrong pages give symbols mid-word.
+    pages = ["mac-roman", "cp1252", "cp1250"] if old_mac else ["cp1252", "mac-roman", "cp1250"]
+    scores = [sum(_plausible(w.decode(page, "replace"), page) for w in words) for page in pages]
     letters = b"".join(words)
-    if len(letters) > 3 and sum(byte > 127 for byte in letters) > 0.7 * len(letters):
+    high = sum(byte > 127 for byte in letters)
+    if high > 3 and high > len(letters) * (0.7 if 2 * max(scores) > len(words) else 0.45):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best():
+        if best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
-    # Statistical detectors fail on a few Latin names, but wrong pages give symbols mid-word.
-    pages = ["mac-roman", "cp1252"] if old_mac else ["cp1252", "mac-roman"]
-    return max(
-        [*pages, "cp1250"],
-        key=lambda page: sum(_plausible(word.decode(page, "replace"), page) for word in words),
-    )
+    return pages[scores.index(max(scores))]
 
 
 def _plausible(text: str, page: str) -> float:

@@ -4,7 +4,6 @@ Each distinct text is stored once and cells are its position, so that the work o
 parsing grows with the vocabulary, and all else is array arithmetic.
 """
 
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +20,10 @@ from tsbm_cli.networks.limits import MAX_CELLS, MAX_COLUMNS
 
 BLANK = 0
 TEXT = pa.large_string()
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
+# Invisible marks go, and full-width ASCII becomes ASCII.
+_PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"), "") | {
+    code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
+}
 _ALL = slice(None)
 
 
@@ -79,7 +81,7 @@ class Grid:
 
 def clean(text: str) -> str:
     """One spelling for texts that look the same."""
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    return " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN)).split())
 
 
 def check_shape(height: int, width: int, log: Log) -> None:

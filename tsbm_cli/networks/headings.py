@@ -1,7 +1,6 @@
 """What column headings mean."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
@@ -24,15 +23,15 @@ SIDES = (
         _words("recipient receiver reactor victim target recip displaced supplanted defender"),
     ),
     (
-        _words("source src from ego citing origin nominator"),
-        _words("target dst dest to alter cited destination nominee"),
+        _words("source src from ego origin"),
+        _words("target dst dest to alter destination"),
     ),
 )
 WINNERS = frozenset().union(*(first for first, _ in SIDES))
 LOSERS = frozenset().union(*(second for _, second in SIDES))
 COUNTS = _words(
     "count counts cnt n num number weight weights freq frequency frequencies wins victories times "
-    "total value interactions fights citations encounters occurrences anzahl nombre"
+    "win won total value interactions fights citations encounters occurrences anzahl nombre"
 )
 OUTCOMES = _words("outcome result won win")
 DRAWS = _words("draw draws drawn tie tied undecided")
@@ -54,9 +53,8 @@ _MARKERS = _words("1/2 a/b i/j home/away white/black first/second focal/partner 
 @lru_cache(maxsize=4096)
 def tokens(heading: str) -> tuple[str, ...]:
     """``WinnerID (tag)`` and ``winner_id`` both give winner, id."""
-    text = unicodedata.normalize("NFKC", heading[:100])
-    text = re.sub(r"(?<=\S) *(\(.*\)|\[.*\])", "", text)
-    if text.casefold() not in WINNERS | LOSERS | COUNTS:
+    text = re.sub(r"(?<=\S) *(\(.*\)|\[.*\])", "", heading[:100])
+    if text.casefold() not in _KNOWN:
         text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
     text = re.sub(r"(?<=[a-z]{4})(?=(id|name)$)", " ", text.casefold())
     return tuple(re.findall(r"[^\W\d_]+|\d+", text))
@@ -91,7 +89,7 @@ def is_count(heading: str) -> bool:
     words = set(tokens(heading))
     if words & {"count", "counts", "freq", "frequency"} or {"number", "of"} <= words:
         return not words & (WINNERS | LOSERS | {"id", "date", "time", "group", "observer"})
-    return bool(words & COUNTS) and words <= COUNTS | {"of", "no", "nb", "won", "win", "edge"}
+    return bool(words & COUNTS) and words <= COUNTS | {"of", "no", "nb", "edge"}
 
 
 def is_not_count(heading: str) -> bool:

@@ -30,6 +30,12 @@ def match_headings(headings: Sequence[str], labels: Sequence[str]) -> dict[int, 
     return matched
 
 
+def are_positions(labels: list[str]) -> bool:
+    """Whether these are the labels that R or pandas give to a table that has none."""
+    bare = [re.sub(r"^(V|X|Column ?)|[\[\],]", "", label) for label in labels]
+    return any(bare == [str(n + first) for n in range(len(labels))] for first in (0, 1))
+
+
 def _as_r_would(label: str) -> str:
     """R's ``make.names``."""
     if label in ("NA", "TRUE", "FALSE", "NULL", "NaN", "Inf", "if", "in", "for", "next", "break"):

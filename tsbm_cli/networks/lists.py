@@ -22,6 +22,7 @@ def read_list(table: Table, data: DataConfig, log: Log) -> Interactions:
     table = replace(table, body=_without_footer(table.body, log))
     roles = choose_columns(table, data, log)
     log.notes.insert(0, _describe(table, roles))
+    _warn_of_long_rows(table, roles, log)
     table = replace(table, body=_named_rows(table.body, roles, log))
     labels, nodes = _read_labels(table.body.part(columns=list(roles.sides)), log)
     swapped, drawn = read_outcomes(table, roles, log)
@@ -51,12 +52,30 @@ def _describe(table: Table, roles: Roles) -> str:
     return f"{text}. Other columns: {unused}." if unused else f"{text}."
 
 
+def _warn_of_long_rows(table: Table, roles: Roles, log: Log) -> None:
+    """A delimiter inside a name or number pushes the rest of its row past the header."""
+    body = table.body
+    beyond = max((column + 1 for column, name in enumerate(table.headings) if name), default=0)
+    if not 0 < beyond < body.width or beyond in (*roles.sides, *roles.counts, roles.outcome):
+        return
+    long = body.cells[:, beyond] != BLANK
+    if long.any() and body.columns[beyond] == body.columns[beyond - 1] + 1:
+        log.warnings.append(
+            f"Some rows have more cells than the header: {some(map(str, body.rows[long]))}. "
+            "If a name or number there holds the delimiter, put it in quotes."
+        )
+
+
 def _without_footer(body: Grid, log: Log) -> Grid:
     """Without the notes and totals below the data."""
     end = body.height
     while end > max(1, body.height - TOP) and (kind := _footer(body.part(slice(end)))):
         end -= 1
-        log.notes.append(f"Skipped {kind} in row {body.rows[end]}: {quote(body, end)}")
+        # With no gap above it, a note may be a row that was left unfinished.
+        doubtful = kind == "a note" and body.rows[end] == body.rows[end - 1] + 1
+        (log.warnings if doubtful else log.notes).append(
+            f"Skipped {kind} in row {body.rows[end]}: {quote(body, end)}"
+        )
     return body.part(slice(end))
 
 
@@ -81,7 +100,10 @@ def _footer(body: Grid) -> str | None:
 
 
 def _named_rows(body: Grid, roles: Roles, log: Log) -> Grid:
-    named = body.cells[:, [*roles.sides, *roles.counts]].any(axis=1)
+    named = np.asarray(body.cells[:, [*roles.sides, *roles.counts]].any(axis=1))
+    # Units under the headings.
+    first = body.cells[0]
+    named[0] &= first[list(roles.sides)].any() or np.isfinite(numbers(body, first)).any()
     if named.all():
         return body
     log.notes.append(f"Skipped {plural(int((~named).sum()), 'row')} with no names.")

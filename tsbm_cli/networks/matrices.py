@@ -27,8 +27,10 @@ def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
     columns = sorted(row_of, key=row_of.__getitem__)
     rows = [row_of[column] for column in columns]
     values = np.nan_to_num(numbers(frame.body, frame.body.cells))
+    if rows and re.fullmatch(headings.TOTALS, frame.row_labels[rows[0]], re.IGNORECASE):
+        rows, columns = rows[1:] + rows[:1], columns[1:] + columns[:1]
     if _ends_in_totals(frame, rows, values[np.ix_(rows, columns)], log):
-        log.notes.append("Dropped the totals in the last row and column.")
+        log.notes.append("Dropped the row and column of totals.")
         rows, columns = rows[:-1], columns[:-1]
     _check_unmatched(frame, set(row_of.values()), rows, columns, values, "row", log)
     _check_unmatched(frame, set(row_of), columns, rows, values.T, "column", log)

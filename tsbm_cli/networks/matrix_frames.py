@@ -10,7 +10,7 @@ from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.grid import BLANK, Grid
-from tsbm_cli.networks.labels import match_headings
+from tsbm_cli.networks.labels import are_positions, match_headings
 from tsbm_cli.networks.numbers import is_value, numbers
 from tsbm_cli.networks.tables import TOP, count_titles, named_header, skip_titles
 from tsbm_cli.networks.totals import has_both_totals, without_one_total
@@ -34,15 +34,17 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
     header = None if asked else named_header(grid, data)
     if data.header is not False:
         last = header if header is not None and _is_full(grid, header) else TOP
+        last_first = grid.part(columns=np.roll(np.arange(grid.width), 1))
         for row in range(min(last, grid.height - 1)):
-            for column in range(min(4, grid.width - 1)):
-                if frame := _labelled_at(grid, row, column):
+            corners = [(grid, column) for column in range(min(4, grid.width - 1))]
+            for turned, column in [*corners, (last_first, 0)]:
+                if frame := _labelled_at(turned, row, column):
                     skip_titles(grid, row, log)
                     return frame
     if header is not None or (headings.sides(comment) and not asked):
         return None
     attempt = Log(log.source)
-    frame = _partly_labelled(skip_titles(grid, count_titles(grid), attempt), data, attempt)
+    frame = _partly_labelled(skip_titles(grid, count_titles(grid), attempt), comment, data, attempt)
     if frame:
         log.notes += attempt.notes
         log.warnings += attempt.warnings
@@ -60,12 +62,14 @@ def _labelled_at(grid: Grid, row: int, column: int) -> Frame | None:
     body = grid.part(slice(row + 1, None), slice(column + 1, None))
     labels, top = grid.texts(grid.cells[row + 1 :, column]), grid.row(row)
     corner, names = top[column], top[column + 1 :]
-    used = body.cells.any(axis=0)
     if corner and match_headings([corner], labels):
         # R's write.table leaves out the corner, so the header is one cell short.
-        if names[-1] or len(match_headings(top[column:], labels)) < used.sum():
+        corner, names = "", top[column:]
+        if not _is_short_header(names, labels, body):
             return None
-        corner, names = "", top[column:-1]
+        padding = np.full((body.height, 1), BLANK, dtype=body.cells.dtype)
+        columns = np.append(body.columns, body.columns[-1] + 1)
+        body = replace(body, cells=np.hstack([body.cells, padding]), columns=columns)
     if re.fullmatch(r"[\d.,]+", corner):
         return None
     matched = match_headings(names, labels)
@@ -81,6 +85,18 @@ def _labelled_at(grid: Grid, row: int, column: int) -> Frame | None:
     return Frame(body, labels, names, _reversed_caption(corner, above, left))
 
 
+def _is_short_header(names: list[str], labels: list[str], body: Grid) -> bool:
+    """As opposed to the first row of a list, whose names are also found below it."""
+    filled = list(filter(None, names))
+    unmatched = len(filled) - len(match_headings(names, labels))
+    if unmatched > min(1, len(filled) - 2) or len(filled) < body.cells.any(axis=0).sum():
+        return False
+    if not all(re.fullmatch(r"[\d.,]+", name) for name in filled):
+        return True
+    has_room = body.cells[:, len(filled) - 1 :].any() or not body.cells[:, : len(filled) - 1].all()
+    return bool(has_room) and not unmatched and len(set(labels)) == len(labels)
+
+
 def _reversed_caption(corner: str, above: list[str], left: list[str]) -> str:
     roles = [word for word in headings.tokens(corner) if word in headings.WINNERS | headings.LOSERS]
     if roles and roles[0] in headings.LOSERS:
@@ -92,7 +108,7 @@ def _reversed_caption(corner: str, above: list[str], left: list[str]) -> str:
     return ""
 
 
-def _partly_labelled(grid: Grid, data: DataConfig, log: Log) -> Frame | None:
+def _partly_labelled(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Frame | None:
     """A matrix with labels on one side, on none, or on both with no label in common."""
     asked = data.layout == "matrix"
     value = is_value(grid, grid.cells[: grid.width + 2])
@@ -100,6 +116,8 @@ def _partly_labelled(grid: Grid, data: DataConfig, log: Log) -> Frame | None:
         return None
     if value.all() and data.header is not True:
         grid = without_one_total(grid, log)
+    elif grid.width == grid.height and not grid.cells[0, -1] and not value[0, :-1].any():
+        grid = _with_corner(grid)
     worded_top, worded_side = (~value[0, 1:]).mean() > 0.5, (~value[1:, 0]).mean() > 0.5
     extra_rows = grid.height - grid.width
     has_top = worded_top or (extra_rows == 1 and _may_be_labels(grid.cells[0]))
@@ -111,34 +129,50 @@ def _partly_labelled(grid: Grid, data: DataConfig, log: Log) -> Frame | None:
     if not (has_top or has_side):
         body = _with_blank_edges(body, log)
     if body.height != body.width:
-        if asked or (body.width > 4 and abs(extra_rows) < body.width):
+        has_corner = worded_top and worded_side and grid.cells[0, 0] == BLANK
+        if asked or has_corner or (body.width > 4 and abs(extra_rows) < body.width):
             raise _not_square(body, log)
         return None
     top = grid.texts(grid.cells[0, int(has_side) :]) if has_top else []
     side = grid.texts(grid.cells[int(has_top) :, 0]) if has_side else []
+    if not top and len(comment) >= body.width:
+        # NumPy writes a header as a comment.
+        names = comment[-body.width :]
+        if match_headings(names, side) if side else len(comment) == body.width > 4:
+            top = names
+    if not (top or side) and data.header == "auto":
+        _check_corner(body, log)
     if not asked and not _is_surely_matrix(body, labelled=has_top or has_side, log=log):
         return None
-    if top and side and not any(map(_are_positions, (top, side))):
+    if top and side and not any(map(are_positions, (top, side))):
         if not asked or match_headings(top, side):
             return Frame(body, side, top)
         log.warnings.append("No column has a row's label, so they are matched by position.")
-    labels = (
-        top if top and (not side or (_are_positions(side) and not _are_positions(top))) else side
-    )
+    labels = top if top and (not side or (are_positions(side) and not are_positions(top))) else side
     if not labels:
         log.notes.append("It has no labels, so its nodes are numbered from 1.")
         labels = [str(node + 1) for node in range(body.width)]
     return Frame(body, labels, labels)
 
 
+def _check_corner(body: Grid, log: Log) -> None:
+    top, side = body.cells[0], body.cells[:, 0]
+    symmetric = np.array_equal(body.cells, body.cells.T)
+    if body.width > 3 and _may_be_labels(top) and np.array_equal(top, side) and not symmetric:
+        raise log.refusal(
+            "the first row and column may be labels or counts. If they are labels, empty the "
+            "corner cell; if counts, use --set data.header=false.",
+            body.place(0, 0),
+        )
+
+
+def _with_corner(grid: Grid) -> Grid:
+    """The grid with its short header moved one cell to the right."""
+    return replace(grid, cells=np.vstack([np.roll(grid.cells[0], 1), grid.cells[1:]]))
+
+
 def _may_be_labels(cells: Ints) -> bool:
     return BLANK not in cells and len(np.unique(cells)) == len(cells)
-
-
-def _are_positions(labels: list[str]) -> bool:
-    """Whether these are the labels that R or pandas give to a matrix that has none."""
-    bare = [re.sub(r"^[VX]|[\[\],]", "", label) for label in labels]
-    return any(bare == [str(n + first) for n in range(len(labels))] for first in (0, 1))
 
 
 def _is_surely_matrix(body: Grid, labelled: bool, log: Log) -> bool:

@@ -33,7 +33,7 @@ def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) ->
     if not new:
         return read
     check_size(len(known) + len(new), log)
-    log.notes.append(f"Added {plural(len(new), 'node')} that met no one: {some(new)}.")
+    log.notes.append(f"Added {plural(len(new), 'node')} that met no one ({some(new)}).")
     labels = [*read.labels, *new]
     if not in_order:
         return replace(read, labels=labels)

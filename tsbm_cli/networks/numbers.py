@@ -1,7 +1,5 @@
 """From cells to numbers and counts."""
 
-import unicodedata
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -102,9 +100,6 @@ def _fault(value: float) -> str:
 
 def _readings(words: pa.Array, decimal: str | None) -> tuple[Floats, Floats]:
     """The numbers with the given decimal mark (a point by default), and with the other."""
-    wide = pc.invert(pc.string_is_ascii(words))
-    narrow = [unicodedata.normalize("NFKC", word) for word in words.filter(wide).to_pylist()]
-    words = pc.replace_with_mask(words, wide, pa.array(narrow, words.type))
     words = pc.replace_substring(words, "−", "-")
     point, comma = _parse(words, ",", "."), _parse(words, ".", ",")
     return (comma, point) if decimal == "," else (point, comma)

@@ -9,13 +9,14 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, plural, some
-from tsbm_cli.networks.grid import BLANK, Grid
-from tsbm_cli.networks.labels import SPREADSHEET_ERROR
+from tsbm_cli.networks.grid import Grid
+from tsbm_cli.networks.labels import SPREADSHEET_ERROR, are_positions
 from tsbm_cli.networks.numbers import SAMPLE, is_value, mostly_numbers, numbers
 
 TOP = 50  # rows in which a header is looked for
 _COMMENT = r"(#|%|//|```).*"
 _TAG = r"[#%][^\s#%].*"  # a label such as #12, or a comment with no space
+_UNITS = r"|\(.*\)|\[.*\]"
 _RULE = r"|:?[-=_]{3,}:?"
 
 
@@ -87,16 +88,15 @@ def count_titles(grid: Grid) -> int:
     titles = 0
     for row in range(min(TOP, grid.height - 1)):
         recurs = np.isin(top[row], top[row + 1 :]) & ~is_value(grid, top[row])
-        if not worded[row] or (recurs.any() and filled[row] < 3):
+        if not worded[row] or recurs.any():
             break
         alone = filled[row] == 1 < usual and titles == row
         labelled = any(cell.endswith(":") for cell in grid.row(row)) and titles == row
         # Split at spaces, a title has any number of cells.
-        odd = filled[row] > filled[row + 1 :].max() + (grid.rows[row + 1] == grid.rows[row] + 1)
-        set_off = grid.rows[row + 1] > grid.rows[row] + 1 and filled[row] < usual - 1
-        set_off |= grid.rows[row + 1] > grid.rows[row] + 1 and filled[row] < usual and row > 0
-        if recurs.any():
-            break
+        gap = grid.rows[row + 1] > grid.rows[row] + 1
+        above_numbers = is_value(grid, top[row + 1 :]).all() and not is_value(grid, top[row, :1])[0]
+        odd = filled[row] > top[row + 1 :].any(axis=0).sum() + (not gap and not above_numbers)
+        set_off = gap and filled[row] < usual - (row == 0)
         if alone or labelled or odd or set_off:
             titles = row + 1
     return titles
@@ -129,16 +129,15 @@ def _names_contestants(cells: list[str]) -> bool:
     if pair is None:
         return False
     # Without a word such as player, A and B or n1 and n2 are likelier to be names.
-    words = {word for cell in cells for word in headings.tokens(cell)}
-    return not any(cell.isdigit() for cell in cells) and bool(
-        words & (headings.NODES | headings.SIDES[0][0] | {"home", "white", "focal", "win", "wins"})
-    )
+    worded = set(headings.tokens(cells[pair[0]])) & (headings.NODES | {"home", "white", "focal"})
+    decided = headings.having(cells, headings.SIDES[0][0]) or headings.both_counts(cells)
+    return bool(worded or decided) and not any(cell.isdigit() for cell in cells)
 
 
 def _recurs(grid: Grid, row: int) -> bool:
-    below = grid.cells[row + 1 : row + SAMPLE]
-    below = below[(below != grid.cells[row]).any(axis=1)]
-    return bool(np.isin(grid.cells[row][grid.cells[row] != BLANK], below).any())
+    """Whether the would-be headings of the contestants are also among their names."""
+    cells = grid.cells[row : row + SAMPLE, headings.contestants(grid.row(row))]
+    return bool(np.isin(cells[0], cells[(cells != cells[0]).any(axis=1)]).any())
 
 
 def _fits(grid: Grid, row: int) -> bool:
@@ -155,16 +154,21 @@ def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Tab
             return Table(grid, comment)
     grid = skip_titles(grid, count_titles(grid) if row is None else row, log)
     if row is None and not (_has_header(grid, log) if data.header == "auto" else data.header):
+        if grid.height == 1 and grid.width > 2 and not is_value(grid, grid.cells).any():
+            raise log.refusal("there are no rows below the header.")
         return Table(grid, [""] * grid.width)
     names, body = grid.row(0), grid.part(slice(1, None))
-    repeated = (body.cells == grid.cells[0]).all(axis=1)
-    repeated[:1] |= body.matches(body.cells[:1], r"|\(.*\)|\[.*\]").all(axis=1)
+    if are_positions(list(filter(None, names))):
+        names = [""] * grid.width
+    repeated = np.asarray((body.cells == grid.cells[0]).all(axis=1))
+    repeated[:1] |= body.matches(body.cells[:1], _UNITS).all(axis=1)
     if repeated.any():
         log.notes.append(f"Skipped {plural(int(repeated.sum()), 'further row')} of headings.")
         body = body.part(~repeated)
     if not body.height:
         raise log.refusal("there are no rows below the header.")
-    if names[0] and not names[-1] and body.cells[:, -1].all() and _numbers_rows(body):
+    is_short = grid.cells[0, 0] and not grid.cells[0, -1] and body.cells[:, -1].all()
+    if is_short and _numbers_rows(body):
         names = ["", *names[:-1]]
         log.notes.append("The header is one cell short, so column 1 holds row numbers.")
     return Table(body, names)
@@ -178,6 +182,10 @@ def _numbers_rows(body: Grid) -> bool:
 def _has_header(grid: Grid, log: Log) -> bool:
     """Whether a first row with no heading for the two sides is a header all the same."""
     first, body = grid.cells[0], grid.cells[1:]
+    if are_positions(list(filter(None, grid.row(0)))) and grid.height > 1:
+        # R's V1, V2 or pandas' 0, 1, unless the nodes have such names.
+        named = not mostly_numbers(grid, body[:SAMPLE, 1]) or not is_value(grid, first).all()
+        return named and not np.isin(first[first > 0], body[:, 1])[:2].any()
     worded = ~is_value(grid, first) & ~grid.matches(first, r"[\d\W]+")
     if not worded.any() or grid.height == 1 or np.isin(first[worded], body).any():
         return False

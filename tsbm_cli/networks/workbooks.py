@@ -70,7 +70,7 @@ def _choose_sheet(book: CalamineWorkbook, wanted: str | None, log: Log) -> str:
     if len(filled) > 1:
         raise log.refusal(
             f"several sheets are filled: {some(filled, 20)}. "
-            f'Choose one, as in --set data.sheet="{filled[0]}".'
+            'Choose one with --set data.sheet="NAME".'
         )
     return filled[0]
 
