@@ -100,6 +100,7 @@ def test_a_file_takes_the_data_keys_and_a_tilde(data, monkeypatch):
         (MATRIX / 2, {}, "not a count"),
         (0 * MATRIX, {}, "no interactions"),
         (None, {}, "square"),
+        (ROOT / "docs", {}, "not a run"),
         (SimpleNamespace(columns=LABELS), {}, "data frame"),
         (MATRIX, {"labels": "abc"}, "3 labels for 4 nodes"),
         (MATRIX, {"labels": "abca"}, "repeated"),
@@ -118,6 +119,13 @@ def test_bad_input_raises_input_error_and_leaves_nothing(
     with pytest.raises(InputError, match=cause):
         tsbm_cli.fit(data, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_name_too_long_for_the_system_is_bad_input(tmp_path):
+    path = tmp_path / ("x" * 300)
+    for call in (tsbm_cli.fit, tsbm_cli.load_run, lambda out: tsbm_cli.fit(MATRIX, out=out)):
+        with pytest.raises(InputError, match="xxx"):
+            call(path)
 
 
 def test_python_and_the_command_line_give_the_same_run(run, data, tmp_path):

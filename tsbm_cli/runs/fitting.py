@@ -75,7 +75,8 @@ def _begin_extension(folder: Path, manifest: Manifest, sweeps: int) -> Manifest:
         return manifest
     if manifest.finished:
         load_run(folder)
-    lengths = {model: _iterations_stored(folder / model) for model in manifest.config.models}
+    models: tuple[str, ...] = manifest.config.models
+    lengths = {model: _iterations_stored(folder / model) for model in models}
     if not ((manifest.finished or stopped) and all(lengths.values())):
         raise InputError(
             f"{folder}: this run is unfinished, so it cannot be extended yet. "

@@ -1,5 +1,6 @@
 """What may be done to an output folder: only a run's own files are ever removed."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -20,7 +21,7 @@ _IGNORED = {LOCK_FILE, ".DS_Store", "Thumbs.db"}
 
 
 def is_run(folder: Path) -> bool:
-    if not (folder / MANIFEST).is_file():
+    if not os.path.isfile(folder / MANIFEST):  # noqa: PTH113 (Path.is_file raises on some names)
         return False
     if all((folder / name).is_file() for name in NETWORK_FILES):
         return True

@@ -43,8 +43,10 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
-    if not path.is_file():
-        cause = "no such folder" if not folder.exists() else f"not a run: it has no {MANIFEST}"
+    with reading(path):
+        found, exists = path.is_file(), folder.exists()
+    if not found:
+        cause = f"not a run: it has no {MANIFEST}" if exists else "no such folder"
         raise InputError(
             f"{folder}: {cause}. Give the folder that tsbm fit wrote, as in runs/demo."
         )

@@ -1,5 +1,6 @@
 """What ``fit`` was pointed at: a config, a data file, or a run to go on with."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.runs.folder import is_run
-from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.manifest import MANIFEST, read_manifest
 from tsbm_cli.runs.network_tables import read_network
 
 
@@ -18,6 +19,11 @@ def open_source(
     source: Path, settings: Sequence[str], overrides: Mapping[str, Any]
 ) -> tuple[FitConfig, Network]:
     if not is_run(source):
+        if os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on some names)
+            raise InputError(
+                f"{source}: this folder is not a run: it has no sound {MANIFEST}. "
+                "Give a data file, a YAML config, or a folder that tsbm fit wrote."
+            )
         config = load_fit_config(source, settings, overrides)
         return config, load_network(config.data)
     if settings or overrides:

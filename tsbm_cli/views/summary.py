@@ -8,6 +8,7 @@ from rich.text import Text
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
 from tsbm_cli.errors import quoted
+from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.run import Run
 from tsbm_cli.views.console import out, printable, warn
 
@@ -38,7 +39,7 @@ def warn_if_unconverged(run: Run) -> None:
 
 def convergence_sentence(summary: dict[str, Any], run: Run) -> str:
     rhats, sizes = list(summary["rhat"].values()), list(summary["ess"].values())
-    sweeps = f"{summary['iterations']:,} sweeps"
+    sweeps = plural(summary["iterations"], "sweep")
     if None in sizes:
         evidence = "there are too few draws to judge"
     elif None in rhats:
