@@ -18,11 +18,12 @@ grid:                      # the main study
   kappa: [0.75, 1.5, 3.0, 6.0]
   psi: [0.2, 0.7, 1.3]
   replicates: 5
+grid_iterations: auto      # sweeps a chain in the main study, where the sampler says auto
 
 # The appendix's checks.
 sanity: {generators: dcsbm, n_nodes: 60, n_blocks: [3, 5, 7], replicates: 5}
 misspecified: {generators: cyclic, n_nodes: 60, n_blocks: 5, kappa: 3.0, psi: 1.3, replicates: 3}
 # One network. The paper says "moderate density and strong hierarchy".
 sensitivity: {generators: sst, n_nodes: 60, n_blocks: 5, kappa: 1.5, psi: 1.3}
-check_iterations: 5000     # sweeps a chain in those checks, where the sampler says auto
+check_iterations: 2500     # sweeps a chain in those checks, where the sampler says auto
 prior_draws: 20000         # of the partition prior, at each concentration

@@ -59,7 +59,7 @@ def test_every_table_and_figure_is_written_in_every_form(results):
         found = {path.name for path in (results / "quick" / folder).iterdir()}
         assert found == {f"{name}.{form}" for name in names.split() for form in forms.split()}
     for path in (results / "quick" / "tables").glob("*.tex"):
-        assert path.read_text(encoding="utf-8").replace("ô", "").isascii(), path
+        assert path.read_text(encoding="utf-8").replace("Côté", "").isascii(), path
 
 
 def test_table1_has_the_studys_means_beside_the_published_ones(results):

@@ -1,5 +1,6 @@
 """A small study, and ways to run it while something goes wrong."""
 
+import signal
 import subprocess
 import time
 from contextlib import contextmanager
@@ -46,6 +47,8 @@ class SmallStudy:
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
+            # A shell's background job hands down an ignored SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as process:
             try:
                 deadline = time.monotonic() + 600

@@ -50,11 +50,7 @@ def paper(
     """
     from tsbm_cli.config.loading import load_config
     from tsbm_cli.config.paper import PaperConfig
-    from tsbm_cli.studies.paper.fits import FailedFits, Fits
     from tsbm_cli.studies.paper.plan import Plan
-    from tsbm_cli.views import console
-    from tsbm_cli.views.paper.building import build, provenance, show_built
-    from tsbm_cli.views.paper.targets import parts_of
 
     overrides = options.flag_overrides(out, None, seed)
     if seed is not None:
@@ -62,6 +58,13 @@ def paper(
     config = load_config(PaperConfig, config_file, settings, overrides)
     plan = Plan(config, method is Method.paper, prior is Prior.scripts)
     plan.check(str(config_file))
+
+    # These take seconds to import, which a mistake in the config need not wait for.
+    from tsbm_cli.studies.paper.fits import FailedFits, Fits
+    from tsbm_cli.views import console
+    from tsbm_cli.views.paper.building import build, provenance, show_built
+    from tsbm_cli.views.paper.targets import parts_of
+
     if not (parts := parts_of(target, config.datasets)):
         raise InputError(f"{target} is about the real datasets. List some under datasets.")
     watch_study, watch_run = (partial(watch, quiet=quiet) for watch in (console.counting, _chains))

@@ -20,5 +20,6 @@ class PaperConfig(Section):
     sanity: GridConfig
     misspecified: GridConfig
     sensitivity: GridConfig
+    grid_iterations: Sweeps = "auto"
     check_iterations: Sweeps = "auto"
     prior_draws: Annotated[Whole, Field(ge=1, le=10_000_000)] = 500

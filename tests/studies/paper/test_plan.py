@@ -19,6 +19,14 @@ def test_the_main_study_is_the_default_grid_and_holds_both_scenarios():
         assert len(cases) == 10 and cases < set(list_cases(plan.main_study()))
 
 
+def test_a_fixed_length_for_the_grid_leaves_the_datasets_alone():
+    plan = Plan(FULL.model_copy(update={"grid_iterations": 900}))
+    grids = (plan.main_study(), plan.simulated_study(), plan.scenario_study("sparse, weak"))
+    assert {study.sampler.iterations for study in grids} == {900}
+    assert plan.dataset_run("sheep").sampler.iterations == "auto"
+    assert plan.sanity_study().sampler.iterations == FULL.check_iterations
+
+
 def test_the_scripts_prior_and_the_papers_length_reach_each_run():
     plan = Plan(FULL, paper_method=True, scripts_prior=True)
     sheep, school = plan.dataset_run("sheep"), plan.dataset_run("high_school")

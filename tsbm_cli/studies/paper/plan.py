@@ -103,13 +103,16 @@ class Plan:
 
     @property
     def _checking(self) -> dict[str, Any]:
-        sampler = dict(self.sampler)
-        if self.sampler.iterations == "auto":
-            sampler["iterations"] = self.config.check_iterations
-        return sampler
+        return self._lasting(self.config.check_iterations)
+
+    def _lasting(self, iterations: int | str) -> dict[str, Any]:
+        """The sampler's keys, with this length if it has none of its own."""
+        automatic = self.sampler.iterations == "auto"
+        return dict(self.sampler) | ({"iterations": iterations} if automatic else {})
 
     def _study(self, name: str, grid: GridConfig | dict[str, Any], **keys: Any) -> StudyConfig:
-        keys = self._shared("studies", name) | {"grid": grid} | keys
+        sampler = self._lasting(self.config.grid_iterations)
+        keys = self._shared("studies", name) | {"grid": grid, "sampler": sampler} | keys
         return validate(StudyConfig, keys, f"The study {name}")
 
     def _run(self, name: str, **keys: Any) -> FitConfig:
