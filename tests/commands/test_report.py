@@ -46,7 +46,8 @@ def table(run, name):
 @pytest.fixture(scope="module")
 def reported(tmp_path_factory):
     """A clear hierarchy with hostile labels, under two models: the run and the command's output."""
-    counts, _ = simulate(Design("sst", 18, kappa=8.0, psi=4.0, kappa_cv=0.0), seed=1)
+    # Steps much steeper than the prior allows would make SST add tiers to span them.
+    counts, _ = simulate(Design("sst", 18, kappa=14.0, psi=2.0, kappa_cv=0.0), seed=1)
     labels = [*HOSTILE, *(f"ewe {number}" for number in range(12))]
     flags = ["--model", "sst", "--model", "dcsbm", "--set", "name=flock&amp;co"]
     run = fit(tmp_path_factory.mktemp("report"), edges_of(counts, labels), *flags)
@@ -183,7 +184,8 @@ def test_tiers_that_differ_only_in_volume_point_to_conditioning(tmp_path):
 
 def test_a_big_network_is_aggregated_and_the_page_says_so(tmp_path):
     counts, _ = simulate(Design("sst", 3200, kappa=0.01, psi=4.0), seed=1)
-    run = fit(tmp_path, edges_of(counts, range(3200)), "--model", "sst", iterations=20)
+    # So few draws leave PSIS no tail to fit, which would take most of the time.
+    run = fit(tmp_path, edges_of(counts, range(3200)), "--model", "sst", iterations=12)
     document = tsbm_json("report", run)
     assert document["agony"] is None
     assert document["models"]["sst"]["checked_nodes"] < 3200

@@ -73,7 +73,11 @@ def _doubt(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[P
         *gallery.of(model, "matrices"),
     ]
     if ball.radius == 0:
-        return [*parts, "At least 95% of the draws group the nodes exactly as the tiers do."]
+        sentence = (
+            "At least 95% of the draws group the nodes exactly as the tiers do, so the credible "
+            "ball holds no other grouping."
+        )
+        return [*parts, sentence]
     sentence = (
         f"95% of the draws lie within {ball.radius:.2f} bits of the tiers: this is the credible "
         f"ball. Its coarsest grouping has {plural(ball.coarsest.n_blocks, 'block')} and its "
