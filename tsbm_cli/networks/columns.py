@@ -140,10 +140,12 @@ def _sides_by_content(
     if known is not None:
         pairs = [(known, c) if known == winner else (c, known) for c in free if c != known]
     # Winners and losers come from one set of names. Numbers also overlap by chance.
-    numeric = {c for pair in pairs for c in pair if mostly_numbers(table.body, cells[:, c])}
+    numeric = {c for pair in pairs for c in pair if mostly_numbers(table.body, cells[:, c], 0.9)}
     sharing = [(a, b) for a, b in pairs if np.isin(cells[:, a], cells[:, b]).any()]
     worded = [pair for pair in sharing + pairs if numeric.isdisjoint(pair)]
     alike = [pair for pair in pairs if pair in sharing or numeric.issuperset(pair)]
+    if not any(table.headings):
+        alike = [(a, b) for a, b in alike if b == a + 1]
     if not (worded or alike):
         raise log.refusal(f"cannot tell which columns hold the names. Use {_NAME_THEM}.")
     return (worded or alike)[0], None

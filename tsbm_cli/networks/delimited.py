@@ -17,7 +17,7 @@ from tsbm_cli.networks.limits import MAX_COLUMNS
 _HEAD = 200  # lines in which titles, comments and short headers are expected
 _SEP_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _NUMBERS = re.compile(r"[\d.]+(,0+)?(\s+[\d.]+(,0+)?)+")
-_DECIMAL_COMMA = re.compile(r"\s\d+,0+(?!\S)")
+_DECIMAL_COMMA = re.compile(r"(?<!\S)\d+,0+(?!\S)")
 
 
 def read_delimited(text: bytes, delimiter: str | None, log: Log, fallback: str = " ") -> Grid:
@@ -91,7 +91,7 @@ def _find_delimiter(text: bytes, fallback: str) -> str:
     for mark in "\t;|,":
         if mark == ",":
             lines = [
-                _DECIMAL_COMMA.sub(" 0", line) if line.count(" ") > 1 else line for line in lines
+                _DECIMAL_COMMA.sub("0", line) if line.count(" ") > 1 else line for line in lines
             ]
         # A tab at the end of a line is as stray as a space.
         counts = [(line.rstrip() if mark == "\t" else line).count(mark) for line in lines]

@@ -1,6 +1,7 @@
 """Interpreting a matrix: the row beats the column."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,11 +9,18 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Interactions, Log, some
-from tsbm_cli.networks.grid import BLANK
+from tsbm_cli.networks.grid import BLANK, Grid
 from tsbm_cli.networks.labels import match_headings
-from tsbm_cli.networks.matrix_frames import Frame
 from tsbm_cli.networks.numbers import mostly_numbers, numbers, read_counts, unobserved_cells
 from tsbm_cli.networks.totals import adds_up, has_both_totals, last_adds_up
+
+
+@dataclass(frozen=True)
+class Frame:
+    body: Grid
+    row_labels: list[str]
+    column_labels: list[str]
+    column_wins: str = ""  # a caption that says that the column beats the row
 
 
 def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:

@@ -32,10 +32,10 @@ def is_value(grid: Grid, cells: Ints) -> Bools:
     return ~np.isnan(numbers(grid, cells)) | grid.matches(cells, f"|{MISSING}|{DIAGONAL}")
 
 
-def mostly_numbers(grid: Grid, cells: Ints) -> bool:
+def mostly_numbers(grid: Grid, cells: Ints, share: float = 0.5) -> bool:
     cells = cells[cells != BLANK][:SAMPLE]
     cells = cells[~grid.matches(cells, MISSING)]
-    return bool(cells.size and np.isfinite(numbers(grid, cells)).mean() >= 0.5)
+    return bool(cells.size and np.isfinite(numbers(grid, cells)).mean() >= share)
 
 
 def read_counts(

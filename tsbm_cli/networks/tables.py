@@ -37,7 +37,7 @@ def without_comments(grid: Grid, log: Log) -> tuple[Grid, list[str]]:
     if not grid.height:
         raise log.refusal("the file is empty.")
     first = grid.cells[:, 0]
-    comment = grid.matches(first, _COMMENT)
+    comment: Bools = grid.matches(first, _COMMENT)
     if comment.any():
         comment &= ~grid.matches(first, SPREADSHEET_ERROR)
         tagged = comment & grid.matches(first, _TAG)
@@ -84,10 +84,10 @@ def count_titles(grid: Grid) -> int:
     top = grid.cells[: 4 * TOP]
     filled = np.count_nonzero(top, axis=1)
     usual = np.median(filled[len(filled) // 2 :])
-    worded = ~is_value(grid, top[:TOP]).all(axis=1)
+    worded = np.asarray(~is_value(grid, top[:TOP]).all(axis=1))
     titles = 0
     for row in range(min(TOP, grid.height - 1)):
-        recurs = np.isin(top[row], top[row + 1 :]) & ~is_value(grid, top[row])
+        recurs = np.isin(top[row][~is_value(grid, top[row])], top[row + 1 :])
         if not worded[row] or recurs.any():
             break
         alone = filled[row] == 1 < usual and titles == row
@@ -97,7 +97,7 @@ def count_titles(grid: Grid) -> int:
         above_numbers = is_value(grid, top[row + 1 :]).all() and not is_value(grid, top[row, :1])[0]
         odd = filled[row] > top[row + 1 :].any(axis=0).sum() + (not gap and not above_numbers)
         set_off = gap and filled[row] < usual - (row == 0)
-        if alone or labelled or odd or set_off:
+        if alone or labelled or set_off or (odd and top[row + 1 :, 0].all()):
             titles = row + 1
     return titles
 
