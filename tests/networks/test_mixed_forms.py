@@ -3,7 +3,7 @@
 import gzip
 import re
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, note, settings
 from hypothesis import strategies as st
 
 from tests.networks.herd import edges, workbook
@@ -89,13 +89,15 @@ def as_file(draw, rows):
     return gzip.compress(content) if draw(st.booleans()) else content
 
 
-@settings(max_examples=300, derandomize=True, database=None, deadline=None)
+# Shrinking takes minutes here, and the files are small as they are.
+@settings(max_examples=300, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(networks(), st.sampled_from([as_matrix, as_list]), st.data())
 def test_any_mix_of_forms_reads_back(read, network, layout, data):
     labels, counts = network
     content = as_file(data.draw, layout(data.draw, labels, counts))
+    note(repr(content))
     found = read(content)
-    assert edges(found) == counts, content
+    assert edges(found) == counts
     assert len(found.counts.unobserved) == 0
     if layout is as_matrix:
         assert list(found.labels) == labels

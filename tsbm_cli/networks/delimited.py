@@ -5,13 +5,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 import pyarrow as pa
 import pyarrow.csv
 
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.grid import TEXT, Grid, build_grid, check_shape
+from tsbm_cli.networks.headings import contestants, sides
 from tsbm_cli.networks.limits import MAX_COLUMNS
 
 _HEAD = 200  # lines in which titles, comments and short headers are expected
@@ -99,7 +100,13 @@ def _find_delimiter(text: bytes, fallback: str) -> str:
             below_titles = len(counts) - counts.index(used[0])
             if 2 * len(used) > below_titles and (len(used) > 1 or len(lines) < 3):
                 scores[mark] = (len(used), max(Counter(used).values()))
-    return max(scores, key=lambda mark: scores[mark], default=fallback)
+    best = max(scores, key=lambda mark: scores[mark], default=fallback)
+    # Names may hold the mark, under a header that only spaces divide.
+    above = [line.split() for line in takewhile(lambda line: best not in line, lines)]
+    widths = {len(line.split()) for line in lines[len(above) :]}
+    header = above[-1] if above and best != "\t" else []
+    spaced = widths <= {len(header), len(header) + 1} and (sides(header) or contestants(header))
+    return fallback if spaced else best
 
 
 def _check_quotes(text: bytes, delimiter: str, log: Log) -> None:

@@ -48,9 +48,9 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
 
 
 def _is_full(grid: Grid, row: int) -> bool:
-    return np.count_nonzero(grid.cells[row]) >= grid.cells[row:].any(axis=0).sum() - (
-        grid.width > 3
-    )
+    """Whether the row has a heading for each column, but perhaps for that of row numbers."""
+    unnamed = grid.cells[row:].any(axis=0).sum() - np.count_nonzero(grid.cells[row])
+    return bool(unnamed <= (grid.width > 3))
 
 
 def _labelled_at(grid: Grid, row: int, column: int) -> Frame | None:
@@ -74,9 +74,9 @@ def _labelled_at(grid: Grid, row: int, column: int) -> Frame | None:
         # Counts also match by chance, but they repeat or have gaps.
         if n_matched < 2 or _irregular(names, labels, matched) > (n_matched > 3) + n_matched // 10:
             return None
-    elif top[column] and len(set(labels)) < 0.7 * len(labels):
-        return None
     elif n_matched < 2 and (corner or row):
+        return None
+    if top[column] and len(set(labels)) < 0.7 * len(list(filter(None, labels))):
         return None
     if 2 * n_matched < max(len(list(filter(None, names))), len(list(filter(None, labels))) - 2):
         return None

@@ -182,7 +182,7 @@ def _numbers_rows(body: Grid) -> bool:
 def _has_header(grid: Grid, log: Log) -> bool:
     """Whether a first row with no heading for the two sides is a header all the same."""
     first, body = grid.cells[0], grid.cells[1:]
-    if are_positions(list(filter(None, grid.row(0)))) and grid.height > 1:
+    if are_positions(list(filter(None, grid.row(0)))) and min(grid.cells.shape) > 1:
         # R's V1, V2 or pandas' 0, 1, unless the nodes have such names.
         named = not mostly_numbers(grid, body[:SAMPLE, 1]) or not is_value(grid, first).all()
         return named and not np.isin(first[first > 0], body[:, 1])[:2].any()
