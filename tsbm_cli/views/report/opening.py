@@ -77,6 +77,8 @@ def doubt_sentence(model: ModelFindings) -> str:
     lower, upper = blocks["lower"], blocks["upper"]
     span = plural(upper, "block") if lower == upper else f"{lower} to {upper} blocks"
     sentence = f"The data allow {span} (95% interval)."
+    if model.n_tiers > upper:
+        sentence += " There are more tiers, because nodes whose block is in doubt stand apart."
     if model.n_tiers == 1:
         return sentence
     clear = int(np.diagonal(model.chances.favoured, offset=1).sum())

@@ -109,7 +109,7 @@ def test_extreme_networks_and_priors_stay_finite(model, rescale, prior, matrix):
     assert all(np.isfinite(values).all() for values in chain.advance(every(40)))
 
 
-@each_model
+@pytest.mark.parametrize("model", ["sst", "dcsbm"])  # WST shares SST's scan
 def test_the_number_of_blocks_is_capped(model):
     counts = Counts.build(505, [0], [1], [1])
     spec = ModelSpec(model, Prior(concentration=1e200))
