@@ -43,7 +43,7 @@ def paired_in_scenarios(fits: Fits) -> list[Row]:
 
 def paired_by_signal(fits: Fits) -> list[Row]:
     """Each density and strength; then each density; then the whole grid."""
-    groupings = (["kappa", "psi"], ["kappa"], [])
+    groupings: tuple[list[str], ...] = (["kappa", "psi"], ["kappa"], [])
     return [
         {"kappa": "all", "psi": "all"} | row
         for keys in groupings

@@ -1,5 +1,6 @@
 """Drawing a report's figures on several cores."""
 
+import pickle
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -24,16 +25,17 @@ def draw_all(plans: Iterable[tuple[str, Draw]], jobs: int) -> dict[str, Rendered
     for worker in workers:
         idle.put(worker)
 
-    def delegate(draw: Draw) -> Rendered:
+    def delegate(pickled: bytes) -> Rendered:
         worker = idle.get()
         try:
-            return worker.call(_draw, draw)
+            return worker.call(_draw_pickled, pickled)
         finally:
             idle.put(worker)
 
     threads = ThreadPoolExecutor(len(workers))
     try:
-        tasks = [(name, draw, threads.submit(delegate, draw)) for name, draw in plans]
+        # Pickled here: in a thread, it would race with ``plans`` filling cached properties.
+        tasks = [(name, draw, threads.submit(delegate, pickle.dumps(draw))) for name, draw in plans]
         return {name: _finish(draw, future) for name, draw, future in reversed(tasks)}
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
@@ -48,6 +50,10 @@ def _finish(draw: Draw, future: Future[Rendered]) -> Rendered:
         with suppress(ChildProcessError):
             return future.result()
     return _draw(draw)
+
+
+def _draw_pickled(pickled: bytes) -> Rendered:
+    return _draw(pickle.loads(pickled))
 
 
 def _draw(draw: Draw) -> Rendered:
