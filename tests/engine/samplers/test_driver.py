@@ -68,7 +68,7 @@ def test_a_growing_schedule_never_wants_a_draw_that_was_dropped(burn_in, n_nodes
         kept = longer.keeps(1 + np.arange(longer.iterations)).sum()
         assert 0.69 < kept / (1000 if n_nodes == 30 else 50) < 1.43
         schedule = longer
-    assert schedule.iterations == scheduler.cap == 50_000
+    assert schedule.iterations == scheduler.cap == 30_000
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

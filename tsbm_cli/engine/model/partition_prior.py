@@ -62,14 +62,16 @@ def log_slot_weights(model: Model, blocks: Blocks, size: int, scores: Floats) ->
 
 
 @kernel
-def log_order_weight(blocks: Blocks) -> float:
-    """-sum_k log m_k: the part of the age-ordered prior that depends on the order."""
+def log_trade_ratio(blocks: Blocks, upper: int, lower: int) -> float:
+    """The log ratio when the blocks at two nearby ranks trade places. Only m_k between changes."""
+    gain = blocks.size[blocks.order[lower]] - blocks.size[blocks.order[upper]]
     above = 0
-    total = 0.0
-    for rank in range(blocks.n_blocks):
+    ratio = 1.0
+    for rank in range(lower):
         above += blocks.size[blocks.order[rank]]
-        total -= math.log(above)
-    return total
+        if rank >= upper:
+            ratio *= above / (above + gain)
+    return math.log(ratio)
 
 
 @inline

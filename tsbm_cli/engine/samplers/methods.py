@@ -23,11 +23,13 @@ def load_method(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> M
 
 
 def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
-    from tsbm_cli.engine.samplers.collapsed import chain, mix, state
+    from tsbm_cli.engine.samplers.collapsed import chain, mix, state, warm_up
 
     graph = state.build_graph(counts)
 
     def make_chain(number: int, rng: Generator) -> Chain:
+        if counts.n_nodes > mix.SMALL:
+            return warm_up.warm_chain(counts, graph, spec, number, rng)
         return chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
 
     return Method(make_chain, mix.sweep_cost(counts), chain.is_compiled)

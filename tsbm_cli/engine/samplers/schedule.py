@@ -12,7 +12,7 @@ _FIRST_LENGTH = 1000  # sweeps after burn-in, before convergence is first checke
 _GROWTH = 1.4
 _DRAWS = 1000  # kept draws a chain, unless that would pass _NODE_DRAWS
 _NODE_DRAWS = 5_000_000
-_CHAIN_MICROSECONDS = 1e8  # sets the cap, through a cost estimated from counts
+_CHAIN_MICROSECONDS = 6e7  # sets the cap, through a cost estimated from counts
 _CAP_RANGE = (2_000, 200_000)
 
 

@@ -10,9 +10,13 @@ from tsbm_cli.engine.counts import Counts
 
 
 def starting_blocks(counts: Counts, chain: int, rng: Generator) -> Ints:
-    """One block, a few, many, or some between: equal slices of a noisy ranking."""
+    """One block, a few, many, or some between."""
     many = min(counts.n_nodes // 2 + 1, 30)
-    n_blocks = min((1, 3, many, math.isqrt(3 * many))[chain % 4], counts.n_nodes)
+    return slices(counts, min((1, 3, many, math.isqrt(3 * many))[chain % 4], counts.n_nodes), rng)
+
+
+def slices(counts: Counts, n_blocks: int, rng: Generator) -> Ints:
+    """Equal slices of a noisy ranking."""
     score = strength(counts)
     score = score + 0.2 * (score.std() + 1e-9) * rng.standard_normal(counts.n_nodes)
     position = np.argsort(np.argsort(-score, kind="stable"), kind="stable")

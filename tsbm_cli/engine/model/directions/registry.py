@@ -50,9 +50,9 @@ def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
 
 @kernel
 def update_kept(model: Model, blocks: Blocks, rng: Generator) -> None:
-    """The same step for the parameters that the collapsed moves keep, and those alone."""
+    """A quick step for the parameters that the collapsed moves keep, and those alone."""
     if model.direction == _SST:
-        sst.update_increments(model, blocks, rng)
+        sst.nudge_increments(model, blocks, rng)
 
 
 @kernel

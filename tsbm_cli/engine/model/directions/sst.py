@@ -41,20 +41,29 @@ def _tabulate(blocks: Blocks, distance: int) -> None:
 
 
 @kernel
-def update_increments(model: Model, blocks: Blocks, rng: Generator) -> None:
-    """Slice-sample each psi_d between its neighbours, and each delta_d with all psi beyond."""
-    n_blocks = blocks.n_blocks
+def nudge_increments(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """Slice-sample a few random runs of psi, short ones most often."""
+    farthest = blocks.n_blocks - 1
+    if farthest == 0:
+        return
     _pool_by_distance(blocks)
-    for distance in range(1, n_blocks):
-        _shift(model, blocks, distance, n_blocks - 1, rng)
-        if distance < n_blocks - 1:
-            _shift(model, blocks, distance, distance, rng)
+    for _ in range(4):
+        first = 1 + int(farthest * rng.random() ** 2)
+        last = first + int((farthest + 1 - first) * rng.random() ** 3)
+        _shift(model, blocks, first, last, rng)
     tabulate_all(blocks)
 
 
 @kernel
 def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
-    update_increments(model, blocks, rng)
+    """Slice-sample each psi_d between its neighbours, and each delta_d with all psi beyond."""
+    farthest = blocks.n_blocks - 1
+    _pool_by_distance(blocks)
+    for distance in range(1, farthest + 1):
+        _shift(model, blocks, distance, farthest, rng)
+        if distance < farthest:
+            _shift(model, blocks, distance, distance, rng)
+    tabulate_all(blocks)
     for lower in range(blocks.n_blocks):
         for upper in range(lower):
             k, l = blocks.order[upper], blocks.order[lower]

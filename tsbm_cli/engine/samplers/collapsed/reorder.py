@@ -1,12 +1,10 @@
 """Change the order of the blocks, and nothing else. The volume part does not see it."""
 
-import math
-
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions.registry import pair_score
-from tsbm_cli.engine.model.partition_prior import log_order_weight
+from tsbm_cli.engine.model.partition_prior import log_trade_ratio
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import categorical, exponentiate, index_below
 from tsbm_cli.engine.samplers.collapsed.groups import insert_in_order, list_met, remove_from_order
@@ -39,9 +37,9 @@ def swap(model: Model, blocks: Blocks, rng: Generator) -> None:
     if lower >= blocks.n_blocks:
         return
     k, l = blocks.order[upper], blocks.order[lower]
-    before = _score(model, blocks, k, l)
+    log_ratio = log_trade_ratio(blocks, upper, lower) - _score(model, blocks, k, l)
     _trade(blocks, k, l)
-    if _score(model, blocks, k, l) - before < math.log(rng.random()):
+    if log_ratio + _score(model, blocks, k, l) < -rng.standard_exponential():
         _trade(blocks, k, l)
 
 
@@ -53,8 +51,8 @@ def _trade(blocks: Blocks, k: int, l: int) -> None:
 
 @kernel
 def _score(model: Model, blocks: Blocks, first: int, second: int) -> float:
-    """The terms of the log posterior that depend on where these two blocks stand."""
-    total = log_order_weight(blocks)
+    """The direction scores that depend on where these two blocks stand."""
+    total = 0.0
     for k in (first, second):
         for l in range(blocks.n_blocks):
             if l != k and l != first:

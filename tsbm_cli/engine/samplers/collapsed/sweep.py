@@ -26,7 +26,8 @@ class Mix(NamedTuple):
     collapsed_scans: int = 0
     collapsed_picks: int = 0  # single nodes, picked by block
     split_merges: float = 0.0  # the mean number; on huge networks less than one
-    order_rounds: int = 0  # each has the relocations and swaps, then updates the kept log-odds
+    # Each round has its share of the moves above, an update of the kept log-odds, and these two.
+    order_rounds: int = 0
     relocations: int = 0
     swaps: int = 0
     block_scales: int = 0
@@ -94,12 +95,13 @@ def _collapsed_moves(
         volume.refresh_scores(model, blocks, k)
     n_nodes = len(nodes.block)
     in_turn = mix.collapsed_scans * n_nodes
-    for step in range(in_turn + mix.collapsed_picks):
-        node = step % n_nodes if step < in_turn else BY_BLOCK
-        update_node(graph, model, nodes, blocks, group, scratch, node, rng)
-    for _ in range(int(mix.split_merges + rng.random())):
-        split_merge(graph, model, nodes, blocks, group, scratch, rng)
-    for _ in range(mix.order_rounds):
+    updates, rounds = in_turn + mix.collapsed_picks, max(mix.order_rounds, 1)
+    for part in range(rounds):
+        for step in range(updates * part // rounds, updates * (part + 1) // rounds):
+            node = step % n_nodes if step < in_turn else BY_BLOCK
+            update_node(graph, model, nodes, blocks, group, scratch, node, rng)
+        for _ in range(int(mix.split_merges / rounds + rng.random())):
+            split_merge(graph, model, nodes, blocks, group, scratch, rng)
         registry.update_kept(model, blocks, rng)
         for _ in range(mix.relocations):
             reorder.relocate(model, blocks, group, scratch, rng)
