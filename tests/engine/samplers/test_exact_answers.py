@@ -36,7 +36,11 @@ def test_matches_the_enumerated_posterior(case):
     assert total_variation(found, case["posterior"]) < 0.015
 
 
-@pytest.mark.parametrize("mix", [Mix(split_merges=8.0), Mix(collapsed_picks=8)], ids=str)
+@pytest.mark.parametrize(
+    "mix",
+    [Mix(split_merges=8.0, refit_share=0.5), Mix(collapsed_picks=8, refit_share=0.5)],
+    ids=["split-merge", "picks"],
+)
 @pytest.mark.parametrize("case", oracle_cases()[6:9], ids=case_id)
 def test_moves_that_reach_every_partition_match_it_alone(case, mix):
     counts, spec = case_problem(case)

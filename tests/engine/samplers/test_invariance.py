@@ -22,6 +22,8 @@ MOVES = {
     "collapsed scan": Mix(collapsed_scans=1),
     "collapsed picks": Mix(collapsed_picks=6),
     "split-merge": Mix(split_merges=6.5),
+    "refitted scan": Mix(collapsed_scans=1, collapsed_picks=3, refit_share=1.0),
+    "refitted split-merge": Mix(split_merges=6.5, refit_share=1.0),
     "relocate": Mix(order_rounds=1, relocations=3),
     "swap": Mix(order_rounds=1, swaps=6),
     "block scale": Mix(block_scales=1),
@@ -33,7 +35,9 @@ def moves_of(spec):
     return {
         name: mix
         for name, mix in MOVES.items()
-        if (spec.ordered or not mix.order_rounds) and (spec.has_volume or not mix.block_scales)
+        if (spec.ordered or not mix.order_rounds)
+        and (spec.has_volume or not mix.block_scales)
+        and (spec.name == "sst" or not mix.refit_share)
     }
 
 
@@ -72,6 +76,7 @@ def test_each_move_keeps_the_posterior(model, volume):
     scores = shifts(spec, spec, moves_of(spec), 3000 if spec.has_volume else 1500)
     assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
     moved = {"collapsed scan": "blocks", "collapsed picks": "blocks", "split-merge": "blocks"}
+    moved |= {"refitted scan": "blocks", "refitted split-merge": "blocks"}
     moved |= {"relocate": "top", "swap": "top", "block scale": "eta", "node scan": "together"}
     assert all(item in scores for item in moved.items() if item[0] in moves_of(spec))
 

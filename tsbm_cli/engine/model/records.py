@@ -22,6 +22,8 @@ DETACHED = MAX_BLOCKS + 1
 
 # Rows of Model.shape, Model.rate and Model.log_gamma.
 BETWEEN, WITHIN = 0, 1
+# Rows of Blocks.delta_for: how many blocks each adds.
+JOINING, NEW_BLOCK = 0, 1
 
 Model: TypeAlias = Any
 MODEL = np.dtype(
@@ -65,6 +67,8 @@ BLOCKS = np.dtype(
         ("delta", "f8", _ROW),  # SST increments, by distance from 1
         ("distance_psi", "f8", _ROW),  # their running sums
         ("pooled", "f8", (*_ROW, 2)),  # forward and backward counts at each distance
+        ("delta_for", "f8", (2, *_ROW)),  # the increments that would go with each kind of place
+        ("quadratic", "f8", (*_ROW, 4)),  # an approximation to their conditional
         ("log_forward", "f8", _ROW),  # log 2 expit(psi_d), by distance
         ("log_backward", "f8", _ROW),
         # The collapsed moves integrate these two out and leave them stale.

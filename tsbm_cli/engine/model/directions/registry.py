@@ -55,6 +55,24 @@ def update_kept(model: Model, blocks: Blocks, rng: Generator) -> None:
         sst.nudge_increments(model, blocks, rng)
 
 
+@inline
+def weigh_kept(model: Model, blocks: Blocks, kind: int, draw: bool, rng: Generator) -> float:
+    """Set aside kept parameters for a kind of place: the present ones, or a proposal's draw.
+
+    Returns log [prior x direction scores / proposal], given ``blocks.pooled``.
+    """
+    if model.direction == _SST:
+        return sst.weigh_increments(model, blocks, kind, draw, rng)
+    return 0.0
+
+
+@inline
+def adopt_kept(model: Model, blocks: Blocks, kind: int) -> None:
+    """Take up the parameters that ``weigh_kept`` set aside."""
+    if model.direction == _SST:
+        sst.adopt_increments(blocks, kind)
+
+
 @kernel
 def prepare(model: Model, blocks: Blocks) -> None:
     """Rebuild what the prior derives from its kept parameters."""

@@ -9,7 +9,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
-from tsbm_cli.engine.model.directions import coin
+from tsbm_cli.engine.model.directions import coin, sst_proposal
 from tsbm_cli.engine.model.records import Blocks, Model
 
 
@@ -24,6 +24,21 @@ def draw_next_increment(model: Model, blocks: Blocks, rng: Generator) -> None:
     distance = blocks.n_blocks
     blocks.delta[distance] = model.tau0 * abs(rng.standard_normal())
     _tabulate(blocks, distance)
+
+
+@kernel
+def weigh_increments(model: Model, blocks: Blocks, kind: int, draw: bool, rng: Generator) -> float:
+    delta, farthest = blocks.delta_for[kind], blocks.n_blocks - 1 + kind
+    for distance in range(1, farthest + 1):
+        delta[distance] = blocks.delta[distance]
+    return sst_proposal.weigh(model, blocks, delta, farthest, draw, rng)
+
+
+@kernel
+def adopt_increments(blocks: Blocks, kind: int) -> None:
+    for distance in range(1, blocks.n_blocks):
+        blocks.delta[distance] = blocks.delta_for[kind, distance]
+    tabulate_all(blocks)
 
 
 @kernel

@@ -11,8 +11,8 @@ from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions.registry import allow_new_block
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import categorical, exponentiate, index_below
-from tsbm_cli.engine.samplers.collapsed.groups import attach, detach
-from tsbm_cli.engine.samplers.collapsed.places import score_places
+from tsbm_cli.engine.samplers.collapsed.groups import detach
+from tsbm_cli.engine.samplers.collapsed.places import score_places, take_place
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
 
 # Asks ``update_node`` to pick the node itself.
@@ -39,14 +39,14 @@ def update_node(
     allow_new_block(model, blocks, rng)
     home = detach(graph, model, nodes, blocks, group, 1)
     n_blocks = blocks.n_blocks
-    n_places = score_places(model, blocks, group, scratch, home)
+    n_places = score_places(model, blocks, group, scratch, home, rng)
     if node == BY_BLOCK:
         for place in range(n_places):
             ways = n_blocks * (blocks.size[place] + 1) if place < n_blocks else n_blocks + 1
             scratch.log_weights[place] -= math.log(ways)
     exponentiate(scratch.log_weights, scratch.weights, n_places)
     place = categorical(rng, scratch.weights, n_places)
-    attach(model, nodes, blocks, group, place, scratch.place_mass[min(place, n_blocks)])
+    take_place(model, nodes, blocks, group, scratch, place)
 
 
 @kernel

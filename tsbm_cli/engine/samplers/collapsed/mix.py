@@ -27,7 +27,7 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
         return mix
     # The order and the log-odds by distance hold each other in place, so they take short turns.
     rounds = min(max(round(_likely_blocks(counts) * 0.7), 1), reorders)
-    return mix._replace(order_rounds=rounds, relocations=2, swaps=16)
+    return mix._replace(refit_share=0.25, order_rounds=rounds, relocations=2, swaps=16)
 
 
 def sweep_cost(counts: Counts) -> float:

@@ -12,17 +12,56 @@ conditional of the place given v, with kappa and any pairwise psi integrated out
 
 import math
 
+from numpy.random import Generator
+
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model import partition_prior, volume
-from tsbm_cli.engine.model.directions.registry import pair_score
-from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
-from tsbm_cli.engine.samplers.collapsed.state import Scratch
+from tsbm_cli.engine.model.directions.registry import adopt_kept, pair_score
+from tsbm_cli.engine.model.records import MAX_BLOCKS, NEW_BLOCK, Blocks, Group, Model
+from tsbm_cli.engine.samplers.collapsed import refit
+from tsbm_cli.engine.samplers.collapsed.groups import attach
+from tsbm_cli.engine.samplers.collapsed.state import Nodes, Scratch
 
 
 @kernel
-def score_places(model: Model, blocks: Blocks, group: Group, scratch: Scratch, home: int) -> int:
+def score_places(
+    model: Model, blocks: Blocks, group: Group, scratch: Scratch, home: int, rng: Generator
+) -> int:
     """Fill ``scratch.log_weights`` and ``scratch.place_mass``. Returns the number of places."""
+    n_blocks = blocks.n_blocks
+    if n_blocks == MAX_BLOCKS:
+        scratch.refitting = False
+        _score_blocks(model, blocks, group, scratch, home)
+        return n_blocks
+    slot, log_weight = 0, 0.0
+    if scratch.refitting:
+        slot, log_weight = refit.propose(model, blocks, group, home, rng)
+    _score_blocks(model, blocks, group, scratch, home)
+    if scratch.refitting:
+        refit.offer_slot(model, blocks, group, scratch, slot, log_weight)
+        return 2 * n_blocks + 1
+    new_block = scratch.log_weights[n_blocks]
+    n_slots = score_slots(model, blocks, group, scratch.slot_scores)
+    for slot in range(n_slots):
+        scratch.log_weights[n_blocks + slot] = new_block + scratch.slot_scores[slot]
+    return n_blocks + n_slots
+
+
+@kernel
+def take_place(
+    model: Model, nodes: Nodes, blocks: Blocks, group: Group, scratch: Scratch, place: int
+) -> None:
+    """Put the group in a place that ``score_places`` scored, with all that goes with it."""
+    n_blocks = blocks.n_blocks
+    attach(model, nodes, blocks, group, place, scratch.place_mass[min(place, n_blocks)])
+    if scratch.refitting and place >= n_blocks:
+        adopt_kept(model, blocks, NEW_BLOCK)
+
+
+@kernel
+def _score_blocks(model: Model, blocks: Blocks, group: Group, scratch: Scratch, home: int) -> None:
+    """The weights of joining each block, and at K the volume part for a new one."""
     n_blocks = blocks.n_blocks
     own = min(home, n_blocks)
     own_centre, own_spread = volume.mass_scale(model, blocks, group, own)
@@ -40,13 +79,6 @@ def score_places(model: Model, blocks: Blocks, group: Group, scratch: Scratch, h
     for k in range(n_blocks):
         factorials = partition_prior.log_join_factorials(model, blocks.size[k], group.size)
         scratch.log_weights[k] += factorials + _join_directions(model, blocks, group, k)
-    if n_blocks == MAX_BLOCKS:
-        return n_blocks
-    new_block = scratch.log_weights[n_blocks]
-    n_slots = score_slots(model, blocks, group, scratch.slot_scores)
-    for slot in range(n_slots):
-        scratch.log_weights[n_blocks + slot] = new_block + scratch.slot_scores[slot]
-    return n_blocks + n_slots
 
 
 @inline

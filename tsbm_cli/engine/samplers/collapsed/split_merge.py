@@ -20,8 +20,8 @@ from tsbm_cli.engine.model.directions.registry import allow_new_block
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import categorical, exponentiate, index_below
 from tsbm_cli.engine.samplers.collapsed.allocation import IN_HALF, OUTSIDE, allocate
-from tsbm_cli.engine.samplers.collapsed.groups import attach, detach
-from tsbm_cli.engine.samplers.collapsed.places import score_places
+from tsbm_cli.engine.samplers.collapsed.groups import detach
+from tsbm_cli.engine.samplers.collapsed.places import score_places, take_place
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
 
 _WHOLE = 0.3  # how often the group is the whole block
@@ -51,7 +51,7 @@ def split_merge(
     allow_new_block(model, blocks, rng)
     home = detach(graph, model, nodes, blocks, group, size)
     n_blocks = blocks.n_blocks
-    n_places = score_places(model, blocks, group, scratch, home)
+    n_places = score_places(model, blocks, group, scratch, home, rng)
     place = home
     if n_blocks > 0:
         log_ratio = _weigh_offers(scratch, n_blocks, n_places, home) - log_before
@@ -71,7 +71,7 @@ def split_merge(
             )
             _collect_detached(nodes, offer, count)
             place = offer if log_after > needed else home
-    attach(model, nodes, blocks, group, place, scratch.place_mass[min(place, n_blocks)])
+    take_place(model, nodes, blocks, group, scratch, place)
 
 
 @inline

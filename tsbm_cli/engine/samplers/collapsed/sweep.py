@@ -26,6 +26,7 @@ class Mix(NamedTuple):
     collapsed_scans: int = 0
     collapsed_picks: int = 0  # single nodes, picked by block
     split_merges: float = 0.0  # the mean number; on huge networks less than one
+    refit_share: float = 0.0  # of the moves above, those that also refit log-odds by distance
     # Each round has its share of the moves above, an update of the kept log-odds, and these two.
     order_rounds: int = 0
     relocations: int = 0
@@ -99,8 +100,10 @@ def _collapsed_moves(
     for part in range(rounds):
         for step in range(updates * part // rounds, updates * (part + 1) // rounds):
             node = step % n_nodes if step < in_turn else BY_BLOCK
+            scratch.refitting = model.by_distance and rng.random() < mix.refit_share
             update_node(graph, model, nodes, blocks, group, scratch, node, rng)
         for _ in range(int(mix.split_merges / rounds + rng.random())):
+            scratch.refitting = model.by_distance and rng.random() < mix.refit_share
             split_merge(graph, model, nodes, blocks, group, scratch, rng)
         registry.update_kept(model, blocks, rng)
         for _ in range(mix.relocations):
