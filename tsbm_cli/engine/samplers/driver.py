@@ -110,7 +110,7 @@ class Sampling:
         method = (self.settings.method, self.spec.ordered)
         if method not in _compiled:
             toy = load_method(Counts.from_matrix([[0, 2], [1, 0]]), self.spec, self.settings)
-            toy.make_chain(0, np.random.default_rng(0)).advance(np.ones(2, dtype=bool))
+            toy.make_chain(0, np.random.default_rng(0), True).advance(np.ones(2, dtype=bool))
             _compiled.add(method)
         return False
 
@@ -118,8 +118,8 @@ class Sampling:
         if number not in self._live:
             seed = np.random.SeedSequence(self.settings.seed, spawn_key=(number,))
             rng = np.random.default_rng(seed)
-            chain = self.method.make_chain(number, rng)
             history = self.histories[number]
+            chain = self.method.make_chain(number, rng, not history.sweeps)
             if history.sweeps:
                 chain.restore(history.state)
                 rng.bit_generator.state = history.generator

@@ -13,7 +13,8 @@ from tsbm_cli.engine.samplers.starts import starting_blocks
 
 
 class Method(NamedTuple):
-    make_chain: Callable[[int, Generator], Chain]  # from the chain's number and generator
+    # From the chain's number, its generator, and whether it needs a start or will be restored.
+    make_chain: Callable[[int, Generator, bool], Chain]
     sweep_cost: float
     is_compiled: Callable[[], bool]
 
@@ -27,8 +28,8 @@ def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Me
 
     graph = state.build_graph(counts)
 
-    def make_chain(number: int, rng: Generator) -> Chain:
-        if counts.n_nodes > mix.SMALL:
+    def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
+        if fresh and counts.n_nodes > mix.SMALL:
             return warm_up.warm_chain(counts, graph, spec, number, rng)
         return chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
 
@@ -38,7 +39,7 @@ def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Me
 def _paper(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
     from tsbm_cli.engine.samplers.paper import chain
 
-    def make_chain(number: int, rng: Generator) -> Chain:
+    def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
         start = starting_blocks(counts, number, rng)
         return chain.make_chain(counts, spec, rng, start, settings.rescale)
 

@@ -28,13 +28,16 @@ class CollapsedChain:
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
         self.log_constant = state.log_likelihood_constant(counts, spec)
-        self._recount = True
-        n_blocks = int(start.max()) + 1
-        eta = np.ones(counts.n_nodes)
-        if spec.has_volume:
-            eta = (graph.degree + 1.0) / np.sqrt(graph.degree.sum() + 1.0)
-        delta = np.full(n_blocks, min(spec.prior.tau0, 2.0 / n_blocks))
-        self.restore({"block": start, "eta": eta, "order": np.arange(n_blocks), "delta": delta})
+        self.start_from(start)
+
+    def start_from(self, block: Ints) -> None:
+        """Take this partition, with block 0 on top, and rough values for the rest."""
+        n_blocks, degree = int(block.max()) + 1, self.graph.degree
+        eta = np.ones(len(block))
+        if self.model["has_volume"]:
+            eta = (degree + 1.0) / np.sqrt(degree.sum() + 1.0)
+        delta = np.full(n_blocks, min(self.model["tau0"], 2.0 / n_blocks))
+        self.restore({"block": block, "eta": eta, "order": np.arange(n_blocks), "delta": delta})
 
     def advance(self, keep: Bools) -> Batch:
         parts: list[Batch] = []

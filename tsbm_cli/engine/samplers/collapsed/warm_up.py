@@ -1,11 +1,13 @@
 """A good start on a large network. Nothing here is a draw, so it need not keep the posterior.
 
-Among thousands of nodes, a needed split is taken at once, but two blocks of the same kind take
-very long to merge. So the search grows from a few blocks. It runs under the DC-SBM, whose
-splits do not have to fit into an order.
+Among thousands of nodes, the exact moves take a clear split at once, but two blocks of one kind
+take very long to merge. So the search splits freely, then merges by force, and goes back to
+the number of blocks with most evidence. It runs under the DC-SBM, whose blocks do not have to
+fit into an order.
 """
 
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 from numpy.random import Generator
@@ -16,43 +18,71 @@ from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
 from tsbm_cli.engine.samplers.collapsed.state import Graph
 from tsbm_cli.engine.samplers.collapsed.sweep import Mix
+from tsbm_cli.engine.samplers.evidence import closest_blocks, log_evidence
 from tsbm_cli.engine.samplers.starts import slices, strength
 
-_SWEEPS = 25  # a round. Rounds go on while they find more blocks
-_ROUNDS = 8
-_SMALLEST = 4  # smaller blocks are dropped: the chain finds them quickly if they are real
+_SLICES = (10, 12, 16, 14)  # by chain
+_SWEEPS = 10  # between decisions
+_SPLIT_ROUNDS = 20  # at most; they go on while they find more blocks
+_CYCLES = 5  # of splitting and merging, at most
+# Changes of evidence, in nats a node: too small to go on for, and too large to recover from.
+_NOISE, _HOPELESS = 0.01, 0.25
+_SCAN = Mix(node_scans=1)
 
 
 def warm_chain(
     counts: Counts, graph: Graph, spec: ModelSpec, number: int, rng: Generator
 ) -> CollapsedChain:
-    block = _search(counts, graph, spec, slices(counts, 1 + number % 4, rng), rng)
-    chain = CollapsedChain(counts, graph, spec, rng, _by_strength(counts, block, rng))
-    # New blocks would patch up log-odds that do not fit yet, and then stay.
-    mix, chain.mix = chain.mix, Mix()
-    chain.advance(np.zeros(_SWEEPS, bool))
-    chain.mix = mix
+    start = slices(counts, _SLICES[number % len(_SLICES)], rng)
+    scout = CollapsedChain(counts, graph, replace(spec, name="dcsbm"), rng, start)
+    block = _by_strength(counts, _search(counts, spec, scout))
+    chain = CollapsedChain(counts, graph, spec, rng, block)
+    # The log-odds must fit the blocks before any node moves by them. From far away, a slice
+    # step only halves the distance.
+    _run(chain, Mix(), 100)
     return chain
 
 
-def _search(counts: Counts, graph: Graph, spec: ModelSpec, start: Ints, rng: Generator) -> Ints:
-    chain = CollapsedChain(counts, graph, replace(spec, name="dcsbm"), rng, start)
-    found = 0
-    for _ in range(_ROUNDS):
-        tries = max(chain.mix.split_merges, 1.0 + found / 4)
-        chain.mix = chain.mix._replace(collapsed_picks=50, split_merges=tries)
-        chain.advance(np.zeros(_SWEEPS, bool))
-        before, found = found, int((np.bincount(chain.nodes.block) >= _SMALLEST).sum())
-        if found <= before:
-            break
+def _run(chain: CollapsedChain, mix: Mix, sweeps: int = _SWEEPS) -> Ints:
+    usual, chain.mix = chain.mix, mix._replace(block_scales=chain.mix.block_scales)
+    chain.advance(np.zeros(sweeps, bool))
+    chain.mix = usual
     return chain.nodes.block.astype(np.int64)
 
 
-def _by_strength(counts: Counts, block: Ints, rng: Generator) -> Ints:
-    """The blocks of some size, from the top. Nodes of the others join them at random."""
-    sizes = np.bincount(block)
-    mean = np.bincount(block, strength(counts)) / sizes
-    kept = np.flatnonzero(sizes >= min(_SMALLEST, sizes.max()))
-    rank = rng.integers(len(kept), size=len(sizes))
-    rank[kept[np.argsort(-mean[kept], kind="stable")]] = np.arange(len(kept))
-    return rank[block]
+def _search(counts: Counts, spec: ModelSpec, scout: CollapsedChain) -> Ints:
+    best = -np.inf, _run(scout, _SCAN)
+    for _ in range(_CYCLES):
+        _split_freely(scout)
+        found = _merge_down(counts, spec, scout)
+        gain, best = found[0] - best[0], max(best, found, key=itemgetter(0))
+        if gain < _NOISE * counts.n_nodes:
+            break
+        scout.start_from(best[1])
+    return best[1]
+
+
+def _split_freely(scout: CollapsedChain) -> None:
+    found = [0, 0]
+    while len(found) < _SPLIT_ROUNDS:
+        found.append(int(_run(scout, _SCAN._replace(split_merges=3.0)).max()) + 1)
+        if found[-1] <= found[-3]:
+            return
+
+
+def _merge_down(counts: Counts, spec: ModelSpec, scout: CollapsedChain) -> tuple[float, Ints]:
+    """The partition with most evidence on the way down, and that evidence."""
+    best = -np.inf, scout.nodes.block
+    while True:
+        block = _run(scout, _SCAN)
+        evidence = log_evidence(counts, spec, block)
+        best = max(best, (evidence, block), key=itemgetter(0))
+        if evidence < best[0] - _HOPELESS * counts.n_nodes or block.max() == 0:
+            return best
+        kept, merged = closest_blocks(counts, spec, block)
+        scout.start_from(np.unique(np.where(block == merged, kept, block), return_inverse=True)[1])
+
+
+def _by_strength(counts: Counts, block: Ints) -> Ints:
+    mean = np.bincount(block, strength(counts)) / np.bincount(block)
+    return np.argsort(np.argsort(-mean, kind="stable"))[block]
