@@ -119,6 +119,11 @@ def test_a_row_longer_than_the_header_gets_a_warning(read):
     assert "more cells than the header: 3" in read("winner loser\nBo Cy\nBig Al Bo\n").warnings[0]
 
 
+def test_the_end_of_a_list_is_never_taken_for_a_matrix(read):
+    rows = ["Bo,Ada", "Bo,007", "Ada,Bo", "007,Ada", "Ada,007"]
+    assert edges(read("\n".join(rows))) == {tuple(row.split(",")): 1 for row in rows}
+
+
 def test_na_and_blank_counts(read, refusal):
     assert unobserved(read(LIST + "Ada,Di,NA\n")) == [("Ada", "Di")]
     assert "row 7, column 3: the count is blank" in refusal(LIST + "Ada,Di,\n")

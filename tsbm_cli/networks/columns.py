@@ -145,7 +145,7 @@ def _sides_by_content(
     worded = [pair for pair in sharing + pairs if numeric.isdisjoint(pair)]
     alike = [pair for pair in pairs if pair in sharing or numeric.issuperset(pair)]
     if not any(table.headings):
-        alike = [(a, b) for a, b in alike if b == a + 1]
+        alike = [(a, b) for a, b in alike if (a, b) == (free[0], free[0] + 1) or known is not None]
     if not (worded or alike):
         raise log.refusal(f"cannot tell which columns hold the names. Use {_NAME_THEM}.")
     return (worded or alike)[0], None

@@ -128,12 +128,14 @@ def _encode(chunks: list[pa.Array]) -> tuple[Ints, pa.Array]:
     # The blank goes first, so that its code is 0.
     encoded = pa.chunked_array([pa.array([""], TEXT), *chunks]).dictionary_encode()
     codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])[1:]
-    raw = encoded.chunks[-1].dictionary
-    words = pc.utf8_trim_whitespace(raw)
+    words = encoded.chunks[-1].dictionary
+    del encoded
+    pa.default_memory_pool().release_unused()
+    unusual = pc.match_substring_regex(words, "[^ -~]|  |^ | $")
+    if not unusual.true_count:
+        return codes, words
+    words = pc.utf8_trim_whitespace(words)
     unusual = pc.match_substring_regex(words, "[^ -~]|  ")
     cleaned = pa.array(map(clean, words.filter(unusual).to_pylist()), TEXT)
-    words = pc.replace_with_mask(words, unusual, cleaned)
-    if words.equals(raw):
-        return codes, words
-    merged = words.dictionary_encode()
+    merged = pc.replace_with_mask(words, unusual, cleaned).dictionary_encode()
     return merged.indices.to_numpy()[codes], merged.dictionary

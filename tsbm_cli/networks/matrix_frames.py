@@ -33,9 +33,7 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
                 if frame := _labelled_at(turned, row, column):
                     skip_titles(grid, row, log)
                     return frame
-            # A row of counts is no title.
-            cells = grid.cells[row, 1:]
-            if is_value(grid, cells).all() and np.isfinite(numbers(grid, cells)).sum() > 1:
+            if _holds_data(grid, row):
                 break
     if header is not None or (headings.sides(comment) and not asked):
         return None
@@ -45,6 +43,16 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
         log.notes += attempt.notes
         log.warnings += attempt.warnings
     return frame
+
+
+def _holds_data(grid: Grid, row: int) -> bool:
+    """Counts, or two names that recur below: unlike a title, such a row cannot be skipped."""
+    first, rest = grid.cells[row, 0], grid.cells[row, 1:]
+    n_numbers = np.isfinite(numbers(grid, rest)).sum()
+    if is_value(grid, rest).all() and n_numbers > (first != BLANK):
+        return True
+    pair = grid.cells[row, :2]
+    return bool(pair.all() and np.isin(pair, grid.cells[row + 1 :, :2]).all())
 
 
 def _is_full(grid: Grid, row: int) -> bool:
@@ -80,7 +88,9 @@ def _labelled_at(grid: Grid, row: int, column: int) -> Frame | None:
         return None
     if 2 * n_matched < max(len(list(filter(None, names))), len(list(filter(None, labels))) - 2):
         return None
-    if is_value(grid, body.cells[:TOP, list(matched)]).mean() < 0.7:
+    cells = body.cells[:TOP, list(matched)]
+    value = is_value(grid, cells)
+    if value.mean() < 0.7 or np.isin(cells[~value], grid.cells[row + 1 :, column]).any():
         return None
     above = grid.texts(grid.cells[max(0, row - 1) : row, column + 1 :])
     left = grid.texts(grid.cells[row:, :column])

@@ -18,6 +18,11 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>')
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*t="e"[^>/]*)>.*?v>([^<]*)<')
 _UNCOMPUTED_CELL = re.compile(rb"<c ([^>/]*)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>")
 
+_DAMAGE = (
+    *(CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError),
+    *(KeyError, NotImplementedError, EOFError, OSError, UnicodeError),
+)
+
 Errors = dict[tuple[int, int], str]
 
 
@@ -30,13 +35,10 @@ def read_workbook(raw: bytes, wanted: str | None, log: Log) -> Grid:
         last_row, last_column = sheet.end or (0, 0)
         check_shape(last_row + 1, last_column + 1, log)
         values = sheet.to_python(skip_empty_area=False)
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        KeyError,
-    ) as error:
+    except BaseException as error:
+        # A damaged file can make Calamine panic, with a class that cannot be imported.
+        if not (isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException"):
+            raise
         raise log.refusal(
             f"not a workbook that can be read ({error}). If it is damaged or has a password, "
             "save it again as xlsx or CSV. If it is a zip archive, unpack it."
