@@ -95,14 +95,14 @@ def test_a_run_stopped_in_every_model_gives_the_draws_of_an_unbroken_run(data, t
 
 
 def test_automatic_iterations_resume_after_they_have_grown(data, tmp_path):
-    # So few draws are kept that the first length, 1,250 sweeps, cannot be enough.
+    # So few draws are kept that the first length, 1,000 sweeps, cannot be enough.
     sampler = {"chains": 2, "thin": 10}
     unbroken = tsbm_cli.fit(data, models=["sst"], sampler=sampler)
     folder, command = tmp_path / "run", ["fit", data, "--model", "sst", *settings(sampler)]
     stop_midway(command, folder, "sst", 1251, signal.SIGINT)
     data.unlink()  # the folder alone is enough
     errors = tsbm("fit", folder).stderr
-    assert 1250 < resumed_at(errors, "SST") < unbroken.summary("sst")["iterations"]
+    assert 1000 < resumed_at(errors, "SST") < unbroken.summary("sst")["iterations"]
     assert_same_run(folder, unbroken.path)
 
 

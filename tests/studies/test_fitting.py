@@ -37,7 +37,6 @@ def test_dense_strong_scenarios_are_recovered(task):
     assert row["violation_rate"] < 0.4
 
 
-@pytest.mark.xfail(reason="with steep steps, SST's chains stay at the K that they first reach")
 def test_sst_recovers_steep_tiers_from_wins_alone():
     # Steps of 1.5 need a prior that allows them: at tau0 = 0.5, SST adds tiers to span them.
     keys = {"prior": {"tau0": 2}, "sampler": {"iterations": 2500}}

@@ -56,6 +56,7 @@ class SamplerConfig(Section):
     method: Annotated[Literal["collapsed", "paper"], Word] = "collapsed"
     chains: Annotated[Whole, Field(ge=1, le=256)] = 4
     iterations: Sweeps = "auto"
+    max_iterations: Sweeps = "auto"
     burn_in: BurnIn = "auto"
     thin: Sweeps = "auto"
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
@@ -65,19 +66,21 @@ class SamplerConfig(Section):
     def _keys_agree(self) -> Self:
         if self.rescale is not None and self.method != "paper":
             raise ValueError("rescale applies only to method: paper. Remove it, or set that method")
-        if self.iterations == "auto":
+        key = "max_iterations" if self.iterations == "auto" else "iterations"
+        sweeps = getattr(self, key)
+        if sweeps == "auto":
             return self
-        if self.burn_in != "auto" and self.burn_in >= self.iterations:
+        if self.burn_in != "auto" and self.burn_in >= sweeps:
             raise ValueError(
-                f"burn_in ({self.burn_in}) must be below iterations ({self.iterations}), "
-                "which includes it. Raise iterations, or lower burn_in"
+                f"burn_in ({self.burn_in}) must be below {key} ({sweeps}), "
+                f"which includes it. Raise {key}, or lower burn_in"
             )
         # An automatic burn-in takes at most half of the sweeps.
-        burn_in = self.iterations // 2 if self.burn_in == "auto" else self.burn_in
-        if self.thin != "auto" and self.thin > self.iterations - burn_in:
+        burn_in = sweeps // 2 if self.burn_in == "auto" else self.burn_in
+        if self.thin != "auto" and self.thin > sweeps - burn_in:
             raise ValueError(
-                f"thin ({self.thin}) keeps no draw of the {self.iterations - burn_in} sweeps "
-                "after burn-in. Raise iterations, or lower thin"
+                f"thin ({self.thin}) keeps no draw of the {sweeps - burn_in} sweeps "
+                f"after burn-in. Raise {key}, or lower thin"
             )
         return self
 

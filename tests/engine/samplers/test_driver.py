@@ -50,6 +50,12 @@ def test_auto_goes_on_until_the_chains_converge():
     assert posterior.draws.sweep.min() > posterior.burn_in == posterior.iterations // 5
 
 
+@pytest.mark.parametrize("cap", [60, 1234])
+def test_auto_stops_at_the_cap_that_it_is_given(cap):
+    posterior = sample(COUNTS, SPECS[0], SamplerSettings(chains=1, thin=8, max_iterations=cap))
+    assert (posterior.iterations, posterior.convergence.converged) == (cap, False)
+
+
 def test_a_stop_ends_the_sampling():
     stop = threading.Event()
     stop.set()

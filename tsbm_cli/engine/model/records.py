@@ -19,6 +19,7 @@ MEMO_SIZE = 1 << 18
 _ROW = (MAX_BLOCKS + 2,)
 _SQUARE = _ROW + _ROW
 DETACHED = MAX_BLOCKS + 1
+LEVEL = MAX_BLOCKS + 2
 
 # Rows of Model.shape, Model.rate and Model.log_gamma.
 BETWEEN, WITHIN = 0, 1
@@ -69,8 +70,8 @@ BLOCKS = np.dtype(
         ("pooled", "f8", (*_ROW, 2)),  # forward and backward counts at each distance
         ("delta_for", "f8", (2, *_ROW)),  # the increments that would go with each kind of place
         ("quadratic", "f8", (*_ROW, 4)),  # an approximation to their conditional
-        ("log_forward", "f8", _ROW),  # log 2 expit(psi_d), by distance
-        ("log_backward", "f8", _ROW),
+        # At LEVEL + d, log 2 expit(psi_d): for a win over a block d ranks below, or -d above.
+        ("log_win", "f8", (2 * LEVEL + 1,)),
         # The collapsed moves integrate these two out and leave them stale.
         ("kappa", "f8", _SQUARE),
         ("psi", "f8", _SQUARE),

@@ -55,6 +55,22 @@ def categorical(rng: Generator, weights: Floats, count: int) -> int:
 
 
 @kernel
+def move_away(rng: Generator, weights: Floats, count: int, present: int) -> int:
+    """A step that keeps the weights as ``categorical`` does, and stays put less often.
+
+    Liu's (1996) Metropolised Gibbs step: it offers only the other indexes. Spoils ``weights``.
+    """
+    own, weights[present] = weights[present], 0.0
+    others = 0.0
+    for index in range(count):
+        others += weights[index]
+    if others == 0.0:
+        return present
+    offer = categorical(rng, weights, count)
+    return offer if rng.random() * (others - weights[offer] + own) < others else present
+
+
+@kernel
 def exponentiate(log_weights: Floats, weights: Floats, count: int) -> float:
     """Fill ``weights`` with exp(log_weights - their maximum). Returns log sum exp."""
     top = -math.inf

@@ -105,6 +105,28 @@ def join_score(model: Model, blocks: Blocks, group: Group, k: int, mass: float) 
     return score + within - blocks.volume_score[k, k]
 
 
+@inline
+def rough_join_score(model: Model, blocks: Blocks, group: Group, k: int) -> float:
+    """Minus half the chi-square for whether the group and block k meet the same blocks."""
+    if not model.has_volume:
+        return 0.0
+    own, theirs = group.eta_shape, blocks.eta_shape[k]
+    total = 0.0
+    for l in range(blocks.n_blocks):
+        seen, usual = float(group.wins[l] + group.losses[l]), float(blocks.totals[k, l])
+        gap = seen * theirs - usual * own if l != k else 0.0
+        total += gap * gap / (seen + usual + 1.0)
+    return -0.5 * total / (own * max(theirs, TINY))
+
+
+@inline
+def doubt(model: Model, group: Group, shortfall: float) -> float:
+    """-log of the chance that ``join_score`` is worth computing, for a block whose rough score
+    is this far below the best. It is generous and bounded, as the rough score can be wrong,
+    and more so for a large group."""
+    return min(max(0.6 * shortfall / group.size - 1.5, 0.0), 4.0) if model.has_volume else 0.0
+
+
 @kernel
 def draw_kappa(model: Model, blocks: Blocks, rng: Generator) -> None:
     """kappa_kl ~ Gamma(a + R_kl, b + T_kl)."""

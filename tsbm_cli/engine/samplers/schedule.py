@@ -8,7 +8,7 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
-_FIRST_LENGTH = 1000  # sweeps after burn-in, before convergence is first checked
+_FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
 _GROWTH = 1.4
 _DRAWS = 1000  # kept draws a chain, unless that would pass _NODE_DRAWS
 _NODE_DRAWS = 5_000_000
@@ -39,7 +39,8 @@ class Scheduler:
     @property
     def cap(self) -> int:
         """The most sweeps that ``iterations: auto`` gives a chain."""
-        return int(round(np.clip(_CHAIN_MICROSECONDS / self.sweep_cost, *_CAP_RANGE), -3))
+        affordable = np.clip(_CHAIN_MICROSECONDS / self.sweep_cost, *_CAP_RANGE)
+        return self.settings.max_iterations or int(round(affordable, -3))
 
     @property
     def keeps_few(self) -> bool:
@@ -55,6 +56,8 @@ class Scheduler:
         length = max(_FIRST_LENGTH, 100 * (settings.thin or 1))
         burn_in = length // 4 if settings.burn_in is None else settings.burn_in
         iterations = settings.iterations or burn_in + length
+        if settings.iterations is None and settings.max_iterations:
+            iterations = min(iterations, settings.max_iterations)
         if settings.burn_in is None:
             burn_in = max(min(iterations // 5, iterations - (settings.thin or 1)), 0)
         automatic = settings.iterations is None

@@ -14,3 +14,4 @@ class SamplerSettings:
     thin: int | None = None
     seed: int = 1
     rescale: bool = True
+    max_iterations: int | None = None

@@ -6,16 +6,19 @@ K - 1. The rest follow their prior, so a change of K needs no reversible jump.
 
 import math
 
+from numpy import uint64
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions import coin, sst_proposal
-from tsbm_cli.engine.model.records import Blocks, Model
+from tsbm_cli.engine.model.records import LEVEL, Blocks, Model
 
 
 @inline
-def score(blocks: Blocks, forward: int, backward: int, distance: int) -> float:
-    return forward * blocks.log_forward[distance] + backward * blocks.log_backward[distance]
+def score(blocks: Blocks, wins: int, losses: int, gap: int) -> float:
+    # Unsigned, so that the compiler does not provide for counting from the end.
+    below, above = uint64(LEVEL + gap), uint64(LEVEL - gap)
+    return wins * blocks.log_win[below] + losses * blocks.log_win[above]
 
 
 @kernel
@@ -51,8 +54,8 @@ def tabulate_all(blocks: Blocks) -> None:
 def _tabulate(blocks: Blocks, distance: int) -> None:
     psi = blocks.distance_psi[distance - 1] + blocks.delta[distance]
     blocks.distance_psi[distance] = psi
-    blocks.log_forward[distance] = coin.log_win(psi)
-    blocks.log_backward[distance] = blocks.log_forward[distance] - psi
+    blocks.log_win[LEVEL + distance] = coin.log_win(psi)
+    blocks.log_win[LEVEL - distance] = blocks.log_win[LEVEL + distance] - psi
 
 
 @kernel

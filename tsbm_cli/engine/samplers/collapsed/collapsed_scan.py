@@ -1,6 +1,6 @@
 """Move one node, with its eta, to any block or to a new block in any slot.
 
-Each update is a Gibbs step on the weights of ``places``.
+Each update is a Metropolised Gibbs step on the weights of ``places``.
 """
 
 import math
@@ -10,7 +10,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions.registry import allow_new_block
 from tsbm_cli.engine.model.records import Blocks, Group, Model
-from tsbm_cli.engine.model.variates import categorical, exponentiate, index_below
+from tsbm_cli.engine.model.variates import exponentiate, index_below, move_away
 from tsbm_cli.engine.samplers.collapsed.groups import detach
 from tsbm_cli.engine.samplers.collapsed.places import score_places, take_place
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
@@ -45,7 +45,7 @@ def update_node(
             ways = n_blocks * (blocks.size[place] + 1) if place < n_blocks else n_blocks + 1
             scratch.log_weights[place] -= math.log(ways)
     exponentiate(scratch.log_weights, scratch.weights, n_places)
-    place = categorical(rng, scratch.weights, n_places)
+    place = move_away(rng, scratch.weights, n_places, home)
     take_place(model, nodes, blocks, group, scratch, place)
 
 

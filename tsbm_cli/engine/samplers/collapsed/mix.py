@@ -16,7 +16,7 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
     mix = Mix(
         collapsed_scans=int(small),
         collapsed_picks=0 if small else SMALL,
-        split_merges=n_nodes / 3 if small else max(100 * (SMALL / n_nodes) ** 2, 0.1),
+        split_merges=n_nodes / 4 if small else max(75 * (SMALL / n_nodes) ** 2, 0.1),
         order_rounds=1,
         relocations=reorders,
         swaps=reorders,
@@ -26,13 +26,15 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
     if not PRIORS[spec.name].by_distance:
         return mix
     # The order and the log-odds by distance hold each other in place, so they take short turns.
-    rounds = min(max(round(_likely_blocks(counts) * 0.7), 1), reorders)
-    return mix._replace(refit_share=0.25, order_rounds=rounds, relocations=2, swaps=16)
+    rounds = min(round(_likely_blocks(counts)) + 1, reorders)
+    return mix._replace(
+        refit_share=0.15, order_rounds=rounds, relocations=rounds // 5 + 1, swaps=rounds
+    )
 
 
 def sweep_cost(counts: Counts) -> float:
     """A rough cost of a sweep in microseconds, from counts alone."""
-    update = 3.0 + 0.03 * _likely_blocks(counts) ** 2
+    update = 3.0 + 0.02 * _likely_blocks(counts) ** 2
     return update * min(counts.n_nodes, SMALL) + 0.2 * counts.n_nodes + 0.015 * len(counts.count)
 
 

@@ -8,6 +8,10 @@ eta, so the group's mass cannot stay as it is. What stays is its standardised va
 with the centre and spread of ``volume.mass_scale``. They do not depend on where the group
 is, so (place, v) is a fair change of variables, with Jacobian spread_k. The weights are the
 conditional of the place given v, with kappa and any pairwise psi integrated out.
+
+Most blocks are plainly wrong for the group, and scoring them is the sampler's main cost. So
+each is scored only with a chance p_k, from a rough score that does not depend on where the group
+is. Its own block always is. Given the set scored, the conditional has the weights over p_k.
 """
 
 import math
@@ -17,7 +21,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model import partition_prior, volume
-from tsbm_cli.engine.model.directions.registry import adopt_kept, pair_score
+from tsbm_cli.engine.model.directions.registry import adopt_kept, distance_score, pair_score
 from tsbm_cli.engine.model.records import MAX_BLOCKS, NEW_BLOCK, Blocks, Group, Model
 from tsbm_cli.engine.samplers.collapsed import refit
 from tsbm_cli.engine.samplers.collapsed.groups import attach
@@ -32,12 +36,12 @@ def score_places(
     n_blocks = blocks.n_blocks
     if n_blocks == MAX_BLOCKS:
         scratch.refitting = False
-        _score_blocks(model, blocks, group, scratch, home)
+        _score_blocks(model, blocks, group, scratch, home, rng)
         return n_blocks
     slot, log_weight = 0, 0.0
     if scratch.refitting:
         slot, log_weight = refit.propose(model, blocks, group, home, rng)
-    _score_blocks(model, blocks, group, scratch, home)
+    _score_blocks(model, blocks, group, scratch, home, rng)
     if scratch.refitting:
         refit.offer_slot(model, blocks, group, scratch, slot, log_weight)
         return 2 * n_blocks + 1
@@ -60,30 +64,52 @@ def take_place(
 
 
 @kernel
-def _score_blocks(model: Model, blocks: Blocks, group: Group, scratch: Scratch, home: int) -> None:
+def _score_blocks(
+    model: Model, blocks: Blocks, group: Group, scratch: Scratch, home: int, rng: Generator
+) -> None:
     """The weights of joining each block, and at K the volume part for a new one."""
     n_blocks = blocks.n_blocks
+    best = _score_roughly(model, blocks, group, scratch)
     own = min(home, n_blocks)
     own_centre, own_spread = volume.mass_scale(model, blocks, group, own)
     standardised = math.log(group.mass / own_centre) / own_spread
-    partition_prior.join_weights(model, blocks, group.size, scratch.by_block)
-    scratch.by_block[n_blocks] = 1.0
     for k in range(n_blocks + 1):
+        doubt = volume.doubt(model, group, best - scratch.rough[k]) if k < n_blocks else 0.0
+        if k != own and doubt > 0.0 and rng.standard_exponential() < doubt:
+            scratch.log_weights[k] = -math.inf
+            continue
         mass, spread = group.mass, own_spread
         if k != own:
             centre, spread = volume.mass_scale(model, blocks, group, k)
             mass = centre * math.exp(min(max(spread * standardised, -500.0), 100.0))
         scratch.place_mass[k] = mass
         score = volume.join_score(model, blocks, group, k, mass)
-        scratch.log_weights[k] = score + math.log(spread * scratch.by_block[k])
-    for k in range(n_blocks):
-        factorials = partition_prior.log_join_factorials(model, blocks.size[k], group.size)
-        scratch.log_weights[k] += factorials + _join_directions(model, blocks, group, k)
+        scratch.log_weights[k] += score + math.log(spread) + doubt
+
+
+@inline
+def _score_roughly(model: Model, blocks: Blocks, group: Group, scratch: Scratch) -> float:
+    """All of each weight but its volume part, and a guess at the whole. Returns the best guess."""
+    partition_prior.join_weights(model, blocks, group.size, scratch.by_block)
+    best = -math.inf
+    for k in range(blocks.n_blocks):
+        score = math.log(scratch.by_block[k]) + _join_directions(model, blocks, group, k)
+        score += partition_prior.log_join_factorials(model, blocks.size[k], group.size)
+        scratch.log_weights[k] = score
+        scratch.rough[k] = score + volume.rough_join_score(model, blocks, group, k)
+        best = max(best, scratch.rough[k])
+    scratch.log_weights[blocks.n_blocks] = 0.0
+    return best
 
 
 @inline
 def _join_directions(model: Model, blocks: Blocks, group: Group, k: int) -> float:
     change = 0.0
+    if model.by_distance:
+        for l in range(blocks.n_blocks):
+            gap = blocks.rank[l] - blocks.rank[k]
+            change += distance_score(blocks, group.wins[l], group.losses[l], gap)
+        return change
     for index in range(group.n_met):
         l = group.met[index]
         if l != k:
@@ -99,8 +125,8 @@ def score_slots(model: Model, blocks: Blocks, group: Group, scores: Floats) -> i
     """The partition prior and direction score of the group as a block in each slot."""
     n_slots = partition_prior.log_slot_weights(model, blocks, group.size, scores)
     if model.by_distance:
-        _add_distance_scores(model, blocks, group, scores)
-        _add_stretched_pairs(model, blocks, scores)
+        _add_distance_scores(blocks, group, scores)
+        _add_stretched_pairs(blocks, scores)
         return n_slots
     # From the top slot down, one more block is above the group at each step.
     score = 0.0
@@ -117,27 +143,23 @@ def score_slots(model: Model, blocks: Blocks, group: Group, scores: Floats) -> i
 
 
 @inline
-def _add_distance_scores(model: Model, blocks: Blocks, group: Group, scores: Floats) -> None:
+def _add_distance_scores(blocks: Blocks, group: Group, scores: Floats) -> None:
     for index in range(group.n_met):
         l = group.met[index]
         rank, wins, losses = blocks.rank[l], group.wins[l], group.losses[l]
         for slot in range(blocks.n_blocks + 1):
-            gap = rank + 1 - slot if slot <= rank else rank - slot
-            scores[slot] += pair_score(model, blocks, wins, losses, gap)
+            scores[slot] += distance_score(blocks, wins, losses, rank - slot + (slot <= rank))
 
 
 @inline
-def _add_stretched_pairs(model: Model, blocks: Blocks, scores: Floats) -> None:
+def _add_stretched_pairs(blocks: Blocks, scores: Floats) -> None:
     """Old pairs on both sides of the slot move one rank further apart."""
-    change = 0.0
-    for rank in range(blocks.n_blocks - 1):
-        # Passing this block, its pairs with those below start to straddle; with those above, stop.
-        k = blocks.order[rank]
-        for other in range(blocks.n_blocks):
-            if other != rank:
-                l, gap = blocks.order[other], other - rank
-                side = 1 if gap > 0 else -1
-                wins, losses = blocks.counts[k, l], blocks.counts[l, k]
-                wider = pair_score(model, blocks, wins, losses, gap + side)
-                change += side * (wider - pair_score(model, blocks, wins, losses, gap))
-        scores[rank + 1] += change
+    for upper in range(blocks.n_blocks - 1):
+        k, change = blocks.order[upper], 0.0
+        # A slot has this block's pairs with all blocks from there down.
+        for lower in range(blocks.n_blocks - 1, upper, -1):
+            l, gap = blocks.order[lower], lower - upper
+            wins, losses = blocks.counts[k, l], blocks.counts[l, k]
+            wider = distance_score(blocks, wins, losses, gap + 1)
+            change += wider - distance_score(blocks, wins, losses, gap)
+            scores[lower] += change

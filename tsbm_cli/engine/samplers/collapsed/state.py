@@ -40,6 +40,7 @@ SCRATCH = np.dtype(
         ("log_weights", "f8", _PLACES),
         ("weights", "f8", _PLACES),
         ("place_mass", "f8", _ROW),  # the group's mass in each block; at K, in a new one
+        ("rough", "f8", _ROW),
         ("refitting", "?"),  # whether the places come with refitted log-odds
         ("slot_scores", "f8", _ROW),
         ("by_block", "f8", _ROW),
