@@ -25,6 +25,14 @@ def sweep_milliseconds(counts, model: str) -> float:
     return (time.thread_time() - began) / 200 * 1e3
 
 
+def best_possible(counts, truth) -> float:
+    """The ARI of a guess at each node that knows the truth about all else."""
+    log_rate, fit = np.log(truth.rate), np.zeros((counts.n_nodes, TIERS))
+    np.add.at(fit, counts.winner, counts.count[:, None] * log_rate.T[truth.block[counts.loser]])
+    np.add.at(fit, counts.loser, counts.count[:, None] * log_rate[truth.block[counts.winner]])
+    return adjusted_rand_index(fit.argmax(axis=1), truth.block)
+
+
 def measure(n_nodes: int, model: str, folder: Path) -> tuple[float, float, float]:
     design = Design("sst", n_nodes, TIERS, DEGREE / n_nodes, STEP * (TIERS - 1), kappa_cv=0.0)
     counts, truth = simulate(design, seed=1)
@@ -43,7 +51,7 @@ def measure(n_nodes: int, model: str, folder: Path) -> tuple[float, float, float
         f"{cost.megabytes:,.0f}",
         f"{summary['iterations']:,}{'' if summary['converged'] else '*'}",
         ", ".join(f"{len(labels):,}" for labels in summary["tiers"]),
-        f"{adjusted_rand_index(tier, truth.block):.3f}",
+        f"{adjusted_rand_index(tier, truth.block):.2f} of {best_possible(counts, truth):.2f}",
     )
     return sweep, cost.seconds, cost.megabytes
 
@@ -54,7 +62,7 @@ def main() -> None:
     parser.add_argument("--model", default="sst")
     options = parser.parse_args()
     warm_cache()
-    print("A star marks a fit that did not converge.")
+    print("A star marks a fit that did not converge. ARI stands beside the best possible.")
     header("Nodes", "Interactions", "ms a sweep", "Seconds", "MB", "Sweeps", "Tier sizes", "ARI")
     with tempfile.TemporaryDirectory() as folder:
         costs = [measure(n_nodes, options.model, Path(folder)) for n_nodes in options.nodes]

@@ -36,7 +36,8 @@ def log_evidence(counts: Counts, spec: ModelSpec, block: Ints) -> float:
 
 def _by_block(counts: Counts, node: Ints, other_block: Ints, n_blocks: int) -> Floats:
     cells = node * np.int64(n_blocks) + other_block
-    return np.bincount(cells, counts.count, counts.n_nodes * n_blocks).reshape(-1, n_blocks)
+    totals = np.bincount(cells, counts.count, counts.n_nodes * n_blocks)
+    return np.asarray(totals, dtype=float).reshape(-1, n_blocks)
 
 
 def closest_blocks(counts: Counts, spec: ModelSpec, block: Ints) -> tuple[int, int]:

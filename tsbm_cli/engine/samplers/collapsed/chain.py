@@ -28,6 +28,7 @@ class CollapsedChain:
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
         self.log_constant = state.log_likelihood_constant(counts, spec)
+        self._recount = True
         self.start_from(start)
 
     def start_from(self, block: Ints) -> None:
