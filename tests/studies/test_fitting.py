@@ -39,7 +39,7 @@ def test_dense_strong_scenarios_are_recovered(task):
 
 def test_sst_recovers_steep_tiers_from_wins_alone():
     # Steps of 1.5 need a prior that allows them: at tau0 = 0.5, SST adds tiers to span them.
-    keys = {"prior": {"tau0": 2}, "sampler": {"iterations": 2500}}
+    keys = {"prior": {"tau0": 2}, "sampler": {"max_iterations": 200_000}}
     (task,) = tasks(WINS_ALONE, volume="conditioned", models="sst", **keys)
     assert_recovered(run_task(task).row)
 
