@@ -22,13 +22,31 @@ def kernel(function: Function) -> Function:
     Reference counting is off: with it, each call pays two atomic operations for every
     array in its tuples, which costs more than most kernels' arithmetic.
     """
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_COMMON)(function))
+    return _inner(function)
 
 
 def inline(function: Function) -> Function:
     """A small kernel in a hot loop, where passing the tuples would outweigh the work."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options, **_COMMON)(function))
+    return _inner(function, forceinline=True)
+
+
+def spliced(function: Function) -> Function:
+    """A step of one entry, compiled as part of it.
+
+    Numba optimises a kernel again inside each of its callers, so a level near the top costs
+    seconds of compiling.
+    """
+    return _inner(function, inline="always")
+
+
+def _inner(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(_nrt=False, no_cpython_wrapper=True, **options, **_COMMON)(function)
+    # Numba would compile it again for each constant that a caller passes.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: template(
+        tuple(map(numba.types.unliteral, args)), keywords
+    )
+    return cast(Function, dispatcher)
 
 
 def entry(function: Function) -> Function:

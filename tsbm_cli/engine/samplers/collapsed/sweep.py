@@ -6,7 +6,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools
-from tsbm_cli.engine.jit import entry, kernel
+from tsbm_cli.engine.jit import entry, kernel, spliced
 from tsbm_cli.engine.model import volume
 from tsbm_cli.engine.model.directions import coin, registry
 from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
@@ -81,7 +81,7 @@ def run_sweeps(
     return done, filled
 
 
-@kernel
+@spliced
 def _collapsed_moves(
     graph: Graph,
     model: Model,
