@@ -47,6 +47,14 @@ def test_latex_rows_are_escaped_and_rounded():
     assert r"\begin{tabular}{lr}" in TABLE.to_latex()
 
 
+@pytest.mark.parametrize(
+    ("form", "value", "shown"),
+    [(".1f", -0.04, "0.0"), ("+.2f", -0.001, "+0.00"), (".0%", -1e-3, "0%"), (".1f", -10, "-10.0")],
+)
+def test_no_negative_zero_is_shown(form, value, shown):
+    assert Column("Gap", form).show(value) == shown
+
+
 def test_markdown_keeps_a_bar_inside_its_cell():
     table = Table("", COLUMNS, [("a|<b>", None)])
     assert table.to_markdown().splitlines()[-1] == r"| a\|\<b\> | – |"

@@ -54,7 +54,11 @@ class Column:
             return MISSING
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return printable(value) if isinstance(value, str) else format(value, self.format)
+        if isinstance(value, str):
+            return printable(value)
+        text = format(value, self.format)
+        # A minus sign on what rounds to zero would suggest a direction.
+        return format(abs(value), self.format) if not text.strip("-0.%") else text
 
 
 @dataclass(frozen=True)
