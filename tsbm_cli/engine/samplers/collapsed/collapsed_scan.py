@@ -7,7 +7,7 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.jit import kernel, spliced
 from tsbm_cli.engine.model.directions.registry import allow_new_block
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import exponentiate, index_below, move_away
@@ -19,7 +19,7 @@ from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
 BY_BLOCK = -1
 
 
-@inline
+@spliced
 def update_node(
     graph: Graph,
     model: Model,
