@@ -1,5 +1,6 @@
 """K-fold prediction: refit with a fold's dyads unobserved, then score them."""
 
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -57,11 +58,13 @@ def k_fold(
     spare_sweeps = int(_SPARE_WORK / (counts.n_nodes**3 * n_folds * settings.chains))
     scale = _rate_correction(counts, sample, n_folds)
     settings = _thinned_less(settings, spare_sweeps)
+    # Cores go to one refit's chains first, or a slow last refit would leave most of them idle.
+    threads = max(math.gcd(jobs, settings.chains), jobs // n_folds)
     stop = threading.Event()
 
     def refit(held_out: Dyads, settings: SamplerSettings) -> _Refit:
         training = counts.hiding(np.column_stack([held_out.a, held_out.b]))
-        posterior = driver.sample(training, spec, settings, max(1, jobs // n_folds), stop)
+        posterior = driver.sample(training, spec, settings, threads, stop)
         elpd, error = _predict(posterior.draws, held_out, scale)
         return _Refit(elpd, error, posterior.iterations, posterior.convergence.converged)
 
@@ -73,7 +76,7 @@ def k_fold(
         return first if sharper is None else refit(held_out, sharper)
 
     elpd, unconverged = np.empty(len(sample)), 0
-    pool = ThreadPoolExecutor(jobs)
+    pool = ThreadPoolExecutor(jobs // threads)
     try:
         numbers = {pool.submit(score, number): number for number in range(n_folds)}
         for future in as_completed(numbers):
