@@ -9,8 +9,13 @@ SHEEP = config("sheep")
 REPEATS = 3
 
 
-def median_seconds(*flags: object) -> float:
-    return statistics.median(fit(SHEEP, *flags)[0].seconds for _ in range(REPEATS))
+def two_cores_against_one() -> float:
+    """Timed in pairs, since a shared machine's speed drifts."""
+    flags = ("--model", "sst", "--set", "sampler.chains=2", "--set", "sampler.iterations=50000")
+    return statistics.median(
+        fit(SHEEP, *flags, "--jobs", 2)[0].seconds / fit(SHEEP, *flags, "--jobs", 1)[0].seconds
+        for _ in range(REPEATS)
+    )
 
 
 def main() -> None:
@@ -30,8 +35,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as empty:
         first = fit(SHEEP, NUMBA_CACHE_DIR=empty)[0].seconds
     row("Compiling: the first fit less a later one", f"{first - costs[0].seconds:.0f} s", "45")
-    two = ("--model", "sst", "--set", "sampler.chains=2", "--set", "sampler.iterations=50000")
-    share = median_seconds(*two, "--jobs", 2) / median_seconds(*two, "--jobs", 1)
+    share = two_cores_against_one()
     row("Two chains of 50,000 sweeps: two cores against one", f"{share:.0%}", "60%")
 
 
