@@ -41,6 +41,7 @@ FORMS = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
     "code page": f"# Côté\n{CLEAN}".encode("cp1252"),
+    "another script in comments": f"# 羊、山羊\n{CLEAN}  seed: # 種\n".encode("cp932"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "tabs": CLEAN.replace("  ", "\t").replace(": ", ":\t"),
     "one tab among spaces": CLEAN.replace("  ", "\t", 1),
@@ -73,6 +74,27 @@ def test_home(load):
 def test_names_stay_text(load):
     data = load(DATA + "  winner: no\n  nodes: [007, NA, 1.50]\n").data
     assert (data.winner, data.nodes) == ("no", ("007", "NA", "1.50"))
+
+
+def test_western_names_are_read_in_the_windows_code_page(load):
+    names = ("Zoë", "Conceição", "Þórður", "Tête à tête", "L’Œil", "n° 5")
+    config = load(f"{DATA}  nodes: [{', '.join(names)}]\n".encode("cp1252"))
+    assert config.data.nodes == names
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_utf8_that_was_edited_in_a_windows_program_keeps_both_spellings(load, encoding):
+    content = f"{DATA}  nodes: [Zoë, ".encode(encoding) + "José]\n".encode("cp1252")
+    assert load(content).data.nodes == ("Zoë", "José")
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Вера", "cp1251"), ("Ян", "cp1251"), ("Ζωή", "cp1253"), ("羊", "gb18030"), ("ヤギ", "cp932")],
+)
+def test_other_scripts_in_a_code_page_are_refused_and_not_garbled(load, name, page):
+    with pytest.raises(InputError, match=r"herd\.yaml, line 3: .* Save the config as UTF-8"):
+        load(f"{DATA}  nodes: [Bo, {name}]\n".encode(page))
 
 
 def test_set_beats_the_file_and_flags_beat_set(load):

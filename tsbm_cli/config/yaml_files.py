@@ -1,5 +1,6 @@
 """YAML as people type it, to plain mappings."""
 
+import codecs
 import re
 from pathlib import Path
 from typing import Any, ClassVar
@@ -7,12 +8,16 @@ from typing import Any, ClassVar
 import yaml
 
 from tsbm_cli.errors import InputError
+from tsbm_cli.mixed_text import decode_mixed
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # with aliases written out
 
 _QUOTED_WINDOWS_PATH = re.compile(r'^(\s*(?:path|nodes|output)\s*:\s*)"(.*\\.*)"', re.MULTILINE)
+_COMMENT = re.compile(r"(?:^|\s)#.*")
+# Another script read as cp1252: an undefined byte, words of accents alone, or Shift JIS kana.
+_GARBLED = re.compile(r"\ufffd|[^\0-\x7f\xa0]{3}|(?<!\w)[^\0-\x7f\xa0]{2}(?!\w)|[‚ƒ].[‚ƒ]")
 
 
 class _Loader(yaml.SafeLoader):
@@ -75,13 +80,28 @@ def _decode(raw: bytes, path: Path) -> str:
     elif b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        try:
+            return raw.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            return _decode_western(raw, path)
     for encoding in encodings:
         try:
             return raw.decode(encoding)
         except UnicodeDecodeError:
             continue
     raise InputError(f"{path}: not a text file. Save the config as UTF-8.")
+
+
+def _decode_western(raw: bytes, path: Path) -> str:
+    """A config has too little text to guess its code page from, so only cp1252 is tried."""
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    for number, line in enumerate(raw.splitlines(), 1):
+        if _GARBLED.search(_COMMENT.sub("", line.decode("cp1252", "replace"))):
+            raise InputError(
+                f"{path}, line {number}: the text is neither UTF-8 nor Western European. "
+                "Save the config as UTF-8."
+            )
+    return decode_mixed(raw)
 
 
 def _tidy(text: str) -> str:

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from tsbm_cli.mixed_text import STRAY_BYTE, decode_mixed
 from tsbm_cli.networks.assembly import Log, some
 
 _MARKS = (
@@ -12,7 +13,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _FOREIGN_CELL = re.compile(rb"[\x80-\xff][@-{}-\xff]*")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
@@ -52,18 +52,15 @@ def _marked_encoding(raw: bytes) -> str | None:
 
 def _decode_by_guess(raw: bytes, log: Log) -> str:
     text = raw.decode(errors="surrogateescape")
-    first = _STRAY_BYTE.search(text)
+    first = STRAY_BYTE.search(text)
     start = max(0, first.start() - 50) if first else 0
     near = text[start : start + _SAMPLE].encode(errors="surrogateescape")
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(near)))
     stray = [word for word in words if not _is_utf8(word)]
     earlier = not text[:start].isascii()
     if raw.startswith(codecs.BOM_UTF8) or earlier or 2 * len(stray) <= len(words):
-        # A UTF-8 file that was then edited in a Windows program.
         encoding, name, words = "cp1252", "UTF-8 mixed with cp1252", stray
-        text = _STRAY_BYTE.sub(
-            lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
-        )
+        text = decode_mixed(raw)
     else:
         encoding = name = _code_page(
             words, b" ".join(_FOREIGN_CELL.findall(near)), old_mac=b"\n" not in raw
