@@ -164,3 +164,10 @@ def test_nodes_missing_from_the_node_list_get_a_warning(read):
 )
 def test_refusals_name_the_place_and_cause(refusal, text, keys, message):
     assert message in refusal(text, **keys)
+
+
+@pytest.mark.parametrize("mark", ["", "# "])
+@pytest.mark.parametrize("typed", ["tre\u0300s fort", "très\xa0 fort"])
+def test_a_column_named_in_the_config_finds_its_header_however_it_is_spelt(read, mark, typed):
+    content = f"{mark}battu,très fort\nBo,Ada\nAda,Bo\nBo,Ada\n"
+    assert edges(read(content, winner=typed)) == {("Ada", "Bo"): 2, ("Bo", "Ada"): 1}

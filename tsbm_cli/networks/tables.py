@@ -9,7 +9,7 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, plural, some
-from tsbm_cli.networks.grid import Grid
+from tsbm_cli.networks.grid import Grid, clean
 from tsbm_cli.networks.labels import SPREADSHEET_ERROR, are_positions
 from tsbm_cli.networks.numbers import SAMPLE, is_value, mostly_numbers, numbers
 
@@ -107,7 +107,7 @@ def named_header(grid: Grid, data: DataConfig) -> int | None:
     if data.header is False:
         return None
     given = [data.winner, data.loser, *(data.contestants or ()), *(data.count or ())]
-    named = {name.casefold() for name in given if name and not name.isdigit()}
+    named = {clean(name).casefold() for name in given if name and not name.isdigit()}
     found = []
     for row in range(min(TOP, grid.height)):
         cells = grid.row(row)
@@ -149,7 +149,8 @@ def _fits(grid: Grid, row: int) -> bool:
 def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Table:
     row = named_header(grid, data)
     if row is None and data.header is not False and len(comment) == grid.width:
-        given = {data.winner, data.loser, *(data.contestants or ())} & set(comment)
+        sides = [data.winner, data.loser, *(data.contestants or ())]
+        given = any(clean(name) in comment for name in sides if name)
         if _names_sides(comment) or _names_contestants(comment) or given:
             return Table(grid, comment)
     grid = skip_titles(grid, count_titles(grid) if row is None else row, log)
