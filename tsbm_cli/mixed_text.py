@@ -6,9 +6,7 @@ import re
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
-def decode_mixed(raw: bytes) -> str:
-    """UTF-8 where it is valid, and cp1252 for the other bytes."""
+def strays_as_cp1252(text: str) -> str:
     return STRAY_BYTE.sub(
-        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"),
-        raw.decode(errors="surrogateescape"),
+        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
     )

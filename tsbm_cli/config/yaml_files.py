@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import yaml
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.mixed_text import decode_mixed
+from tsbm_cli.mixed_text import STRAY_BYTE, strays_as_cp1252
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -80,10 +80,7 @@ def _decode(raw: bytes, path: Path) -> str:
     elif b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
     else:
-        try:
-            return raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            return _decode_western(raw, path)
+        return _decode_utf8_or_western(raw.removeprefix(codecs.BOM_UTF8), path)
     for encoding in encodings:
         try:
             return raw.decode(encoding)
@@ -92,16 +89,18 @@ def _decode(raw: bytes, path: Path) -> str:
     raise InputError(f"{path}: not a text file. Save the config as UTF-8.")
 
 
-def _decode_western(raw: bytes, path: Path) -> str:
+def _decode_utf8_or_western(raw: bytes, path: Path) -> str:
     """A config has too little text to guess its code page from, so only cp1252 is tried."""
-    raw = raw.removeprefix(codecs.BOM_UTF8)
+    text = raw.decode(errors="surrogateescape")
+    if not STRAY_BYTE.search(text):
+        return text
     for number, line in enumerate(raw.splitlines(), 1):
         if _GARBLED.search(_COMMENT.sub("", line.decode("cp1252", "replace"))):
             raise InputError(
                 f"{path}, line {number}: the text is neither UTF-8 nor Western European. "
                 "Save the config as UTF-8."
             )
-    return decode_mixed(raw)
+    return strays_as_cp1252(text)
 
 
 def _tidy(text: str) -> str:

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from tsbm_cli.mixed_text import STRAY_BYTE, decode_mixed
+from tsbm_cli.mixed_text import STRAY_BYTE, strays_as_cp1252
 from tsbm_cli.networks.assembly import Log, some
 
 _MARKS = (
@@ -60,7 +60,7 @@ def _decode_by_guess(raw: bytes, log: Log) -> str:
     earlier = not text[:start].isascii()
     if raw.startswith(codecs.BOM_UTF8) or earlier or 2 * len(stray) <= len(words):
         encoding, name, words = "cp1252", "UTF-8 mixed with cp1252", stray
-        text = decode_mixed(raw)
+        text = strays_as_cp1252(text)
     else:
         encoding = name = _code_page(
             words, b" ".join(_FOREIGN_CELL.findall(near)), old_mac=b"\n" not in raw
