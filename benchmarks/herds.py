@@ -9,7 +9,7 @@ from scipy.special import expit
 from benchmarks.measuring import header, row
 from tsbm_cli.cores import count_jobs
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ModelSpec
+from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
@@ -33,10 +33,10 @@ def herd(n_animals: int, n_interactions: int, steepness: float) -> Counts:
 def main() -> None:
     sample(herd(4, 12, 1.0), ModelSpec("sst"), SamplerSettings(iterations=2))
     print("Sweeps a chain, and wall seconds. A star marks a fit that did not converge.")
-    header("Animals", "Interactions", "Ladder", *MODEL_TITLES.values())
+    header("Animals", "Interactions", "Ladder", *BLOCK_MODELS.values())
     for (n_animals, n_interactions), ladder in product(SIZES, STEEPNESS):
         counts, cells = herd(n_animals, n_interactions, STEEPNESS[ladder]), []
-        for model in MODEL_TITLES:
+        for model in BLOCK_MODELS:
             began = time.perf_counter()
             found = sample(counts, ModelSpec(model), SamplerSettings(), count_jobs(None))
             star = "" if found.convergence.converged else "*"

@@ -11,7 +11,7 @@ from arviz_stats.base import array_stats
 from tests.helpers import case_problem, oracle_cases, partition_frequencies, total_variation
 from tsbm_cli.config.models import DataConfig
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ModelSpec
+from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch
 from tsbm_cli.engine.samplers.paper.chain import make_chain
 from tsbm_cli.networks.reader import load_network
@@ -30,7 +30,7 @@ def enumerated(sweeps: int) -> None:
     for case in oracle_cases():
         counts, spec = case_problem(case)
         if spec.has_volume:
-            row = [case["name"], MODEL_TITLES[spec.name]]
+            row = [case["name"], BLOCK_MODELS[spec.name]]
             for rescale in (False, True):
                 block = run(counts, spec, rescale, np.ones(sweeps, dtype=bool), seed=1).block
                 found = partition_frequencies(block, spec.ordered)
@@ -42,7 +42,7 @@ def sheep(sweeps: int) -> None:
     counts = load_network(DataConfig(dataset="sheep")).counts
     print(f"\nPosterior mean K on sheep (Monte Carlo error), 4 chains of {sweeps:,} sweeps\n")
     print("| Model | `rescale: false` | `rescale: true` |\n|---|--:|--:|")
-    for model, title in MODEL_TITLES.items():
+    for model, title in BLOCK_MODELS.items():
         row = [title]
         for rescale in (False, True):
             none = np.zeros(sweeps, dtype=bool)

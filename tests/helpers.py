@@ -36,8 +36,8 @@ def tsbm_json(*args, **options):
     return json.loads(tsbm(*args, "--json", **options).stdout, parse_constant=refuse)
 
 
-def oracle_cases():
-    return json.loads((ORACLE / "posteriors.json").read_text())
+def oracle_cases(name="posteriors"):
+    return json.loads((ORACLE / f"{name}.json").read_text())
 
 
 def case_id(case):
@@ -46,7 +46,8 @@ def case_id(case):
 
 def case_problem(case):
     counts = Counts.from_matrix(case["counts"], case["unobserved"])
-    return counts, ModelSpec(case["model"], Prior(**case["prior"]), case["volume"])
+    prior, repeats = Prior(**case["prior"]), case.get("repeats", 0.0)
+    return counts, ModelSpec(case["model"], prior, case["volume"], repeats)
 
 
 def partition_frequencies(block, ordered):

@@ -9,7 +9,7 @@ import pytest
 
 import tsbm_cli
 from tests.helpers import ROOT, tsbm
-from tsbm_cli.runs.comparing import psis_comparison
+from tsbm_cli.analysis.comparing import psis_comparison
 
 
 def fenced(page, language):

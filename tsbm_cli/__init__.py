@@ -15,8 +15,8 @@ _HOMES = {
     "Run": "tsbm_cli.runs.run",
     "fit": "tsbm_cli.api",
     "load_run": "tsbm_cli.runs.run",
-    "predict": "tsbm_cli.runs.predicting",
-    "predict_all": "tsbm_cli.runs.predicting",
+    "predict": "tsbm_cli.analysis.predicting",
+    "predict_all": "tsbm_cli.analysis.predicting",
     "read_network": "tsbm_cli.api",
 }
 

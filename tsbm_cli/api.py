@@ -48,7 +48,8 @@ def fit(
     labels: Iterable[Any] | None = None,
     models: Sequence[str] | None = None,
     volume: str | None = None,
-    prior: Mapping[str, float] | None = None,
+    repeats: float | str | None = None,
+    prior: Mapping[str, float | str] | None = None,
     sampler: Mapping[str, Any] | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -58,12 +59,18 @@ def fit(
 ) -> Run:
     """Fit a Network, or anything that ``read_network`` takes; or go on with a run's folder.
 
-    ``models``, ``volume``, ``prior`` and ``sampler`` are as in a config, and override it if
-    ``data`` is one. The run is written to ``out``, or to a config's ``output``. With neither,
+    ``models``, ``volume``, ``repeats``, ``prior`` and ``sampler`` are as in a config, and override
+    it if ``data`` is one. The run is written to ``out``, or to a config's ``output``. With neither,
     it lives in a temporary folder for as long as the returned Run does.
     """
     overrides = _dotted(prior=prior or {}, sampler=sampler or {})
-    given = {"models": models, "volume": volume, "sampler.seed": seed, "output": out}
+    given = {
+        "models": models,
+        "volume": volume,
+        "repeats": repeats,
+        "sampler.seed": seed,
+        "output": out,
+    }
     overrides |= {key: value for key, value in given.items() if value is not None}
     if isinstance(data, str | os.PathLike):
         _refuse_labels(labels, "a file")

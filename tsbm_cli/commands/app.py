@@ -13,6 +13,7 @@ from tsbm_cli.commands.fit import fit
 from tsbm_cli.commands.loo import loo
 from tsbm_cli.commands.paper import paper
 from tsbm_cli.commands.predict import predict
+from tsbm_cli.commands.rank import rank
 from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
@@ -24,6 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(rank)
 app.command()(fit)
 app.command()(check)
 app.command()(loo)
@@ -48,7 +50,7 @@ def _root(
 ) -> None:
     """Find ordered tiers in a network of who beats, cites or names whom.
 
-    Start with: tsbm fit my_data.csv
+    Start with: tsbm rank my_data.csv
     """
 
 

@@ -1,7 +1,5 @@
 """``tsbm fit``."""
 
-import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -23,38 +21,26 @@ def fit(
     seed: options.Seed = None,
     jobs: options.Jobs = None,
     settings: options.Settings = None,
-    extend: Annotated[
-        int | None,
-        typer.Option("--extend", metavar="N", min=1, help="Add N sweeps to a finished run."),
-    ] = None,
+    extend: options.Extend = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Fit the models, save the run and print the tiers."""
-    try:
+    """Fit the paper's models, or others, and print their tiers."""
+    with options.resumable():
         from tsbm_cli.runs.fitting import fit_run
-        from tsbm_cli.runs.sources import open_source
+        from tsbm_cli.runs.sources import open_source, open_traits
         from tsbm_cli.views import console
-        from tsbm_cli.views.progress import chain_progress
-        from tsbm_cli.views.reading import describe
+        from tsbm_cli.views.progress import chain_progress, tell_reading
         from tsbm_cli.views.summary import show_run, warn_if_unconverged
 
         overrides = options.flag_overrides(out, model, seed)
         config, network = open_source(source, settings or (), overrides)
-        if not quiet:
-            console.note("\n".join(describe(network)))
-        for warning in network.warnings:
-            console.warn(warning)
+        traits = open_traits(config, network, source)
+        tell_reading(network, traits, quiet)
         with chain_progress(quiet) as progress:
-            run = fit_run(
-                config, network, options.count_jobs(jobs), overwrite, progress, extend=extend
-            )
-    except KeyboardInterrupt:
-        print("\nStopped. To resume, run the same command again.", file=sys.stderr)
-        sys.stderr.flush()
-        # A thread may be inside the compiler, which an orderly exit would wait for or break.
-        os._exit(130)
+            cores = options.count_jobs(jobs)
+            run = fit_run(config, network, cores, overwrite, progress, False, extend, traits)
     warn_if_unconverged(run)
     if as_json:
         options.print_json(run.to_json())

@@ -1,5 +1,9 @@
 """Flags that several commands share."""
 
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +15,7 @@ from tsbm_cli.strict_json import dumps
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]
 Models = Annotated[
     list[str] | None,
-    typer.Option("--model", metavar="M", help="sst, wst or dcsbm. Repeat for several."),
+    typer.Option("--model", metavar="M", help="sst, wst, dcsbm or ladder. Repeat for several."),
 ]
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", min=0, help="Random seed.")]
 Jobs = Annotated[
@@ -24,6 +28,9 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set any config key, as in prior.tau0=1."),
 ]
+Extend = Annotated[
+    int | None, typer.Option("--extend", metavar="N", min=1, help="Add N sweeps to a finished run.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress or notes.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
@@ -33,6 +40,17 @@ def flag_overrides(out: Path | None, models: list[str] | None, seed: int | None)
     """The config keys that the shared flags set."""
     values = {"output": out and str(out), "models": models or None, "sampler.seed": seed}
     return {key: value for key, value in values.items() if value is not None}
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """Around work that is saved as it goes."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("\nStopped. To resume, run the same command again.", file=sys.stderr, flush=True)
+        # A thread may be inside the compiler, which an orderly exit would wait for or break.
+        os._exit(130)
 
 
 def print_json(document: Any) -> None:

@@ -1,25 +1,31 @@
 """``tsbm report``: a page to show a colleague."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tsbm_cli.commands import options
 
+if TYPE_CHECKING:
+    from tsbm_cli.runs.run import Run
+
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A finished run, or a study.")],
+    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A finished run, series or study.")],
     jobs: options.Jobs = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Print a run's summary, and write report.html with its figures and tables."""
     from tsbm_cli.studies.folder import is_study
+    from tsbm_cli.studies.series.folder import is_series
     from tsbm_cli.views.console import note
 
     if is_study(folder):
         page = _report_study(folder, as_json)
+    elif is_series(folder):
+        page = _report_series(folder, as_json)
     else:
         page = _report_run(folder, options.count_jobs(jobs), as_json)
     if not quiet:
@@ -37,16 +43,45 @@ def _report_study(folder: Path, as_json: bool) -> Path:
     return page
 
 
+def _report_series(folder: Path, as_json: bool) -> Path:
+    from tsbm_cli.studies.series.folder import load_series
+    from tsbm_cli.views.report.series import write_series_report
+    from tsbm_cli.views.series import show_series
+
+    series = load_series(folder)
+    page = write_series_report(series)
+    if as_json:
+        options.print_json(series.to_json() | {"report": str(page)})
+    else:
+        show_series(series)
+    return page
+
+
+def _report_answer(run: "Run", jobs: int, as_json: bool) -> Path:
+    from tsbm_cli.analysis.ranking import answered
+    from tsbm_cli.views.answer_screen import show_answer
+    from tsbm_cli.views.report.ranking import write_rank_report
+
+    ranked = answered(run, jobs)
+    page = write_rank_report(ranked)
+    if as_json:
+        options.print_json(ranked.to_json() | {"report": str(page)})
+    else:
+        show_answer(ranked)
+    return page
+
+
 def _report_run(folder: Path, jobs: int, as_json: bool) -> Path:
-    from tsbm_cli.runs.findings import Findings
-    from tsbm_cli.runs.lock import locked
+    from tsbm_cli.analysis.findings import Findings
     from tsbm_cli.runs.run import load_run
     from tsbm_cli.views.report.terminal import show_findings, warn_of_doubts
     from tsbm_cli.views.report.writing import write_report
 
-    findings = Findings(load_run(folder))
-    with locked(folder):
-        page = write_report(findings, jobs)
+    run = load_run(folder)
+    if run.command == "rank":
+        return _report_answer(run, jobs, as_json)
+    findings = Findings(run)
+    page = write_report(findings, jobs)
     if as_json:
         options.print_json(findings.to_json() | {"report": str(page)})
     else:

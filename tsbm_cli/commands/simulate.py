@@ -26,12 +26,18 @@ def simulate(
     ] = False,
     generator: Annotated[
         str | None,
-        _text("--generator", "G", "wst, sst, dcsbm, cyclic, prior_wst, prior_sst or prior_dcsbm."),
+        _text("--generator", "G", "wst, sst, dcsbm, cyclic, ladder, or prior_ and a block model."),
     ] = None,
     nodes: Annotated[str | None, _text("--nodes", "N", "Number of nodes.")] = None,
     blocks: Annotated[str | None, _text("--blocks", "K", "True number of blocks.")] = None,
     kappa: Annotated[str | None, _text("--kappa", "X", "Mean interactions a dyad.")] = None,
     psi: Annotated[str | None, _text("--psi", "X", "Strength of the order, in log-odds.")] = None,
+    spread: Annotated[
+        str | None, _text("--spread", "X", "Standard deviation of a ladder's scores.")
+    ] = None,
+    repeats: Annotated[
+        str | None, _text("--repeats", "RHO", "How much pairs repeat outcomes, from 0 to under 1.")
+    ] = None,
     replicate: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help="Without --grid: which replicate to write."),
@@ -62,9 +68,8 @@ def simulate(
     if replicate is not None and grid:
         raise InputError("--replicate picks one network. For a study, use --set grid.replicates=N.")
     flags = {"generators": generator, "n_nodes": nodes, "n_blocks": blocks, "kappa": kappa}
-    design = {
-        f"grid.{key}": text for key, text in (flags | {"psi": psi}).items() if text is not None
-    }
+    flags |= {"psi": psi, "spread": spread, "repeats": repeats}
+    design = {f"grid.{key}": text for key, text in flags.items() if text is not None}
     overrides = options.flag_overrides(out, models, seed) | design
     config = load_config(StudyConfig, config_file, settings, overrides)
     if grid:

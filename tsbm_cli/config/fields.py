@@ -44,7 +44,7 @@ def as_list(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
-def _model_name(value: Any) -> Any:
+def model_name(value: Any) -> Any:
     return re.sub(r"[\s_-]", "", value.lower()) if isinstance(value, str) else value
 
 
@@ -55,7 +55,7 @@ def _auto_or_number(value: Any) -> Any:
 Whole = Annotated[int, BeforeValidator(number)]
 Real = Annotated[float, BeforeValidator(number)]
 Text = Annotated[str, Field(min_length=1), BeforeValidator(as_text)]
-ModelName = Annotated[Literal["sst", "wst", "dcsbm"], BeforeValidator(_model_name)]
+ModelName = Annotated[Literal["sst", "wst", "dcsbm", "ladder"], BeforeValidator(model_name)]
 
 Word = BeforeValidator(lower_case)
 AutoOrNumber = BeforeValidator(_auto_or_number)

@@ -16,8 +16,9 @@ from tsbm_cli.config.fields import (
     Whole,
     Word,
     as_list,
+    model_name,
 )
-from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 __all__ = ["DataConfig", "ExperimentConfig", "FitConfig", "PriorConfig", "SamplerConfig"]
@@ -31,6 +32,7 @@ Positive = Annotated[Real, Field(ge=0.001, le=1000)]
 Scale = Annotated[Real, Field(ge=0.001, le=100)]
 Sweeps = Annotated[Annotated[int, Field(ge=1, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
 BurnIn = Annotated[Annotated[int, Field(ge=0, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
+Correlation = Annotated[Real, Field(ge=0, lt=1)]
 
 
 def folder_name(text: str) -> str:
@@ -42,7 +44,7 @@ class PriorConfig(Section):
     concentration: Positive = _DEFAULT.concentration
     mu0: Annotated[Real, Field(ge=-20, le=20)] = _DEFAULT.mu0
     sigma0: Scale = _DEFAULT.sigma0
-    tau0: Scale = _DEFAULT.tau0
+    tau0: Annotated[Scale | Literal["auto"], AutoOrNumber] = _DEFAULT.tau0
     a_eta: Positive = _DEFAULT.a_eta
     b_eta: Positive = _DEFAULT.b_eta
     a_rate: Positive = _DEFAULT.a_rate
@@ -99,6 +101,7 @@ class ExperimentConfig(Section):
         "dcsbm",
     )
     volume: Annotated[Literal["poisson", "conditioned"], Word] = "poisson"
+    repeats: Annotated[Correlation | Literal["auto"], AutoOrNumber] = 0.0
     prior: PriorConfig = PriorConfig()
     sampler: SamplerConfig = SamplerConfig()
     output: Text | None = None
@@ -117,17 +120,38 @@ class ExperimentConfig(Section):
             raise ValueError("should list each model once")
         return models
 
+    @model_validator(mode="before")
+    @classmethod
+    def _ladder_picks_its_volume(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "volume" not in keys:
+            models = as_list(keys.get("models"))
+            if isinstance(models, list | tuple) and list(map(model_name, models)) == ["ladder"]:
+                return keys | {"volume": "conditioned"}
+        return keys
+
     @model_validator(mode="after")
-    def _method_fits_volume(self) -> Self:
-        if self.sampler.method == "paper" and self.volume == "conditioned":
+    def _keys_agree(self) -> Self:
+        if self.sampler.method == "paper":
+            unsupported = {
+                "the ladder": "ladder" in self.models,
+                "repeats": self.repeats != 0,
+                "prior.tau0: auto": self.prior.tau0 == AUTO,
+                "volume: conditioned": self.volume == "conditioned",
+            }
+            if what := next((name for name, asked in unsupported.items() if asked), None):
+                raise ValueError(
+                    f"sampler.method: paper does not support {what}. "
+                    "Use --set sampler.method=collapsed"
+                )
+        if "ladder" in self.models and self.volume == "poisson":
             raise ValueError(
-                "sampler.method: paper does not support volume: conditioned. "
-                "Use method: collapsed, or volume: poisson"
+                "the ladder describes only who wins, so it cannot have volume: poisson, and the "
+                "models of a run share one volume. Use --set volume=conditioned"
             )
         return self
 
     def spec(self, model: str) -> ModelSpec:
-        return ModelSpec(model, self.prior.to_prior(), self.volume)
+        return ModelSpec(model, self.prior.to_prior(), self.volume, self.repeats)
 
     @property
     def output_path(self) -> Path:

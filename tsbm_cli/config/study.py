@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tsbm_cli.config.fields import Real, Section, Text, Whole, Word, as_list
-from tsbm_cli.config.models import ExperimentConfig
+from tsbm_cli.config.models import Correlation, ExperimentConfig
 from tsbm_cli.engine.model.generators import DCSBM_KAPPA, MAX_BLOCKS
+from tsbm_cli.engine.model.spec import AUTO, MEDIAN_SPREAD
 
 MAX_NETWORKS = 100_000
 AXES = ("n_blocks", "kappa", "psi")
@@ -21,6 +22,7 @@ _DEFAULT_AXES: dict[str, Axes] = {
     "sst": _MAIN_STUDY,
     "dcsbm": {"n_blocks": (3, 5, 7), "kappa": (DCSBM_KAPPA,)},
     "cyclic": {"n_blocks": (5,), "kappa": (3.0,), "psi": (1.3,)},
+    "ladder": {"kappa": (3.0,)},
 }
 
 
@@ -35,7 +37,8 @@ Values = Annotated[
     tuple[Item, ...], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_each_once)
 ]
 GeneratorName = Annotated[
-    Literal["wst", "sst", "dcsbm", "cyclic", "prior_wst", "prior_sst", "prior_dcsbm"], Word
+    Literal["wst", "sst", "dcsbm", "cyclic", "ladder", "prior_wst", "prior_sst", "prior_dcsbm"],
+    Word,
 ]
 
 
@@ -48,6 +51,8 @@ class GridConfig(Section):
     kappa: Values[Annotated[Real, Field(gt=0, le=1_000_000)]] | None = None
     psi: Values[Annotated[Real, Field(ge=0, le=100)]] | None = None
     kappa_cv: Annotated[Real, Field(ge=0, le=10)] = 0.6
+    spread: Annotated[Real, Field(ge=0, le=100)] = MEDIAN_SPREAD
+    repeats: Correlation | None = None  # of the simulated networks
     replicates: Annotated[Whole, Field(ge=1)] = 5
 
     def axes(self, generator: str) -> Axes:
@@ -85,3 +90,10 @@ class StudyConfig(ExperimentConfig):
 
     name: Text = "simulation"
     grid: GridConfig = GridConfig()
+
+    @property
+    def true_repeats(self) -> float:
+        """Those of the simulated networks: the grid's, or else the number that the fits assume."""
+        if self.grid.repeats is not None:
+            return self.grid.repeats
+        return 0.0 if self.repeats == AUTO else self.repeats

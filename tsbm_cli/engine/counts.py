@@ -100,6 +100,24 @@ class Counts:
         b_wins = _add_up(index[~first], self.count[~first], keys.size)
         return Dyads(keys // self.n_nodes, keys % self.n_nodes, a_wins, b_wins)
 
+    @cached_property
+    def component(self) -> Ints:
+        """Each node's group, largest first, where nodes of different groups never met."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        ends = self.winner.astype(np.int32), self.loser.astype(np.int32)
+        graph = csr_array((np.ones(len(self.count), bool), ends), shape=(self.n_nodes,) * 2)
+        group = connected_components(graph, directed=False)[1]
+        return np.argsort(np.argsort(-np.bincount(group), kind="stable"))[group]
+
+    def log_orderings(self, by_dyad: bool) -> float:
+        """The factorials of the likelihood: -sum log A_ij!, and ``by_dyad`` sum log N_ij! too."""
+        from scipy.special import gammaln
+
+        totals = gammaln(self.met.a_wins + self.met.b_wins + 1.0).sum() if by_dyad else 0.0
+        return float(totals - gammaln(self.count + 1.0).sum())
+
     def between_blocks(self, block: Ints) -> Ints:
         """``C[k, l]``: how often members of block k beat members of block l."""
         n_blocks = int(block.max()) + 1

@@ -1,20 +1,104 @@
-"""Posterior draws in memory."""
+"""Posterior draws in memory: what every model has, and what the blocks or the ladder add."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
 
 
-@dataclass(frozen=True, eq=False)
-class Draws:
-    """S draws on n nodes, chain after chain. Chains and blocks count from 0; block 0 is on top.
+class ModelDraws(ABC):
+    """S draws on n nodes, chain after chain. Analysis that asks only for this fits any model."""
 
-    Every model is stored in one form. For i in block k and j in block l, the dyad's total
+    chain: Ints  # (S,), from 0
+    sweep: Ints  # (S,), from 1, burn-in included
+    log_likelihood: Floats  # (S,), with its constants
+    repeats: Floats | None  # (S,): rho, or None without repeats
+
+    def __len__(self) -> int:
+        return len(self.chain)
+
+    @property
+    @abstractmethod
+    def position(self) -> Floats | Ints:
+        """(S, n). A smaller number stands higher, and equal numbers share a block."""
+
+    @abstractmethod
+    def log_odds(self, a: Ints, b: Ints) -> Floats:
+        """That a wins a fresh contest with b, with shape (S, pairs)."""
+
+    def meetings(self, a: Ints, b: Ints) -> Floats | None:
+        """The expected fresh contests of each pair, or None with conditioned volume."""
+        return None
+
+    @property
+    def has_volume(self) -> bool:
+        return False
+
+    @property
+    def scalars(self) -> dict[str, Any]:
+        """The parameters with one number a draw, and the log-likelihood."""
+        names = ("n_blocks", "spread", "log_likelihood", "repeats", "tau0")
+        return {name: x for name in names if (x := getattr(self, name, None)) is not None}
+
+    def columns(self) -> dict[str, Any]:
+        """The arrays by name, from which the constructor makes a copy."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def take(self, index: Ints) -> Self:
+        """The draws at these positions."""
+        rows = self._rows(index)
+        columns = self.columns().items()
+        return type(self)(**{k: None if x is None else x[rows.get(k, index)] for k, x in columns})
+
+    def _rows(self, index: Ints) -> dict[str, Ints]:
+        """What ``take`` takes of the arrays that do not have a row for each draw."""
+        return {}
+
+    def thinned(self, at_most: int) -> Self:
+        """Evenly spaced draws, no more than ``at_most`` of them."""
+        if len(self) <= at_most:
+            return self
+        return self.take(np.linspace(0, len(self) - 1, at_most).astype(np.int64))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
+        def join(name: str) -> Any:
+            arrays = [getattr(part, name) for part in parts]
+            return None if arrays[0] is None else np.concatenate(arrays)
+
+        return type(parts[0])(**{name: join(name) for name in parts[0].columns()})
+
+
+@dataclass(frozen=True, eq=False)
+class LadderDraws(ModelDraws):
+    """i wins a fresh contest with j with probability expit(score_i - score_j)."""
+
+    chain: Ints
+    sweep: Ints
+    log_likelihood: Floats
+    spread: Floats  # (S,)
+    score: Floats  # (S, n)
+    repeats: Floats | None = None
+    effect: Floats | None = None  # (S, traits), of the standardised traits
+
+    @property
+    def position(self) -> Floats:
+        return -self.score
+
+    def log_odds(self, a: Ints, b: Ints) -> Floats:
+        return self.score[:, a] - self.score[:, b]
+
+
+@dataclass(frozen=True, eq=False)
+class Draws(ModelDraws):
+    """A block model's draws. Blocks count from 0, which is on top.
+
+    Every block model is stored in one form. For i in block k and j in block l, the dyad's total
     is Poisson(eta_i eta_j kappa_kl), and i wins each with probability expit(psi_kl). So
     kappa is symmetric, psi is antisymmetric, and lambda_kl = kappa_kl expit(psi_kl).
 
@@ -23,17 +107,32 @@ class Draws:
     are None.
     """
 
-    chain: Ints  # (S,)
-    sweep: Ints  # (S,), from 1, burn-in included
+    chain: Ints
+    sweep: Ints
     n_blocks: Ints  # (S,)
-    log_likelihood: Floats  # (S,), with its constants
+    log_likelihood: Floats
     block: Ints  # (S, n), int16
     eta: Floats | None  # (S, n)
     kappa: Floats | None
     psi: Floats
+    repeats: Floats | None = None
+    tau0: Floats | None = None  # (S,), if it is learned
 
-    def __len__(self) -> int:
-        return len(self.chain)
+    @property
+    def position(self) -> Ints:
+        return self.block
+
+    @property
+    def has_volume(self) -> bool:
+        return self.eta is not None
+
+    def log_odds(self, a: Ints, b: Ints) -> Floats:
+        return self.psi[self.cells(a, b)]
+
+    def meetings(self, a: Ints, b: Ints) -> Floats | None:
+        if self.eta is None or self.kappa is None:
+            return None
+        return self.eta[:, a] * self.eta[:, b] * self.kappa[self.cells(a, b)]
 
     @cached_property
     def offsets(self) -> Ints:
@@ -56,32 +155,8 @@ class Draws:
         width = int(self.n_blocks[draw])
         return values[self.offsets[draw] : self.offsets[draw + 1]].reshape(width, width)
 
-    def take(self, index: Ints) -> "Draws":
-        """The draws at these positions."""
+    def _rows(self, index: Ints) -> dict[str, Ints]:
         sizes = np.diff(self.offsets)[index]
         starts = self.offsets[index] - (np.cumsum(sizes) - sizes)
         cells = np.repeat(starts, sizes) + np.arange(sizes.sum())
-        return Draws(
-            chain=self.chain[index],
-            sweep=self.sweep[index],
-            n_blocks=self.n_blocks[index],
-            log_likelihood=self.log_likelihood[index],
-            block=self.block[index],
-            eta=None if self.eta is None else self.eta[index],
-            kappa=None if self.kappa is None else self.kappa[cells],
-            psi=self.psi[cells],
-        )
-
-    def thinned(self, at_most: int) -> "Draws":
-        """Evenly spaced draws, no more than ``at_most`` of them."""
-        if len(self) <= at_most:
-            return self
-        return self.take(np.linspace(0, len(self) - 1, at_most).astype(np.int64))
-
-    @classmethod
-    def concatenate(cls, parts: Sequence["Draws"]) -> "Draws":
-        def join(name: str) -> Any:
-            arrays = [getattr(part, name) for part in parts]
-            return None if arrays[0] is None else np.concatenate(arrays)
-
-        return cls(**{field.name: join(field.name) for field in fields(cls)})
+        return {"kappa": cells, "psi": cells}

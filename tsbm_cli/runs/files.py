@@ -15,6 +15,7 @@ from tsbm_cli.config.models import home_expanded
 from tsbm_cli.errors import InputError
 from tsbm_cli.strict_json import dumps
 
+_CLOSE_IT = "If it is open in Excel or another program, close it, then run the same command."
 _DAMAGE = (
     OSError,
     ValueError,
@@ -44,9 +45,10 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
+        remedy = "Free some space or fix the folder's permissions, then run the same command."
         raise InputError(
             f"{path}: cannot write it ({cause}). What was saved before is intact. "
-            "Free some space or fix the folder's permissions, then run the same command."
+            + (_CLOSE_IT if _is_held_open(error) else remedy)
         ) from error
     finally:
         with suppress(OSError):
@@ -58,6 +60,19 @@ def writing(path: Path) -> Iterator[BinaryIO]:
     """``replacing``, as an open file: Arrow would take a path with a colon for an address."""
     with replacing(path) as scratch, scratch.open("wb") as file:
         yield file
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        remedy = f" {_CLOSE_IT}" if _is_held_open(error) else ""
+        raise InputError(f"{path}: cannot remove it ({error.strerror}).{remedy}") from error
+
+
+def _is_held_open(error: OSError) -> bool:
+    """Windows lets no one replace or remove a file that a program such as Excel has open."""
+    return getattr(error, "winerror", None) in (5, 32, 33)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -12,12 +12,13 @@ from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
 from tsbm_cli.runs.draw_tables import write_draws
-from tsbm_cli.runs.files import read_json, reading, write_json
+from tsbm_cli.runs.files import read_json, reading, remove, write_json
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
 from tsbm_cli.runs.network_tables import read_network, write_network
 from tsbm_cli.runs.run import SUMMARY, Run, load_run
 from tsbm_cli.runs.summaries import summary_document
+from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits, write_traits
 
 # Called as each model starts, and often while it runs.
 Progress = Callable[[Sampling], None]
@@ -31,6 +32,8 @@ def fit_run(
     progress: Progress | None = None,
     reuse: bool = False,
     extend: int | None = None,
+    traits: TraitDesign | None = None,
+    command: str = "fit",
 ) -> Run:
     """A finished run is refused, unless it is to be overwritten, extended, or reused as it is."""
     folder = config.output_path
@@ -43,8 +46,10 @@ def fit_run(
         raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
     with locked(folder):
         folders.remove_scratch(folder)
-        if not folders.is_run(folder) or (overwrite and not _is_halfway(folder, config, network)):
-            manifest = _begin(folder, config, network)
+        if not folders.is_run(folder) or (
+            overwrite and not _is_halfway(folder, config, network, traits)
+        ):
+            manifest = begin_run(folder, config, network, traits, command)
         else:
             manifest = read_manifest(folder)
             if manifest.finished and not (reuse or extend):
@@ -53,17 +58,28 @@ def fit_run(
                     f"{quoted(folder)}, replace it with --overwrite, add sweeps with --extend N, "
                     "or choose another folder with --out."
                 )
-            _refuse_changes(folder, manifest, config, network)
+            _refuse_changes(folder, manifest, changes_from(manifest, config, network, traits))
+            if command == "rank" != manifest.command:  # fit made it, with rank's own settings
+                manifest = replace(manifest, command=command)
+                write_manifest(folder, manifest)
             if extend:
                 manifest = _begin_extension(folder, manifest, extend)
         if not manifest.finished:
-            _complete(folder, manifest, network, jobs, progress or (lambda sampling: None))
+            _complete(folder, manifest, network, traits, jobs, progress or (lambda sampling: None))
         return load_run(folder)
 
 
-def _begin(folder: Path, config: FitConfig, network: Network) -> Manifest:
+def begin_run(
+    folder: Path, config: FitConfig, network: Network, traits: TraitDesign | None, command: str
+) -> Manifest:
     understood = {"source": network.source, "notes": network.notes, "warnings": network.warnings}
-    manifest = Manifest(config, network.checksum, reading=understood)
+    manifest = Manifest(
+        config,
+        network.checksum,
+        reading=understood,
+        command=command,
+        traits_checksum=traits.checksum if traits else None,
+    )
     write_manifest(folder, manifest)
     return manifest
 
@@ -85,7 +101,7 @@ def _begin_extension(folder: Path, manifest: Manifest, sweeps: int) -> Manifest:
     if stopped:
         lengths = {model: target - stopped.sweeps for model, target in stopped.targets.items()}
         for model in lengths:
-            folders.remove(folder / model / CHECKPOINT)
+            remove(folder / model / CHECKPOINT)
     # Checked first, so that a run that cannot be extended stays finished, with its results.
     _check_stored(folder, manifest)
     targets = {model: length + sweeps for model, length in lengths.items()}
@@ -94,14 +110,16 @@ def _begin_extension(folder: Path, manifest: Manifest, sweeps: int) -> Manifest:
     return manifest
 
 
-def _is_halfway(folder: Path, config: FitConfig, network: Network) -> bool:
+def _is_halfway(
+    folder: Path, config: FitConfig, network: Network, traits: TraitDesign | None
+) -> bool:
     """Whether the folder holds this very fit, stopped and sound, so that going on is as good as
     starting again. That lets a stopped ``--overwrite`` resume by the same command."""
     try:
         manifest = read_manifest(folder)
         if manifest.status != "running" or manifest.tsbm_version != __version__:
             return False
-        if manifest.extension or _changes(manifest, config, network):
+        if manifest.extension or changes_from(manifest, config, network, traits):
             return False
         _check_stored(folder, manifest)
     except InputError:
@@ -111,47 +129,58 @@ def _is_halfway(folder: Path, config: FitConfig, network: Network) -> bool:
 
 def _check_stored(folder: Path, manifest: Manifest) -> None:
     """Read all that going on would need."""
-    network = read_network(folder, manifest)
+    network, traits = read_network(folder, manifest), read_traits(folder, manifest.traits_checksum)
     for model in manifest.config.models:
         _iterations_stored(folder / model)
-        _resume(folder / model, manifest.config, network)
+        _resume(folder / model, manifest.config, network, traits)
 
 
-def _changes(manifest: Manifest, config: FitConfig, network: Network) -> list[str]:
+def changes_from(
+    manifest: Manifest, config: FitConfig, network: Network, traits: TraitDesign | None
+) -> list[str]:
     # The checksum stands for the data section, so that a file may move.
     unchecked = {"data", "name", "output"}
     before, now = (c.model_dump(mode="json", exclude=unchecked) for c in (manifest.config, config))
     changes = changed_keys(before, now)
     if network.checksum != manifest.data_checksum:
         changes.insert(0, f"the data in {network.source} have changed")
+    if (traits.checksum if traits else None) != manifest.traits_checksum:
+        changes.append("the traits have changed")
     return changes
 
 
-def _refuse_changes(folder: Path, manifest: Manifest, config: FitConfig, network: Network) -> None:
-    if changes := _changes(manifest, config, network):
+def _refuse_changes(folder: Path, manifest: Manifest, changes: list[str]) -> None:
+    if changes:
         raise InputError(
             f"{folder}: cannot go on with this run, because {'; '.join(changes)}. "
-            f"Go on as it was with tsbm fit {quoted(folder)}, start again with --overwrite, or "
-            "choose another folder with --out."
+            f"Go on as it was with tsbm {manifest.command} {quoted(folder)}, start again with "
+            "--overwrite, or choose another folder with --out."
         )
 
 
 def _complete(
-    folder: Path, manifest: Manifest, network: Network, jobs: int, progress: Progress
+    folder: Path,
+    manifest: Manifest,
+    network: Network,
+    traits: TraitDesign | None,
+    jobs: int,
+    progress: Progress,
 ) -> None:
     # Until the old fits are gone and the data stored, the status says so: a crash in between
     # cannot leave old draws under a new config.
     if manifest.status == "starting":
         folders.remove_fits(folder)
         write_network(folder, network)
+        if traits:
+            write_traits(folder, traits)
         manifest = replace(manifest, status="running")
         write_manifest(folder, manifest)
     folders.remove_derived(folder)
     for model in manifest.config.models:
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
-            _fit_model(folder / model, manifest.config, network, target, jobs, progress)
-        folders.remove(folder / model / CHECKPOINT)
+            _fit_model(folder / model, manifest.config, network, traits, target, jobs, progress)
+        remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
 
 
@@ -166,11 +195,12 @@ def _fit_model(
     folder: Path,
     config: FitConfig,
     network: Network,
+    traits: TraitDesign | None,
     extend_to: int | None,
     jobs: int,
     progress: Progress,
 ) -> None:
-    sampling, checkpoints = _resume(folder, config, network)
+    sampling, checkpoints = _resume(folder, config, network, traits)
     if extend_to:
         sampling.extend_to(extend_to)
 
@@ -186,15 +216,18 @@ def _fit_model(
         raise
     if extend_to:  # the tables that it resumed from are about to be replaced
         checkpoints.save()
-        folders.remove(folder / SUMMARY)
-    write_draws(folder, posterior.draws, network.labels)
+        remove(folder / SUMMARY)
+    write_draws(folder, posterior.draws, network.labels, sampling.spec)
     checkpoints.save_finished()
     write_json(folder / SUMMARY, summary_document(network, sampling.spec, posterior))
 
 
-def _resume(folder: Path, config: FitConfig, network: Network) -> tuple[Sampling, Checkpoints]:
+def _resume(
+    folder: Path, config: FitConfig, network: Network, traits: TraitDesign | None
+) -> tuple[Sampling, Checkpoints]:
     """A model's chains, as far as they had got."""
-    sampling = Sampling(network.counts, config.spec(folder.name), config.sampler.to_settings())
+    spec = with_traits(config.spec(folder.name), traits)
+    sampling = Sampling(network.counts, spec, config.sampler.to_settings())
     checkpoints = Checkpoints(folder, sampling)
     checkpoints.resume(was_finished=(folder / SUMMARY).exists())
     return sampling, checkpoints

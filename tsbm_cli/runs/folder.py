@@ -1,20 +1,23 @@
 """What may be done to an output folder: only a run's own files are ever removed."""
 
 import os
-import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.checkpoints import CHAINS, CHECKPOINT
 from tsbm_cli.runs.draw_tables import DRAW_FILES
-from tsbm_cli.runs.files import read_json
+from tsbm_cli.runs.files import read_json, remove
 from tsbm_cli.runs.lock import LOCK_FILE
 from tsbm_cli.runs.manifest import MANIFEST
 from tsbm_cli.runs.network_tables import NETWORK_FILES
+from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import SUMMARY
+from tsbm_cli.runs.trait_tables import TRAITS
 
-_DERIVED = ("loo.json", "kfold.json", "report.html", "figures", "tables")
+ANSWER = "answer.json"  # of tsbm rank
+_DERIVED = ("loo.json", "kfold.json", ANSWER)
 _DERIVED_BY_MODEL = ("loo.parquet", "loo.json", "kfold.parquet", "kfold.json")
 _SCRATCH = ".*.tmp"
 _IGNORED = {LOCK_FILE, ".DS_Store", "Thumbs.db"}
@@ -61,6 +64,7 @@ def remove_derived(folder: Path) -> None:
     by_model = [Path(model, name) for model in MODEL_TITLES for name in _DERIVED_BY_MODEL]
     for name in [*map(Path, _DERIVED), *by_model]:
         remove(folder / name)
+    Outputs(folder).remove_all()
 
 
 def remove_fits(folder: Path) -> None:
@@ -69,14 +73,14 @@ def remove_fits(folder: Path) -> None:
         for name in (SUMMARY, CHECKPOINT, CHAINS, *DRAW_FILES):
             remove(folder / model / name)
         if (folder / model).is_dir() and not any((folder / model).iterdir()):
-            remove(folder / model)
+            (folder / model).rmdir()
 
 
-def remove(path: Path) -> None:
-    try:
-        if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot remove it ({error.strerror}).") from error
+def remove_run(folder: Path) -> None:
+    """The manifest goes first, so that what a kill leaves is not taken for a run."""
+    remove(folder / MANIFEST)
+    remove_fits(folder)
+    for name in (*NETWORK_FILES, TRAITS, LOCK_FILE):
+        remove(folder / name)
+    with suppress(OSError):  # it holds the user's own files, or is not there
+        folder.rmdir()

@@ -9,8 +9,9 @@ from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_json, reading, write_json
+from tsbm_cli.runs.stored_paths import restored_config, stored_config
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks some keys and columns, and opens with their defaults
 MANIFEST = "run.json"
 
 
@@ -30,6 +31,8 @@ class Manifest:
     extension: Extension | None = None
     reading: dict[str, Any] = field(default_factory=dict)  # the network's source and notes
     tsbm_version: str = __version__
+    command: str = "fit"  # or rank
+    traits_checksum: str | None = None
 
     @property
     def finished(self) -> bool:
@@ -37,7 +40,7 @@ class Manifest:
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    document = asdict(manifest) | {"config": manifest.config.model_dump(mode="json")}
+    document = asdict(manifest) | {"config": stored_config(manifest.config, folder)}
     write_json(folder / MANIFEST, {"format_version": FORMAT_VERSION} | document)
 
 
@@ -59,12 +62,14 @@ def read_manifest(folder: Path) -> Manifest:
             )
         extension = document["extension"]
         return Manifest(
-            config=validate(FitConfig, document["config"], str(path)),
+            config=validate(FitConfig, restored_config(document["config"], folder), str(path)),
             data_checksum=document["data_checksum"],
             status=document["status"],
             extension=Extension(**extension) if extension else None,
             reading=document["reading"],
             tsbm_version=document["tsbm_version"],
+            command=document.get("command", "fit"),
+            traits_checksum=document.get("traits_checksum"),
         )
 
 

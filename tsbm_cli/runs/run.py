@@ -9,20 +9,19 @@ import numpy as np
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
-from tsbm_cli.runs.draw_tables import DRAW_FILES, read_draws
+from tsbm_cli.runs.draw_tables import draw_files, read_draws
 from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
 from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
+from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits
 
 SUMMARY = "summary.json"
-_SUMMARY_KEYS = {
-    *("n_blocks", "tiers", "violation", "similar_tiers", "nodes"),
-    *("converged", "rhat", "ess", "iterations", "burn_in", "thin", "draws"),
-}
+_SUMMARY_KEYS = {"nodes", "converged", "rhat", "ess", "iterations", "burn_in", "thin", "draws"}
+_BLOCK_KEYS = {"n_blocks", "tiers", "violation", "similar_tiers"}
 
 
 class Run:
@@ -33,6 +32,7 @@ class Run:
         self.config: FitConfig = manifest.config
         self.models: tuple[str, ...] = manifest.config.models
         self.version = manifest.tsbm_version
+        self.command = manifest.command
         self._manifest = manifest
         self._summaries: dict[str, dict[str, Any]] = {}
 
@@ -43,12 +43,16 @@ class Run:
     def network(self) -> Network:
         return read_network(self.path, self._manifest)
 
-    def spec(self, model: str) -> ModelSpec:
-        return self.config.spec(model)
+    @cached_property
+    def traits(self) -> TraitDesign | None:
+        return read_traits(self.path, self._manifest.traits_checksum)
 
-    def draws(self, model: str) -> Draws:
+    def spec(self, model: str) -> ModelSpec:
+        return with_traits(self.config.spec(model), self.traits)
+
+    def draws(self, model: str) -> ModelDraws:
         """The posterior draws, as arrays. Each call reads them afresh."""
-        return read_draws(self._folder(model), self.network.n_nodes, self.spec(model).has_volume)
+        return read_draws(self._folder(model), self.network.n_nodes, self.spec(model))
 
     def summary(self, model: str) -> dict[str, Any]:
         """The model's part of ``tsbm fit --json``."""
@@ -56,13 +60,16 @@ class Run:
             path = self._folder(model) / SUMMARY
             document = read_json(path)
             with reading(path):
-                if missing := _SUMMARY_KEYS.difference(document):
+                keys = _SUMMARY_KEYS | (_BLOCK_KEYS if self.spec(model).has_blocks else set())
+                if missing := keys.difference(document):
                     raise ValueError(f"it has no {min(missing)}")
             self._summaries[model] = document
         return self._summaries[model]
 
     def tier(self, model: str) -> Ints:
         """Each node's tier, from 0 at the top, in the order of ``network.labels``."""
+        if "tiers" not in self.summary(model):
+            raise InputError(f"{self.path}: {model} has ranks, but no tiers. See its summary.")
         return np.array([node["tier"] for node in self.summary(model)["nodes"]]) - 1
 
     def to_json(self) -> dict[str, Any]:
@@ -82,10 +89,10 @@ def load_run(path: str | os.PathLike[str]) -> Run:
     if not manifest.finished:
         raise InputError(
             f"{folder}: this run is unfinished: it was stopped, or is still going. "
-            f"To finish it: tsbm fit {quoted(folder)}"
+            f"To finish it: tsbm {manifest.command} {quoted(folder)}"
         )
     run = Run(folder, manifest)
-    tables = [folder / model / name for model in run.models for name in DRAW_FILES]
+    tables = [folder / model / name for model in run.models for name in draw_files(run.spec(model))]
     for table in [folder / name for name in NETWORK_FILES] + tables:
         with open_table(table):
             pass  # opening reads the footer, which a file that was cut short has lost

@@ -13,6 +13,7 @@ from tsbm_cli.networks.reader import load_network
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import MANIFEST, read_manifest
 from tsbm_cli.runs.network_tables import read_network
+from tsbm_cli.runs.trait_tables import TraitDesign, read_traits
 
 
 def open_source(
@@ -39,3 +40,17 @@ def open_source(
         if manifest.status != "starting":
             raise
     return config, load_network(config.data)  # it was stopped before the data were stored
+
+
+def open_traits(config: FitConfig, network: Network, source: Path | None) -> TraitDesign | None:
+    """The traits that a config names, if it has a model for them. A run has its own."""
+    if source is not None and source == config.output_path and is_run(source):
+        manifest = read_manifest(source)
+        if manifest.status != "starting":
+            return read_traits(source, manifest.traits_checksum)
+    if not getattr(config.data, "traits", None) or "ladder" not in config.models:
+        return None
+    from tsbm_cli.networks.traits import load_traits
+    from tsbm_cli.runs.traits import design_traits
+
+    return design_traits(load_traits(config.data, network.labels))

@@ -2,23 +2,73 @@
 
 from typing import Any
 
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.draws import Draws, LadderDraws
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.predictive.ignored_repeats import ignores_repeats
+from tsbm_cli.engine.predictive.repeats import fresh_contests
 from tsbm_cli.engine.samplers.driver import Posterior
+from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.summary import summarise
 from tsbm_cli.networks.network import Network
 
+Document = dict[str, Any]
 
-def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) -> dict[str, Any]:
-    summary = summarise(network.counts, spec, posterior.draws)
+
+def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) -> Document:
+    draws = posterior.draws
+    assert isinstance(draws, Draws | LadderDraws)
+    own = _blocks(network, spec, draws) if isinstance(draws, Draws) else _ladder(network, draws)
+    nodes = own.pop("nodes")
+    for name in draws.scalars.keys() & {"spread", "repeats", "tau0"}:
+        own[name] = interval(draws.scalars[name])
+    if spec.has_repeats:
+        own["repeats"]["fresh_contests"] = fresh_contests(network.counts, draws)
+    return dict(sorted(own.items())) | {
+        "ignores_repeats": ignores_repeats(network.counts, draws),
+        "converged": posterior.convergence.converged,
+        "rhat": posterior.convergence.rhat,
+        "ess": posterior.convergence.ess,
+        "iterations": posterior.iterations,
+        "burn_in": posterior.burn_in,
+        "thin": posterior.thin,
+        "draws": len(draws),
+        "sampling_seconds": posterior.sampling_seconds,
+        "nodes": nodes,
+    }
+
+
+def interval(values: Floats) -> dict[str, float]:
+    """The mean of some draws, and their central 95%."""
+    lower, upper = np.quantile(values, [0.025, 0.975]).tolist()
+    return {
+        "mean": float(np.clip(values.mean(), values.min(), values.max())),
+        "lower": lower,
+        "upper": upper,
+    }
+
+
+def rank_columns(found: Ranks, name: str = "rank") -> dict[str, list[Any]]:
+    return {
+        name: found.mean.round(2).tolist(),
+        f"{name}_lower": found.lower.tolist(),
+        f"{name}_upper": found.upper.tolist(),
+    }
+
+
+def records(columns: dict[str, Any]) -> list[Document]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _blocks(network: Network, spec: ModelSpec, draws: Draws) -> Document:
+    summary = summarise(network.counts, spec, draws)
     columns = {
         "node": network.labels,
         "tier": (summary.tier + 1).tolist(),
         "certainty": summary.certainty.round(4).tolist(),
-        "rank": summary.ranks.mean.round(2).tolist(),
-        "rank_lower": summary.ranks.lower.tolist(),
-        "rank_upper": summary.ranks.upper.tolist(),
     }
-    nodes = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     tiers: list[list[str]] = [[] for _ in range(summary.tier.max() + 1)]
     for i in summary.ranks.mean.argsort(kind="stable").tolist():
         tiers[summary.tier[i]].append(network.labels[i])
@@ -27,13 +77,14 @@ def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) ->
         "tiers": tiers,
         "violation": summary.violation._asdict(),
         "similar_tiers": [[upper + 1, lower + 1] for upper, lower in summary.similar_tiers],
-        "converged": posterior.convergence.converged,
-        "rhat": posterior.convergence.rhat,
-        "ess": posterior.convergence.ess,
-        "iterations": posterior.iterations,
-        "burn_in": posterior.burn_in,
-        "thin": posterior.thin,
-        "draws": len(posterior.draws),
-        "sampling_seconds": posterior.sampling_seconds,
-        "nodes": nodes,
+        "nodes": records(columns | rank_columns(summary.ranks)),
     }
+
+
+def _ladder(network: Network, draws: LadderDraws) -> Document:
+    centred = draws.score - draws.score.mean(axis=1, keepdims=True)
+    scores = centred.mean(axis=0), *np.quantile(centred, [0.025, 0.975], axis=0)
+    columns = {"node": network.labels} | rank_columns(ranks(draws.position))
+    for key, values in zip(("score", "score_lower", "score_upper"), scores, strict=True):
+        columns[key] = values.round(4).tolist()
+    return {"nodes": records(columns)}

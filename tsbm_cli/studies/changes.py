@@ -19,6 +19,7 @@ def _settings(config: StudyConfig) -> dict[str, Any]:
     return {
         "models": _listed(config.models),
         "volume": config.volume,
+        "repeats": config.repeats,
         **{f"prior.{key}": value for key, value in config.prior},
         **{f"sampler.{key}": "auto" if value is None else value for key, value in sampler.items()},
         **{f"grid.{key}": value for key, value in grid},

@@ -7,9 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.studies.fitting import run_task
-from tsbm_cli.studies.outcome import Outcome
-from tsbm_cli.studies.tasks import Task
+from tsbm_cli.studies.work import STUDY, Work
 
 CONNECT_SECONDS = 10
 
@@ -42,15 +40,15 @@ def connected(address: str) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    tasks: Sequence[Task], client: Any, tell: Callable[[str], None]
-) -> Generator[tuple[Task, Outcome]]:
+    tasks: Sequence[Any], client: Any, tell: Callable[[str], None], work: Work = STUDY
+) -> Generator[tuple[Any, Any]]:
     """Each task's outcome as it finishes. Dask gives a lost worker's tasks to the others."""
     from distributed import as_completed
 
     if not client.nthreads():
         tell("The cluster has no workers yet. The fits start when one joins.")
     # Not pure: an outcome that the cluster still holds, a failure perhaps, is not reused.
-    waiting = dict(zip(client.map(run_task, tasks, pure=False), tasks, strict=True))
+    waiting = dict(zip(client.map(work.run, tasks, pure=False), tasks, strict=True))
     for future in as_completed(waiting, loop=client.loop):
         task = waiting.pop(future)
         try:
@@ -62,6 +60,6 @@ def run_on_cluster(
                     "are saved: run the command again, with or without --scheduler."
                 ) from error
             # Such as a task on which one worker after another died.
-            outcome = Outcome.failure(task, f"{type(error).__name__}: {error}")
+            outcome = work.failure(task, f"{type(error).__name__}: {error}")
         future.release()
         yield task, outcome

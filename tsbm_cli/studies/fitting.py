@@ -7,17 +7,20 @@ import math
 from dataclasses import replace
 
 from tsbm_cli import __version__
+from tsbm_cli.config.models import ExperimentConfig
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.samplers.schedule import Scheduler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.summaries.partition import estimate_tiers, variation_of_information
+from tsbm_cli.engine.summaries.partition import variation_of_information
 from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
 from tsbm_cli.engine.summaries.summary import BlockCount, count_blocks, violation
+from tsbm_cli.engine.summaries.tiers import estimate_tiers
 from tsbm_cli.studies.outcome import Outcome, Row
 from tsbm_cli.studies.tasks import Task
 
@@ -39,16 +42,17 @@ def run_task(task: Task) -> Outcome:
         return Outcome.failure(task, f"{type(error).__name__}: {error}")
 
 
-def kernels_are_cached(config: StudyConfig) -> bool:
+def kernels_are_cached(config: ExperimentConfig) -> bool:
     settings = config.sampler.to_settings()
-    return load_method(_TOY, config.spec(config.models[0]), settings).is_compiled()
+    return all(load_method(_TOY, config.spec(m), settings).is_compiled() for m in config.models)
 
 
-def compile_kernels(config: StudyConfig) -> None:
+def compile_kernels(config: ExperimentConfig) -> None:
     """Run each model for a moment, so that its kernels are compiled and cached."""
     settings = replace(config.sampler.to_settings(), iterations=20, burn_in=None, thin=None)
     for spec in map(config.spec, config.models):
-        estimate_tiers(_TOY, spec, sample(_TOY, spec, settings).draws)
+        if isinstance(draws := sample(_TOY, spec, settings).draws, Draws):
+            estimate_tiers(_TOY, spec, draws)
 
 
 def _fit(task: Task) -> Outcome:
@@ -56,6 +60,7 @@ def _fit(task: Task) -> Outcome:
     counts, truth = task.case.draw(config)
     seed = task.case.seed(config.sampler.seed, task.model)
     posterior = sample(counts, spec, _capped(counts, spec, config, seed))
+    assert isinstance(posterior.draws, Draws)
     tier = estimate_tiers(counts, spec, posterior.draws)
     vi = variation_of_information(tier, truth.block)
     scores = leave_one_out(counts, posterior.draws.thinned(PSIS_DRAWS))

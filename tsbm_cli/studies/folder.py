@@ -26,7 +26,7 @@ from tsbm_cli.studies.aggregates import SCENARIO, average_rows
 from tsbm_cli.studies.outcome import SCHEMA, Outcome, Row
 from tsbm_cli.studies.tasks import Task, list_tasks
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks some config keys, and opens with their defaults
 MANIFEST = "study.json"
 RESULTS = "results.parquet"
 FITS = "fits"

@@ -15,9 +15,8 @@ from queue import SimpleQueue
 from threading import Lock
 from typing import Any
 
-from tsbm_cli.studies.fitting import compile_kernels, kernels_are_cached, run_task
-from tsbm_cli.studies.outcome import Outcome
-from tsbm_cli.studies.tasks import Task
+from tsbm_cli.studies.fitting import compile_kernels, kernels_are_cached
+from tsbm_cli.studies.work import STUDY, Work
 
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -25,20 +24,20 @@ _ONE_THREAD = dict.fromkeys(
 
 
 def run_locally(
-    tasks: Sequence[Task], jobs: int, tell: Callable[[str], None]
-) -> Generator[tuple[Task, Outcome]]:
+    tasks: Sequence[Any], jobs: int, tell: Callable[[str], None], work: Work = STUDY
+) -> Generator[tuple[Any, Any]]:
     """Each task's outcome as it finishes. Closing the generator ends the workers."""
     workers = [Worker() for _ in range(min(jobs, len(tasks)))]
     idle: SimpleQueue[Worker] = SimpleQueue()
     for worker in workers:
         idle.put(worker)
 
-    def run(task: Task) -> tuple[Task, Outcome]:
+    def run(task: Any) -> tuple[Any, Any]:
         worker = idle.get()
         try:
-            return task, worker.call(run_task, task)
+            return task, worker.call(work.run, task)
         except ChildProcessError as error:
-            return task, Outcome.failure(task, str(error))
+            return task, work.failure(task, str(error))
         finally:
             idle.put(worker)
 

@@ -1,9 +1,8 @@
 """Running a study: start or resume it, and save each fit as it arrives."""
 
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from functools import partial
 from pathlib import Path
 
 from tsbm_cli.config.study import StudyConfig
@@ -11,7 +10,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.runs.folder import remove_derived
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.studies.changes import describe_changes
-from tsbm_cli.studies.cluster import connected, run_on_cluster
+from tsbm_cli.studies.executors import Executor, executor
 from tsbm_cli.studies.folder import (
     Study,
     is_study,
@@ -22,12 +21,9 @@ from tsbm_cli.studies.folder import (
     start_study,
     write_results,
 )
-from tsbm_cli.studies.local import run_locally
-from tsbm_cli.studies.outcome import Outcome
 from tsbm_cli.studies.results import Results
 from tsbm_cli.studies.tasks import Task, list_tasks
-
-Executor = Callable[[Sequence[Task]], Generator[tuple[Task, Outcome]]]
+from tsbm_cli.studies.work import STUDY
 
 _REFRESH_SECONDS = 5
 
@@ -45,16 +41,18 @@ def run_study(
     ``progress`` gets (done, total) over the fits of this call, and ``tell`` gets notes for
     the user. Fits that fail raise nothing: they are in the study's ``failures``.
     """
+    if "ladder" in (*config.models, *config.grid.generators):
+        raise InputError(
+            "A study measures how well blocks are recovered, and a ladder has none. Leave it out, "
+            "or draw one network without --grid: tsbm simulate --generator ladder"
+        )
     folder = config.output_path
     _check_folder(folder, config, overwrite)
     if not overwrite and (study := _finished(folder)):
         tell(f"{folder} is already finished. Add --overwrite to run it again.")
         return study
     with ExitStack() as stack:
-        execute: Executor = partial(run_locally, jobs=jobs, tell=tell)
-        if scheduler is not None:  # First, so that a wrong address changes nothing on disk.
-            client = stack.enter_context(connected(scheduler))
-            execute = partial(run_on_cluster, client=client, tell=tell)
+        execute = stack.enter_context(executor(STUDY, jobs, scheduler, tell))
         stack.enter_context(locked(folder))
         _check_folder(folder, config, overwrite)  # Another command may have got in between.
         if overwrite or not is_study(folder):
@@ -66,7 +64,7 @@ def run_study(
 
 def _check_folder(folder: Path, config: StudyConfig, overwrite: bool) -> None:
     if not is_study(folder):
-        _require_empty(folder)
+        require_empty(folder, "study")
     elif not overwrite and (changes := describe_changes(read_config(folder), config)):
         raise InputError(
             f"{folder} holds a study with other settings:\n"
@@ -76,7 +74,7 @@ def _check_folder(folder: Path, config: StudyConfig, overwrite: bool) -> None:
         )
 
 
-def _require_empty(folder: Path) -> None:
+def require_empty(folder: Path, kind: str) -> None:
     try:
         taken = any(not entry.name.startswith(".") for entry in folder.iterdir())
     except FileNotFoundError:
@@ -85,7 +83,7 @@ def _require_empty(folder: Path) -> None:
         raise InputError(f"{folder}: {error.strerror}. Choose another folder with --out.") from None
     if taken:
         raise InputError(
-            f"{folder} is not a study and is not empty, so it is left alone. "
+            f"{folder} is not a {kind} and is not empty, so it is left alone. "
             "Choose another folder with --out."
         )
 

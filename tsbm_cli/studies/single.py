@@ -15,7 +15,7 @@ from tsbm_cli.config.study import AXES, GridConfig, StudyConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.generators import Design, Truth
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.files import replacing, write_text
+from tsbm_cli.runs.files import remove, replacing, write_text
 from tsbm_cli.studies.tasks import Case
 
 FILES = {
@@ -35,13 +35,20 @@ class Simulation:
     case: Case
     counts: Counts
     truth: Truth
+    repeats: float = 0.0
+
+    @property
+    def files(self) -> dict[str, str]:
+        has_blocks = self.truth.score is None
+        return {role: name for role, name in FILES.items() if has_blocks or role != "truth_blocks"}
 
     def to_json(self) -> dict[str, Any]:
         return {
             "path": str(self.path),
-            "files": {role: str(self.path / name) for role, name in FILES.items()},
+            "files": {role: str(self.path / name) for role, name in self.files.items()},
             **vars(self.case),
-            "n_blocks": self.truth.n_blocks,
+            "n_blocks": self.truth.n_blocks if self.truth.score is None else None,
+            "repeats": self.repeats,
             "n_interactions": self.counts.n_interactions,
         }
 
@@ -72,11 +79,15 @@ def write_simulation(config: StudyConfig, case: Case, overwrite: bool = False) -
     labels = pa.array([f"n{node + 1:0{width}}" for node in range(counts.n_nodes)])
     edges = {"winner": labels.take(counts.winner), "loser": labels.take(counts.loser)}
     _write_csv(folder / FILES["network"], edges | {"count": counts.count})
-    _write_csv(
-        folder / FILES["truth"], {"node": labels, "block": truth.block + 1, "eta": truth.eta}
-    )
-    _write_csv(folder / FILES["truth_blocks"], _block_pairs(truth))
-    return Simulation(folder, case, counts, truth)
+    standing: dict[str, Any] = {"block": truth.block + 1}
+    if truth.score is None:
+        _write_csv(folder / FILES["truth_blocks"], _block_pairs(truth))
+    else:
+        standing = {"rank": (-truth.score).argsort().argsort() + 1, "score": truth.score}
+        if overwrite:
+            remove(folder / FILES["truth_blocks"])
+    _write_csv(folder / FILES["truth"], {"node": labels, **standing, "eta": truth.eta})
+    return Simulation(folder, case, counts, truth, config.true_repeats)
 
 
 def _check_folder(folder: Path, overwrite: bool) -> None:
@@ -106,6 +117,10 @@ def _fit_config(config: StudyConfig, case: Case, folder: Path) -> str:
     shared = config.model_dump(
         mode="json", exclude={"name", "output", "grid"}, exclude_defaults=True
     )
+    if config.true_repeats and "repeats" not in config.model_fields_set:
+        shared["repeats"] = "auto"
+    if case.generator == "ladder" and "models" not in config.model_fields_set:
+        shared["models"] = ["ladder"]
     document = {"name": folder_name(f"{folder.resolve().name}-fit"), "data": data, **shared}
     body = yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
     return f"{_HEADING}: {case.name}, seed {config.sampler.seed}.\n{body}"

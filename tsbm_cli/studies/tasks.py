@@ -40,6 +40,9 @@ class Case:
             self.n_nodes,
             kappa_cv=config.grid.kappa_cv,
             prior=config.prior.to_prior(),
+            spread=config.grid.spread,
+            repeats=config.true_repeats,
+            volume=config.volume,
             **{key: value for key, value in settings.items() if value is not None},
         )
         return simulate(design, self.seed(config.sampler.seed, "network"))

@@ -1,15 +1,20 @@
 """A comparison of models in words and in a table."""
 
-import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from tsbm_cli.analysis.comparison import Comparison, Entry
+from tsbm_cli.analysis.verdict import Verdict, decide
 from tsbm_cli.engine.summaries.cycles import Cycles
-from tsbm_cli.runs.comparison import Comparison, Entry
+from tsbm_cli.errors import quoted
 from tsbm_cli.views.console import out, printable
+from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.tables import Column, Table
 
 _USUAL_FOLDS = 10
-_NEARLY_EVEN = 0.4
+SHAPES = {
+    "tiers": "Tiers describe the data better than a smooth ladder does.",
+    "ladder": "A smooth ladder describes the data better than tiers do.",
+}
 
 
 def show_comparison(comparison: Comparison) -> None:
@@ -44,21 +49,10 @@ def comparison_table(comparison: Comparison) -> Table:
 
 
 def verdict(comparison: Comparison) -> str:
-    """Which model predicts best, and what that says about a hierarchy."""
-    best, *others = comparison.entries
-    if not others:
-        return f"{best.title} is the only model here, so there is nothing to compare it with."
-    level = [entry for entry in comparison.entries if entry.score.ties_best]
-    beaten = [entry for entry in others if not entry.score.ties_best]
-    if len(level) > 1:
-        outcome = f"{_titles(level)} tie, within two standard errors of the best"
-        if beaten:
-            outcome += f", and {_titles(beaten)} predict{'s' * (len(beaten) == 1)} worse"
-    else:
-        outcome = f"{best.title} predicts best, by more than two standard errors"
-    if not comparison.reliable:
-        outcome = f"Provisionally, {outcome}"
-    return f"{outcome}. {_meaning(level, beaten, comparison.volume)}".rstrip()
+    """Which model predicts best and what that means, then whether there is a hierarchy."""
+    decided = decide(comparison)
+    sentences = [_outcome(decided), *_meanings(decided, comparison.volume)]
+    return " ".join([*sentences, hierarchy_sentence(comparison.hierarchy)])
 
 
 def cautions(comparison: Comparison) -> list[str]:
@@ -69,7 +63,7 @@ def cautions(comparison: Comparison) -> list[str]:
         counts = ", ".join(f"{entry.title} {entry.pointwise.n_high_k:,}" for entry in strained)
         size = len(comparison.sample)
         messages.append(
-            "PSIS is unreliable here, and tends to be optimistic.\n"
+            "PSIS is unreliable here, so no verdict rests on those models' scores.\n"
             f"Dyads with a high Pareto k, of {size:,}: {counts}."
             + (f"\nSettle it by refitting: {kfold_command(comparison)}" if size > 1 else "")
         )
@@ -80,7 +74,7 @@ def cautions(comparison: Comparison) -> list[str]:
         )
         messages.append(
             f"Some refits did not converge: {counts}.\nThey use the run's sampler settings. "
-            "See if the verdict holds with another --seed, or fit again with more iterations."
+            "No verdict rests on them. Fit again with a higher sampler.max_iterations."
         )
     if unconverged := [entry for entry in entries if not entry.converged]:
         messages.append(
@@ -92,11 +86,12 @@ def cautions(comparison: Comparison) -> list[str]:
 
 def kfold_command(comparison: Comparison) -> str:
     folds = min(_USUAL_FOLDS, len(comparison.sample))
-    return shlex.join(["tsbm", "loo", *map(str, comparison.runs), "--kfold", str(folds)])
+    return f"tsbm loo {' '.join(map(quoted, comparison.runs))} --kfold {folds}"
 
 
 def _legend(comparison: Comparison) -> str:
     sentences = ["Higher ELPD is better; the difference is from the best model."]
+    sentences.append("A difference under 4, or within two standard errors, decides nothing.")
     if comparison.method.folds is None:
         limits = sorted({f"{entry.pointwise.k_threshold:.2f}" for entry in comparison.entries})
         sentences.append(f"High k counts dyads with Pareto k above {' or '.join(limits)}.")
@@ -113,38 +108,35 @@ def _legend(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
-def _meaning(level: Sequence[Entry], beaten: Sequence[Entry], volume: str) -> str:
-    """What it says of the data that the ``level`` models lead and the ``beaten`` ones trail."""
-    ahead = {entry.model for entry in level}
-    behind = {entry.model for entry in beaten} - ahead
-    # An order is best judged by a model that has one.
-    leader = next((entry for entry in level if entry.ordered), level[0])
-    if leader.cycles.n_blocks == 1:
-        return f"{leader.title} finds a single tier, so there is no sign of a hierarchy."
-    if not leader.ordered:
-        missed = "The data have structure that the ordered models do not capture"
-        return f"{missed}{_cycle_evidence(leader.cycles)}." if behind else ""
-    # Ordered models can also lead by being simpler, with tiers that differ only in who meets.
-    if (leader.violation_rate or 0) > _NEARLY_EVEN:
-        return (
-            f"Any hierarchy is weak: {leader.violation_rate:.0%} of the wins between the tiers "
-            f"of {leader.title} go to the lower one."
+def _outcome(decided: Verdict) -> str:
+    ahead, behind = (sorted(side, key=lambda e: e.key) for side in (decided.ahead, decided.behind))
+    if len(ahead) + len(behind) == 1:
+        return f"{ahead[0].title} is the only model here, so there is nothing to compare it with."
+    if not behind:
+        return "This comparison does not show that any model predicts better than another."
+    if len(ahead) == 1:
+        return f"{ahead[0].title} predicts best, by a clear margin."
+    worse = f"{_titles(behind)} predict{'s' * (len(behind) == 1)} clearly worse"
+    return f"{worse}. It does not decide between {_titles(ahead)}."
+
+
+def _meanings(decided: Verdict, volume: str) -> Iterator[str]:
+    best = decided.ahead[0]
+    if decided.order == "hurts":
+        cycles = _cycle_evidence(best.cycles) if best.cycles else ""
+        yield f"The data have structure that the ordered models do not capture{cycles}."
+    elif decided.order == "helps" and best.community_share and volume == "poisson":
+        yield (
+            f"The tiers of {best.title} are largely communities, so its lead may come from who "
+            "meets whom. To compare on wins alone, fit with --set volume=conditioned."
         )
-    if "dcsbm" in ahead:
-        return "The data allow a hierarchy, but assuming one does not clearly improve prediction."
-    if "dcsbm" in behind and leader.community_share and volume == "poisson":
-        return (
-            f"The tiers of {leader.title} are largely communities, so its lead may come from who "
-            "meets whom: to test for a hierarchy, fit with --set volume=conditioned."
-        )
-    kind = ""
-    if "wst" in behind:
-        kind = "the advantage grows with the distance between tiers"
-    elif "sst" in behind:
-        kind = "the advantage does not simply grow with the distance between tiers"
-    if "dcsbm" in behind:
-        return f"The data support a hierarchy{f' in which {kind}' if kind else ''}."
-    return f"If there is a hierarchy, {kind}." if kind else ""
+    elif decided.order == "helps":
+        yield "Blocks in an order predict better than blocks that are free to form cycles."
+    if decided.distance:
+        grows = "grows" if decided.distance == "matters" else "does not simply grow"
+        yield f"The advantage {grows} with the distance between tiers."
+    if decided.shape:
+        yield SHAPES[decided.shape]
 
 
 def _cycle_evidence(cycles: Cycles) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
@@ -18,6 +19,31 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 def printable(text: str) -> str:
     """Users' text with its control characters spelled out, so that none reaches the terminal."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def listed_name(label: str) -> str:
+    """A label among others, which commas part."""
+    return printable(f'"{label}"' if "," in label else label)
+
+
+def say(sentence: str, style: str = "", indent: str = "") -> None:
+    """A result, wrapped between words. Later lines hang under the end of ``indent``."""
+    lines = Text(printable(sentence), style).wrap(out, out.width - len(indent), overflow="fold")
+    for number, line in enumerate(lines):
+        line.rstrip()
+        out.print(Text(" " * len(indent) if number else indent) + line, soft_wrap=True)
+
+
+def show_wrapped(heading: str, names: list[Text]) -> None:
+    """Break lines between names, never inside one."""
+    line = Text.assemble((heading, "bold"), names[0])
+    for name in names[1:]:
+        line.append(",")
+        if line.cell_len + name.cell_len + 2 > out.width:
+            out.print(line, soft_wrap=True)
+            line = Text(" " * (cell_len(heading) - 1))
+        line.append(" ").append(name)
+    out.print(line, soft_wrap=True)
 
 
 def note(message: str) -> None:

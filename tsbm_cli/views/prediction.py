@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ORDERED_MODELS
+from tsbm_cli.engine.model.spec import BLOCK_MODELS, MODEL_TITLES, ORDERED_MODELS
 from tsbm_cli.runs.files import replacing
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.tables import Column, Table, csv_cell
@@ -20,7 +20,9 @@ def show_prediction(prediction: dict[str, Any]) -> None:
             MODEL_TITLES[model],
             _percent(chances["p_win"]),
             f"{_percent(chances['p_win_lower'])} to {_percent(chances['p_win_upper'])}",
-            *(_percent(chances[key]) for key in ("p_above", "p_same_block", "p_below")),
+            _percent(chances["p_above"]),
+            _percent(chances["p_same_block"]) if model in BLOCK_MODELS else None,
+            _percent(chances["p_below"]),
         ]
         for model, chances in models.items()
     ]
@@ -29,6 +31,8 @@ def show_prediction(prediction: dict[str, Any]) -> None:
         f"Wins is the chance that {a} wins their next interaction. Above, same block and below "
         f"are the chances of where {a} stands relative to {b}."
     )
+    if not set(models) <= BLOCK_MODELS.keys():
+        legend += " The ladder has no blocks."
     if set(models) - ORDERED_MODELS:
         legend += " The DC-SBM has no order of its own: its blocks are sorted by strength."
     out.print(printable(f"{a} against {b}"), style="bold")
@@ -51,6 +55,8 @@ def _cells(column: pa.Array) -> list[Any]:
 
 def _record(prediction: dict[str, Any]) -> str:
     won, lost = prediction["a_wins"], prediction["b_wins"]
+    if not prediction["connected"]:
+        return "Their groups never met, so these chances are the models' assumptions, not findings."
     if won is None:
         return "This pair was not observed, so the chances come from their records against others."
     if won + lost == 0:

@@ -9,9 +9,24 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.assembly import plural
-from tsbm_cli.views.console import err, note
+from tsbm_cli.networks.network import Network
+from tsbm_cli.runs.trait_tables import TraitDesign
+from tsbm_cli.views.console import err, note, warn
+from tsbm_cli.views.reading import describe
 
 _LOG_SECONDS = 15
+
+
+def tell_reading(
+    network: Network, traits: TraitDesign | None, quiet: bool, brief: bool = False
+) -> None:
+    """What is about to be fitted, and any doubts about how it was read."""
+    if not quiet:
+        note("\n".join(describe(network)[:1] if brief else describe(network)))
+        for line in traits.notes if traits else ():
+            note(line)
+    for warning in (*network.warnings, *(traits.warnings if traits else ())):
+        warn(warning)
 
 
 @contextmanager
@@ -34,15 +49,17 @@ class _Watcher:
         self._bars = bars
         self._tasks: list[TaskID] = []
         self._model = ""
+        self._told_of_compiling = False
         self._next_line = 0.0
         self._logged: list[int] = []
 
     def update(self, sampling: Sampling) -> None:
         title, total = MODEL_TITLES[sampling.spec.name], sampling.schedule.iterations
+        has_blocks = sampling.spec.has_blocks
         if sampling.spec.name != self._model:
             self._begin(sampling, title)
         for task, history in zip(self._tasks, sampling.histories, strict=True):
-            blocks = f"K = {history.traces[-1][-1, 0]:.0f}" if history.traces else ""
+            blocks = f"K = {history.traces[-1][-1, 0]:.0f}" if history.traces and has_blocks else ""
             self._bars.update(task, completed=history.sweeps, total=total, blocks=blocks)
         if not err.is_interactive:
             self._log(title, _sweeps(sampling), total)
@@ -56,7 +73,8 @@ class _Watcher:
             note(f"{title}: chains at {', '.join(map(str, sweeps))} of {total} sweeps")
 
     def _begin(self, sampling: Sampling, title: str) -> None:
-        if not self._model and not sampling.method.is_compiled():
+        if not self._told_of_compiling and not sampling.method.is_compiled():
+            self._told_of_compiling = True
             note("Compiling the sampler. This takes about half a minute, on the first run only.")
         self._model, self._logged = sampling.spec.name, _sweeps(sampling)
         self._next_line = time.monotonic() + _LOG_SECONDS

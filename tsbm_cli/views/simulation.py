@@ -1,11 +1,11 @@
 """What ``tsbm simulate`` says about a network and about its settings."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
 
 from tsbm_cli.config.study import AXES, GridConfig
+from tsbm_cli.errors import quoted
 from tsbm_cli.studies.single import FILES, Simulation
 from tsbm_cli.studies.tasks import Case
 from tsbm_cli.views.console import note, out, printable
@@ -20,19 +20,23 @@ _CONTENTS = {
 
 def show_simulation(simulation: Simulation) -> None:
     case, counts, n_blocks = simulation.case, simulation.counts, simulation.truth.n_blocks
-    settings = {"kappa": case.kappa, "psi": case.psi}
+    settings = {"kappa": case.kappa, "psi": case.psi, "repeats": simulation.repeats or None}
     design = "".join(f", {key} {value:g}" for key, value in settings.items() if value is not None)
     alone = np.count_nonzero(counts.wins + counts.losses == 0)
+    standing, contents = f"in {n_blocks} block{'s' * (n_blocks > 1)}", _CONTENTS
+    if simulation.truth.score is not None:
+        standing = "on a ladder"
+        contents = _CONTENTS | {"truth": "each node's true rank, score and eta"}
     lines = [
         f"Simulated from {case.generator}{design}.",
-        f"{counts.n_nodes:,} nodes in {n_blocks} block{'s' * (n_blocks > 1)}, "
+        f"{counts.n_nodes:,} nodes {standing}, "
         f"with {counts.n_interactions:,} interaction{'s' * (counts.n_interactions > 1)}."
         + (f" {alone:,} met no one." if alone else ""),
         "",
         f"In {simulation.path}:",
-        *(f"  {name:<18}{_CONTENTS[role]}" for role, name in FILES.items()),
+        *(f"  {name:<18}{contents[role]}" for role, name in simulation.files.items()),
         "",
-        f"Next: tsbm fit {shlex.quote(str(simulation.path / FILES['config']))}",
+        f"Next: tsbm fit {quoted(simulation.path / FILES['config'])}",
     ]
     out.print("\n".join(map(printable, lines)), soft_wrap=True)
 
@@ -49,4 +53,4 @@ def note_unused_settings(grid: GridConfig, case: Case | None = None) -> None:
 
 
 def suggest_report(folder: Path) -> None:
-    note(f"\nFor each scenario's results and box plots: tsbm report {shlex.quote(str(folder))}")
+    note(f"\nFor each scenario's results and box plots: tsbm report {quoted(folder)}")

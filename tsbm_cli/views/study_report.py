@@ -4,13 +4,13 @@ from pathlib import Path
 
 import yaml
 
-from tsbm_cli.runs.files import write_text
 from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.studies.aggregates import group_rows
 from tsbm_cli.studies.folder import Study
 from tsbm_cli.studies.outcome import Row
 from tsbm_cli.views.figures.recovery import MEASURES, recovery_figure
-from tsbm_cli.views.figures.style import save_figure
+from tsbm_cli.views.figures.style import render
 from tsbm_cli.views.report.page import Caution, Listing, Part, Picture, Section, render_page
 from tsbm_cli.views.study_tables import density_table, failure_table, overall_table, scenario_table
 from tsbm_cli.views.tables import Table
@@ -20,14 +20,14 @@ _CAPTION = "A dot is a fit, and a box spans the middle half of a scenario's repl
 
 def write_study_report(study: Study, subtitle: str, warnings: list[str]) -> Path:
     """Returns the page's path."""
-    folder = study.path
-    with locked(folder):
+    outputs = Outputs(study.path)
+    with locked(study.path):
         opening: list[Part] = [Caution(" ".join(warning.splitlines())) for warning in warnings]
         if study.rows:
-            opening.append(_saved(overall_table(study.rows), folder, "overall"))
-            opening.append(_saved(density_table(study.rows), folder, "vi-by-volume"))
+            opening.append(_saved(overall_table(study.rows), outputs, "overall"))
+            opening.append(_saved(density_table(study.rows), outputs, "vi-by-volume"))
         sections = [
-            _generator_section(rows, folder)
+            _generator_section(rows, outputs)
             for rows in group_rows(study.rows, ["generator"]).values()
         ]
         if study.failures:
@@ -35,24 +35,23 @@ def write_study_report(study: Study, subtitle: str, warnings: list[str]) -> Path
         settings = study.config.model_dump(mode="json", exclude={"output"}, exclude_none=True)
         listing = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
         sections.append(Section("Config", [Listing(listing)]))
-        page = folder / "report.html"
-        write_text(page, render_page(study.config.name, subtitle, opening, sections))
-    return page
+        return outputs.add_page(render_page(study.config.name, subtitle, opening, sections))
 
 
-def _generator_section(rows: list[Row], folder: Path) -> Section:
+def _generator_section(rows: list[Row], outputs: Outputs) -> Section:
     generator = rows[0]["generator"]
     parts: list[Part] = []
     for measure, title in MEASURES.items():
         name = f"{measure}-{generator}"
-        png = save_figure(recovery_figure(rows, measure), folder / "figures" / name)
-        parts.append(Picture(name, png, title, _CAPTION))
-    parts.append(_saved(scenario_table(rows), folder, f"scenarios-{generator}"))
+        rendered = render(recovery_figure(rows, measure))
+        outputs.add_figure(name, rendered._asdict())
+        parts.append(Picture(name, rendered.png, title, _CAPTION))
+    parts.append(_saved(scenario_table(rows), outputs, f"scenarios-{generator}"))
     return Section(f"Networks from {generator}", parts)
 
 
-def _saved(table: Table, folder: Path, name: str) -> Table:
+def _saved(table: Table, outputs: Outputs, name: str) -> Table:
     forms = {"csv": table.to_csv(), "tex": table.to_latex(), "md": table.to_markdown()}
     for suffix, text in forms.items():
-        write_text(folder / "tables" / f"{name}.{suffix}", text)
+        outputs.add_table(f"{name}.{suffix}", text)
     return table

@@ -1,40 +1,49 @@
 """A run on the terminal: each model's tiers, top first, and whether to trust them."""
 
+from operator import itemgetter
 from typing import Any
 
-from rich.cells import cell_len
 from rich.text import Text
 
+from tsbm_cli.analysis.hierarchy import find_hierarchy
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
 from tsbm_cli.errors import quoted
 from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.run import Run
-from tsbm_cli.views.console import out, printable, warn
+from tsbm_cli.views.console import listed_name, out, say, show_wrapped, warn
+from tsbm_cli.views.hierarchy import hierarchy_sentence
 
 _MEANINGS = {
     "sst": "a hierarchy in which the advantage grows with the gap",
     "wst": "a hierarchy in which higher tiers tend to win",
     "dcsbm": "groups with no order assumed, listed by strength",
+    "ladder": "a hierarchy in which each node has a score of its own",
 }
+_UNFOUNDED = "this model always gives an order, but this one may be chance"
 _SURE = 0.9
 _MAX_NAMES = 40  # a tier; on a larger network, a quarter of that
 _SMALL = 300
 
 
 def show_run(run: Run) -> None:
+    hierarchy = find_hierarchy(run.network.counts)
     for model in run.models:
-        _show_model(model, run.summary(model), run)
+        founded = hierarchy.found or not run.spec(model).ordered
+        meaning = _MEANINGS[model] if founded else _UNFOUNDED
+        out.print(Text.assemble((MODEL_TITLES[model], "bold cyan"), f": {meaning}"))
+        _show_model(run.summary(model), run)
     nodes = (node for model in run.models for node in run.summary(model)["nodes"])
-    if any(node["certainty"] < _SURE for node in nodes):
-        _say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
-    if advice := volume_advice(run):
-        _say(advice)
+    if any(node.get("certainty", 1) < _SURE for node in nodes):
+        say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
+    say(hierarchy_sentence(hierarchy), "" if hierarchy.found else "yellow")
+    for advice in filter(None, (volume_advice(run), repeats_advice(run))):
+        say(advice)
 
 
 def warn_if_unconverged(run: Run) -> None:
     if failed := [MODEL_TITLES[m] for m in run.models if not run.summary(m)["converged"]]:
-        warn(f"{', '.join(failed)} did not converge. Add sweeps with: {_extend_command(run)}")
+        warn(f"{', '.join(failed)} did not converge. Add sweeps with: {extend_command(run)}")
 
 
 def convergence_sentence(summary: dict[str, Any], run: Run) -> str:
@@ -50,15 +59,15 @@ def convergence_sentence(summary: dict[str, Any], run: Run) -> str:
             return f"Converged after {sweeps}: {evidence}."
         evidence += f" (wanted: at most {MAX_RHAT}, at least {MIN_ESS})"
     return (
-        f"Not converged after {sweeps}: {evidence}. These tiers may change. "
-        f"Add sweeps with: {_extend_command(run)}"
+        f"Not converged after {sweeps}: {evidence}. The results may change. "
+        f"Add sweeps with: {extend_command(run)}"
     )
 
 
 def volume_advice(run: Run) -> str:
     """Points to conditioned volume if some ordered model's tiers are about who meets whom."""
     for model in run.models:
-        pairs = run.summary(model)["similar_tiers"]
+        pairs = run.summary(model).get("similar_tiers")
         if pairs and run.spec(model).ordered:
             listed = ", ".join(f"{upper} and {lower}" for upper, lower in pairs[:3])
             more = ", among others," if len(pairs) > 3 else ""
@@ -69,13 +78,69 @@ def volume_advice(run: Run) -> str:
     return ""
 
 
-def _extend_command(run: Run) -> str:
+def repeats_advice(run: Run) -> str:
+    """Says so if the data show repeats that the fit ignores."""
+    misled = [model for model in run.models if run.summary(model).get("ignores_repeats")]
+    if not misled:
+        return ""
+    has_tiers = any(run.spec(model).has_blocks for model in misled)
+    harm = "tiers are too many and too sure" if has_tiers else "ranks are too sure"
+    return (
+        f"Pairs repeat their outcomes, but this fit counts every interaction as fresh evidence, "
+        f"so its {harm}. Allow for repeats with --set repeats=auto, or with: "
+        f"tsbm rank {quoted(run.path)}"
+    )
+
+
+def parameter_sentences(summary: dict[str, Any], n_interactions: int) -> list[str]:
+    """What a model learned besides who stands where."""
+    sentences = []
+    if spread := summary.get("spread"):
+        sentences.append(f"Spread of the scores, in log-odds: {_estimate(spread, 1)}.")
+    if tau0 := summary.get("tau0"):
+        sentences.append(f"Steepness tau0: {_estimate(tau0, 1)}.")
+    if repeats := summary.get("repeats"):
+        sentences.append(
+            f"Repeats: rho {_estimate(repeats, 2)}. The {plural(n_interactions, 'interaction')} "
+            f"are worth about {plural(round(repeats['fresh_contests']), 'fresh contest')}."
+        )
+    return sentences
+
+
+def _estimate(found: dict[str, float], digits: int) -> str:
+    mean, lower, upper = (f"{found[key]:,.{digits}f}" for key in ("mean", "lower", "upper"))
+    return mean if found["lower"] == found["upper"] else f"{mean} ({lower} to {upper})"
+
+
+def extend_command(run: Run) -> str:
     sweeps = max(1000, *(run.summary(model)["iterations"] for model in run.models))
-    return f"tsbm fit {quoted(run.path)} --extend {sweeps}"
+    return f"tsbm {run.command} {quoted(run.path)} --extend {sweeps}"
 
 
-def _show_model(model: str, summary: dict[str, Any], run: Run) -> None:
-    out.print(Text.assemble((MODEL_TITLES[model], "bold cyan"), f": {_MEANINGS[model]}"))
+def _show_model(summary: dict[str, Any], run: Run) -> None:
+    (_show_tiers if "tiers" in summary else _show_ranks)(summary)
+    for sentence in parameter_sentences(summary, run.network.n_interactions):
+        say(sentence)
+    say(convergence_sentence(summary, run), "" if summary["converged"] else "yellow")
+    out.print()
+
+
+def _show_ranks(summary: dict[str, Any]) -> None:
+    nodes = sorted(summary["nodes"], key=itemgetter("rank"))
+    shown = _MAX_NAMES if len(nodes) <= _SMALL else _MAX_NAMES // 4
+    names = [ranked_name(node) for node in nodes[:shown]]
+    if len(nodes) > shown:
+        names.append(Text(f"and {len(nodes) - shown:,} more", "italic"))
+    show_wrapped("  Top first  ", names)
+    say("After each name: its mean rank, and the 95% interval.", "dim")
+
+
+def ranked_name(node: dict[str, Any], key: str = "rank") -> Text:
+    rank, lower, upper = (node[key + end] for end in ("", "_lower", "_upper"))
+    return Text.assemble(listed_name(node["node"]), (f" ({rank:.1f}; {lower}–{upper})", "dim"))
+
+
+def _show_tiers(summary: dict[str, Any]) -> None:
     certainty = {node["node"]: node["certainty"] for node in summary["nodes"]}
     shown = _MAX_NAMES if len(certainty) <= _SMALL else _MAX_NAMES // 4
     tiers = summary["tiers"]
@@ -83,41 +148,20 @@ def _show_model(model: str, summary: dict[str, Any], run: Run) -> None:
         names = [_name(label, certainty[label]) for label in labels[:shown]]
         if len(labels) > shown:
             names.append(Text(f"and {len(labels) - shown:,} more", "italic"))
-        _show_wrapped(f"  Tier {number:>{len(str(len(tiers)))}}  ", names)
+        show_wrapped(f"  Tier {number:>{len(str(len(tiers)))}}  ", names)
     blocks, violation = summary["n_blocks"], summary["violation"]
-    _say(f"Blocks: {blocks['mean']:.1f} (95% interval {blocks['lower']} to {blocks['upper']}).")
+    say(f"Blocks: {blocks['mean']:.1f} (95% interval {blocks['lower']} to {blocks['upper']}).")
     if len(tiers) == 1:
-        _say("One tier: this model finds no clear hierarchy.")
+        say("One tier: this model does not tell the nodes apart.")
     elif violation["rate"] is None:
-        _say("The tiers never met, so their order is not known.")
+        say("The tiers never met, so their order is not known.")
     else:
-        _say(
+        say(
             f"Violation rate: {violation['rate']:.1%} ({violation['backward']:,} of "
             f"{violation['cross']:,} interactions between tiers run upwards)."
         )
-    _say(convergence_sentence(summary, run), "" if summary["converged"] else "yellow")
-    out.print()
 
 
 def _name(label: str, certainty: float) -> Text:
     doubt = f" ({int(100 * certainty)}%)" if certainty < _SURE else ""
-    name = f'"{label}"' if "," in label else label  # commas part the names
-    return Text.assemble(printable(name), (doubt, "dim"))
-
-
-def _show_wrapped(heading: str, names: list[Text]) -> None:
-    """Break lines between names, never inside one."""
-    line = Text.assemble((heading, "bold"), names[0])
-    for name in names[1:]:
-        line.append(",")
-        if line.cell_len + name.cell_len + 2 > out.width:
-            out.print(line, soft_wrap=True)
-            line = Text(" " * (cell_len(heading) - 1))
-        line.append(" ").append(name)
-    out.print(line, soft_wrap=True)
-
-
-def _say(sentence: str, style: str = "") -> None:
-    for line in Text(printable(sentence), style).wrap(out, out.width, overflow="fold"):
-        line.rstrip()
-        out.print(line, soft_wrap=True)
+    return Text.assemble(listed_name(label), (doubt, "dim"))

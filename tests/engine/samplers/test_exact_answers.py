@@ -16,6 +16,8 @@ from tests.helpers import (
 )
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.engine.predictive.dyads import choose_dyads
+from tsbm_cli.engine.predictive.pointwise import log_likelihoods
 from tsbm_cli.engine.samplers.collapsed.sweep import Mix
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.methods import load_method
@@ -34,6 +36,21 @@ def test_matches_the_enumerated_posterior(case):
     draws = long_run(counts, spec, 400_000 if counts.n_nodes == 5 else 100_000).draws
     found = partition_frequencies(draws.block, spec.ordered)
     assert total_variation(found, case["posterior"]) < 0.015
+
+
+@pytest.mark.parametrize(
+    "case", oracle_cases("repeats"), ids=lambda case: f"{case_id(case)}-{case['volume']}"
+)
+def test_matches_the_enumerated_posterior_with_repeats(case):
+    counts, spec = case_problem(case)
+    draws = long_run(counts, spec, 100_000).draws
+    found = partition_frequencies(draws.block, spec.ordered)
+    assert total_variation(found, case["posterior"]) < 0.015
+    assert draws.repeats.mean() == pytest.approx(case["mean_repeats"], abs=0.01)
+    some = draws.thinned(50)
+    dyads = choose_dyads(counts, spec.has_volume).dyads
+    total = np.concatenate(list(log_likelihoods(some, dyads))).sum(axis=0)
+    np.testing.assert_allclose(some.log_likelihood, total, atol=1e-7)
 
 
 @pytest.mark.parametrize(

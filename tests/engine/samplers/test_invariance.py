@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests.engine.samplers import joint
+from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
 from tsbm_cli.engine.samplers.collapsed.sweep import Mix
@@ -28,7 +29,10 @@ MOVES = {
     "swap": Mix(order_rounds=1, swaps=6),
     "block scale": Mix(block_scales=1),
     "node scan": Mix(node_scans=2),
+    "steepness": Mix(steepness_steps=2),
+    "repeats": Mix(repeat_steps=3),
 }
+LEARNING = joint.PRIOR._replace(tau0="auto")
 
 
 def moves_of(spec):
@@ -38,6 +42,8 @@ def moves_of(spec):
         if (spec.ordered or not mix.order_rounds)
         and (spec.has_volume or not mix.block_scales)
         and (spec.name == "sst" or not mix.refit_share)
+        and (spec.learns_tau0 or not mix.steepness_steps)
+        and (spec.learns_repeats or not mix.repeat_steps)
     }
 
 
@@ -82,6 +88,30 @@ def test_each_move_keeps_the_posterior(model, volume):
 
 
 @pytest.mark.parametrize(
+    ("model", "volume"), [("sst", "poisson"), ("sst", "conditioned"), ("dcsbm", "poisson")]
+)
+def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
+    """With repeats, every sweep also redraws the fresh contests."""
+    spec = ModelSpec(model, LEARNING, volume, "auto")
+    moves = {
+        name: mix
+        for name, mix in moves_of(spec).items()
+        if name in ("rates", "steepness", "repeats")
+    }
+    everything = choose_mix(Counts.from_matrix(np.full((joint.N_NODES,) * 2, 2)), spec)
+    scores = shifts(spec, spec, moves | {"all": everything}, 1500)
+    assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
+    assert ("repeats", "repeats") in scores
+    assert (("steepness", "log tau0") in scores) == (model == "sst")
+
+
+def test_the_harness_notices_a_wrong_prior_on_repeats():
+    truth = ModelSpec("sst", joint.PRIOR, "conditioned", 0.7)
+    fitted = ModelSpec("sst", joint.PRIOR, "conditioned", "auto")
+    assert shifts(truth, fitted, {"repeats": MOVES["repeats"]}, 500)["repeats", "repeats"] < -LIMIT
+
+
+@pytest.mark.parametrize(
     ("move", "wrong"),
     [("split-merge", {"concentration": 2.2}), ("block scale", {"b_eta": 1.9})],
 )
@@ -103,7 +133,7 @@ def test_alternating_sweeps_and_new_data_keeps_the_prior(model):
         stepper.use(counts)
         state, _ = stepper.step(state, choose_mix(counts, spec), sweeps=1)
         chained.append(joint.features(spec, state))
-    for key in direct[0]:
+    for key in direct[0].keys() - {"log tau0", "repeats"}:
         expected, trace = (
             np.array([row[key] for row in rows], float) for rows in (direct, chained)
         )

@@ -16,7 +16,7 @@ from scipy.special import expit, log_ndtr, ndtri_exp
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import MODEL_TITLES, Prior
+from tsbm_cli.engine.model.spec import AUTO, BLOCK_MODELS, MEDIAN_SPREAD, Prior
 from tsbm_cli.errors import InputError
 
 PSI_SPREAD = 0.3
@@ -33,6 +33,7 @@ class Truth(NamedTuple):
     eta: Floats  # (n,)
     kappa: Floats  # (K, K), symmetric
     psi: Floats  # (K, K), antisymmetric
+    score: Floats | None = None  # (n,), on a ladder, whose nodes are all in one block
 
     @property
     def n_blocks(self) -> int:
@@ -55,18 +56,29 @@ class Design:
     psi: float = 1.3
     kappa_cv: float = 0.6  # wst and sst; at 0, blocks differ only in who wins
     prior: Prior = Prior()
+    spread: float = MEDIAN_SPREAD  # ladder
+    repeats: float = 0.0
+    volume: str = "poisson"  # which kind of repeats; a ladder's are always conditioned
 
 
 def simulate(design: Design, seed: int | Sequence[int] | Generator) -> tuple[Counts, Truth]:
     rng = np.random.default_rng(seed)
     truth = GENERATORS[design.generator](design, rng)
-    return draw_counts(truth, rng), truth
+    if truth.score is None and (design.volume == "poisson" or not design.repeats):
+        return draw_counts(truth, rng, design.repeats), truth
+    meetings = draw_counts(truth, rng)
+    a, b = meetings.met[:2]
+    log_odds = truth.psi[truth.block[a], truth.block[b]]
+    if truth.score is not None:
+        log_odds = truth.score[a] - truth.score[b]
+    return redraw_winners(meetings, log_odds, design.repeats, rng), truth
 
 
-def draw_counts(truth: Truth, rng: Generator) -> Counts:
+def draw_counts(truth: Truth, rng: Generator, repeats: float = 0.0) -> Counts:
     """A_ij ~ Poisson(eta_i eta_j lambda_kl), in time and memory of the order of the result.
 
-    By Poisson thinning, this is a Poisson total for each dyad, split binomially.
+    By Poisson thinning, this is a Poisson total for each dyad, split binomially. With repeats,
+    those are the fresh contests, and each is seen a Logarithmic(rho) number of times.
     """
     n_nodes = len(truth.block)
     block_eta = np.bincount(truth.block, truth.eta, truth.n_blocks)
@@ -79,12 +91,34 @@ def draw_counts(truth: Truth, rng: Generator) -> Counts:
         )
     if n_nodes**2 <= total:  # The matrix is smaller than the list of interactions.
         rate = truth.rate[np.ix_(truth.block, truth.block)] * np.outer(truth.eta, truth.eta)
+        if repeats:  # a negative binomial, as a mixture of Poissons
+            rate = rng.gamma(rate / -np.log1p(-repeats), repeats / (1 - repeats))
         return Counts.from_matrix(rng.poisson(rate))
     cells = np.repeat(np.arange(expected.size), rng.poisson(expected).ravel())
     winner = _pick_members(truth, cells // truth.n_blocks, rng)
     loser = _pick_members(truth, cells % truth.n_blocks, rng)
     # Dropping the self-loops leaves the other counts as they should be.
-    return Counts.build(n_nodes, winner, loser, np.ones(len(cells), dtype=np.int64))
+    seen = rng.logseries(repeats, len(cells)) if repeats else np.ones(len(cells), dtype=np.int64)
+    return Counts.build(n_nodes, winner, loser, seen)
+
+
+def draw_pair_wins(total: Ints, log_odds: Floats, repeats: float, rng: Generator) -> Ints:
+    """One side's wins: binomial, or beta-binomial with this correlation between outcomes."""
+    chance = expit(log_odds)
+    if repeats > 1e-12:
+        shapes = (np.maximum((1 / repeats - 1) * expit(x), 1e-300) for x in (log_odds, -log_odds))
+        chance = rng.beta(*shapes)
+    return rng.binomial(total, chance)
+
+
+def redraw_winners(counts: Counts, log_odds: Floats, repeats: float, rng: Generator) -> Counts:
+    """The same meetings, with these log-odds for the first node of each of ``counts.met``."""
+    a, b, a_wins, b_wins = counts.met
+    totals = a_wins + b_wins
+    wins = draw_pair_wins(totals, log_odds, repeats, rng)
+    return Counts.build(
+        counts.n_nodes, np.r_[a, b], np.r_[b, a], np.r_[wins, totals - wins], counts.unobserved
+    )
 
 
 def _pick_members(truth: Truth, blocks: Ints, rng: Generator) -> Ints:
@@ -136,6 +170,13 @@ def _cyclic_design(design: Design, rng: Generator) -> Truth:
     return Truth(*_balanced_nodes(design, rng), kappa, psi)
 
 
+def _ladder_design(design: Design, rng: Generator) -> Truth:
+    """Scores ~ N(0, spread^2), and meetings that do not depend on them."""
+    block, eta = np.zeros(design.n_nodes, np.int64), rng.uniform(*ETA_RANGE, design.n_nodes)
+    score = rng.normal(0, design.spread, design.n_nodes)
+    return Truth(block, eta, np.full((1, 1), float(design.kappa)), np.zeros((1, 1)), score)
+
+
 def _prior_draw(model: str, design: Design, rng: Generator) -> Truth:
     """The paper's Algorithm 1, and its counterpart for the DC-SBM."""
     prior = design.prior
@@ -148,7 +189,8 @@ def _prior_draw(model: str, design: Design, rng: Generator) -> Truth:
     if model == "wst":
         psi = _pairwise_psi(prior.mu0, prior.sigma0, n_blocks, rng)
     else:
-        psi = _toeplitz_psi(0.0, prior.tau0, n_blocks, rng)
+        tau0 = rng.lognormal() if prior.tau0 == AUTO else prior.tau0
+        psi = _toeplitz_psi(0.0, tau0, n_blocks, rng)
     return Truth(block, eta, _mirrored(rates), psi)
 
 
@@ -157,7 +199,8 @@ GENERATORS: dict[str, Callable[[Design, Generator], Truth]] = {
     "sst": _sst_design,
     "dcsbm": _dcsbm_design,
     "cyclic": _cyclic_design,
-    **{f"prior_{model}": partial(_prior_draw, model) for model in MODEL_TITLES},
+    "ladder": _ladder_design,
+    **{f"prior_{model}": partial(_prior_draw, model) for model in BLOCK_MODELS},
 }
 
 

@@ -36,7 +36,9 @@ MODEL = np.dtype(
         ("concentration", "f8"),
         ("mu0", "f8"),
         ("sigma0", "f8"),
-        ("tau0", "f8"),
+        ("tau0", "f8"),  # part of the state, if it is learned
+        ("has_repeats", "?"),
+        ("repeat_log_odds", "f8"),  # of rho; likewise
         ("a_eta", "f8"),
         ("b_eta", "f8"),
         ("a_rate", "f8"),

@@ -33,6 +33,19 @@ def gamma(rng: Generator, shape: float, rate: float) -> float:
 
 
 @kernel
+def redraw_scale(rng: Generator, scale: float, median: float, count: int, squares: float) -> float:
+    """A step for the scale of ``count`` centred normals, with log scale ~ N(log median, 1).
+
+    The likelihood alone proposes, so the Metropolis ratio is that of the priors.
+    """
+    if count == 0:
+        return median * math.exp(rng.standard_normal())
+    offer = math.sqrt(max(0.5 * squares, TINY) / gamma(rng, 0.5 * count, 1.0))
+    log_ratio = 0.5 * (math.log(scale / median) ** 2 - math.log(offer / median) ** 2)
+    return offer if log_ratio > -rng.standard_exponential() else scale
+
+
+@kernel
 def index_below(rng: Generator, count: int) -> int:
     return int(rng.random() * count)
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array
-from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws
-from tsbm_cli.engine.model.generators import Truth, draw_counts
+from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.model.generators import Truth, draw_counts, redraw_winners
 
 REPLICATES = 200
 DENSE_NODES = 300  # up to here, every node is checked and triangles are counted densely
@@ -52,7 +51,7 @@ class Checks:
     n_replicates: int
 
 
-def predictive_checks(counts: Counts, draws: Draws, seed: int = 1) -> Checks:
+def predictive_checks(counts: Counts, draws: ModelDraws, seed: int = 1) -> Checks:
     """Draw a network from each of a few hundred draws, and measure them as the data are measured.
 
     With conditioned volume each dyad keeps its total, so only the directions are checked.
@@ -61,7 +60,7 @@ def predictive_checks(counts: Counts, draws: Draws, seed: int = 1) -> Checks:
     nodes = _checked_nodes(counts, rng)
     observed = _among(counts, nodes)
     draws = draws.thinned(REPLICATES)
-    statistics = DIRECTION_STATISTICS if draws.eta is None else STATISTICS
+    statistics = STATISTICS if draws.has_volume else DIRECTION_STATISTICS
     replicates = (_replicate(observed, nodes, draws, draw, rng) for draw in range(len(draws)))
     values = np.array([[measure(each) for measure in statistics.values()] for each in replicates])
     by_name = {
@@ -117,18 +116,18 @@ STATISTICS: Statistics = {
 }
 
 
-def _replicate(observed: Counts, nodes: Ints, draws: Draws, draw: int, rng: Generator) -> Counts:
-    block, psi = draws.block[draw, nodes].astype(np.int64), draws.matrix(draws.psi, draw)
-    if draws.eta is not None and draws.kappa is not None:
-        truth = Truth(block, draws.eta[draw, nodes], draws.matrix(draws.kappa, draw), psi)
-        replicate = draw_counts(truth, rng)
+def _replicate(
+    observed: Counts, nodes: Ints, draws: ModelDraws, draw: int, rng: Generator
+) -> Counts:
+    one = draws.take(np.array([draw]))
+    rho = 0.0 if one.repeats is None else float(one.repeats[0])
+    if isinstance(one, Draws) and one.eta is not None and one.kappa is not None:
+        block = one.block[0, nodes].astype(np.int64)
+        truth = Truth(block, one.eta[0, nodes], one.matrix(one.kappa, 0), one.matrix(one.psi, 0))
+        replicate = draw_counts(truth, rng, rho)
         return replicate.hiding(observed.unobserved) if len(observed.unobserved) else replicate
-    a, b, a_wins, b_wins = observed.met
-    totals = a_wins + b_wins
-    wins = rng.binomial(totals, expit(psi[block[a], block[b]]))
-    return Counts.build(
-        len(nodes), np.r_[a, b], np.r_[b, a], np.r_[wins, totals - wins], observed.unobserved
-    )
+    log_odds = one.log_odds(nodes[observed.met.a], nodes[observed.met.b])[0]
+    return redraw_winners(observed, log_odds, rho, rng)
 
 
 def _checked_nodes(counts: Counts, rng: Generator) -> Ints:

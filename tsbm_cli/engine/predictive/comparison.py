@@ -8,7 +8,8 @@ import numpy as np
 
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 
-_ROUNDING = 1e-6
+# A smaller gap in ELPD decides nothing, and its standard error cannot be trusted (Sivula et al.).
+SMALLEST_GAP = 4.0
 
 
 class Score(NamedTuple):
@@ -27,8 +28,8 @@ class Score(NamedTuple):
 
     @property
     def ties_best(self) -> bool:
-        """Whether the difference is under two standard errors, or has none to judge it by."""
-        return math.isnan(self.se_diff) or -self.elpd_diff < max(2 * self.se_diff, _ROUNDING)
+        """Whether the difference is under 4 or two standard errors, or has none to judge it by."""
+        return math.isnan(self.se_diff) or -self.elpd_diff < max(2 * self.se_diff, SMALLEST_GAP)
 
 
 def compare(models: Mapping[str, Pointwise]) -> dict[str, Score]:

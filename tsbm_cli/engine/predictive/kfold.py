@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts, Dyads
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.draws import Draws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
@@ -90,9 +90,9 @@ def k_fold(
     return Pointwise(sample, elpd, fold=fold, unconverged_refits=unconverged)
 
 
-def _predict(draws: Draws, dyads: Dyads, scale: float) -> tuple[Floats, float]:
+def _predict(draws: ModelDraws, dyads: Dyads, scale: float) -> tuple[Floats, float]:
     """Each dyad's log mean likelihood, and the largest of their errors, by batch means."""
-    if draws.kappa is not None:
+    if isinstance(draws, Draws) and draws.kappa is not None:
         draws = replace(draws, kappa=draws.kappa * scale)
     parts, error = [], 0.0
     for values in log_likelihoods(draws, dyads):

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.counts import Dyads
+from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.predictive.dyads import select
 from tsbm_cli.engine.predictive.pointwise import chunks
+from tsbm_cli.engine.predictive.repeats import log_pair_weight
 
 
 class Chances(NamedTuple):
@@ -21,13 +24,19 @@ class Chances(NamedTuple):
     p_below: Floats
 
 
-def pair_chances(draws: Draws, a: Ints, b: Ints) -> Chances:
-    """Averages over the draws, so that they carry the doubt about the partition."""
-    rho = expit(draws.psi)
-    columns = np.empty((len(Chances._fields), len(a)))
-    for chunk in chunks(len(draws), len(a)):
-        wins = np.sort(rho[draws.cells(a[chunk], b[chunk])].T, axis=1)
-        steps_down = draws.block[:, b[chunk]] - draws.block[:, a[chunk]]
+def pair_chances(draws: ModelDraws, pairs: Dyads) -> Chances:
+    """Averages over the draws. With repeats, a pair's own record sways its next interaction."""
+    columns, position = np.empty((len(Chances._fields), len(pairs.a))), draws.position
+    for chunk in chunks(len(draws), len(pairs.a)):
+        a, b, a_wins, b_wins = select(pairs, chunk)
+        wins = expit(draws.log_odds(a, b))
+        if draws.repeats is not None:
+            total = a_wins + b_wins
+            with np.errstate(divide="ignore"):
+                own_share = expit(np.log(total) - log_pair_weight(draws, a, b))
+            wins += own_share * (a_wins / np.maximum(total, 1) - wins)
+        wins = np.sort(wins.T, axis=1)
+        steps_down = position[:, b] - position[:, a]
         columns[:, chunk] = (
             wins.mean(axis=1),
             *np.quantile(wins, [0.025, 0.975], axis=1),

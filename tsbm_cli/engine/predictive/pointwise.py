@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, log_expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Dyads
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
+from tsbm_cli.engine.predictive.repeats import log_pair_weight, log_rising
 
 # Draws x dyads held at once. Small enough to stay in the processor's cache.
 _CHUNK_CELLS = 2**17
@@ -48,24 +49,28 @@ def chunks(n_draws: int, n_dyads: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, n_dyads, size))
 
 
-def log_likelihoods(draws: Draws, dyads: Dyads) -> Iterator[Floats]:
+def log_likelihoods(draws: ModelDraws, dyads: Dyads) -> Iterator[Floats]:
     """log p(A_ab, A_ba | draw) with its constants, a row a dyad, a chunk of rows at a time.
 
-    With rho = expit(psi) and N = A_ab + A_ba, this is Binomial(A_ab | N, rho), times
-    Poisson(N | eta_a eta_b kappa) when volume is modelled.
+    With N = A_ab + A_ba, this is Binomial(A_ab | N, p), times Poisson(N | eta_a eta_b kappa) when
+    volume is modelled. With repeats, it is a beta-binomial, or two negative binomials.
     """
-    log_rho = -np.logaddexp(0, -draws.psi)
     for chunk in chunks(len(draws), len(dyads.a)):
         a, b, a_wins, b_wins = select(dyads, chunk)
-        total = a_wins + b_wins
-        cells = draws.cells(a, b)
-        # log(1 - rho) = log(rho) - psi
-        values = total * log_rho[cells] - b_wins * draws.psi[cells]
-        values -= gammaln(a_wins + 1) + gammaln(b_wins + 1)
-        if draws.eta is None or draws.kappa is None:
-            values += gammaln(total + 1)
+        total, log_odds, mean = a_wins + b_wins, draws.log_odds(a, b), draws.meetings(a, b)
+        log_win = log_expit(log_odds)
+        log_loss = log_win - log_odds
+        if draws.repeats is None:
+            values = a_wins * log_win + b_wins * log_loss
+            if mean is not None:  # Under a vague prior, a rate can underflow to zero.
+                values += total * np.log(np.maximum(mean, np.finfo(float).tiny))
         else:
-            mean = draws.eta[:, a] * draws.eta[:, b] * draws.kappa[cells]
-            # Under a vague prior, a rate can underflow to zero.
-            values += total * np.log(np.maximum(mean, np.finfo(float).tiny)) - mean
+            weight = log_pair_weight(draws, a, b)
+            values = log_rising(weight + log_win, a_wins) + log_rising(weight + log_loss, b_wins)
+            if mean is None:
+                values -= log_rising(weight, total)
+            else:
+                values += total * np.log(draws.repeats[:, None])
+        values += gammaln(total + 1) if mean is None else -mean
+        values -= gammaln(a_wins + 1) + gammaln(b_wins + 1)
         yield np.ascontiguousarray(values.T)

@@ -5,7 +5,7 @@ from scipy.special import logsumexp
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.predictive.dyads import DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
 
@@ -14,10 +14,10 @@ _SHORTEST_CUT_TAIL = 20  # a tail cut below this by ties gives a k that is mostl
 _ATOM = 5  # this many equal values are a point mass, not a coincidence
 
 
-def leave_one_out(counts: Counts, draws: Draws, sample: DyadSample | None = None) -> Pointwise:
+def leave_one_out(counts: Counts, draws: ModelDraws, sample: DyadSample | None = None) -> Pointwise:
     """Score each dyad of ``sample``: by default, those that ``choose_dyads`` gives."""
     if sample is None:
-        sample = choose_dyads(counts, has_volume=draws.eta is not None)
+        sample = choose_dyads(counts, draws.has_volume)
     parts = [smoothed_elpd(chunk) for chunk in log_likelihoods(draws, sample.dyads)]
     elpd, pareto_k = np.concatenate([np.empty((2, 0)), *parts], axis=1)
     return Pointwise(sample, elpd, pareto_k, k_threshold(len(draws)))

@@ -10,7 +10,7 @@ Snapshot = dict[str, NDArray[Any]]
 
 
 class Batch(NamedTuple):
-    """The output of some sweeps: two traces for all of them, and the state after the kept ones.
+    """A block model's sweeps: traces of all of them, and the state after the kept ones.
 
     The state is laid out as in ``Draws``, but on the sampler's own scale and, for an
     unordered model, in the sampler's own block order. The driver standardises both.
@@ -22,14 +22,16 @@ class Batch(NamedTuple):
     eta: Floats  # (kept, n)
     kappa: Floats
     psi: Floats
+    repeats: Floats  # (sweeps,)
+    tau0: Floats  # (sweeps,)
 
 
 class Chain(Protocol):
     """A chain's path depends on its generator alone: not on how the sweeps are batched,
     which are kept, or whether it was restored from a snapshot on the way."""
 
-    def advance(self, keep: Bools) -> Batch:
-        """Run one sweep for each entry of ``keep``."""
+    def advance(self, keep: Bools) -> Any:
+        """Run one sweep for each entry of ``keep``. The batch has each of ``spec.traces``."""
 
     def snapshot(self) -> Snapshot:
         """Copies of all that the next sweep depends on, but for the generator's state."""

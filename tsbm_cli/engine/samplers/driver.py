@@ -12,17 +12,17 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.draws import LadderDraws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Chain, Snapshot
 from tsbm_cli.engine.samplers.history import History, section
 from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.samplers.schedule import Schedule, Scheduler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.samplers.standardise import standardise
 from tsbm_cli.engine.samplers.threads import Stopped, take_turns
-from tsbm_cli.engine.summaries.convergence import Convergence, diagnose
+from tsbm_cli.engine.summaries.convergence import Convergence, diagnose, slowest_columns
 
 __all__ = ["Posterior", "Sampling", "Stopped", "sample"]
 
@@ -33,7 +33,7 @@ _BATCH_SECONDS = 0.08
 
 @dataclass(frozen=True)
 class Posterior:
-    draws: Draws
+    draws: ModelDraws
     convergence: Convergence
     iterations: int
     burn_in: int
@@ -88,7 +88,7 @@ class Sampling:
             for key, array in history.to_arrays(with_draws).items():
                 yield f"{number}.{key}", array
 
-    def restore(self, arrays: Snapshot, draws: Draws | None = None) -> None:
+    def restore(self, arrays: Snapshot, draws: ModelDraws | None = None) -> None:
         """Go on from ``arrays``. Pass the draws if they were left out of it."""
         schedule = Schedule(**json.loads(str(arrays["schedule"])))
         for number in range(self.settings.chains):
@@ -107,9 +107,10 @@ class Sampling:
 
     def _compile(self) -> bool:
         """Compile on a toy network, so that no chain's CPU time includes it."""
-        method = (self.settings.method, self.spec.ordered)
+        method = (self.settings.method, self.spec.ordered, self.spec.has_blocks)
         if method not in _compiled:
-            toy = load_method(Counts.from_matrix([[0, 2], [1, 0]]), self.spec, self.settings)
+            spec = replace(self.spec, traits=None)
+            toy = load_method(Counts.from_matrix([[0, 2], [1, 0]]), spec, self.settings)
             toy.make_chain(0, np.random.default_rng(0), True).advance(np.ones(2, dtype=bool))
             _compiled.add(method)
         return False
@@ -137,24 +138,15 @@ class Sampling:
         sweep = history.sweeps + 1 + np.arange(size)
         keep = self.schedule.keeps(sweep)
         batch = chain.advance(keep)
-        raw = Draws(
-            np.full(keep.sum(), number),
-            sweep[keep],
-            batch.n_blocks[keep].astype(np.int64),
-            batch.log_likelihood[keep],
-            batch.block,
-            batch.eta,
-            batch.kappa,
-            batch.psi,
-        )
-        kept = (standardise(raw, self.counts, self.spec),) if len(raw) else ()
+        kept = (self.method.collect(batch, number, sweep, keep),) if keep.any() else ()
+        traces = np.column_stack([getattr(batch, name) for name in self.spec.traces])
         seconds = time.thread_time() - began
         self.histories[number] = History(
             history.sweeps + size,
             history.seconds + seconds,
             chain.snapshot(),
             dict(rng.bit_generator.state),
-            (*history.traces, np.column_stack([batch.n_blocks, batch.log_likelihood])),
+            (*history.traces, traces),
             history.draws + kept,
         )
         affordable = int(size * _BATCH_SECONDS / max(seconds, 1e-6))
@@ -166,13 +158,24 @@ class Sampling:
         few = self._scheduler.keeps_few
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
         traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
-        return diagnose({"n_blocks": traces[..., 0], "log_likelihood": traces[..., 1]})
+        named = dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True))
+        return diagnose(named | ({} if few or self.spec.has_blocks else self._node_traces()))
+
+    def _node_traces(self) -> dict[str, Floats]:
+        """A ladder's slowest scores and effects: its traces alone would not see them."""
+        chains = (ModelDraws.concatenate(history.draws) for history in self.histories)
+        ladders = [draws for draws in chains if isinstance(draws, LadderDraws)]
+        score = np.stack([draws.score for draws in ladders])
+        traces = {"score": slowest_columns(score - score.mean(axis=2, keepdims=True))}
+        if effects := [draws.effect for draws in ladders if draws.effect is not None]:
+            traces["effect"] = slowest_columns(np.stack(effects))
+        return traces
 
     def _finish(self, convergence: Convergence) -> Posterior:
         self._live.clear()
         schedule = self.schedule
         return Posterior(
-            Draws.concatenate([part for history in self.histories for part in history.draws]),
+            ModelDraws.concatenate([part for history in self.histories for part in history.draws]),
             convergence,
             schedule.iterations,
             schedule.burn_in,
@@ -181,4 +184,4 @@ class Sampling:
         )
 
 
-_compiled: set[tuple[str, bool]] = set()
+_compiled: set[tuple[str, bool, bool]] = set()

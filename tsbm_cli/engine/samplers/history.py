@@ -1,13 +1,13 @@
 """All that a chain has done so far, as an immutable value that can be saved at any moment."""
 
 import json
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.samplers.chain import Snapshot
 from tsbm_cli.engine.samplers.schedule import Schedule
 
@@ -18,8 +18,8 @@ class History:
     seconds: float = 0.0  # CPU time
     state: Snapshot = field(default_factory=dict)
     generator: dict[str, Any] = field(default_factory=dict)
-    traces: tuple[Floats, ...] = ()  # in parts, a row a sweep: number of blocks, log-likelihood
-    draws: tuple[Draws, ...] = ()  # in parts
+    traces: tuple[Floats, ...] = ()  # in parts, a row a sweep and a column for each spec.traces
+    draws: tuple[ModelDraws, ...] = ()  # in parts
 
     def pruned(self, schedule: Schedule) -> "History":
         """Without the draws that a longer schedule no longer keeps."""
@@ -33,21 +33,26 @@ class History:
         if self.traces:
             arrays["traces"] = np.concatenate(self.traces)
         if self.draws and with_draws:
-            draws = Draws.concatenate(self.draws)
-            columns = {column.name: getattr(draws, column.name) for column in fields(Draws)}
+            columns = ModelDraws.concatenate(self.draws).columns()
             arrays |= {f"draws.{name}": a for name, a in columns.items() if a is not None}
         return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Snapshot) -> "History":
         stored = section(arrays, "draws.")
-        columns: dict[str, Any] = {"eta": None, "kappa": None} | stored
         return cls(
             **json.loads(str(arrays["header"])),
             state=section(arrays, "state."),
             traces=(arrays["traces"],) if "traces" in arrays else (),
-            draws=(Draws(**columns),) if stored else (),
+            draws=(_from_columns(stored),) if stored else (),
         )
+
+
+def _from_columns(stored: dict[str, Any]) -> ModelDraws:
+    if "score" in stored:
+        return LadderDraws(**stored)
+    columns: dict[str, Any] = {"eta": None, "kappa": None} | stored
+    return Draws(**columns)
 
 
 def section(arrays: Snapshot, prefix: str) -> Snapshot:

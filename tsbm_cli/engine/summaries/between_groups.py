@@ -10,6 +10,8 @@ from tsbm_cli.engine.draws import Draws
 
 # With more, a view of every pair of nodes is illegible, and tiers stand in for them.
 MAX_SINGLE_NODES = 120
+_PAIR_DRAWS = 1_000
+_PAIR_CELLS = 20_000_000
 
 
 class WinProbabilities(NamedTuple):
@@ -23,6 +25,11 @@ class WinProbabilities(NamedTuple):
     def favoured(self) -> Bools:
         """Where the whole interval lies above an even chance, rounding apart."""
         return self.lower > 0.5 + 1e-9
+
+
+def enough_for_pairs(draws: Draws, n_groups: int) -> Draws:
+    """As many draws as it pays to use for every pair of groups."""
+    return draws.thinned(max(min(_PAIR_DRAWS, _PAIR_CELLS // n_groups**2), 1))
 
 
 def win_probabilities(group: Ints, draws: Draws) -> WinProbabilities:

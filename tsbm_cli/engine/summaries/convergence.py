@@ -26,12 +26,25 @@ class Convergence:
 
 
 def diagnose(traces: dict[str, Floats]) -> Convergence:
-    """From traces with a row for each chain."""
-    figures = {name: _rhat_and_ess(trace) for name, trace in traces.items()}
+    """From traces with a row for each chain. With a third axis, the worst along it counts."""
+    figures = {}
+    for name, trace in traces.items():
+        each = np.array([_rhat_and_ess(part) for part in np.moveaxis(np.atleast_3d(trace), 2, 0)])
+        figures[name] = float(each[:, 0].max()), float(each[:, 1].min())
     return Convergence(
         rhat={name: pair[0] for name, pair in figures.items()},
         ess={name: pair[1] for name, pair in figures.items()},
     )
+
+
+def slowest_columns(traces: Floats, at_most: int = 4) -> Floats:
+    """Of (chain, draw, column), the columns whose means over stretches of a chain differ most."""
+    n_chains, n_draws, n_columns = traces.shape
+    if n_columns <= at_most or n_draws < _MIN_DRAWS:
+        return traces[..., :at_most]
+    stretches = traces[:, n_draws % _MIN_DRAWS :].reshape(n_chains * _MIN_DRAWS, -1, n_columns)
+    slowness = stretches.mean(axis=1).var(axis=0) / (traces.var(axis=(0, 1)) + 1e-300)
+    return traces[..., np.argsort(slowness)[-at_most:]]
 
 
 def _rhat_and_ess(trace: Floats) -> tuple[float, float]:

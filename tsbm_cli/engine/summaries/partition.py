@@ -1,4 +1,4 @@
-"""Distances between partitions, and the partition that stands for the posterior."""
+"""Distances between partitions, and the order of their blocks by strength."""
 
 import math
 from collections.abc import Iterator
@@ -8,8 +8,6 @@ from scipy.special import xlogy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws
-from tsbm_cli.engine.model.spec import ModelSpec
 
 _CHUNK_CELLS = 2_000_000
 
@@ -55,18 +53,3 @@ def rank_by_strength(counts: Counts, block_draws: Ints) -> Ints:
     """Each block's rank, from 0, by its members' mean share of wins."""
     order = np.argsort(-block_means(block_draws, counts.win_share), axis=1, kind="stable")
     return np.argsort(order, axis=1)
-
-
-def estimate_tiers(counts: Counts, spec: ModelSpec, draws: Draws) -> Ints:
-    """The partition of least expected VI, with 0 on top.
-
-    An ordered model's is one of its draws, in the order most often drawn with it. The DC-SBM's
-    may be any partition, and is put in order of strength.
-    """
-    from tsbm_cli.engine.summaries import minimum_vi
-
-    best = minimum_vi.best_draw(draws.block)
-    if spec.ordered:
-        return minimum_vi.commonest_order(draws.block, best)
-    tier = minimum_vi.improve(draws.block[best], draws.block)
-    return rank_by_strength(counts, tier[None])[0][tier]

@@ -1,7 +1,6 @@
 """Familiar scores to set beside the tiers. A higher score is a stronger node."""
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.sparse import csr_array
 from scipy.special import expit, log_expit
 
@@ -12,14 +11,14 @@ from tsbm_cli.engine.counts import Counts
 BRADLEY_TERRY_PRIOR_SD = 2.5
 
 
-def davids_score(counts: Counts) -> Floats:
+def davids_score(counts: Counts, corrected: bool = True) -> Floats:
     """w + w2 - l - l2, from the chance-corrected shares D_ij = (A_ij + 1/2) / (n_ij + 1).
 
     w and l are the row and column sums of D, w2 = D w and l2 = D'l. A dyad that never
-    met adds nothing.
+    met adds nothing. Without the correction, the shares are A_ij / n_ij.
     """
     a, b, a_wins, b_wins = counts.met
-    share = (a_wins + 0.5) / (a_wins + b_wins + 1)
+    share = (a_wins + corrected / 2) / (a_wins + b_wins + corrected)
     dominance = csr_array(
         (np.concatenate([share, 1 - share]), (np.concatenate([a, b]), np.concatenate([b, a]))),
         shape=(counts.n_nodes, counts.n_nodes),
@@ -30,6 +29,8 @@ def davids_score(counts: Counts) -> Floats:
 
 def bradley_terry(counts: Counts, prior_sd: float = BRADLEY_TERRY_PRIOR_SD) -> Floats:
     """The mode of s, where i beats j with probability expit(s_i - s_j) and s_i ~ N(0, sd^2)."""
+    from scipy.optimize import minimize  # slow to load
+
     n_nodes, precision = counts.n_nodes, prior_sd**-2
     # Each score is measured in its own rough standard error, which speeds up the search.
     unit = ((counts.wins + counts.losses) / 4 + precision) ** -0.5

@@ -1,4 +1,4 @@
-"""What a model's draws say about the tiers and about each node."""
+"""What a block model's draws say about the tiers and about each node."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,8 +9,10 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.summaries.partition import estimate_tiers, overlaps
+from tsbm_cli.engine.summaries.partition import overlaps
+from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.similar_tiers import similar_tiers
+from tsbm_cli.engine.summaries.tiers import estimate_tiers
 
 
 class Violation(NamedTuple):
@@ -28,15 +30,6 @@ class BlockCount(NamedTuple):
     lower: int
     upper: int
     posterior: dict[int, float]
-
-
-class Ranks(NamedTuple):
-    """A block's members share a span of ranks, from 1. ``mean`` averages its middle, and the
-    95% interval runs from its first rank to its last."""
-
-    mean: Floats
-    lower: Ints
-    upper: Ints
 
 
 @dataclass(frozen=True)
@@ -89,16 +82,3 @@ def certainty(tier: Ints, block_draws: Ints) -> Floats:
             partner[draw, tiers] = blocks
         agreed += (partner[:, tier] == chunk).sum(axis=0)
     return agreed / len(block_draws)
-
-
-def ranks(block_draws: Ints) -> Ranks:
-    first, last = np.empty((2, *block_draws.shape), np.int32)
-    for draw, block in enumerate(block_draws):
-        sizes = np.bincount(block)
-        ends = np.cumsum(sizes)
-        first[draw], last[draw] = (ends - sizes + 1)[block], ends[block]
-    return Ranks(
-        (first.mean(axis=0) + last.mean(axis=0)) / 2,
-        np.quantile(first, 0.025, axis=0, method="inverted_cdf", overwrite_input=True),
-        np.quantile(last, 0.975, axis=0, method="inverted_cdf", overwrite_input=True),
-    )

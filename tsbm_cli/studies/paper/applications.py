@@ -1,9 +1,9 @@
 """The rows of the tables on the six real networks."""
 
+from tsbm_cli.analysis.comparing import kfold_comparison
+from tsbm_cli.analysis.comparison import Comparison
 from tsbm_cli.engine.summaries.agony import least_agony
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
-from tsbm_cli.runs.comparing import kfold_comparison
-from tsbm_cli.runs.comparison import Comparison
 from tsbm_cli.runs.run import Run
 from tsbm_cli.studies.aggregates import group_rows
 from tsbm_cli.studies.outcome import Row

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tsbm_cli.analysis.comparing import psis_comparison
+from tsbm_cli.analysis.comparison import Comparison
 from tsbm_cli.config.models import DataConfig, FitConfig
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
-from tsbm_cli.runs.comparing import psis_comparison
-from tsbm_cli.runs.comparison import Comparison
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.run import Run
 from tsbm_cli.studies.aggregates import SCENARIO

@@ -97,7 +97,7 @@ class Plan:
             "concentration": prior.concentration * factors.concentration,
             "b_rate": prior.b_rate * factors.b_scale,
             "sigma0": prior.sigma0 * factors.d_scale,
-            "tau0": prior.tau0 * factors.d_scale,
+            "tau0": prior.to_prior().tau0 * factors.d_scale,
         }
         return self._run(f"{network}_{setting}_prior", prior=scaled, sampler=self._checking)
 

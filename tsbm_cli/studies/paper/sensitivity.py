@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.draws import Draws
-from tsbm_cli.engine.model.spec import ORDERED_MODELS
+from tsbm_cli.engine.draws import Draws, ModelDraws
 from tsbm_cli.engine.summaries.convergence import diagnose
 from tsbm_cli.engine.summaries.partition import variation_of_information
 from tsbm_cli.networks.network import Network
@@ -39,7 +38,7 @@ def convergence(fits: Fits, network: str) -> list[Row]:
             model: run.summary(model)["rhat"] | diagnose(_traces(run.draws(model))).rhat
             for model in run.models
         }
-        for name, models in (("ordered", ORDERED_MODELS), ("dcsbm", ["dcsbm"])):
+        for name, models in (("ordered", ("sst", "wst")), ("dcsbm", ["dcsbm"])):
             largest = {
                 f"rhat_{trace}": np.array([rhats[m][trace] for m in models], dtype=float).max()
                 for trace in rhats["dcsbm"]
@@ -61,8 +60,9 @@ def _runs(fits: Fits, name: str) -> Iterator[tuple[str, Run, Ints | None]]:
         yield setting, fits.run(fits.plan.sensitivity_run(name, setting), network), blocks
 
 
-def _traces(draws: Draws) -> dict[str, Floats]:
+def _traces(draws: ModelDraws) -> dict[str, Floats]:
     """Scalars free of the blocks' labels, with a row for each chain."""
+    assert isinstance(draws, Draws)
     assert draws.eta is not None and draws.kappa is not None
     volume, direction = np.empty((2, len(draws)))
     for draw, block in enumerate(draws.block):

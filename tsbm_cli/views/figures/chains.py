@@ -8,25 +8,32 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from tsbm_cli.analysis.findings import Traces
 from tsbm_cli.engine.model.spec import MODEL_TITLES
-from tsbm_cli.runs.findings import Traces
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.style import MODEL_COLOURS, PALETTE, WIDTH, new_figure
 
 MAX_POINTS = 250  # a chain; more would only thicken the line
+TRACE_TITLES = {
+    "n_blocks": "number of blocks",
+    "log_likelihood": "log-likelihood",
+    "spread": "spread",
+    "repeats": "rho",
+    "tau0": "tau0",
+}
 
 
-def n_blocks_figure(traces: Mapping[str, Traces]) -> Figure:
+def n_blocks_figure(n_blocks: Mapping[str, NDArray[Any]]) -> Figure:
     figure = new_figure(WIDTH, 2.5)
     axes = layout.panel(figure, 0.7, 0.35, WIDTH - 0.9, 1.65)
-    width = 0.8 / len(traces)
-    for index, (model, trace) in enumerate(traces.items()):
-        values, times = np.unique(trace.n_blocks, return_counts=True)
+    width = 0.8 / len(n_blocks)
+    for index, (model, drawn) in enumerate(n_blocks.items()):
+        values, times = np.unique(drawn, return_counts=True)
         places = values - 0.4 + (index + 0.5) * width
         shares = times / times.sum()
         axes.bar(places, shares, width, color=MODEL_COLOURS[model], label=MODEL_TITLES[model])
-    most = max(int(trace.n_blocks.max()) for trace in traces.values())
-    least = min(int(trace.n_blocks.min()) for trace in traces.values())
+    most = max(int(drawn.max()) for drawn in n_blocks.values())
+    least = min(int(drawn.min()) for drawn in n_blocks.values())
     axes.set_xlim(max(least - 2, 0) + 0.4, most + 1.6)
     axes.set_xticks(range(max(least - 1, 1), most + 2, (most - least) // 20 + 1))
     axes.locator_params(axis="y", nbins=4)
@@ -37,16 +44,20 @@ def n_blocks_figure(traces: Mapping[str, Traces]) -> Figure:
 
 
 def traces_figure(traces: Mapping[str, Traces]) -> Figure:
+    panels = [
+        (f"{MODEL_TITLES[model]}: {TRACE_TITLES[name]}", trace, values)
+        for model, trace in traces.items()
+        for name, values in trace.values.items()
+    ]
     pitch = 1.45
-    figure = new_figure(WIDTH, pitch * len(traces) + 0.25)
-    for row, (model, trace) in enumerate(traces.items()):
-        series = {"number of blocks": trace.n_blocks, "log-likelihood": trace.log_likelihood}
-        for column, (name, values) in enumerate(series.items()):
-            axes = layout.panel(figure, 0.45 + 3.85 * column, 0.3 + row * pitch, 2.95, 0.9)
-            axes.set_title(f"{MODEL_TITLES[model]}: {name}")
-            _draw_chains(axes, trace, values)
-            if row == len(traces) - 1:
-                axes.set_xlabel("Sweep")
+    figure = new_figure(WIDTH, pitch * ((len(panels) + 1) // 2) + 0.25)
+    for index, (title, trace, values) in enumerate(panels):
+        row, column = divmod(index, 2)
+        axes = layout.panel(figure, 0.45 + 3.85 * column, 0.3 + row * pitch, 2.95, 0.9)
+        axes.set_title(title)
+        _draw_chains(axes, trace, values)
+        if index >= len(panels) - 2:
+            axes.set_xlabel("Sweep")
     return figure
 
 
@@ -56,8 +67,11 @@ def _draw_chains(axes: Axes, trace: Traces, values: NDArray[Any]) -> None:
         kept = kept[:: (len(kept) - 1) // MAX_POINTS + 1]
         colour, marker = PALETTE[chain % len(PALETTE)], "." if len(kept) == 1 else ""
         axes.plot(trace.sweep[kept], values[kept], color=colour, lw=0.5, alpha=0.8, marker=marker)
-    if np.ptp(values) < 1:
+    whole = values.dtype.kind == "i" or np.ptp(values) > 8
+    if np.ptp(values) < 1e-9:
         axes.set_ylim(values.min() - 1.2, values.max() + 1.2)
-    axes.locator_params(nbins=3, integer=True)
+    axes.locator_params(nbins=3, integer=whole)
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.yaxis.set_major_formatter("{x:,.0f}" if np.abs(values).max() < 1e6 else "{x:.5g}")
+    axes.yaxis.set_major_formatter(
+        "{x:,.0f}" if whole and np.abs(values).max() < 1e6 else "{x:.5g}"
+    )

@@ -13,7 +13,9 @@ from tsbm_cli.views.figures.style import BLUE, GREY, INK, WIDTH, literal, new_fi
 MAX_POINTS = 2_000  # of a big network's scores
 
 
-def rank_figure(ranks: Floats, labels: Sequence[str], tier: Ints, title: str) -> Figure:
+def rank_figure(
+    ranks: Floats, labels: Sequence[str], tier: Ints | None, title: str, band: str = "Tier"
+) -> Figure:
     """All in the order drawn. ``ranks`` has the columns mean, lower and upper."""
     n_rows = len(labels)
     pitch = float(np.clip(8.0 / n_rows, 0.1, 0.16)) if n_rows > 8 else 0.3
@@ -33,7 +35,8 @@ def rank_figure(ranks: Floats, labels: Sequence[str], tier: Ints, title: str) ->
     axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
     axes.set_title(literal(title))
     layout.label_rows(axes, names, size)
-    _mark_tiers(axes, tier, size)
+    if tier is not None:
+        _mark_tiers(axes, tier, size, band)
     return figure
 
 
@@ -60,10 +63,10 @@ def scores_figure(scores: Mapping[str, Floats], tier: Ints, tier_label: str) -> 
     return figure
 
 
-def _mark_tiers(axes: Axes, tier: Ints, size: float) -> None:
+def _mark_tiers(axes: Axes, tier: Ints, size: float, band: str) -> None:
     edges = np.concatenate([[0], np.cumsum(np.bincount(tier))]) - 0.5
     layout.shade_tiers(axes, edges)
     place = axes.get_yaxis_transform()
     for level, middle in enumerate((edges[:-1] + edges[1:]) / 2):
-        name = f"Tier {level + 1}"
+        name = f"{band} {level + 1}"
         axes.text(1.01, middle, name, size=size, color=GREY, va="center", transform=place)

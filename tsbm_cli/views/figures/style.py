@@ -28,7 +28,7 @@ PALE = "#EFF1F4"
 
 FORWARD = BLUE
 BACKWARD = VERMILION
-MODEL_COLOURS = {"sst": BLUE, "wst": GREEN, "dcsbm": ORANGE}
+MODEL_COLOURS = {"sst": BLUE, "wst": GREEN, "dcsbm": ORANGE, "ladder": PURPLE}
 # From always losing, through even, to always winning. Even is grey, so that it shows on white.
 SHARE_COLOURS = LinearSegmentedColormap.from_list("share", [BACKWARD, "#E2E2E2", FORWARD])
 AMOUNT_COLOURS = LinearSegmentedColormap.from_list("amount", ["white", SKY, BLUE, "#06304F"])

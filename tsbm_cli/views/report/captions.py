@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from tsbm_cli.runs.findings import Findings, ModelFindings
+from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
+from tsbm_cli.engine.summaries.between_groups import MAX_SINGLE_NODES
 from tsbm_cli.views.figures.ranks import MAX_POINTS
 from tsbm_cli.views.figures.style import can_draw
 from tsbm_cli.views.report.page import Picture
@@ -29,6 +30,10 @@ CAPTIONS = {
         "Ranks",
         "Each dot is a node's average rank, and its line the ranks that it could plausibly hold. "
         "The model does not order the members of a block, so a line spans at least their ranks.",
+    ),
+    "node-ranks": (
+        "Ranks",
+        "Each dot is a node's average rank, and its line the ranks that it could plausibly hold.",
     ),
     "matrices": (
         "The data and the blocks, in tier order",
@@ -63,6 +68,7 @@ BY_TIER = {
     "ranks": "This network is big, so each row is a tier, with the median of its members.",
     "matrices": "This network is big, so each row and column is a whole tier.",
 }
+TOP_ONLY = f"This network is big, so only the first {MAX_SINGLE_NODES} nodes are drawn."
 WITH_NAMES = ("tiers", "ranks", "matrices")
 
 
@@ -74,6 +80,9 @@ class Gallery:
         self._images = images
 
     def of(self, model: ModelFindings, kind: str) -> list[Picture]:
+        if kind == "ranks" and not isinstance(model, TierFindings):
+            shown = [TOP_ONLY] if self._findings.by_tier else self._notes(kind)
+            return self._picture(f"{model.name}-ranks", "node-ranks", shown)
         notes = self._notes(kind)
         if kind == "win-probability" and model.ordered:
             notes.append(

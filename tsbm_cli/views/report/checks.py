@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tsbm_cli.analysis.findings import Findings, ModelFindings
 from tsbm_cli.engine.predictive.checks import Check
-from tsbm_cli.runs.findings import Findings, ModelFindings
 from tsbm_cli.views.tables import Column, Table
 
 
@@ -20,7 +20,7 @@ STATISTICS = {
     "never_met": Statistic(
         "Dyads that never met",
         "{} of the dyads never met",
-        "Some pairs keep apart for reasons that the blocks miss",
+        "Some pairs keep apart for reasons that the model misses",
         "Meetings are spread over more pairs than the model allows",
     ),
     "spread_of_totals": Statistic(
@@ -40,7 +40,7 @@ STATISTICS = {
     "transitivity": Statistic(
         "Transitive triangles",
         "{} of the triangles are transitive (A over B, B over C, and A over C)",
-        "The order among nodes is stricter than the blocks describe",
+        "The order among nodes is stricter than the model describes",
         "The data have more cycles than the model allows",
     ),
 }

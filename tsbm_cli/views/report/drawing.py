@@ -8,12 +8,23 @@ from queue import SimpleQueue
 
 from matplotlib.figure import Figure
 
+from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.studies.local import Worker
 from tsbm_cli.views.figures.style import Rendered, render
 
 MAX_WORKERS = 3  # each must load Matplotlib first, so more would only idle
 
 Draw = Callable[[], Figure]
+
+
+def save_figures(
+    outputs: Outputs, plans: Iterable[tuple[str, Draw]], jobs: int = 1
+) -> dict[str, bytes]:
+    """Write each figure's files. Returns its PNG, for the page."""
+    figures = draw_all(plans, jobs)
+    for name, rendered in figures.items():
+        outputs.add_figure(name, rendered._asdict())
+    return {name: rendered.png for name, rendered in figures.items()}
 
 
 def draw_all(plans: Iterable[tuple[str, Draw]], jobs: int) -> dict[str, Rendered]:

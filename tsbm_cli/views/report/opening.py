@@ -5,13 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
 from tsbm_cli.engine.summaries.communities import community_share
 from tsbm_cli.networks.assembly import plural
-from tsbm_cli.runs.findings import Findings, ModelFindings
 from tsbm_cli.views.comparison import cautions, verdict
+from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
 from tsbm_cli.views.report.page import Answer, Caution
-from tsbm_cli.views.summary import convergence_sentence, volume_advice
+from tsbm_cli.views.summary import (
+    convergence_sentence,
+    parameter_sentences,
+    repeats_advice,
+    volume_advice,
+)
 
 NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
 MEANINGS = {
@@ -21,24 +27,32 @@ MEANINGS = {
     "margin for each pair of tiers.",
     "dcsbm": "Under the DC-SBM (degree-corrected stochastic block model), any group may beat any "
     "other.",
+    "ladder": "On the ladder, each node has a score, and its chance of winning a fresh contest "
+    "grows smoothly with its lead.",
 }
 _CLOSING_COMMAND = re.compile(r"(.*?(?::|with)) (tsbm .*|--set \w+=\w+)\.?")
 
 
 def answer(findings: Findings) -> Answer:
     model = findings.featured
-    sentences = [
-        f"{MEANINGS[model.name]} {order_sentence(model)}",
-        doubt_sentence(model),
-        f"{verdict_sentence(findings)} {checks_summary(model)}",
-    ]
-    return Answer(headline(model), sentences)
+    sentences = [f"{MEANINGS[model.name]} {order_sentence(model)}".rstrip()]
+    if isinstance(model, TierFindings):
+        sentences.append(doubt_sentence(model))
+    if learned := parameter_sentences(model.summary, findings.counts.n_interactions):
+        sentences.append(" ".join(learned))
+    sentences.append(f"{verdict_sentence(findings)} {checks_summary(model)}")
+    if findings.hierarchy.found:
+        return Answer(headline(model), sentences)
+    warning = f"{hierarchy_reason(findings.hierarchy)} The order below may be chance."
+    return Answer(HEADLINES[findings.hierarchy.finding], [warning, headline(model), *sentences])
 
 
 def headline(model: ModelFindings) -> str:
-    nodes = plural(len(model.tier), "node")
-    if model.n_tiers == 1:
-        found = f"finds no clear hierarchy: its best estimate puts all {nodes} in one tier"
+    nodes = plural(len(model.ranks), "node")
+    if not isinstance(model, TierFindings):
+        found = f"ranks the {nodes}, each by a score of its own"
+    elif model.n_tiers == 1:
+        found = f"puts all {nodes} in one tier"
     elif model.ordered:
         found = f"sorts the {nodes} into {model.n_tiers} ordered tiers"
     else:
@@ -48,9 +62,11 @@ def headline(model: ModelFindings) -> str:
 
 
 def order_sentence(model: ModelFindings) -> str:
+    if not isinstance(model, TierFindings):
+        return ""
     violation = model.summary["violation"]
     if model.n_tiers == 1:
-        share = np.mean(model.traces.n_blocks == 1)
+        share = np.mean(model.traces.values["n_blocks"] == 1)
         return f"The posterior probability of a single block is {share:.0%}."
     if violation["rate"] is None:
         return "The tiers never met, so their order is not known."
@@ -62,7 +78,7 @@ def order_sentence(model: ModelFindings) -> str:
     )
 
 
-def _within_sentence(model: ModelFindings) -> str:
+def _within_sentence(model: TierFindings) -> str:
     within = int(model.between.trace())
     if share := community_share(model.between, model.tier):
         return (
@@ -72,7 +88,7 @@ def _within_sentence(model: ModelFindings) -> str:
     return f"Another {within:,} fell within a tier." if within else "None fell within a tier."
 
 
-def doubt_sentence(model: ModelFindings) -> str:
+def doubt_sentence(model: TierFindings) -> str:
     blocks = model.summary["n_blocks"]
     lower, upper = blocks["lower"], blocks["upper"]
     span = plural(upper, "block") if lower == upper else f"{lower} to {upper} blocks"
@@ -98,8 +114,8 @@ def doubts(findings: Findings) -> list[Caution]:
         if not model.summary["converged"]
     ]
     messages += [f"On the comparison of models: {doubt}" for doubt in comparison_doubts(findings)]
-    messages += [volume_advice(run), *run.network.warnings]
-    return [_caution(message) for message in messages if message]
+    messages += [volume_advice(run), repeats_advice(run), *run.network.warnings]
+    return [caution(message) for message in messages if message]
 
 
 def comparison_doubts(findings: Findings) -> list[str]:
@@ -110,7 +126,7 @@ def comparison_doubts(findings: Findings) -> list[str]:
     return cautions(replace(findings.comparison, entries=entries))
 
 
-def _caution(message: str) -> Caution:
+def caution(message: str) -> Caution:
     text = message.replace("\n", " ")
     parts = _CLOSING_COMMAND.fullmatch(text)
     return Caution(parts[1], parts[2]) if parts else Caution(text)

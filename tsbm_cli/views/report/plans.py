@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
+from tsbm_cli.analysis.comparison import Comparison
+from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.runs.comparison import Comparison
-from tsbm_cli.runs.findings import Findings, ModelFindings
+from tsbm_cli.engine.summaries.between_groups import MAX_SINGLE_NODES
 from tsbm_cli.views.figures.chains import n_blocks_figure, traces_figure
 from tsbm_cli.views.figures.matrices import matrices_figure
 from tsbm_cli.views.figures.network import network_figure
@@ -28,18 +29,24 @@ def figure_plans(findings: Findings) -> Iterator[Plan]:
         for kind, draw in _model_plans(findings, findings.model(name)):
             yield f"{name}-{kind}", draw
     traces = {model.name: model.traces for model in findings.models}
-    yield "n-blocks", partial(n_blocks_figure, traces)
+    if n_blocks := {model.name: model.traces.values["n_blocks"] for model in findings.tiered}:
+        yield "n-blocks", partial(n_blocks_figure, n_blocks)
     yield "traces", partial(traces_figure, traces)
     if checks := applicable(findings):
         titled = {STATISTICS[name].title: by_model for name, by_model in checks.items()}
         shares = {statistic.title: statistic.is_share for statistic in STATISTICS.values()}
         yield "checks", partial(checks_figure, titled, shares)
     yield from _comparison_plans(findings.comparison)
-    yield "scores", _scores_plan(findings, findings.featured)
+    if isinstance(findings.featured, TierFindings):
+        yield "scores", _scores_plan(findings, findings.featured)
 
 
 def _model_plans(findings: Findings, model: ModelFindings) -> Iterator[Plan]:
     labels, title = findings.run.network.labels, model.title
+    if not isinstance(model, TierFindings):
+        top = model.order[:MAX_SINGLE_NODES]
+        yield "ranks", partial(rank_figure, model.ranks[top], [labels[i] for i in top], None, title)
+        return
     yield "tiers", partial(network_figure, findings.counts, labels, {title: model.tier})
     if model.n_tiers > 1:
         yield "forward-share", partial(forward_share_figure, {title: model.between})
@@ -81,7 +88,7 @@ def _comparison_plans(comparison: Comparison | None) -> Iterator[Plan]:
         yield "comparison", partial(comparison_figure, scores, pareto_k)
 
 
-def _scores_plan(findings: Findings, model: ModelFindings) -> Callable[[], Figure]:
+def _scores_plan(findings: Findings, model: TierFindings) -> Callable[[], Figure]:
     scores = {}
     for name, agreement in findings.agreement(model).items():
         suffix = f" (agreement {agreement:.2f})" if np.isfinite(agreement) else ""

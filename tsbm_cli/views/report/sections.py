@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import yaml
 
 from tsbm_cli import __version__
+from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
 from tsbm_cli.networks.assembly import plural
-from tsbm_cli.runs.findings import Findings, ModelFindings
+from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.stored_paths import stored_config
 from tsbm_cli.views.comparison import comparison_table
 from tsbm_cli.views.reading import describe
 from tsbm_cli.views.report import checks, opening, tables
@@ -34,23 +36,26 @@ def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
         Section("Does the model fit", _fit(findings, gallery)),
         Section("Familiar scores", _scores(findings, gallery)),
         *(_other(findings, model, gallery) for model in findings.models if model is not featured),
-        Section("Sampling", [tables.sampler_table(findings), *gallery.shared("traces")]),
-        Section("About this run", _provenance(findings)),
+        Section("Sampling", [tables.sampler_table(run), *gallery.shared("traces")]),
+        Section("About this run", provenance(run)),
     ]
     counts = findings.counts
     subtitle = f"{plural(counts.n_nodes, 'node')}, {plural(counts.n_interactions, 'interaction')}"
     if run.config.volume == "conditioned":
         subtitle += ". Fitted to who wins, given how often each pair met"
     lead: list[Part] = [opening.answer(findings), *opening.doubts(findings)]
-    return render_page(f"Tiers in {run.config.name}", f"{subtitle}.", lead, sections)
+    title = f"{'Tiers' if findings.tiered else 'Ranks'} in {run.config.name}"
+    return render_page(title, f"{subtitle}.", lead, [each for each in sections if each.parts])
 
 
 def _tiers(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[Part]:
+    if not isinstance(model, TierFindings):
+        return [*gallery.of(model, "ranks")]
     return [*gallery.of(model, "tiers"), tables.tiers_table(findings, model)]
 
 
 def _wins(model: ModelFindings, gallery: Gallery) -> list[Part]:
-    if model.n_tiers == 1:
+    if isinstance(model, TierFindings) and model.n_tiers == 1:
         return ["With one tier, there are no wins between tiers to show."]
     return [*gallery.of(model, "forward-share"), *gallery.of(model, "win-probability")]
 
@@ -65,6 +70,8 @@ def _order(findings: Findings) -> list[Part]:
 
 
 def _doubt(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[Part]:
+    if not isinstance(model, TierFindings):
+        return []
     ball = model.ball
     parts: list[Part] = [
         "The model weighs many ways of grouping the nodes into blocks, called draws. The tiers "
@@ -96,8 +103,8 @@ def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
     )
     if len(findings.models) > 1:
         explanation += (
-            f" This page leads with {findings.featured.title}: the best model, or the best "
-            "ordered one that ties with it."
+            f" This page leads with {findings.featured.title}: the first model that is not "
+            "clearly beaten, and an ordered one if possible."
         )
     table = comparison_table(findings.comparison)
     return [*parts, explanation, table, *gallery.shared("comparison")]
@@ -140,9 +147,8 @@ def _other(findings: Findings, model: ModelFindings, gallery: Gallery) -> Sectio
     return Section(f"Under {model.title}", parts)
 
 
-def _provenance(findings: Findings) -> list[Part]:
-    run = findings.run
-    config = run.config.model_dump(mode="json", exclude_none=True)
+def provenance(run: Run) -> list[Part]:
+    config = stored_config(run.config, run.path, exclude_none=True)
     facts = [
         *describe(run.network),
         f"SHA-256 of the data as read: {run.network.checksum}",

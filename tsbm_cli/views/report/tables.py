@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings, members
+from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.cycles import Cycles
-from tsbm_cli.runs.findings import Findings, ModelFindings, members
+from tsbm_cli.runs.run import Run
 from tsbm_cli.views.tables import Column, Table
 
 SCORE_TITLES = {"davids_score": "David's score", "bradley_terry": "Bradley-Terry"}
 MAX_NAMES = 12  # listed for a tier of a big network
-_TRACES = ("n_blocks", "log_likelihood")
 
 
-def tiers_table(findings: Findings, model: ModelFindings) -> Table:
+def tiers_table(findings: Findings, model: TierFindings) -> Table:
     groups = members(findings.run.network.labels, model.tier, model.order)
     columns = [
         Column("Tier", "d"),
@@ -35,7 +36,7 @@ def tiers_table(findings: Findings, model: ModelFindings) -> Table:
     return Table(f"Tiers under {model.title}", columns, rows, note)
 
 
-def ball_table(findings: Findings, model: ModelFindings) -> Table:
+def ball_table(findings: Findings, model: TierFindings) -> Table:
     columns = [Column("Bound"), Column("Blocks", "d"), Column("Distance", ".2f")]
     columns.append(Column("Block sizes, top first" if findings.by_tier else "Blocks, top first"))
     rows = []
@@ -66,7 +67,7 @@ def order_table(findings: Findings) -> Table:
         Column("Share", ".1%", "cyclic_share"),
         Column("Tied pairs", ",d", "tied_pairs"),
     ]
-    rows = [row(model.title, model.summary["violation"], model.cycles) for model in findings.models]
+    rows = [row(model.title, model.summary["violation"], model.cycles) for model in findings.tiered]
     if agony := findings.agony:
         rows.append(row("Agony", agony.violation._asdict(), agony.cycles))
         note = (
@@ -79,25 +80,21 @@ def order_table(findings: Findings) -> Table:
 
 
 def agreement_table(findings: Findings) -> Table:
-    columns = [Column("Tiers"), *(Column(title, ".2f") for title in SCORE_TITLES.values())]
+    columns = [Column("Model"), *(Column(title, ".2f") for title in SCORE_TITLES.values())]
     rows = [(model.title, *findings.agreement(model).values()) for model in findings.models]
     note = "Spearman's rank correlation: 1 is the same order. Members of a tier count as tied."
     return Table("Rank agreement", columns, rows, note)
 
 
-def sampler_table(findings: Findings) -> Table:
+def sampler_table(run: Run) -> Table:
     columns = [Column("Model"), Column("Converged"), Column("Sweeps a chain", ",d")]
-    columns += [Column("Draws", ",d"), Column("R-hat, blocks", ".3f")]
-    columns += [Column("R-hat, log-lik.", ".3f"), Column("ESS, blocks", ",.0f")]
-    columns += [Column("ESS, log-lik.", ",.0f")]
-    rows = [
-        (
-            model.title,
-            *(model.summary[key] for key in ("converged", "iterations", "draws")),
-            *(model.summary[kind][trace] for kind in ("rhat", "ess") for trace in _TRACES),
-        )
-        for model in findings.models
-    ]
+    columns += [Column("Draws", ",d"), Column("Highest R-hat", ".3f"), Column("Lowest ESS", ",.0f")]
+    rows = []
+    for model in run.models:
+        summary = run.summary(model)
+        rhat, ess = (np.array([*summary[kind].values()], float) for kind in ("rhat", "ess"))
+        lengths = (summary[key] for key in ("converged", "iterations", "draws"))
+        rows.append((MODEL_TITLES[model], *lengths, rhat.max(), ess.min()))
     note = "R-hat near 1 means that the chains agree. ESS is the number of effective draws."
     return Table("Convergence", columns, rows, note)
 
@@ -109,9 +106,10 @@ def node_table(
     counts, order = findings.counts, models[0].order[:limit]
     values = {Column("Node", key="node"): np.array(findings.run.network.labels, dtype=object)}
     for model in models:
+        if isinstance(model, TierFindings):
+            values[Column("Tier", "d", f"{model.name}_tier")] = model.tier + 1
+            values[Column("Certainty", ".0%", f"{model.name}_certainty")] = model.certainty
         values |= {
-            Column("Tier", "d", f"{model.name}_tier"): model.tier + 1,
-            Column("Certainty", ".0%", f"{model.name}_certainty"): model.certainty,
             Column("Rank", ",.1f", f"{model.name}_rank"): model.ranks[:, 0],
             Column("From", ",d", f"{model.name}_rank_lower"): model.ranks[:, 1].astype(int),
             Column("To", ",d", f"{model.name}_rank_upper"): model.ranks[:, 2].astype(int),
@@ -123,10 +121,9 @@ def node_table(
     for name, score in findings.scores.items():
         values[Column(SCORE_TITLES[name], "z,.2f", name)] = score
     rows = list(zip(*(column[order].tolist() for column in values.values()), strict=True))
-    note = (
-        "Certainty is the share of draws that put the node in its tier's group. "
-        "From and To bound the 95% interval of its rank."
-    )
+    note = "From and To bound the 95% interval of a node's rank."
+    if isinstance(models[0], TierFindings):
+        note += " Certainty is the share of draws that put it in its tier's group."
     if len(order) < counts.n_nodes:
         note += f" These are the first {len(order):,} of {counts.n_nodes:,} nodes."
     note += " The file tables/nodes.csv has every node under every model."
@@ -144,7 +141,7 @@ def win_probability_table(findings: Findings) -> Table:
             model.between[lower, upper],
             *(values[upper, lower] for values in model.chances),
         )
-        for model in findings.models
+        for model in findings.tiered
         for upper, lower in zip(*np.triu_indices(model.n_tiers, 1), strict=True)
     ]
     return Table("Win probabilities between tiers", [Column(key) for key in keys], rows)

@@ -1,6 +1,6 @@
 """A report on the terminal: the run's summary, then what the report adds to it."""
 
-from tsbm_cli.runs.findings import Findings
+from tsbm_cli.analysis.findings import Findings
 from tsbm_cli.views.comparison import show_comparison
 from tsbm_cli.views.console import out, warn
 from tsbm_cli.views.report.checks import checks_summary

@@ -10,11 +10,11 @@ from tests.helpers import (
     total_variation,
 )
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ModelSpec, Prior
+from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec, Prior
 from tsbm_cli.engine.samplers.paper.chain import make_chain, sweep_cost
 
 POISSON_CASES = [case for case in oracle_cases() if case["volume"] == "poisson"]
-each_model = pytest.mark.parametrize("model", MODEL_TITLES)
+each_model = pytest.mark.parametrize("model", BLOCK_MODELS)
 
 
 def chain_of(counts, spec, seed=1, rescale=False, start=None):

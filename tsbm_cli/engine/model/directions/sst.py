@@ -64,7 +64,7 @@ def nudge_increments(model: Model, blocks: Blocks, rng: Generator) -> None:
     farthest = blocks.n_blocks - 1
     if farthest == 0:
         return
-    _pool_by_distance(blocks)
+    pool_by_distance(blocks)
     for _ in range(4):
         first = 1 + int(farthest * rng.random() ** 2)
         last = first + int((farthest + 1 - first) * rng.random() ** 3)
@@ -76,7 +76,7 @@ def nudge_increments(model: Model, blocks: Blocks, rng: Generator) -> None:
 def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
     """Slice-sample each psi_d between its neighbours, and each delta_d with all psi beyond."""
     farthest = blocks.n_blocks - 1
-    _pool_by_distance(blocks)
+    pool_by_distance(blocks)
     for distance in range(1, farthest + 1):
         _shift(model, blocks, distance, farthest, rng)
         if distance < farthest:
@@ -90,7 +90,7 @@ def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
 
 
 @kernel
-def _pool_by_distance(blocks: Blocks) -> None:
+def pool_by_distance(blocks: Blocks) -> None:
     for distance in range(1, blocks.n_blocks):
         forward = backward = 0
         for upper in range(blocks.n_blocks - distance):

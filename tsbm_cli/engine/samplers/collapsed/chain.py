@@ -9,9 +9,12 @@ from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch, Snapshot
-from tsbm_cli.engine.samplers.collapsed import state
+from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
 from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
 from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
+from tsbm_cli.engine.samplers.starts import starting_repeats
+
+_LEARNED = ("tau0", "repeat_log_odds")
 
 
 def is_compiled() -> bool:
@@ -22,14 +25,25 @@ class CollapsedChain:
     def __init__(
         self, counts: Counts, graph: state.Graph, spec: ModelSpec, rng: Generator, start: Ints
     ) -> None:
-        self.graph, self.rng = graph, rng
+        self.spec, self.rng = spec, rng
+        self.use(counts, graph)
         self.model = state.build_model(spec)
+        self.model["repeat_log_odds"] = starting_repeats(spec, rng)
         self.mix = choose_mix(counts, spec)
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
-        self.log_constant = state.log_likelihood_constant(counts, spec)
         self._recount = True
         self.start_from(start)
+
+    def use(self, counts: Counts, graph: state.Graph) -> None:
+        """Take these data. With repeats the graph holds the fresh contests, so it is copied."""
+        self.graph = graph
+        self.repeated = fresh_contests.find_repeated(counts, graph, self.spec.has_repeats)
+        if self.spec.has_repeats:
+            self.graph = graph._replace(links=graph.links.copy(), degree=graph.degree.copy())
+            count = self.repeated.edges[:, fresh_contests.COUNT]
+            fresh_contests.put_fresh(self.graph, self.repeated, 1 + np.log(count).astype(int))
+        self.log_constant = state.log_likelihood_constant(counts, self.spec)
 
     def start_from(self, block: Ints) -> None:
         """Take this partition, with block 0 on top, and rough values for the rest."""
@@ -59,9 +73,12 @@ class CollapsedChain:
             eta=np.empty((n_kept, n_nodes)),
             kappa=np.empty(cells),
             psi=np.empty(cells),
+            repeats=np.zeros(len(keep)),
+            tau0=np.empty(len(keep)),
         )
         done, filled = run_sweeps(
             self.graph,
+            self.repeated,
             self.model,
             self.nodes,
             self.blocks,
@@ -82,16 +99,21 @@ class CollapsedChain:
             out.eta[:n_kept],
             out.kappa[:filled].copy(),
             out.psi[:filled].copy(),
+            out.repeats[:done],
+            out.tau0[:done],
         )
 
     def snapshot(self) -> Snapshot:
         n_blocks = int(self.blocks["n_blocks"])
-        return {
+        arrays = {
             "block": self.nodes.block.copy(),
             "eta": self.nodes.eta.copy(),
             "order": self.blocks["order"][:n_blocks].copy(),
             "delta": self.blocks["delta"][:n_blocks].copy(),
         }
+        if self.spec.has_repeats:
+            arrays["fresh"] = self.graph.links[self.repeated.edges[:, fresh_contests.WON], 1]
+        return arrays | {name: np.array(self.model[name]) for name in _LEARNED}
 
     def restore(self, snapshot: Snapshot) -> None:
         n_blocks = len(snapshot["order"])
@@ -99,4 +121,8 @@ class CollapsedChain:
         self.blocks["n_blocks"] = n_blocks
         self.blocks["order"][:n_blocks] = snapshot["order"]
         self.blocks["delta"][:n_blocks] = snapshot["delta"]
+        for name in snapshot.keys() & _LEARNED:  # format version 1 has neither
+            self.model[name] = snapshot[name]
+        if "fresh" in snapshot:
+            fresh_contests.put_fresh(self.graph, self.repeated, snapshot["fresh"])
         self._recount = True

@@ -10,7 +10,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.directions.registry import PRIORS
 from tsbm_cli.engine.model.records import MAX_BLOCKS, MODEL, TABLE_SIZE, Model, new_record
-from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 
 
 class Graph(NamedTuple):
@@ -46,6 +46,7 @@ SCRATCH = np.dtype(
         ("by_block", "f8", _ROW),
         ("pressure", "f8", _ROW),
         ("log_rate", "f8", (*_ROW, *_ROW, 2)),
+        ("rate", "f8", (*_ROW, *_ROW)),
         ("profile", "i8", (2, *_ROW, 2)),  # each half's wins and losses against each block
         ("profile_total", "i8", (2,)),
         ("half_size", "i8", (2,)),
@@ -93,8 +94,10 @@ def build_nodes(block: Ints, eta: Floats) -> Nodes:
 
 def build_model(spec: ModelSpec) -> Model:
     model, prior, direction = new_record(MODEL), spec.prior, PRIORS[spec.name]
-    for name in ("concentration", "mu0", "sigma0", "tau0", "a_eta", "b_eta", "a_rate"):
+    for name in ("concentration", "mu0", "sigma0", "a_eta", "b_eta", "a_rate"):
         model[name] = getattr(prior, name)
+    model["tau0"] = 1.0 if prior.tau0 == AUTO else prior.tau0
+    model["has_repeats"] = spec.has_repeats
     model["direction"] = direction.code
     model["by_distance"] = direction.by_distance
     model["ordered"] = spec.ordered
@@ -112,7 +115,5 @@ def build_model(spec: ModelSpec) -> Model:
 
 def log_likelihood_constant(counts: Counts, spec: ModelSpec) -> float:
     """The terms of the log-likelihood that no parameter touches."""
-    constant = -gammaln(counts.count + 1.0).sum() - counts.n_interactions * math.log(2.0)
-    if not spec.has_volume:
-        constant += gammaln(counts.met.a_wins + counts.met.b_wins + 1.0).sum()
-    return float(constant)
+    coins = len(counts.count) if spec.has_repeats else counts.n_interactions
+    return counts.log_orderings(by_dyad=not spec.has_volume) - coins * math.log(2.0)

@@ -9,11 +9,13 @@ from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.engine.jit import entry, kernel, spliced
 from tsbm_cli.engine.model import volume
 from tsbm_cli.engine.model.directions import coin, registry
+from tsbm_cli.engine.model.directions.sst_steepness import update_steepness
 from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
 from tsbm_cli.engine.samplers.chain import Batch
 from tsbm_cli.engine.samplers.collapsed import reorder
 from tsbm_cli.engine.samplers.collapsed.block_scale import rescale_blocks
 from tsbm_cli.engine.samplers.collapsed.collapsed_scan import BY_BLOCK, update_node
+from tsbm_cli.engine.samplers.collapsed.fresh_contests import Repeated, redraw, sum_out
 from tsbm_cli.engine.samplers.collapsed.node_scan import scan_nodes
 from tsbm_cli.engine.samplers.collapsed.split_merge import split_merge
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
@@ -33,11 +35,14 @@ class Mix(NamedTuple):
     swaps: int = 0
     block_scales: int = 0
     node_scans: int = 0
+    steepness_steps: int = 0  # of tau0
+    repeat_steps: int = 0  # of rho. With repeats, the fresh contests are always redrawn.
 
 
 @entry
 def run_sweeps(
     graph: Graph,
+    repeated: Repeated,
     model: Model,
     nodes: Nodes,
     blocks: Blocks,
@@ -61,6 +66,8 @@ def run_sweeps(
     done = kept = filled = 0
     while done < len(keep) and filled + largest <= len(out.psi):
         _collapsed_moves(graph, model, nodes, blocks, group, scratch, mix, rng)
+        for _ in range(mix.steepness_steps):
+            update_steepness(model, blocks, rng)
         # The rates were integrated out above, so they are drawn before anything uses them.
         volume.draw_kappa(model, blocks, rng)
         registry.draw_psi(model, blocks, rng)
@@ -70,9 +77,16 @@ def run_sweeps(
             if scan > 0:
                 sum_exposures(graph, nodes, blocks, model.a_eta)
             scan_nodes(graph, model, nodes, blocks, group, scratch, rng)
+        sum_out(graph, repeated, nodes, blocks)
         sum_exposures(graph, nodes, blocks, model.a_eta)
-        out.n_blocks[done] = blocks.n_blocks
+        out.n_blocks[done], out.tau0[done] = blocks.n_blocks, model.tau0
         out.log_likelihood[done] = _log_likelihood(graph, model, nodes, blocks)
+        if model.has_repeats:
+            out.log_likelihood[done] += redraw(
+                graph, repeated, model, nodes, blocks, scratch, mix.repeat_steps, rng
+            )
+            out.repeats[done] = 1.0 / (1.0 + math.exp(-model.repeat_log_odds))
+            sum_exposures(graph, nodes, blocks, model.a_eta)
         if keep[done]:
             _record(nodes, blocks, out, kept, filled)
             kept += 1

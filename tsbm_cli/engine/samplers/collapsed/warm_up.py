@@ -44,7 +44,8 @@ def warm_chain(
 
 
 def _run(chain: CollapsedChain, mix: Mix, sweeps: int = _SWEEPS) -> Ints:
-    usual, chain.mix = chain.mix, mix._replace(block_scales=chain.mix.block_scales)
+    usual = chain.mix
+    chain.mix = mix._replace(block_scales=usual.block_scales, repeat_steps=usual.repeat_steps)
     chain.advance(np.zeros(sweeps, bool))
     chain.mix = usual
     return chain.nodes.block.astype(np.int64)

@@ -68,7 +68,8 @@ class PaperChain:
                 block[len(psi)], eta[len(psi)] = state.block, state.eta
                 kappa.append(state.kappa[:width, :width].flatten())
                 psi.append(state.psi[:width, :width].flatten())
-        return Batch(n_blocks, log_likelihood, block, eta, _join(kappa), _join(psi))
+        fixed = np.zeros(len(keep)), np.full(len(keep), self._arguments[2].tau0)
+        return Batch(n_blocks, log_likelihood, block, eta, _join(kappa), _join(psi), *fixed)
 
     def snapshot(self) -> Snapshot:
         width = self._state.n_blocks[0]

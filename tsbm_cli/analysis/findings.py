@@ -6,54 +6,50 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsbm_cli.analysis.comparing import kfold_comparison, psis_comparison
+from tsbm_cli.analysis.comparison import Comparison
+from tsbm_cli.analysis.hierarchy import Hierarchy, find_hierarchy
+from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ORDERED_MODELS
+from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.model.spec import MODEL_TITLES, ORDERED_MODELS, ModelSpec
 from tsbm_cli.engine.predictive.checks import Checks, predictive_checks
 from tsbm_cli.engine.summaries.agony import least_agony
 from tsbm_cli.engine.summaries.between_groups import (
     MAX_SINGLE_NODES,
     WinProbabilities,
     co_clustering,
+    enough_for_pairs,
     win_probabilities,
 )
 from tsbm_cli.engine.summaries.credible_ball import Bound, CredibleBall, credible_ball
 from tsbm_cli.engine.summaries.cycles import Cycles, cycle_diagnostics
 from tsbm_cli.engine.summaries.scores import bradley_terry, davids_score, rank_agreement
 from tsbm_cli.engine.summaries.summary import Violation, violation
-from tsbm_cli.runs.comparing import kfold_comparison, psis_comparison
-from tsbm_cli.runs.comparison import Comparison
 from tsbm_cli.runs.files import reading
 from tsbm_cli.runs.run import SUMMARY, Run
 
 MAX_AGONY_NODES = 3_000
 MAX_AGONY_EDGES = 50_000
-_PAIR_DRAWS = 1_000  # for what is computed for every pair of tiers or nodes
-_PAIR_CELLS = 20_000_000
 _RANK_KEYS = ("rank", "rank_lower", "rank_upper")
 
 
 class Traces(NamedTuple):
-    """The kept draws of one model, as in ``Draws``."""
+    """The kept draws of one model, as in ``ModelDraws``."""
 
     chain: Ints
     sweep: Ints
-    n_blocks: Ints
-    log_likelihood: Floats
+    values: dict[str, Floats]  # those of ``spec.traces``
 
 
 @dataclass(frozen=True, eq=False)
 class ModelFindings:
+    """What any model has."""
+
     name: str
     summary: dict[str, Any]
-    tier: Ints
     ranks: Floats  # (n, 3): mean, lower and upper
-    certainty: Floats
-    order: Ints  # the nodes by tier, then by rank
-    between: Ints  # wins between tiers
-    cycles: Cycles
-    chances: WinProbabilities
-    together: Floats  # co-clustering of the nodes, or of the tiers on a big network
-    ball: CredibleBall
+    order: Ints  # the nodes by any tier, then by rank
     checks: Checks
     traces: Traces
 
@@ -64,6 +60,28 @@ class ModelFindings:
     @property
     def ordered(self) -> bool:
         return self.name in ORDERED_MODELS
+
+    @property
+    def height(self) -> Floats:
+        """Each node's standing in the estimate that is shown. Higher is stronger."""
+        return -self.ranks[:, 0]
+
+
+@dataclass(frozen=True, eq=False)
+class TierFindings(ModelFindings):
+    """What blocks add."""
+
+    tier: Ints
+    certainty: Floats
+    between: Ints  # wins between tiers
+    cycles: Cycles
+    chances: WinProbabilities
+    together: Floats  # co-clustering of the nodes, or of the tiers on a big network
+    ball: CredibleBall
+
+    @property
+    def height(self) -> Floats:
+        return -self.tier.astype(float)
 
     @property
     def n_tiers(self) -> int:
@@ -100,17 +118,26 @@ class Findings:
     def models(self) -> list[ModelFindings]:
         return [self.model(name) for name in self.run.models]
 
+    @property
+    def tiered(self) -> list[TierFindings]:
+        return [model for model in self.models if isinstance(model, TierFindings)]
+
+    @property
+    def hierarchy(self) -> Hierarchy:
+        return find_hierarchy(self.counts)
+
     @cached_property
     def comparison(self) -> Comparison | None:
         return kfold_comparison(self.run) or psis_comparison(self.run)
 
     @cached_property
     def featured(self) -> ModelFindings:
-        """The model that predicts best. An ordered one says more, so it wins a tie."""
+        """The first model that is not clearly beaten. An ordered one says more, so it leads."""
         if self.comparison is None:
             return self.models[0]
-        level = [entry for entry in self.comparison.entries if entry.score.ties_best]
-        return self.model(next((entry for entry in level if entry.ordered), level[0]).model)
+        ahead = {entry.model for entry in decide(self.comparison).ahead}
+        level = [model for model in self.models if model.name in ahead]
+        return next((model for model in level if model.ordered), level[0])
 
     @cached_property
     def agony(self) -> AgonyFindings | None:
@@ -130,9 +157,8 @@ class Findings:
         }
 
     def agreement(self, model: ModelFindings) -> dict[str, float]:
-        """Of each score with the model's tiers."""
-        height = -model.tier.astype(float)
-        return {name: rank_agreement(height, score) for name, score in self.scores.items()}
+        """Of each score with the model's tiers or ranks."""
+        return {name: rank_agreement(model.height, score) for name, score in self.scores.items()}
 
     def to_json(self) -> dict[str, Any]:
         document = self.run.to_json()
@@ -146,6 +172,7 @@ class Findings:
         )
         return document | {
             "models": models,
+            "hierarchy": self.hierarchy.to_json(),
             "featured": self.featured.name,
             "comparison": comparison and comparison.to_json(),
             "agony": agony
@@ -162,27 +189,36 @@ class Findings:
     def _study(self, name: str) -> ModelFindings:
         summary, draws = self.run.summary(name), self.run.draws(name)
         with reading(self.run.path / name / SUMMARY):
-            nodes, tier = summary["nodes"], self.run.tier(name)
+            nodes = summary["nodes"]
             if tuple(node["node"] for node in nodes) != self.run.network.labels:
                 raise ValueError("its nodes are not those of the network")
             ranks = np.array([[node[key] for key in _RANK_KEYS] for node in nodes], dtype=float)
-            certainty = np.array([node["certainty"] for node in nodes], dtype=float)
-        between = self.counts.between_blocks(tier)
-        some = draws.thinned(max(min(_PAIR_DRAWS, _PAIR_CELLS // between.size), 1))
-        return ModelFindings(
+        found = ModelFindings(
             name=name,
             summary=summary,
-            tier=tier,
             ranks=ranks,
+            order=np.argsort(ranks[:, 0], kind="stable"),
+            checks=predictive_checks(self.counts, draws, self.run.config.sampler.seed),
+            traces=traces_of(draws, self.run.spec(name)),
+        )
+        return self._with_tiers(found, draws) if isinstance(draws, Draws) else found
+
+    def _with_tiers(self, found: ModelFindings, draws: Draws) -> TierFindings:
+        with reading(self.run.path / found.name / SUMMARY):
+            tier = self.run.tier(found.name)
+            certainty = np.array([node["certainty"] for node in found.summary["nodes"]], float)
+        between = self.counts.between_blocks(tier)
+        some = enough_for_pairs(draws, len(between))
+        shared: dict[str, Any] = vars(found) | {"order": np.lexsort((found.ranks[:, 0], tier))}
+        return TierFindings(
+            **shared,
+            tier=tier,
             certainty=certainty,
-            order=np.lexsort((ranks[:, 0], tier)),
             between=between,
             cycles=cycle_diagnostics(between),
             chances=win_probabilities(tier, some),
             together=co_clustering(tier if self.by_tier else np.arange(len(tier)), some),
             ball=credible_ball(tier, draws.block),
-            checks=predictive_checks(self.counts, draws, self.run.config.sampler.seed),
-            traces=Traces(draws.chain, draws.sweep, draws.n_blocks, draws.log_likelihood),
         )
 
     def _model_json(self, model: ModelFindings) -> dict[str, Any]:
@@ -190,7 +226,14 @@ class Findings:
             blocks = members(self.run.network.labels, found.block)
             return {"n_blocks": found.n_blocks, "distance": found.distance, "blocks": blocks}
 
-        return {
+        document = {
+            "checks": checks_json(model.checks),
+            "checked_nodes": model.checks.n_nodes,
+            "agreement": self.agreement(model),
+        }
+        if not isinstance(model, TierFindings):
+            return document
+        return document | {
             "cycles": model.cycles._asdict(),
             "win_probabilities": model.chances._asdict(),
             "credible_ball": {
@@ -198,18 +241,23 @@ class Findings:
                 "coarsest": bound(model.ball.coarsest),
                 "finest": bound(model.ball.finest),
             },
-            "checks": {
-                name: {
-                    "observed": check.observed,
-                    "lower": check.interval[0],
-                    "upper": check.interval[1],
-                    "flagged": check.flagged,
-                }
-                for name, check in model.checks.by_name.items()
-            },
-            "checked_nodes": model.checks.n_nodes,
-            "agreement": self.agreement(model),
         }
+
+
+def traces_of(draws: ModelDraws, spec: ModelSpec) -> Traces:
+    return Traces(draws.chain, draws.sweep, {name: draws.scalars[name] for name in spec.traces})
+
+
+def checks_json(checks: Checks) -> dict[str, Any]:
+    return {
+        name: {
+            "observed": check.observed,
+            "lower": check.interval[0],
+            "upper": check.interval[1],
+            "flagged": check.flagged,
+        }
+        for name, check in checks.by_name.items()
+    }
 
 
 def members(labels: tuple[str, ...], block: Ints, order: Ints | None = None) -> list[list[str]]:

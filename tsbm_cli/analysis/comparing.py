@@ -4,20 +4,21 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
+from tsbm_cli.analysis.choosing import choose_models
+from tsbm_cli.analysis.comparison import Comparison, Entry
+from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.analysis.scores import Method, read_scores, stored_kfold_method, write_scores
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.predictive.comparison import compare
-from tsbm_cli.engine.predictive.dyads import DyadSample, choose_dyads
+from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.kfold import k_fold
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.summaries.communities import community_share
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.choosing import choose_models
-from tsbm_cli.runs.comparison import Comparison, Entry
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.run import Run
-from tsbm_cli.runs.scores import Method, read_scores, stored_kfold_method, write_scores
 
 Fit = tuple[Run, str]  # a run and one of its models
 
@@ -54,10 +55,10 @@ def compare_runs(
     return _assemble(fits, scores, method)
 
 
-def psis_comparison(run: Run) -> Comparison | None:
+def psis_comparison(run: Run, at_most: int = MAX_DYADS) -> Comparison | None:
     """From the stored scores, or else computed. Writes nothing. None with no dyad to score."""
     method = Method(None, run.config.sampler.seed)
-    sample = _sample(run, method)
+    sample = _sample(run, method, at_most)
     if len(sample) == 0:
         return None
     fits = choose_models([run], None)
@@ -75,8 +76,9 @@ def kfold_comparison(run: Run) -> Comparison | None:
     return _assemble(fits, scores, method) if len(scores) == len(fits) else None
 
 
-def _sample(run: Run, method: Method) -> DyadSample:
-    return choose_dyads(run.network.counts, run.spec(run.models[0]).has_volume, method.seed)
+def _sample(run: Run, method: Method, at_most: int = MAX_DYADS) -> DyadSample:
+    has_volume = run.spec(run.models[0]).has_volume
+    return choose_dyads(run.network.counts, has_volume, method.seed, at_most)
 
 
 def _psis(run: Run, model: str, sample: DyadSample) -> Pointwise:
@@ -123,23 +125,32 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) 
     entries = []
     for key, score in compare(dict(zip(keys, scores, strict=True))).items():
         run, model = fits[keys.index(key)]
-        tier = run.tier(model)
-        between = run.network.counts.between_blocks(tier)
-        entries.append(
-            Entry(
-                key=key,
-                title=MODEL_TITLES[model] + (f" ({names[run.path]})" if several else ""),
-                model=model,
-                run=run.path,
-                score=score,
-                pointwise=scores[keys.index(key)],
-                cycles=cycle_diagnostics(between),
-                community_share=community_share(between, tier),
-                violation_rate=run.summary(model)["violation"]["rate"],
-                converged=run.summary(model)["converged"],
-            )
+        entry = Entry(
+            key=key,
+            title=MODEL_TITLES[model] + (f" ({names[run.path]})" if several else ""),
+            model=model,
+            run=run.path,
+            score=score,
+            pointwise=scores[keys.index(key)],
+            cycles=None,
+            violation_rate=None,
+            converged=run.summary(model)["converged"],
         )
-    return Comparison(method, fits[0][0].config.volume, paths, tuple(entries))
+        entries.append(_with_tiers(entry, run) if run.spec(model).has_blocks else entry)
+    first = fits[0][0]
+    hierarchy = find_hierarchy(first.network.counts)
+    return Comparison(method, first.config.volume, paths, tuple(entries), hierarchy)
+
+
+def _with_tiers(entry: Entry, run: Run) -> Entry:
+    tier = run.tier(entry.model)
+    between = run.network.counts.between_blocks(tier)
+    return replace(
+        entry,
+        cycles=cycle_diagnostics(between),
+        community_share=community_share(between, tier),
+        violation_rate=run.summary(entry.model)["violation"]["rate"],
+    )
 
 
 def _refuse_mismatches(runs: Sequence[Run]) -> None:

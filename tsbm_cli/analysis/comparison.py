@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tsbm_cli.analysis.hierarchy import Hierarchy
+from tsbm_cli.analysis.scores import Method
 from tsbm_cli.engine.model.spec import ORDERED_MODELS
 from tsbm_cli.engine.predictive.comparison import Score
 from tsbm_cli.engine.predictive.dyads import DyadSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.summaries.cycles import Cycles
-from tsbm_cli.runs.scores import Method
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Entry:
     run: Path
     score: Score
     pointwise: Pointwise
-    cycles: Cycles  # between its tiers
+    cycles: Cycles | None  # between its tiers, if it has any
     violation_rate: float | None  # the share of wins between tiers that go to the lower one
     converged: bool  # the run's own fit
     community_share: float | None = None  # set if its tiers are largely communities
@@ -49,7 +50,7 @@ class Entry:
             "unconverged_refits": self.pointwise.unconverged_refits if refitted else None,
             "converged": self.converged,
             "reliable": self.reliable,
-            "cycles": self.cycles._asdict(),
+            "cycles": self.cycles and self.cycles._asdict(),
         }
 
 
@@ -59,6 +60,7 @@ class Comparison:
     volume: str
     runs: tuple[Path, ...]
     entries: tuple[Entry, ...]  # best first
+    hierarchy: Hierarchy
 
     @property
     def best(self) -> Entry:
@@ -82,5 +84,6 @@ class Comparison:
             "n_scored": len(self.sample),
             "subsampled": self.sample.is_subsample,
             "best": self.best.key,
+            "hierarchy": self.hierarchy.to_json(),
             "models": {entry.key: entry.to_json() for entry in self.entries},
         }

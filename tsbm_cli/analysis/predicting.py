@@ -9,10 +9,10 @@ from unicodedata import normalize
 import numpy as np
 import pyarrow as pa
 
+from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.engine.predictive.dyads import with_records
 from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.choosing import choose_models
 from tsbm_cli.runs.run import Run, load_run
 
 MAX_NODES_FOR_ALL_PAIRS = 2_000
@@ -35,8 +35,7 @@ def predict(
     pair = with_records(counts, np.array([first]), np.array([second]))
     observed = not (counts.unobserved == sorted([first, second])).all(axis=1).any()
     chances = {
-        model: pair_chances(run.draws(model), pair.a, pair.b)._asdict()
-        for model in _models(run, models)
+        model: pair_chances(run.draws(model), pair)._asdict() for model in _models(run, models)
     }
     return {
         "run": str(run.path),
@@ -44,6 +43,7 @@ def predict(
         "b": run.network.labels[second],
         "a_wins": int(pair.a_wins[0]) if observed else None,
         "b_wins": int(pair.b_wins[0]) if observed else None,
+        "connected": bool(counts.component[first] == counts.component[second]),
         "models": {
             model: {name: float(values[0]) for name, values in columns.items()}
             | {"converged": run.summary(model)["converged"]}
@@ -62,19 +62,21 @@ def predict_all(run: RunOrPath, models: Sequence[str] | None = None) -> pa.Table
             f"for one table (the limit is {MAX_NODES_FOR_ALL_PAIRS:,} nodes). "
             "Name the pair that you need: tsbm predict RUN A B"
         )
-    a, b, a_wins, b_wins = with_records(counts, *np.triu_indices(n_nodes, 1))
+    dyads = with_records(counts, *np.triu_indices(n_nodes, 1))
+    a, b, a_wins, b_wins = dyads
     unobserved = np.isin(a * n_nodes + b, counts.unobserved @ [n_nodes, 1])
     labels = pa.array(run.network.labels, pa.string())
     pairs = {"node_a": labels.take(a), "node_b": labels.take(b)}
     records = {
         "a_wins": pa.array(a_wins, mask=unobserved),
         "b_wins": pa.array(b_wins, mask=unobserved),
+        "connected": counts.component[a] == counts.component[b],
     }
     return pa.concat_tables(
         pa.table(
             {"model": pa.repeat(model, len(a))}
             | pairs
-            | pair_chances(run.draws(model), a, b)._asdict()
+            | pair_chances(run.draws(model), dyads)._asdict()
             | records
         )
         for model in _models(run, models)

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+import tsbm_cli
+from tests.analysis.herds import WITHOUT_ORDER, play, without_order
+from tests.helpers import ROOT, tsbm, tsbm_json
+from tsbm_cli.analysis.comparing import compare_runs
+from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.summaries import dominance
+from tsbm_cli.views.comparison import verdict
+
+VERDICTS = ROOT / "tests" / "analysis" / "verdicts"
+
+
+@pytest.mark.parametrize("kind", WITHOUT_ORDER)
+def test_networks_without_order_are_seldom_called_a_hierarchy(kind):
+    rng = np.random.default_rng(1)
+    designs = [(n_nodes, meetings) for n_nodes in (5, 9, 20) for meetings in (0.7, 8.0)]
+    found = [find_hierarchy(without_order(kind, *design, rng)).found for design in designs * 30]
+    assert np.mean(found) <= 0.05
+
+
+def test_large_networks_keep_the_level_and_find_a_faint_ladder():
+    rng = np.random.default_rng(2)
+    nulls = [find_hierarchy(without_order("settled by a coin", 450, 0.01, rng)) for _ in range(20)]
+    assert sum(null.found for null in nulls) <= 2
+    assert 0.3 < np.mean([null.p_value for null in nulls]) < 0.7
+    assert find_hierarchy(play(rng.normal(0, 0.5, 450), 0.05, 0, rng)).evidence == "very strong"
+
+
+def test_sparse_ladders_are_found_more_often_than_by_the_classic_tests():
+    rng = np.random.default_rng(3)
+    herds = [play(rng.normal(0, 2, 15), 0.6, 0.5, rng) for _ in range(40)]
+    ours = sum(find_hierarchy(counts).found for counts in herds)
+    for test in (dominance.landau_p, dominance.triangle_p):
+        assert ours > sum(test(counts, rng) < 0.05 for counts in herds) + 4
+
+
+@pytest.mark.parametrize(
+    ("wins", "finding", "p_value"),
+    [
+        ([[0, 1], [0, 0]], "too_few_data", 1.0),
+        ([[0, 500], [0, 0]], "too_few_data", 1.0),
+        ([[0, 1, 0], [0, 0, 1], [1, 0, 0]], "too_few_data", 1.0),
+        (np.triu(np.ones((5, 5))), "too_few_data", 120 / 2**10),
+        (np.triu(np.ones((6, 6))), "hierarchy", 720 / 2**15),
+        (np.full((5, 5), 30), "none", 1.0),
+    ],
+)
+def test_tiny_networks_get_the_exact_p_value(wins, finding, p_value):
+    found = find_hierarchy(Counts.from_matrix(wins))
+    assert (found.finding, found.p_value) == (finding, pytest.approx(p_value))
+
+
+def verdicts(name, seeds=(1,), **settings):
+    runs = [tsbm_cli.fit(VERDICTS / f"{name}.csv", seed=seed, **settings) for seed in seeds]
+    return {verdict(compare_runs([run])) for run in runs}
+
+
+@pytest.mark.parametrize(
+    ("name", "volume"), [("coins_between_groups", "poisson"), ("coins", "conditioned")]
+)
+def test_loo_finds_no_hierarchy_and_no_best_model_in_coin_flips(name, volume):
+    (words,) = verdicts(name, volume=volume)
+    assert "no sign of a hierarchy" in words and "does not show that any model" in words
+
+
+def test_a_close_call_has_one_verdict_whatever_the_seed():
+    assert len(verdicts("close_call", seeds=(1, 2, 3))) == 1
+
+
+def test_a_perfect_line_gets_no_claim_about_distances():
+    (words,) = verdicts("line", volume="conditioned")
+    assert "There is a hierarchy" in words and "distance" not in words
+
+
+def test_fit_owns_up_to_repeats_and_names_a_command_that_works(tmp_path):
+    data = VERDICTS / "settled_at_random.csv"
+    printed = " ".join(tsbm("fit", data, "--out", "run", cwd=tmp_path).stdout.split())
+    assert "SST: a hierarchy" not in printed and "no sign of a hierarchy" in printed
+    assert "too many and too sure" in printed and printed.endswith("tsbm rank run")
+    answer = tsbm_json("rank", "run", cwd=tmp_path)
+    assert (answer["run"], len(answer["tiers"])) == ("run-rank", 1)
+
+
+def test_fit_does_not_see_repeats_where_there_are_none():
+    run = tsbm_cli.fit(ROOT / "configs" / "demo.yaml", sampler={"iterations": 300}, out=None)
+    assert not any(run.summary(model)["ignores_repeats"] for model in run.models)

@@ -1,0 +1,151 @@
+"""The ladder's sampler: exact answers, and every move alone. See ``test_invariance``."""
+
+import numpy as np
+import pytest
+from scipy.special import expit, log_expit, logit, logsumexp
+
+from tests.engine.samplers import joint
+from tests.helpers import oracle_cases
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.generators import Design, simulate
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.predictive.dyads import with_records
+from tsbm_cli.engine.predictive.pairs import pair_chances
+from tsbm_cli.engine.predictive.pointwise import log_likelihoods
+from tsbm_cli.engine.samplers.driver import sample
+from tsbm_cli.engine.samplers.ladder.chain import DENSE, LadderChain, Problem
+from tsbm_cli.engine.samplers.ladder.sweep import Mix
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+LIMIT = 4.5
+N_NODES = 6
+LONG = SamplerSettings(chains=2, iterations=25_000, burn_in=100, thin=1)
+MOVES = {
+    "scan": (Mix(scans=1.0), "gap"),
+    "group shift": (Mix(group_shifts=1), "residuals"),
+    "trajectory": (Mix(trajectories=1), "gap"),
+    "parameters given scores": (Mix(parameter_draws=1), "effect"),
+    "stretch": (Mix(stretches=2), "spread"),
+    "effect shift": (Mix(effect_shifts=1), "effect"),
+    "repeats": (Mix(repeat_steps=2), "repeats"),
+}
+
+
+def ladder(repeats="auto", traits=None):
+    return ModelSpec("ladder", volume="conditioned", repeats=repeats, traits=traits)
+
+
+@pytest.mark.parametrize("case", oracle_cases("ladder"), ids=lambda case: str(case["repeats"]))
+def test_matches_the_integrated_posterior(case):
+    counts = Counts.from_matrix(case["counts"])
+    draws = sample(counts, ladder(case["repeats"]), LONG).draws
+    dyads = with_records(counts, *np.triu_indices(4, 1))
+    chances = pair_chances(draws, dyads)
+    for key in ("p_above", "p_win"):
+        exact = np.array(case[key], float)[dyads.a, dyads.b]
+        np.testing.assert_allclose(getattr(chances, key), exact, atol=0.015)
+    assert np.log(draws.spread).mean() == pytest.approx(case["mean_log_spread"], abs=0.03)
+    if case["repeats"]:
+        assert draws.repeats.mean() == pytest.approx(case["mean_repeats"], abs=0.01)
+    pointwise = np.concatenate(list(log_likelihoods(draws, dyads)))
+    np.testing.assert_allclose(draws.log_likelihood, pointwise.sum(axis=0), atol=1e-7)
+
+
+def test_a_traits_effect_matches_quadrature():
+    """Three nodes: a grid over the two gaps between scores, the effect and the spread."""
+    wins, trait = np.array([[0, 5, 3], [1, 0, 4], [1, 2, 0]]), np.array([1.0, 0.2, -1.2])
+    axes = np.linspace(-6, 6, 81), np.linspace(-6, 6, 81), np.linspace(-9, 9, 121)
+    first, second, effect = np.meshgrid(*axes, indexing="ij", sparse=True)
+    score = [first, second, 0.0]
+    fit = sum(wins[i, j] * log_expit(score[i] - score[j]) for i, j in np.argwhere(wins))
+    residual = [score[i] - effect * trait[i] for i in range(3)]
+    squares = sum((x - sum(residual) / 3) ** 2 for x in residual)
+    by_spread = [
+        logsumexp(fit - squares / (2 * np.exp(2 * x)), axis=(0, 1))
+        - 2 * x
+        - (x - np.log(2)) ** 2 / 2
+        for x in np.linspace(-2.6, 4.4, 36)
+    ]
+    weight = np.exp(logsumexp(by_spread, axis=0) - axes[2] ** 2 / (2 * 2.5**2))
+    mean = np.average(axes[2], weights=weight)
+    deviation = np.average((axes[2] - mean) ** 2, weights=weight) ** 0.5
+    drawn = sample(Counts.from_matrix(wins), ladder(0.0, trait[:, None]), LONG).draws.effect
+    assert (drawn.mean(), drawn.std()) == pytest.approx((mean, deviation), abs=0.02)
+
+
+def shifts(repeats, moves, replicates, median_spread=2.0):
+    rng = np.random.default_rng(7)
+    traits = rng.normal(0, 0.5, (N_NODES, 2))
+    changes = {name: [] for name in moves}
+
+    def features(spread, effect, score, rho, fit):
+        residuals = np.log(np.mean((score - traits @ effect) ** 2) / spread**2)
+        values = {"spread": np.log(spread), "effect": effect[0] ** 2, "other": effect[1]}
+        values |= {"gap": np.log(abs(score[0] - score[1])), "residuals": residuals}
+        return values | {"repeats": rho, "fit": fit}
+
+    for _ in range(replicates):
+        spread, effect = median_spread * rng.lognormal(), rng.normal(0, 2.5, 2)
+        score = traits @ effect + rng.normal(0, spread, N_NODES)
+        rho = rng.random() if repeats else 0.0
+        weight = (1 / max(rho, 1e-7) - 1) * expit(np.subtract.outer(score, score))
+        counts = Counts.from_matrix(joint.urn_wins(weight, rng.poisson(1.2, weight.shape) * 2, rng))
+        problem = Problem(counts, ladder(repeats, traits))
+        chain = LadderChain(problem, rng)
+        chain.tuning.basis[:] = np.linalg.qr(rng.normal(size=weight.shape)).Q
+        chain.tuning.stiffness[:] = rng.uniform(0.3, 2.0, N_NODES)
+        start = chain.snapshot() | {"spread": spread, "repeat_log_odds": logit(rho)}
+        start |= {"score": score, "effect": effect @ problem.rotation, "centre": traits @ effect}
+        fit = joint.log_likelihood_with_repeats(weight, counts, rho, has_volume=False)
+        before = features(spread, effect, score, rho, fit)
+        for name, (chain.mix, _) in moves.items():
+            chain.restore(start)
+            end = chain.advance(np.arange(6) == 5)
+            ends = end.effect[0], end.score[0], end.repeats[-1], end.log_likelihood[-1]
+            after = features(end.spread[-1], *ends)
+            changes[name].append([after[key] - before[key] for key in before])
+    return {
+        (name, key): column.mean() / column.std() * np.sqrt(replicates)
+        for name, rows in changes.items()
+        for key, column in zip(before, np.transpose(rows), strict=True)
+        if np.abs(column).max() > 1e-3
+    }
+
+
+def test_the_harness_has_every_move():
+    used = {field for mix, _ in MOVES.values() for field in Mix._fields if getattr(mix, field)}
+    assert used == set(Mix._fields)
+
+
+@pytest.mark.parametrize("repeats", [0.0, "auto"])
+def test_each_move_keeps_the_posterior(repeats):
+    moves = {name: move for name, move in MOVES.items() if repeats or name != "repeats"}
+    scores = shifts(repeats, moves, 2500)
+    assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
+    assert all((name, moved) in scores for name, (_, moved) in moves.items())
+
+
+def test_the_harness_notices_a_wrong_prior_on_the_spread():
+    scores = shifts("auto", {"stretch": MOVES["stretch"]}, 1000, median_spread=3.0)
+    assert scores["stretch", "spread"] < -LIMIT
+
+
+@pytest.mark.parametrize("repeats", [0.0, "auto"])
+@pytest.mark.parametrize(
+    "wins",
+    [np.triu(np.full((16, 16), 6), 1), [[0, 10**9, 0], [3 * 10**8, 0, 1], [0, 4, 0]]],
+    ids=["no upset", "a billion"],
+)
+def test_converges_at_the_extremes(wins, repeats):
+    posterior = sample(Counts.from_matrix(wins), ladder(repeats), SamplerSettings(), jobs=2)
+    assert posterior.convergence.converged
+    assert posterior.draws.score[:, 0].mean() > posterior.draws.score[:, 1].mean()
+
+
+def test_a_network_too_large_for_trajectories_recovers_its_ladder():
+    counts, truth = simulate(Design("ladder", DENSE + 20, kappa=0.05, spread=1.5, repeats=0.3), 1)
+    posterior = sample(counts, ladder(), SamplerSettings(), jobs=2)
+    assert posterior.convergence.converged
+    assert posterior.draws.spread.mean() == pytest.approx(truth.score.std(), rel=0.1)
+    lower, upper = np.quantile(posterior.draws.score, [0.05, 0.95], axis=0)
+    assert np.mean((lower < truth.score) & (truth.score < upper)) == pytest.approx(0.9, abs=0.05)

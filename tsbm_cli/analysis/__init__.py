@@ -1,0 +1,1 @@
+"""What runs say: comparison, verdicts, predictions, findings and the answer of ``rank``."""

@@ -1,0 +1,139 @@
+"""The step that repeats add to a sweep: rho, and then the fresh contests m.
+
+Given m, the posterior is the paper's with m in place of A, so a chain's graph holds m and no other
+move knows of repeats. Given the blocks and rates, rho is updated with m summed out, and m is then
+drawn afresh: together, a step on their joint conditional. An edge with A = 1 has m = 1, and is
+never visited.
+
+    conditioned   w = phi p_ij,                     and the factors of ``log_dyad_factors``
+    poisson       w = eta_i eta_j lambda_kl / L,    and rho^A / L for each edge, L = -log(1 - rho)
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.model import repeats
+from tsbm_cli.engine.model.records import Blocks, Model
+from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
+
+# Columns of Repeated.edges. The last two are the edge's rows of Graph.links.
+WINNER, LOSER, COUNT, WON, LOST = range(5)
+_WIDEST = 2.5  # step on the log-odds of rho, which suits a posterior that reaches 0 or 1
+
+
+class Repeated(NamedTuple):
+    """The edges with more than one interaction."""
+
+    edges: Ints
+    totals: repeats.Totals
+    mean: Floats  # scratch: eta_i eta_j lambda_kl, or p_ij with conditioned volume
+
+
+def find_repeated(counts: Counts, graph: Graph, has_repeats: bool) -> Repeated:
+    if not has_repeats:
+        nothing = repeats.Totals(0, 0, 0, np.empty((0, 2), np.int64))
+        return Repeated(np.empty((0, 5), np.int64), nothing, np.empty(0))
+    rows = []
+    for column in (1, 2):
+        link = np.flatnonzero(graph.links[:, column] > 1)
+        ends = np.searchsorted(graph.start, link, side="right") - 1, graph.links[link, 0]
+        rows.append(link[np.lexsort(ends[::-1] if column == 1 else ends)])
+    several = counts.count > 1
+    edges = np.column_stack([counts.winner[several], counts.loser[several], counts.count[several]])
+    edges = np.column_stack([edges, *rows]).astype(np.int64)
+    return Repeated(edges, repeats.count_totals(counts), np.empty(len(edges)))
+
+
+def put_fresh(graph: Graph, repeated: Repeated, fresh: Ints) -> None:
+    """Write m into a graph. The block totals must then be recounted."""
+    winner, loser, _, won, lost = repeated.edges.T
+    for node in (winner, loser):
+        np.add.at(graph.degree, node, fresh - graph.links[won, 1])
+    graph.links[won, 1] = graph.links[lost, 2] = fresh
+
+
+@kernel
+def sum_out(graph: Graph, repeated: Repeated, nodes: Nodes, blocks: Blocks) -> None:
+    """Leave one contest on each edge. The paper's likelihood then has each edge's first factor."""
+    for edge in range(len(repeated.edges)):
+        _set_fresh(graph, repeated, nodes, blocks, edge, 1)
+
+
+@kernel
+def redraw(
+    graph: Graph,
+    repeated: Repeated,
+    model: Model,
+    nodes: Nodes,
+    blocks: Blocks,
+    scratch: Scratch,
+    steps: int,
+    rng: Generator,
+) -> float:
+    """Returns the rest of the log-likelihood. Leaves ``blocks.eta_shape`` stale."""
+    _fill_means(repeated, nodes, blocks, scratch)
+    present = _log_factors(repeated, model, model.repeat_log_odds)
+    narrowest = min(3.0 / math.sqrt(len(repeated.edges) + 1.0), _WIDEST)
+    for step in range(steps):
+        # Metropolis steps, one from each part of the range of widths.
+        width = narrowest * (_WIDEST / narrowest) ** (((step + rng.random()) / steps) ** 2)
+        offer = model.repeat_log_odds + width * rng.standard_normal()
+        needed = present + repeats.log_prior(model.repeat_log_odds) - repeats.log_prior(offer)
+        offered = _log_factors(repeated, model, offer)
+        if offered > needed - rng.standard_exponential():
+            model.repeat_log_odds, present = offer, offered
+    scale = _weight_scale(model, model.repeat_log_odds)
+    for edge in range(len(repeated.edges)):
+        fresh = repeats.draw_tables(rng, scale * repeated.mean[edge], repeated.edges[edge, COUNT])
+        _set_fresh(graph, repeated, nodes, blocks, edge, fresh)
+    return present
+
+
+@inline
+def _fill_means(repeated: Repeated, nodes: Nodes, blocks: Blocks, scratch: Scratch) -> None:
+    for k in range(blocks.n_blocks):
+        for l in range(blocks.n_blocks):
+            odds_against = math.exp(-blocks.psi[k, l]) if l != k else 1.0
+            scratch.rate[k, l] = blocks.kappa[k, l] / (1.0 + odds_against)
+    for edge in range(len(repeated.edges)):
+        i, j = repeated.edges[edge, WINNER], repeated.edges[edge, LOSER]
+        rate = scratch.rate[nodes.block[i], nodes.block[j]]
+        repeated.mean[edge] = nodes.eta[i] * nodes.eta[j] * rate
+
+
+@inline
+def _weight_scale(model: Model, log_odds: float) -> float:
+    return 1.0 / repeats.softplus(log_odds) if model.has_volume else math.exp(-log_odds)
+
+
+@kernel
+def _log_factors(repeated: Repeated, model: Model, log_odds: float) -> float:
+    scale, totals = _weight_scale(model, log_odds), repeated.totals
+    if model.has_volume:
+        total = totals.n_edges * math.log(scale)
+        total -= totals.n_interactions * repeats.softplus(-log_odds)
+    else:
+        total = repeats.log_dyad_factors(totals, log_odds)
+    for edge in range(len(repeated.edges)):
+        total += repeats.log_later_factors(scale * repeated.mean[edge], repeated.edges[edge, COUNT])
+    return total
+
+
+@inline
+def _set_fresh(
+    graph: Graph, repeated: Repeated, nodes: Nodes, blocks: Blocks, edge: int, fresh: int
+) -> None:
+    i, j = repeated.edges[edge, WINNER], repeated.edges[edge, LOSER]
+    change = fresh - graph.links[repeated.edges[edge, WON], 1]
+    graph.links[repeated.edges[edge, WON], 1] = graph.links[repeated.edges[edge, LOST], 2] = fresh
+    graph.degree[i] += change
+    graph.degree[j] += change
+    k, l = nodes.block[i], nodes.block[j]
+    blocks.counts[k, l] += change
+    blocks.totals[k, l] = blocks.totals[l, k] = blocks.totals[k, l] + change

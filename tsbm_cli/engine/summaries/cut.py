@@ -1,0 +1,50 @@
+"""Tiers as a cut of one order of the nodes into runs.
+
+The cut maximises the sum, over pairs i before j in one tier, of 1 - 2 P(i is in a higher block
+than j). So two nodes are parted only if, on balance, the blocks order them more often than not.
+"""
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats, Ints
+
+MAX_PLACES = 400  # in a longer order, cuts fall only between this many equal stretches
+_DRAWS = 2_000
+_WORK = 1e8
+
+
+def cut_into_tiers(order: Ints, block_draws: Ints) -> Ints:
+    """The tier, from 0, of each node of ``order``."""
+    n_places = min(len(order), MAX_PLACES)
+    place = np.arange(len(order)) * n_places // len(order)
+    size = np.bincount(place)
+    gain = np.triu(np.outer(size, size) - 2 * _pairs_above(place, block_draws, order), 1)
+    return best_cut(gain)[place]
+
+
+def best_cut(gain: Floats) -> Ints:
+    """The runs with the largest total of ``gain[i, j]``, i < j, by dynamic programming."""
+    size = len(gain)
+    best, start, inside = np.zeros(size + 1), np.zeros(size + 1, np.int64), np.zeros(size)
+    for end in range(1, size + 1):
+        # inside[i] is the gain of the run from i to end - 1.
+        inside[:end] += np.cumsum(gain[end - 1 :: -1, end - 1])[::-1]
+        totals = best[:end] + inside[:end]
+        start[end] = np.argmax(totals > totals.max() - 1e-9)  # a tie goes to the longer run
+        best[end] = totals[start[end]]
+    opens, end = np.zeros(size, np.int64), size
+    while end := start[end]:
+        opens[end] = 1
+    return np.cumsum(opens)
+
+
+def _pairs_above(place: Ints, block_draws: Ints, order: Ints) -> Floats:
+    """The expected number of pairs in which a node of one place is above a node of another."""
+    n_places, width = int(place[-1]) + 1, int(block_draws.max()) + 1
+    n_draws = min(len(block_draws), _DRAWS, max(int(_WORK / n_places**2), 1))
+    above = np.zeros((n_places, n_places))
+    for draw in np.linspace(0, len(block_draws) - 1, n_draws).astype(int):
+        cell = place * width + block_draws[draw, order]
+        members = np.bincount(cell, minlength=n_places * width).reshape(-1, width).astype(float)
+        above += members @ (members.sum(axis=1, keepdims=True) - members.cumsum(axis=1)).T
+    return above / n_draws

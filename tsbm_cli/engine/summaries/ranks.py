@@ -1,0 +1,59 @@
+"""Ranks, from 1 at the top, out of any model's positions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats, Ints
+
+
+class Ranks(NamedTuple):
+    """A block's members share a span of ranks. ``mean`` averages its middle, and the 95% interval
+    runs from its first rank to its last."""
+
+    mean: Floats
+    lower: Ints
+    upper: Ints
+
+
+def rank_spans(position: Floats | Ints) -> tuple[Ints, Ints]:
+    """The first and last rank that each node shares, in each draw."""
+    first = np.empty(position.shape, np.int32)
+    if position.dtype.kind == "f":  # scores never tie
+        for draw, row in enumerate(position):
+            first[draw, row.argsort()] = np.arange(1, len(row) + 1)
+        return first, first
+    last = np.empty_like(first)
+    for draw, block in enumerate(position):
+        sizes = np.bincount(block)
+        ends = np.cumsum(sizes)
+        first[draw], last[draw] = (ends - sizes + 1)[block], ends[block]
+    return first, last
+
+
+def ranks(position: Floats | Ints) -> Ranks:
+    first, last = rank_spans(position)
+    return Ranks(
+        (first.mean(axis=0) + last.mean(axis=0)) / 2,
+        np.quantile(first, 0.025, axis=0, method="inverted_cdf").astype(np.int32),
+        np.quantile(last, 0.975, axis=0, method="inverted_cdf").astype(np.int32),
+    )
+
+
+def reliability(position: Floats, order: Ints) -> float:
+    """The mean over draws of Spearman's correlation between their order and this one."""
+    n_nodes = len(order)
+    gaps = rank_spans(position)[0][:, order] - np.arange(1.0, n_nodes + 1)
+    return float(1 - 6 * np.mean(gaps**2) / (n_nodes**2 - 1))
+
+
+def rank_changes(before: Floats, after: Floats, rng: np.random.Generator) -> Ranks:
+    """Each node's later rank less its earlier one, from two independent sets of draws."""
+    size = max(len(before), len(after))
+    first, second = (
+        rank_spans(position)[0][rng.permutation(size) % len(position)]
+        for position in (before, after)
+    )
+    change = second - first
+    lower, upper = np.quantile(change, [0.025, 0.975], axis=0, method="inverted_cdf")
+    return Ranks(change.mean(axis=0), lower, upper)
