@@ -1,9 +1,12 @@
 """Numba decorators for the engine's kernels, and the folder that caches their machine code."""
 
+import gc
 import hashlib
 import os
+import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,8 +14,11 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
+from tsbm_cli.engine.linked_only import PIPELINE
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_IMPORT = re.compile(r"^from tsbm_cli\.engine\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -30,17 +36,9 @@ def inline(function: Function) -> Function:
     return _inner(function, forceinline=True)
 
 
-def spliced(function: Function) -> Function:
-    """A step of one entry, compiled as part of it.
-
-    Numba optimises a kernel again inside each of its callers, so a level near the top costs
-    seconds of compiling.
-    """
-    return _inner(function, inline="always")
-
-
 def _inner(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(_nrt=False, no_cpython_wrapper=True, **options, **_COMMON)(function)
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": PIPELINE}
+    dispatcher = numba.njit(**options, **_COMMON)(function)
     # Numba would compile it again for each constant that a caller passes.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, keywords: template(
@@ -51,32 +49,71 @@ def _inner(function: Function, **options: Any) -> Function:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk with all that it calls."""
-    folder = _cache_folder()
+    folder = _cache_folder(Path(function.__code__.co_filename))
     # Numba reads the folder when it decorates; other users of Numba keep their own.
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(Function, numba.njit(cache=folder is not None, **_COMMON)(function))
+        dispatcher = numba.njit(cache=folder is not None, **_COMMON)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if folder is not None:
+        _forgive(dispatcher._cache)
+    dispatcher.compile = _without_collecting(dispatcher.compile)
+    return cast(Function, dispatcher)
 
 
 def is_cached(function: Any) -> bool:
     """Whether an entry can run without compiling."""
     if function.signatures:
         return True
-    pattern = f"*.{function.__name__}-*.nbc"
-    return _cache_folder() is not None and any(Path(function.stats.cache_path).glob(pattern))
+    folder = function.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*.{function.__name__}-*.nbc"))
+
+
+def _without_collecting(compile: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Compiling makes millions of objects, which the garbage collector would visit many times."""
+
+    def quicker(signature: Any) -> Any:
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            return compile(signature)
+        finally:
+            if was_on:
+                gc.enable()
+
+    return quicker
+
+
+def _forgive(cache: Any) -> None:
+    """A cache only saves time, so one that is damaged or unwritable just means compiling."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_if_sound(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling can raise almost anything
+            with suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_if_sound, save_if_possible
 
 
 @cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after the kernels' source: Numba misses edits to a callee."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        text = source.read_bytes()
-        if b"engine.jit import" in text or source.name == "jit.py":
-            digest.update(text)
+def _cache_folder(source: Path) -> Path | None:
+    """A writable folder named after the text of a module and of all that it imports from the
+    engine: Numba misses edits to a callee."""
+    digest, seen, waiting = hashlib.sha256(numba.__version__.encode()), set(), {source}
+    while waiting:
+        seen.add(path := min(waiting))
+        digest.update(text := path.read_bytes())
+        waiting = (waiting | set(_imported(text.decode()))) - seen
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("tsbm") / "kernels"
     folder = Path(root) / digest.hexdigest()[:16]
     try:
@@ -85,3 +122,10 @@ def _cache_folder() -> Path | None:
     except OSError:
         return None
     return folder
+
+
+def _imported(text: str) -> Iterator[Path]:
+    for module, names in _IMPORT.findall(text):
+        place = Path(__file__).parent.joinpath(*module.split("."))
+        paths = [place.with_suffix(".py"), *(place / f"{x}.py" for x in re.findall(r"\w+", names))]
+        yield from filter(Path.is_file, paths)

@@ -8,15 +8,11 @@ from dataclasses import replace
 
 from tsbm_cli import __version__
 from tsbm_cli.config.models import ExperimentConfig
-from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
-from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.methods import load_method
-from tsbm_cli.engine.samplers.schedule import Scheduler
-from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.partition import variation_of_information
 from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
 from tsbm_cli.engine.summaries.summary import BlockCount, count_blocks, violation
@@ -25,8 +21,6 @@ from tsbm_cli.studies.outcome import Outcome, Row
 from tsbm_cli.studies.tasks import Task
 
 PSIS_DRAWS = 2_000
-# Without a lower cap, the few fits that do not converge would take most of a study's time.
-MAX_ITERATIONS = 15_000
 _TOY = Counts.from_matrix([[0, 3, 2], [1, 0, 4], [0, 1, 0]])
 
 
@@ -59,7 +53,7 @@ def _fit(task: Task) -> Outcome:
     config, spec = task.config, task.config.spec(task.model)
     counts, truth = task.case.draw(config)
     seed = task.case.seed(config.sampler.seed, task.model)
-    posterior = sample(counts, spec, _capped(counts, spec, config, seed))
+    posterior = sample(counts, spec, replace(config.sampler.to_settings(), seed=seed, brief=True))
     assert isinstance(posterior.draws, Draws)
     tier = estimate_tiers(counts, spec, posterior.draws)
     vi = variation_of_information(tier, truth.block)
@@ -85,13 +79,6 @@ def _fit(task: Task) -> Outcome:
         "sampling_seconds": posterior.sampling_seconds,
     }
     return Outcome.of(task, measures, scores)
-
-
-def _capped(counts: Counts, spec: ModelSpec, config: StudyConfig, seed: int) -> SamplerSettings:
-    settings = replace(config.sampler.to_settings(), seed=seed)
-    usual = Scheduler(settings, counts.n_nodes, load_method(counts, spec, settings).sweep_cost)
-    cap = max(min(usual.cap, MAX_ITERATIONS), usual.first().iterations)
-    return replace(settings, max_iterations=settings.max_iterations or cap)
 
 
 def _describe_k(n_blocks: BlockCount, true_n_blocks: int) -> Row:

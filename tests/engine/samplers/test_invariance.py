@@ -11,6 +11,7 @@ import pytest
 from tests.engine.samplers import joint
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
 from tsbm_cli.engine.samplers.collapsed.sweep import Mix
 from tsbm_cli.engine.summaries.convergence import diagnose
@@ -47,7 +48,7 @@ def moves_of(spec):
     }
 
 
-def shifts(truth, fitted, moves, replicates):
+def shifts(truth, fitted, moves, replicates, make_atlas=None):
     """For each move and feature, the mean change in standard errors."""
     rng = np.random.default_rng(11)
     stepper = joint.Stepper(fitted, rng)
@@ -56,6 +57,8 @@ def shifts(truth, fitted, moves, replicates):
         start = joint.draw_parameters(truth, rng)
         counts = joint.draw_counts(truth, start, rng)
         stepper.use(counts)
+        if make_atlas:
+            stepper.chain.atlas = make_atlas(fitted, counts, start.block)
         before = joint.features(truth, start) | {"fit": joint.log_likelihood(truth, counts, start)}
         for name, mix in moves.items():
             end, log_likelihood = stepper.step(start, mix, sweeps=8)
@@ -103,6 +106,38 @@ def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
     assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
     assert ("repeats", "repeats") in scores
     assert (("steepness", "log tau0") in scores) == (model == "sst")
+
+
+def atlas_around(spec, counts, block):
+    """Every place for node 0 among the others' blocks. Each of them gives this same atlas."""
+    rest = canonical(np.unique(block[1:], return_inverse=True)[1], spec.ordered)
+    places = range(rest.max() + 1)
+    rows = [[k, *rest] for k in places]
+    rows += [[k, *(rest + (rest >= k))] for k in (range(len(places) + 1) if spec.ordered else [0])]
+    partitions = np.array([canonical(np.array(row), spec.ordered) for row in rows])
+    several = counts.count[counts.count > 1]
+    guides = [
+        Guide(1 + several // (2 + k % 2), 0.4 * (k % 3), 1.2 + k % 2) for k in range(len(rows))
+    ]
+    return Atlas(partitions, np.sin(np.arange(len(rows))), guides if spec.has_repeats else ())
+
+
+@pytest.mark.parametrize(
+    ("model", "volume", "repeats"),
+    [
+        ("sst", "poisson", 0.0),
+        ("wst", "poisson", 0.0),
+        ("dcsbm", "poisson", 0.0),
+        ("sst", "conditioned", "auto"),
+        ("wst", "conditioned", 0.3),
+        ("dcsbm", "poisson", "auto"),
+    ],
+)
+def test_jumps_keep_the_posterior(model, volume, repeats):
+    spec = ModelSpec(model, joint.PRIOR, volume, repeats)
+    scores = shifts(spec, spec, {"jumps": Mix()}, 1200, atlas_around)
+    assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
+    assert ("jumps", "blocks") in scores
 
 
 def test_the_harness_notices_a_wrong_prior_on_repeats():

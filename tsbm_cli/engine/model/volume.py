@@ -139,6 +139,25 @@ def draw_kappa(model: Model, blocks: Blocks, rng: Generator) -> None:
             blocks.kappa[k, l] = blocks.kappa[l, k] = value
 
 
+@kernel
+def scale_kappa(model: Model, blocks: Blocks, factor: float) -> None:
+    for k in range(blocks.n_blocks if model.has_volume else 0):
+        for l in range(blocks.n_blocks):
+            blocks.kappa[k, l] *= factor
+
+
+@kernel
+def log_scaling_ratio(model: Model, blocks: Blocks, factor: float) -> float:
+    """What ``scale_kappa`` would do to the log of the prior, with the Jacobian."""
+    shapes = rates = 0.0
+    for k in range(blocks.n_blocks if model.has_volume else 0):
+        for l in range(k + 1):
+            kind = WITHIN if l == k else BETWEEN
+            shapes += model.shape[kind]
+            rates += model.rate[kind] * blocks.kappa[k, l]
+    return shapes * math.log(factor) - rates * (factor - 1.0)
+
+
 @inline
 def log_eta_marginal(model: Model, degree: int, pressure: float) -> float:
     """eta_i integrated out, up to a constant: (b_eta + H)^-(a_eta + degree).

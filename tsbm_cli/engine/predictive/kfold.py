@@ -70,7 +70,7 @@ def k_fold(
 
     def score(number: int) -> _Refit:
         held_out = select(sample.dyads, np.flatnonzero(fold == number))
-        own = replace(settings, seed=int(seeds[number]))
+        own = replace(settings, seed=int(seeds[number]), brief=True)
         first = refit(held_out, own)
         sharper = _sharpened(own, first, spare_sweeps)
         return first if sharper is None else refit(held_out, sharper)

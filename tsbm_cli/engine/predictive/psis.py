@@ -1,15 +1,15 @@
 """Dyadwise leave-one-out prediction by Pareto-smoothed importance sampling (PSIS)."""
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.predictive.dyads import DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
 
-_SHORTEST_TAIL = 5  # the least that arviz-stats fits
+_SHORTEST_TAIL = 5
 _SHORTEST_CUT_TAIL = 20  # a tail cut below this by ties gives a k that is mostly noise
 _ATOM = 5  # this many equal values are a point mass, not a coincidence
 
@@ -37,11 +37,12 @@ def smoothed_elpd(log_likelihood: Floats) -> tuple[Floats, Floats]:
     pareto_k = _k_from_spread(weights)
     tail = int(min(n_draws / 5, 3 * np.sqrt(n_draws)))
     log_change = np.zeros((n_points, max(tail, 1)))
-    for point, row in enumerate(ascending):
-        fitted = _smooth_tail(row, _continuous_tail(row, tail))
-        if fitted is not None:
-            change, pareto_k[point] = fitted
-            log_change[point, : len(change)] = change
+    lengths = _continuous_tails(ascending, tail)
+    for length in np.unique(lengths[lengths >= _SHORTEST_TAIL]):
+        rows = np.flatnonzero(lengths == length)
+        change, k = _smooth_tails(weights[rows, : length + 1])
+        fitted = np.isfinite(k) & np.isfinite(change).all(axis=1)
+        log_change[rows[fitted], :length], pareto_k[rows[fitted]] = change[fitted], k[fitted]
     head = log_change.shape[1]
     weights[:, :head] = np.exp(ascending[:, :1] - ascending[:, :head] + log_change)
     # A raw weight times its likelihood is the same for every draw.
@@ -50,36 +51,40 @@ def smoothed_elpd(log_likelihood: Floats) -> tuple[Floats, Floats]:
     return ascending[:, 0] + weighted - np.log(weights.sum(axis=1)), pareto_k
 
 
-def _continuous_tail(ascending: Floats, tail: int) -> int:
-    """How many of the ``tail`` largest weights lie above every point mass; 0 if too few.
+def _continuous_tails(ascending: Floats, tail: int) -> Ints:
+    """How many of each row's ``tail`` largest weights lie above every point mass; 0 if too few.
 
     With conditioned volume, all draws that put a dyad in one block give it the same
     likelihood. A Pareto distribution describes only what lies beyond such a mass.
     """
-    head = ascending[: tail + _ATOM]
-    atoms = np.flatnonzero(head[_ATOM - 1 :] == head[: 1 - _ATOM])
-    if atoms.size == 0 or atoms[0] == tail:
-        return tail
-    return int(atoms[0]) if atoms[0] >= _SHORTEST_CUT_TAIL else 0
+    head = ascending[:, : tail + _ATOM]
+    atoms = head[:, _ATOM - 1 :] == head[:, : 1 - _ATOM]
+    first = np.column_stack([atoms[:, :tail], np.ones(len(head), bool)]).argmax(axis=1)
+    return np.where(atoms[:, :tail].any(axis=1), first * (first >= _SHORTEST_CUT_TAIL), tail)
 
 
-def _smooth_tail(ascending: Floats, tail: int) -> tuple[Floats, float] | None:
-    """What smoothing adds to the ``tail`` largest log weights, and k. None if no fit exists."""
-    # Imported late: it takes a second, and stored results do not need it.
-    from arviz_stats.base import array_stats
+def _smooth_tails(weights: Floats) -> tuple[Floats, Floats]:
+    """What smoothing adds to the logs of each row's falling weights but the last, and its k.
 
-    if tail < _SHORTEST_TAIL:
-        return None
-    # At a tiny r_eff arviz-stats smooths a fifth of what it is given. This sets the
-    # tail's length, and spares it the draws that it would leave as they are.
-    given = ascending[: 5 * tail]
+    The excesses over the last get a generalised Pareto distribution, by Zhang and Stephens's (2009)
+    posterior mean and the weak prior on k of Vehtari et al. (2024). Libraries fit one row a call,
+    which was most of the cost of a comparison.
+    """
+    excess = weights[:, :-1] - weights[:, -1:]
+    size = excess.shape[1]
+    n_points = 30 + int(np.sqrt(size))
+    steps = 1 - np.sqrt(n_points / (np.arange(n_points) + 0.5))
     with np.errstate(all="ignore"):
-        try:
-            log_weights, k = array_stats.psislw(given, r_eff=1e-6)
-        except ValueError:  # weights that rounding makes equal
-            return None
-        change = (log_weights[:tail] + given[:tail]) - (log_weights[-1] + given[-1])
-    return (change, float(k)) if np.isfinite(k) and np.isfinite(change).all() else None
+        quartile = excess[:, [size - int(size / 4 + 0.5)]]
+        grid = 1 / excess[:, :1] + steps / (3 * quartile)
+        shapes = np.log1p(-grid[:, :, None] * excess[:, None, :]).mean(axis=2)
+        chance = softmax(size * (np.log(-grid / shapes) - shapes - 1), axis=1)
+        theta = np.sum(chance * grid, axis=1, keepdims=True)
+        k = np.log1p(-theta * excess).mean(axis=1, keepdims=True)
+        scale, k = -k / theta, (size * k + 5) / (size + 10)
+        quantiles = scale * np.expm1(-k * np.log((np.arange(size) + 0.5) / size)) / k
+        smoothed = np.minimum(weights[:, -1:] + quantiles, weights[:, :1])
+        return np.log(smoothed / weights[:, :-1]), k[:, 0]
 
 
 def _k_from_spread(weights: Floats) -> Floats:

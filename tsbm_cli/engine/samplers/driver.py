@@ -19,7 +19,7 @@ from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Chain, Snapshot
 from tsbm_cli.engine.samplers.history import History, section
 from tsbm_cli.engine.samplers.methods import load_method
-from tsbm_cli.engine.samplers.schedule import Schedule, Scheduler
+from tsbm_cli.engine.samplers.schedule import FIRST_PAUSE, Schedule, Scheduler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.threads import Stopped, take_turns
 from tsbm_cli.engine.summaries.convergence import Convergence, diagnose, slowest_columns
@@ -29,6 +29,8 @@ __all__ = ["Posterior", "Sampling", "Stopped", "sample"]
 # Kernels cannot be interrupted, so they run in batches of about this long. The draws do not
 # depend on the batching.
 _BATCH_SECONDS = 0.08
+_STRUGGLING_ESS = 120
+_TUNING = 2**20  # keys its random stream apart from any chain's
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,9 @@ class Sampling:
         self._scheduler = Scheduler(settings, counts.n_nodes, self.method.sweep_cost)
         self.schedule = self._scheduler.first()
         self.histories = [History()] * settings.chains
+        self.plan: Snapshot = {}
         self._live: dict[int, tuple[Chain, Generator]] = {}
+        self._tuning_seconds = 0.0
         self._batch_sizes = [1] * settings.chains
 
     def run(
@@ -70,9 +74,14 @@ class Sampling:
         stop: threading.Event | None = None,
     ) -> Posterior:
         take_turns([self._compile], 1, tick, stop)
-        steps = [partial(self._advance, number) for number in range(self.settings.chains)]
         while True:
+            pause = self._next_pause()
+            goal = pause or self.schedule.iterations
+            steps = [partial(self._advance, number, goal) for number in range(self.settings.chains)]
             take_turns(steps, jobs, tick, stop)
+            if pause:
+                self._tune(pause, tick, stop)
+                continue
             convergence = self._diagnose()
             longer = None if convergence.converged else self._scheduler.longer(self.schedule)
             if longer is None:
@@ -84,6 +93,8 @@ class Sampling:
 
     def arrays(self, with_draws: bool = True) -> Iterator[tuple[str, NDArray[Any]]]:
         yield "schedule", np.array(json.dumps(asdict(self.schedule)))
+        yield "tuning_seconds", np.array(self._tuning_seconds)
+        yield from ((f"plan.{key}", array) for key, array in self.plan.items())
         for number, history in enumerate(self.histories):
             for key, array in history.to_arrays(with_draws).items():
                 yield f"{number}.{key}", array
@@ -91,6 +102,8 @@ class Sampling:
     def restore(self, arrays: Snapshot, draws: ModelDraws | None = None) -> None:
         """Go on from ``arrays``. Pass the draws if they were left out of it."""
         schedule = Schedule(**json.loads(str(arrays["schedule"])))
+        self.plan = section(arrays, "plan.")
+        self._tuning_seconds = float(arrays.get("tuning_seconds", 0.0))
         for number in range(self.settings.chains):
             history = History.from_arrays(section(arrays, f"{number}."))
             if draws is not None:
@@ -104,6 +117,44 @@ class Sampling:
         self.schedule = schedule
         for number, history in enumerate(self.histories):
             self.histories[number] = history.pruned(schedule)
+
+    def _next_pause(self) -> int | None:
+        if self.method.tune is None:
+            return None
+        sweeps = max(history.sweeps for history in self.histories)
+        return self._scheduler.next_pause(self.schedule, sweeps)
+
+    def _tune(self, pause: int, tick: Callable[[], None], stop: threading.Event | None) -> None:
+        """At the first pause, and at a later one if the chains are far from converging."""
+        tune, since, made = self.method.tune, self.schedule.tuned_at, []
+        assert tune is not None
+        struggling = pause > FIRST_PAUSE and self._is_struggling(max(since, FIRST_PAUSE))
+        if pause > FIRST_PAUSE and not struggling:
+            self.schedule = replace(self.schedule, paused_at=pause)
+            return
+
+        def plan() -> bool:
+            began = time.thread_time()
+            seed = np.random.SeedSequence(self.settings.seed, spawn_key=(_TUNING, pause))
+            found = tune(self.histories, self.plan, struggling, np.random.default_rng(seed))
+            made.append((found, self._tuning_seconds + time.thread_time() - began))
+            return False
+
+        take_turns([plan], 1, tick, stop)
+        schedule = self._scheduler.tuned(self.schedule, pause)
+        histories = [history.pruned(schedule) for history in self.histories]
+        # In one statement, so that an interrupt cannot save a plan under the old schedule.
+        (self.plan, self._tuning_seconds), self.schedule, self.histories = (
+            made[0],
+            schedule,
+            histories,
+        )
+        self._live.clear()
+
+    def _is_struggling(self, since: int) -> bool:
+        traces = np.stack([np.concatenate(history.traces)[since:] for history in self.histories])
+        found = diagnose(dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True)))
+        return min(found.ess.values()) < _STRUGGLING_ESS
 
     def _compile(self) -> bool:
         """Compile on a toy network, so that no chain's CPU time includes it."""
@@ -122,15 +173,15 @@ class Sampling:
             history = self.histories[number]
             chain = self.method.make_chain(number, rng, not history.sweeps)
             if history.sweeps:
-                chain.restore(history.state)
+                chain.restore(history.state | self.plan)
                 rng.bit_generator.state = history.generator
             self._live[number] = chain, rng
         return self._live[number]
 
-    def _advance(self, number: int) -> bool:
+    def _advance(self, number: int, goal: int) -> bool:
         """Run one batch of a chain. Returns whether it has more to do."""
         history = self.histories[number]
-        size = min(self._batch_sizes[number], self.schedule.iterations - history.sweeps)
+        size = min(self._batch_sizes[number], goal - history.sweeps)
         if size <= 0:
             return False
         began = time.thread_time()
@@ -180,7 +231,7 @@ class Sampling:
             schedule.iterations,
             schedule.burn_in,
             schedule.thin,
-            sum(history.seconds for history in self.histories),
+            self._tuning_seconds + sum(history.seconds for history in self.histories),
         )
 
 

@@ -1,6 +1,6 @@
 """The samplers by name. Importing one imports Numba, so each loads when it is asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,7 +11,8 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Batch, Chain
+from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
+from tsbm_cli.engine.samplers.history import History
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.standardise import standardise
 from tsbm_cli.engine.samplers.starts import starting_blocks
@@ -24,6 +25,9 @@ class Method(NamedTuple):
     collect: Callable[[Any, int, Ints, Bools], ModelDraws]
     sweep_cost: float
     is_compiled: Callable[[], bool]
+    # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
+    # which each gets with its snapshot.
+    tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
 
 
 def load_method(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
@@ -32,7 +36,7 @@ def load_method(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> M
 
 
 def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
-    from tsbm_cli.engine.samplers.collapsed import chain, mix, state, warm_up
+    from tsbm_cli.engine.samplers.collapsed import chain, mix, state, tuning, warm_up
 
     graph = state.build_graph(counts)
 
@@ -41,8 +45,15 @@ def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Me
             return warm_up.warm_chain(counts, graph, spec, number, rng)
         return chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
 
+    def tune(
+        histories: Sequence[History], plan: Snapshot, struggling: bool, rng: Generator
+    ) -> Snapshot:
+        start = np.zeros(counts.n_nodes, np.int64)
+        scout = partial(chain.CollapsedChain, counts, graph, spec, rng, start)
+        return tuning.make_plan(counts, scout, histories, plan, struggling, rng)
+
     collect = partial(_block_draws, counts, spec)
-    return Method(make_chain, collect, mix.sweep_cost(counts), chain.is_compiled)
+    return Method(make_chain, collect, mix.sweep_cost(counts), chain.is_compiled, tune)
 
 
 def _paper(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:

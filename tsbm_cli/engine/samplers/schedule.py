@@ -9,6 +9,9 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
+_BRIEF_LENGTH = 500
+FIRST_PAUSE = 100
+_PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
 _GROWTH = 1.4
 _DRAWS = 1000  # kept draws a chain, unless that would pass _NODE_DRAWS
 _NODE_DRAWS = 5_000_000
@@ -25,6 +28,8 @@ class Schedule:
     thin: int
     origin: int  # kept sweeps are this far past a multiple of thin
     automatic: bool  # whether it may still grow
+    paused_at: int = 0  # the last pause that was dealt with
+    tuned_at: int = 0  # no sweep up to here is ever kept
 
     def keeps(self, sweep: Ints) -> Bools:
         return (sweep > self.burn_in) & ((sweep - self.origin) % self.thin == 0)
@@ -53,7 +58,7 @@ class Scheduler:
 
     def first(self) -> Schedule:
         settings = self.settings
-        length = max(_FIRST_LENGTH, 100 * (settings.thin or 1))
+        length = max(_BRIEF_LENGTH if settings.brief else _FIRST_LENGTH, 100 * (settings.thin or 1))
         burn_in = length // 4 if settings.burn_in is None else settings.burn_in
         iterations = settings.iterations or burn_in + length
         if settings.iterations is None and settings.max_iterations:
@@ -69,9 +74,27 @@ class Scheduler:
         """The next try of ``iterations: auto``, or None at the cap."""
         if not schedule.automatic or schedule.iterations >= self.cap:
             return None
-        iterations = min(int(round(schedule.iterations * _GROWTH, -1)), self.cap)
-        burn_in = iterations // 5 if self.settings.burn_in is None else schedule.burn_in
+        since = schedule.tuned_at if schedule.tuned_at > FIRST_PAUSE else 0
+        iterations = since + int(round((schedule.iterations - since) * _GROWTH, -1))
+        iterations, burn_in = min(iterations, self.cap), schedule.burn_in
+        if self.settings.burn_in is None:
+            burn_in = max(iterations // 5, burn_in)
         return self._thinned(replace(schedule, iterations=iterations, burn_in=burn_in))
+
+    def next_pause(self, schedule: Schedule, sweeps: int) -> int | None:
+        """Chains are tuned only within burn-in, or where an automatic one can still grow to."""
+        grows = schedule.automatic and self.settings.burn_in is None
+        last = max(schedule.burn_in, min(schedule.iterations, self.cap // 3) * grows)
+        due = (pause for pause in _PAUSES if schedule.paused_at < pause and sweeps <= pause <= last)
+        return next(due, None)
+
+    def tuned(self, schedule: Schedule, pause: int) -> Schedule:
+        """All the sweeps so far become burn-in."""
+        schedule = replace(schedule, paused_at=pause, tuned_at=pause)
+        if pause <= schedule.burn_in:
+            return schedule
+        iterations = min(pause + max(_FIRST_LENGTH, 100 * (self.settings.thin or 1)), self.cap)
+        return self._thinned(replace(schedule, iterations=iterations, burn_in=pause, thin=1))
 
     def extended(self, schedule: Schedule, iterations: int) -> Schedule:
         return self._thinned(replace(schedule, iterations=iterations, automatic=False))

@@ -15,3 +15,5 @@ class SamplerSettings:
     seed: int = 1
     rescale: bool = True
     max_iterations: int | None = None
+    # No config key: for fits whose draws are not stored, convergence is first checked sooner.
+    brief: bool = False

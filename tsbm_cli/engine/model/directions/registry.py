@@ -40,10 +40,19 @@ def _log_marginal(model: Model, forward: int, backward: int) -> float:
 @kernel
 def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
     """Fill ``blocks.psi`` by a step that leaves its full conditional invariant."""
+    if model.direction == _SST:
+        sst.draw_psi(model, blocks, rng)
+    else:
+        complete_psi(model, blocks, rng)
+
+
+@kernel
+def complete_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
+    """Fill ``blocks.psi`` by an exact draw, given the parameters that are kept."""
     if model.direction == _WST:
         wst.draw_psi(model, blocks, rng)
     elif model.direction == _SST:
-        sst.draw_psi(model, blocks, rng)
+        sst.fill_psi(blocks)
     else:
         dcsbm.draw_psi(model, blocks, rng)
 

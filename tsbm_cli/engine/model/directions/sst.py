@@ -82,6 +82,11 @@ def draw_psi(model: Model, blocks: Blocks, rng: Generator) -> None:
         if distance < farthest:
             _shift(model, blocks, distance, distance, rng)
     tabulate_all(blocks)
+    fill_psi(blocks)
+
+
+@kernel
+def fill_psi(blocks: Blocks) -> None:
     for lower in range(blocks.n_blocks):
         for upper in range(lower):
             k, l = blocks.order[upper], blocks.order[lower]

@@ -10,11 +10,14 @@ from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch, Snapshot
 from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
-from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
+from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
+from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix
 from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
+from tsbm_cli.engine.samplers.collapsed.weighing import trade_likelihoods, weigh_partition
 from tsbm_cli.engine.samplers.starts import starting_repeats
 
 _LEARNED = ("tau0", "repeat_log_odds")
+_SWEEPS_A_JUMP = 3
 
 
 def is_compiled() -> bool:
@@ -29,7 +32,11 @@ class CollapsedChain:
         self.use(counts, graph)
         self.model = state.build_model(spec)
         self.model["repeat_log_odds"] = starting_repeats(spec, rng)
-        self.mix = choose_mix(counts, spec)
+        self._usual_mix = choose_mix(counts, spec)
+        self.mix = before_tuning(self._usual_mix)
+        self.atlas: Atlas | None = None
+        self._since_jump = 0
+        self.nodes = state.build_nodes(counts.n_nodes)
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
         self._recount = True
@@ -57,8 +64,14 @@ class CollapsedChain:
     def advance(self, keep: Bools) -> Batch:
         parts: list[Batch] = []
         while not parts or len(keep):
-            parts.append(self._advance_some(keep))
-            keep = keep[len(parts[-1].n_blocks) :]
+            room = _SWEEPS_A_JUMP - self._since_jump if self.atlas else len(keep)
+            parts.append(self._advance_some(keep[:room]))
+            done = len(parts[-1].n_blocks)
+            keep = keep[done:]
+            if self.atlas:
+                self._since_jump = (self._since_jump + done) % _SWEEPS_A_JUMP
+                if done == room:
+                    self.atlas.jump(self)
         if len(parts) == 1:
             return parts[0]
         return Batch(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
@@ -103,6 +116,29 @@ class CollapsedChain:
             out.tau0[:done],
         )
 
+    def partition(self) -> Ints:
+        return canonical(self.blocks["rank"][self.nodes.block], self.spec.ordered)
+
+    def weigh(self, partition: Ints | None = None, guide: Guide | None = None) -> float:
+        """The log weight of the state that a sweep just left, or of one with this partition, which
+        is taken. Without a guide, any fresh contests are held."""
+        draw = partition is not None
+        if partition is not None:
+            n_blocks = self.blocks["n_blocks"] = int(partition.max()) + 1
+            self.nodes.block[:], self.blocks["order"][:n_blocks] = partition, np.arange(n_blocks)
+        self._recount = True
+        parts = self.model, self.nodes, self.blocks, self._scratch, draw
+        if guide is None:
+            return weigh_partition(self.graph, *parts, self.rng)
+        fresh_contests.put_fresh(self.graph, self.repeated, guide.fresh)
+        weight, factor = weigh_partition(self.graph, *parts, self.rng), 1.0
+        if self.spec.learns_repeats:
+            if draw:
+                self.model["repeat_log_odds"] = self.rng.normal(guide.log_odds, guide.spread)
+            gain, factor = fresh_contests.weigh_repeats(self.model["repeat_log_odds"], *guide[1:])
+            weight += gain
+        return weight + trade_likelihoods(self.graph, self.repeated, *parts, factor, self.rng)
+
     def snapshot(self) -> Snapshot:
         n_blocks = int(self.blocks["n_blocks"])
         arrays = {
@@ -111,18 +147,34 @@ class CollapsedChain:
             "order": self.blocks["order"][:n_blocks].copy(),
             "delta": self.blocks["delta"][:n_blocks].copy(),
         }
+        arrays |= {name: np.array(self.model[name]) for name in _LEARNED}
         if self.spec.has_repeats:
             arrays["fresh"] = self.graph.links[self.repeated.edges[:, fresh_contests.WON], 1]
-        return arrays | {name: np.array(self.model[name]) for name in _LEARNED}
+        if self._usual_mix.collapsed_scans:
+            arrays |= {"moves": self.nodes.moves.copy(), "since_jump": np.array(self._since_jump)}
+        return arrays
 
     def restore(self, snapshot: Snapshot) -> None:
-        n_blocks = len(snapshot["order"])
-        self.nodes = state.build_nodes(snapshot["block"], snapshot["eta"])
-        self.blocks["n_blocks"] = n_blocks
+        """It may come with a plan. Format version 1 has only the first four arrays."""
+        n_blocks = self.blocks["n_blocks"] = len(snapshot["order"])
+        self.nodes.block[:], self.nodes.eta[:] = snapshot["block"], snapshot["eta"]
         self.blocks["order"][:n_blocks] = snapshot["order"]
         self.blocks["delta"][:n_blocks] = snapshot["delta"]
-        for name in snapshot.keys() & _LEARNED:  # format version 1 has neither
+        self._recount = True
+        for name in snapshot.keys() & _LEARNED:
             self.model[name] = snapshot[name]
         if "fresh" in snapshot:
             fresh_contests.put_fresh(self.graph, self.repeated, snapshot["fresh"])
-        self._recount = True
+        if "moves" in snapshot:
+            self.nodes.moves[:], self._since_jump = snapshot["moves"], int(snapshot["since_jump"])
+        self._follow(snapshot)
+
+    def _follow(self, plan: Snapshot) -> None:
+        usual = self._usual_mix
+        if "split_boost" in plan:
+            self.mix = usual._replace(split_merges=usual.split_merges * float(plan["split_boost"]))
+        if "visits" in plan:
+            self.mix = self.mix._replace(collapsed_scans=MAX_VISITS)
+            self.nodes.visits[:] = plan["visits"] / MAX_VISITS
+        if "atlas" in plan:
+            self.atlas = Atlas.from_arrays(plan)

@@ -7,7 +7,7 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine.jit import kernel, spliced
+from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.directions.registry import allow_new_block
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import exponentiate, index_below, move_away
@@ -19,7 +19,7 @@ from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
 BY_BLOCK = -1
 
 
-@spliced
+@kernel
 def update_node(
     graph: Graph,
     model: Model,
@@ -46,6 +46,10 @@ def update_node(
             scratch.log_weights[place] -= math.log(ways)
     exponentiate(scratch.log_weights, scratch.weights, n_places)
     place = move_away(rng, scratch.weights, n_places, home)
+    nodes.moves[nodes.members[0], 0] += 1.0
+    if place != home and min(place, home) < n_blocks:
+        # Between two blocks, the cheap scan would have done nearly as well.
+        nodes.moves[nodes.members[0], 1] += 1.0 if max(place, home) >= n_blocks else 0.2
     take_place(model, nodes, blocks, group, scratch, place)
 
 

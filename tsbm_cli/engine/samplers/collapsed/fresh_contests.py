@@ -3,7 +3,7 @@
 Given m, the posterior is the paper's with m in place of A, so a chain's graph holds m and no other
 move knows of repeats. Given the blocks and rates, rho is updated with m summed out, and m is then
 drawn afresh: together, a step on their joint conditional. An edge with A = 1 has m = 1, and is
-never visited.
+never visited. With Poisson volume, a step on rho scales every kappa along with it.
 
     conditioned   w = phi p_ij,                     and the factors of ``log_dyad_factors``
     poisson       w = eta_i eta_j lambda_kl / L,    and rho^A / L for each edge, L = -log(1 - rho)
@@ -18,7 +18,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.jit import inline, kernel
-from tsbm_cli.engine.model import repeats
+from tsbm_cli.engine.model import repeats, volume
 from tsbm_cli.engine.model.records import Blocks, Model
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
 
@@ -58,6 +58,16 @@ def put_fresh(graph: Graph, repeated: Repeated, fresh: Ints) -> None:
     graph.links[won, 1] = graph.links[lost, 2] = fresh
 
 
+def weigh_repeats(log_odds: float, mean: float, spread: float) -> tuple[float, float]:
+    """log [prior / normal proposal] of rho's log-odds, and the factor on kappa
+    that expects as many interactions as at the proposal's mean."""
+    if abs(log_odds) >= repeats.MAX_LOG_ODDS:
+        return -math.inf, 1.0
+    own, usual = np.logaddexp(0, [log_odds, mean]).tolist()
+    proposal = -0.5 * ((log_odds - mean) / spread) ** 2 - math.log(spread)
+    return log_odds - 2 * own - proposal, own / usual * math.exp(mean - log_odds)
+
+
 @kernel
 def sum_out(graph: Graph, repeated: Repeated, nodes: Nodes, blocks: Blocks) -> None:
     """Leave one contest on each edge. The paper's likelihood then has each edge's first factor."""
@@ -77,18 +87,23 @@ def redraw(
     rng: Generator,
 ) -> float:
     """Returns the rest of the log-likelihood. Leaves ``blocks.eta_shape`` stale."""
-    _fill_means(repeated, nodes, blocks, scratch)
-    present = _log_factors(repeated, model, model.repeat_log_odds)
+    expected = _fill_means(repeated, model, nodes, blocks, scratch)
+    present, factor = _log_factors(repeated, model, model.repeat_log_odds, 1.0, expected), 1.0
     narrowest = min(3.0 / math.sqrt(len(repeated.edges) + 1.0), _WIDEST)
     for step in range(steps):
         # Metropolis steps, one from each part of the range of widths.
         width = narrowest * (_WIDEST / narrowest) ** (((step + rng.random()) / steps) ** 2)
         offer = model.repeat_log_odds + width * rng.standard_normal()
-        needed = present + repeats.log_prior(model.repeat_log_odds) - repeats.log_prior(offer)
-        offered = _log_factors(repeated, model, offer)
-        if offered > needed - rng.standard_exponential():
-            model.repeat_log_odds, present = offer, offered
-    scale = _weight_scale(model, model.repeat_log_odds)
+        # Many interactions pin their expected number, and many zeros pin kappa itself.
+        power = (1.0 if rng.random() < 0.6 else 0.3) * model.has_volume
+        change = (_fresh_share(offer) / _fresh_share(model.repeat_log_odds)) ** power
+        offered = _log_factors(repeated, model, offer, factor * change, expected)
+        log_ratio = offered - present + volume.log_scaling_ratio(model, blocks, change)
+        log_ratio += repeats.log_prior(offer) - repeats.log_prior(model.repeat_log_odds)
+        if log_ratio > -rng.standard_exponential():
+            model.repeat_log_odds, present, factor = offer, offered, factor * change
+            volume.scale_kappa(model, blocks, change)
+    scale = factor * _weight_scale(model, model.repeat_log_odds)
     for edge in range(len(repeated.edges)):
         fresh = repeats.draw_tables(rng, scale * repeated.mean[edge], repeated.edges[edge, COUNT])
         _set_fresh(graph, repeated, nodes, blocks, edge, fresh)
@@ -96,15 +111,27 @@ def redraw(
 
 
 @inline
-def _fill_means(repeated: Repeated, nodes: Nodes, blocks: Blocks, scratch: Scratch) -> None:
+def _fresh_share(log_odds: float) -> float:
+    """With Poisson volume, the expected fresh contests over the expected interactions."""
+    return repeats.softplus(log_odds) * math.exp(-log_odds)
+
+
+@inline
+def _fill_means(
+    repeated: Repeated, model: Model, nodes: Nodes, blocks: Blocks, scratch: Scratch
+) -> float:
+    """Returns the expected number of fresh contests in all, if volume is modelled."""
+    expected = 0.0
     for k in range(blocks.n_blocks):
         for l in range(blocks.n_blocks):
             odds_against = math.exp(-blocks.psi[k, l]) if l != k else 1.0
             scratch.rate[k, l] = blocks.kappa[k, l] / (1.0 + odds_against)
+            expected += (l <= k) * model.has_volume * blocks.kappa[k, l] * blocks.exposure[k, l]
     for edge in range(len(repeated.edges)):
         i, j = repeated.edges[edge, WINNER], repeated.edges[edge, LOSER]
         rate = scratch.rate[nodes.block[i], nodes.block[j]]
         repeated.mean[edge] = nodes.eta[i] * nodes.eta[j] * rate
+    return expected
 
 
 @inline
@@ -113,10 +140,13 @@ def _weight_scale(model: Model, log_odds: float) -> float:
 
 
 @kernel
-def _log_factors(repeated: Repeated, model: Model, log_odds: float) -> float:
-    scale, totals = _weight_scale(model, log_odds), repeated.totals
+def _log_factors(
+    repeated: Repeated, model: Model, log_odds: float, factor: float, expected: float
+) -> float:
+    """With every kappa ``factor`` times what it was when the means were filled."""
+    scale, totals = factor * _weight_scale(model, log_odds), repeated.totals
     if model.has_volume:
-        total = totals.n_edges * math.log(scale)
+        total = totals.n_edges * math.log(scale) - (factor - 1.0) * expected
         total -= totals.n_interactions * repeats.softplus(-log_odds)
     else:
         total = repeats.log_dyad_factors(totals, log_odds)

@@ -1,4 +1,4 @@
-"""How much of each move a sweep has, from the network's size alone."""
+"""How much of each move a sweep has, from the network's size. ``tuning`` then adjusts it."""
 
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.directions.registry import PRIORS
@@ -7,6 +7,7 @@ from tsbm_cli.engine.samplers.collapsed.sweep import Mix
 
 # Up to this many nodes, every node gets a collapsed update in every sweep.
 SMALL = 300
+MAX_VISITS = 2  # of a node in a sweep, once tuned
 
 
 def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
@@ -31,6 +32,15 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
     rounds = min(round(_likely_blocks(counts)) + 1, reorders)
     return mix._replace(
         refit_share=0.15, order_rounds=rounds, relocations=rounds // 5 + 1, swaps=rounds
+    )
+
+
+def before_tuning(mix: Mix) -> Mix:
+    """A large network's chains start with too few blocks or too many, and must mend that first."""
+    if mix.collapsed_scans:
+        return mix
+    return mix._replace(
+        split_merges=max(mix.split_merges, 2.0), refit_share=min(4 * mix.refit_share, 1.0)
     )
 
 

@@ -15,7 +15,7 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine.jit import inline, kernel, spliced
+from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions.registry import allow_new_block
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import categorical, exponentiate, index_below
@@ -27,7 +27,7 @@ from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
 _WHOLE = 0.3  # how often the group is the whole block
 
 
-@spliced
+@kernel
 def split_merge(
     graph: Graph,
     model: Model,

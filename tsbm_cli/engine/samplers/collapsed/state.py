@@ -28,6 +28,8 @@ class Nodes(NamedTuple):
     eta: Floats
     members: Ints  # the group that is being moved comes first
     side: Ints  # for sequential allocation; all 0 between moves
+    visits: Floats  # the chance that a collapsed scan updates the node
+    moves: Floats  # for tuning: how often it was updated, and how much came of that
 
 
 _ROW = (MAX_BLOCKS + 2,)
@@ -85,11 +87,10 @@ def _row_starts(owner: Ints, n_nodes: int) -> Ints:
     return np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=n_nodes))])
 
 
-def build_nodes(block: Ints, eta: Floats) -> Nodes:
-    n_nodes = len(block)
-    return Nodes(
-        block.astype(np.int16), eta.copy(), np.zeros(n_nodes, np.int32), np.zeros(n_nodes, np.int8)
-    )
+def build_nodes(n_nodes: int) -> Nodes:
+    block, members = np.zeros(n_nodes, np.int16), np.zeros(n_nodes, np.int32)
+    side = np.zeros(n_nodes, np.int8)
+    return Nodes(block, np.ones(n_nodes), members, side, np.ones(n_nodes), np.zeros((n_nodes, 2)))
 
 
 def build_model(spec: ModelSpec) -> Model:

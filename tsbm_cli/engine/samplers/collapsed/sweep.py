@@ -6,9 +6,9 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools
-from tsbm_cli.engine.jit import entry, kernel, spliced
+from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.model import volume
-from tsbm_cli.engine.model.directions import coin, registry
+from tsbm_cli.engine.model.directions import registry
 from tsbm_cli.engine.model.directions.sst_steepness import update_steepness
 from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
 from tsbm_cli.engine.samplers.chain import Batch
@@ -19,13 +19,17 @@ from tsbm_cli.engine.samplers.collapsed.fresh_contests import Repeated, redraw, 
 from tsbm_cli.engine.samplers.collapsed.node_scan import scan_nodes
 from tsbm_cli.engine.samplers.collapsed.split_merge import split_merge
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
-from tsbm_cli.engine.samplers.collapsed.tallies import count_interactions, sum_exposures
+from tsbm_cli.engine.samplers.collapsed.tallies import (
+    count_interactions,
+    log_likelihood,
+    sum_exposures,
+)
 
 
 class Mix(NamedTuple):
     """How much of each move a sweep has. It never depends on the present state."""
 
-    collapsed_scans: int = 0
+    collapsed_scans: int = 0  # each updates a node with the chance in ``Nodes.visits``
     collapsed_picks: int = 0  # single nodes, picked by block
     split_merges: float = 0.0  # the mean number; on huge networks less than one
     refit_share: float = 0.0  # of the moves above, those that also refit log-odds by distance
@@ -80,7 +84,7 @@ def run_sweeps(
         sum_out(graph, repeated, nodes, blocks)
         sum_exposures(graph, nodes, blocks, model.a_eta)
         out.n_blocks[done], out.tau0[done] = blocks.n_blocks, model.tau0
-        out.log_likelihood[done] = _log_likelihood(graph, model, nodes, blocks)
+        out.log_likelihood[done] = log_likelihood(graph, model, nodes, blocks)
         if model.has_repeats:
             out.log_likelihood[done] += redraw(
                 graph, repeated, model, nodes, blocks, scratch, mix.repeat_steps, rng
@@ -95,7 +99,7 @@ def run_sweeps(
     return done, filled
 
 
-@spliced
+@kernel
 def _collapsed_moves(
     graph: Graph,
     model: Model,
@@ -114,6 +118,8 @@ def _collapsed_moves(
     for part in range(rounds):
         for step in range(updates * part // rounds, updates * (part + 1) // rounds):
             node = step % n_nodes if step < in_turn else BY_BLOCK
+            if node != BY_BLOCK and rng.random() >= nodes.visits[node]:
+                continue
             scratch.refitting = model.by_distance and rng.random() < mix.refit_share
             update_node(graph, model, nodes, blocks, group, scratch, node, rng)
         for _ in range(int(mix.split_merges / rounds + rng.random())):
@@ -124,22 +130,6 @@ def _collapsed_moves(
             reorder.relocate(model, blocks, group, scratch, rng)
         for _ in range(mix.swaps):
             reorder.swap(model, blocks, rng)
-
-
-@kernel
-def _log_likelihood(graph: Graph, model: Model, nodes: Nodes, blocks: Blocks) -> float:
-    """But for ``log_likelihood_constant``."""
-    total = 0.0
-    for i in range(len(nodes.eta)):
-        total += graph.degree[i] * math.log(nodes.eta[i])
-    for k in range(blocks.n_blocks):
-        total += volume.log_likelihood(model, blocks, k, k)
-        for l in range(k):
-            total += volume.log_likelihood(model, blocks, k, l)
-            if blocks.totals[k, l] > 0:
-                wins, losses = float(blocks.counts[k, l]), float(blocks.counts[l, k])
-                total += coin.score(wins, losses, blocks.psi[k, l])
-    return total
 
 
 @kernel

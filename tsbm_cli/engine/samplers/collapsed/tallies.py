@@ -1,7 +1,11 @@
-"""Block statistics, counted afresh from the nodes."""
+"""Block statistics, counted afresh from the nodes, and the likelihood that they give."""
+
+import math
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.model.records import Blocks
+from tsbm_cli.engine.model import volume
+from tsbm_cli.engine.model.directions import coin
+from tsbm_cli.engine.model.records import Blocks, Model
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes
 
 
@@ -46,3 +50,19 @@ def sum_exposures(graph: Graph, nodes: Nodes, blocks: Blocks, a_eta: float) -> N
                 k, l = nodes.block[i], nodes.block[j]
                 left = max(blocks.exposure[k, l] - nodes.eta[i] * nodes.eta[j], 0.0)
                 blocks.exposure[k, l] = blocks.exposure[l, k] = left
+
+
+@kernel
+def log_likelihood(graph: Graph, model: Model, nodes: Nodes, blocks: Blocks) -> float:
+    """The paper's, of the graph's counts, but for ``log_likelihood_constant``."""
+    total = 0.0
+    for i in range(len(nodes.eta)):
+        total += graph.degree[i] * math.log(nodes.eta[i])
+    for k in range(blocks.n_blocks):
+        total += volume.log_likelihood(model, blocks, k, k)
+        for l in range(k):
+            total += volume.log_likelihood(model, blocks, k, l)
+            if blocks.totals[k, l] > 0:
+                wins, losses = float(blocks.counts[k, l]), float(blocks.counts[l, k])
+                total += coin.score(wins, losses, blocks.psi[k, l])
+    return total

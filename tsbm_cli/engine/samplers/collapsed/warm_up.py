@@ -27,6 +27,7 @@ _SPLIT_ROUNDS = 20  # at most; they go on while they find more blocks
 _CYCLES = 5  # of splitting and merging, at most
 # Changes of evidence, in nats a node: too small to go on for, and too large to recover from.
 _NOISE, _HOPELESS = 0.01, 0.25
+_STRAYS = 10  # nodes in each spurious block of a start
 _SCAN = Mix(node_scans=1)
 
 
@@ -35,12 +36,30 @@ def warm_chain(
 ) -> CollapsedChain:
     start = slices(counts, _SLICES[number % len(_SLICES)], rng)
     scout = CollapsedChain(counts, graph, replace(spec, name="dcsbm"), rng, start)
-    block = _by_strength(counts, _search(counts, spec, scout))
+    block = _search(counts, spec, scout)
+    block = _displaced(counts, spec, block, number, rng)
     chain = CollapsedChain(counts, graph, spec, rng, block)
     # The log-odds must fit the blocks before any node moves by them. From far away, a slice
     # step only halves the distance.
     _run(chain, Mix(), 100)
     return chain
+
+
+def _displaced(counts: Counts, spec: ModelSpec, block: Ints, number: int, rng: Generator) -> Ints:
+    """The searches tend to agree, and then R-hat could not doubt them. So three chains in four
+    start elsewhere: with a block fewer, with some more, or with many nodes misplaced."""
+    n_blocks, n_nodes = int(block.max()) + 1, len(block)
+    if number % 4 == 1 and n_blocks > 1:
+        kept, merged = closest_blocks(counts, spec, block)
+        block = np.where(block == merged, kept, block)
+    elif number % 4 == 2:
+        block = block.copy()
+        block[rng.choice(n_nodes, 3 * _STRAYS, replace=False)] = (
+            n_blocks + np.arange(3 * _STRAYS) % 3
+        )
+    elif number % 4 == 3:
+        block = np.where(rng.random(n_nodes) < 0.5, rng.permutation(block), block)
+    return _by_strength(counts, np.unique(block, return_inverse=True)[1])
 
 
 def _run(chain: CollapsedChain, mix: Mix, sweeps: int = _SWEEPS) -> Ints:

@@ -1,0 +1,41 @@
+"""A Numba pipeline for kernels that only other kernels call.
+
+Numba optimises each function with all that it calls, and turns it into machine code, and then does
+both again in every caller. These kernels are never run but as part of an entry, so both steps are
+left to the entry.
+"""
+
+from typing import Any
+
+import numba
+from numba.core.compiler import Compiler
+
+# This leans on Numba's private names, so later versions compile in the usual way until tried.
+_NEWEST_TRIED = (0, 68)
+
+
+class _LinkedOnly(Compiler):
+    def define_pipelines(self) -> Any:
+        codegen = self.state.targetctx.codegen()
+        library = self.state.library = codegen.create_library(self.state.func_id.func_qualname)
+        library._codegen = _WithoutEnvironments(codegen)
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        library.get_pointer_to_function = lambda name: 0
+        return super().define_pipelines()
+
+
+class _WithoutEnvironments:
+    """There is no machine code to tell where its Python environment is."""
+
+    def __init__(self, codegen: Any) -> None:
+        self._codegen = codegen
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
+
+    def set_env(self, name: str, environment: Any) -> None:
+        pass
+
+
+PIPELINE = _LinkedOnly if numba.version_info.short <= _NEWEST_TRIED else Compiler

@@ -1,0 +1,117 @@
+"""Drawing up an atlas. Nothing here is a draw, so it need not keep the posterior.
+
+Scouts are short chains. They start from the best even cuts of the nodes' Bradley-Terry scores, one
+for each number of blocks, and in a thorough search also from random slices.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
+from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
+from tsbm_cli.engine.samplers.collapsed.sweep import Mix
+from tsbm_cli.engine.samplers.starts import slices
+from tsbm_cli.engine.summaries.scores import bradley_terry
+
+PRESENT = 20  # the last of a chain's known partitions, which are where it is now
+_CUTS, _BEST_CUTS, _RESTARTS = 150, 6, 24
+_SETTLING, _SURVEY = 12, 150  # sweeps
+_SURVEYS = 10
+_GUIDED, _GUIDE_SWEEPS = 32, 18
+_PLAUSIBLE = 12.0  # nats below the best partition
+_ENTRIES = 4_000
+_FLATTENING = 0.7  # of the chances, since the weights are noisy
+
+
+class Scouting:
+    def __init__(self, counts: Counts, scout: CollapsedChain, rng: Generator) -> None:
+        self._counts, self._scout, self._rng = counts, scout, rng
+        self._guides: dict[bytes, Guide | None] = {}
+        self._weights: dict[bytes, float] = {}
+
+    def draw_up(self, known: Sequence[Ints], thorough: bool) -> Atlas | None:
+        """``known`` has the partitions that each chain has visited. None if no atlas is needed:
+        if the scouts and the chains all end up among the same partitions."""
+        visited = [self._record(partitions) for partitions in known]
+        n_blocks = int(max(partitions.max() for partitions in known)) + 1
+        ends = [self._run(start, _SETTLING)[-1] for start in self._starts(n_blocks, thorough)]
+        self._record(np.array(ends), len(ends))
+        best = max(self._weights.values())
+        found = {end.tobytes() for end in ends if self._weights[end.tobytes()] > best - _PLAUSIBLE}
+        strange = sorted(found - set.intersection(*visited), key=self._rank_key)[::-1]
+        apart = not set.intersection(*visited)
+        for _ in range(_SURVEYS):
+            if not strange:
+                break
+            start = np.frombuffer(strange.pop(0), np.int16)
+            cloud = self._record(self._run(start, _SURVEY if thorough or apart else _SURVEY // 4))
+            apart |= not all(cloud & own for own in visited)
+            strange = [key for key in strange if key not in cloud]
+        present = set().union(*(self._record(partitions[-PRESENT:], 8) for partitions in known))
+        return self._atlas(present) if apart or thorough else None
+
+    def _starts(self, n_blocks: int, thorough: bool) -> Iterator[Ints]:
+        n_nodes, rng = self._counts.n_nodes, self._rng
+        score = bradley_terry(self._counts, 10.0)
+        depth = (score.max() - score) / (np.ptp(score) + 1e-9)
+        widths = rng.uniform(max(n_blocks - 3.5, 0.5), n_blocks + 2.5, _CUTS)
+        cuts = [
+            np.unique(np.floor(depth * x + rng.random()), return_inverse=True)[1] for x in widths
+        ]
+        best: dict[int, bytes] = {}
+        for key in sorted(self._record(np.array(cuts), 2 * _GUIDED), key=self._rank_key)[::-1]:
+            best.setdefault(np.frombuffer(key, np.int16).max(), key)
+        yield from (np.frombuffer(key, np.int16) for key in list(best.values())[:_BEST_CUTS])
+        for _ in range(_RESTARTS * thorough):
+            size = int(rng.integers(max(n_blocks - 3, 1), min(2 * n_blocks, n_nodes) + 1))
+            yield slices(self._counts, size, rng)
+
+    def _rank_key(self, key: bytes) -> tuple[float, bytes]:
+        return self._weights[key], key
+
+    def _run(self, start: Ints, sweeps: int) -> Ints:
+        self._scout.weigh(start, self._guides.get(start.tobytes()))  # fits the rest to it
+        blocks = self._scout.advance(np.ones(sweeps, bool)).block
+        return np.array([canonical(block, self._scout.spec.ordered) for block in blocks])
+
+    def _record(self, partitions: Ints, at_most: int = _GUIDED) -> set[bytes]:
+        """Weigh those that are new; with repeats only the commonest. Returns their keys."""
+        spec = self._scout.spec
+        times = Counter(canonical(block, spec.ordered).tobytes() for block in partitions)
+        keys = [key for key, _ in times.most_common(at_most if spec.has_repeats else None)]
+        for key in keys:
+            if key not in self._weights:
+                partition = np.frombuffer(key, np.int16)
+                guide = self._guides[key] = self._guide(partition) if spec.has_repeats else None
+                weights = [self._scout.weigh(partition, guide) for _ in range(3 if guide else 1)]
+                self._weights[key] = float(np.nan_to_num(np.median(weights), nan=-np.inf))
+        return set(keys)
+
+    def _guide(self, partition: Ints) -> Guide:
+        """Averages over a short chain that keeps to the partition."""
+        scout, usual, states = self._scout, self._scout.mix, []
+        scout.mix = Mix(repeat_steps=2 * usual.repeat_steps)
+        for _ in range(_GUIDE_SWEEPS):
+            scout.weigh(partition)
+            scout.advance(np.zeros(1, bool))
+            states.append(scout.snapshot())
+        scout.mix, states = usual, states[_GUIDE_SWEEPS // 3 :]
+        fresh, log_odds = (
+            np.array([x[key] for x in states]) for key in ("fresh", "repeat_log_odds")
+        )
+        spread = max(1.2 * log_odds.std(), (fresh.shape[1] + 1) ** -0.5)
+        return Guide(fresh.mean(axis=0).round().astype(np.int32), log_odds.mean(), spread)
+
+    def _atlas(self, present: set[bytes]) -> Atlas:
+        """The best partitions, and those where the chains are now, however poor, as a way out."""
+        best = sorted(self._weights, key=self._rank_key)[::-1][:_ENTRIES]
+        keys = sorted(present.union(best), key=self._rank_key)[::-1]
+        weights: Floats = np.array([self._weights[key] for key in keys])
+        partitions = np.array([np.frombuffer(key, np.int16) for key in keys])
+        guides = [guide for key in keys if (guide := self._guides[key])]
+        return Atlas(partitions, _FLATTENING * np.maximum(weights - weights[0], -500), guides)

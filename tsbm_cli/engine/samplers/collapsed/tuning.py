@@ -1,0 +1,72 @@
+"""What burn-in decides for a model's chains: how often each node is updated, how much split-merge
+a sweep has, and whether they need an atlas. The plan is frozen before any draw is kept."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws
+from tsbm_cli.engine.samplers.chain import Snapshot
+from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
+from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, SMALL
+from tsbm_cli.engine.samplers.collapsed.scouting import PRESENT, Scouting
+from tsbm_cli.engine.samplers.history import History
+
+_FEWEST_VISITS = 0.12  # of a node in a sweep
+_USUAL_RATE = 0.05  # of moves, at which a node gets one visit a sweep
+_STILL = 0.05  # the share of sweeps that change K, below which a chain may be stuck
+_INFORMED = 40  # interactions a node, below which no cut is sharp enough to trap a chain
+_KNOWN = 400  # draws of a chain that go into an atlas
+
+
+def make_plan(
+    counts: Counts,
+    make_scout: Callable[[], CollapsedChain],
+    histories: Sequence[History],
+    plan: Snapshot,
+    struggling: bool,
+    rng: Generator,
+) -> Snapshot:
+    """``plan`` is the one so far. ``struggling`` means that the chains are far from converging."""
+    if counts.n_nodes > SMALL:
+        return {"split_boost": np.array(1.0)}
+    plan = plan | {
+        "visits": _visits(histories),
+        "split_boost": np.array(2.0 if struggling else 1.0),
+    }
+    if not (struggling or _may_be_stuck(counts, histories)):
+        return plan
+    earlier = [plan["atlas"]] if "atlas" in plan else []
+    own = {name: values for name, values in plan.items() if not name.startswith("atlas")}
+    scout, known = make_scout(), []
+    for history in histories:
+        scout.restore(history.state | own)
+        present = scout.advance(np.ones(PRESENT, bool)).block
+        known.append(np.vstack([*earlier, *_kept(history), present]))
+        earlier = []
+    if atlas := Scouting(counts, scout, rng).draw_up(known, thorough=struggling):
+        plan |= atlas.to_arrays()
+    return plan
+
+
+def _visits(histories: Sequence[History]) -> Floats:
+    """More for the nodes that move more, and no more in all than one each."""
+    unrecorded = np.zeros((len(histories[0].state["block"]), 2))  # as in format version 1
+    tried, moved = np.sum([h.state.get("moves", unrecorded) for h in histories], axis=0).T
+    visits = np.minimum(np.sqrt((moved / _USUAL_RATE + 1) / (tried + 1)), MAX_VISITS)
+    return np.maximum(visits / max(visits.mean(), 1.0), _FEWEST_VISITS)
+
+
+def _may_be_stuck(counts: Counts, histories: Sequence[History]) -> bool:
+    if 2 * counts.n_interactions < _INFORMED * counts.n_nodes:
+        return False
+    n_blocks = np.array([np.concatenate(history.traces)[-60:, 0] for history in histories])
+    return bool(np.mean(np.diff(n_blocks) != 0, axis=1).min() < _STILL)
+
+
+def _kept(history: History) -> list[Ints]:
+    parts = [part for part in history.draws if isinstance(part, Draws)]
+    return [Draws.concatenate(parts).thinned(_KNOWN).block] if parts else []
