@@ -1,0 +1,156 @@
+"""Ranking a series: fit the parts that are new or changed, then say who moved."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tsbm_cli.analysis.moves import find_moves
+from tsbm_cli.analysis.ranking import RankedRun, answered
+from tsbm_cli.config.models import FitConfig, folder_name
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.parts import Part, Parts
+from tsbm_cli.networks.traits import Traits
+from tsbm_cli.runs.folder import is_run, remove_run
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.manifest import changed_keys
+from tsbm_cli.runs.outputs import Outputs
+from tsbm_cli.runs.run import load_run
+from tsbm_cli.runs.traits import design_traits
+from tsbm_cli.studies.executors import Work, executor
+from tsbm_cli.studies.running import require_empty
+from tsbm_cli.studies.series import folder as folders
+from tsbm_cli.studies.series.parts import PartTask, fit_part, is_saved, save_part
+
+PERIODS = ("year", "quarter", "month")
+MAX_PARTS = 2_000
+_WORK = Work(fit_part, lambda task, error: error)
+
+
+def check_period(period: str | None) -> Any:
+    if period is not None and period.lower() not in PERIODS:
+        raise InputError(f"The period is {period!r}, but should be year, quarter or month.")
+    return period and period.lower()
+
+
+def series_suffix(by: str | None, period: str | None) -> str:
+    """Of the default folder, so that a series does not take that of the whole file's run."""
+    return folder_name("-".join(["-rank-by", *filter(None, (by and by[:30], period))]))
+
+
+def rank_series(
+    config: FitConfig,
+    split: Parts,
+    by: str | None,
+    period: str | None,
+    traits: Traits | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    tell: Callable[[str], None] = lambda message: None,
+) -> folders.Series:
+    """``progress`` counts the parts that this call fits, and ``tell`` gets notes for the user."""
+    folder = config.output_path
+    if len(split.parts) > MAX_PARTS:
+        raise InputError(
+            f"{split.whole.source}: that makes {len(split.parts):,} parts, and the limit is "
+            f"{MAX_PARTS:,}. Split by another column, or by longer periods."
+        )
+    settings = {"by": by, "period": period}
+    settings |= config.model_dump(mode="json", exclude={"data", "name", "output"})
+    tasks = list(_tasks(config, split, traits))
+    _check_folder(folder, settings, overwrite)
+    with ExitStack() as stack:
+        execute = stack.enter_context(executor(_WORK, jobs, scheduler, tell))
+        stack.enter_context(locked(folder))
+        before = folders.read_series(folder)[1] if folders.is_series(folder) else None
+        missing = [task for task in tasks if overwrite or not is_saved(task)]
+        if missing:
+            folders.write_series(folder, settings, None)
+            Outputs(folder).remove_all()
+            for task in missing if overwrite else ():  # or a resume would take them for new
+                remove_run(task.config.output_path)
+            if len(missing) < len(tasks):
+                tell(f"{len(tasks) - len(missing):,} of the {len(tasks):,} parts are unchanged.")
+            with closing(execute(missing)) as results:
+                _save_all(results, len(missing), progress)
+        _remove_others(folder, tasks)
+        runs = {task.key: answered(load_run(task.config.output_path)) for task in tasks}
+        parts = [_described(part) for part in split.parts]
+        found = {"name": config.name, "parts": parts, "moves": list(_moves(split.parts, runs))}
+        if found != before:
+            Outputs(folder).remove_all()
+            folders.write_series(folder, settings, found)
+        return folders.load_series(folder)
+
+
+def _tasks(config: FitConfig, split: Parts, traits: Traits | None) -> Iterator[PartTask]:
+    row = {label: node for node, label in enumerate(split.whole.labels)}
+    for part in split.parts:
+        if part.network is not None:
+            name = folders.part_folder(part.key)
+            own = {"name": name, "output": str(config.output_path / folders.PARTS / name)}
+            nodes = np.array([row[label] for label in part.network.labels])
+            design = design_traits(traits, nodes) if traits else None
+            yield PartTask(part.key, config.model_copy(update=own), part.network, design)
+
+
+def _check_folder(folder: Path, settings: dict[str, Any], overwrite: bool) -> None:
+    if not folders.is_series(folder):
+        require_empty(folder, "series")
+    elif not overwrite and (changes := changed_keys(folders.read_series(folder)[0], settings)):
+        raise InputError(
+            f"{folder} holds a series with other settings: {'; '.join(changes)}. "
+            "Choose another folder with --out, or start again with --overwrite."
+        )
+
+
+def _save_all(
+    results: Iterator[tuple[PartTask, Any]], total: int, progress: Callable[[int, int], None]
+) -> None:
+    failures = []
+    progress(0, total)
+    for done, (task, result) in enumerate(results, 1):
+        if isinstance(result, str):
+            failures.append(f"{task.key}: {result}")
+        else:
+            save_part(task, result)
+        progress(done, total)
+    if failures:
+        raise InputError(
+            f"{len(failures):,} of the parts could not be fitted. The others are saved, so the "
+            "same command tries only these again.\n" + "\n".join(failures[:5])
+        )
+
+
+def _remove_others(folder: Path, tasks: Sequence[PartTask]) -> None:
+    """The runs of parts that the file no longer has."""
+    wanted = {task.config.output_path.name for task in tasks}
+    for path in (folder / folders.PARTS).glob("*-" + "[0-9a-f]" * 8):
+        if path.name not in wanted and is_run(path):
+            remove_run(path)
+
+
+def _described(part: Part) -> dict[str, Any]:
+    network = part.network
+    return {
+        "key": part.key,
+        "group": part.group,
+        "period": part.period,
+        "n_nodes": network.n_nodes if network else 0,
+        "n_interactions": network.n_interactions if network else 0,
+        "folder": folders.part_folder(part.key) if network else None,
+    }
+
+
+def _moves(parts: Sequence[Part], runs: dict[str, RankedRun]) -> Iterator[dict[str, Any]]:
+    """A period without a hierarchy has no order to move from or to."""
+    ordered = {key for key, run in runs.items() if run.answer["hierarchy"]["found"]}
+    for before, after in pairwise(parts):
+        if before.period and before.group == after.group and {before.key, after.key} <= ordered:
+            for move in find_moves(runs[before.key], runs[after.key]):
+                yield {"node": move["node"], "from": before.key, "to": after.key} | move

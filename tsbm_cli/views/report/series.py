@@ -1,0 +1,97 @@
+"""The one report of a series."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from tsbm_cli.networks.assembly import plural
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.outputs import Outputs
+from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.views import series as words
+from tsbm_cli.views.answer import effects_table
+from tsbm_cli.views.figures.answer import answer_figure
+from tsbm_cli.views.figures.series import MAX_NODES, ranks_through_time, steepness_figure
+from tsbm_cli.views.figures.style import render
+from tsbm_cli.views.report.methods import REFERENCES, series_paragraph
+from tsbm_cli.views.report.page import Answer, Caution, Part, Picture, Section, render_page
+from tsbm_cli.views.tables import Column, Table
+
+_MAX_FIGURES = 24  # of ranks
+_MAX_DOTS = 400  # parts in the figure of steepness
+_THROUGH_TIME = (
+    "Each panel is one node: its mean rank in each period, with the 95% interval. The grey field "
+    "shows how many nodes the period had, so a rank can change as others come and go. An orange "
+    "dot ends a clear move among the nodes of both periods. Periods without a hierarchy are "
+    f"blank, and at most {MAX_NODES} nodes are drawn: those seen in most periods."
+)
+_STEEPNESS = (
+    "The slope of the normalised David's scores: 0 is flat, and 1 a strict order. Unknown dyads "
+    "pull it down, so compare parts with similar shares of them."
+)
+
+
+def write_series_report(series: Series) -> Path:
+    parts, outputs = series.to_json()["parts"], Outputs(series.path)
+
+    def picture(name: str, figure: Figure, title: str, caption: str) -> Picture:
+        rendered = render(figure)
+        outputs.add_figure(name, rendered._asdict())
+        return Picture(name, rendered.png, title, caption)
+
+    with locked(series.path):
+        tables = {"parts": words.parts_table(series), "moves": words.moves_table(series)}
+        for name, table in (tables | {"ranks": _ranks_table(parts)}).items():
+            outputs.add_table(f"{name}.csv", table.to_csv())
+        drawn = zip(range(1, _MAX_FIGURES + 1), _rank_figures(series, parts), strict=False)
+        ranks: list[Part] = [picture(f"ranks-{number}", *each) for number, each in drawn]
+        ranks.append("The file tables/ranks.csv has every node in every part.")
+        steepness = steepness_figure(parts[:_MAX_DOTS])
+        by_part: list[Part] = [tables["parts"]]
+        by_part.append(picture("steepness", steepness, "Steepness by part", _STEEPNESS))
+        sections = [
+            Section("Ranks", ranks),
+            Section("Who moved", [tables["moves"]] if series.moves else []),
+            Section("The parts", by_part),
+            Section("Traits", list(_effects(parts))),
+            Section("Methods", [series_paragraph(series), REFERENCES]),
+        ]
+        n_found = sum(part["hierarchy"]["found"] for part in parts)
+        headline = f"There is a hierarchy in {n_found:,} of {plural(len(parts), 'part')}."
+        answer = Answer(headline, [words.moves_sentence(series)] if series.period else [])
+        opening: list[Part] = [answer, *map(Caution, words.series_weaknesses(series))]
+        split = f"By {' and '.join(filter(None, (series.by, series.period)))}."
+        shown = [section for section in sections if section.parts]
+        return outputs.add_page(render_page(f"Ranks in {series.name}", split, opening, shown))
+
+
+def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple[Figure, str, str]]:
+    for group, members in groupby(parts, itemgetter("group")):
+        own, where = list(members), f" in {group}" if group is not None else ""
+        if not any(part["hierarchy"]["found"] for part in own):
+            continue
+        if series.period:
+            yield ranks_through_time(own, series.moves), f"Ranks through time{where}", _THROUGH_TIME
+        else:
+            yield answer_figure(own[0]), f"Ranks{where}", "Mean ranks, with 95% intervals."
+
+
+def _effects(parts: list[dict[str, Any]]) -> Iterator[Part]:
+    for part in parts:
+        if part["traits"]:
+            table = effects_table(part)
+            yield Table(f"{table.title} in {part['key']}", table.columns, table.rows, table.note)
+
+
+def _ranks_table(parts: list[dict[str, Any]]) -> Table:
+    keys = ("node", "tier", "rank", "rank_lower", "rank_upper", "wins", "losses", "component")
+    rows = [
+        (part["key"], part["group"], part["period"], part["hierarchy"]["found"], *values)
+        for part in parts
+        for values in map(itemgetter(*keys), part["nodes"])
+    ]
+    return Table("Ranks", [*map(Column, ("part", "group", "period", "hierarchy", *keys))], rows)

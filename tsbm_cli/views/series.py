@@ -1,0 +1,95 @@
+"""A series in words and tables: a line for each part, and who moved."""
+
+from typing import Any
+
+from tsbm_cli.networks.assembly import plural, some
+from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.views.console import listed_name, out, say
+from tsbm_cli.views.tables import Column, Table
+
+_FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
+_MOVES_SHOWN = 30
+
+
+def show_series(series: Series) -> None:
+    table = parts_table(series)
+    out.print(Table("", table.columns, table.rows).to_rich())
+    if series.period:
+        out.print()
+        say(moves_sentence(series))
+    largest = sorted(series.moves, key=lambda move: -abs(move["change"]))[:_MOVES_SHOWN]
+    for move in (move for move in series.moves if move in largest):
+        say(_move_sentence(move), indent="  ")
+    if len(largest) < len(series.moves):
+        say(f"These are the {len(largest)} largest. The report lists them all.")
+    for point in series_weaknesses(series):
+        out.print()
+        say(point, "yellow")
+
+
+def parts_table(series: Series) -> Table:
+    columns = [Column("Part", key="part"), Column("Nodes", ",d", "n_nodes")]
+    columns += [
+        Column("Interactions", ",d", "n_interactions"),
+        Column("Hierarchy", key="hierarchy"),
+    ]
+    columns += [Column("Tiers", "d", "n_tiers"), Column("Steepness", ".2f", "steepness")]
+    columns += [Column("On top", key="top")]
+    rows = []
+    for part in series.to_json()["parts"]:
+        found = part["hierarchy"]["found"]
+        sizes = part["key"], part["n_nodes"], part["n_interactions"]
+        order = len(part["tiers"]) if found else None, part["statistics"].get("steepness")
+        finding = _FINDINGS[part["hierarchy"]["finding"]]
+        rows.append((*sizes, finding, *order, _top(part["nodes"]) if found else None))
+    note = "On top is the node with the best mean rank, and how many others could be first."
+    return Table("Parts", columns, rows, note)
+
+
+def moves_sentence(series: Series) -> str:
+    among = (
+        "Ranks count only the nodes in both periods, and periods without a hierarchy are not "
+        "compared."
+    )
+    if not series.moves:
+        return f"No node clearly moved from one period to the next. {among}"
+    return f"{plural(len(series.moves), 'move')} had a 95% interval that excludes 0. {among}"
+
+
+def moves_table(series: Series) -> Table:
+    columns = [Column("Node", key="node"), Column("From", key="from"), Column("To", key="to")]
+    columns += [Column("Before", ".1f", "rank_before"), Column("After", ".1f", "rank_after")]
+    columns += [Column("Change", "+.1f", "change"), Column("Lower", "+d", "lower")]
+    columns += [Column("Upper", "+d", "upper"), Column("Nodes compared", ",d", "n_compared")]
+    rows = [[move[column.key] for column in columns] for move in series.moves]
+    return Table("Moves", columns, rows, "Rank 1 is the top, so a negative change is a rise.")
+
+
+def series_weaknesses(series: Series) -> list[str]:
+    runs = series.runs.items()
+    problems = {
+        "Some chains did not converge, so the results may change, in": [
+            key for key, run in runs if not all(run.summary(m)["converged"] for m in run.models)
+        ],
+        "Some groups never met, and cannot be ranked against each other, in": [
+            key for key, run in runs if len(run.answer["components"]) > 1
+        ],
+        "The ladder fails a check of fit in": [
+            key for key, run in runs if any(c["flagged"] for c in run.answer["checks"].values())
+        ],
+    }
+    return [f"{text}: {some(keys, 8)}." for text, keys in problems.items() if keys]
+
+
+def _top(nodes: list[dict[str, Any]]) -> str:
+    rivals = sum(node["rank_lower"] == 1 for node in nodes[1:])
+    return nodes[0]["node"] + (f" (or {plural(rivals, 'other')})" if rivals else "")
+
+
+def _move_sentence(move: dict[str, Any]) -> str:
+    least, most = sorted(abs(move[end]) for end in ("lower", "upper"))
+    return (
+        f"{move['from']} to {move['to']}: {listed_name(move['node'])} "
+        f"{'rose' if move['change'] < 0 else 'fell'} {abs(move['change']):.1f} places "
+        f"({least} to {most})."
+    )
