@@ -110,12 +110,12 @@ def test_a_missing_file_gets_the_nearest_name(tmp_path):
 @pytest.mark.parametrize(
     ("limit", "value", "content", "message"),
     [
-        ("containers.MAX_BYTES", 20, LIST, "larger than the limit of 20 bytes"),
-        ("containers.MAX_BYTES", 500, gzip.compress(LIST.encode() * 99), "unpacked, it is larger"),
-        ("workbooks.MAX_BYTES", 500, workbook("xlsx", A=cells(LIST)), "unpacked, it is larger"),
-        ("grid.MAX_CELLS", 10, LIST, "limit of 10 cells"),
-        ("grid.MAX_CELLS", 10, parquet(a=range(9), b=range(9)), "limit of 10 cells"),
-        ("grid.MAX_COLUMNS", 4, MATRIX, "5 columns are more than the limit"),
+        ("formats.containers.MAX_BYTES", 20, LIST, "larger than the limit of 20 bytes"),
+        ("formats.containers.MAX_BYTES", 500, gzip.compress(LIST.encode() * 99), "unpacked, it is larger"),
+        ("formats.workbooks.MAX_BYTES", 500, workbook("xlsx", A=cells(LIST)), "unpacked, it is larger"),
+        ("formats.grid.MAX_CELLS", 10, LIST, "limit of 10 cells"),
+        ("formats.grid.MAX_CELLS", 10, parquet(a=range(9), b=range(9)), "limit of 10 cells"),
+        ("formats.grid.MAX_COLUMNS", 4, MATRIX, "5 columns are more than the limit"),
         ("assembly.MAX_NODES", 3, LIST, "4 nodes are more than the limit"),
     ],
     ids=["bytes", "gzip", "xlsx", "cells", "parquet", "columns", "nodes"],

@@ -1,6 +1,7 @@
 """The ``data`` section of a config: where the network is, and how to read it."""
 
 import codecs
+import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -14,6 +15,48 @@ Columns = Annotated[tuple[Column, ...], Field(min_length=1, max_length=2), Befor
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
 
 
+def _as_values(value: Any) -> Any:
+    items = as_list(value)
+    if not isinstance(items, list | tuple | set):
+        return items
+    return [str(item) if isinstance(item, int | float) else item for item in items]
+
+
+def _as_day(value: Any) -> Any:
+    return f"{value:%Y-%m-%d}" if isinstance(value, datetime.date) else value
+
+
+Values = Annotated[tuple[str, ...], BeforeValidator(_as_values)]  # of cells; "" is a blank
+Filter = dict[Column, Annotated[Values, Field(min_length=1)]]
+Day = Annotated[Text | None, BeforeValidator(_as_day)]
+
+
+class Outcomes(Section):
+    """What the values of the ``winner`` column mean."""
+
+    first: Values = ()
+    second: Values = ()
+    draw: Values = ()
+
+    @model_validator(mode="after")
+    def _one_meaning_each(self) -> Self:
+        if not (self.first or self.second):
+            raise ValueError("give the values for a win, under first and second")
+        listed = [*set(self.first), *set(self.second), *set(self.draw)]
+        if twice := sorted(value for value in listed if listed.count(value) > 1):
+            raise ValueError(f"{twice[0]} has two meanings. Keep one")
+        return self
+
+
+class TraitsConfig(Section):
+    """A table with a row for each node."""
+
+    path: Text
+    columns: Annotated[tuple[Column, ...] | None, BeforeValidator(as_list)] = None
+    node: Column | None = None
+    sheet: Text | None = None
+
+
 class DataConfig(Section):
     """With neither ``dataset`` nor ``path``, it stands for a network held in memory."""
 
@@ -24,6 +67,17 @@ class DataConfig(Section):
     loser: Column | None = None
     count: Columns | None = None
     contestants: Annotated[tuple[Column, Column] | None, BeforeValidator(as_list)] = None
+    scores: Columns | None = None
+    outcomes: Outcomes | None = None
+    keep: Filter | None = None
+    drop: Filter | None = None
+    reverse: Filter | None = None
+    date: Column | None = None
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Word] = None
+    since: Day = None
+    until: Day = None
+    split: Text | None = None
+    traits: TraitsConfig | None = None
     transpose: bool = False
     nodes: Text | tuple[Text, ...] | None = None
     sheet: Text | None = None
@@ -33,6 +87,30 @@ class DataConfig(Section):
     encoding: Text | None = None
     delimiter: Text | None = None
     decimal: Literal[".", ","] | None = None
+
+    @property
+    def list_keys(self) -> list[str]:
+        """The keys given that only a list can use."""
+        keys = ("winner", "loser", "count", "contestants", "scores", "outcomes")
+        keys_of_rows = ("keep", "drop", "reverse", "date", "since", "until", "split")
+        return [key for key in (*keys, *keys_of_rows) if getattr(self, key)]
+
+    @field_validator("traits", mode="before")
+    @classmethod
+    def _path_alone(cls, value: Any) -> Any:
+        return {"path": value} if isinstance(value, str) or hasattr(value, "__fspath__") else value
+
+    @field_validator("keep", "drop", "reverse", mode="before")
+    @classmethod
+    def _by_column(cls, value: Any) -> Any:
+        if not isinstance(value, dict | None):
+            raise ValueError("should give a column and its values, as in {Behavior: [chase, bite]}")
+        return value or None
+
+    @field_validator("split")
+    @classmethod
+    def _mark_by_name(cls, text: str | None) -> str | None:
+        return text and (_DELIMITER_NAMES | {"space": " "}).get(text.lower(), text)
 
     @field_validator("encoding")
     @classmethod
@@ -75,4 +153,18 @@ class DataConfig(Section):
             raise ValueError("layout: events counts each row once. Remove count, or layout")
         if self.contestants and self.loser:
             raise ValueError("with contestants, the loser is whoever did not win. Remove loser")
+        if self.layout == "matrix" and self.list_keys:
+            raise ValueError(f"a matrix has no rows to select or score. Remove {self.list_keys[0]}")
+        if self.scores and (self.winner or self.loser or self.outcomes):
+            raise ValueError(
+                "with scores, the higher score wins. Remove winner, loser and outcomes, and name "
+                "the two sides in contestants"
+            )
+        if self.outcomes and self.loser:
+            raise ValueError(
+                "outcomes explains the winner column. Remove loser, and name the two sides in "
+                "contestants"
+            )
+        if (self.scores or self.outcomes) and len(self.count or ()) == 2:
+            raise ValueError("two count columns already say who won. Remove scores and outcomes")
         return self

@@ -15,6 +15,8 @@ __all__ = ["load_config", "load_fit_config", "validate"]
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 _CONFIG_SUFFIXES = (".yaml", ".yml")
+# Below these keys comes a column's name, which may hold dots.
+_BY_COLUMN = ("data.keep.", "data.drop.", "data.reverse.")
 
 
 def load_config(
@@ -48,6 +50,10 @@ def load_fit_config(
         mapping = _read(path)
         if isinstance(data := mapping.get("data"), dict):
             data.update(_absolute_paths(data, path.parent))
+            if isinstance(traits := data.get("traits"), str):
+                traits = {"path": traits}
+            if isinstance(traits, dict):
+                data["traits"] = traits | _absolute_paths(traits, path.parent)
     else:
         mapping = {"data": {"path": str(path)}}
     mapping.setdefault("name", _stem(path))
@@ -57,6 +63,9 @@ def load_fit_config(
             f"{path}: the config names no data. Add a section such as\ndata:\n  path: my_data.csv"
         )
     data = config.data.model_copy(update=_absolute_paths(dict(config.data), Path()))
+    if data.traits:
+        traits = data.traits.model_copy(update=_absolute_paths(dict(data.traits), Path()))
+        data = data.model_copy(update={"traits": traits})
     return config.model_copy(update={"data": data})
 
 
@@ -100,6 +109,9 @@ def _with_changes(
         if changes.get(key) and isinstance(mapping.get("data"), dict) and other not in changes:
             mapping["data"].pop(other.removeprefix("data."), None)
     for key, value in changes.items():
+        # A path alone leaves the section's other keys, in whatever order they were given.
+        if key == "data.traits" and isinstance(value, str | os.PathLike):
+            key = "data.traits.path"
         _assign(mapping, key, value)
     if changes:
         source = f"{source} with the options given" if source else "The options given"
@@ -116,7 +128,7 @@ def _parse_setting(setting: str) -> tuple[str, Any]:
 
 
 def _assign(mapping: dict[str, Any], key: str, value: Any) -> None:
-    *sections, name = key.split(".")
+    *sections, name = key.split(".", 2 if key.startswith(_BY_COLUMN) else -1)
     for section in sections:
         inner = mapping.get(section, {})
         if not isinstance(inner, dict):

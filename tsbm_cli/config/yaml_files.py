@@ -8,13 +8,15 @@ from typing import Any, ClassVar
 import yaml
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.mixed_text import STRAY_BYTE, strays_as_cp1252
+from tsbm_cli.mixed_text import STRAY_BYTE, strays_as_cp1252, wide_encoding
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # with aliases written out
 
-_QUOTED_WINDOWS_PATH = re.compile(r'^(\s*(?:path|nodes|output)\s*:\s*)"(.*\\.*)"', re.MULTILINE)
+_QUOTED_WINDOWS_PATH = re.compile(
+    r'^(\s*(?:path|nodes|traits|output)\s*:\s*)"(.*\\.*)"', re.MULTILINE
+)
 _COMMENT = re.compile(r"(?:^|\s)#.*")
 # Another script read as cp1252: an undefined byte, words of accents alone, or Shift JIS kana.
 _GARBLED = re.compile(r"\ufffd|[^\0-\x7f\xa0]{3}|(?<!\w)[^\0-\x7f\xa0]{2}(?!\w)|[‚ƒ].[‚ƒ]")
@@ -75,18 +77,12 @@ def parse_yaml(text: str, source: str) -> Any:
 
 
 def _decode(raw: bytes, path: Path) -> str:
-    if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
-        encodings = ["utf-32", "utf-16"]
-    elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:
+    if not (encoding := wide_encoding(raw)):
         return _decode_utf8_or_western(raw.removeprefix(codecs.BOM_UTF8), path)
-    for encoding in encodings:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{path}: not a text file. Save the config as UTF-8.")
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: not a text file. Save the config as UTF-8.") from None
 
 
 def _decode_utf8_or_western(raw: bytes, path: Path) -> str:

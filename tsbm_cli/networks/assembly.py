@@ -3,14 +3,26 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.errors import InputError
+from tsbm_cli.networks.groups import groups_that_met
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.networks.network import Network
+
+Settings = dict[str, Any]  # keys of the data section
+
+
+class Question(InputError):
+    """A refusal that one of ``options`` may settle. They are tried before any is shown."""
+
+    def __init__(self, message: str, options: Iterable[Settings] = ()) -> None:
+        super().__init__(message)
+        self.options = list(options)
 
 
 @dataclass
@@ -20,9 +32,20 @@ class Log:
     source: str
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    examples: list[str] = field(default_factory=list)
+    settings: Settings = field(default_factory=dict)
+    left_out: dict[str, int] = field(default_factory=dict)
 
     def refusal(self, message: str, place: str = "") -> InputError:
         return InputError(f"{self.source}{place and ', '}{place}: {message}")
+
+    def question(self, message: str, options: Iterable[Settings], place: str = "") -> Question:
+        return Question(str(self.refusal(message, place)), options)
+
+    def leave_out(self, n_rows: int, reason: str, detail: str = "") -> None:
+        if n_rows:
+            self.left_out[reason] = self.left_out.get(reason, 0) + n_rows
+            self.notes.append(f"Left out {plural(n_rows, 'row')} {reason}{detail}.")
 
 
 @dataclass(frozen=True)
@@ -51,7 +74,8 @@ def check_size(n_nodes: int, log: Log) -> None:
         raise log.refusal(f"{n_nodes:,} nodes are more than the limit of {MAX_NODES:,}.")
 
 
-def assemble(read: Interactions, log: Log, transpose: bool = False) -> Network:
+def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool = False) -> Network:
+    """``apart`` says that groups which never met are expected."""
     labels = tuple(read.labels)
     check_size(len(labels), log)
     if len(labels) < 2:
@@ -64,7 +88,10 @@ def assemble(read: Interactions, log: Log, transpose: bool = False) -> Network:
     _check_counts(labels, counts, log)
     _warn_of_symmetry(counts, log)
     _warn_of_similar_labels(labels, log)
-    return Network(labels, counts, log.source, tuple(log.notes), tuple(log.warnings))
+    if not apart:
+        _warn_of_groups(labels, counts, log)
+    told = tuple(log.notes), tuple(log.warnings), tuple(log.examples)
+    return Network(labels, counts, log.source, *told, log.settings, log.left_out)
 
 
 def _tell_what_was_dropped(read: Interactions, counts: Counts, log: Log) -> None:
@@ -113,6 +140,19 @@ def _warn_of_symmetry(counts: Counts, log: Log) -> None:
         log.warnings.append(
             "The counts are symmetric: every pair has as many wins as losses, so the data have "
             "no direction and cannot show a hierarchy."
+        )
+
+
+def _warn_of_groups(labels: tuple[str, ...], counts: Counts, log: Log) -> None:
+    groups = groups_that_met(counts)
+    if len(groups) > 1:
+        shown = [
+            f"{len(group):,} nodes ({some(labels[node] for node in group)})" for group in groups[:4]
+        ]
+        log.warnings.append(
+            f"The nodes fall into {len(groups):,} groups that never met: {'; '.join(shown)}"
+            f"{'; ...' if len(groups) > 4 else ''}. The data cannot say how a node of one group "
+            "compares with a node of another."
         )
 
 

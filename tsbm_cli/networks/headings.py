@@ -10,17 +10,24 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+WIDEST = 200  # columns in which a role is looked for
+
 # Surest first: a table with both a winner and an actor column is read by its winner.
 SIDES = (
     (
         _words("winner winners victor winning gewinner sieger gagnant vainqueur ganador vincitore")
-        | _words("vencedor winnaar"),
-        _words("loser losers looser losing defeated verlierer perdant perdedor perdente verliezer"),
+        | _words("vencedor winnaar vinnare vinner vinder voittaja zwycięzca vítěz győztes kazanan")
+        | _words("победитель 勝者 胜者 승자 gewinnerin siegerin gagnante ganadora"),
+        _words("loser losers looser losing defeated verlierer perdant perdedor perdente verliezer")
+        | _words("beaten förlorare taper taber häviäjä przegrany poražený vesztes kaybeden")
+        | _words("проигравший 敗者 败者 패자 verliererin perdante perdedora vaincu sconfitto"),
     ),
     (_words("dominant dom dominator"), _words("subordinate sub submissive dominated")),
     (
-        _words("actor aggressor agressor initiator attacker sender giver displacer supplanter"),
-        _words("recipient receiver reactor victim target recip displaced supplanted defender"),
+        _words("actor aggressor agressor initiator attacker sender giver displacer supplanter")
+        | _words("akteur acteur attore angreifer agresseur agresor emisor émetteur"),
+        _words("recipient receiver reactor victim target recip displaced supplanted defender")
+        | _words("empfänger receveur récepteur receptor ricevente opfer victime víctima"),
     ),
     (
         _words("source src from ego origin"),
@@ -33,21 +40,54 @@ COUNTS = _words(
     "count counts cnt n num number weight weights freq frequency frequencies wins victories times "
     "win won total value interactions fights citations encounters occurrences anzahl nombre"
 )
-OUTCOMES = _words("outcome result won win")
-DRAWS = _words("draw draws drawn tie tied undecided")
+WON = _words("win wins won gewonnen sieg gagné ganó")
+LOST = _words("loss losses lose loses lost verloren perdu")
+CHOSEN = _words("chosen choice preferred preference selected picked vote better")
+OUTCOMES = _words(
+    "outcome result results won win res ftr wl verdict decision ergebnis resultat résultat "
+    "resultado risultato uitslag tulos wynik ausgang результат"
+)
+SCORES = _words(
+    "score scores scored goals goal points pts runs ft tore punkte buts goles gols gol puntos "
+    "punti marcador placar doelpunten mål endstand"
+)
+# Words that leave a result's heading meaning the same. "Toss" and "half" are not among them.
+FINAL = _words("match game contest fight bout final full time ft overall side is has did who")
+DRAWS = _words("draw draws drawn tie ties tied undecided remis unentschieden empate nul")
+DATES = _words("date datetime timestamp datum fecha data dato päivä дата day when time year")
+BEHAVIOURS = _words(
+    "behaviour behavior behaviours behaviors behav act action interaction type event code "
+    "verhalten comportement comportamiento conducta comportamento gedrag"
+)
+GROUPS = _words("group herd troop pen cage tank colony flock pack clan gruppe groupe grupo")
+OPPONENTS = _words("opponent opp opposition rival against versus vs gegner adversaire oponente")
 NOT_COUNTS = _words(
     "date time datetime timestamp year month week day hour minute second season period session id "
     "row index unnamed x seq sequence obs observation observer event trial round group site "
     "behaviour behavior type code age sex rank mass size duration intensity note notes comment "
-    "comments location"
+    "comments location match game bout judge rater annotator worker task venue place city "
+    "tournament league div division referee attendance rating elo seed odds temperature temp "
+    "start stop end datum fecha jahr zeit uhrzeit heure hora ort notiz bemerkung remarks url link"
 )
 NODES = _words("id ids name names node nodes ind individual individuals animal player team label")
+ENTRANTS = NODES | _words(
+    "model item option candidate contestant competitor fighter athlete club subject system "
+    "spieler mannschaft joueur équipe equipe jugador equipo squadra giocatore"
+)
 TOTALS = r"(grand |row |col |column )?(totals?|sums?|summe|gesamt|totale|somme|suma|Σ|∑)( \w+)?:?"
 
-_WIN_COUNTS = _words("win wins won count counts n freq victories")
-_FILLER = NODES | _words("of the code no nr number tag")
+WIN_COUNTS = _words("win wins won count counts n freq victories siege victoires victorias")
+FILLER = ENTRANTS | _words("of the code no nr number tag")
 _KNOWN = WINNERS | LOSERS | COUNTS | OUTCOMES | NOT_COUNTS | NODES
-_MARKERS = _words("1/2 a/b i/j home/away white/black first/second focal/partner focal/opponent")
+# Places at a contest, which never mean that the first one won.
+SEATS = _words(
+    "home/away home/visitor home/visiting home/road host/guest white/black left/right red/blue "
+    "heim/gast heim/auswärts weiß/schwarz weiss/schwarz links/rechts domicile/extérieur "
+    "domicile/exterieur blancs/noirs gauche/droite local/visitante blancas/negras "
+    "izquierda/derecha casa/fora casa/ospite mandante/visitante thuis/uit hemma/borta"
+)
+SEAT_WORDS = frozenset(word for pair in SEATS for word in pair.split("/"))
+_MARKERS = SEATS | _words("1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent")
 
 
 @lru_cache(maxsize=4096)
@@ -65,7 +105,7 @@ def having(headings: Sequence[str], words: frozenset[str]) -> list[int]:
     found = [
         column
         for column, heading in enumerate(headings)
-        if len(core := set(tokens(heading)) - _FILLER) == 1 and core <= words
+        if len(core := set(tokens(heading)) - FILLER) == 1 and core <= words
     ]
     return sorted(
         found, key=lambda column: (len(tokens(headings[column])), _rest(headings[column]))
@@ -73,7 +113,7 @@ def having(headings: Sequence[str], words: frozenset[str]) -> list[int]:
 
 
 def _rest(heading: str) -> list[str]:
-    return sorted(set(tokens(heading)) & _FILLER)
+    return sorted(set(tokens(heading)) & FILLER)
 
 
 def sides(headings: Sequence[str]) -> tuple[int, int] | None:
@@ -101,25 +141,28 @@ def is_known(heading: str) -> bool:
     return len(heading) > 1 and bool(words) and set(words) <= _KNOWN
 
 
+def contestant_pairs(headings: Sequence[str]) -> list[tuple[frozenset[str], int, int]]:
+    """Twins that may hold names, such as player1 and player2, plainest first."""
+    other = WIN_COUNTS | SCORES | OUTCOMES | SIDES[0][0] | NOT_COUNTS - NODES
+    pairs = [pair for pair in twins(headings) if not pair[0] & other]
+    return sorted(pairs, key=lambda pair: not pair[0] <= FILLER)
+
+
 def contestants(headings: Sequence[str]) -> tuple[int, int] | None:
-    """Two columns of names that do not say who won, such as player1 and player2."""
-    pairs = [pair for pair in twins(headings) if not pair[0] & (_WIN_COUNTS | NOT_COUNTS - NODES)]
-    pairs.sort(key=lambda pair: not pair[0] <= _FILLER)
+    """Two columns of names that do not say who won."""
+    pairs = contestant_pairs(headings)
     return pairs[0][1:] if pairs else None
 
 
-def both_counts(headings: Sequence[str]) -> tuple[int, int] | None:
-    """The columns of each side's wins: win1 and win2, or wins and losses."""
-    for stem, first, second in twins(headings):
-        if stem & _WIN_COUNTS:
-            return first, second
-    wins, losses = having(headings, _words("wins won")), having(headings, _words("losses lost"))
-    return (wins[0], losses[0]) if wins and losses else None
+def says_result(heading: str) -> bool:
+    """Whether any word of a heading speaks of a result or a score."""
+    words = SIDES[0][0] | SIDES[0][1] | WON | LOST | CHOSEN | OUTCOMES | SCORES
+    return not words.isdisjoint(tokens(heading))
 
 
 def twins(headings: Sequence[str]) -> Iterator[tuple[frozenset[str], int, int]]:
     """Pairs of columns whose headings differ only in a side's marker, with what they share."""
-    words = [frozenset(tokens(heading)) for heading in headings[:50]]
+    words = [frozenset(tokens(heading)) for heading in headings[:WIDEST]]
     for first, second in permutations(range(len(words)), 2):
         ours, theirs = words[first] - words[second], words[second] - words[first]
         if len(ours) == 1 and "/".join([*ours, *theirs]) in _MARKERS:

@@ -2,12 +2,16 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from tsbm_cli.engine.counts import Counts
+
+OTHER_COLUMNS = " Other columns: "
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,14 @@ class Network:
     source: str = ""
     notes: tuple[str, ...] = ()  # what was understood: layout, columns, what was dropped
     warnings: tuple[str, ...] = ()
+    examples: tuple[str, ...] = ()  # the first rows, in words
+    settings: Mapping[str, Any] = field(default_factory=dict)  # data keys that pin the reading
+    left_out: Mapping[str, int] = field(default_factory=dict)  # draws and rows, by reason
+
+    @property
+    def reading(self) -> str:
+        """The reading that was taken, in a sentence."""
+        return self.notes[0].partition(OTHER_COLUMNS)[0] if self.notes else ""
 
     @property
     def n_nodes(self) -> int:

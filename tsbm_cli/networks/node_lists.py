@@ -9,12 +9,10 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Interactions, Log, check_size, plural, some
-from tsbm_cli.networks.containers import binary_grid, read_bytes
-from tsbm_cli.networks.decoding import decode
-from tsbm_cli.networks.delimited import read_delimited
-from tsbm_cli.networks.grid import clean
-from tsbm_cli.networks.labels import natural_key
-from tsbm_cli.networks.tables import count_titles, without_comments
+from tsbm_cli.networks.formats.files import open_table
+from tsbm_cli.networks.formats.grid import clean
+from tsbm_cli.networks.tables.labels import natural_key
+from tsbm_cli.networks.tables.lists import count_titles, without_comments
 
 
 def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) -> Interactions:
@@ -29,6 +27,11 @@ def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) ->
             f"data.nodes lacks {plural(len(unlisted), 'node')} of the data, kept all the same: "
             f"{some(label for label in read.labels if label in unlisted)}. Check their spelling."
         )
+    return with_nodes(read, listed, in_order, log)
+
+
+def with_nodes(read: Interactions, listed: Sequence[str], in_order: bool, log: Log) -> Interactions:
+    known = set(read.labels)
     new = [label for label in dict.fromkeys(listed) if label and label not in known]
     if not new:
         return read
@@ -48,11 +51,7 @@ def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) ->
 def _read_file(path: Path, known: set[str], encoding: str | None, main_log: Log) -> Sequence[str]:
     """The column that has most of the known labels."""
     log = Log(path.name, warnings=main_log.warnings)
-    raw = read_bytes(path, log)
-    # Spaces do not divide cells here, because one name a line may have them.
-    grid = binary_grid(raw, DataConfig(), log) or read_delimited(
-        decode(raw, encoding, log), None, log, fallback="\t"
-    )
+    grid = open_table(path, DataConfig(encoding=encoding), log)
     if not any(label.startswith("#") for label in known):
         grid, _ = without_comments(grid, log)
     grid = grid.trimmed()

@@ -1,76 +1,100 @@
 """From the ``data`` section of a config to a Network.
 
-A file is opened and decoded to a grid of text, the table is found in the grid, and the table is
-interpreted as a matrix or a list. ``docs/data.md`` gives the rules.
+``formats`` turns a file into a grid of text, ``tables`` finds the table in the grid, and
+``readings`` says who beat whom in it. ``docs/data.md`` gives the rules.
 """
 
-import re
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.assembly import Interactions, Log, assemble
-from tsbm_cli.networks.containers import binary_grid, read_bytes
+from tsbm_cli.networks.assembly import Interactions, Log, Question, assemble
 from tsbm_cli.networks.datasets import DATASETS, fetch_dataset
-from tsbm_cli.networks.decoding import decode
-from tsbm_cli.networks.delimited import read_delimited
-from tsbm_cli.networks.grid import Grid
-from tsbm_cli.networks.lists import read_list
-from tsbm_cli.networks.matrices import read_matrix
-from tsbm_cli.networks.matrix_frames import find_matrix
-from tsbm_cli.networks.matrix_market import BANNER, read_matrix_market
+from tsbm_cli.networks.formats.files import open_file
+from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.node_lists import add_nodes
-from tsbm_cli.networks.tables import find_list, konect_table, without_comments
+from tsbm_cli.networks.node_lists import add_nodes, with_nodes
+from tsbm_cli.networks.readings.advice import with_advice
+from tsbm_cli.networks.readings.contests import Contests
+from tsbm_cli.networks.readings.lists import Division, read_list
+from tsbm_cli.networks.readings.matrix import read_matrix
+from tsbm_cli.networks.tables.lists import find_list, without_comments
+from tsbm_cli.networks.tables.matrix_frames import find_matrix
 
-_KONECT = re.compile(rb"% *(asym|sym|bip)\s")
+Content = Grid | Interactions
+_UNDIVIDED = Division()
 
 
 def load_network(data: DataConfig) -> Network:
+    return interpret(*open_data(data))[0]
+
+
+def open_data(data: DataConfig) -> tuple[Content, DataConfig, Log]:
+    """What the file holds, and the config with a registered dataset's layout."""
     if not (data.dataset or data.path):
         raise InputError("The config names no data. Set data.path or data.dataset.")
     path = fetch_dataset(data.dataset) if data.dataset else Path(str(data.path))
     if data.dataset and data.layout == "auto" and not data.count:
         data = data.model_copy(update={"layout": DATASETS[data.dataset].layout})
     log = Log(data.dataset or path.name)
-    read, is_list = _read_file(path, data, log)
+    return open_file(path, data, log), data, log
+
+
+def interpret(
+    content: Content, data: DataConfig, log: Log, division: Division = _UNDIVIDED
+) -> tuple[Network, Contests | None]:
+    """The network, and its contests if it came from a list."""
+
+    def attempt(data: DataConfig) -> tuple[Network, Contests | None]:
+        return _read(content, data, division, deepcopy(log))
+
+    try:
+        return attempt(data)
+    except Question as question:
+        raise with_advice(question, data, lambda changed: attempt(changed)[0]) from None
+
+
+def _read(
+    content: Content, data: DataConfig, division: Division, log: Log
+) -> tuple[Network, Contests | None]:
+    found = _read_grid(content, data, division, log) if isinstance(content, Grid) else content
+    if isinstance(found, Contests):
+        contests, read = found, found.interactions()
+    else:
+        _check_matrix_keys(data, division, log)
+        contests, read = None, found
+    if isinstance(content, Grid) and content.nodes and not set(log.left_out) - {"draws"}:
+        read = with_nodes(read, content.nodes, True, log)
     if data.nodes:
-        read = add_nodes(read, data, is_list, log)
-    return assemble(read, log, data.transpose)
+        read = add_nodes(read, data, contests is not None, log)
+    given = data.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    if "contestants" in log.settings:
+        given.pop("loser", None)
+    log.settings = given | log.settings
+    return assemble(read, log, data.transpose, apart=bool(division.by)), contests
 
 
-def _read_file(path: Path, data: DataConfig, log: Log) -> tuple[Interactions, bool]:
-    """The file's interactions, and whether it is a list."""
-    content = read_bytes(path, log)
-    grid = binary_grid(content, data, log)
-    if grid is None:
-        content = decode(content, data.encoding, log)
-        if content[: len(BANNER)].lower() == BANNER:
-            return read_matrix_market(content, log), False
-        if konect := _KONECT.match(content):
-            return _read_konect(content, konect[1], data, log), True
-        if re.match(rb'\s*(<[?!a-zA-Z]+[\s>]|%PDF|\{\\rtf|[\[{]\s*[\[{"])', content[:200]):
-            raise log.refusal("a document, not a table. Save its data as CSV or xlsx.")
-        grid = read_delimited(content, data.delimiter, log)
-    del content
-    return _interpret(replace(grid, decimal=data.decimal or grid.decimal), data, log)
-
-
-def _interpret(grid: Grid, data: DataConfig, log: Log) -> tuple[Interactions, bool]:
-    grid, comment = without_comments(grid, log)
-    names_columns = data.winner or data.loser or data.count or data.contestants
+def _read_grid(
+    grid: Grid, data: DataConfig, division: Division, log: Log
+) -> Interactions | Contests:
+    grid, comment = without_comments(replace(grid, decimal=data.decimal or grid.decimal), log)
+    if grid.headed and data.header == "auto":
+        data = data.model_copy(update={"header": True})
+    names_columns = data.winner or data.loser or data.count or data.contestants or data.scores
     may_be_matrix = data.layout in ("auto", "matrix") and not names_columns
     if may_be_matrix and (frame := find_matrix(grid, comment, data, log)):
-        return read_matrix(frame, data, log), False
-    return read_list(find_list(grid, comment, data, log), data, log), True
+        return read_matrix(frame, data, log)
+    return read_list(find_list(grid, comment, data, log), data, division, log)
 
 
-def _read_konect(text: bytes, kind: bytes, data: DataConfig, log: Log) -> Interactions:
-    if kind != b"asym":
+def _check_matrix_keys(data: DataConfig, division: Division, log: Log) -> None:
+    if division != _UNDIVIDED:
         raise log.refusal(
-            f"this KONECT network is {'undirected' if kind == b'sym' else 'bipartite'}, "
-            "so it does not say who beat whom."
+            "a matrix cannot be divided by group or period. Give a list with a row for each "
+            "contest, and its group or date."
         )
-    grid, _ = without_comments(read_delimited(text, " ", log), log)
-    return read_list(konect_table(grid), data, log)
+    selecting = {*data.list_keys} - {"winner", "loser", "count", "contestants"}
+    if selecting:
+        raise log.refusal(f"a matrix has no rows to select or score. Remove data.{min(selecting)}.")

@@ -1,5 +1,7 @@
 """What was understood from a data file, in words."""
 
+import json
+import re
 from typing import Any
 
 import numpy as np
@@ -8,19 +10,28 @@ from tsbm_cli.networks.assembly import plural, some
 from tsbm_cli.networks.network import Network
 from tsbm_cli.views.console import out, printable
 
+_PLAIN = re.compile(r"([^\W\d]|/)[\w./-]*( [\w./-]+)*")
+_YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off")
+
 
 def describe(network: Network) -> list[str]:
     """Lines on size, layout, direction and what was dropped. Warnings are not among them."""
-    size = f"{plural(network.n_nodes, 'node')}, {plural(network.n_interactions, 'interaction')}"
-    if unobserved := len(network.counts.unobserved):
-        size += f", {plural(unobserved, 'unobserved dyad')}"
-    lines = [f"Read {network.source or 'the network'}: {size}.", *network.notes, *_example(network)]
-    return [printable(line) for line in lines]
+    return [printable(line) for line in (_size(network), *network.notes, *_example(network))]
+
+
+def one_line(network: Network) -> str:
+    """The size, the reading that was taken, and what it left out."""
+    left_out = [
+        plural(number, "draw") if reason == "draws" else f"{plural(number, 'row')} {reason}"
+        for reason, number in network.left_out.items()
+    ]
+    parts = [_size(network), network.reading, left_out and f"Left out {', '.join(left_out)}."]
+    return printable(" ".join(str(part) for part in parts if part))
 
 
 def show_reading(network: Network, brief: bool = False) -> None:
-    lines = describe(network)
-    for line in lines[:1] if brief else [*lines, *map(printable, _nodes(network))]:
+    lines = [one_line(network)] if brief else [*describe(network), *map(printable, _rest(network))]
+    for line in lines:
         out.print(line, soft_wrap=True)
 
 
@@ -35,7 +46,40 @@ def reading_json(network: Network) -> dict[str, Any]:
         "unobserved": labels[counts.unobserved],
         "notes": network.notes,
         "warnings": network.warnings,
+        "reading": network.reading,
+        "examples": network.examples,
+        "draws": network.left_out.get("draws", 0),
+        "left_out": {key: n for key, n in network.left_out.items() if key != "draws"},
+        "data": dict(network.settings),
     }
+
+
+def _size(network: Network) -> str:
+    size = f"{plural(network.n_nodes, 'node')}, {plural(network.n_interactions, 'interaction')}"
+    if unobserved := len(network.counts.unobserved):
+        size += f", {plural(unobserved, 'unobserved dyad')}"
+    return f"Read {network.source or 'the network'}: {size}."
+
+
+def _rest(network: Network) -> list[str]:
+    lines = _nodes(network)
+    if network.examples:
+        lines += ["", "How the first rows were read:", *(f"  {row}" for row in network.examples)]
+    if network.settings:
+        lines += ["", "To read it this way every time, put this in a config:", "data:"]
+        lines += [f"  {key}: {_yaml(value)}" for key, value in network.settings.items()]
+    return lines
+
+
+def _yaml(value: Any) -> str:
+    """On one line, and in quotes unless YAML surely reads it as it stands."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_yaml, value))}]"
+    if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() not in _YAML_WORDS:
+        return value
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _nodes(network: Network) -> list[str]:

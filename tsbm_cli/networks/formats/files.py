@@ -1,0 +1,59 @@
+"""Telling a file's format. Its first bytes say what it is, since names often lie."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.networks.assembly import Interactions, Log
+from tsbm_cli.networks.formats.containers import read_bytes
+from tsbm_cli.networks.formats.decoding import decode
+from tsbm_cli.networks.formats.delimited import read_delimited
+from tsbm_cli.networks.formats.grid import Grid
+
+_COMMENTS = rb"\s*(?:[#%][^\n]*\n\s*)*+"
+# How each format starts, and the module with its read(text, log), imported only when it is needed.
+_TEXT_FORMATS = (
+    (rb"%%matrixmarket", "matrix_market"),
+    (rb"% *(asym|sym|bip)\s", "konect"),
+    (rb"\s*<(.{0,3000}?<)?(\w+:)?graphml[\s>]", "graphml"),
+    (_COMMENTS + rb"((creator|version)\s[^\n]*\n\s*)*graph\s*\[", "gml"),
+    (_COMMENTS + rb"\*(network|vertices)\s", "pajek"),
+    (rb"\s*dl[\s,]+(n[rcm]?\s*=?\s*\d|format\b)", "ucinet"),
+    (_COMMENTS + rb'\[\w+ +"[^\n]*"\s*\]', "pgn"),
+    (rb'\s*(\[\s*[\[{\]]|\{\s*["}])', "json_records"),
+)
+_DOCUMENT = re.compile(rb"\s*(<[?!a-zA-Z]+[\s>]|%PDF|\{\\rtf)")
+
+
+def open_file(path: Path, data: DataConfig, log: Log, fallback: str = " ") -> Grid | Interactions:
+    """``fallback`` is the delimiter of a text in which no other shows."""
+    raw = read_bytes(path, log)
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from tsbm_cli.networks.formats.workbooks import read_workbook
+
+        return read_workbook(raw, data.sheet, log)
+    if data.sheet:
+        raise log.refusal("only a workbook has sheets. Remove the sheet from the settings.")
+    if raw.startswith(b"PAR1") and b"\0" in raw[:1000]:
+        from tsbm_cli.networks.formats.parquet import read_parquet
+
+        return read_parquet(raw, log)
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](iso-8859-\d|windows-125[0-8])[\"']", raw, re.I)
+    text = decode(raw, data.encoding or (declared[1].decode() if declared else None), log)
+    del raw
+    for start, module in _TEXT_FORMATS:
+        if re.match(start, text[:20_000], re.IGNORECASE | re.DOTALL):
+            read = import_module(f"{__package__}.{module}").read
+            return read(text, log)
+    if _DOCUMENT.match(text[:200]):
+        raise log.refusal("a document, not a table. Save its data as CSV or xlsx.")
+    return read_delimited(text, data.delimiter, log, fallback)
+
+
+def open_table(path: Path, data: DataConfig, log: Log) -> Grid:
+    """A table about nodes. Spaces do not divide its cells, since one name a line may have them."""
+    content = open_file(path, data, log, fallback="\t")
+    if not isinstance(content, Grid):
+        raise log.refusal("this is a matrix, but a table with a row for each node is needed.")
+    return content

@@ -1,0 +1,41 @@
+"""GraphML."""
+
+from collections.abc import Hashable, Iterator
+from xml.etree.ElementTree import Element
+
+from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
+from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.formats.safe_xml import parse_xml
+
+
+def read(text: bytes, log: Log) -> Grid:
+    root = parse_xml(text.lstrip(), log, "utf-8")
+    graphs = root.findall("{*}graph")
+    if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
+        raise log.refusal("a GraphML file must hold one graph, with no hyperedges.")
+    keys = root.findall("{*}key")
+    names = {key.get("id"): key.get("attr.name", key.get("id", "")) for key in keys}
+    defaults = {
+        names[key.get("id")]: default
+        for key in keys
+        if key.get("for", "all") in ("edge", "all") and (default := key.findtext("{*}default"))
+    }
+
+    def attributes(element: Element) -> dict[str, str]:
+        found = element.iterfind("{*}data")
+        return {names.get(d.get("key"), d.get("key", "")): (d.text or "").strip() for d in found}
+
+    def label(node: Element) -> str:
+        found = {key.casefold(): value for key, value in attributes(node).items()}
+        return found.get("name") or found.get("label") or node.findtext(".//{*}NodeLabel") or ""
+
+    def edges() -> Iterator[Edge]:
+        by_default = "true" if graphs[0].get("edgedefault") == "directed" else "false"
+        for edge in root.iterfind(".//{*}edge"):
+            if edge.get("directed", by_default) not in ("true", "1"):
+                raise undirected("graph", log)
+            yield edge.get("source"), edge.get("target"), defaults | attributes(edge)
+
+    labels: dict[Hashable, str] = {n.get("id"): label(n) for n in root.iterfind(".//{*}node")}
+    return graph_grid(labels, edges(), log)

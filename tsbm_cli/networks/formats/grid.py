@@ -1,0 +1,172 @@
+"""A file's cells as text, whatever held them.
+
+Each distinct text is stored once and cells are its position, so that the work of cleaning and
+parsing grows with the vocabulary, and all else is array arithmetic.
+"""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.limits import MAX_CELLS, MAX_COLUMNS
+
+BLANK = 0
+TEXT = pa.large_string()
+# Invisible marks go, and full-width ASCII becomes ASCII.
+_PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"), "") | {
+    code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
+}
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    cells: Ints  # positions in ``words``
+    words: pa.Array
+    rows: Ints  # the number, from 1, that each row has in the file
+    columns: Ints
+    decimal: str | None = None  # the decimal mark, where the container implies it
+    headed: bool = False  # whether the container says that the first row holds headings
+    nodes: tuple[str, ...] = ()  # those that a graph declares
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    def part(self, rows: Any = _ALL, columns: Any = _ALL) -> "Grid":
+        cells = self.cells[rows][:, columns]
+        return replace(self, cells=cells, rows=self.rows[rows], columns=self.columns[columns])
+
+    def trimmed(self) -> "Grid":
+        """Without empty rows and columns."""
+        return self.part(self.cells.any(axis=1), self.cells.any(axis=0))
+
+    def texts(self, cells: Any) -> list[str]:
+        return list(self.words.take(np.ravel(cells)).to_pylist())
+
+    def row(self, row: int) -> list[str]:
+        return self.texts(self.cells[row])
+
+    def text(self, row: int, column: int) -> str:
+        return self.texts(self.cells[row, column])[0]
+
+    def distinct(self, cells: Ints) -> tuple[pa.Array, Ints]:
+        """The different texts in these cells, and each cell's position among them."""
+        if cells.size * 20 < len(self.words):
+            found, position = np.unique(cells, return_inverse=True)
+            return self.words.take(found), position.reshape(cells.shape)
+        used = np.zeros(len(self.words), dtype=bool)
+        used[cells] = True
+        return self.words.filter(used), (np.cumsum(used, dtype=np.int32) - 1)[cells]
+
+    def matches(self, cells: Ints, pattern: str) -> Bools:
+        """Which cells match the whole of a pattern, in any case."""
+        words, position = self.distinct(cells)
+        found = pc.match_substring_regex(words, f"^(?:{pattern})$", ignore_case=True)
+        return np.asarray(found.to_numpy(zero_copy_only=False)[position])
+
+    def place(self, row: int, column: int) -> str:
+        return f"row {self.rows[row]}, column {self.columns[column]}"
+
+
+def clean(text: str) -> str:
+    """One spelling for texts that look the same."""
+    return " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN)).split())
+
+
+def folded(text: str) -> str:
+    """The form in which a name that the user typed is compared with a file's."""
+    return clean(text).casefold()
+
+
+def check_shape(height: int, width: int, log: Log) -> None:
+    if width > MAX_COLUMNS:
+        raise log.refusal(
+            f"{width:,} columns are more than the limit of {MAX_COLUMNS:,}. "
+            "Give a large network as a list of winner, loser and count."
+        )
+    if height * width > MAX_CELLS:
+        raise log.refusal(
+            f"{height:,} rows of {width:,} columns are more than the limit of {MAX_CELLS:,} cells."
+        )
+
+
+def build_grid(
+    rows: Iterable[Sequence[str]],
+    log: Log,
+    decimal: str | None = None,
+    below: Sequence[pa.ChunkedArray] = (),
+) -> Grid:
+    """A grid of rows of any lengths, followed by the equally long columns ``below``."""
+    chunks, lengths = [], [np.zeros(0, dtype=np.int32)]
+    n_below = len(below[0]) if below else 0
+    height, width = n_below, len(below)
+    rows = iter(rows)
+    while batch := list(islice(rows, 500)):
+        lists = pa.array(batch, pa.list_(TEXT))
+        chunks.append(lists.flatten())
+        lengths.append(lists.value_lengths().to_numpy())
+        height, width = height + len(batch), max(width, int(lengths[-1].max()))
+        check_shape(height, width, log)
+    codes, words = _encode(
+        chunks + [chunk for column in below for chunk in column.cast(TEXT).chunks]
+    )
+    cells = np.zeros((height, width), dtype=np.int32)
+    written = np.arange(width) < np.concatenate(lengths)[:, None]
+    n_written = int(written.sum())
+    cells[: len(written)][written] = codes[:n_written]
+    cells[len(written) :, : len(below)] = codes[n_written:].reshape(len(below), n_below).T
+    return Grid(cells, words, np.arange(1, height + 1), np.arange(1, width + 1), decimal)
+
+
+def records_grid(records: Iterable[Mapping[str, str]], log: Log) -> Grid:
+    """A column for each key. Rows are numbered as the records are."""
+    keys: dict[str, None] = {}
+
+    def rows() -> Iterator[list[str]]:
+        for record in records:
+            keys.update(dict.fromkeys(record))
+            yield [record.get(key, "") for key in keys]
+
+    grid = build_grid(rows(), log, ".")
+    if not keys:
+        raise log.refusal("found no records of who beat whom.")
+    return with_headings(grid, list(keys))
+
+
+def with_headings(grid: Grid, headings: Sequence[str]) -> Grid:
+    """The grid below a row 0 that the format supplies."""
+    names = pa.array([*map(clean, headings), *[""] * (grid.width - len(headings))], TEXT)
+    merged = pa.concat_arrays([grid.words, names]).dictionary_encode()
+    cells = np.vstack([merged.indices.to_numpy()[-grid.width :], grid.cells])
+    rows = np.append(0, grid.rows)
+    return replace(grid, cells=cells, words=merged.dictionary, rows=rows, headed=True)
+
+
+def _encode(chunks: list[pa.Array]) -> tuple[Ints, pa.Array]:
+    # The blank goes first, so that its code is 0.
+    encoded = pa.chunked_array([pa.array([""], TEXT), *chunks]).dictionary_encode()
+    codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])[1:]
+    words = encoded.chunks[-1].dictionary
+    del encoded
+    pa.default_memory_pool().release_unused()
+    unusual = pc.match_substring_regex(words, "[^ -~]|  |^ | $")
+    if not unusual.true_count:
+        return codes, words
+    words = pc.utf8_trim_whitespace(words)
+    unusual = pc.match_substring_regex(words, "[^ -~]|  ")
+    cleaned = pa.array(map(clean, words.filter(unusual).to_pylist()), TEXT)
+    merged = pc.replace_with_mask(words, unusual, cleaned).dictionary_encode()
+    return merged.indices.to_numpy()[codes], merged.dictionary

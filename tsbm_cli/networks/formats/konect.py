@@ -1,0 +1,23 @@
+"""KONECT's ``out.*`` files, whose columns have fixed meanings."""
+
+import re
+from dataclasses import replace
+
+from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.formats.delimited import read_delimited
+from tsbm_cli.networks.formats.graphs import undirected
+from tsbm_cli.networks.formats.grid import Grid, with_headings
+
+_COLUMNS = ["source", "target", "weight", "time"]
+
+
+def read(text: bytes, log: Log) -> Grid:
+    kind = text[1:].split(None, 1)[0].lower()
+    if kind == b"sym":
+        raise undirected("KONECT network", log)
+    if kind == b"bip":
+        raise log.refusal("this KONECT network is bipartite, so it does not say who beat whom.")
+    grid = read_delimited(re.sub(rb"(?m)^%.*", b"", text), " ", log).trimmed()
+    if not grid.height:
+        raise log.refusal("the file has only comments.")
+    return with_headings(replace(grid, decimal="."), _COLUMNS[: grid.width])

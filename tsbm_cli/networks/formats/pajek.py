@@ -1,0 +1,58 @@
+"""Pajek's ``.net`` files."""
+
+import re
+from collections.abc import Hashable
+
+from tsbm_cli.networks.assembly import Log, check_size
+from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
+from tsbm_cli.networks.formats.grid import Grid
+
+
+def read(text: bytes, log: Log) -> Grid:
+    labels: dict[Hashable, str] = {}
+    edges: list[Edge] = []
+    matrix: list[str] = []
+    section, relation = "", {}
+    for number, line in enumerate(text.decode().split("\n"), 1):
+        words = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+        if not words or line.lstrip().startswith(("%", "#")):
+            continue
+        place = f"line {number}"
+        if line.lstrip().startswith("*"):
+            section = words[0].lower()
+            relation = {"type": words[-1].lstrip(":")} if len(words) > 1 else {}
+            if section == "*vertices":
+                labels = labels or _numbered(words[1:], place, log)
+            elif section == "*network" and labels:
+                raise log.refusal("a Pajek file must hold one network.", place)
+        elif section == "*vertices" and words[0] in labels:
+            labels[words[0]] = words[1] if len(words) > 1 else ""
+        elif section == "*arcs" and len(words) > 1:
+            # Drawing options, such as "c Blue", may stand where the weight does.
+            weight = words[2] if len(words) > 2 and not words[2].isalpha() else "1"
+            edges.append((words[0], words[1], {"weight": weight} | relation))
+        elif section == "*arcslist":
+            edges += [(words[0], target, relation) for target in words[1:]]
+        elif section == "*matrix":
+            matrix += words
+        elif section in ("*edges", "*edgeslist"):
+            raise undirected("network, or a part of it,", log)
+        elif section in ("*vertices", "*arcs"):
+            raise log.refusal(f"not a line that belongs under {section}.", place)
+    if matrix and len(matrix) != len(labels) ** 2:
+        raise log.refusal(f"the matrix has {len(matrix):,} cells, for {len(labels):,} vertices.")
+    edges += [
+        (str(at // len(labels) + 1), str(at % len(labels) + 1), {"weight": value})
+        for at, value in enumerate(matrix)
+        if value != "0"
+    ]
+    return graph_grid(labels, edges, log)
+
+
+def _numbered(sizes: list[str], place: str, log: Log) -> dict[Hashable, str]:
+    if len(sizes) > 1 and sizes[1].strip("0"):
+        raise log.refusal("this network has two modes, so it does not say who beat whom.", place)
+    if not (sizes and re.fullmatch("[0-9]{1,12}", sizes[0])):
+        raise log.refusal("*Vertices must be followed by their number.", place)
+    check_size(int(sizes[0]), log)
+    return {str(node): "" for node in range(1, int(sizes[0]) + 1)}

@@ -1,0 +1,90 @@
+"""UCINET's DL files: a full matrix, an edge list or a node list."""
+
+import re
+from collections.abc import Hashable, Iterator
+from itertools import product
+
+from tsbm_cli.networks.assembly import Log, check_size
+from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
+from tsbm_cli.networks.formats.grid import Grid
+
+_SECTION = re.compile(r"(?i)\b((?:(?:row|col|column|matrix|level) +)?labels|data) *:")
+_EMBEDDED = re.compile(r"(?i)\b(row +|col +|column +)?labels *=? *embedded *:?")
+
+
+def read(text: bytes, log: Log) -> Grid:
+    content, embedded = _EMBEDDED.subn("", text.decode())
+    head, *rest = _SECTION.split(content)
+    sections = {
+        name.lower().split()[0]: body for name, body in zip(rest[::2], rest[1::2], strict=True)
+    }
+    settings = dict(re.findall(r"\b(n|nr|nc|nm|format)\b[\s=]*(\w+)", head.lower()))
+    size = settings.get("n") or settings.get("nr", "")
+    if "data" not in sections or not re.fullmatch("[0-9]{1,12}", size):
+        raise log.refusal("a DL file needs N, the number of nodes, and a DATA: section.")
+    if settings.get("nc", size) != size or settings.get("nm", "1") != "1":
+        raise log.refusal("a DL file must hold one square matrix: one set of nodes, one relation.")
+    check_size(int(size), log)
+    names = _words(sections.get("labels") or sections.get("row", ""))
+    top = _words(sections.get("column") or sections.get("col", ""))
+    names = names or top
+    if names and (len(names) != int(size) or sorted(top or names) != sorted(names)):
+        raise log.refusal(f"N is {size}, but the rows and columns do not have that many labels.")
+    kind = settings.get("format", "fullmatrix")
+    if kind in ("fullmatrix", "fm"):
+        no_diagonal = bool(re.search(r"diagonal[\s=]*absent", head.lower()))
+        return _matrix(_words(sections["data"]), int(size), names, top, embedded, no_diagonal, log)
+    if kind in ("upperhalf", "lowerhalf", "uh", "lh"):
+        raise undirected("half matrix", log)
+    if kind not in ("edgelist1", "el1", "nodelist1", "nl1"):
+        raise log.refusal(f"the DL format {kind} is not read. Use fullmatrix or edgelist1.")
+    lines = [words for line in sections["data"].split("\n") if (words := _words(line))]
+    edges = list(_listed(lines, kind.startswith("e"), log))
+    labels: dict[Hashable, str]
+    if embedded:
+        labels = dict.fromkeys([*names, *(end for edge in edges for end in edge[:2])], "")
+    else:
+        labels = {str(n + 1): names[n] if names else "" for n in range(int(size))}
+    return graph_grid(labels, edges, log)
+
+
+def _words(text: str) -> list[str]:
+    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s,]+)', text)]
+
+
+def _listed(lines: list[list[str]], weighted: bool, log: Log) -> Iterator[Edge]:
+    for number, (source, *rest) in enumerate(lines, 1):
+        if not weighted:
+            yield from ((source, target, {}) for target in rest)
+        elif len(rest) > 2:
+            raise log.refusal("an edge has two nodes and at most one weight.", f"edge {number}")
+        elif rest:
+            yield source, rest[0], {"weight": rest[1]} if rest[1:] else {}
+
+
+def _matrix(
+    cells: list[str],
+    size: int,
+    names: list[str],
+    top: list[str],
+    embedded: int,
+    no_diagonal: bool,
+    log: Log,
+) -> Grid:
+    width = size - no_diagonal
+    if len(cells) != size * width + 2 * size * bool(embedded):
+        raise log.refusal(f"N is {size}, but the matrix has {len(cells):,} cells.")
+    if embedded:
+        top, cells = cells[:size], cells[size:]
+        names = cells[:: width + 1]
+        del cells[:: width + 1]
+    names = names or [str(node + 1) for node in range(size)]
+    places = (p for p in product(names, top or names) if not (no_diagonal and p[0] == p[1]))
+    edges = [
+        (source, target, {"weight": value})
+        for (source, target), value in zip(places, cells, strict=False)
+        if value != "0" and source != target
+    ]
+    if len(set(names)) < size:
+        raise log.refusal("several nodes have the same label. Give each its own.")
+    return graph_grid(dict.fromkeys(names, ""), edges, log)

@@ -1,0 +1,131 @@
+"""A matrix: the row beats the column."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.networks import headings
+from tsbm_cli.networks.assembly import Interactions, Log, some
+from tsbm_cli.networks.formats.grid import BLANK
+from tsbm_cli.networks.readings.reading import EXAMPLES, in_words
+from tsbm_cli.networks.tables.labels import match_headings
+from tsbm_cli.networks.tables.numbers import mostly_numbers, numbers, read_counts, unobserved_cells
+from tsbm_cli.networks.tables.table import Frame
+from tsbm_cli.networks.tables.totals import adds_up, has_both_totals, last_adds_up
+
+
+def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
+    if frame.column_wins and "transpose" not in data.model_fields_set:
+        raise log.question(
+            f'the caption "{some([frame.column_wins])}" suggests that the column beats the row.',
+            [{"transpose": True}, {"transpose": False}],
+        )
+    log.settings |= {"layout": "matrix", "transpose": data.transpose}
+    log.notes.insert(0, "A matrix in which the row beats the column.")
+    _check_distinct(frame, log)
+    row_of = match_headings(frame.column_labels, frame.row_labels)
+    columns = sorted(row_of, key=row_of.__getitem__)
+    rows = [row_of[column] for column in columns]
+    values = np.nan_to_num(numbers(frame.body, frame.body.cells))
+    if rows and re.fullmatch(headings.TOTALS, frame.row_labels[rows[0]], re.IGNORECASE):
+        rows, columns = rows[1:] + rows[:1], columns[1:] + columns[:1]
+    if _ends_in_totals(frame, rows, values[np.ix_(rows, columns)], log):
+        log.notes.append("Dropped the row and column of totals.")
+        rows, columns = rows[:-1], columns[:-1]
+    _check_unmatched(frame, set(row_of.values()), rows, columns, values, "row", log)
+    _check_unmatched(frame, set(row_of), columns, rows, values.T, "column", log)
+    if columns != sorted(columns):
+        log.notes.append(
+            "Its columns are in another order than its rows, and were matched by label."
+        )
+    diagonal = np.eye(len(rows), dtype=bool)
+    count, blank, na = read_counts(frame.body.part(rows, columns), log, free=diagonal)
+    missing = unobserved_cells(blank & ~diagonal, na & ~diagonal, data, log)
+    winner, loser = np.nonzero(count)
+    labels = [frame.row_labels[row] for row in rows]
+    for a, b in islice(((a, b) for a, b in zip(winner, loser, strict=True) if a != b), EXAMPLES):
+        wins = (0, count[a, b]) if data.transpose else (count[a, b], 0)
+        told = in_words(labels[a], labels[b], wins)
+        log.examples.append(f"row {frame.body.rows[rows[a]]}: {told}")
+    return Interactions(labels, winner, loser, count[winner, loser], np.argwhere(missing))
+
+
+def _check_distinct(frame: Frame, log: Log) -> None:
+    body = frame.body
+    for kind, labels, numbered in (
+        ("row", frame.row_labels, body.rows),
+        ("column", frame.column_labels, body.columns),
+    ):
+        first: dict[str, int] = {}
+        for label, number in zip(labels, numbered.tolist(), strict=True):
+            if label and first.setdefault(label, number) != number:
+                raise log.refusal(
+                    f"the label {some([label])} is repeated: {kind} {first[label]} has it too. "
+                    "Give each node one row and one column.",
+                    f"{kind} {number}",
+                )
+
+
+def _ends_in_totals(frame: Frame, rows: list[int], square: Floats, log: Log) -> bool:
+    """Whether the last label, which both a row and a column have, is that of the totals."""
+    if len(rows) < 3:
+        return False
+    label = frame.row_labels[rows[-1]]
+    if not re.fullmatch(headings.TOTALS, label, re.IGNORECASE):
+        return has_both_totals(square)
+    right = last_adds_up(square)
+    if not right.all() and (right.mean() >= 0.5 or square[-1, -1]):
+        side, node = divmod(int(right.argmin()), len(rows) - 1)
+        raise log.refusal(
+            f"the {'column' if side else 'row'} of {some([frame.row_labels[rows[node]]])} does not "
+            f"add up to its {label}. Correct the counts, or remove the totals."
+        )
+    if not right.all():
+        log.warnings.append(
+            f"{label} does not hold the sums of the others, and was read as a node."
+        )
+    return bool(right.all())
+
+
+def _check_unmatched(
+    frame: Frame,
+    matched: set[int],
+    own: list[int],
+    across: list[int],
+    values: Floats,
+    kind: str,
+    log: Log,
+) -> None:
+    """A row with no column, or the reverse, must be totals or notes."""
+    body, is_row = frame.body, kind == "row"
+    labels, numbered = (
+        (frame.row_labels, body.rows) if is_row else (frame.column_labels, body.columns)
+    )
+    other = "column" if is_row else "row"
+    square = values[np.ix_(own, across)].T
+    for line in sorted(set(range(len(labels))) - matched):
+        cells = (body.cells if is_row else body.cells.T)[line, across]
+        label, place = some([labels[line]]), f"{kind} {numbered[line]}"
+        outside = not own or not min(own) < line < max(own)
+        empty = (cells == BLANK).all()
+        # A lone name with no counts is a node that never won, and not a note.
+        is_note = (
+            outside and (" " in label or ":" in label or not label)
+            if empty
+            else not mostly_numbers(body, cells)
+        )
+        if own and not empty and adds_up(values[line, across], square).all():
+            log.notes.append(f"Dropped the totals in {place}.")
+        elif is_note or (empty and not label):
+            if label or not empty:
+                log.notes.append(f"Skipped {place}, which has no counts: {label or 'no label'}.")
+        else:
+            raise log.refusal(
+                f"the matrix is not square: {label or 'this ' + kind} has no {other} of that name, "
+                f"and does not hold the sums of the {other}s. Check its spelling, add its {other}, "
+                "or remove it.",
+                place,
+            )

@@ -1,0 +1,146 @@
+"""From the cells of the two sides to nodes, where a cell may hold several names or none."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.networks import headings, limits
+from tsbm_cli.networks.assembly import Log, check_size, some
+from tsbm_cli.networks.formats.grid import BLANK, Grid
+from tsbm_cli.networks.readings.reading import Reading, Sides
+from tsbm_cli.networks.readings.selection import leave_out
+from tsbm_cli.networks.readings.survey import Survey
+from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_key
+from tsbm_cli.networks.tables.lists import quote
+from tsbm_cli.networks.tables.numbers import numbers
+from tsbm_cli.networks.tables.shapes import DRAW
+
+_NO_NAME = {"NA", "N/A", "NaN", "nan", "NULL", "?", "-", "unknown", "Unknown"}
+_MARKS = (",", ";", "+", "&", "/", "|", " and ", " ")
+_ANY_MARK = re.compile(r"[,;+&/| ]")
+_MARKERS = r"start|begin|stop|end|pause|break"
+_MOST_PAIRS = limits.MAX_CELLS // 5
+
+
+class Named(NamedTuple):
+    labels: list[str]  # in natural order
+    nodes: Ints  # the two sides of each contest
+    row: Ints  # of the table, for each contest
+
+
+def with_names(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log) -> Grid:
+    """Without the rows that are not between two individuals."""
+    first, second = sides.pair
+    unnamed = ~body.cells[:, [*sides.pair, *reading.columns]].any(axis=1)
+    # Units under the headings.
+    top = body.cells[0]
+    unnamed[0] |= not (top[[first, second]].any() or np.isfinite(numbers(body, top)).any())
+    body = leave_out(body, unnamed, "with no names", log)
+    body = leave_out(body, _markers(survey, body, sides), "that only mark a start or an end", log)
+    is_log = any(column.words & headings.BEHAVIOURS for column in survey.others(*sides.pair))
+    if is_log and not survey[second].words & headings.SIDES[0][1]:
+        alone = (body.cells[:, second] == BLANK) & (body.cells[:, first] != BLANK)
+        body = leave_out(body, alone, f"with no {survey.table.name(second)}", log)
+    return body
+
+
+def _markers(survey: Survey, body: Grid, sides: Sides) -> Bools:
+    """Rows such as Start, Start, Start, whose word is no one's name in any other row."""
+    a, b = body.cells[:, sides.pair].T
+    same = (a == b) & (a != BLANK)
+    if same.any():
+        rows = body.cells[same]
+        others = [c.at for c in survey.others(*sides.pair) if c.words & headings.BEHAVIOURS]
+        marks = (rows[:, others] == a[same, None]).any(axis=1) | body.matches(a[same], _MARKERS)
+        same[same] = marks & ~np.isin(a[same], np.concatenate([a[~same], b[~same]]))
+    return np.asarray(same)
+
+
+def drawn_in_place_of_names(body: Grid, sides: Sides) -> Bools:
+    """Rows with draw under both the winner and the loser."""
+    a, b = body.cells[:, sides.pair].T
+    same = a == b
+    same[same] = body.matches(a[same], DRAW)
+    return np.asarray(same)
+
+
+def read_names(pairs: Grid, split: str | None, log: Log) -> Named:
+    unnamed = pairs.matches(pairs.cells, f"|{SPREADSHEET_ERROR}")
+    if unnamed.any():
+        row, column = np.argwhere(unnamed)[0]
+        raise log.refusal(
+            f"a name is missing beside {quote(pairs, row)}. Fill it in, or remove the row. "
+            "Nodes that met no one go in data.nodes.",
+            pairs.place(row, column),
+        )
+    words, position = pairs.distinct(pairs.cells)
+    check_size(len(words), log)
+    cells = words.to_pylist()
+    if split is None:
+        _check_for_several(cells, pairs, position, log)
+    mark = None if split is None or split.lower() == "none" else split
+    pieces = [_pieces(cell, mark) for cell in cells] if mark else None
+    labels = sorted({n for names in pieces for n in names} if pieces else cells, key=natural_key)
+    if doubtful := sorted(_NO_NAME.intersection(labels)):
+        log.warnings.append(
+            f"{some(doubtful)} was read as a node's name. If it marks an unknown individual, "
+            "remove those rows, or list it in data.drop."
+        )
+    node = {label: at for at, label in enumerate(labels)}
+    if pieces:
+        return Named(labels, *_each_with_each(pieces, node, position, log))
+    nodes = np.array([node[cell] for cell in cells], dtype=np.int32)[position]
+    return Named(labels, nodes, np.arange(pairs.height, dtype=np.int32))
+
+
+def _pieces(cell: str, mark: str) -> list[str]:
+    # A word divides only where it stands alone: "and" is also in Sandy.
+    parts = cell.split(f" {mark.strip()} " if mark.strip().isalpha() else mark.strip() or " ")
+    return list(dict.fromkeys(filter(None, map(str.strip, parts)))) or [cell]
+
+
+def _each_with_each(
+    pieces: list[list[str]], node: dict[str, int], position: Ints, log: Log
+) -> tuple[Ints, Ints]:
+    sizes = np.array([len(names) for names in pieces])
+    flat = np.array([node[name] for names in pieces for name in names], dtype=np.int32)
+    start, size = (np.cumsum(sizes) - sizes)[position], sizes[position]
+    n_pairs = size.prod(axis=1)
+    if n_pairs.sum() > _MOST_PAIRS:
+        raise log.refusal(f"data.split gives more than the limit of {_MOST_PAIRS:,} contests.")
+    row = np.repeat(np.arange(len(position)), n_pairs)
+    within = np.arange(len(row)) - np.repeat(np.cumsum(n_pairs) - n_pairs, n_pairs)
+    offsets = np.column_stack(np.divmod(within, size[row, 1]))
+    if several := int((n_pairs > 1).sum()):
+        log.notes.append(
+            f"Split the names in {several:,} of the rows: each on one side met each on the other."
+        )
+    return flat[start[row] + offsets], row
+
+
+def _check_for_several(cells: list[str], pairs: Grid, position: Ints, log: Log) -> None:
+    """Ask about a cell that is made of other nodes' names."""
+    known = set(cells)
+    joined = [(at, cell) for at, cell in enumerate(cells) if _ANY_MARK.search(cell)]
+    partly = []
+    for mark in _MARKS:
+        for at, cell in joined:
+            if mark not in cell or len(pieces := _pieces(cell, mark)) < 2:
+                continue
+            n_known = len(known.intersection(pieces))
+            if n_known == len(pieces) or (n_known and all(map(str.isdigit, pieces))):
+                row, column = np.argwhere(position == at)[0]
+                raise log.question(
+                    f'"{some([cell])}" may be several names in one cell.',
+                    [{"split": mark.strip() or "space"}, {"split": "none"}],
+                    pairs.place(row, column),
+                )
+            if n_known and mark != " ":
+                partly.append(f'"{cell}"')
+    if partly:
+        log.warnings.append(
+            f"{some(partly)} was read as one name. If it is several, give the mark between them "
+            "in data.split."
+        )

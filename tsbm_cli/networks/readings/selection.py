@@ -1,0 +1,161 @@
+"""Which rows count: by their values, and by their dates."""
+
+import numpy as np
+
+from tsbm_cli.config.validation import suggest
+from tsbm_cli.engine.arrays import Bools
+from tsbm_cli.networks import headings
+from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.formats.grid import BLANK, Grid, clean
+from tsbm_cli.networks.readings.codes import plain
+from tsbm_cli.networks.readings.survey import Survey, listing, tabulate
+from tsbm_cli.networks.tables.dates import (
+    NO_DATE,
+    Dates,
+    Span,
+    day_text,
+    read_dates,
+    spans_by_order,
+)
+from tsbm_cli.networks.tables.shapes import CLOCK
+
+
+def leave_out(body: Grid, rows: Bools, reason: str, log: Log, detail: str = "") -> Grid:
+    if not rows.any():
+        return body
+    log.leave_out(int(rows.sum()), reason, detail)
+    if rows.all():
+        raise log.refusal(f"no row is left. {' '.join(n for n in log.notes if 'Left out' in n)}")
+    return body.part(~rows)
+
+
+def by_values(survey: Survey, body: Grid, log: Log) -> Grid:
+    """The rows that ``data.keep`` and ``data.drop`` leave."""
+    for key in ("keep", "drop"):
+        for column, wanted in _filters(survey, key, log):
+            cells = body.cells[:, column]
+            out = wanted[cells] != (key == "keep")
+            shown = f": {survey.table.name(column)} is {listing(tabulate(body, cells[out]), 8)}"
+            body = leave_out(body, out, f"by data.{key}", log, shown)
+    return body
+
+
+def reversed_rows(survey: Survey, body: Grid, log: Log) -> Bools:
+    """The rows in which ``data.reverse`` gives the win to the other side."""
+    turned = np.zeros(body.height, dtype=bool)
+    for column, wanted in _filters(survey, "reverse", log):
+        rows = wanted[body.cells[:, column]]
+        turned |= rows
+        name = survey.table.name(column)
+        if rows.any():
+            shown = listing(tabulate(body, body.cells[rows, column]))
+            log.notes.append(f"Reversed {plural(int(rows.sum()), 'row')}: {name} is {shown}.")
+        else:
+            log.warnings.append(f"Every row that data.reverse.{name} names was left out.")
+    return turned
+
+
+def _filters(survey: Survey, key: str, log: Log) -> list[tuple[int, Bools]]:
+    """Each column that a filter names, and which of the grid's words it lists."""
+    filters = (getattr(survey.data, key) or {}).values()
+    return [
+        (column, _listed(survey, column, values, f"data.{key}", log))
+        for column, values in zip(survey.named[key], filters, strict=True)
+    ]
+
+
+def _listed(survey: Survey, column: int, values: tuple[str, ...], key: str, log: Log) -> Bools:
+    body, name = survey.body, survey.table.name(column)
+    present = np.flatnonzero(np.bincount(body.cells[:, column]))
+    exact = dict(zip(body.texts(present), present.tolist(), strict=True))
+    loose: dict[str, list[str]] = {}
+    for text in exact if len(exact) < 10_000 or {*map(clean, values)} - {*exact} else ():
+        loose.setdefault(plain(text), []).append(text)
+    wanted = np.zeros(len(body.words), dtype=bool)
+    for value in map(clean, values):
+        found = [value] if value in exact else loose.get(plain(value), [])
+        if not found:
+            raise log.refusal(
+                f"{key}: no row has {some([value]) or 'a blank'} in column {name}."
+                f"{suggest(value, list(exact)[:1000])} "
+                f"Its values are {listing(tabulate(body, body.cells[:, column]), 30)}."
+            )
+        wanted[[exact[text] for text in found]] = True
+    alike = [t for value in values for t in loose.get(plain(value), []) if not wanted[exact[t]]]
+    if alike:
+        log.warnings.append(
+            f"Column {name} also has {some(alike)}, which {key} spells in another way, and so "
+            "does not name."
+        )
+    return wanted
+
+
+def date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
+    """The column in ``data.date``, or the only one that holds dates."""
+    if survey.named["date"]:
+        return survey.named["date"][0]
+    rest = [c for c in survey.others(*used) if c.filled.size and c.share(CLOCK) < 0.5]
+    found = (
+        [c for c in rest if c.is_date]
+        or [c for c in rest if c.words & headings.DATES - {"day", "time", "year"}]
+        or [c for c in rest if c.words == {"year"}]
+    )
+    if len(found) != 1:
+        names = some((survey.table.name(column.at) for column in found or rest), 12) or "none"
+        raise log.question(
+            f"{'several columns hold' if found else 'no column seems to hold'} dates. Name one in "
+            f"data.date. The {'candidates' if found else 'other columns'} are: {names}.",
+            [{"date": survey.table.key(column.at)} for column in found[:4]],
+        )
+    return found[0].at
+
+
+def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, Dates]:
+    """The dated rows from ``data.since`` to ``data.until``, and their dates."""
+    data, whole = survey.data, survey.body
+    # Rows that were filtered out may be those that show which number is the day.
+    try:
+        order = read_dates(whole.part(columns=[column]), data.date_order, log).order
+    except ValueError:
+        order = None
+    dates = read_dates(body.part(columns=[column]), data.date_order or order, log)
+    order = data.date_order or dates.order
+    since, until = (_bound(getattr(data, key), key, order, log) for key in ("since", "until"))
+    start, end = since[0] if since else 1, until[1] if until else 10**7
+    if start > end:
+        raise log.refusal(f"data.since, {data.since}, is after data.until, {data.until}.")
+    first, last = dates.first, dates.last
+    if (first > 0).any():
+        row = int((first > 0).argmax())
+        log.notes.append(
+            f"Dates are in column {survey.table.name(column)}, from "
+            f"{day_text(first[first > 0].min())} to {day_text(last.max())}: "
+            f"{some([body.text(row, column)])} is {day_text(first[row])}."
+        )
+    if (astride := (first < start) & (last >= start) | (first <= end) & (last > end)).any():
+        row = int(astride.argmax())
+        raise log.refusal(
+            f"{body.text(row, column)} is only partly between data.since and data.until. Give "
+            "full dates, or a range of whole months or years.",
+            body.place(row, column),
+        )
+    kept = np.ones(body.height, dtype=bool)
+    for rows, reason in (
+        (first == BLANK, "with no date"),
+        (last < start, f"before {data.since}"),
+        (first > end, f"after {data.until}"),
+    ):
+        body = leave_out(body, rows[kept], reason, log)
+        kept &= ~rows
+    log.settings["date"] = survey.table.key(column)
+    return body, Dates(dates.spans, dates.position[kept], order)
+
+
+def _bound(text: str | None, key: str, order: str | None, log: Log) -> Span | None:
+    if text is None:
+        return None
+    spans = set((spans_by_order(text, order) or spans_by_order(text)).values()) - {NO_DATE}
+    if len(spans) != 1:
+        cause = "may have the day or the month first" if spans else "is not a date"
+        raise log.refusal(f"data.{key}: {text} {cause}. Write it as 2024-03-31, 2024-03 or 2024.")
+    return spans.pop()

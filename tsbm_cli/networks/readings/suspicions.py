@@ -1,0 +1,83 @@
+"""What stands in the way of reading a list as a winner and a loser."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tsbm_cli.networks import headings
+from tsbm_cli.networks.readings import counts, result_column
+from tsbm_cli.networks.readings.reading import Doubt, Sides
+from tsbm_cli.networks.readings.survey import Column, Survey, listing
+from tsbm_cli.networks.tables import shapes
+
+_MOST_CODES = 7  # a scale of preference has this many steps
+_HINT_OF_RESULT = r".*(\d ?[-–:] ?\d|\b(won|wins?|beat|lost|loses|def|defeated)\b).*"
+_HARMLESS = rf"{shapes.AGGRESSION}|https?://.*"
+
+
+def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
+    """Where no heading says who won, each column that could."""
+    rest = survey.unexplained(*sides.pair)
+    counted = counts.named_counts(survey, sides, rest)
+    numeric = [] if counted else counts.unnamed_counts(survey, sides, rest)
+    for column in rest:
+        if not column.filled.size or column.is_date or column.counts_rows:
+            continue
+        if column.is_numeric:
+            may_count = column in counted or (numeric == [column] and not column.heading)
+            yield from _numbers(survey, sides, column, may_count)
+        elif column.share(_HARMLESS) == 1:
+            continue
+        elif column.words & headings.BEHAVIOURS:
+            cause = f"column {column.heading} holds {listing(column.values)}, not all of them wins."
+            yield Doubt((column.at,), cause) if column.values else _doubt(survey, sides, column)
+        elif column.words & headings.NOT_COUNTS or column.words & headings.DRAWS:
+            continue
+        elif _may_be_result(survey, sides, column):
+            yield _doubt(survey, sides, column)
+
+
+def _doubt(survey: Survey, sides: Sides, column: Column) -> Doubt:
+    return result_column.doubt(survey, sides, column, grave=False)
+
+
+def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> Iterator[Doubt]:
+    seen = set(column.numbers[np.isfinite(column.numbers)].tolist())
+    is_code = 1 < len(seen) < 4 and seen <= {-1, 0, 0.5, 1, 2, 3}
+    layout = survey.data.layout
+    if column.words & headings.NOT_COUNTS - {"code", "type"} or column.words & headings.DRAWS:
+        return
+    if may_count:
+        # Counts are hardly ever 0, and come once for each pair.
+        odd = min(seen) < 1 or (max(seen) == 2 and survey.repeats(*sides.pair))
+        is_plain = column.words & {"count", "counts", "n", "freq", "frequency"}
+        if is_code and odd and not is_plain and layout == "auto":
+            found = _doubt(survey, sides, column)
+            as_counts = {"layout": "edges"}
+            yield Doubt(found.columns, found.cause, [*found.options, as_counts], grave=True)
+    elif is_code or (column.heading and layout == "auto"):
+        yield _doubt(survey, sides, column)
+
+
+def _may_be_result(survey: Survey, sides: Sides, column: Column) -> bool:
+    n_values = len(column.distinct)
+    if n_values == 1:
+        return column.share(rf"{shapes.WIN}|{shapes.LOSS}|.") > 0
+    shares_names = any(survey.shared((column.at, side)) for side in sides.pair)
+    few = n_values <= _MOST_CODES
+    return sides.role == "paired" or few or shares_names or column.share(_HINT_OF_RESULT) > 0.3
+
+
+def of_the_sides(survey: Survey, sides: Sides) -> Iterator[Doubt]:
+    """Headings and names that speak against the first side's winning."""
+    first, second = (survey[at] for at in sides.pair)
+    if first.words & headings.SEAT_WORDS and second.words & headings.SEAT_WORDS:
+        yield Doubt((), "no column holds a result.")
+    elif first.heading and (first.words < second.words or second.words < first.words):
+        yield Doubt((), "either may be the winner.")
+    elif second.words & headings.OPPONENTS and not survey.shared(sides.pair):
+        yield Doubt((), "they share no names.")
+    elif (
+        first.is_numeric and len(first.sample) > 4 and (first.sample == second.sample).mean() > 0.25
+    ):
+        yield Doubt((), "they so often hold the same number that they may not be names.")

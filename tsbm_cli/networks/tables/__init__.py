@@ -1,0 +1,1 @@
+"""Finding the table in a grid, and reading its numbers, dates and labels."""

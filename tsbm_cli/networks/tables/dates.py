@@ -1,0 +1,153 @@
+"""From cells to dates. A date is a span of days, since a year or a month may stand alone."""
+
+import calendar
+import datetime
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.formats.grid import Grid, folded
+from tsbm_cli.networks.tables.numbers import DASH, MISSING
+
+Span = tuple[int, int]  # the first and last day, as date.toordinal counts
+
+NO_DATE = (0, 0)
+ORDERS = ("dmy", "mdy", "ymd")
+_TIME = r"(?i)(T|,? +(at )?)\d{1,2}[:h]\d\d.*$"
+_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_MONTHS = (
+    "january januar jänner janvier enero gennaio janeiro januari",
+    "february februar février fevrier febrero febbraio fevereiro februari",
+    "march märz maerz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+)
+_IDLE = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b|\.\?\?"
+
+
+@dataclass(frozen=True)
+class Dates:
+    spans: Ints  # a row for each distinct date; zeros for a blank
+    position: Ints  # of each cell in ``spans``
+    order: str | None  # of day, month and year, where the cells show it
+
+    @property
+    def first(self) -> Ints:
+        return self.spans[self.position, 0]
+
+    @property
+    def last(self) -> Ints:
+        return self.spans[self.position, 1]
+
+
+def read_dates(column: Grid, order: str | None, log: Log) -> Dates:
+    """The dates of one column, all of which must have day and month in the same order."""
+    words, position = column.distinct(column.cells[:, 0])
+    # Without their times, millions of stamps are a few thousand days.
+    days = pc.replace_substring_regex(words, _TIME, "")
+    days = pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1").dictionary_encode()
+    position = days.indices.to_numpy()[position]
+    texts = days.dictionary.to_pylist()
+    readings = [spans_by_order(text, order) for text in texts]
+
+    def cell(flags: list[bool]) -> tuple[str, str]:
+        row = int(np.array(flags)[position].argmax())
+        return some([column.text(row, 0)]), column.place(row, 0)
+
+    fitting = [o for o in ORDERS if all(o in found for found in readings)]
+    if not fitting:
+        best = max(ORDERS, key=lambda o: sum(o in found for found in readings))
+        text, place = cell([best not in found for found in readings])
+        cause = "is not a date" if not all(readings) else "has day and month in another order"
+        options = [{"date_order": o} for o in ORDERS if not order]
+        raise log.question(f"{text} {cause}. Write dates alike, as in 2024-03-31.", options, place)
+    unclear = [len({found[o] for o in fitting}) > 1 for found in readings]
+    if any(unclear):
+        text, place = cell(unclear)
+        raise log.question(
+            f"cannot tell the day from the month in {text}. Say which comes first in "
+            "data.date_order.",
+            [{"date_order": o} for o in fitting],
+            place,
+        )
+    spans = np.array([found[fitting[0]] for found in readings], dtype=np.int32)
+    return Dates(spans, position, fitting[0] if len(fitting) == 1 else None)
+
+
+def spans_by_order(text: str, order: str | None = None) -> dict[str, Span]:
+    """The span that a text means in each order of day, month and year that it allows."""
+    text = folded(text)
+    if re.fullmatch(rf"|{MISSING}|{DASH}|[?.]+", text):
+        return dict.fromkeys(ORDERS, NO_DATE)
+    text = re.sub(_IDLE, "", text).strip(" ,")
+    parts = re.fullmatch(r"(\d\d?)([-/. ]) ?(\d\d?)[-/. ] ?(\d{4}|\d\d)\.?", text)
+    if not parts:
+        span = _plain_span(text)
+        return dict.fromkeys(ORDERS, span) if span else {}
+    a, b, c = int(parts[1]), int(parts[3]), int(parts[4])
+    days = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+    # No one puts the month first with dots, and a short year comes first only with dashes.
+    usual = {".": ["dmy"], "-": list(ORDERS)}.get(parts[2], ["dmy", "mdy"])
+    return {o: span for o in ([order] if order else usual) if (span := _span(*days[o]))}
+
+
+def _plain_span(text: str) -> Span | None:
+    """A date that can be read in only one way."""
+    if re.fullmatch(r"\d{4}(\.0)?", text):
+        return _span(int(text[:4])) if 1500 <= int(text[:4]) < 2200 else None
+    if re.fullmatch(r"\d{5}", text):
+        return (_SERIAL_ZERO + int(text),) * 2
+    if re.fullmatch(r"\d{9,10}(\.\d+)?|\d{12,13}", text):
+        seconds = float(text) / (1000 if float(text) > 1e11 else 1)
+        # Twelve digits may as well be a date and a time run together.
+        return None if re.fullmatch(r"(19|20)\d{8}(\d\d)?", text) else _day_of(seconds)
+    if parts := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text) or re.fullmatch(
+        r"(\d{4})[-/.年] ?(\d\d?)(?:[-/.月] ?(\d\d?))?[.日月]?", text
+    ):
+        return _span(*(int(part) for part in parts.groups() if part))
+    if parts := re.fullmatch(r"(\d\d?)[-/.](\d{4})", text):
+        return _span(int(parts[2]), int(parts[1]))
+    return _span_with_month_name(text)
+
+
+def _day_of(seconds: float) -> Span:
+    return (_EPOCH + int(seconds // 86_400),) * 2
+
+
+def _span_with_month_name(text: str) -> Span | None:
+    words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    if len(words) != 1 or len(words[0]) < 3 or not 0 < len(digits) < 3:
+        return None
+    months = [n for n, names in enumerate(_MONTHS, 1) if f" {words[0]}" in f" {names}"]
+    year, *day = digits if len(digits[0]) == 4 else digits[::-1]
+    if len(months) != 1 or len(year) not in ((2, 4) if day else (4,)) or len("".join(day)) > 2:
+        return None
+    return _span(int(year), months[0], *map(int, day))
+
+
+def _span(year: int, month: int | None = None, day: int | None = None) -> Span | None:
+    if year < 100:
+        year += 2000 if year < 50 else 1900
+    try:
+        first = datetime.date(year, 1 if month is None else month, 1 if day is None else day)
+        month = month or 12
+        last = datetime.date(year, month, day or calendar.monthrange(year, month)[1])
+    except ValueError:
+        return None
+    return first.toordinal(), last.toordinal()
+
+
+def day_text(day: int) -> str:
+    return datetime.date.fromordinal(day).isoformat()

@@ -1,0 +1,260 @@
+"""Finding the table among the comments, titles and margins of a grid."""
+
+import re
+
+import numpy as np
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.engine.arrays import Bools
+from tsbm_cli.networks import headings
+from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.formats.grid import BLANK, Grid, folded
+from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, are_positions
+from tsbm_cli.networks.tables.numbers import SAMPLE, is_value, mostly_numbers, numbers
+from tsbm_cli.networks.tables.shapes import DATE, RESULT_WORD, SCORE
+from tsbm_cli.networks.tables.table import Table
+
+TOP = 50  # rows in which a header is looked for
+_COMMENT = r"(#|%|//|```).*"
+_TAG = r"[#%][^\s#%].*"  # a label such as #12, or a comment with no space
+_UNITS = r"|\(.*\)|\[.*\]"
+_PLACES = headings.SEAT_WORDS - {"red"} | {"focal"}  # Red and Blue are often animals
+_RULE = r"|:?[-=_]{3,}:?"
+
+
+def without_comments(grid: Grid, log: Log) -> tuple[Grid, list[str]]:
+    """The trimmed grid, and the cells of the last comment above it, which may be its header."""
+    grid = grid.trimmed()
+    if not grid.height:
+        raise log.refusal("the file is empty.")
+    if grid.headed:
+        return grid, []
+    first = grid.cells[:, 0]
+    comment: Bools = grid.matches(first, _COMMENT)
+    if comment.any():
+        comment &= ~grid.matches(first, SPREADSHEET_ERROR)
+        tagged = comment & grid.matches(first, _TAG)
+        full = np.count_nonzero(grid.cells, axis=1) > 1
+        others = grid.cells[:, 1:3][:SAMPLE]
+        if (grid.matches(others, _TAG) & ~grid.matches(others, SPREADSHEET_ERROR)).any():
+            comment &= ~(tagged & full)
+        else:
+            _warn_of_hidden_rows(grid, tagged & full & (np.cumsum(~comment) > 0), log)
+        # A lone # heads a column of row numbers, or is a matrix's corner.
+        if grid.text(0, 0) == "#" and grid.cells[0].all() and not comment[1:].all():
+            comment[0] = grid.width > 1 and not grid.cells[~comment, -1].any()
+    comment[:TOP] |= grid.matches(grid.cells[:TOP], _RULE).all(axis=1) & (grid.width > 1)
+    if comment.all():
+        raise log.refusal("the file has only comments.")
+    above = int(comment.argmin())
+    if within := int(comment[above:].sum()):
+        log.notes.append(f"Skipped {plural(within, 'comment line')}.")
+    last = [cell.lstrip("#%/ ") for cell in grid.row(above - 1)] if above else []
+    return (grid.part(~comment).trimmed() if comment.any() else grid), list(filter(None, last))
+
+
+def _warn_of_hidden_rows(grid: Grid, doubtful: Bools, log: Log) -> None:
+    if doubtful.any():
+        log.warnings.append(
+            f"Rows that start with # or % were skipped as comments: "
+            f"{some(map(str, grid.rows[doubtful]))}. If they hold data, rename that node."
+        )
+
+
+def skip_titles(grid: Grid, n_titles: int, log: Log) -> Grid:
+    if not n_titles:
+        return grid
+    log.notes.append(f"Skipped {plural(n_titles, 'row')} above the table: {quote(grid, 0)}")
+    return grid.part(slice(n_titles, None)).trimmed()
+
+
+def quote(grid: Grid, row: int) -> str:
+    return '"' + some([" ".join(filter(None, grid.row(row)))]) + '"'
+
+
+def count_titles(grid: Grid) -> int:
+    """Rows of text above a table that has no telling header."""
+    top = grid.cells[: 4 * TOP]
+    filled = np.count_nonzero(top, axis=1)
+    usual = np.median(filled[len(filled) // 2 :])
+    worded = np.asarray(~is_value(grid, top[:TOP]).all(axis=1))
+    titles = 0
+    for row in range(min(TOP, grid.height - 1)):
+        recurs = np.isin(top[row][~is_value(grid, top[row])], top[row + 1 :])
+        if not worded[row] or recurs.any():
+            break
+        alone = filled[row] == 1 < usual and titles == row
+        labelled = any(cell.endswith(":") for cell in grid.row(row)) and titles == row
+        # Split at spaces, a title has any number of cells.
+        gap = grid.rows[row + 1] > grid.rows[row] + 1
+        above_numbers = is_value(grid, top[row + 1 :]).all() and not is_value(grid, top[row, :1])[0]
+        odd = filled[row] > top[row + 1 :].any(axis=0).sum() + (not gap and not above_numbers)
+        set_off = gap and filled[row] < usual - (row == 0)
+        if alone or labelled or set_off or (odd and top[row + 1 :, 0].all()):
+            titles = row + 1
+    return titles
+
+
+def named_header(grid: Grid, data: DataConfig) -> int | None:
+    """The first row whose headings name the two sides."""
+    if data.header is False:
+        return None
+    named = _named_columns(data)
+    found = []
+    for row in range(1 if grid.headed else min(TOP, grid.height)):
+        cells = grid.row(row)
+        if named and named <= set(map(folded, cells)):
+            return row
+        if _names_sides(cells) or (_names_contestants(cells) and not _recurs(grid, row)):
+            found.append(row)
+    # Of a title such as "from 1990 to 1995" and a header, the header is nearer the data.
+    fitting = [row for row in found if _fits(grid, row)]
+    return next(iter(fitting or found), None)
+
+
+def _named_columns(data: DataConfig) -> set[str]:
+    given = [data.winner, data.loser, *(data.contestants or ()), *(data.count or ())]
+    given += [*(data.scores or ()), *(data.keep or ()), *(data.drop or ()), *(data.reverse or ())]
+    return {folded(name) for name in (*given, data.date) if name and not name.isdigit()}
+
+
+def _names_sides(cells: list[str]) -> bool:
+    return headings.sides(cells) is not None
+
+
+def _names_contestants(cells: list[str]) -> bool:
+    pair = headings.contestants(cells)
+    if pair is None:
+        return False
+    # Without a word such as player, A and B or n1 and n2 are likelier to be names.
+    worded = set(headings.tokens(cells[pair[0]])) & (headings.ENTRANTS | _PLACES)
+    decided = headings.having(cells, headings.SIDES[0][0]) or any(
+        stem & headings.WIN_COUNTS for stem, _, _ in headings.twins(cells)
+    )
+    return bool(worded or decided) and not any(cell.isdigit() for cell in cells)
+
+
+def _recurs(grid: Grid, row: int) -> bool:
+    """Whether the would-be headings of the contestants are also among their names."""
+    cells = grid.cells[row : row + SAMPLE, headings.contestants(grid.row(row))]
+    return bool(np.isin(cells[0], cells[(cells != cells[0]).any(axis=1)]).any())
+
+
+def _fits(grid: Grid, row: int) -> bool:
+    below = grid.cells[row + 1 : row + TOP]
+    has_numbers = np.isfinite(numbers(grid, grid.cells[row])).any()
+    return not has_numbers and np.count_nonzero(grid.cells[row]) <= below.any(axis=0).sum()
+
+
+def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Table:
+    row = 0 if grid.headed and data.header is not False else named_header(grid, data)
+    if row is None and data.header is not False and len(comment) == grid.width:
+        given = _named_columns(data).intersection(map(folded, comment))
+        if _names_sides(comment) or _names_contestants(comment) or given:
+            return Table(grid, comment)
+    grid = skip_titles(grid, count_titles(grid) if row is None else row, log)
+    if row is None and not (_has_header(grid, log) if data.header == "auto" else data.header):
+        if grid.height == 1 and grid.width > 2 and not is_value(grid, grid.cells).any():
+            raise log.refusal("there are no rows below the header.")
+        return Table(grid, [""] * grid.width)
+    names, body = grid.row(0), grid.part(slice(1, None))
+    if are_positions(list(filter(None, names))):
+        names = [""] * grid.width
+    repeated = np.asarray((body.cells == grid.cells[0]).all(axis=1))
+    repeated[:1] |= body.matches(body.cells[:1], _UNITS).all(axis=1)
+    if repeated.any():
+        log.notes.append(f"Skipped {plural(int(repeated.sum()), 'further row')} of headings.")
+        body = body.part(~repeated)
+    if not body.height:
+        raise log.refusal("there are no rows below the header.")
+    is_short = grid.cells[0, 0] and not grid.cells[0, -1] and body.cells[:, -1].all()
+    if is_short and _numbers_rows(body):
+        names = ["", *names[:-1]]
+        log.notes.append("The header is one cell short, so column 1 holds row numbers.")
+    return Table(body, names)
+
+
+def _numbers_rows(body: Grid) -> bool:
+    first = body.cells[:SAMPLE, 0]
+    return len(np.unique(first)) == len(first) and bool(body.matches(first, r"\d+").all())
+
+
+def _has_header(grid: Grid, log: Log) -> bool:
+    """Whether a first row with no heading for the two sides is a header all the same."""
+    first, body = grid.cells[0], grid.cells[1:]
+    if are_positions(list(filter(None, grid.row(0)))) and min(grid.cells.shape) > 1:
+        # R's V1, V2 or pandas' 0, 1, unless the nodes have such names.
+        named = not mostly_numbers(grid, body[:SAMPLE, 1]) or not is_value(grid, first).all()
+        return named and not np.isin(first[first > 0], body[:, 1])[:2].any()
+    worded = ~is_value(grid, first) & ~grid.matches(first, r"[\d\W]+")
+    if not worded.any() or grid.height == 1 or np.isfinite(numbers(grid, first)).any():
+        return False
+    if _is_cited_below(grid):
+        return True
+    if np.isin(first[worded], body).any():
+        return False
+    numeric = [mostly_numbers(grid, body[:SAMPLE, column]) for column in range(grid.width)]
+    shape = f"{DATE}|{SCORE}|{RESULT_WORD}"
+    shaped = grid.matches(grid.cells[:TOP], shape)
+    if (shaped[0] & shaped[1:].any(axis=0)).any():
+        return False
+    numeric = list(np.array(numeric) | (shaped[1:].mean(axis=0) > 0.8))
+    if (worded & numeric).any() or any(map(headings.is_known, grid.row(0))):
+        return True
+    shapes = {
+        re.sub(r"\d+", "0", text) for text in grid.texts(body[:TOP]) if re.search(r"\d", text)
+    }
+    if any(re.sub(r"\d+", "0", text) in shapes for text in grid.row(0)):
+        return False
+    # Where names recur, two that appear only in the first row are likelier to be headings.
+    _, times = np.unique(body[:SAMPLE, :2], return_counts=True)
+    is_header = bool((times > 1).mean() > 0.8 and len(body) > 5)
+    log.warnings.append(
+        f"The first row, {quote(grid, 0)}, was read as {'headings' if is_header else 'data'}. "
+        f"If that is wrong, use --set data.header={str(not is_header).lower()}."
+    )
+    return is_header
+
+
+def _is_cited_below(grid: Grid) -> bool:
+    """Whether one column holds the headings of two others, as left and right under winner."""
+    first, body = grid.cells[0, :TOP], grid.cells[1:SAMPLE, :TOP]
+    seen = np.array([np.isin(first, column) & (first != BLANK) for column in body.T])
+    citing = np.flatnonzero(seen.any(axis=1))
+    if len(citing) != 1 or seen[citing[0], citing[0]] or seen.sum() != 2:
+        return False
+    a, b = np.flatnonzero(seen[citing[0]])
+    return bool(np.isin(body[:, a], body[:, b]).any())
+
+
+def without_footer(body: Grid, log: Log) -> Grid:
+    """Without the notes and totals below the data."""
+    end = body.height
+    while end > max(1, body.height - TOP) and (kind := _footer(body.part(slice(end)))):
+        end -= 1
+        # With no gap above it, a note may be a row that was left unfinished.
+        doubtful = kind == "a note" and body.rows[end] == body.rows[end - 1] + 1
+        (log.warnings if doubtful else log.notes).append(
+            f"Skipped {kind} in row {body.rows[end]}: {quote(body, end)}"
+        )
+    return body.part(slice(end))
+
+
+def _footer(body: Grid) -> str | None:
+    last, above = body.cells[-1], body.cells[:-1]
+    filled = last != BLANK
+    values = numbers(body, last)
+    words = last[filled & np.isnan(values)]
+    if np.isin(words, above[-SAMPLE:]).any() or np.isin(words, above).any():
+        return None
+    is_total = body.matches(words, headings.TOTALS).any()
+    if is_total or not (words.size or filled[:2].all()):
+        sums = (
+            np.nansum(numbers(body, above[:, c])) == values[c] for c in np.flatnonzero(values > 0)
+        )
+        if any(sums) or (is_total and filled.sum() < np.count_nonzero(above[-1])):
+            return "the totals"
+    set_off = body.rows[-1] > body.rows[-2] + 1
+    if filled.sum() == words.size == 1 and (set_off or " " in body.texts(words)[0]):
+        return "a note"
+    return None

@@ -1,0 +1,122 @@
+"""From cells to numbers and counts."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.networks.assembly import Log, Settings, plural, some
+from tsbm_cli.networks.formats.grid import BLANK, Grid
+from tsbm_cli.networks.limits import MAX_COUNT
+
+MISSING = r"na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\?"
+DASH = r"[-–—−.·]+"
+DIAGONAL = rf"{DASH}|[x×*/\\_]+"
+SAMPLE = 2_000  # rows that are enough to tell what a column holds
+
+_NUMBER = (
+    r"^[-+]?((\d+|[1-9]\d{{0,2}}([{0} '’]\d{{3}})+)([{1}]\d*)?|[{1}]\d+)([eE][-+]?\d{{1,3}})?$"
+)
+
+
+def numbers(grid: Grid, cells: Ints) -> Floats:
+    """Each cell's number by its likeliest reading, or NaN."""
+    words, position = grid.distinct(cells)
+    first, second = _readings(words, grid.decimal)
+    return np.asarray(np.where(np.isnan(first), second, first)[position])
+
+
+def is_value(grid: Grid, cells: Ints) -> Bools:
+    """Which cells could stand in a matrix."""
+    return ~np.isnan(numbers(grid, cells)) | grid.matches(cells, f"|{MISSING}|{DIAGONAL}")
+
+
+def mostly_numbers(grid: Grid, cells: Ints, share: float = 0.5) -> bool:
+    cells = cells[cells != BLANK][:SAMPLE]
+    cells = cells[~grid.matches(cells, MISSING)]
+    return bool(cells.size and np.isfinite(numbers(grid, cells)).mean() >= share)
+
+
+def exact_numbers(grid: Grid, log: Log) -> tuple[Floats, Ints]:
+    """The number in each distinct cell, or NaN, and each cell's position among them."""
+    words, position = grid.distinct(grid.cells)
+    value, other = _readings(words, grid.decimal)
+    doubtful = (value != other) & ~np.isnan(value + other)
+    if grid.decimal is None and doubtful.any():
+        # "1.000" is one or a thousand, unless another number shows the decimal mark.
+        point, comma = (np.isnan(b) & ~np.isnan(a) for a, b in ((value, other), (other, value)))
+        if point.any() == comma.any():
+            row, column = np.argwhere(doubtful[position])[0]
+            raise log.question(
+                f"{grid.text(row, column)} may have a decimal mark or a thousands mark.",
+                [{"decimal": "point"}, {"decimal": "comma"}],
+                grid.place(row, column),
+            )
+        value = other if comma.any() else value
+    return np.where(np.isnan(value), other, value), position
+
+
+def read_counts(
+    grid: Grid, log: Log, free: Bools | None = None, options: Iterable[Settings] = ()
+) -> tuple[Ints, Bools, Bools]:
+    """The count in every cell, which cells are blank, and which are NA.
+
+    A cell that is ``free``, as a diagonal is, counts as zero if it holds anything but a count.
+    """
+    value, position = exact_numbers(grid, log)
+    valid = (value >= 0) & (value <= MAX_COUNT) & (value == np.floor(value))
+    blank, missing = grid.matches(grid.cells, f"|{DASH}"), grid.matches(grid.cells, MISSING)
+    bad = ~(valid[position] | blank | missing)
+    if free is not None:
+        bad &= ~free
+    if bad.any():
+        row, column = divmod(int(bad.argmax()), grid.width)
+        raise log.question(
+            f"{some([grid.text(row, column)])} {_fault(value[position[row, column]])}. "
+            "A count is a whole number, 0 or more; write NA if it is unknown.",
+            options,
+            grid.place(row, column),
+        )
+    return np.where(valid, value, 0).astype(np.int64)[position], blank, missing
+
+
+def unobserved_cells(blank: Bools, na: Bools, data: DataConfig, log: Log) -> Bools:
+    """The cells whose count is unknown, as ``data.blank`` and ``data.na`` have it."""
+    unobserved = np.zeros_like(blank)
+    for cells, key, noun in ((blank, "blank", "blank cell"), (na, "na", "NA cell")):
+        if cells.any():
+            meaning = getattr(data, key)
+            other = "unobserved" if meaning == "zero" else "zero"
+            log.notes.append(
+                f"Read {plural(int(cells.sum()), noun)} as {meaning}. "
+                f"To change that, use --set data.{key}={other}."
+            )
+            unobserved |= cells & (meaning == "unobserved")
+    return unobserved
+
+
+def _fault(value: float) -> str:
+    if np.isnan(value):
+        return "is not a number"
+    if value > MAX_COUNT:
+        return f"is more than the limit of {MAX_COUNT:,}"
+    if value > 0 and value % 1 == 0.5:
+        return "is fractional. Half wins are draws, and must be taken out of the counts"
+    return "is negative" if value < 0 else "is fractional"
+
+
+def _readings(words: pa.Array, decimal: str | None) -> tuple[Floats, Floats]:
+    """The numbers with the given decimal mark (a point by default), and with the other."""
+    words = pc.replace_substring(words, "−", "-")
+    point, comma = _parse(words, ",", "."), _parse(words, ".", ",")
+    return (comma, point) if decimal == "," else (point, comma)
+
+
+def _parse(words: pa.Array, thousands: str, decimal: str) -> Floats:
+    valid = pc.match_substring_regex(words, _NUMBER.format(thousands, decimal))
+    plain = pc.replace_substring_regex(pc.if_else(valid, words, None), f"^[+]|[{thousands} '’]", "")
+    plain = pc.replace_substring(plain, decimal, ".")
+    return np.asarray(plain.cast(pa.float64()).to_numpy(zero_copy_only=False))

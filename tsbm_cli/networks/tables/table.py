@@ -1,0 +1,52 @@
+"""The two kinds of table that a grid may hold."""
+
+from dataclasses import dataclass
+
+from tsbm_cli.config.validation import suggest
+from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.formats.grid import Grid, clean, folded
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A matrix's cells, and its labels."""
+
+    body: Grid
+    row_labels: list[str]
+    column_labels: list[str]
+    column_wins: str = ""  # a caption that says that the column beats the row
+
+
+@dataclass(frozen=True)
+class Table:
+    """A list's rows, and its headings: all empty if it has none."""
+
+    body: Grid
+    headings: list[str]
+
+    def name(self, column: int) -> str:
+        """What a message calls a column."""
+        return some([self.headings[column]]) or str(self.body.columns[column])
+
+    def key(self, column: int) -> str:
+        """What a setting calls a column, so that ``find`` gives it back."""
+        heading = self.headings[column]
+        is_plain = heading and self.headings.count(heading) == 1 and "=" not in heading
+        return heading if is_plain else str(self.body.columns[column])
+
+    def keys(self, columns: tuple[int, ...]) -> list[str]:
+        return [self.key(column) for column in columns]
+
+    def find(self, name: str, key: str, log: Log) -> int:
+        """The column with this heading or number, which the setting ``key`` gave."""
+        numbers = list(map(str, self.body.columns))
+        for spell, texts in ((clean, self.headings), (folded, self.headings), (clean, numbers)):
+            found = [at for at, text in enumerate(texts) if spell(text) == spell(name)]
+            if len(found) > 1:
+                raise log.refusal(f"several columns are called {name}. Give {key} as a number.")
+            if found:
+                return found[0]
+        raise log.refusal(
+            f"{key}: there is no column {name}.{suggest(name, self.headings)} "
+            f"The columns are {some(map(self.name, range(self.body.width)), 20)}."
+        )
