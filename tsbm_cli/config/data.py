@@ -151,7 +151,7 @@ class DataConfig(Section):
             )
         if self.layout == "events" and self.count:
             raise ValueError("layout: events counts each row once. Remove count, or layout")
-        if self.contestants and self.loser:
+        if self.contestants and self.winner and self.loser:
             raise ValueError("with contestants, the loser is whoever did not win. Remove loser")
         if self.layout == "matrix" and self.list_keys:
             raise ValueError(f"a matrix has no rows to select or score. Remove {self.list_keys[0]}")

@@ -42,6 +42,11 @@ class Log:
     def question(self, message: str, options: Iterable[Settings], place: str = "") -> Question:
         return Question(str(self.refusal(message, place)), options)
 
+    def count_draws(self, n_draws: int) -> None:
+        if n_draws:
+            self.left_out["draws"] = n_draws
+            self.notes.append(f"Dropped {plural(n_draws, 'draw')} (no winner).")
+
     def leave_out(self, n_rows: int, reason: str, detail: str = "") -> None:
         if n_rows:
             self.left_out[reason] = self.left_out.get(reason, 0) + n_rows
@@ -57,6 +62,10 @@ class Interactions:
     loser: Ints
     count: Ints
     missing: Ints  # a row (winner, loser) for each count that is unknown
+
+    def counts(self, transpose: bool = False) -> Counts:
+        winner, loser = (self.loser, self.winner) if transpose else (self.winner, self.loser)
+        return Counts.build(len(self.labels), winner, loser, self.count, self.missing)
 
 
 def plural(number: int, noun: str) -> str:
@@ -80,8 +89,7 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
     check_size(len(labels), log)
     if len(labels) < 2:
         raise log.refusal(f"found {plural(len(labels), 'node')}, and a network needs at least two.")
-    winner, loser = (read.loser, read.winner) if transpose else (read.winner, read.loser)
-    counts = Counts.build(len(labels), winner, loser, read.count, read.missing)
+    counts = read.counts(transpose)
     if transpose:
         log.notes.append("Winners and losers were then swapped, as data.transpose asks.")
     _tell_what_was_dropped(read, counts, log)

@@ -40,7 +40,7 @@ COUNTS = _words(
     "count counts cnt n num number weight weights freq frequency frequencies wins victories times "
     "win won total value interactions fights citations encounters occurrences anzahl nombre"
 )
-WON = _words("win wins won gewonnen sieg gagné ganó")
+WON = _words("win wins won gewonnen sieg gagné ganó success successful")
 LOST = _words("loss losses lose loses lost verloren perdu")
 CHOSEN = _words("chosen choice preferred preference selected picked vote better")
 OUTCOMES = _words(
@@ -134,6 +134,13 @@ def is_count(heading: str) -> bool:
 
 def is_not_count(heading: str) -> bool:
     return bool(set(tokens(heading)) & (NOT_COUNTS | WINNERS | LOSERS | DRAWS))
+
+
+def is_background(heading: str) -> bool:
+    """Whether a column surely says when, where or by whom a contest was seen, and no more."""
+    words = {word for word in tokens(heading) if not word.isdigit()}
+    sure = NOT_COUNTS - BEHAVIOURS - {"x", "rank"} | DRAWS | {"focal"}
+    return bool(words & sure) and words <= sure | FILLER | {"num", "event", "type"}
 
 
 def is_known(heading: str) -> bool:

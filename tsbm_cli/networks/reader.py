@@ -25,6 +25,7 @@ from tsbm_cli.networks.tables.matrix_frames import find_matrix
 
 Content = Grid | Interactions
 _UNDIVIDED = Division()
+_ROLES = ("winner", "loser", "contestants", "count", "scores", "outcomes")  # the reading pins these
 
 
 def load_network(data: DataConfig) -> Network:
@@ -70,8 +71,7 @@ def _read(
     if data.nodes:
         read = add_nodes(read, data, contests is not None, log)
     given = data.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    if "contestants" in log.settings:
-        given.pop("loser", None)
+    given = {key: value for key, value in given.items() if key not in _ROLES}
     log.settings = given | log.settings
     return assemble(read, log, data.transpose, apart=bool(division.by)), contests
 

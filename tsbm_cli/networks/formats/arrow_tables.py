@@ -12,10 +12,12 @@ from tsbm_cli.networks.formats.grid import TEXT, Grid, build_grid, check_shape
 UNREADABLE = "#TYPE!"
 
 
-def table_grid(names: list[str], columns: list[pa.ChunkedArray], log: Log) -> Grid:
+def table_grid(
+    names: list[str], columns: list[pa.ChunkedArray], log: Log, first_row: int = 2
+) -> Grid:
     check_shape(max(map(len, columns), default=0), len(columns), log)
     grid = build_grid([names], log, ".", [_as_text(column) for column in columns])
-    return replace(grid, headed=True)
+    return replace(grid, rows=grid.rows + first_row - 2, headed=True)
 
 
 def unreadable(n_rows: int) -> pa.ChunkedArray:

@@ -59,7 +59,7 @@ def _records_within(document: dict[str, Any], log: Log) -> Iterator[Any]:
 
 
 def _grid(records: Iterator[Any], log: Log) -> Grid:
-    first = next(records, {})
+    first: Any = next(records, {})
 
     def checked() -> Iterator[Any]:
         for number, record in enumerate(chain([first], records), 1):
@@ -74,7 +74,7 @@ def _grid(records: Iterator[Any], log: Log) -> Grid:
 
 def _flat(record: dict[str, Any]) -> dict[str, str]:
     """With the fields of an inner object as columns, such as home.name."""
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= {_text(f"{key}.{inner}"): _text(item) for inner, item in value.items()}

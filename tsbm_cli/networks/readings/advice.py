@@ -46,6 +46,7 @@ def with_advice(
     alone = len(question.options) == 1
     lines = [str(question)]
     for settings, network in islice(working(question.options, {}), _MOST_SHOWN):
+        settings = {k: v for k, v in settings.items() if v is not None or getattr(data, k)}
         lines += [f"  {as_flags(settings)}", f"      gives {_first_contest(network)}"]
     if len(lines) > 1:
         lines.insert(1, "Use the setting that reads it rightly:" if len(lines) > 3 else "If so:")
@@ -87,6 +88,8 @@ def as_flags(settings: Settings, prefix: str = "data") -> str:
 
 def _typed(key: str, value: Any) -> str:
     """A key and its value, as they must be typed in a shell."""
+    if value is None:
+        return f"{key}=null"
     if isinstance(value, bool) or key.removeprefix("data.") in _WORDS:
         return f"{key}={str(value).lower()}"
     items = [value] if isinstance(value, str) else list(value)

@@ -18,7 +18,8 @@ def check(survey: Survey, sides: Sides, reading: Reading, contests: Contests, lo
     rest = survey.unexplained(*sides.pair, *reading.columns)
     _long_rows(survey, (*sides.pair, *reading.columns), log)
     if reading.kind != "first wins":
-        _both_views(contests, log)
+        if survey[sides.pair[1]].words & headings.OPPONENTS:
+            _both_views(contests, log)
     elif not survey[sides.pair[0]].words & (headings.SIDES[0][0] | headings.SIDES[1][0]):
         _behaviours(survey, sides, rest, contests, log)
     categories = [
@@ -60,7 +61,9 @@ def _behaviours(
     acts = sorted(acts, key=lambda column: len(column.words)) or [
         column
         for column in rest
-        if not column.words & headings.NOT_COUNTS - headings.BEHAVIOURS and sides.role == "acts"
+        if not headings.is_background(column.heading) and sides.role == "acts"
+        if len(np.unique(column.filled)) < len(column.filled)
+        and not survey.naming(column.at, sides.pair)
         if 1 < len(np.unique(column.filled)) <= FEW and not (column.is_numeric or column.is_date)
     ]
     for column in acts[:1]:

@@ -6,6 +6,7 @@ otherwise the user is asked. The first column wins only if no other column could
 
 import numpy as np
 
+from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Question, plural, some
 from tsbm_cli.networks.readings import (
@@ -18,7 +19,7 @@ from tsbm_cli.networks.readings import (
     two_scores,
 )
 from tsbm_cli.networks.readings.counts import choose_count, with_count
-from tsbm_cli.networks.readings.reading import Doubt, Offer, Reading, Sides
+from tsbm_cli.networks.readings.reading import NO_RESULT, Doubt, Offer, Reading, Sides, Tally
 from tsbm_cli.networks.readings.sides import find_sides
 from tsbm_cli.networks.readings.survey import Survey
 
@@ -46,11 +47,30 @@ def _as_the_sides_say(survey: Survey, sides: Sides, offers: list[Offer], log: Lo
     for reading in readings if sides.role == "given" else ():
         if _disputed(survey, plain, reading).size:
             log.warnings.append(
-                f"By {survey.both(reading.columns)}, {survey.table.name(sides.pair[0])} did not win "
-                "every row. To read the results from there, remove data.winner and data.loser."
+                f"By {survey.both(reading.columns)}, {survey.table.name(sides.pair[0])} lost some "
+                "rows. To read the results from there, remove data.winner and data.loser."
+            )
+            break
+    for reading in readings:
+        if reading.kind == "scores" and (level := _level_rows(survey, reading)).size:
+            log.warnings.append(
+                f"The score is level in {plural(len(level), 'row')} ({some(map(str, level))}), "
+                "each of which counts as a win. If they are draws, name the columns of the "
+                "score in data.scores."
             )
             break
     return plain
+
+
+def _tried(survey: Survey, reading: Reading) -> Tally:
+    try:
+        return reading.tally(survey.body, Log(""))
+    except Question:  # a reading that fails says so when it is used
+        return Tally.of(np.full(survey.body.height, NO_RESULT))
+
+
+def _level_rows(survey: Survey, reading: Reading) -> Ints:
+    return survey.body.rows[_tried(survey, reading).draws > 0]
 
 
 def _asked_for(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> list[Offer]:
@@ -75,6 +95,11 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
     if readings:
         return _agreed(survey, readings, log)
     if sides.role == "acts":
+        log.warnings += [
+            f"{survey.table.name(sides.pair[0])} was taken to win every row, but {doubt.cause}"
+            for doubt in doubts[:2]
+            if not any(headings.is_background(survey[at].heading) for at in doubt.columns)
+        ]
         doubts = [doubt for doubt in doubts if doubt.grave]
     else:
         seen = {column for doubt in doubts for column in doubt.columns}
@@ -83,9 +108,8 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
     if doubts:
         raise _question(survey, sides, doubts, log)
     if survey.named["contestants"]:
-        raise log.refusal(
-            "with data.contestants, give data.winner, data.scores, or two columns in data.count."
-        )
+        cause = "data.contestants needs data.winner, data.scores, or two columns in data.count."
+        raise _question(survey, sides, [Doubt((), cause)], log)
     first, second = map(survey.table.name, sides.pair)
     if sides.role != "acts" and any(survey.table.headings):
         log.warnings.append(
@@ -112,24 +136,19 @@ def _agreed(survey: Survey, readings: list[Reading], log: Log) -> Reading:
     return best
 
 
-def _disputed(survey: Survey, one: Reading, other: Reading) -> np.ndarray:
+def _disputed(survey: Survey, one: Reading, other: Reading) -> Ints:
     """The numbers of the rows in which two readings have opposite winners."""
-    try:
-        ours, theirs = (np.diff(r.tally(survey.body, Log("")).wins)[:, 0] for r in (one, other))
-    except Question:
-        return np.zeros(0, dtype=int)  # a reading that fails says so when it is used
+    ours, theirs = (np.diff(_tried(survey, reading).wins)[:, 0] for reading in (one, other))
     return survey.body.rows[np.sign(ours) * np.sign(theirs) < 0]
 
 
 def _question(survey: Survey, sides: Sides, doubts: list[Doubt], log: Log) -> Question:
     grave = [doubt for doubt in doubts if doubt.grave]
-    options = [option for doubt in (grave or doubts)[:2] for option in doubt.options]
-    if not survey.named["contestants"] and not survey.named["winner"]:
-        if not grave:
-            plain = [first_wins.settings(survey, pair) for pair in (sides.pair, sides.pair[::-1])]
-            options = [*plain, *options]
-        elif sides.role == "acts":
-            options.append(first_wins.settings(survey, sides.pair))
+    options = [option for doubt in grave[:2] or doubts[:1] for option in doubt.options]
+    if not survey.named["winner"]:
+        pairs = [] if grave and sides.role != "acts" else [sides.pair, sides.pair[::-1]]
+        plain = [first_wins.settings(survey, pair) | {"contestants": None} for pair in pairs]
+        options = [*options, *plain[:1]] if grave else [*plain, *options]
     cause = (grave or doubts)[0].cause
     if grave:
         return log.question(cause, options)

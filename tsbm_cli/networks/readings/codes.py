@@ -36,7 +36,8 @@ def read_heading(survey: Survey, sides: Sides, column: Column) -> Heading:
     ours, theirs = own_words(survey, sides)
     owners = [bool(column.words & own - _DECIDING) for own in (ours, theirs)]
     owner = owners.index(True) if sum(owners) == 1 else None
-    rest = column.words - (ours | theirs) - headings.FINAL - headings.FILLER
+    of_sides = survey[sides.pair[0]].words | survey[sides.pair[1]].words
+    rest = column.words - (of_sides - _DECIDING) - headings.FINAL - headings.FILLER
     rest -= {"w", "l", "d"} if rest >= {"w", "l"} else set()
     deciding = _DECIDING | (headings.SCORES if owner is not None else {"score"})
     given = column.at in (*survey.named["winner"], *survey.named["loser"])

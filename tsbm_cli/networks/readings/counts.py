@@ -96,8 +96,10 @@ def _settle(
             f"cannot tell whether column {which} holds counts, or times, ids or the like.",
             [*({"count": [survey.table.key(column.at)]} for column in found[:3]), _EVENTS],
         )
+    is_code = len(found[0].distinct) < 4 and sides.role == "acts"
     log.warnings.append(
         f"Column {which} holds numbers, but was not used. If it counts wins, name it in data.count."
+        + (" If it says who won, explain its values in data.outcomes." if is_code else "")
     )
     return None
 

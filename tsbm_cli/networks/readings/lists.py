@@ -7,7 +7,7 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.assembly import Log, some
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
 from tsbm_cli.networks.readings import cautions, names, score_cell, selection
@@ -75,9 +75,7 @@ def _tally(survey: Survey, body: Grid, reading: Reading, drawn: Bools, log: Log)
     turned = selection.reversed_rows(survey, body, log)
     wins[turned], unknown[turned] = wins[turned, ::-1], unknown[turned, ::-1]
     log.leave_out(int(unplayed.sum()), "with no result")
-    if n_draws := int(draws.sum()):
-        log.left_out["draws"] = n_draws
-        log.notes.append(f"Dropped {plural(n_draws, 'draw')} (no winner).")
+    log.count_draws(int(draws.sum()))
     return Tally(wins, draws, unknown, unplayed)
 
 
@@ -103,7 +101,7 @@ def _examples(contests: Contests, reading: Reading, transpose: bool) -> list[str
     won = chosen[tally.wins[chosen].any(axis=1)]
     lines = []
     for at in np.union1d(chosen[: EXAMPLES - 1], won[:EXAMPLES])[:EXAMPLES]:
-        row, wins = contests.row[at], tally.wins[at, :: -1 if transpose else 1]
+        row, wins = contests.row[at], tally.wins[at, :: -1 if transpose else 1].tolist()
         first, second = (contests.labels[node] for node in contests.nodes[at])
         line = f"row {body.rows[row]}: {in_words(first, second, wins, int(tally.draws[at]))}"
         if reading.kind == "scores":

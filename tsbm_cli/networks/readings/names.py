@@ -33,7 +33,7 @@ class Named(NamedTuple):
 def with_names(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log) -> Grid:
     """Without the rows that are not between two individuals."""
     first, second = sides.pair
-    unnamed = ~body.cells[:, [*sides.pair, *reading.columns]].any(axis=1)
+    unnamed = np.asarray(~body.cells[:, [*sides.pair, *reading.columns]].any(axis=1))
     # Units under the headings.
     top = body.cells[0]
     unnamed[0] |= not (top[[first, second]].any() or np.isfinite(numbers(body, top)).any())

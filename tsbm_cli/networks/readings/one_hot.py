@@ -56,7 +56,7 @@ def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:
     def tally(body: Grid, log: Log) -> Tally:
         first, second = body.matches(body.cells[:, list(columns)], _MARKED).T
         tally = Tally.of(np.select([first & ~second, second & ~first], [FIRST, SECOND], DRAW))
-        unplayed = body.matches(body.cells[:, list(columns)], EMPTY).all(axis=1)
+        unplayed = np.logical_and(*body.matches(body.cells[:, list(columns)], EMPTY).T)
         return tally._replace(draws=tally.draws * ~unplayed, unplayed=unplayed)
 
     keys = survey.table.keys

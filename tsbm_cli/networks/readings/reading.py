@@ -54,7 +54,7 @@ class Tally(NamedTuple):
         return cls(wins, draws, np.zeros(wins.shape, dtype=bool), verdict == NO_RESULT)
 
     def take(self, rows: Ints | Bools) -> "Tally":
-        return Tally(*(part[rows] for part in self))
+        return Tally(self.wins[rows], self.draws[rows], self.unknown[rows], self.unplayed[rows])
 
 
 @dataclass(frozen=True)

@@ -141,7 +141,9 @@ def _viewer(survey: Survey, sides: Sides, result: Column) -> Column | None:
 def doubt(survey: Survey, sides: Sides, column: Column, grave: bool) -> Doubt:
     """That this column may hold results in a code that is not known."""
     values = column.values
-    guesses = codes.guesses(list(values)) if len(values) <= FEW else []
+    # Long values are notes or file names: to offer them as results would mislead.
+    is_code = len(values) <= FEW and (grave or all(len(text) <= 12 for text in values))
+    guesses = codes.guesses(list(values)) if is_code else []
     shown = listing(values, 6) or some(survey.body.texts(column.filled[:4]))
     name = survey.table.name(column.at)
     return Doubt(
@@ -189,13 +191,16 @@ def _reading(
 
     summary = f"A list of contests of {survey.both(sides.pair)}, decided by {table.name(at)}"
     if code:
-        wins = zip(("first", "second"), sides.pair, strict=True)
+        wins = [("first", sides.pair[0]), ("second", sides.pair[1])]
         lists = codes.as_outcomes(code)
         told = [f"{some(lists[key])} for {table.name(side)}" for key, side in wins if key in lists]
-        summary += f" ({'; '.join(told)})"
+        is_plain = all([table.name(side)] == lists.get(key) for key, side in wins)
+        summary += "" if is_plain else f" ({'; '.join(told)})"
     elif losing:
         summary += ", which names the loser"
-    settings = {"loser": table.key(at)} if losing else _settings(survey, sides, column, code)
+    settings = _settings(survey, sides, column, code)
+    if losing:
+        settings["loser"] = settings.pop("winner")
     return Reading("result", (at,), summary, settings, tally)
 
 
@@ -218,4 +223,6 @@ def _unread(
     )
     droppable = len(odd) < 4 and not np.isin(body.cells[row, column], body.cells[:, sides.pair])
     options = [{"drop": {survey.table.key(column): odd}}] if droppable else []
+    if code and len(odd) == 1:
+        options.append(_settings(survey, sides, survey[column], code | {odd[0]: DRAW}))
     return log.question(cause, options, body.place(row, column))

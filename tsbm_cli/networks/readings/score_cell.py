@@ -37,14 +37,15 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
         headed = given or (column.words & _HEADINGS and rest <= _HEADINGS)
         reading = _reading(survey, sides, column.at)
         name = survey.table.name(column.at)
-        if sides.crossed and sides.role == "paired" and not named["contestants"]:
+        is_chess = "white" in survey[sides.pair[0]].words  # White's score always comes first
+        if sides.crossed and sides.role == "paired" and not (named["contestants"] or is_chess):
             # Under away, home, the score may follow the columns, or put the home side first.
             other = _reading(survey, Sides(sides.pair[::-1], sides.role), column.at)
             cause = f"cannot tell whose score comes first in column {name}."
             yield Doubt((column.at,), cause, [other.settings, reading.settings], grave=True)
         elif headed or not column.heading:
             yield reading
-        elif not column.words & headings.NOT_COUNTS or column.words & _HEADINGS:
+        elif not headings.is_background(column.heading):
             yield Doubt((column.at,), f"column {name} may hold the score.", [reading.settings])
 
 

@@ -15,6 +15,7 @@ from tsbm_cli.networks.tables.shapes import RESULT_WORD, SCORE
 _NAME_THEM = "name them in data.winner and data.loser, or in data.contestants"
 _NOT_NAMES = rf"{RESULT_WORD}|{SCORE}|white|black|home|away|left|right|male|female|true|false"
 _IDS = frozenset(["id", "code", "no", "nr", "number", "tag"])
+_NAMES = frozenset(["name", "team", "player"])
 _SHORT = 5  # rows, in which no name need both win and lose
 
 
@@ -71,9 +72,13 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
         return Sides(acting, "acts")
     if len(pairs) > 1 and winner is not None:
         best = max(pairs, key=lambda pair: survey.naming(winner, pair))
-        pairs = [best] if survey.naming(winner, best) > 0.5 else pairs
-    if len(pairs) > 1 and not survey[pairs[0][0]].words & headings.ENTRANTS:
-        _ask_which(survey, [pair for pair in pairs if survey.shared(pair)], log)
+        ties = [p for p in pairs if survey.naming(winner, p) == survey.naming(winner, best)]
+        pairs = ties if survey.naming(winner, best) > 0.5 else pairs
+    # Ids and names of the same teams are one candidate, but teams and players are two.
+    kinds = [survey[a].words & survey[b].words - _IDS - {"name"} for a, b in pairs]
+    rivals = [pair for pair, kind in zip(pairs, kinds, strict=True) if kind and kind != kinds[0]]
+    if rivals and kinds[0]:
+        _ask_which(survey, [pair for pair in (pairs[0], *rivals) if survey.shared(pair)], log)
     return Sides(pairs[0], "paired") if pairs else None
 
 
@@ -88,11 +93,12 @@ def _contestants(survey: Survey) -> list[Pair]:
     """Twin headings over names. Those such as elo1 and elo2 are over something else."""
     twins = headings.contestant_pairs(survey.table.headings)
     plain = [(a, b) for stem, a, b in twins if stem <= headings.FILLER]
+    # Under a bare home and away there may be goals, with the teams elsewhere.
+    bare = [(a, b) for stem, a, b in twins if not stem and survey[a].is_numeric]
+    if bare and _sharing(survey, [column for column in survey.others() if not column.is_numeric]):
+        plain = [pair for pair in plain if pair not in bare]
     if plain:
-        worded = [pair for pair in plain if not survey[pair[0]].is_numeric]
-        is_id = any(survey[at].words & _IDS for at in plain[0])
-        # Under home and away there may be goals, with the teams elsewhere.
-        return plain if is_id or not worded else [*worded, *(p for p in plain if p not in worded)]
+        return plain
     pairs = [(a, b) for _, a, b in twins if _may_be_names(survey, survey[a])]
     worded = [pair for pair in pairs if not survey[pair[0]].is_numeric]
     rest = survey.others(*(at for pair in pairs for at in pair))
@@ -106,11 +112,10 @@ def _contestants(survey: Survey) -> list[Pair]:
 def _sharing(survey: Survey, columns: list[Column]) -> list[Pair]:
     """The pairs of columns that draw on one set of names, likeliest first."""
     free = [column.at for column in columns if _may_be_names(survey, column)][:20]
-    scores = {
-        (a, b): survey.shared((a, b))
-        for a, b in combinations(free, 2)
-        if (survey[a].sample == survey[b].sample).mean() < 0.9
-    }
+    same = {(a, b): (survey[a].sample == survey[b].sample).mean() for a, b in combinations(free, 2)}
+    scores = {pair: survey.shared(pair) for pair in same if same[pair] < 0.9}
+    # Two sides seldom hold the same name, but two categories often do.
+    scores = {pair: n for pair, n in scores.items() if n and same[pair] < 0.45} or scores
     best = max(scores.values(), default=0)
     return [pair for pair, score in scores.items() if score > best / 4]
 
@@ -123,19 +128,19 @@ def _by_content(survey: Survey, log: Log) -> Sides:
     if kind := other_kind(survey.body) if survey.data.layout == "auto" and known is None else "":
         raise log.refusal(f"this is not a list of contests.{kind}")
     if pair := _named_by_a_third(survey, free, known):
-        return _with_opponent_second(survey, pair)
+        return _in_order(survey, pair)
     if known is not None and not survey.data.outcomes and not _is_coded(survey, known, free):
         return _with_partner(survey, known, free, known == winner, log)
     worded = [column for column in free if not column.is_numeric]
     pairs = _sharing(survey, worded)
     _ask_which(survey, pairs, log)
-    pairs = pairs or _numbered(survey, free) or _few_rows(survey, free)
+    pairs = pairs or _against(survey, free) or _numbered(survey, free) or _few_rows(survey, free)
     if not pairs:
         raise log.refusal(
             "cannot tell which columns hold the names: no two columns share any. Each row needs "
             f"the names of both sides. If it has them, {_NAME_THEM}."
         )
-    return _with_opponent_second(survey, pairs[0])
+    return _in_order(survey, pairs[0])
 
 
 def _named_by_a_third(survey: Survey, free: list[Column], known: int | None) -> Pair | None:
@@ -178,6 +183,14 @@ def _with_partner(survey: Survey, known: int, free: list[Column], won: bool, log
     return Sides(pair, "given" if survey.named["winner"] or survey.named["loser"] else "won")
 
 
+def _against(survey: Survey, free: list[Column]) -> list[Pair]:
+    """A player and an opponent, who need not share names: the games may all be one player's."""
+    ours = [c.at for c in free if c.words <= headings.FILLER and c.words & headings.ENTRANTS - {"id"}]
+    theirs = [c.at for c in free if c.words and c.words - headings.FILLER <= headings.OPPONENTS]
+    theirs = [at for at in theirs if survey[at].words & headings.OPPONENTS]
+    return [(ours[0], theirs[0])] if len(ours) == len(theirs) == 1 else []
+
+
 def _numbered(survey: Survey, free: list[Column]) -> list[Pair]:
     """Numbers overlap by chance, so numbered nodes must come before any other candidate."""
     if len(free) < 2 or sum(not column.is_numeric for column in free) > 1:
@@ -213,11 +226,19 @@ def _ask_which(survey: Survey, pairs: list[Pair], log: Log) -> None:
         )
 
 
-def _with_opponent_second(survey: Survey, pair: Pair) -> Sides:
-    against = [bool(survey[at].words & headings.OPPONENTS) for at in pair]
-    if against[0] != against[1]:
+def _in_order(survey: Survey, pair: Pair) -> Sides:
+    """By any word in the headings that tells the sides apart, as in losing_school."""
+
+    def has(words: frozenset[str]) -> tuple[bool, bool]:
+        return bool(survey[pair[0]].words & words), bool(survey[pair[1]].words & words)
+
+    winning, losing = (has(words) for words in headings.SIDES[0])
+    if winning[0] != winning[1] and losing == winning[::-1]:
+        return Sides(pair if winning[0] else pair[::-1], "won")
+    if (against := has(headings.OPPONENTS))[0] != against[1]:
         return Sides(pair if against[1] else pair[::-1], "paired")
-    return Sides(pair, "found")
+    turned = has(headings.WINNERS) == (False, True) or has(headings.LOSERS) == (True, False)
+    return Sides(pair[::-1] if turned else pair, "found")
 
 
 def _may_be_names(survey: Survey, column: Column) -> bool:
@@ -243,9 +264,12 @@ def _names_for_ids(survey: Survey, pair: Pair, log: Log) -> Pair:
         found += [
             column.at
             for column in survey.others(*pair)
-            if side.words & _IDS and column.words == side.words - _IDS | {"name"}
+            if side.words & _IDS and not column.is_numeric
+            if column.words - _NAMES == side.words - _IDS - _NAMES
         ][:1]
-    if len(found) < 2:
+    # A column that gives the winner's id can be read only beside the ids.
+    others = survey.others(*pair, *found)
+    if len(found) < 2 or any(survey.naming(column.at, pair) > 0.9 for column in others):
         return pair
     ids, names = (survey.body.cells[:, list(columns)].ravel() for columns in (pair, found))
     name_of, id_of = np.zeros((2, len(survey.body.words)), dtype=ids.dtype)

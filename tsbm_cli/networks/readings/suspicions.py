@@ -20,7 +20,8 @@ def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
     rest = survey.unexplained(*sides.pair)
     counted = counts.named_counts(survey, sides, rest)
     numeric = [] if counted else counts.unnamed_counts(survey, sides, rest)
-    for column in rest:
+    # Plainest first, so that Behavior is spoken of before Behavior type.
+    for column in sorted(rest, key=lambda column: len(column.words - headings.BEHAVIOURS)):
         if not column.filled.size or column.is_date or column.counts_rows:
             continue
         if column.is_numeric:
@@ -31,7 +32,7 @@ def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
         elif column.words & headings.BEHAVIOURS:
             cause = f"column {column.heading} holds {listing(column.values)}, not all of them wins."
             yield Doubt((column.at,), cause) if column.values else _doubt(survey, sides, column)
-        elif column.words & headings.NOT_COUNTS or column.words & headings.DRAWS:
+        elif headings.is_background(column.heading) and column.share(_HINT_OF_RESULT) < 0.5:
             continue
         elif _may_be_result(survey, sides, column):
             yield _doubt(survey, sides, column)
@@ -45,7 +46,7 @@ def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> I
     seen = set(column.numbers[np.isfinite(column.numbers)].tolist())
     is_code = 1 < len(seen) < 4 and seen <= {-1, 0, 0.5, 1, 2, 3}
     layout = survey.data.layout
-    if column.words & headings.NOT_COUNTS - {"code", "type"} or column.words & headings.DRAWS:
+    if headings.is_background(column.heading):
         return
     if may_count:
         # Counts are hardly ever 0, and come once for each pair.

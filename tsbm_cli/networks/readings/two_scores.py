@@ -60,13 +60,16 @@ def _unpaired(survey: Survey, sides: Sides, paired: list[int]) -> Iterator[Doubt
         or not (headings.is_not_count(column.heading) or headings.is_count(column.heading))
     ]
     scored = [at for at in found if survey[at].words & headings.SCORES]
-    found = scored if len(scored) == 2 else found
-    if len(found) == 2 and (len(scored) == 2 or survey.shared((found[0], found[1]))):
+    has_count = any(headings.is_count(column.heading) for column in survey.columns)
+    found = scored if len(scored) == 2 or has_count or survey.named["count"] else found
+    sizes = [abs(np.nanmedian(survey[at].numbers)) + 1 for at in found]
+    if survey.data.layout != "auto" and not scored:
+        return
+    if len(found) == 2 and (len(scored) == 2 or max(sizes) < 4 * min(sizes)):
         columns = (found[1], found[0]) if sides.crossed else (found[0], found[1])
         scores = _reading(survey, sides, columns).settings
         counts = {"contestants": scores["contestants"], "count": scores["scores"]}
-        named = survey.both(columns) if survey[found[0]].heading else ""
-        cause = f"{named or 'columns ' + survey.both(columns)} may be each side's score, or wins."
+        cause = f"cannot tell whether columns {survey.both(columns)} are scores, wins or neither."
         yield Doubt(columns, cause, [scores] if scored else [scores, counts], grave=bool(scored))
 
 
@@ -75,7 +78,7 @@ def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:
         grid = body.part(columns=list(columns))
         value, position = exact_numbers(grid, log)
         score, empty = value[position], grid.matches(grid.cells, EMPTY)
-        unplayed = empty.all(axis=1)
+        unplayed = empty[:, 0] & empty[:, 1]
         if (bad := np.isnan(score) & ~unplayed[:, None]).any():
             row, column = np.argwhere(bad)[0]
             text = grid.text(row, column)

@@ -156,6 +156,7 @@ def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Tab
     if row is None and not (_has_header(grid, log) if data.header == "auto" else data.header):
         if grid.height == 1 and grid.width > 2 and not is_value(grid, grid.cells).any():
             raise log.refusal("there are no rows below the header.")
+        log.settings["header"] = False
         return Table(grid, [""] * grid.width)
     names, body = grid.row(0), grid.part(slice(1, None))
     if are_positions(list(filter(None, names))):
@@ -199,7 +200,9 @@ def _has_header(grid: Grid, log: Log) -> bool:
     if (shaped[0] & shaped[1:].any(axis=0)).any():
         return False
     numeric = list(np.array(numeric) | (shaped[1:].mean(axis=0) > 0.8))
-    if (worded & numeric).any() or any(map(headings.is_known, grid.row(0))):
+    if (worded & numeric).any() or any(
+        headings.is_known(text) or headings.says_result(text) for text in grid.row(0)
+    ):
         return True
     shapes = {
         re.sub(r"\d+", "0", text) for text in grid.texts(body[:TOP]) if re.search(r"\d", text)

@@ -1,0 +1,103 @@
+"""Data frames, Arrow tables and NetworkX graphs, read as a file is.
+
+They are recognised by what they can do, so that none of their libraries is imported here.
+"""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.formats.arrow_tables import table_grid
+from tsbm_cli.networks.formats.graphs import graph_grid, undirected
+from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.reader import interpret
+
+_FILE_KEYS = ("sheet", "encoding", "delimiter")
+
+
+def from_object(source: Any, data: DataConfig) -> Network | None:
+    """The network in a data frame, an Arrow table or a directed graph. None for anything else."""
+    if not (opened := open_object(source, data)):
+        return None
+    return interpret(opened[0], data, opened[1])[0]
+
+
+def open_object(source: Any, data: DataConfig) -> tuple[Grid, Log] | None:
+    is_graph = all(hasattr(source, name) for name in ("is_directed", "nodes", "edges"))
+    log = Log("graph" if is_graph else "data frame")
+    grid = _graph(source, log) if is_graph else frame_grid(source, log)
+    if grid is None:
+        return None
+    if given := [key for key in _FILE_KEYS if getattr(data, key)]:
+        raise log.refusal(f"only a file takes the option {given[0]}.")
+    return grid, log
+
+
+def frame_grid(frame: Any, log: Log, keep_index: bool = False) -> Grid | None:
+    """The cells of a data frame or an Arrow table. Rows are numbered from 1."""
+    if hasattr(frame, "iloc") and hasattr(frame, "columns"):
+        names, columns = _pandas(frame, keep_index, log)
+    else:
+        table = frame.to_arrow() if hasattr(frame, "to_arrow") else frame
+        if hasattr(table, "__arrow_c_stream__") and hasattr(table, "schema"):
+            table = pa.table(table)
+        if not isinstance(table, pa.Table):
+            return None
+        names, columns = table.column_names, table.columns
+    if not columns or not len(columns[0]):
+        raise log.refusal("it is empty.")
+    return table_grid(names, columns, log, first_row=1)
+
+
+def _pandas(frame: Any, keep_index: bool, log: Log) -> tuple[list[str], list[pa.ChunkedArray]]:
+    if frame.columns.nlevels > 1:
+        raise log.refusal("its columns have several levels. Give each column one name.")
+    names = [_text(name) for name in frame.columns]
+    columns = [_column(frame.iloc[:, at]) for at in range(len(names))]
+    index = frame.index
+    levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    labels = ["" if name is None else _text(name) for name in index.names]
+    few = index.nlevels == 1 and len(index) <= 2 * len(names) + 2
+    if few and 2 * len({*map(_text, index)} & {*names}) > len(names):
+        # The corner of a cross table says which side is which.
+        top = frame.columns.name
+        labels = [labels[0] if top is None else f"{labels[0]}\\{_text(top)}"]
+    elif labels == [""] and index.dtype.kind in "iu" and not keep_index:
+        return names, columns  # the index only numbers the rows
+    return [*labels, *names], [*map(_column, levels), *columns]
+
+
+def _column(values: Any) -> pa.ChunkedArray:
+    try:
+        found = pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError):  # a mixture of types
+        found = pa.array(
+            ["" if gone else _text(v) for v, gone in zip(values, values.isna(), strict=True)]
+        )
+    return found if isinstance(found, pa.ChunkedArray) else pa.chunked_array([found])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Real) and not isinstance(value, bool | np.bool_):
+        if math.isnan(value):
+            return "#N/A"
+        return str(int(value)) if value % 1 == 0 else str(value)  # type: ignore[call-overload]
+    return "" if value is None else str(value)
+
+
+def _graph(graph: Any, log: Log) -> Grid:
+    if not graph.is_directed():
+        raise undirected("graph", log)
+
+    def texts(attributes: Mapping[Any, Any]) -> dict[str, str]:
+        return {str(key): _text(value) for key, value in attributes.items()}
+
+    edges = ((source, target, texts(found)) for source, target, found in graph.edges(data=True))
+    return graph_grid({node: _text(node) for node in graph.nodes}, edges, log)
