@@ -44,3 +44,15 @@ def test_help_imports_no_heavy_library():
     code = "import sys, tsbm_cli.commands.app; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not {"numpy", "pyarrow", "pydantic", "numba"} & set(modules)
+
+
+def test_it_shows_rows_in_words_and_a_config_that_reads_them_again(tmp_path):
+    (tmp_path / "cup.csv").write_text("home,away,score\nOakby,Elmton,1-3\nElmton,Oakby,2-2\n")
+    shown = tsbm("check", tmp_path / "cup.csv").stdout
+    assert "row 2: Elmton beat Oakby, 3-1" in shown
+    (tmp_path / "cup.yaml").write_text(shown[shown.index("\ndata:") :])
+    found = tsbm_json("check", tmp_path / "cup.yaml")
+    assert (found["edges"], found["draws"]) == ([["Elmton", "Oakby", 1]], 1)
+    assert found["data"]["scores"] == ["score"]
+    (line,) = tsbm("check", tmp_path / "cup.csv", "--quiet").stdout.splitlines()
+    assert line.endswith("won by the higher score in score. Left out 1 draw.")

@@ -157,3 +157,39 @@ def test_errors_name_the_file_and_cause(load, content, message):
 def test_a_bad_setting(load, setting, message):
     with pytest.raises(InputError, match=message):
         load(CLEAN, setting)
+
+
+def test_filters_take_any_column_name_and_round_trip(load):
+    settings = ["data.keep.Behavior=chase, bite", "data.keep.Obs. type #1=007", "data.since=2020"]
+    config = load(DATA + "  keep: {pen: [1, 'a,b']}\n  outcomes: {first: 1}\n", *settings)
+    kept = {"pen": ("1", "a,b"), "Behavior": ("chase", "bite"), "Obs. type #1": ("007",)}
+    assert (config.data.keep, config.data.outcomes.first) == (kept, ("1",))
+    assert type(config).model_validate(config.model_dump(mode="json")) == config
+
+
+@pytest.mark.parametrize("traits", ["mass.csv", "{path: mass.csv, node: id}"])
+def test_traits_are_found_beside_the_config(load, tmp_path, traits):
+    content = DATA + f"  traits: {traits}\n"
+    config = load(content, "data.traits.columns=mass,sex")
+    assert config.data.traits.path == str(tmp_path / "mass.csv")
+    assert config.data.traits.columns == ("mass", "sex")
+    assert type(config).model_validate(config.model_dump(mode="json")) == config
+    moved = load(content, "data.traits.columns=mass", **{"data.traits": Path("other.csv")})
+    assert (moved.data.traits.path, moved.data.traits.columns) == (
+        str(Path.cwd() / "other.csv"),
+        ("mass",),
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (["data.keep=chase"], "should give a column and its values"),
+        (["data.outcomes.first=W", "data.outcomes.second=W"], "W has two meanings"),
+        (["data.scores=a,b", "data.winner=c"], "the higher score wins"),
+        (["data.layout=matrix", "data.since=2020"], "a matrix has no rows"),
+    ],
+)
+def test_data_keys_that_cannot_work(load, settings, message):
+    with pytest.raises(InputError, match=message):
+        load(DATA, *settings)

@@ -1,6 +1,12 @@
 """A small network in its clean forms, and ways to write it in others."""
 
 import io
+import re
+import shlex
+from itertools import pairwise
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 NODES = ("Ada", "Bo", "Cy", "Di")
 EDGES = {("Ada", "Bo"): 4, ("Ada", "Cy"): 2, ("Bo", "Ada"): 1, ("Bo", "Di"): 3, ("Cy", "Di"): 1}
@@ -81,3 +87,25 @@ def _ods(sheets, file):
             sheet.addElement(line)
         book.spreadsheet.addElement(sheet)
     book.write(file)
+
+
+def won(text):
+    """``won("A>B 2, B>C 1")`` is the edges in which A beat B twice, and B beat C once."""
+    found = (re.fullmatch(r"(.*)>(.*) (\d+)", part) for part in text.split(", "))
+    return {(edge[1], edge[2]): int(edge[3]) for edge in found}
+
+
+def suggested(message):
+    """Each setting that a refusal suggests, as ``--set`` takes it, with what it says it gives."""
+    lines = message.splitlines()
+    return [
+        (shlex.split(line)[1::2], gives.strip().removeprefix("gives "))
+        for line, gives in pairwise(lines)
+        if line.startswith("  --set")
+    ]
+
+
+def parquet(**columns):
+    sink = pa.BufferOutputStream()
+    pq.write_table(pa.table(columns), sink)
+    return sink.getvalue().to_pybytes()

@@ -2,7 +2,6 @@ import datetime
 import gzip
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from tests.networks.herd import (
@@ -12,6 +11,7 @@ from tests.networks.herd import (
     NODES,
     cells,
     edges,
+    parquet,
     renamed,
     unobserved,
     workbook,
@@ -23,12 +23,6 @@ from tsbm_cli.networks.reader import load_network
 NUMBERED = renamed("1", "2", "3", "4")
 NUMBERED_ROWS = "".join(f"{a} {b} {n}\n" for (a, b), n in NUMBERED.items())
 MARKET = "%%MatrixMarket matrix coordinate integer general\n% herd\n4 4 5\n" + NUMBERED_ROWS
-
-
-def parquet(**columns):
-    sink = pa.BufferOutputStream()
-    pq.write_table(pa.table(columns), sink)
-    return sink.getvalue().to_pybytes()
 
 
 @pytest.mark.parametrize("text", [MATRIX, LIST], ids=["matrix", "list"])
@@ -111,8 +105,18 @@ def test_a_missing_file_gets_the_nearest_name(tmp_path):
     ("limit", "value", "content", "message"),
     [
         ("formats.containers.MAX_BYTES", 20, LIST, "larger than the limit of 20 bytes"),
-        ("formats.containers.MAX_BYTES", 500, gzip.compress(LIST.encode() * 99), "unpacked, it is larger"),
-        ("formats.workbooks.MAX_BYTES", 500, workbook("xlsx", A=cells(LIST)), "unpacked, it is larger"),
+        (
+            "formats.containers.MAX_BYTES",
+            500,
+            gzip.compress(LIST.encode() * 99),
+            "unpacked, it is larger",
+        ),
+        (
+            "formats.workbooks.MAX_BYTES",
+            500,
+            workbook("xlsx", A=cells(LIST)),
+            "unpacked, it is larger",
+        ),
         ("formats.grid.MAX_CELLS", 10, LIST, "limit of 10 cells"),
         ("formats.grid.MAX_CELLS", 10, parquet(a=range(9), b=range(9)), "limit of 10 cells"),
         ("formats.grid.MAX_COLUMNS", 4, MATRIX, "5 columns are more than the limit"),

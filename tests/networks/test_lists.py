@@ -156,7 +156,7 @@ def test_nodes_missing_from_the_node_list_get_a_warning(read):
         (LIST, {"winner": "winer"}, "no column winer. Did you mean winner?"),
         (LIST, {"winner": "loser", "loser": "loser"}, "two roles"),
         ("id1,id2,winner\nA,B,A\nA,B,C\n", {}, "row 3, column 3: C is neither A nor B"),
-        ("home,away,home_goals,away_goals\nA,B,1,2\n", {}, "do not say who won"),
+        ("home,away,home_shots,away_shots\nA,B,1,2\n", {}, "do not say who won"),
         ("winner,loser,count,freq\nA,B,1,2\n", {}, "cannot tell whether column count, freq"),
         ("winner,loser,,winner,loser\nA,B,,C,D\n", {}, "several columns are called winner"),
         ("winner,count\nA,2\nB,1\n", {}, "cannot tell which columns hold the names"),

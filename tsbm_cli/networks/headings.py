@@ -125,6 +125,13 @@ def sides(headings: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def draw_columns(headings: Sequence[str]) -> list[int]:
+    """Those headed draw, is_draw, winner_tie or the like."""
+    idle = FILLER | FINAL | SIDES[0][0] | OUTCOMES
+    cores = [set(tokens(heading)) - idle for heading in headings]
+    return [column for column, core in enumerate(cores) if core and core <= DRAWS]
+
+
 def is_count(heading: str) -> bool:
     words = set(tokens(heading))
     if words & {"count", "counts", "freq", "frequency"} or {"number", "of"} <= words:

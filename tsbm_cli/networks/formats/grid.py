@@ -5,8 +5,8 @@ parsing grows with the vocabulary, and all else is array arithmetic.
 """
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -25,6 +25,7 @@ _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"), "") | {
     code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
 }
 _ALL = slice(None)
+_FEW_WORDS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Grid:
     decimal: str | None = None  # the decimal mark, where the container implies it
     headed: bool = False  # whether the container says that the first row holds headings
     nodes: tuple[str, ...] = ()  # those that a graph declares
+    known: dict[Hashable, Any] = field(default_factory=dict)  # what ``apply`` found of ``words``
 
     @property
     def height(self) -> int:
@@ -73,9 +75,21 @@ class Grid:
 
     def matches(self, cells: Ints, pattern: str) -> Bools:
         """Which cells match the whole of a pattern, in any case."""
-        words, position = self.distinct(cells)
-        found = pc.match_substring_regex(words, f"^(?:{pattern})$", ignore_case=True)
-        return np.asarray(found.to_numpy(zero_copy_only=False)[position])
+
+        def test(words: pa.Array) -> Bools:
+            found = pc.match_substring_regex(words, f"^(?:{pattern})$", ignore_case=True)
+            return np.asarray(found.to_numpy(zero_copy_only=False))
+
+        return self.apply(test, pattern, cells)
+
+    def apply(self, function: Callable[[pa.Array], Any], key: Hashable, cells: Ints) -> Any:
+        """A function of each cell's text. Where texts are few, it runs once for each ``key``."""
+        if len(self.words) > _FEW_WORDS:
+            words, position = self.distinct(cells)
+            return np.asarray(function(words)[position])
+        if key not in self.known:
+            self.known[key] = function(self.words)
+        return np.asarray(self.known[key][cells])
 
     def place(self, row: int, column: int) -> str:
         return f"row {self.rows[row]}, column {self.columns[column]}"
@@ -152,7 +166,7 @@ def with_headings(grid: Grid, headings: Sequence[str]) -> Grid:
     merged = pa.concat_arrays([grid.words, names]).dictionary_encode()
     cells = np.vstack([merged.indices.to_numpy()[-grid.width :], grid.cells])
     rows = np.append(0, grid.rows)
-    return replace(grid, cells=cells, words=merged.dictionary, rows=rows, headed=True)
+    return replace(grid, cells=cells, words=merged.dictionary, rows=rows, headed=True, known={})
 
 
 def _encode(chunks: list[pa.Array]) -> tuple[Ints, pa.Array]:

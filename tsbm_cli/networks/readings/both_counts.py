@@ -38,7 +38,7 @@ def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:
     def tally(body: Grid, log: Log) -> Tally:
         wins, blank, na = read_counts(body.part(columns=list(columns)), log)
         draws = np.zeros(body.height, dtype=np.int64)
-        for at in headings.having(survey.table.headings, headings.DRAWS)[:1]:
+        for at in headings.draw_columns(survey.table.headings)[:1]:
             draws += np.nan_to_num(numbers(body, body.cells[:, at])).clip(0, 1e9).astype(np.int64)
         unknown = unobserved_cells(blank, na, survey.data, log)
         return Tally(wins, draws, unknown, np.zeros(body.height, dtype=bool))

@@ -50,7 +50,7 @@ def _as_the_sides_say(survey: Survey, sides: Sides, offers: list[Offer], log: Lo
                 f"By {survey.both(reading.columns)}, {survey.table.name(sides.pair[0])} lost some "
                 "rows. To read the results from there, remove data.winner and data.loser."
             )
-            break
+            return plain
     for reading in readings:
         if reading.kind == "scores" and (level := _level_rows(survey, reading)).size:
             log.warnings.append(

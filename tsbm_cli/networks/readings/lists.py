@@ -16,7 +16,6 @@ from tsbm_cli.networks.readings.contests import Contests
 from tsbm_cli.networks.readings.reading import EXAMPLES, Reading, Sides, Tally, in_words
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.tables.lists import without_footer
-from tsbm_cli.networks.tables.numbers import SAMPLE
 from tsbm_cli.networks.tables.shapes import DRAW, YES
 from tsbm_cli.networks.tables.table import Table
 
@@ -84,7 +83,7 @@ def _flagged_draws(survey: Survey, body: Grid, reading: Reading) -> Bools:
     drawn = np.zeros(body.height, dtype=bool)
     titles = survey.table.headings
     # Beside counts, such a column counts draws and does not mark the row as one.
-    for column in [] if "count" in reading.settings else headings.having(titles, headings.DRAWS):
+    for column in [] if "count" in reading.settings else headings.draw_columns(titles):
         if not (survey[column].numbers > 1).any():
             drawn |= body.matches(body.cells[:, column], rf"{YES}|x|1(\.0)?|{DRAW}")
     for column in headings.having(titles, headings.OUTCOMES):
@@ -96,11 +95,11 @@ def _flagged_draws(survey: Survey, body: Grid, reading: Reading) -> Bools:
 def _examples(contests: Contests, reading: Reading, transpose: bool) -> list[str]:
     body, tally = contests.table.body, contests.tally
     told = (tally.wins.any(axis=1) | (tally.draws > 0)) & np.not_equal(*contests.nodes.T)
-    chosen = np.flatnonzero(told)[:SAMPLE]
+    chosen = np.flatnonzero(told)[:EXAMPLES]
     # A draw shows nothing of the direction, so at least one example has a winner.
-    won = chosen[tally.wins[chosen].any(axis=1)]
+    won = np.flatnonzero(told & tally.wins.any(axis=1))[:1]
     lines = []
-    for at in np.union1d(chosen[: EXAMPLES - 1], won[:EXAMPLES])[:EXAMPLES]:
+    for at in np.union1d(chosen, won):
         row, wins = contests.row[at], tally.wins[at, :: -1 if transpose else 1].tolist()
         first, second = (contests.labels[node] for node in contests.nodes[at])
         line = f"row {body.rows[row]}: {in_words(first, second, wins, int(tally.draws[at]))}"

@@ -30,11 +30,11 @@ _STEMS = headings.SIDES[0][0] | headings.WON | headings.CHOSEN | {"result", "out
 def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
     """``data.scores`` pins this reading, since a mark outscores none."""
     if len(given := survey.named["scores"]) == 2:
-        if not all(survey[at].is_numeric for at in given) and _are_marks(survey, given):
+        if not all(survey[at].is_numeric for at in given) and are_marks(survey, given):
             yield _reading(survey, sides, (given[0], given[1]))
         return
     for stem, columns, sure in find_twins(survey, sides):
-        if not (stem & _STEMS and _are_marks(survey, columns)):
+        if not (stem & _STEMS and are_marks(survey, columns)):
             continue
         marked = survey.body.matches(survey.body.cells[:, list(columns)], _MARKED)
         if stem & headings.WIN_COUNTS and marked.all(axis=1).any():
@@ -47,7 +47,7 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
             yield Doubt(columns, cause, options[: 1 if sure else 2], grave=True)
 
 
-def _are_marks(survey: Survey, columns: tuple[int, ...]) -> bool:
+def are_marks(survey: Survey, columns: tuple[int, ...]) -> bool:
     found = [survey[at].distinct for at in columns]
     return all(survey.body.matches(cells, f"{_MARKED}|{_UNMARKED}").all() for cells in found)
 

@@ -9,6 +9,7 @@ from tsbm_cli.networks.assembly import Log, Settings, some
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings import codes
 from tsbm_cli.networks.readings.codes import Code, Heading
+from tsbm_cli.networks.readings.one_hot import are_marks
 from tsbm_cli.networks.readings.reading import (
     DRAW,
     FIRST,
@@ -30,10 +31,11 @@ _SIDE_WORDS = "|".join([*sorted(headings.SEAT_WORDS - {"red", "blue"}), "first",
 
 
 def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
+    # Twins are read together, as scores or marks.
     scores = [
         at
         for twins in find_twins(survey, sides)
-        if all(survey[at].is_numeric for at in twins.columns)
+        if all(survey[at].is_numeric for at in twins.columns) or are_marks(survey, twins.columns)
         for at in twins.columns
         if at not in survey.named["winner"]
     ]
@@ -45,10 +47,12 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
         heading = codes.read_heading(survey, sides, column)
         if not column.filled.size or _counts_wins(column, heading):
             continue
-        if offer := _by_name(survey, sides, column, heading) or _by_code(
-            survey, sides, column, heading
-        ):
-            yield offer
+        named = _by_name(survey, sides, column, heading)
+        coded = _by_code(survey, sides, column, heading)
+        # Among nodes 1, 2 and 3, a 1 may be a name or a side. Then both are offered.
+        both = isinstance(named, Reading) and isinstance(coded, Reading)
+        wanted = [named, coded] if both and not survey.named["winner"] else [named or coded]
+        yield from filter(None, wanted)
 
 
 def _counts_wins(column: Column, heading: Heading) -> bool:
@@ -108,6 +112,9 @@ def _by_code(survey: Survey, sides: Sides, column: Column, heading: Heading) -> 
     explained = sum(values[text] for text in code) / max(sum(values.values()), 1)
     # A few odd cells are named when they are reached, but only if both results were seen.
     fits = explained == 1 or (explained > 0.7 and {FIRST, SECOND} <= set(code.values()))
+    # 0, 1 and 2 may as well be first, second and draw, unless 0 is as rare as draws are.
+    zeros = sum(values[text] for text in code if codes.plain(text) == "0" and code[text] == DRAW)
+    fits &= all(values[text] >= zeros for text in code if code[text] in (FIRST, SECOND))
     disputed = any(len(other) == len(code) and other != code for other, _ in ranked)
     worded = column.share(rf"{shapes.RESULT_WORD}|{_SIDE_WORDS}") > 0.5
     if fits and not disputed:
@@ -194,6 +201,7 @@ def _reading(
         wins = [("first", sides.pair[0]), ("second", sides.pair[1])]
         lists = codes.as_outcomes(code)
         told = [f"{some(lists[key])} for {table.name(side)}" for key, side in wins if key in lists]
+        told += ["0 for a draw"] if "0" in lists.get("draw", ()) else []
         is_plain = all([table.name(side)] == lists.get(key) for key, side in wins)
         summary += "" if is_plain else f" ({'; '.join(told)})"
     elif losing:

@@ -1,11 +1,13 @@
 """Which rows count: by their values, and by their dates."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.assembly import Log, Question, plural, some
 from tsbm_cli.networks.formats.grid import BLANK, Grid, clean
 from tsbm_cli.networks.readings.codes import plain
 from tsbm_cli.networks.readings.survey import Survey, listing, tabulate
@@ -110,15 +112,22 @@ def date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
     return found[0].at
 
 
+def _dates(survey: Survey, body: Grid, column: int, log: Log) -> Dates:
+    cells = body.part(columns=[column])
+    try:
+        return read_dates(cells, survey.data.date_order, log)
+    except Question:
+        # Rows that were filtered out may be those that show which number is the day.
+        with suppress(Question):
+            order = read_dates(survey.body.part(columns=[column]), None, log).order
+            return read_dates(cells, survey.data.date_order or order, log)
+        raise
+
+
 def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, Dates]:
     """The dated rows from ``data.since`` to ``data.until``, and their dates."""
-    data, whole = survey.data, survey.body
-    # Rows that were filtered out may be those that show which number is the day.
-    try:
-        order = read_dates(whole.part(columns=[column]), data.date_order, log).order
-    except ValueError:
-        order = None
-    dates = read_dates(body.part(columns=[column]), data.date_order or order, log)
+    data = survey.data
+    dates = _dates(survey, body, column, log)
     order = data.date_order or dates.order
     since, until = (_bound(getattr(data, key), key, order, log) for key in ("since", "until"))
     start, end = since[0] if since else 1, until[1] if until else 10**7

@@ -185,7 +185,9 @@ def _with_partner(survey: Survey, known: int, free: list[Column], won: bool, log
 
 def _against(survey: Survey, free: list[Column]) -> list[Pair]:
     """A player and an opponent, who need not share names: the games may all be one player's."""
-    ours = [c.at for c in free if c.words <= headings.FILLER and c.words & headings.ENTRANTS - {"id"}]
+    ours = [
+        c.at for c in free if c.words <= headings.FILLER and c.words & headings.ENTRANTS - {"id"}
+    ]
     theirs = [c.at for c in free if c.words and c.words - headings.FILLER <= headings.OPPONENTS]
     theirs = [at for at in theirs if survey[at].words & headings.OPPONENTS]
     return [(ours[0], theirs[0])] if len(ours) == len(theirs) == 1 else []

@@ -11,6 +11,7 @@ from tsbm_cli.networks.readings.survey import Column, Survey, listing
 from tsbm_cli.networks.tables import shapes
 
 _MOST_CODES = 7  # a scale of preference has this many steps
+_CODES = {-1, 0, 0.5, 1, 2}
 _HINT_OF_RESULT = r".*(\d ?[-–:] ?\d|\b(won|wins?|beat|lost|loses|def|defeated)\b).*"
 _HARMLESS = rf"{shapes.AGGRESSION}|https?://.*"
 
@@ -44,7 +45,8 @@ def _doubt(survey: Survey, sides: Sides, column: Column) -> Doubt:
 
 def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> Iterator[Doubt]:
     seen = set(column.numbers[np.isfinite(column.numbers)].tolist())
-    is_code = 1 < len(seen) < 4 and seen <= {-1, 0, 0.5, 1, 2, 3}
+    is_code = 1 < len(seen) < 4 and seen <= _CODES | {3}
+    is_small = len(seen) < len(column.filled) and max(seen) < 200  # as scores are, and ids are not
     layout = survey.data.layout
     if headings.is_background(column.heading):
         return
@@ -56,7 +58,7 @@ def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> I
             found = _doubt(survey, sides, column)
             as_counts = {"layout": "edges"}
             yield Doubt(found.columns, found.cause, [*found.options, as_counts], grave=True)
-    elif is_code or (column.heading and layout == "auto"):
+    elif is_code or (layout == "auto" and (column.heading or is_small)):
         yield _doubt(survey, sides, column)
 
 
@@ -82,3 +84,11 @@ def of_the_sides(survey: Survey, sides: Sides) -> Iterator[Doubt]:
         first.is_numeric and len(first.sample) > 4 and (first.sample == second.sample).mean() > 0.25
     ):
         yield Doubt((), "they so often hold the same number that they may not be names.")
+    elif survey.data.layout == "auto" and any(_is_code(survey, sides, c) for c in (first, second)):
+        yield Doubt((), "one of them may hold results, and not names.")
+
+
+def _is_code(survey: Survey, sides: Sides, side: Column) -> bool:
+    if not (side.is_numeric and survey.body.width > 2 and set(side.numbers) <= _CODES):
+        return False
+    return bool(set(side.numbers) & {-1, 0.5}) or (not side.heading and survey.repeats(*sides.pair))

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 SPREADSHEET_ERROR = r"#(n/a|name\?|\w+(/0)?!)"
+_NUMBER = re.compile(r"0*([0-9]+)")
 
 
 def natural_key(label: str) -> tuple[str, str]:
     """Sorts n2 before n10: each number is preceded by its length."""
-    padded = re.sub(r"0*([0-9]+)", lambda number: f"0{len(number[1]):04}{number[1]}", label)
+    padded = _NUMBER.sub(lambda number: f"0{len(number[1]):04}{number[1]}", label)
     return padded.casefold(), label
 
 

@@ -3,12 +3,14 @@
 import re
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, plural, some
-from tsbm_cli.networks.formats.grid import BLANK, Grid, folded
+from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid, folded
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, are_positions
 from tsbm_cli.networks.tables.numbers import SAMPLE, is_value, mostly_numbers, numbers
 from tsbm_cli.networks.tables.shapes import DATE, RESULT_WORD, SCORE
@@ -16,6 +18,7 @@ from tsbm_cli.networks.tables.table import Table
 
 TOP = 50  # rows in which a header is looked for
 _COMMENT = r"(#|%|//|```).*"
+_COMMENT_INITIALS = pa.array(list("#%/`"), TEXT)
 _TAG = r"[#%][^\s#%].*"  # a label such as #12, or a comment with no space
 _UNITS = r"|\(.*\)|\[.*\]"
 _PLACES = headings.SEAT_WORDS - {"red"} | {"focal"}  # Red and Blue are often animals
@@ -30,7 +33,10 @@ def without_comments(grid: Grid, log: Log) -> tuple[Grid, list[str]]:
     if grid.headed:
         return grid, []
     first = grid.cells[:, 0]
-    comment: Bools = grid.matches(first, _COMMENT)
+    # Initials are few, though the cells may be millions of different dates.
+    initials = pc.utf8_slice_codeunits(grid.words, 0, 1)
+    comment: Bools = pc.is_in(initials, _COMMENT_INITIALS).to_numpy(zero_copy_only=False)[first]
+    comment[comment] = grid.matches(first[comment], _COMMENT)
     if comment.any():
         comment &= ~grid.matches(first, SPREADSHEET_ERROR)
         tagged = comment & grid.matches(first, _TAG)

@@ -24,9 +24,12 @@ _NUMBER = (
 
 def numbers(grid: Grid, cells: Ints) -> Floats:
     """Each cell's number by its likeliest reading, or NaN."""
-    words, position = grid.distinct(cells)
-    first, second = _readings(words, grid.decimal)
-    return np.asarray(np.where(np.isnan(first), second, first)[position])
+
+    def likeliest(words: pa.Array) -> Floats:
+        first, second = _readings(words, grid.decimal)
+        return np.where(np.isnan(first), second, first)
+
+    return grid.apply(likeliest, ("numbers", grid.decimal), cells)
 
 
 def is_value(grid: Grid, cells: Ints) -> Bools:

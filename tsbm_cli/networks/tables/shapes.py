@@ -1,9 +1,10 @@
 """Patterns for what a cell holds. Each is matched against the whole cell, in any case."""
 
 CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)?"
+_MONTH = r"[^\d\s.,/:_-]{3,10}\.?"
 DATE = (
     r"\d{1,4}[-/.][\w?]{1,3}[-/.][\d?]{1,4}([ T,].*)?|(19|20)\d\d[-/]\d\d|"
-    r"(\w+,? )?(\d{1,2}\w{0,2}\.?[ -](de )?\pL{3,}\.?|\pL{3,}\.?( \d{1,2}\w{0,2})?),?[ -](de )?"
+    rf"(\w+,? )?(\d\d?\w?\w?\.?[ -](de )?{_MONTH}|{_MONTH} \d\d?\w?\w?),?[ -](de )?"
     rf"(19|20)\d\d([ ,].*)?|{CLOCK}"
 )
 
