@@ -137,3 +137,16 @@ def test_advice_survives_the_shell(read, refusal):
     settings, _ = suggested(refusal(text))[0]
     assert settings[0] == 'data.contestants=["my $side, 1", "my $side, 2"]'
     assert 'data.outcomes.first=["[c]"]' in settings
+
+
+@pytest.mark.parametrize("sides", ["winner,loser", "actor,recipient", "source,target"])
+def test_ordinary_columns_are_not_taken_for_results(read, sides):
+    rows = "7,N,M,A,B,2-4,near food\n9,S,F,B,C,1-4,\n12,S,M,A,B,2-4,won easily\n"
+    network = read(f"id,site,loser_sex,{sides},age,notes\n{rows}")
+    assert (edges(network), network.warnings) == (won("A>B 2, B>C 1"), ())
+
+
+def test_a_first_row_that_may_be_a_header_is_asked_about(read, refusal):
+    rows = "Ada,Bo\nBo,Cy\nAda,Cy\n"
+    assert "data.header=true" in refusal("Kuka,Kenet\n" + rows)
+    assert read("kuka,kenet\n" + rows).labels == ("Ada", "Bo", "Cy")

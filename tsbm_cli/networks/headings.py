@@ -77,6 +77,10 @@ ENTRANTS = NODES | _words(
 TOTALS = r"(grand |row |col |column )?(totals?|sums?|summe|gesamt|totale|somme|suma|Σ|∑)( \w+)?:?"
 
 WIN_COUNTS = _words("win wins won count counts n freq victories siege victoires victorias")
+_SETTING = _words(
+    "focal context weather species breed contact habitat area plot region phase treatment trial "
+    "surface country stage competition herd troop pen cage tank colony video"
+)
 FILLER = ENTRANTS | _words("of the code no nr number tag")
 _KNOWN = WINNERS | LOSERS | COUNTS | OUTCOMES | NOT_COUNTS | NODES
 # Places at a contest, which never mean that the first one won.
@@ -146,8 +150,10 @@ def is_not_count(heading: str) -> bool:
 def is_background(heading: str) -> bool:
     """Whether a column surely says when, where or by whom a contest was seen, and no more."""
     words = {word for word in tokens(heading) if not word.isdigit()}
-    sure = NOT_COUNTS - BEHAVIOURS - {"x", "rank"} | DRAWS | {"focal"}
-    return bool(words & sure) and words <= sure | FILLER | {"num", "event", "type"}
+    sure = NOT_COUNTS - BEHAVIOURS - {"x", "rank"} | DRAWS | _SETTING
+    return (
+        bool(words & sure) and words <= sure | FILLER | {"num", "event", "type"} | WINNERS | LOSERS
+    )
 
 
 def is_known(heading: str) -> bool:

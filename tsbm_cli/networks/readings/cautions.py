@@ -11,6 +11,7 @@ from tsbm_cli.networks.readings.survey import FEW, Column, Survey, listing, tabu
 from tsbm_cli.networks.tables.shapes import AGGRESSION
 
 _OVERALL = r"all|total|overall|any|combined|all \w+"
+_PLACES = headings.GROUPS | {"site", "location", "area", "plot", "region", "league"}
 _MOST_CATEGORIES = 10  # columns that are looked at
 
 
@@ -29,7 +30,8 @@ def check(survey: Survey, sides: Sides, reading: Reading, contests: Contests, lo
         if not column.is_numeric or column.words & headings.GROUPS
     ]
     for column in categories[:_MOST_CATEGORIES]:
-        _shared_labels(survey, column, contests, log)
+        if column.words & _PLACES or not headings.is_background(column.heading):
+            _shared_labels(survey, column, contests, log)
         if "count" in reading.settings:
             _nested_levels(survey, column, contests, log)
 

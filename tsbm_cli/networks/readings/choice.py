@@ -104,7 +104,7 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
     else:
         seen = {column for doubt in doubts for column in doubt.columns}
         doubts += [d for d in suspicions.unexplained(survey, sides) if not seen & {*d.columns}]
-        doubts += suspicions.of_the_sides(survey, sides)
+        doubts = [*suspicions.of_the_sides(survey, sides, bool(doubts)), *doubts]
     if doubts:
         raise _question(survey, sides, doubts, log)
     if survey.named["contestants"]:
@@ -148,7 +148,7 @@ def _question(survey: Survey, sides: Sides, doubts: list[Doubt], log: Log) -> Qu
     if not survey.named["winner"]:
         pairs = [] if grave and sides.role != "acts" else [sides.pair, sides.pair[::-1]]
         plain = [first_wins.settings(survey, pair) | {"contestants": None} for pair in pairs]
-        options = [*options, *plain[:1]] if grave else [*plain, *options]
+        options = [*options, *plain[:1]] if grave else [*options[:4], *plain]
     cause = (grave or doubts)[0].cause
     if grave:
         return log.question(cause, options)

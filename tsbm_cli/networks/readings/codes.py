@@ -39,7 +39,9 @@ def read_heading(survey: Survey, sides: Sides, column: Column) -> Heading:
     of_sides = survey[sides.pair[0]].words | survey[sides.pair[1]].words
     rest = column.words - (of_sides - _DECIDING) - headings.FINAL - headings.FILLER
     rest -= {"w", "l", "d"} if rest >= {"w", "l"} else set()
-    deciding = _DECIDING | (headings.SCORES if owner is not None else {"score"})
+    # A lone score is a result only as chess writes it: 1, 0.5 and 0.
+    is_points = owner is not None or (column.is_numeric and 0.5 in column.numbers)
+    deciding = _DECIDING | headings.SCORES if is_points else _DECIDING
     given = column.at in (*survey.named["winner"], *survey.named["loser"])
     return Heading(
         trusted=given or (bool(column.words & (deciding | {"w"})) and rest <= deciding),
@@ -54,7 +56,7 @@ def read_heading(survey: Survey, sides: Sides, column: Column) -> Heading:
 def plain(text: str) -> str:
     """One spelling for 1, 1.0 and 1,0, and for any case."""
     text = folded(text)
-    if re.fullmatch(r"[-+−]?\d*[.,]?\d+", text):
+    if re.fullmatch(r"[-+−]?\d*[.,]?\d+(e[-+]\d\d)?", text):
         return f"{float(text.replace(',', '.').replace('−', '-')):.15g}"
     return text
 

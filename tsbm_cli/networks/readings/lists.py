@@ -85,7 +85,7 @@ def _flagged_draws(survey: Survey, body: Grid, reading: Reading) -> Bools:
     # Beside counts, such a column counts draws and does not mark the row as one.
     for column in [] if "count" in reading.settings else headings.draw_columns(titles):
         if not (survey[column].numbers > 1).any():
-            drawn |= body.matches(body.cells[:, column], rf"{YES}|x|1(\.0)?|{DRAW}")
+            drawn |= body.matches(body.cells[:, column], rf"{YES}|x|1([.,]0+)?|{DRAW}")
     for column in headings.having(titles, headings.OUTCOMES):
         if column not in reading.columns:
             drawn |= body.matches(body.cells[:, column], DRAW)

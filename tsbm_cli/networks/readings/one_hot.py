@@ -22,8 +22,9 @@ from tsbm_cli.networks.readings.survey import EMPTY, Survey
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables.shapes import LOSS, NO, WIN, YES
 
-_MARKED = rf"1([.,]0+)?|x|✓|{YES}|{WIN}"
-_UNMARKED = rf"0([.,]0+)?|d|draw|tie|{NO}|{LOSS}|{EMPTY}"
+_ZEROS = r"([.,]0+)?(e\+00)?"
+_MARKED = rf"1{_ZEROS}|x|✓|{YES}|{WIN}"
+_UNMARKED = rf"0{_ZEROS}|d|draw|tie|{NO}|{LOSS}|{EMPTY}"
 _STEMS = headings.SIDES[0][0] | headings.WON | headings.CHOSEN | {"result", "outcome"}
 
 

@@ -127,7 +127,10 @@ def _by_code(survey: Survey, sides: Sides, column: Column, heading: Heading) -> 
             return Doubt((column.at,), cause, [_settings(survey, sides, column, code)], grave=True)
         if heading.trusted or self_evident:
             return _reading(survey, sides, column, code)
-    grave = heading.trusted or worded or (fits and len(code) > 1 and not column.is_numeric)
+    if headings.is_background(column.heading) and not heading.trusted:
+        return None
+    both_seen = {FIRST, SECOND} <= set(code.values())
+    grave = heading.trusted or worded or (fits and both_seen and not column.is_numeric)
     if not (grave or (headings.says_result(column.heading) and not column.is_numeric)):
         return None
     return doubt(survey, sides, column, grave)

@@ -169,7 +169,8 @@ def _is_coded(survey: Survey, known: int, free: list[Column]) -> bool:
 
 def _with_partner(survey: Survey, known: int, free: list[Column], won: bool, log: Log) -> Sides:
     alike = [c.at for c in free if c.is_numeric == survey[known].is_numeric]
-    partners = [at for at in alike if survey.shared((known, at))] or alike
+    partners = [at for at in alike if survey.shared((known, at))]
+    partners = partners or (alike if survey.body.height <= _SHORT else [])
     if len(partners) != 1:
         raise log.question(
             f"cannot tell which columns hold the names: {_NAME_THEM}.",

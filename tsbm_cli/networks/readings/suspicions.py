@@ -12,8 +12,9 @@ from tsbm_cli.networks.tables import shapes
 
 _MOST_CODES = 7  # a scale of preference has this many steps
 _CODES = {-1, 0, 0.5, 1, 2}
-_HINT_OF_RESULT = r".*(\d ?[-–:] ?\d|\b(won|wins?|beat|lost|loses|def|defeated)\b).*"
-_HARMLESS = rf"{shapes.AGGRESSION}|https?://.*"
+_VERDICT = r".*\b(won|wins?|beat|lost|loses|def|defeated)\b.*"
+_HINT_OF_RESULT = rf".*\d ?[-–:] ?\d.*|{_VERDICT}"
+_HARMLESS = rf"{shapes.AGGRESSION}|https?://.*|m|f|male|female"
 
 
 def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
@@ -33,7 +34,7 @@ def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
         elif column.words & headings.BEHAVIOURS:
             cause = f"column {column.heading} holds {listing(column.values)}, not all of them wins."
             yield Doubt((column.at,), cause) if column.values else _doubt(survey, sides, column)
-        elif headings.is_background(column.heading) and column.share(_HINT_OF_RESULT) < 0.5:
+        elif headings.is_background(column.heading) and column.share(_VERDICT) < 0.6:
             continue
         elif _may_be_result(survey, sides, column):
             yield _doubt(survey, sides, column)
@@ -46,7 +47,9 @@ def _doubt(survey: Survey, sides: Sides, column: Column) -> Doubt:
 def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> Iterator[Doubt]:
     seen = set(column.numbers[np.isfinite(column.numbers)].tolist())
     is_code = 1 < len(seen) < 4 and seen <= _CODES | {3}
-    is_small = len(seen) < len(column.filled) and max(seen) < 200  # as scores are, and ids are not
+    is_small = (
+        1 < len(seen) < len(column.filled) and max(seen) < 200
+    )  # as scores are, and ids are not
     layout = survey.data.layout
     if headings.is_background(column.heading):
         return
@@ -71,11 +74,11 @@ def _may_be_result(survey: Survey, sides: Sides, column: Column) -> bool:
     return sides.role == "paired" or few or shares_names or column.share(_HINT_OF_RESULT) > 0.3
 
 
-def of_the_sides(survey: Survey, sides: Sides) -> Iterator[Doubt]:
+def of_the_sides(survey: Survey, sides: Sides, has_candidates: bool) -> Iterator[Doubt]:
     """Headings and names that speak against the first side's winning."""
     first, second = (survey[at] for at in sides.pair)
     if first.words & headings.SEAT_WORDS and second.words & headings.SEAT_WORDS:
-        yield Doubt((), "no column holds a result.")
+        yield from [] if has_candidates else [Doubt((), "no column holds a result.")]
     elif first.heading and (first.words < second.words or second.words < first.words):
         yield Doubt((), "either may be the winner.")
     elif second.words & headings.OPPONENTS and not survey.shared(sides.pair):

@@ -196,7 +196,7 @@ def _has_header(grid: Grid, log: Log) -> bool:
     worded = ~is_value(grid, first) & ~grid.matches(first, r"[\d\W]+")
     if not worded.any() or grid.height == 1 or np.isfinite(numbers(grid, first)).any():
         return False
-    if _is_cited_below(grid):
+    if _is_cited_below(grid) or _heads_a_result(grid):
         return True
     if np.isin(first[worded], body).any():
         return False
@@ -217,12 +217,29 @@ def _has_header(grid: Grid, log: Log) -> bool:
         return False
     # Where names recur, two that appear only in the first row are likelier to be headings.
     _, times = np.unique(body[:SAMPLE, :2], return_counts=True)
-    is_header = bool((times > 1).mean() > 0.8 and len(body) > 5)
+    styles = [set(map(_style, grid.texts(cells[cells != BLANK]))) for cells in (first, body[:TOP])]
+    is_header = bool((times > 1).mean() > 0.8 and len(body) > 5) or not styles[0] & styles[1]
+    if not is_header and (times > 1).mean() > 0.5:
+        raise log.question(
+            f"cannot tell whether the first row, {quote(grid, 0)}, holds headings or names.",
+            [{"header": True}, {"header": False}],
+        )
     log.warnings.append(
         f"The first row, {quote(grid, 0)}, was read as {'headings' if is_header else 'data'}. "
         f"If that is wrong, use --set data.header={str(not is_header).lower()}."
     )
     return is_header
+
+
+def _style(text: str) -> tuple[bool, bool]:
+    return text[0].isupper(), text[-1].isdigit()
+
+
+def _heads_a_result(grid: Grid) -> bool:
+    """Whether the first row has a word such as winner, which no other row has."""
+    words = headings.SIDES[0][0] | headings.SIDES[0][1] | headings.OUTCOMES - headings.WON
+    cells = grid.cells[0, headings.having(grid.row(0), words - {"victor"})]
+    return bool((~np.isin(cells, grid.cells[1:SAMPLE])).any())
 
 
 def _is_cited_below(grid: Grid) -> bool:
