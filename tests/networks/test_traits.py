@@ -68,6 +68,7 @@ def test_strangers_and_nodes_with_no_row_are_listed(load):
     [
         ("site", "aaaaaa", "is the same for every node"),
         ("nickname", "abcdef", "is different for every node"),
+        ("born", ["2020-01-01", "2021-06-01"] * 3, "holds dates"),
         ("ring", "819273", "is an identifier"),
     ],
 )
@@ -93,6 +94,11 @@ def test_a_useless_column_is_left_out_or_refused_if_chosen(load, heading, values
 def test_refusals(load, content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+def test_the_header_is_found_above_a_stranger_and_between_spaces(load):
+    (sex,) = load("id sex\nZed u\nAda f\nBo m\nCy m\n", LABELS[:3]).columns
+    assert (sex.name, sex.levels) == ("sex", ("f", "m", "m"))
 
 
 def test_numbered_nodes_are_not_matched_to_a_column_by_chance(load):

@@ -1,5 +1,6 @@
 """A table of traits, such as mass and sex, matched to a network's nodes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from tsbm_cli.networks.frames import frame_grid
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR
 from tsbm_cli.networks.tables.node_tables import find_node_table
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, exact_numbers
+from tsbm_cli.networks.tables.shapes import DATE
 from tsbm_cli.networks.tables.table import Table
 
 _CHOOSE = "data.traits.columns"
@@ -47,7 +49,11 @@ def load_traits(data: DataConfig, labels: Sequence[str]) -> Traits:
         raise InputError("The config names no traits. Set data.traits to a file.")
     path = Path(data.traits.path)
     log = Log(path.name)
-    grid = open_table(path, DataConfig(sheet=data.traits.sheet, encoding=data.encoding), log)
+    options = DataConfig(sheet=data.traits.sheet, encoding=data.encoding)
+    grid = open_table(path, options, log)
+    if grid.width == 1:  # as R's write.table leaves it
+        log = Log(path.name)
+        grid = open_table(path, options.model_copy(update={"delimiter": " "}), log)
     grid = replace(grid, decimal=grid.decimal or data.decimal)
     return _traits(grid, labels, data.traits.columns, data.traits.node, log)
 
@@ -79,8 +85,8 @@ def _traits(
         if not (flaw := _flaw(trait, table.headings[column], bool(wanted))):
             traits.append(trait)
         elif wanted:
-            raise log.refusal(f"{name} {flaw}, so it explains nothing. Remove it from {_CHOOSE}.")
-        elif table.headings[column] or not grid.headed:
+            raise log.refusal(f"{name} {flaw}. Remove it from {_CHOOSE}.")
+        elif table.headings[column]:
             log.warnings.append(f"The trait {name} {flaw}, and was left out.")
     if not traits:
         raise log.refusal(" ".join(["found no trait to use.", *log.warnings]))
@@ -166,6 +172,8 @@ def _flaw(trait: Trait, heading: str, chosen: bool) -> str:
     n_values = len(set(known))
     if n_values < 2:
         return "is the same for every node" if known else "is empty"
+    if trait.levels and all(re.fullmatch(DATE, level) for level in known):
+        return "holds dates, where a number such as an age is needed"
     if n_values < len(known):
         return ""
     if trait.numbers is None:

@@ -22,8 +22,9 @@ def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> in
     if survey.named["count"]:
         return survey.named["count"][0]
     expected, decided = survey.data.layout == "edges", reading.kind != "first wins"
+    # What each side has one of, as it has a score, is not the row's count.
     twins = [at for found in find_twins(survey, sides) for at in found.columns]
-    rest = survey.unexplained(*sides.pair, *reading.columns, *(twins if decided else ()))
+    rest = survey.unexplained(*sides.pair, *reading.columns, *twins)
     named = named_counts(survey, sides, rest)
     if decided:
         named = [c for c in named if c.is_numeric and not c.words & headings.WON]

@@ -8,7 +8,7 @@ from tsbm_cli.config.validation import suggest
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Question, plural, some
-from tsbm_cli.networks.formats.grid import BLANK, Grid, clean
+from tsbm_cli.networks.formats.grid import Grid, clean
 from tsbm_cli.networks.readings.codes import plain
 from tsbm_cli.networks.readings.survey import Survey, listing, tabulate
 from tsbm_cli.networks.tables.dates import (
@@ -136,10 +136,11 @@ def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, D
     first, last = dates.first, dates.last
     if (first > 0).any():
         row = int((first > 0).argmax())
+        typed, read = some([body.text(row, column)]), day_text(first[row])
         log.notes.append(
             f"Dates are in column {survey.table.name(column)}, from "
-            f"{day_text(first[first > 0].min())} to {day_text(last.max())}: "
-            f"{some([body.text(row, column)])} is {day_text(first[row])}."
+            f"{day_text(first[first > 0].min())} to {day_text(last.max())}"
+            + ("." if read.startswith(typed[:10]) else f": {typed} is {read}.")
         )
     if (astride := (first < start) & (last >= start) | (first <= end) & (last > end)).any():
         row = int(astride.argmax())
@@ -150,7 +151,7 @@ def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, D
         )
     kept = np.ones(body.height, dtype=bool)
     for rows, reason in (
-        (first == BLANK, "with no date"),
+        (first == NO_DATE[0], "with no date"),
         (last < start, f"before {data.since}"),
         (first > end, f"after {data.until}"),
     ):

@@ -38,17 +38,21 @@ def find_node_table(
 
 
 def _from_header(grid: Grid, is_label: Bools, log: Log) -> Grid:
-    """The header is the fullest row of words above the first node, and the last such."""
+    """The header is the fullest row of words above the first node."""
     matched = is_label[grid.cells]
     key = int(matched.sum(axis=0).argmax())
     above = grid.cells[: min(int(matched[:, key].argmax()), TOP)]
     # Rows of individuals that are not nodes may come first, but they repeat values or hold numbers.
     worded = np.isfinite(numbers(grid, above)).sum(axis=1) <= 0.3 * np.count_nonzero(above, axis=1)
-    recurs = (np.isin(above, grid.cells[matched[:, key]]) & (above != BLANK)).any(axis=1)
+    below = grid.cells[matched[:, key]]
+    recurs = np.array([((row == below) & (row != BLANK)).any() for row in above], dtype=bool)
     filled = np.count_nonzero(above, axis=1) * (worded & ~recurs)
     if not filled.any():
         raise log.refusal("it needs a first row with the name of each trait.")
-    return skip_titles(grid, int(np.flatnonzero(filled == filled.max())[-1]), log)
+    fullest = np.flatnonzero(filled == filled.max())
+    # An empty row sets a title apart.
+    last_gap = np.flatnonzero(np.diff(grid.rows[: fullest[-1] + 1], prepend=-1) > 1)[-1]
+    return skip_titles(grid, int(fullest[fullest >= last_gap][0]), log)
 
 
 def _table(grid: Grid) -> Table:
