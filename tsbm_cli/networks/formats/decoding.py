@@ -30,6 +30,8 @@ def decode(raw: bytes, encoding: str | None, log: Log) -> bytes:
         )
     # Old Windows programs end a file with Ctrl-Z.
     utf8 = text.lstrip("\ufeff").rstrip("\x1a").encode(errors="replace")
+    if b"\r" not in utf8:
+        return utf8
     return utf8.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 

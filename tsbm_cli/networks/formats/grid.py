@@ -48,11 +48,14 @@ class Grid:
         return len(self.columns)
 
     def part(self, rows: Any = _ALL, columns: Any = _ALL) -> "Grid":
-        cells = self.cells[rows][:, columns]
+        is_mask = isinstance(rows, np.ndarray) and rows.dtype == bool
+        cells = (self.cells.compress(rows, axis=0) if is_mask else self.cells[rows])[:, columns]
         return replace(self, cells=cells, rows=self.rows[rows], columns=self.columns[columns])
 
     def trimmed(self) -> "Grid":
         """Without empty rows and columns."""
+        if self.cells.all():
+            return self
         return self.part(self.cells.any(axis=1), self.cells.any(axis=0))
 
     def texts(self, cells: Any) -> list[str]:

@@ -10,7 +10,7 @@ from tsbm_cli.networks.formats.grid import BLANK
 from tsbm_cli.networks.readings.reading import Pair, Sides
 from tsbm_cli.networks.readings.survey import Column, Survey
 from tsbm_cli.networks.tables.other_kinds import other_kind
-from tsbm_cli.networks.tables.shapes import RESULT_WORD, SCORE
+from tsbm_cli.networks.tables.shapes import LOSS, RESULT_WORD, SCORE, WIN
 
 _NAME_THEM = "name them in data.winner and data.loser, or in data.contestants"
 _NOT_NAMES = rf"{RESULT_WORD}|{SCORE}|white|black|home|away|left|right|male|female|true|false"
@@ -134,7 +134,9 @@ def _by_content(survey: Survey, log: Log) -> Sides:
     worded = [column for column in free if not column.is_numeric]
     pairs = _sharing(survey, worded)
     _ask_which(survey, pairs, log)
-    pairs = pairs or _against(survey, free) or _numbered(survey, free) or _few_rows(survey, free)
+    pairs = (
+        pairs or _against(survey, free) or _numbered(survey, free, log) or _few_rows(survey, free)
+    )
     if not pairs:
         raise log.refusal(
             "cannot tell which columns hold the names: no two columns share any. Each row needs "
@@ -194,11 +196,16 @@ def _against(survey: Survey, free: list[Column]) -> list[Pair]:
     return [(ours[0], theirs[0])] if len(ours) == len(theirs) == 1 else []
 
 
-def _numbered(survey: Survey, free: list[Column]) -> list[Pair]:
+def _numbered(survey: Survey, free: list[Column], log: Log) -> list[Pair]:
     """Numbers overlap by chance, so numbered nodes must come before any other candidate."""
     if len(free) < 2 or sum(not column.is_numeric for column in free) > 1:
         return []
     numeric = [c for c in free if c.is_numeric or np.isfinite(c.numbers).mean() > 0.5]
+    result = f"{_NOT_NAMES}|{WIN}|{LOSS}"
+    is_bare = not any(column.heading or column.share(result) > 0.5 for column in survey.others())
+    if not is_bare and survey.data.layout == "auto":
+        # Beside a result, a round or a judge's number may be taken for a side.
+        _ask_which(survey, _sharing(survey, numeric), log)
     if any(survey.table.headings):
         return _sharing(survey, numeric)[:1]
     pair = (free[0].at, free[0].at + 1)
@@ -212,7 +219,10 @@ def _few_rows(survey: Survey, free: list[Column]) -> list[Pair]:
     worded = [column for column in free if not column.is_numeric]
     two = worded if len(worded) == 2 else free[:2]
     rest = survey.others(*(column.at for column in two))
-    if len(two) < 2 or (len(worded) != 2 and any(survey.table.headings) and len(free) > 2):
+    if len(two) < 2:
+        return []
+    in_front = not any(survey.table.headings) and two[1].at == two[0].at + 1
+    if len(worded) != 2 and len(free) > 2 and not in_front:
         return []
     pair = (two[0].at, two[1].at)
     is_plain = survey.body.height <= _SHORT and all(c.is_numeric or c.is_date for c in rest)
@@ -250,7 +260,8 @@ def _may_be_names(survey: Survey, column: Column) -> bool:
         return False
     if headings.is_count(column.heading) or column.words & headings.SCORES or column.is_date:
         return False
-    if not column.filled.size or column.share(_NOT_NAMES) > 0.9:
+    is_flag = headings.says_result(column.heading) and column.share("[01]") == 1
+    if is_flag or not column.filled.size or column.share(_NOT_NAMES) > 0.9:
         return False
     if column.at or survey.body.width < 3 or not column.counts_rows:
         return True

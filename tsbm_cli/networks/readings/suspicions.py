@@ -86,7 +86,7 @@ def of_the_sides(survey: Survey, sides: Sides, has_candidates: bool) -> Iterator
     elif (
         first.is_numeric and len(first.sample) > 4 and (first.sample == second.sample).mean() > 0.25
     ):
-        yield Doubt((), "they so often hold the same number that they may not be names.")
+        yield Doubt((), "cannot tell that they are names, as they so often hold one number.")
     elif survey.data.layout == "auto" and any(_is_code(survey, sides, c) for c in (first, second)):
         yield Doubt((), "one of them may hold results, and not names.")
 
