@@ -13,22 +13,30 @@ _HOMES = {
     "InputError": "tsbm_cli.errors",
     "Network": "tsbm_cli.networks.network",
     "Run": "tsbm_cli.runs.run",
+    "Series": "tsbm_cli.studies.series.folder",
+    "compare": "tsbm_cli.api",
     "fit": "tsbm_cli.api",
     "load_run": "tsbm_cli.runs.run",
     "predict": "tsbm_cli.analysis.predicting",
     "predict_all": "tsbm_cli.analysis.predicting",
+    "rank": "tsbm_cli.api",
     "read_network": "tsbm_cli.api",
+    "report": "tsbm_cli.api",
 }
 
 __all__ = [
     "InputError",
     "Network",
     "Run",
+    "Series",
+    "compare",
     "fit",
     "load_run",
     "predict",
     "predict_all",
+    "rank",
     "read_network",
+    "report",
 ]
 
 

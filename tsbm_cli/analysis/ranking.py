@@ -1,6 +1,5 @@
 """``tsbm rank``: which models it fits, and the run that it leaves."""
 
-import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -21,7 +20,7 @@ from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.sources import open_source
-from tsbm_cli.strict_json import dumps
+from tsbm_cli.strict_json import plain
 
 MODELS = ("ladder", "sst")
 _SUFFIX = "-rank"
@@ -33,7 +32,6 @@ class RankedRun(Run):
 
     def __init__(self, run: Run, answer: dict[str, Any], is_new: bool) -> None:
         vars(self).update(vars(run))
-        self._run = run  # a temporary folder lives as long as this does
         self.answer, self.is_new = answer, is_new
 
     def to_json(self) -> dict[str, Any]:
@@ -99,7 +97,7 @@ def answered(
     from tsbm_cli.analysis.answer import find_answer  # slow to load
 
     with locked(run.path):
-        answer = json.loads(dumps(find_answer(run, jobs, progress)))
+        answer = plain(find_answer(run, jobs, progress))
         write_json(path, {"basis": _basis(run), "answer": answer})
     return RankedRun(run, answer, is_new=True)
 

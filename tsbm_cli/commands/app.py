@@ -9,6 +9,7 @@ import typer
 
 from tsbm_cli import __version__
 from tsbm_cli.commands.check import check
+from tsbm_cli.commands.example import example
 from tsbm_cli.commands.fit import fit
 from tsbm_cli.commands.loo import loo
 from tsbm_cli.commands.paper import paper
@@ -33,6 +34,7 @@ app.command()(predict)
 app.command()(report)
 app.command()(simulate)
 app.command()(paper)
+app.command()(example)
 
 
 def _show_version(asked: bool) -> None:

@@ -33,7 +33,7 @@ def loo(
     """Compare models by how well they predict dyads left out."""
     from tsbm_cli.analysis.comparing import compare_runs
     from tsbm_cli.runs.run import load_run
-    from tsbm_cli.views.comparison import cautions, show_comparison, verdict
+    from tsbm_cli.views.comparison import cautions, comparison_json, show_comparison
     from tsbm_cli.views.console import counting, note, warn
 
     loaded = [load_run(path) for path in runs]
@@ -49,7 +49,7 @@ def loo(
         # A refit may be inside the compiler, which an orderly exit would wait for or break.
         os._exit(130)
     if as_json:
-        options.print_json(comparison.to_json() | {"verdict": verdict(comparison)})
+        options.print_json(comparison_json(comparison))
     else:
         show_comparison(comparison)
     for message in cautions(comparison):

@@ -118,14 +118,12 @@ def _rank_series(
     from tsbm_cli.networks.parts import load_parts
     from tsbm_cli.networks.traits import load_traits
     from tsbm_cli.runs.outputs import PAGE
-    from tsbm_cli.studies.series.running import check_period, rank_series, series_suffix
+    from tsbm_cli.studies.series.running import check_series, rank_series, series_suffix
     from tsbm_cli.views import console
     from tsbm_cli.views.progress import tell_reading
     from tsbm_cli.views.series import series_weaknesses, show_series
 
-    if extend:
-        raise InputError("--extend lengthens one run. Give it a part's folder, under parts/.")
-    unit = check_period(period)
+    unit = check_series(period, extend)
     config = rank_config(source, settings, overrides, series_suffix(by, unit))
     split = load_parts(config.data, by, unit)
     traits = load_traits(config.data, split.whole.labels) if config.data.traits else None

@@ -103,13 +103,15 @@ class Counts:
     @cached_property
     def component(self) -> Ints:
         """Each node's group, largest first, where nodes of different groups never met."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
-        ends = self.winner.astype(np.int32), self.loser.astype(np.int32)
-        graph = csr_array((np.ones(len(self.count), bool), ends), shape=(self.n_nodes,) * 2)
-        group = connected_components(graph, directed=False)[1]
-        return np.argsort(np.argsort(-np.bincount(group), kind="stable"))[group]
+        # SciPy has this, but importing it would double the time of reading a small file.
+        root, a, b = np.arange(self.n_nodes), self.winner, self.loser
+        while len(a):
+            np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
+            while not np.array_equal(higher := root[root], root):
+                root = higher
+            apart = root[a] != root[b]
+            a, b = root[a[apart]], root[b[apart]]
+        return np.argsort(np.argsort(-np.bincount(root), kind="stable"))[root]
 
     def log_orderings(self, by_dyad: bool) -> float:
         """The factorials of the likelihood: -sum log A_ij!, and ``by_dyad`` sum log N_ij! too."""

@@ -49,7 +49,7 @@ def _inner(function: Function, **options: Any) -> Function:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk with all that it calls."""
-    folder = _cache_folder(Path(function.__code__.co_filename))
+    folder = _folder_for(Path(function.__code__.co_filename))
     # Numba reads the folder when it decorates; other users of Numba keep their own.
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
@@ -67,8 +67,13 @@ def is_cached(function: Any) -> bool:
     """Whether an entry can run without compiling."""
     if function.signatures:
         return True
-    folder = function.stats.cache_path
-    return folder is not None and any(Path(folder).glob(f"*.{function.__name__}-*.nbc"))
+    folder = cache_folder(function)
+    return folder is not None and any(folder.glob(f"*.{function.__name__}-*.nbc"))
+
+
+def cache_folder(function: Any) -> Path | None:
+    """Of an entry. None if there is nowhere to write."""
+    return Path(function.stats.cache_path) if function.stats.cache_path else None
 
 
 def _without_collecting(compile: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -106,7 +111,7 @@ def _forgive(cache: Any) -> None:
 
 
 @cache
-def _cache_folder(source: Path) -> Path | None:
+def _folder_for(source: Path) -> Path | None:
     """A writable folder named after the text of a module and of all that it imports from the
     engine: Numba misses edits to a callee."""
     digest, seen, waiting = hashlib.sha256(numba.__version__.encode()), set(), {source}

@@ -8,16 +8,7 @@ from tsbm_cli.engine.counts import Counts
 
 def groups_that_met(counts: Counts) -> list[Ints]:
     """The weakly connected components of two nodes or more, largest first."""
-    # SciPy has this, but importing it would double the time that a small file takes.
-    root = np.arange(counts.n_nodes)
-    a, b = counts.winner, counts.loser
-    while len(a):
-        np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
-        while not np.array_equal(higher := root[root], root):
-            root = higher
-        apart = root[a] != root[b]
-        a, b = root[a[apart]], root[b[apart]]
-    linked = np.flatnonzero(np.bincount(root)[root] > 1)
-    linked = linked[np.argsort(root[linked], kind="stable")]
-    groups = np.split(linked, np.flatnonzero(np.diff(root[linked])) + 1) if len(linked) else []
-    return sorted(groups, key=len, reverse=True)
+    size = np.bincount(counts.component)
+    linked = size[size > 1]
+    order: Ints = np.argsort(counts.component, kind="stable")
+    return list(np.split(order, np.cumsum(linked))[: len(linked)])

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from tsbm_cli import __version__
 from tsbm_cli.config.models import MAX_SWEEPS, FitConfig
 from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.engine.samplers.methods import check_method
 from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
+from tsbm_cli.runs.compiling import compiling_aside
 from tsbm_cli.runs.draw_tables import write_draws
 from tsbm_cli.runs.files import read_json, reading, remove, write_json
 from tsbm_cli.runs.lock import locked
@@ -41,6 +44,8 @@ def fit_run(
         raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
     if extend is not None and not 1 <= extend <= MAX_SWEEPS:
         raise InputError(f"--extend {extend}: give a number of sweeps from 1 to {MAX_SWEEPS:,}.")
+    for model in config.models:
+        check_method(config.spec(model), config.sampler.to_settings())
     folders.refuse_other_contents(folder)
     if extend and not folders.is_run(folder):
         raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
@@ -176,11 +181,15 @@ def _complete(
         manifest = replace(manifest, status="running")
         write_manifest(folder, manifest)
     folders.remove_derived(folder)
-    for model in manifest.config.models:
-        target = manifest.extension.targets[model] if manifest.extension else None
-        if _iterations_stored(folder / model) < (target or 1):
-            _fit_model(folder / model, manifest.config, network, traits, target, jobs, progress)
-        remove(folder / model / CHECKPOINT)
+    with compiling_aside(manifest.config, jobs) as wait:
+        for model in manifest.config.models:
+            target = manifest.extension.targets[model] if manifest.extension else None
+            if _iterations_stored(folder / model) < (target or 1):
+                sampling, checkpoints = _resume(folder / model, manifest.config, network, traits)
+                if sampling.spec.has_blocks:
+                    wait(partial(progress, sampling))
+                _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
+            remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
 
 
@@ -193,14 +202,13 @@ def _iterations_stored(folder: Path) -> int:
 
 def _fit_model(
     folder: Path,
-    config: FitConfig,
     network: Network,
-    traits: TraitDesign | None,
+    sampling: Sampling,
+    checkpoints: Checkpoints,
     extend_to: int | None,
     jobs: int,
     progress: Progress,
 ) -> None:
-    sampling, checkpoints = _resume(folder, config, network, traits)
     if extend_to:
         sampling.extend_to(extend_to)
 

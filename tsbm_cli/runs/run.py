@@ -2,6 +2,7 @@
 
 import os
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
+from tsbm_cli.runs.arviz import to_arviz
 from tsbm_cli.runs.draw_tables import draw_files, read_draws
 from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
@@ -76,10 +78,26 @@ class Run:
         """What ``tsbm fit --json`` prints."""
         return {"run": str(self.path), "models": {m: self.summary(m) for m in self.models}}
 
+    def to_arviz(self, model: str) -> Any:
+        """The draws for ArviZ, with the coordinates chain, draw and node."""
+        return to_arviz(self.draws(model), self.spec(model), self.network.labels, self.traits)
+
+    def plot_ranks(self, model: str | None = None) -> Any:
+        """Each node's rank and 95% interval, as a Matplotlib figure."""
+        return notebook_view("plot_ranks")(self, model)
+
+    def _repr_html_(self) -> str:
+        return str(notebook_view("run_html")(self))
+
     def _folder(self, model: str) -> Path:
         if model not in self.models:
             raise InputError(f"{self.path}: no model {model}. It has {', '.join(self.models)}.")
         return self.path / model
+
+
+def notebook_view(name: str) -> Any:
+    """A notebook asks an object to draw itself. This is the one way up to the views."""
+    return getattr(import_module("tsbm_cli.views.notebook"), name)
 
 
 def load_run(path: str | os.PathLike[str]) -> Run:

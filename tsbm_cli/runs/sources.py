@@ -10,10 +10,12 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
+from tsbm_cli.networks.traits import load_traits
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import MANIFEST, read_manifest
 from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.trait_tables import TraitDesign, read_traits
+from tsbm_cli.runs.traits import design_traits
 
 
 def open_source(
@@ -48,9 +50,6 @@ def open_traits(config: FitConfig, network: Network, source: Path | None) -> Tra
         manifest = read_manifest(source)
         if manifest.status != "starting":
             return read_traits(source, manifest.traits_checksum)
-    if not getattr(config.data, "traits", None) or "ladder" not in config.models:
+    if not config.data.traits or "ladder" not in config.models:
         return None
-    from tsbm_cli.networks.traits import load_traits
-    from tsbm_cli.runs.traits import design_traits
-
     return design_traits(load_traits(config.data, network.labels))

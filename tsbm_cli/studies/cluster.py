@@ -1,6 +1,7 @@
 """Fits on a Dask cluster. Tasks and outcomes cross the network; workers touch no study file."""
 
 import logging
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 
 from tsbm_cli.errors import InputError
 from tsbm_cli.studies.work import STUDY, Work
+from tsbm_cli.waiting import SPELL
 
 CONNECT_SECONDS = 10
 
@@ -49,7 +51,12 @@ def run_on_cluster(
         tell("The cluster has no workers yet. The fits start when one joins.")
     # Not pure: an outcome that the cluster still holds, a failure perhaps, is not reused.
     waiting = dict(zip(client.map(work.run, tasks, pure=False), tasks, strict=True))
-    for future in as_completed(waiting, loop=client.loop):
+    finished = as_completed(waiting, loop=client.loop)
+    while waiting:
+        if not finished.has_ready():
+            time.sleep(SPELL / 4)
+            continue
+        future = next(finished)
         task = waiting.pop(future)
         try:
             outcome = future.result()

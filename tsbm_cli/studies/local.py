@@ -9,7 +9,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Lock
@@ -17,6 +17,7 @@ from typing import Any
 
 from tsbm_cli.studies.fitting import compile_kernels, kernels_are_cached
 from tsbm_cli.studies.work import STUDY, Work
+from tsbm_cli.waiting import as_they_finish, result_of
 
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -45,10 +46,10 @@ def run_locally(
     try:
         # One worker fills the kernels' cache before the others start, and they load it.
         with suppress(ChildProcessError):  # If it cannot, each fit will say why.
-            if not workers[0].call(kernels_are_cached, tasks[0].config):
+            if not result_of(threads.submit(workers[0].call, kernels_are_cached, tasks[0].config)):
                 tell("Compiling the sampler, on the first run only.")
-                workers[0].call(compile_kernels, tasks[0].config)
-        for future in as_completed(threads.submit(run, task) for task in tasks):
+                result_of(threads.submit(workers[0].call, compile_kernels, tasks[0].config))
+        for future in as_they_finish(threads.submit(run, task) for task in tasks):
             yield future.result()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.engine.samplers.methods import check_method
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.folder import remove_derived
 from tsbm_cli.runs.lock import locked
@@ -46,6 +47,8 @@ def run_study(
             "A study measures how well blocks are recovered, and a ladder has none. Leave it out, "
             "or draw one network without --grid: tsbm simulate --generator ladder"
         )
+    for model in config.models if scheduler is None else ():
+        check_method(config.spec(model), config.sampler.to_settings())
     folder = config.output_path
     _check_folder(folder, config, overwrite)
     if not overwrite and (study := _finished(folder)):

@@ -10,11 +10,14 @@ from typing import Any, BinaryIO
 def serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A stray print must not join the answers.
+    # On Windows, loading NumPy or SciPy hangs while another thread waits on standard input.
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     # Calls run on a thread, so that this one sees at once when the parent has gone.
     calls = ThreadPoolExecutor(max_workers=1)
     while True:
         try:
-            request = pickle.load(sys.stdin.buffer)
+            request = pickle.load(requests)
         except (EOFError, pickle.UnpicklingError):
             os._exit(0)
         calls.submit(_answer, request, answers)

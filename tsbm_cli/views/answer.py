@@ -74,6 +74,17 @@ def statistic_phrases(answer: Answer) -> dict[str, str]:
     }
 
 
+def statistics_table(answer: Answer) -> Table:
+    rows = list(statistic_phrases(answer).items())
+    return Table("Statistics", [Column("Statistic"), Column("Value")], rows)
+
+
+def doubts(run: RankedRun) -> list[str]:
+    """The weaknesses, and the warnings from reading that they do not repeat."""
+    read = [warning for warning in run.network.warnings if "never met" not in warning]
+    return [*weaknesses(run), *read, *(run.traits.warnings if run.traits else ())]
+
+
 def weaknesses(run: RankedRun) -> list[str]:
     answer, points = run.answer, []
     if len(groups := answer["components"]) > 1:

@@ -1,11 +1,13 @@
 """A comparison of models in words and in a table."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from tsbm_cli.analysis.comparison import Comparison, Entry
 from tsbm_cli.analysis.verdict import Verdict, decide
 from tsbm_cli.engine.summaries.cycles import Cycles
 from tsbm_cli.errors import quoted
+from tsbm_cli.strict_json import plain
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.tables import Column, Table
@@ -22,6 +24,10 @@ def show_comparison(comparison: Comparison) -> None:
     out.print(table.title, style="bold")
     out.print(Table("", table.columns, table.rows).to_rich(), "", table.note, "", sep="\n")
     out.print(printable(verdict(comparison)))
+
+
+def comparison_json(comparison: Comparison) -> dict[str, Any]:
+    return dict(plain(comparison.to_json() | {"verdict": verdict(comparison)}))
 
 
 def comparison_table(comparison: Comparison) -> Table:

@@ -4,25 +4,33 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TaskID,
+    TextColumn,
+    TimeElapsedColumn,
+)
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.assembly import plural
 from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.traits import Traits
 from tsbm_cli.runs.trait_tables import TraitDesign
 from tsbm_cli.views.console import err, note, warn
-from tsbm_cli.views.reading import describe
+from tsbm_cli.views.reading import describe, one_line
 
 _LOG_SECONDS = 15
 
 
 def tell_reading(
-    network: Network, traits: TraitDesign | None, quiet: bool, brief: bool = False
+    network: Network, traits: TraitDesign | Traits | None, quiet: bool, brief: bool = False
 ) -> None:
     """What is about to be fitted, and any doubts about how it was read."""
     if not quiet:
-        note("\n".join(describe(network)[:1] if brief else describe(network)))
+        note(one_line(network) if brief else "\n".join(describe(network)))
         for line in traits.notes if traits else ():
             note(line)
     for warning in (*network.warnings, *(traits.warnings if traits else ())):
@@ -38,7 +46,9 @@ def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling], None] | None]:
         TextColumn("{task.description}"),
         BarColumn(bar_width=28),
         MofNCompleteColumn(),
-        TextColumn("sweeps  {task.fields[blocks]}"),
+        TextColumn("sweeps"),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[blocks]}"),
     )
     with Progress(*columns, console=err, transient=True, disable=not err.is_interactive) as bars:
         yield _Watcher(bars).update
@@ -49,7 +59,7 @@ class _Watcher:
         self._bars = bars
         self._tasks: list[TaskID] = []
         self._model = ""
-        self._told_of_compiling = False
+        self._compiling = self._told_of_compiling = False
         self._next_line = 0.0
         self._logged: list[int] = []
 
@@ -60,20 +70,25 @@ class _Watcher:
             self._begin(sampling, title)
         for task, history in zip(self._tasks, sampling.histories, strict=True):
             blocks = f"K = {history.traces[-1][-1, 0]:.0f}" if history.traces and has_blocks else ""
+            blocks = "compiling" if self._compiling and not history.sweeps else blocks
             self._bars.update(task, completed=history.sweeps, total=total, blocks=blocks)
         if not err.is_interactive:
             self._log(title, _sweeps(sampling), total)
 
     def _log(self, title: str, sweeps: list[int], total: int) -> None:
-        """A line now and then, but none while the chains stand still, as in compiling."""
-        if sweeps == self._logged:
+        """A line now and then."""
+        if time.monotonic() < self._next_line:
             return
-        if time.monotonic() >= self._next_line:
-            self._next_line, self._logged = time.monotonic() + _LOG_SECONDS, sweeps
+        self._next_line = time.monotonic() + _LOG_SECONDS
+        if sweeps != self._logged:
             note(f"{title}: chains at {', '.join(map(str, sweeps))} of {total} sweeps")
+        elif self._compiling:
+            note(f"{title}: still compiling.")
+        self._logged = sweeps
 
     def _begin(self, sampling: Sampling, title: str) -> None:
-        if not self._told_of_compiling and not sampling.method.is_compiled():
+        self._compiling = not sampling.method.is_compiled()
+        if self._compiling and not self._told_of_compiling:
             self._told_of_compiling = True
             note("Compiling the sampler. This takes about half a minute, on the first run only.")
         self._model, self._logged = sampling.spec.name, _sweeps(sampling)

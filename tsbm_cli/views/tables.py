@@ -1,6 +1,7 @@
 """One table, written as CSV, LaTeX, Markdown or terminal text. Users' text stays text in each."""
 
 import csv
+import html
 import io
 import math
 import re
@@ -123,6 +124,15 @@ class Table:
         if self.note:
             lines += ["", _markdown_text(self.note)]
         return "\n".join(lines) + "\n"
+
+    def to_html(self) -> str:
+        def line(tag: str, cells: Sequence[str]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+        head = line("th", [column.heading for column in self.columns])
+        body = "".join(line("td", row) for row in self.shown_rows())
+        note = f"<p>{html.escape(self.note)}</p>" * bool(self.note)
+        return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{note}"
 
     def to_rich(self) -> rich.table.Table:
         table = rich.table.Table(

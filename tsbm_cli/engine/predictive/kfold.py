@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from tsbm_cli.engine.predictive.dyads import DyadSample, select
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
 from tsbm_cli.engine.samplers import driver
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.waiting import as_they_finish
 
 # On a handful of nodes one dyad can turn the posterior, so its score rests on rare draws.
 # Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all,
@@ -79,7 +80,7 @@ def k_fold(
     pool = ThreadPoolExecutor(jobs // threads)
     try:
         numbers = {pool.submit(score, number): number for number in range(n_folds)}
-        for future in as_completed(numbers):
+        for future in as_they_finish(numbers):
             elpd[fold == numbers[future]] = future.result().elpd
             unconverged += not future.result().converged
             on_refit()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from tsbm_cli.engine.samplers.history import History
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.standardise import standardise
 from tsbm_cli.engine.samplers.starts import starting_blocks
+from tsbm_cli.errors import InputError
 
 
 class Method(NamedTuple):
@@ -33,6 +35,15 @@ class Method(NamedTuple):
 def load_method(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
     loader = _LOADERS[settings.method] if spec.has_blocks else _ladder
     return loader(counts, spec, settings)
+
+
+def check_method(spec: ModelSpec, settings: SamplerSettings) -> None:
+    if settings.method == "paper" and spec.ordered and find_spec("polyagamma") is None:
+        raise InputError(
+            "sampler.method: paper needs the polyagamma package, which is built with a C compiler "
+            "on this system. Install tsbm again with its paper extra, tsbm-cli[paper], as in: "
+            'pip install ".[paper]". Or use --set sampler.method=collapsed.'
+        )
 
 
 def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
@@ -58,6 +69,8 @@ def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Me
 
 def _paper(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
     from tsbm_cli.engine.samplers.paper import chain
+
+    check_method(spec, settings)
 
     def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
         start = starting_blocks(counts, number, rng)

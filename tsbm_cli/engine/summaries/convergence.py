@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,9 +48,15 @@ def slowest_columns(traces: Floats, at_most: int = 4) -> Floats:
     return traces[..., np.argsort(slowness)[-at_most:]]
 
 
-def _rhat_and_ess(trace: Floats) -> tuple[float, float]:
+def load() -> Any:
+    """The library, which takes a second to import."""
     from arviz_stats.base import array_stats
 
+    return array_stats
+
+
+def _rhat_and_ess(trace: Floats) -> tuple[float, float]:
+    array_stats = load()
     n_chains, n_draws = trace.shape
     if n_draws < _MIN_DRAWS:
         return math.nan, math.nan

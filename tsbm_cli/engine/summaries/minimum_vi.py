@@ -38,6 +38,10 @@ def best_draw(block_draws: Ints) -> int:
     return int(alive[0])
 
 
+def compile_race() -> None:
+    best_draw(np.array([[0, 0], [0, 1]], np.int16))
+
+
 def commonest_order(block_draws: Ints, chosen: int) -> Ints:
     """VI is blind to order: of the draws that group the nodes as this one does, the commonest."""
     keys = _unordered_keys(block_draws)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.errors import InputError
+from tsbm_cli.errors import InputError, shell_word
 from tsbm_cli.networks.assembly import Question, Settings
 from tsbm_cli.networks.network import Network
 
@@ -98,6 +97,6 @@ def _typed(key: str, value: Any) -> str:
     if divides or text.startswith(("[", "{", '"', "'")) or text == "null":
         text = json.dumps(value, ensure_ascii=False)
     if re.search(r'["$`!\\]', key + text):
-        return shlex.quote(f"{key}={text}")
+        return shell_word(f"{key}={text}")
     # Double quotes work in every shell.
     return f'{key}="{text}"' if re.fullmatch(r"[\w.]+", key) else f'"{key}={text}"'

@@ -30,7 +30,10 @@ MAX_PARTS = 2_000
 _WORK = Work(fit_part, lambda task, error: error)
 
 
-def check_period(period: str | None) -> Any:
+def check_series(period: str | None, extend: int | None) -> Any:
+    """Returns the period as ``load_parts`` takes it."""
+    if extend:
+        raise InputError("--extend lengthens one run. Give it a part's folder, under parts/.")
     if period is not None and period.lower() not in PERIODS:
         raise InputError(f"The period is {period!r}, but should be year, quarter or month.")
     return period and period.lower()

@@ -2,6 +2,8 @@
 
 import io
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -42,6 +44,17 @@ def new_figure(width: float = WIDTH, height: float = 4.0, constrained: bool = Fa
     """An empty figure in the house style. A constrained layout doubles the time to save it."""
     _use_style()
     return Figure(figsize=(width, height), layout="constrained" if constrained else None)
+
+
+@contextmanager
+def borrowed_style() -> Iterator[None]:
+    """Draw from another program, whose own Matplotlib settings come back afterwards."""
+    with matplotlib.rc_context():
+        try:
+            yield
+        finally:
+            _use_style.cache_clear()
+            _enlist_font.cache_clear()
 
 
 def literal(text: str, at_most: int | None = None) -> str:

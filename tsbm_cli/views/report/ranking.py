@@ -52,18 +52,14 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
     sentences = [hierarchy_reason(hierarchy)]
     if hierarchy.found:
         sentences.append(f"{_order_sentence(run)} {words.shape_sentence(run)}")
-    doubts = [*words.weaknesses(run), *other_warnings(run)]
+    doubts = words.doubts(run)
     opening: list[Part] = [Answer(HEADLINES[hierarchy.finding], sentences), *map(caution, doubts)]
     opening.append(Picture("ranks", images["ranks"], "Ranks", _caption(run)))
-    values = list(words.statistic_phrases(answer).items())
     learned = parameter_sentences(run.summary("ladder"), network.n_interactions)
     sections = [
         Section("Ranks", _ranks(run)),
         Section("Traits", _traits(run, images)),
-        Section(
-            "Statistics",
-            [Table("Statistics", [Column("Statistic"), Column("Value")], values), *learned],
-        ),
+        Section("Statistics", [words.statistics_table(answer), *learned]),
         Section("Methods", [methods_paragraph(run), REFERENCES]),
         Section("Does the model fit", _fit(run)),
         Section(
@@ -75,12 +71,6 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
     size = f"{plural(network.n_nodes, 'node')}, {plural(network.n_interactions, 'interaction')}."
     shown = [section for section in sections if section.parts]
     return render_page(f"Ranks in {run.config.name}", size, opening, shown)
-
-
-def other_warnings(run: RankedRun) -> list[str]:
-    """From reading the files. The answer has its own words for groups that never met."""
-    read = [warning for warning in run.network.warnings if "never met" not in warning]
-    return [*read, *(run.traits.warnings if run.traits else ())]
 
 
 def _order_sentence(run: RankedRun) -> str:

@@ -6,7 +6,7 @@ from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.samplers.paper.state import State
 
-# polyagamma 2.0.2 gives wrong draws at log-odds of 200, which a very wide prior can reach.
+# polyagamma 2.0 gives wrong draws at log-odds of 200, which a very wide prior can reach.
 # Well before that, PG(N, phi) is inverse Gaussian to within a relative N exp(-|phi|).
 _FAR = 60.0
 

@@ -1,0 +1,142 @@
+"""Runs in a notebook: a table, a figure and a progress bar. Users' text stays text."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.analysis.ranking import RankedRun, answered
+from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.runs.run import Run
+from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.views import answer as words
+from tsbm_cli.views import series as series_words
+from tsbm_cli.views.hierarchy import hierarchy_sentence
+from tsbm_cli.views.summary import repeats_advice
+from tsbm_cli.views.tables import Column, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ROWS = 60
+_REDRAW_SECONDS = 0.25
+
+
+def run_html(run: Run) -> str:
+    if run.command == "rank":
+        return _answer_html(run if isinstance(run, RankedRun) else answered(run))
+    failed = [MODEL_TITLES[model] for model in run.models if not run.summary(model)["converged"]]
+    doubts = [f"{', '.join(failed)} did not converge."] * bool(failed)
+    doubts += [repeats_advice(run), *run.network.warnings]
+    return _html(hierarchy_sentence(find_hierarchy(run.network.counts)), _fit_table(run), *doubts)
+
+
+def series_html(series: Series) -> str:
+    moves = [series_words.moves_table(series)] * bool(series.moves)
+    lead = series_words.moves_sentence(series) if series.period else f"By {series.by}."
+    doubts = series_words.series_weaknesses(series)
+    return _html(lead, series_words.parts_table(series), *moves, *doubts)
+
+
+def plot_ranks(run: Run, model: str | None) -> "Figure":
+    from tsbm_cli.views.figures.answer import MAX_ROWS, answer_figure
+    from tsbm_cli.views.figures.ranks import rank_figure
+    from tsbm_cli.views.figures.style import borrowed_style, render
+
+    with borrowed_style():
+        if run.command == "rank" and model is None:
+            figure = answer_figure((run if isinstance(run, RankedRun) else answered(run)).answer)
+        else:
+            model = model or run.models[0]
+            nodes = _in_order(run, model)[:MAX_ROWS]
+            ranks = np.array([*map(itemgetter("rank", "rank_lower", "rank_upper"), nodes)], float)
+            tier = np.array([node["tier"] - 1 for node in nodes]) if "tier" in nodes[0] else None
+            figure = rank_figure(ranks, [x["node"] for x in nodes], tier, MODEL_TITLES[model])
+        render(figure)  # which settles the ticks, in the house style
+    # Without pyplot, a notebook would show only the figure's name.
+    figure._repr_png_ = lambda: render(figure).png  # type: ignore[attr-defined]
+    return figure
+
+
+class Bar:
+    """A progress bar in a notebook, and nothing anywhere else."""
+
+    def __init__(self) -> None:
+        shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+        self._visible = hasattr(shell, "kernel")
+        self._handle: Any = None
+        self._due = 0.0
+
+    def counting(self, title: str) -> Callable[[int, int], None]:
+        return lambda done, total: self._show(title, done, total)
+
+    def sampling(self, sampling: Sampling) -> None:
+        done = sum(history.sweeps for history in sampling.histories)
+        title = MODEL_TITLES[sampling.spec.name]
+        if self._visible and not done and not sampling.method.is_compiled():
+            title = "Compiling the sampler, on the first run only"
+        self._show(title, done, sampling.schedule.iterations * len(sampling.histories))
+
+    def clear(self) -> None:
+        if self._handle is not None:
+            self._handle.update({"text/html": ""}, raw=True)
+
+    def _show(self, title: str, done: int, total: int) -> None:
+        if not self._visible or time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + _REDRAW_SECONDS
+        amount = f' value="{done}" max="{total}"' if done else ""
+        bundle = {"text/html": f"<progress{amount}></progress> {escape(title)}"}
+        if self._handle is None:
+            self._handle = sys.modules["IPython"].display.display(bundle, raw=True, display_id=True)
+        else:
+            self._handle.update(bundle, raw=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Bar]:
+    bar = Bar()
+    try:
+        yield bar
+    finally:
+        bar.clear()
+
+
+def _answer_html(run: RankedRun) -> str:
+    answer, hierarchy = run.answer, words.hierarchy_of(run.answer)
+    parts: list[str | Table] = [words.ranks_table(answer, _ROWS)] * hierarchy.found
+    parts += [words.shape_sentence(run), words.statistics_table(answer)]
+    parts += [words.effects_table(answer)] if answer["traits"] else []
+    return _html(hierarchy_sentence(hierarchy), *parts, *words.doubts(run))
+
+
+def _in_order(run: Run, model: str) -> list[dict[str, Any]]:
+    return sorted(run.summary(model)["nodes"], key=lambda node: (node.get("tier"), node["rank"]))
+
+
+def _fit_table(run: Run) -> Table:
+    columns = [Column("Node")]
+    rows = [[node["node"]] for node in _in_order(run, run.models[0])[:_ROWS]]
+    for model in run.models:
+        by_label = {node["node"]: node for node in run.summary(model)["nodes"]}
+        for key, form in (("tier", "d"), ("rank", ",.1f"))[not run.spec(model).has_blocks :]:
+            columns.append(Column(f"{MODEL_TITLES[model]} {key}", form))
+            rows = [[*row, by_label[row[0]][key]] for row in rows]
+    more = run.network.n_nodes > _ROWS
+    return Table("", columns, rows, f"The first {_ROWS} of {run.network.n_nodes:,} nodes." * more)
+
+
+def _html(headline: str, *parts: str | Table) -> str:
+    shown = (x.to_html() if isinstance(x, Table) else f"<p>{escape(x)}</p>" for x in parts if x)
+    # The classes keep MathJax away from a label with dollar signs.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p><strong>{escape(headline)}</strong></p>{''.join(shown)}</div>"
+    )
