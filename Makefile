@@ -2,20 +2,31 @@ PYTHON ?= python3
 VENV ?= .venv
 TSBM = $(VENV)/bin/tsbm
 READY = $(VENV)/.ready
+LOWEST = $(VENV)-lowest
+# Between them, these use every dependency.
+QUICK = tests/config tests/networks tests/test_api.py tests/commands/test_check.py \
+	tests/commands/test_rank.py tests/runs/test_stored.py tests/engine/samplers/paper/test_formulas.py
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test lint bench bench-predict
+.PHONY: help install demo test test-lowest lint bench bench-predict
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 install: $(READY) ## Install tsbm in .venv
 
-demo: $(READY) ## Fit a small simulated network
+demo: $(READY) ## Rank a small simulated network, then fit the paper's models to it
+	$(TSBM) rank configs/demo.yaml --overwrite
 	$(TSBM) fit configs/demo.yaml --overwrite
 
 test: $(READY)-test ## Run the tests. Options for pytest go in ARGS
 	$(VENV)/bin/python -m pytest -n auto --dist loadfile $(ARGS)
+
+test-lowest: ## Run the quick tests on the lowest versions of the dependencies
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[test]'
+	$(LOWEST)/bin/python -m pytest -n auto --dist loadfile $(QUICK) $(ARGS)
 
 lint: $(READY)-lint ## Run ruff, mypy and import-linter
 	$(VENV)/bin/ruff check .
@@ -23,10 +34,10 @@ lint: $(READY)-lint ## Run ruff, mypy and import-linter
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 
-bench: $(READY) ## Measure speed, scale and the peer. ONLY=peer runs one part
+bench: $(READY)-bench ## Measure speed, scale and the peers. ONLY=peer runs one part
 	$(VENV)/bin/python -m benchmarks $(ONLY)
 
-bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry and SpringRank
+bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry, SpringRank and Elo
 	$(VENV)/bin/python -m benchmarks.prediction
 
 include paper.mk

@@ -3,7 +3,8 @@
 import subprocess
 import sys
 
-PARTS = ("waiting", "comparison", "reading", "mixing", "herds", "peer", "scale")
+PARTS = ("waiting", "comparison", "reading", "herds", "repeats", "answers", "series")
+PARTS += ("peer", "nuts", "scale", "earlier")
 
 parts = sys.argv[1:] or PARTS
 if unknown := set(parts) - set(PARTS):

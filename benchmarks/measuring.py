@@ -6,11 +6,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
+LEARNING = ("--set", "volume=conditioned", "--set", "repeats=auto", "--set", "prior.tau0=auto")
 NETWORKS = ("sheep", "hyenas", "goats", "journals", "macaques", "high_school")
+
+
+# The DomArchive's matrices and dated logs. They are not ours to hand out.
+HERDS = Path(os.environ.get("TSBM_HERDS", ROOT.parent / "shared" / "herds"))
 
 
 class Cost(NamedTuple):
@@ -45,12 +52,37 @@ def fit(source: object, *flags: object, **environment: str) -> tuple[Cost, dict[
     return cost, json.loads(cost.output)["models"]
 
 
+def real_herds() -> dict[str, Any]:
+    """Each herd's counts, by name. Exits if they are not here."""
+    from tsbm_cli import read_network
+
+    paths = sorted((HERDS / "matrices").glob("*.csv"))
+    if not paths:
+        print(
+            f"No herds in {HERDS / 'matrices'}: set TSBM_HERDS. The rest of this part is skipped."
+        )
+        sys.exit(0)
+    return {path.stem: read_network(path).counts for path in paths}
+
+
+def real_network(name: str) -> Any:
+    from tsbm_cli import read_network
+
+    return read_network(config(name)).counts
+
+
+def on_all_cores(function: Callable[..., Any], *arguments: Iterable[Any]) -> list[Any]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(function, *arguments))
+
+
 def config(name: str) -> Path:
     return ROOT / "configs" / f"{name}.yaml"
 
 
 def warm_cache() -> None:
-    fit(config("demo"), "--set", "sampler.iterations=20")
+    models = ("--model", "ladder", "--model", "sst", "--model", "dcsbm")
+    fit(config("demo"), *models, *LEARNING, "--set", "sampler.iterations=600")
 
 
 def rate(summary: dict[str, Any]) -> float:

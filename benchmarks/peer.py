@@ -1,25 +1,22 @@
-"""Effective draws of K a CPU second, against graph-tool and against the paper's own sampler."""
+"""Effective draws of K a CPU second, against graph-tool."""
 
 import argparse
 import json
 import os
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import NETWORKS, config, fit, header, rate, row, warm_cache
-from tsbm_cli.config.models import DataConfig
-from tsbm_cli.cores import count_jobs
+from benchmarks.measuring import NETWORKS, header, on_all_cores, rate, real_network, row, warm_cache
+from benchmarks.mixing import measure_defaults
+from tsbm_cli.engine.model.spec import BLOCK_MODELS
 from tsbm_cli.engine.summaries.convergence import diagnose
-from tsbm_cli.networks.reader import load_network
 
 # graph-tool comes from the system's packages, so it runs under the system's Python.
 PYTHON = os.environ.get("GRAPH_TOOL_PYTHON", "/usr/bin/python3")
 SCRIPT = Path(__file__).with_name("ranked_block_state.py")
 CHAINS, SWEEPS = 4, 5000
-PAPER = ("--set", "sampler.method=paper", "--set", "sampler.iterations=2500")
 
 
 def peer_is_installed() -> bool:
@@ -31,27 +28,20 @@ def peer_is_installed() -> bool:
         return False
 
 
-def peer(network: str) -> dict:
-    """Its figures in the form of our summaries. As in ours, the first fifth is burn-in."""
-    counts = load_network(DataConfig(dataset=network)).counts
+def peer(network: str) -> float:
+    """Its rate, with each chain's own ESS added up as if the chains agreed. They seldom do, and a
+    pooled ESS is then a lottery. As in ours, the first fifth is burn-in."""
+    counts = real_network(network)
     edges = np.column_stack([counts.winner, counts.loser, counts.count]).tolist()
     job = {"n_nodes": counts.n_nodes, "edges": edges, "chains": CHAINS, "sweeps": SWEEPS}
     done = subprocess.run(
         [PYTHON, SCRIPT], input=json.dumps(job), capture_output=True, text=True, check=True
     )
     found = json.loads(done.stdout)
-    figures = diagnose({"n_blocks": np.array(found["traces"], float)[:, SWEEPS // 5 :]})
-    return {"rhat": figures.rhat, "ess": figures.ess, "sampling_seconds": found["seconds"]}
-
-
-def slowest(network: str, *flags: str) -> tuple[str, dict]:
-    _, models = fit(config(network), *flags)
-    return min(models.items(), key=lambda item: rate(item[1]))
-
-
-def describe(summary: dict) -> str:
-    rhat = summary["rhat"]["n_blocks"]
-    return f"{rate(summary):,.3g} ({np.inf if rhat is None else rhat:.2f})"
+    traces = np.array(found["traces"], float)[:, None, SWEEPS // 5 :]
+    # A chain that never moves is one draw, not a perfect sample.
+    sizes = [diagnose({"K": trace}).ess["K"] if np.ptp(trace) else 1.0 for trace in traces]
+    return sum(sizes) / found["seconds"]
 
 
 def main() -> None:
@@ -61,19 +51,21 @@ def main() -> None:
     warm_cache()
     peers = {}
     if peer_is_installed():
-        with ThreadPoolExecutor(count_jobs(None)) as pool:
-            peers = dict(zip(networks, pool.map(peer, networks), strict=True))
+        peers = dict(zip(networks, on_all_cores(peer, networks), strict=True))
     else:
         print(f"graph-tool is not installed for {PYTHON}, so its columns are empty.")
         print("On Debian: apt install python3-graph-tool. Or set GRAPH_TOOL_PYTHON.")
-    print("Effective draws of K a CPU second, with the R-hat of K in brackets.")
-    header("Network", "Our slowest", "Its rate", "graph-tool", "Ratio", "`method: paper`", "Ratio")
+    fits = measure_defaults(networks)
+    print("\nEffective draws of K a CPU second. Ours is the median over seeds.")
+    header("Network", "Our slowest", "Its rate", "graph-tool", "Ratio", "Ratio, by seed")
     for network in networks:
-        model, ours = slowest(network)
-        cells = []
-        for other in (peers.get(network), slowest(network, *PAPER)[1]):
-            cells += [describe(other), f"{rate(ours) / rate(other):,.0f}"] if other else ["", ""]
-        row(network, model, describe(ours), *cells)
+        rates = {model: sorted(map(rate, fits[network, model])) for model in BLOCK_MODELS}
+        model = min(rates, key=lambda name: np.median(rates[name]))
+        ours, cells = np.median(rates[model]), ["", "", ""]
+        if theirs := peers.get(network):
+            by_seed = ", ".join(f"{x / theirs:.3g}" for x in rates[model])
+            cells = [f"{theirs:.3g}", f"{ours / theirs:.3g}", by_seed]
+        row(network, model, f"{ours:.3g}", *cells)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,21 @@
-"""What a user waits for on the sheep network: help, the first compile, a fit, a second core."""
+"""What a user waits for: help, a fit, an answer, the first compile, a second core."""
 
+import json
 import statistics
 import tempfile
+from pathlib import Path
 
-from benchmarks.measuring import config, fit, header, rate, row, tsbm, warm_cache
+from benchmarks.measuring import (
+    LEARNING,
+    NETWORKS,
+    config,
+    fit,
+    header,
+    rate,
+    row,
+    tsbm,
+    warm_cache,
+)
 
 SHEEP = config("sheep")
 REPEATS = 3
@@ -11,7 +23,7 @@ REPEATS = 3
 
 def two_cores_against_one() -> float:
     """Timed in pairs, since a shared machine's speed drifts."""
-    flags = ("--model", "sst", "--set", "sampler.chains=2", "--set", "sampler.iterations=50000")
+    flags = ("--model", "sst", "--set", "sampler.chains=2", "--set", "sampler.iterations=20000")
     return statistics.median(
         fit(SHEEP, *flags, "--jobs", 2)[0].seconds / fit(SHEEP, *flags, "--jobs", 1)[0].seconds
         for _ in range(REPEATS)
@@ -32,11 +44,21 @@ def main() -> None:
     for model in fits[0]:
         rates = " / ".join(f"{rate(models[model]):,.0f}" for models in fits)
         row(f"Effective draws of K a CPU second, {model}", rates, "150")
-    with tempfile.TemporaryDirectory() as empty:
-        first = fit(SHEEP, NUMBA_CACHE_DIR=empty)[0].seconds
-    row("Compiling: the first fit less a later one", f"{first - costs[0].seconds:.0f} s", "45")
+    learning = fit(SHEEP, "--model", "ladder", "--model", "sst", *LEARNING)[0]
+    row("`tsbm fit` of the ladder and SST, with repeats", f"{learning.seconds:.1f} s", "10")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in NETWORKS:
+            cost = tsbm("rank", config(name), "--out", Path(folder, name), "--json")
+            converged = all(x["converged"] for x in json.loads(cost.output)["models"].values())
+            time = f"{cost.seconds:.1f} s{'' if converged else ', not converged'}"
+            row(f"`tsbm rank` on {name}", time, 12 if name == "sheep" else 45)
+        again = tsbm("rank", SHEEP, "--out", Path(folder, "sheep"))
+        row("`tsbm rank` on sheep again", f"{again.seconds:.1f} s", "")
+        cache = str(Path(folder, "cache"))
+        first = tsbm("rank", SHEEP, "--out", Path(folder, "cold"), NUMBA_CACHE_DIR=cache)
+        row("`tsbm rank` on sheep, compiling included", f"{first.seconds:.1f} s", "45")
     share = two_cores_against_one()
-    row("Two chains of 50,000 sweeps: two cores against one", f"{share:.0%}", "60%")
+    row("Two chains of 20,000 sweeps: two cores against one", f"{share:.0%}", "60%")
 
 
 if __name__ == "__main__":

@@ -3,16 +3,23 @@
 import numpy as np
 from scipy.special import expit
 
+from tsbm_cli.analysis.answer import rank_nodes
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.driver import sample
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.summaries.ranks import rank_changes
 
 WITHOUT_ORDER = ("fair coins", "settled by a coin", "partly settled", "groups meet only across")
 
 
-def play(score, meetings, rho, rng, allowed=None):
+def play(score, meetings, rho, rng, allowed=None, evenly=False):
     """Pairs meet ``meetings`` times on average, some nodes far more often than others."""
     a, b = np.triu_indices(len(score), 1)
     activity = rng.gamma(3.0, 1 / 3, len(score))
     total = rng.poisson(meetings * activity[a] * activity[b])
+    if evenly:
+        total = np.full(len(a), meetings)
     if allowed is not None:
         total *= allowed[a, b]
     chance = expit(score[a] - score[b])
@@ -33,3 +40,25 @@ def without_order(kind, n_nodes, meetings, rng):
 
 def true_ranks(score):
     return (-score).argsort().argsort() + 1
+
+
+def fit_ladder(counts, traits=None):
+    spec = ModelSpec("ladder", volume="conditioned", repeats="auto", traits=traits)
+    return sample(counts, spec, SamplerSettings(brief=True))
+
+
+def ladder_draws(counts, traits=None):
+    return fit_ladder(counts, traits).draws
+
+
+def rank_ladder(counts):
+    """The ranks that ``tsbm rank`` gives, and whether the chains converged."""
+    posterior = fit_ladder(counts)
+    return rank_nodes(counts.component, posterior.draws.position)[
+        0
+    ], posterior.convergence.converged
+
+
+def moves_between(score, later, meetings, rho, rng):
+    periods = (play(each, meetings, rho, rng, evenly=True) for each in (score, later))
+    return rank_changes(*(ladder_draws(counts).position for counts in periods), rng)

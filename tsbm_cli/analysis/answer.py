@@ -29,8 +29,7 @@ def find_answer(
     ladder, blocks = run.draws("ladder"), run.draws("sst")
     assert isinstance(ladder, LadderDraws) and isinstance(blocks, Draws)
     hierarchy = find_hierarchy(counts)
-    within = _ranks_within(counts.component, ladder.position)
-    overall = _ranks_overall(counts.component, ladder.position, within)
+    overall, within = rank_nodes(counts.component, ladder.position)
     order = np.lexsort((ladder.position.mean(axis=0), overall.mean))
     tier = np.zeros(counts.n_nodes, np.int64)
     if hierarchy.found:
@@ -70,18 +69,17 @@ def statistics(counts: Counts) -> dict[str, float]:
     }
 
 
-def _ranks_within(component: Ints, position: Floats) -> Ranks:
-    """Each node's rank among those that it can be compared with."""
-    size = np.bincount(component)
-    height = np.ptp(position) + 1
-    above = (np.cumsum(size) - size)[component]
-    mean, lower, upper = ranks(position + height * component)
-    return Ranks(mean - above, lower - above, upper - above)
+def rank_nodes(component: Ints, position: Floats) -> tuple[Ranks, Ranks]:
+    """Each node's rank among all, and among those that it can be compared with.
 
-
-def _ranks_overall(component: Ints, position: Floats, within: Ranks) -> Ranks:
-    """Only the prior places groups that never met, so an interval allows for any placing."""
+    Only the prior places groups that never met, so the first interval allows for any placing.
+    """
+    overall = ranks(position)
     if not component.any():
-        return within
-    others = len(component) - np.bincount(component)[component]
-    return Ranks(ranks(position).mean, within.lower, within.upper + others)
+        return overall, overall
+    size = np.bincount(component)
+    above = (np.cumsum(size) - size)[component]
+    mean, lower, upper = ranks(position + (np.ptp(position) + 1) * component)
+    within = Ranks(mean - above, lower - above, upper - above)
+    others = len(component) - size[component]
+    return Ranks(overall.mean, within.lower, within.upper + others), within

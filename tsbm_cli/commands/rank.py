@@ -1,5 +1,6 @@
 """``tsbm rank``: one answer."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -75,9 +76,15 @@ def _rank_one(
     traits = open_traits(config, network, source)
     tell_reading(network, traits, quiet, brief=True)
     with chain_progress(quiet) as progress:
-        run = fit_run(config, network, jobs, overwrite, progress, True, extend, traits, "rank")
+        how = progress, True, extend, traits, "rank", _load_the_rest
+        run = fit_run(config, network, jobs, overwrite, *how)
     with console.counting("Working out the answer", quiet) as progress_of_refits:
         return answered(run, jobs, progress_of_refits)
+
+
+def _load_the_rest() -> None:
+    for module in ("analysis.answer", "views.report.ranking"):
+        import_module(f"tsbm_cli.{module}")
 
 
 def _show(run: "RankedRun", as_json: bool, quiet: bool) -> None:

@@ -19,10 +19,20 @@ class _LinkedOnly(Compiler):
         codegen = self.state.targetctx.codegen()
         library = self.state.library = codegen.create_library(self.state.func_id.func_qualname)
         library._codegen = _WithoutEnvironments(codegen)
+        optimise = library._optimize_functions
+        library._optimize_functions = lambda module: optimise(_Definitions(module, codegen))
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
         library.get_pointer_to_function = lambda name: 0
         return super().define_pipelines()
+
+
+class _Definitions:
+    """A module's own functions. Numba would set up its passes for each one that they call too."""
+
+    def __init__(self, module: Any, codegen: Any) -> None:
+        module.data_layout = codegen._data_layout
+        self.functions = [function for function in module.functions if not function.is_declaration]
 
 
 class _WithoutEnvironments:

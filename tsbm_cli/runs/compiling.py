@@ -16,8 +16,11 @@ Wait = Callable[[Callable[[], None]], None]
 
 
 @contextmanager
-def compiling_aside(config: FitConfig, jobs: int) -> Iterator[Wait]:
-    """If the process fails, the sampler is simply compiled here when it is needed."""
+def compiling_aside(config: FitConfig, jobs: int, meanwhile: Callable[[], None]) -> Iterator[Wait]:
+    """``meanwhile`` is more to do while waiting.
+
+    If the process fails, the sampler is simply compiled here when it is needed.
+    """
     process = _start(config, jobs)
 
     def wait(tick: Callable[[], None]) -> None:
@@ -28,6 +31,7 @@ def compiling_aside(config: FitConfig, jobs: int) -> Iterator[Wait]:
         tick()
         minimum_vi.compile_race()
         convergence.load()
+        meanwhile()
         while process.poll() is None:
             tick()
             with suppress(subprocess.TimeoutExpired):

@@ -13,7 +13,7 @@ from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
-from tsbm_cli.runs.compiling import compiling_aside
+from tsbm_cli.runs.compiling import Wait, compiling_aside
 from tsbm_cli.runs.draw_tables import write_draws
 from tsbm_cli.runs.files import read_json, reading, remove, write_json
 from tsbm_cli.runs.lock import locked
@@ -37,8 +37,12 @@ def fit_run(
     extend: int | None = None,
     traits: TraitDesign | None = None,
     command: str = "fit",
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> Run:
-    """A finished run is refused, unless it is to be overwritten, extended, or reused as it is."""
+    """A finished run is refused, unless it is to be overwritten, extended, or reused as it is.
+
+    ``meanwhile`` is called if the fit has to wait for the compiler.
+    """
     folder = config.output_path
     if extend and overwrite:
         raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
@@ -70,7 +74,9 @@ def fit_run(
             if extend:
                 manifest = _begin_extension(folder, manifest, extend)
         if not manifest.finished:
-            _complete(folder, manifest, network, traits, jobs, progress or (lambda sampling: None))
+            with compiling_aside(config, jobs, meanwhile) as wait:
+                progress = progress or (lambda sampling: None)
+                _complete(folder, manifest, network, traits, jobs, progress, wait)
         return load_run(folder)
 
 
@@ -170,6 +176,7 @@ def _complete(
     traits: TraitDesign | None,
     jobs: int,
     progress: Progress,
+    wait: Wait,
 ) -> None:
     # Until the old fits are gone and the data stored, the status says so: a crash in between
     # cannot leave old draws under a new config.
@@ -181,15 +188,14 @@ def _complete(
         manifest = replace(manifest, status="running")
         write_manifest(folder, manifest)
     folders.remove_derived(folder)
-    with compiling_aside(manifest.config, jobs) as wait:
-        for model in manifest.config.models:
-            target = manifest.extension.targets[model] if manifest.extension else None
-            if _iterations_stored(folder / model) < (target or 1):
-                sampling, checkpoints = _resume(folder / model, manifest.config, network, traits)
-                if sampling.spec.has_blocks:
-                    wait(partial(progress, sampling))
-                _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
-            remove(folder / model / CHECKPOINT)
+    for model in manifest.config.models:
+        target = manifest.extension.targets[model] if manifest.extension else None
+        if _iterations_stored(folder / model) < (target or 1):
+            sampling, checkpoints = _resume(folder / model, manifest.config, network, traits)
+            if sampling.spec.has_blocks:
+                wait(partial(progress, sampling))
+            _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
+        remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
 
 

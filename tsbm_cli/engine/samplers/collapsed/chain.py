@@ -11,7 +11,7 @@ from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch, Snapshot
 from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
 from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
-from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix
+from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix, once_tuned
 from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
 from tsbm_cli.engine.samplers.collapsed.weighing import trade_likelihoods, weigh_partition
 from tsbm_cli.engine.samplers.starts import starting_repeats
@@ -180,11 +180,9 @@ class CollapsedChain:
         self._follow(snapshot)
 
     def _follow(self, plan: Snapshot) -> None:
-        usual = self._usual_mix
-        if "split_boost" in plan:
-            self.mix = usual._replace(split_merges=usual.split_merges * float(plan["split_boost"]))
+        if "struggling" in plan:
+            self.mix = once_tuned(self._usual_mix, bool(plan["struggling"]))
         if "visits" in plan:
-            self.mix = self.mix._replace(collapsed_scans=MAX_VISITS)
             self.nodes.visits[:] = plan["visits"] / MAX_VISITS
         if "atlas" in plan:
             self.atlas = Atlas.from_arrays(plan)

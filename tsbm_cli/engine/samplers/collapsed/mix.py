@@ -44,6 +44,16 @@ def before_tuning(mix: Mix) -> Mix:
     )
 
 
+def once_tuned(mix: Mix, struggling: bool) -> Mix:
+    """Refits and rounds of the order pay only where chains are slow to mix."""
+    if not mix.collapsed_scans:
+        return mix
+    mix = mix._replace(collapsed_scans=MAX_VISITS)
+    if struggling:
+        return mix._replace(split_merges=2 * mix.split_merges)
+    return mix._replace(refit_share=mix.refit_share / 3, order_rounds=(mix.order_rounds + 1) // 2)
+
+
 def sweep_cost(counts: Counts) -> float:
     """A rough cost of a sweep in microseconds, from counts alone."""
     update = 3.0 + 0.02 * _likely_blocks(counts) ** 2

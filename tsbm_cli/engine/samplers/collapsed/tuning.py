@@ -1,5 +1,5 @@
-"""What burn-in decides for a model's chains: how often each node is updated, how much split-merge
-a sweep has, and whether they need an atlas. The plan is frozen before any draw is kept."""
+"""What burn-in decides for a model's chains: how often each node is updated, the mix of
+moves, and whether they need an atlas. The plan is frozen before any draw is kept."""
 
 from collections.abc import Callable, Sequence
 
@@ -31,12 +31,10 @@ def make_plan(
     rng: Generator,
 ) -> Snapshot:
     """``plan`` is the one so far. ``struggling`` means that the chains are far from converging."""
+    plan = plan | {"struggling": np.array(struggling)}
     if counts.n_nodes > SMALL:
-        return {"split_boost": np.array(1.0)}
-    plan = plan | {
-        "visits": _visits(histories),
-        "split_boost": np.array(2.0 if struggling else 1.0),
-    }
+        return plan
+    plan |= {"visits": _visits(histories)}
     if not (struggling or _may_be_stuck(counts, histories)):
         return plan
     earlier = [plan["atlas"]] if "atlas" in plan else []

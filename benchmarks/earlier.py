@@ -1,0 +1,77 @@
+"""Wall times against an earlier commit's, in one run. Needs the git history."""
+
+import argparse
+import io
+import json
+import subprocess
+import tarfile
+import tempfile
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from benchmarks.measuring import NETWORKS, ROOT, config, fit, header, row, tsbm
+from benchmarks.scale import write_network
+from tsbm_cli.networks.datasets import find_dataset
+
+COMMIT = "a4c16dd"
+
+
+def kfold(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    tsbm("fit", config("sheep"), "--out", folder / "sheep", **code)
+    cost = tsbm("loo", folder / "sheep", "--kfold", 10, "--json", **code)
+    stuck = sum(x["unconverged_refits"] for x in json.loads(cost.output)["models"].values())
+    return cost.seconds, f"{stuck} unconverged"
+
+
+def defaults(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    fits = [fit(config(name), **code) for name in NETWORKS]
+    stuck = sum(not summary["converged"] for _, models in fits for summary in models.values())
+    return sum(cost.seconds for cost, _ in fits), f"{stuck} unconverged"
+
+
+def grid(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    size = f"grid.replicates={options.replicates}"
+    cost = tsbm("simulate", "--grid", "--set", size, "--out", folder / "grid", **code)
+    converged = pq.read_table(folder / "grid" / "results.parquet")["converged"].to_pylist()
+    return cost.seconds, f"{converged.count(False)} of {len(converged):,} unconverged"
+
+
+def large(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    cost, models = fit(write_network(100_000, folder)[0], "--model", "sst", **code)
+    star = "" if models["sst"]["converged"] else ", unconverged"
+    return cost.seconds, f"{cost.megabytes:,.0f} MB{star}"
+
+
+CASES = {case.__name__: case for case in (kfold, defaults, grid, large)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--commit", default=COMMIT)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
+    parser.add_argument("--replicates", type=int, default=5, help="of the grid")
+    options = parser.parse_args()
+    archive = subprocess.check_output(["git", "archive", options.commit, "tsbm_cli"], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as earlier:
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(earlier, filter="data")
+        # The earlier code looks for the datasets beside itself.
+        data = {"TSBM_DATA": str(find_dataset("sheep").parent)}
+        codes = [
+            {"PYTHONPATH": str(path), "PYTHONSAFEPATH": "1"} | data for path in (earlier, ROOT)
+        ]
+        for code in codes:
+            fit(config("demo"), **code)
+        header("What", f"At {options.commit}", "Now", "Ratio")
+        for name in options.cases:
+            found = []
+            for code in codes:
+                with tempfile.TemporaryDirectory() as folder:
+                    found.append(CASES[name](Path(folder), code, options))
+            cells = (f"{seconds:.0f} s, {note}" for seconds, note in found)
+            row(name, *cells, f"{found[1][0] / found[0][0]:.2f}")
+
+
+if __name__ == "__main__":
+    main()
