@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 import tsbm_cli
-from tests.helpers import ROOT, tsbm
+from tests.helpers import ROOT, tsbm, tsbm_json
 from tsbm_cli.analysis.comparing import psis_comparison
 
 
@@ -26,15 +26,24 @@ def run_python(page):
 def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").mkdir()
-    data = shutil.copy(ROOT / "data" / "demo.csv", tmp_path / "data" / "demo.csv")
+    shutil.copy(ROOT / "data" / "demo.csv", tmp_path / "data" / "demo.csv")
     commands = [shlex.split(block) for block in fenced("tutorial.md", "sh")]
     assert {words[0] for words in commands} == {"tsbm"}
-    assert [words[1] for words in commands] == ["check", "fit", "fit", "loo", "report", "predict"]
+    assert [words[1] for words in commands] == [
+        *("example", "check", "rank", "rank", "rank"),
+        *("fit", "loo", "report", "predict"),
+    ]
     seen = "".join(tsbm(*words[1:]).stdout for words in commands)
-    seen += data.read_text()
+    seen += (tmp_path / "fights.csv").read_text()
     for line in "".join(fenced("tutorial.md", "text")).splitlines():
         assert line in seen
     assert (tmp_path / "runs" / "tutorial" / "report.html").exists()
+
+    series = tsbm_json(*commands[3][1:])
+    largest = sorted(series["moves"], key=lambda move: abs(move["change"]))[-2:]
+    assert sorted(round(move["change"] / 10) for move in largest) == [-1, 1]
+    mass, sex = tsbm_json(*commands[4][1:])["traits"]
+    assert 0 < mass["lower"] < 0.3 < mass["upper"] and sex["lower"] < 0 < sex["upper"]
 
     run = tsbm_cli.load_run("runs/tutorial")
     with (ROOT / "data" / "demo_truth.csv").open() as file:
@@ -48,7 +57,13 @@ def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
     assert run_python("tutorial.md")["p_above"] == pytest.approx(pair["models"]["sst"]["p_above"])
 
 
-def test_the_python_page_runs(capsys):
-    run = run_python("python.md")["run"]
-    chances = tsbm_cli.predict(run, "Ada", "Bo")["models"]["sst"]
-    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(chances["p_above"])
+def test_the_python_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tsbm("example")
+    names = run_python("python.md")
+    assert names["run"].to_json()["hierarchy"]["found"]
+    assert names["comparison"] == tsbm_json("loo", names["run"].path)
+    assert names["page"].is_file() and (tmp_path / "ranks.pdf").is_file()
+    assert "score[Alder]" in names["table"].index
+    chances = tsbm_cli.predict(names["fitted"], "Ada", "Bo")["models"]["sst"]
+    assert names["p_above"] == pytest.approx(chances["p_above"])

@@ -83,16 +83,13 @@ def log_dyad_factors(totals: Totals, log_odds: float) -> float:
 
 @inline
 def expected_tables(weight: float, count: int) -> float:
-    """sum_{t < count} w / (w + t), with the later terms by the trapezoidal rule's series."""
-    total, done = 1.0, 1
-    while done < min(count, 4):
-        total += weight / (weight + done)
-        done += 1
-    if done == count:
+    """sum_{t < count} w / (w + t), to 1%: beyond the second, the terms are taken as an integral."""
+    if count == 1:
+        return 1.0
+    total = 1.0 + weight / (weight + 1.0)
+    if count == 2:
         return total
-    first, last = 1.0 / (weight + done), 1.0 / (weight + count)
-    ends = (first - last) * (0.5 + (first + last) / 12.0)
-    return total + weight * (math.log1p((count - done) * first) + ends)
+    return total + weight * math.log(1.0 + (count - 2) / (weight + 1.5))
 
 
 @kernel

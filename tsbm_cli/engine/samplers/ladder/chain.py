@@ -31,7 +31,7 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
         parameter_draws=1,
         stretches=2,
         effect_shifts=2 if dense else 1,
-        repeat_steps=2 * spec.learns_repeats,
+        repeat_steps=int(spec.learns_repeats),
     )
 
 

@@ -49,7 +49,10 @@ def of_edges(contests: Contests, score: Floats, phi: float, n_edges: int) -> flo
 
 @kernel
 def add_gradient(contests: Contests, score: Floats, phi: float, gradient: Floats) -> None:
-    """An edge pulls its ends apart by (1 - p) times its expected number of fresh contests."""
+    """An edge pulls its ends apart by (1 - p) times its expected number of fresh contests.
+
+    It need not be exact, since trajectories are accepted by their exact energy.
+    """
     for edge in range(len(contests.edges)):
         i, j, count = contests.edges[edge, 0], contests.edges[edge, 1], contests.edges[edge, 2]
         if score[i] - score[j] < _CERTAIN:

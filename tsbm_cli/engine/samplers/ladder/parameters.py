@@ -90,10 +90,15 @@ def update_repeats(
     contests: Contests, ladder: Ladder, scores: Scores, tuning: Tuning, steps: int, rng: Generator
 ) -> None:
     """Metropolis steps on the log-odds of rho. Only the repeated edges depend on it."""
+    # Where most edges are repeated, it is cheaper to take them all, as their sum is known.
+    every = 4 * contests.n_repeated > len(contests.edges)
+    n_edges = len(contests.edges) if every else contests.n_repeated
     start = edges = density = 0.0
     for step in range(steps + 1):  # the first only measures the present state
         offer = ladder.repeat_log_odds + (tuning.width[REPEATS] * _step(rng) if step else 0.0)
-        offered = likelihood.of_edges(contests, scores.score, math.exp(-offer), contests.n_repeated)
+        offered = ladder.log_likelihood
+        if step or not every:
+            offered = likelihood.of_edges(contests, scores.score, math.exp(-offer), n_edges)
         rest = repeats.log_dyad_factors(contests.totals, offer) + repeats.log_prior(offer)
         if step == 0:
             start = offered

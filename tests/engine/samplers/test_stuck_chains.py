@@ -1,0 +1,76 @@
+"""A shallow ladder with many meetings, on whose cuts small moves get stuck."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.special import expit, gammaln, log_expit, softmax
+
+from tests.helpers import assert_same_draws
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.driver import Sampling, Stopped, sample
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+N_NODES = 9
+SCORE = np.linspace(3, 0, N_NODES)
+WINS = np.triu(np.random.default_rng(4).binomial(350, expit(SCORE[:, None] - SCORE)), 1)
+WINS += np.triu(350 - WINS, 1).T
+COUNTS = Counts.from_matrix(WINS)
+
+
+def log_posterior(block):
+    """Of one cut under conditioned SST, with the log increments integrated by Laplace's method."""
+    sizes, gap = np.bincount(block), block - block[:, None]
+    prior = len(sizes) * np.log(0.5) + gammaln(sizes + 1).sum() - np.log(sizes.cumsum()).sum()
+
+    def loss(log_delta):
+        psi = np.sign(gap) * np.r_[0, np.exp(log_delta).cumsum()][abs(gap)]
+        half_normal = np.log(4 / np.sqrt(2 * np.pi)) - 2 * np.exp(2 * log_delta) + log_delta
+        return -np.sum(WINS * log_expit(psi)) - half_normal.sum()
+
+    best = minimize(loss, np.full(len(sizes) - 1, -0.7))
+    steps = 0.01 * np.eye(len(best.x))
+    corners = list(itertools.product((1, -1), repeat=2))
+    curvature = [
+        [sum(s * t * loss(best.x + s * u + t * v) for s, t in corners) / 4e-4 for v in steps]
+        for u in steps
+    ]
+    return prior - best.fun - np.linalg.slogdet(np.divide(curvature, 2 * np.pi))[1] / 2
+
+
+def test_every_seed_agrees_with_the_sum_over_all_cuts():
+    cuts = [np.cumsum([0, *opens]) for opens in itertools.product((0, 1), repeat=N_NODES - 1)][1:]
+    mean = softmax(list(map(log_posterior, cuts))) @ [cut.max() + 1 for cut in cuts]
+    for seed in range(1, 7):
+        found = sample(COUNTS, ModelSpec("sst", volume="conditioned"), SamplerSettings(seed=seed))
+        assert found.convergence.converged
+        assert found.draws.n_blocks.mean() == pytest.approx(mean, abs=0.1)
+
+
+@pytest.mark.parametrize("repeats", [0.0, "auto"])
+def test_a_run_that_jumps_repeats_itself_however_it_is_stopped(repeats):
+    problem = COUNTS, ModelSpec("sst", repeats=repeats), SamplerSettings(iterations=1500, seed=2)
+    whole = Sampling(*problem)
+    draws = whole.run(jobs=2).draws
+    assert "atlas" in whole.plan
+    saved = None
+    for sweeps in (30, 400):
+        sampling = Sampling(*problem)
+        if saved:
+            sampling.restore(saved)
+        advance = sampling._advance
+
+        def stop_early(number, goal, sampling=sampling, advance=advance, sweeps=sweeps):
+            if sampling.histories[number].sweeps >= sweeps:
+                raise Stopped
+            return advance(number, min(goal, sweeps + number))
+
+        sampling._advance = stop_early
+        with pytest.raises(Stopped):
+            sampling.run(jobs=1)
+        saved = dict(sampling.arrays())
+    resumed = Sampling(*problem)
+    resumed.restore(saved)
+    assert_same_draws(resumed.run(jobs=1).draws, draws)
