@@ -47,7 +47,7 @@ def find_answer(
         "nodes": [nodes[node] for node in listed],
         "components": members(labels, counts.component, listed),
         "statistics": statistics(counts) | {"reliability": reliability(ladder.position, order)},
-        "shape": find_shape(run, jobs, progress) if hierarchy.found else None,
+        "shape": find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None,
         **trait_effects(run, ladder),
         "checks": checks_json(checks),
         "rarely_seen": [labels[node] for node in rare],

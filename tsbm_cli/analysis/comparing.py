@@ -135,6 +135,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) 
             cycles=None,
             violation_rate=None,
             converged=run.summary(model)["converged"],
+            has_traits=run.spec(model).traits is not None,
         )
         entries.append(_with_tiers(entry, run) if run.spec(model).has_blocks else entry)
     first = fits[0][0]

@@ -27,6 +27,7 @@ class Entry:
     violation_rate: float | None  # the share of wins between tiers that go to the lower one
     converged: bool  # the run's own fit
     community_share: float | None = None  # set if its tiers are largely communities
+    has_traits: bool = False
 
     @property
     def ordered(self) -> bool:

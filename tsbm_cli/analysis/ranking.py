@@ -63,7 +63,8 @@ def rank_config(
     )
     if "output" in overrides or any(s.partition("=")[0].strip() == "output" for s in settings):
         return config
-    # A config's own output is where fit writes.
+    # A config's own output is where fit writes, and --traits adds a run to the plain one.
+    suffix += "-traits" * ("data.traits.path" in overrides)
     return config.model_copy(update={"output": _beside(config.output_path, suffix)})
 
 

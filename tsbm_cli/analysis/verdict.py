@@ -49,6 +49,7 @@ def decide(comparison: Comparison) -> Verdict:
     if comparison.hierarchy.found:
         if n_tiers >= _DISTANCES_NEED and (beats({"sst"}, {"wst"}) or beats({"wst"}, {"sst"})):
             distance = "matters" if "wst" in beaten else "is_not_all"
-        if beats(ordered, {"ladder"}) or beats({"ladder"}, blocks):
+        fair = not any(entry.has_traits for entry in comparison.entries)  # blocks never see them
+        if fair and (beats(ordered, {"ladder"}) or beats({"ladder"}, blocks)):
             shape = "tiers" if "ladder" in beaten else "ladder"
     return Verdict(ahead, behind, order, distance, shape)

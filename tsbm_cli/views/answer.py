@@ -34,7 +34,8 @@ def hierarchy_of(answer: Answer) -> Hierarchy:
 def shape_sentence(run: RankedRun) -> str:
     shape, n_tiers = run.answer["shape"], len(run.answer["tiers"])
     if shape is None:
-        return ""
+        found = run.answer["hierarchy"]["found"]
+        return "Only the ladder sees the traits, so it is not compared with tiers here." * found
     if n_tiers == 1 and shape["better"] != "tiers":
         return "The order is too gradual or too uncertain to cut into tiers."
     if shape["better"] == "tiers":
