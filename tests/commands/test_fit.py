@@ -58,7 +58,7 @@ def test_edge_cases_fit_with_finite_output(case, volume, capsys):
     for model in MODELS:
         for path in (run.path / model).glob("*.parquet"):
             for name, values in columns(path).items():
-                if name in absent:
+                if name in absent or (name == "tau0" and model != "sst"):
                     assert set(values) == {None}
                 elif name != "node":
                     assert np.isfinite(values).all(), (path, name)
@@ -154,7 +154,7 @@ def test_the_folder_has_the_documented_files_and_columns(fitted):
     }
     others = {"run.json"}
     for model in MODELS:
-        tables[f"{model}/draws"] = "chain draw n_blocks log_likelihood sweep"
+        tables[f"{model}/draws"] = "chain draw n_blocks log_likelihood sweep repeats tau0"
         tables[f"{model}/node_draws"] = "chain draw node block eta"
         tables[f"{model}/block_draws"] = "chain draw block_from block_to rate kappa psi"
         others |= {f"{model}/summary.json", f"{model}/chains.npz"}
@@ -162,7 +162,7 @@ def test_the_folder_has_the_documented_files_and_columns(fitted):
     for name, expected in tables.items():
         assert pq.read_schema(folder / f"{name}.parquet").names == expected.split()
     manifest = json.loads((folder / "run.json").read_text())
-    assert (manifest["format_version"], manifest["status"]) == (1, "finished")
+    assert (manifest["format_version"], manifest["status"]) == (2, "finished")
     assert manifest["tsbm_version"] == tsbm_cli.__version__
     assert manifest["config"]["prior"]["tau0"] == 0.5
     assert re.fullmatch("[0-9a-f]{64}", manifest["data_checksum"])

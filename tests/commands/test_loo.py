@@ -2,7 +2,6 @@ import os
 import shutil
 import signal
 import subprocess
-from functools import partial
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -11,8 +10,8 @@ import pytest
 from tests.commands.small_runs import LABELS, cycle, fit, ladder
 from tests.helpers import TSBM, tsbm, tsbm_json
 from tsbm_cli import load_run
+from tsbm_cli.analysis import comparing
 from tsbm_cli.engine.predictive import dyads
-from tsbm_cli.runs import comparing
 from tsbm_cli.views.comparison import comparison_table
 
 MODELS = ["sst", "wst", "dcsbm"]
@@ -23,7 +22,7 @@ def fitted(tmp_path_factory):
     folder = tmp_path_factory.mktemp("loo")
     fit(folder / "ladder", ladder(), iterations=300)
     fit(folder / "directions", ladder(), volume="conditioned")
-    fit(folder / "cycle", cycle(), iterations=300)
+    fit(folder / "cycle", cycle(), iterations="auto")
     return folder
 
 
@@ -55,7 +54,7 @@ def test_json_agrees_with_the_stored_scores_and_numba_is_not_imported(runs):
         assert score["se_diff"] == pytest.approx(np.sqrt(35 * gap.var(ddof=1)))
         assert score["n_high_k"] == sum(k > score["k_threshold"] for k in table["pareto_k"])
     done = tsbm("loo", run, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
-    assert " arviz_stats" in done.stderr
+    assert " pyarrow" in done.stderr
     assert " numba" not in done.stderr
     assert max(map(len, done.stdout.splitlines())) <= 80
 
@@ -135,7 +134,9 @@ def test_damaged_scores_are_recomputed_and_damaged_draws_refused(runs):
 
 @pytest.mark.parametrize("folds", [None, 2])
 def test_a_subsample_is_declared(runs, monkeypatch, folds):
-    monkeypatch.setattr(comparing, "choose_dyads", partial(dyads.choose_dyads, at_most=20))
+    monkeypatch.setattr(
+        comparing, "choose_dyads", lambda *given: dyads.choose_dyads(*given[:3], 20)
+    )
     result = comparing.compare_runs([load_run(runs / "ladder")], folds=folds)
     assert "stratified subsample of 20 dyads" in comparison_table(result).note
     assert 0 < result.best.score.subsample_se < result.best.score.se

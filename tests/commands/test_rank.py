@@ -90,7 +90,7 @@ def test_changed_data_never_get_the_old_answer(ranked, tmp_path):
     [
         ([[0, 1], [0, 0]], "too_few_data", 2),
         ([[0, 40], [3, 0]], "too_few_data", 0),
-        ([[0, 5, 0], [0, 0, 5], [5, 0, 0]], "too_few_data", 0),
+        ([[0, 5, 0], [0, 0, 5], [5, 0, 0]], "none", 0),
         (np.full((6, 6), 9), "none", 0),
     ],
     ids=["one interaction", "two nodes", "cycle", "even"],

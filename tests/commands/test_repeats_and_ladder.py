@@ -5,7 +5,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import tsbm_cli
+from tests.analysis.herds import ladder_draws
 from tests.helpers import assert_same_draws, tsbm, tsbm_json
+from tsbm_cli.engine.model.generators import Design, simulate
 
 LEARNING = ("--set", "repeats=auto", "--set", "prior.tau0=auto", "--set", "volume=conditioned")
 WINS = np.array([[0, 9, 4, 0], [1, 0, 7, 3], [0, 0, 0, 6], [2, 0, 0, 0]])
@@ -29,12 +31,20 @@ def fitted(herd):
 def test_the_summary_says_what_the_interactions_are_worth(fitted, herd):
     run, printed = fitted
     rho = run.summary("ladder")["repeats"]
-    assert rho["lower"] < 0.5 < rho["upper"]
+    assert 0 < rho["lower"] < rho["mean"] < rho["upper"] < 1
     assert len(run.network.counts.count) < rho["fresh_contests"] < run.network.n_interactions
     assert f"worth about {round(rho['fresh_contests'])} fresh contests" in printed
     truth = np.genfromtxt(herd / "truth.csv", delimiter=",", names=True)["rank"]
     by_label = {node["node"]: node["rank"] for node in run.summary("ladder")["nodes"]}
     assert np.corrcoef(truth, [by_label[label] for label in sorted(by_label)])[0, 1] > 0.8
+
+
+def test_the_intervals_of_rho_hold_the_simulated_value():
+    design = Design("ladder", 12, 1, 5.0, 0.0, spread=3.0, repeats=0.5)
+    below = np.array(
+        [np.mean(ladder_draws(simulate(design, k)[0]).repeats < 0.5) for k in range(16)]
+    )
+    assert np.sum(abs(below - 0.5) < 0.475) >= 14 and 0.3 < below.mean() < 0.7
 
 
 def test_the_stored_columns(fitted):

@@ -160,7 +160,7 @@ def test_one_block_under_one_model_on_directions_alone(tmp_path):
     assert list(wst["checks"]) == ["two_way", "transitivity"]
     assert wst["checks"]["transitivity"]["observed"] is None
     assert wst["agreement"] == {"davids_score": None, "bradley_terry": None}
-    for phrase in ("no clear hierarchy", "only model", "only the directions are checked"):
+    for phrase in ("no sign of a hierarchy", "only model", "only the directions are checked"):
         assert phrase in words(run)
     assert not re.search(r"\b(nan|None)\b", words(run))
 
@@ -168,7 +168,7 @@ def test_one_block_under_one_model_on_directions_alone(tmp_path):
 def test_an_unconverged_run_says_so_first(tmp_path):
     run = fit(tmp_path, [("a", "b", 3), ("c", "d", 1)], "--model", "sst", iterations=4)
     assert "did not converge" in tsbm("report", run).stderr
-    assert "(not converged)" in words(run)[:200]
+    assert 0 < words(run).find("(not converged)") < words(run).find("Under SST")
     assert "--extend" in words(run)
 
 

@@ -81,7 +81,7 @@ def test_a_groups_name_is_text_and_a_cluster_can_fit_it(tmp_path):
 
     names = ["../../escape", "CON", "con"]
     data = write(tmp_path / "log.csv", *(log(SCORE[:4], "2021-03-15", name) for name in names))
-    local = {"host": "127.0.0.1", "dashboard_address": None}
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
         how = {"out": tmp_path / "a" / "run", "scheduler": cluster.scheduler_address}
         found = tsbm_cli.rank(pd.read_csv(data), by="site", **how)

@@ -118,7 +118,7 @@ def test_set_replaces_one_source_of_data_with_the_other(load):
         ),
         (DATA + "seed: 3", "unknown key seed. Did you mean sampler.seed?"),
         (DATA + "volume: poison", "Did you mean poisson?"),
-        (DATA + "prior: {tau0: -1}", "prior.tau0 is '-1', but should be greater than"),
+        (DATA + "prior: {tau0: -1}", "prior.tau0 is -1, but should be greater than"),
         (DATA + "prior: {tau0: nan}", "prior.tau0 is nan"),
         (DATA + "sampler: {chains: 2.5}", "sampler.chains is 2.5, but should be a whole number"),
         (DATA + "sampler: {iterations: 9, burn_in: 9}", "burn_in (9) must be below iterations"),

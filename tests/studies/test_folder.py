@@ -49,7 +49,7 @@ def test_a_newer_or_damaged_study_is_refused_with_the_cause(folder):
     (folder / "results.parquet").write_text("cut short")
     with pytest.raises(InputError, match=r"results\.parquet.*again to rebuild"):
         load_study(folder)
-    edit_manifest(folder, lambda manifest: manifest.update(format_version=2))
+    edit_manifest(folder, lambda manifest: manifest.update(format_version=3))
     assert "Upgrade tsbm" in tsbm("report", folder, status=2).stderr
     (folder / "study.json").write_text("{")
     with pytest.raises(InputError, match=r"study\.json.*damaged"):

@@ -26,11 +26,10 @@ def compiling_aside(config: FitConfig, jobs: int, meanwhile: Callable[[], None])
     def wait(tick: Callable[[], None]) -> None:
         if process is None or process.returncode is not None:
             return
-        from tsbm_cli.engine.summaries import convergence, minimum_vi
+        from tsbm_cli.engine.summaries import minimum_vi
 
         tick()
         minimum_vi.compile_race()
-        convergence.load()
         meanwhile()
         while process.poll() is None:
             tick()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.engine.predictive.made_draws import made_draws
+from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.predictive.pairs import pair_chances
 
 
@@ -11,6 +12,7 @@ def test_chances_average_over_partitions():
     draws = made_draws(
         [[0, 1]] * 50 + [[0, 0]] * 30 + [[1, 0]] * 20, [steep] * 50 + [[[0]]] * 30 + [mild] * 20
     )
-    forward, backward = np.transpose(pair_chances(draws, np.array([0, 1]), np.array([1, 0])))
+    pairs = Dyads(*np.array([[0, 1], [1, 0], [0, 0], [0, 0]]))
+    forward, backward = np.transpose(pair_chances(draws, pairs))
     assert forward == pytest.approx([0.65, 0.25, 0.9, 0.5, 0.3, 0.2])
     assert backward == pytest.approx([0.35, 0.1, 0.75, 0.2, 0.3, 0.5])

@@ -99,6 +99,6 @@ def test_any_network_and_prior_gives_finite_draws_with_the_right_likelihood(
         eta, kappa = draws.eta[last], draws.matrix(draws.kappa, last)
         assert np.isfinite(draws.eta).all() and np.isfinite(draws.kappa).all()
     assert np.isfinite(draws.psi).all() and np.isfinite(draws.log_likelihood).all()
-    state = joint.Parameters(draws.block[last], eta, kappa, draws.matrix(draws.psi, last))
+    state = joint.Parameters(draws.block[last], eta, kappa, draws.matrix(draws.psi, last), 1.0, 0.0)
     expected = joint.log_likelihood(spec, counts, state)
     assert draws.log_likelihood[last] == pytest.approx(expected, rel=1e-6, abs=1e-4)

@@ -15,12 +15,15 @@ COUNTS, TRUTH = simulate(Design("sst", 2000, 5, kappa=0.02, psi=10.0, kappa_cv=0
 @pytest.mark.parametrize(
     "spec", [ModelSpec("sst"), ModelSpec("wst", volume="conditioned"), ModelSpec("dcsbm")], ids=str
 )
-def test_every_chain_starts_at_the_planted_tiers(spec):
-    draws = sample(COUNTS, spec, SamplerSettings(iterations=1)).draws
-    for block in draws.block:
+def test_the_chains_start_apart_and_all_find_the_planted_tiers(spec):
+    def is_planted(block):
         large = np.flatnonzero(np.bincount(block) > 50)
-        assert len(large) == 5
-        assert (block == large[TRUTH.block]).mean() > 0.85
+        return len(large) == 5 and (block == large[TRUTH.block]).mean() > 0.85
+
+    draws = sample(COUNTS, spec, SamplerSettings(iterations=200, burn_in=0, thin=1)).draws
+    first = draws.block[draws.sweep == 1]
+    assert is_planted(first[0]) and len(set(draws.n_blocks[draws.sweep == 1])) > 1
+    assert all(map(is_planted, draws.block[draws.sweep == 200]))
 
 
 @pytest.mark.parametrize("volume", ["poisson", "conditioned"])

@@ -1,12 +1,10 @@
 import itertools
-import math
 
 import numpy as np
 import pytest
 
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import minimum_vi
-from tsbm_cli.engine.summaries.convergence import diagnose
 from tsbm_cli.engine.summaries.partition import (
     distances,
     rank_by_strength,
@@ -70,15 +68,3 @@ def test_tiers_are_similar_only_when_volume_alone_tells_them_apart():
     assert similar_tiers(np.array([[80, 5, 90], [5, 80, 9], [10, 1, 40]])) == [(0, 1)]
     assert similar_tiers(np.array([[80, 30, 90], [0, 80, 9], [10, 1, 40]])) == []
     assert similar_tiers(np.array([[40, 40, 90], [40, 40, 90], [10, 10, 40]])) == []
-
-
-def test_convergence_of_constant_short_stuck_and_healthy_traces():
-    noise = np.random.default_rng(0).normal(size=(4, 1000))
-    assert diagnose({"k": np.full((4, 500), 3.0), "fit": noise}).converged
-    assert diagnose({"fit": noise[:1]}).converged
-    assert diagnose({"k": np.tile([2.0, 3.0, 3.0, 2.0], (4, 250))}).converged
-    stuck = diagnose({"k": np.repeat([[3.0], [3.0], [4.0], [3.0]], 500, axis=1)})
-    assert stuck.rhat["k"] == math.inf and not stuck.converged
-    assert not diagnose({"fit": noise + np.arange(4)[:, None]}).converged
-    assert not diagnose({"fit": noise[:, :50]}).converged
-    assert not diagnose({"fit": noise[:, :3]}).converged

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
 from tsbm_cli.engine.arrays import Ints
@@ -30,6 +29,8 @@ def least_agony(counts: Counts) -> Ranking:
     Its dual is solved, which has a row a node and not a row an edge: the largest total
     flow with 0 <= flow_ij <= (n + 1) A_ij in which no node gains more than one unit.
     """
+    from scipy.optimize import linprog  # slow to load
+
     n_nodes, n_edges = counts.n_nodes, len(counts.count)
     if n_edges == 0:
         return Ranking(0, np.zeros(n_nodes, dtype=np.int64))

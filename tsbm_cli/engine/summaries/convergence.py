@@ -1,12 +1,16 @@
-"""Whether the chains agree: rank-normalised R-hat and bulk ESS (Vehtari et al. 2021)."""
+"""Whether the chains agree: rank-normalised R-hat and bulk ESS (Vehtari et al. 2021).
+
+The tests hold both to ArviZ's, whose import would take longer than a small fit.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.summaries.scores import mid_ranks
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
@@ -48,26 +52,52 @@ def slowest_columns(traces: Floats, at_most: int = 4) -> Floats:
     return traces[..., np.argsort(slowness)[-at_most:]]
 
 
-def load() -> Any:
-    """The library, which takes a second to import."""
-    from arviz_stats.base import array_stats
-
-    return array_stats
-
-
 def _rhat_and_ess(trace: Floats) -> tuple[float, float]:
-    array_stats = load()
     n_chains, n_draws = trace.shape
-    if n_draws < _MIN_DRAWS:
+    if n_draws < _MIN_DRAWS or np.isnan(trace).any():
         return math.nan, math.nan
     if np.ptp(trace) == 0:
         return 1.0, float(trace.size)
     if not np.ptp(trace, axis=1).any():
         return math.inf, float(n_chains)
     # R-hat needs two chains, so a lone one is compared with itself.
-    halves = trace if n_chains > 1 else trace[:, n_draws % 2 :].reshape(2, -1)
+    parts = _halved(trace if n_chains > 1 else trace[:, n_draws % 2 :].reshape(2, -1))
     with np.errstate(divide="ignore", invalid="ignore"):
-        rhat = float(array_stats.rhat(halves, method="rank"))
-        if math.isnan(rhat):  # two values either side of the median fold onto one
-            rhat = float(array_stats.rhat(halves, method="z_scale"))
-        return rhat, float(array_stats.ess(trace, method="bulk"))
+        bulk, tails = (_rhat(_normal_scores(x)) for x in (parts, abs(parts - np.median(parts))))
+    # Two values either side of the median fold onto one, and the tails' figure is then NaN.
+    return float(np.fmax(bulk, tails)), _ess(_normal_scores(_halved(trace)))
+
+
+def _halved(trace: Floats) -> Floats:
+    half = trace.shape[1] // 2
+    return np.concatenate([trace[:, :half], trace[:, -half:]])
+
+
+def _normal_scores(trace: Floats) -> Floats:
+    return ndtri((mid_ranks(trace.ravel()) - 3 / 8) / (trace.size + 1 / 4)).reshape(trace.shape)
+
+
+def _variances(trace: Floats) -> tuple[float, float]:
+    """Within chains, and over them all."""
+    between = trace.mean(axis=1).var(ddof=1)
+    return trace.var(axis=1, ddof=1).mean(), trace.var(axis=1).mean() + between
+
+
+def _rhat(trace: Floats) -> float:
+    within, overall = _variances(trace)
+    return np.sqrt(overall / within)
+
+
+def _ess(trace: Floats) -> float:
+    """Autocorrelations are summed in pairs, made to fall, until a pair is not positive (Geyer)."""
+    if np.ptp(trace) == 0:
+        return float(trace.size)
+    length = trace.shape[1]
+    spectrum = np.fft.rfft(trace - trace.mean(axis=1, keepdims=True), 2 * length)
+    covariance = np.fft.irfft(np.mean(abs(spectrum) ** 2, axis=0))[:length] / length
+    within, overall = _variances(trace)
+    correlation = np.r_[1, 1 - (within - covariance[1:]) / overall]
+    pairs = correlation[: 2 * ((length - 3) // 2)].reshape(-1, 2).sum(axis=1)
+    used = int(np.argmax(np.r_[pairs, 0] <= 0))
+    time = 2 * np.minimum.accumulate(pairs[:used]).sum() - 1 + max(correlation[2 * used], 0)
+    return float(trace.size / max(time, 1 / math.log10(trace.size)))

@@ -53,8 +53,9 @@ def find_repeated(counts: Counts, graph: Graph, has_repeats: bool) -> Repeated:
 def put_fresh(graph: Graph, repeated: Repeated, fresh: Ints) -> None:
     """Write m into a graph. The block totals must then be recounted."""
     winner, loser, _, won, lost = repeated.edges.T
+    change = (fresh - graph.links[won, 1]).astype(graph.degree.dtype)  # add.at is slow to cast
     for node in (winner, loser):
-        np.add.at(graph.degree, node, fresh - graph.links[won, 1])
+        np.add.at(graph.degree, node, change)
     graph.links[won, 1] = graph.links[lost, 2] = fresh
 
 
