@@ -134,9 +134,7 @@ def test_damaged_scores_are_recomputed_and_damaged_draws_refused(runs):
 
 @pytest.mark.parametrize("folds", [None, 2])
 def test_a_subsample_is_declared(runs, monkeypatch, folds):
-    monkeypatch.setattr(
-        comparing, "choose_dyads", lambda *given: dyads.choose_dyads(*given[:3], 20)
-    )
+    monkeypatch.setattr(comparing, "choose_dyads", lambda *a: dyads.choose_dyads(*a[:3], 20))
     result = comparing.compare_runs([load_run(runs / "ladder")], folds=folds)
     assert "stratified subsample of 20 dyads" in comparison_table(result).note
     assert 0 < result.best.score.subsample_se < result.best.score.se

@@ -9,6 +9,7 @@ import sys
 import numpy as np
 import pytest
 
+from tests.browser import drawn_figures, opened
 from tests.helpers import tsbm, tsbm_json
 from tsbm_cli.engine.model.generators import Design, simulate
 
@@ -88,38 +89,12 @@ def test_labels_stay_text(reported):
 
 
 def test_the_page_in_a_browser(reported):
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        pytest.skip("Chromium is not installed (on Debian: apt-get install chromium)")
-    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    run, complaints, requests = reported[0], [], []
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=chromium).new_page(offline=True)
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((run / "report.html").as_uri())
-        drawn = page.eval_on_selector_all("figure", _COLOURS_IN_EACH_FIGURE)
+    run = reported[0]
+    with opened(run / "report.html") as page:
+        assert drawn_figures(page) == {path.stem for path in run.glob("figures/*.png")}
         assert page.inner_text("h1") == "Tiers in flock&amp;co"
         assert page.locator("b, script").count() == 0
         assert all(label in page.inner_text("main") for label in HOSTILE)
-        page.set_viewport_size({"width": 400, "height": 800})
-        assert page.evaluate("document.documentElement.scrollWidth") <= 400
-    assert complaints == []
-    assert [url for url in requests if not url.startswith("data:")] == [
-        (run / "report.html").as_uri()
-    ]
-    assert sorted(name for name, _ in drawn) == sorted(p.stem for p in run.glob("figures/*.png"))
-    assert all(colours > 50 for _, colours in drawn)
-
-
-_COLOURS_IN_EACH_FIGURE = """figures => figures.map(figure => {
-    const image = figure.querySelector("img");
-    const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight).getContext("2d");
-    canvas.drawImage(image, 0, 0);
-    const pixels = canvas.getImageData(0, 0, image.naturalWidth, image.naturalHeight).data;
-    return [figure.id, new Set(new Uint32Array(pixels.buffer)).size];
-})"""
 
 
 def test_json_agrees_with_the_tables_and_one_core_with_two(reported, copy):

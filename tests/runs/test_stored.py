@@ -61,6 +61,19 @@ def test_it_is_extended(folder):
         assert len(draws) == len(earlier) + 2 * 20
 
 
+def test_one_that_was_left_unfinished_is_finished(tmp_path):
+    home = shutil.copytree(STORED.with_name("stored_v1_unfinished"), tmp_path / "moved")
+    before = folder_contents(home / "run" / "sst")
+    sampler = ("chains=2", "max_iterations=300", "thin=4")
+    flags = ["--model=sst", "--model=wst", *(f"--set=sampler.{key}" for key in sampler)]
+    assert "WST: resuming" in tsbm("fit", "fights.csv", *flags, "--out=run", cwd=home).stderr
+    assert folder_contents(home / "run" / "sst") == before
+    draws = tsbm_cli.load_run(home / "run").draws("wst")
+    assert np.bincount(draws.chain).tolist() == [60, 60]
+    with np.load(STORED.with_name("stored_v1_unfinished") / "run/wst/checkpoint.npz") as saved:
+        np.testing.assert_array_equal(draws.eta[:21], saved["0.draws.eta"])
+
+
 def test_a_newer_format_is_refused_and_left_alone(folder):
     (folder / "run.json").write_text('{"format_version": 3, "tsbm_version": "9.0"}')
     before = folder_contents(folder)

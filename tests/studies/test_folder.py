@@ -1,6 +1,6 @@
 """Stored studies, and their reports.
 
-``stored_v1`` was written by tsbm 0.1.0. Never write it again: every release must open it whole.
+Never write ``stored_v1`` or ``stored_v2`` again: every release must open them whole.
 """
 
 import csv
@@ -31,10 +31,12 @@ def edit_manifest(folder, change):
     (folder / "study.json").write_text(json.dumps(manifest))
 
 
-def test_a_version_1_study_opens_whole(folder):
-    stored = pq.read_table(STORED / "results.parquet")
+@pytest.mark.parametrize(("version", "fits", "sweeps"), [(1, 6, 200), (2, 3, 50)])
+def test_a_stored_study_opens_whole(tmp_path, version, fits, sweeps):
+    folder = shutil.copytree(STORED.with_name(f"stored_v{version}"), tmp_path / "stored")
+    stored = pq.read_table(folder / "results.parquet")
     study = load_study(folder)
-    assert study.finished and study.n_planned == 6 and study.config.sampler.iterations == 200
+    assert study.finished and study.n_planned == fits and study.config.sampler.iterations == sweeps
     assert study.results.select(stored.column_names).equals(stored)
 
     # Its saved fits are read too: the results come back with nothing left to sample.
