@@ -6,6 +6,7 @@ from tsbm_cli.engine.model.generators import Design, simulate
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.driver import Sampling, sample
 from tsbm_cli.engine.samplers.evidence import closest_blocks
+from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 # Forty interactions a node, in five tiers that differ only in who wins.
@@ -20,10 +21,11 @@ def test_the_chains_start_apart_and_all_find_the_planted_tiers(spec):
         large = np.flatnonzero(np.bincount(block) > 50)
         return len(large) == 5 and (block == large[TRUTH.block]).mean() > 0.85
 
-    draws = sample(COUNTS, spec, SamplerSettings(iterations=200, burn_in=0, thin=1)).draws
-    first = draws.block[draws.sweep == 1]
-    assert is_planted(first[0]) and len(set(draws.n_blocks[draws.sweep == 1])) > 1
-    assert all(map(is_planted, draws.block[draws.sweep == 200]))
+    method = load_method(COUNTS, spec, SamplerSettings())
+    chains = [method.make_chain(number, np.random.default_rng(number), True) for number in range(4)]
+    starts = [chain.partition() for chain in chains]
+    assert is_planted(starts[0]) and len({start.max() for start in starts}) >= 3
+    assert all(is_planted(chain.advance(np.arange(100) == 99).block[0]) for chain in chains)
 
 
 @pytest.mark.parametrize("volume", ["poisson", "conditioned"])

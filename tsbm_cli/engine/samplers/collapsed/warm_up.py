@@ -28,6 +28,7 @@ _CYCLES = 5  # of splitting and merging, at most
 # Changes of evidence, in nats a node: too small to go on for, and too large to recover from.
 _NOISE, _HOPELESS = 0.01, 0.25
 _STRAYS = 10  # nodes in each spurious block of a start
+_MISPLACED = 0.05  # many more, and SST takes up spacer blocks while it recovers
 _SCAN = Mix(node_scans=1)
 
 
@@ -47,19 +48,18 @@ def warm_chain(
 
 def _displaced(counts: Counts, spec: ModelSpec, block: Ints, number: int, rng: Generator) -> Ints:
     """The searches tend to agree, and then R-hat could not doubt them. So three chains in four
-    start elsewhere: with a block fewer, with some more, or with many nodes misplaced."""
-    n_blocks, n_nodes = int(block.max()) + 1, len(block)
-    if number % 4 == 1 and n_blocks > 1:
+    start elsewhere: with a block fewer, with two more, or with many nodes misplaced."""
+    if number % 4 == 1 and block.max() > 0:
         kept, merged = closest_blocks(counts, spec, block)
-        block = np.where(block == merged, kept, block)
-    elif number % 4 == 2:
-        block = block.copy()
-        block[rng.choice(n_nodes, 3 * _STRAYS, replace=False)] = (
-            n_blocks + np.arange(3 * _STRAYS) % 3
-        )
+        block = np.unique(np.where(block == merged, kept, block), return_inverse=True)[1]
+    block = _by_strength(counts, block)
+    if number % 4 == 2:
+        # At the ends of the order. In between, they would lock in SST's longer distances.
+        strays = rng.choice(len(block), 2 * _STRAYS, replace=False)
+        block[strays] = np.repeat([-1, block.max() + 1], _STRAYS)
     elif number % 4 == 3:
-        block = np.where(rng.random(n_nodes) < 0.5, rng.permutation(block), block)
-    return _by_strength(counts, np.unique(block, return_inverse=True)[1])
+        block = np.where(rng.random(len(block)) < _MISPLACED, rng.permutation(block), block)
+    return np.unique(block, return_inverse=True)[1]
 
 
 def _run(chain: CollapsedChain, mix: Mix, sweeps: int = _SWEEPS) -> Ints:
