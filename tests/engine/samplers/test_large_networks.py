@@ -19,11 +19,13 @@ COUNTS, TRUTH = simulate(Design("sst", 2000, 5, kappa=0.02, psi=10.0, kappa_cv=0
 def test_the_chains_start_apart_and_all_find_the_planted_tiers(spec):
     def is_planted(block):
         large = np.flatnonzero(np.bincount(block) > 50)
-        return len(large) == 5 and (block == large[TRUTH.block]).mean() > 0.85
+        if spec.name == "dcsbm":  # its blocks come in any order
+            large = sorted(large, key=lambda each: TRUTH.block[block == each].mean())
+        return len(large) == 5 and (block == np.take(large, TRUTH.block)).mean() > 0.85
 
     method = load_method(COUNTS, spec, SamplerSettings())
     chains = [method.make_chain(number, np.random.default_rng(number), True) for number in range(4)]
-    starts = [chain.partition() for chain in chains]
+    starts = [chain.snapshot()["block"] for chain in chains]
     assert is_planted(starts[0]) and len({start.max() for start in starts}) >= 3
     assert all(is_planted(chain.advance(np.arange(100) == 99).block[0]) for chain in chains)
 

@@ -19,6 +19,7 @@ _FEWEST_VISITS = 0.12  # of a node in a sweep
 _USUAL_RATE = 0.05  # of moves, at which a node gets one visit a sweep
 _STILL = 0.05  # the share of sweeps that change K, below which a chain may be stuck
 _INFORMED = 40  # interactions a node, below which no cut is sharp enough to trap a chain
+_VAGUE = 0.95  # the share of draws that are distinct, above which a chain is never in an atlas
 _KNOWN = 400  # draws of a chain that go into an atlas
 
 
@@ -39,6 +40,8 @@ def make_plan(
         return plan
     earlier = [plan["atlas"]] if "atlas" in plan else []
     own = {name: values for name, values in plan.items() if not name.startswith("atlas")}
+    if struggling and all(map(_is_vague, histories)):
+        return own
     scout, known = make_scout(), []
     for history in histories:
         scout.restore(history.state | own)
@@ -63,6 +66,10 @@ def _may_be_stuck(counts: Counts, histories: Sequence[History]) -> bool:
         return False
     n_blocks = np.array([np.concatenate(history.traces)[-60:, 0] for history in histories])
     return bool(np.mean(np.diff(n_blocks) != 0, axis=1).min() < _STILL)
+
+
+def _is_vague(history: History) -> bool:
+    return any(len(np.unique(kept, axis=0)) > _VAGUE * len(kept) for kept in _kept(history))
 
 
 def _kept(history: History) -> list[Ints]:
