@@ -72,9 +72,11 @@ def k_fold(
     def score(number: int) -> _Refit:
         held_out = select(sample.dyads, np.flatnonzero(fold == number))
         own = replace(settings, seed=int(seeds[number]), brief=True)
-        first = refit(held_out, own)
-        sharper = _sharpened(own, first, spare_sweeps)
-        return first if sharper is None else refit(held_out, sharper)
+        found = refit(held_out, own)
+        for sharper in _sharpened(own, found, spare_sweeps):
+            if (found := refit(held_out, sharper)).converged:
+                break
+        return found
 
     elpd, unconverged = np.empty(len(sample)), 0
     pool = ThreadPoolExecutor(jobs // threads)
@@ -111,12 +113,16 @@ def _thinned_less(settings: SamplerSettings, spare: int) -> SamplerSettings:
     return replace(settings, thin=max(1, settings.iterations // spare))
 
 
-def _sharpened(settings: SamplerSettings, first: _Refit, spare: int) -> SamplerSettings | None:
-    """Settings for a more precise refit, if one is needed and cheap. Only ``auto`` ones change."""
+def _sharpened(settings: SamplerSettings, first: _Refit, spare: int) -> list[SamplerSettings]:
+    """Settings for a more precise refit, if one is needed and cheap. Only ``auto`` ones change.
+
+    It may meet a rare state that the first missed, and then need longer still to converge.
+    """
     wanted = min(int(first.iterations * (first.error / _TARGET_ERROR) ** 2), spare)
-    if settings.iterations is None and wanted >= 2 * first.iterations:
-        return replace(settings, iterations=wanted, thin=settings.thin or 1)
-    return None
+    if settings.iterations is not None or wanted < 2 * first.iterations:
+        return []
+    thin = settings.thin or 1
+    return [replace(settings, iterations=wanted * times, thin=thin * times) for times in (1, 4, 16)]
 
 
 def _rate_correction(counts: Counts, sample: DyadSample, n_folds: int) -> float:
