@@ -20,6 +20,8 @@ demo: $(READY) ## Rank a small simulated network, then fit the paper's models to
 	$(TSBM) fit configs/demo.yaml --overwrite
 
 test: $(READY)-test ## Run the tests. Options for pytest go in ARGS
+	@# The tests start tsbm hundreds of times, and PYTHONDONTWRITEBYTECODE would slow each.
+	@$(VENV)/bin/python -m compileall -q tsbm_cli
 	$(VENV)/bin/python -m pytest -n auto --dist loadfile $(ARGS)
 
 test-lowest: ## Run the quick tests on the lowest versions of the dependencies

@@ -18,6 +18,7 @@ from tsbm_cli.commands.rank import rank
 from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
+from tsbm_cli.garbage import collect_less
 
 app = typer.Typer(
     add_completion=False,
@@ -57,6 +58,7 @@ def _root(
 
 
 def main() -> None:
+    collect_less()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

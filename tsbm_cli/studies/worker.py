@@ -6,8 +6,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO
 
+from tsbm_cli.garbage import collect_less
+
 
 def serve() -> None:
+    collect_less()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A stray print must not join the answers.
     # On Windows, loading NumPy or SciPy hangs while another thread waits on standard input.
