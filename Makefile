@@ -27,7 +27,10 @@ test: $(READY)-test ## Run the tests. Options for pytest go in ARGS
 test-lowest: ## Run the quick tests on the lowest versions of the dependencies
 	$(PYTHON) -m venv $(LOWEST)
 	$(LOWEST)/bin/pip install --quiet uv
-	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[test]'
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
+		--extra cluster pyproject.toml > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --compile-bytecode \
+		--constraint $(LOWEST)/pins.txt --editable '.[test]'
 	$(LOWEST)/bin/python -m pytest -n auto --dist loadfile $(QUICK) $(ARGS)
 
 lint: $(READY)-lint ## Run ruff, mypy and import-linter

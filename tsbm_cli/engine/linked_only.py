@@ -10,8 +10,8 @@ from typing import Any
 import numba
 from numba.core.compiler import Compiler
 
-# This leans on Numba's private names, so later versions compile in the usual way until tried.
-_NEWEST_TRIED = (0, 68)
+# This leans on Numba's private names, so other versions compile in the usual way.
+_OLDEST, _NEWEST_TRIED = (0, 62), (0, 68)
 
 
 class _LinkedOnly(Compiler):
@@ -48,4 +48,4 @@ class _WithoutEnvironments:
         pass
 
 
-PIPELINE = _LinkedOnly if numba.version_info.short <= _NEWEST_TRIED else Compiler
+PIPELINE = _LinkedOnly if _OLDEST <= numba.version_info.short <= _NEWEST_TRIED else Compiler
