@@ -24,14 +24,16 @@ def is_compiled() -> bool:
 
 def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
     dense = counts.n_nodes <= DENSE
+    # On a large network rho is the slowest to mix, and its steps visit only the repeated edges.
+    affordable = np.clip(len(counts.count) // (np.count_nonzero(counts.count > 1) + 1), 2, 8)
     return Mix(
         scans=0.1 if dense else 1.0,
         group_shifts=1,
         trajectories=int(dense),
         parameter_draws=1,
-        stretches=2,
+        stretches=2 if dense else 1,
         effect_shifts=2 if dense else 1,
-        repeat_steps=int(spec.learns_repeats),
+        repeat_steps=spec.learns_repeats * (1 if dense else int(affordable)),
     )
 
 
