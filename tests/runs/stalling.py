@@ -13,15 +13,15 @@ load_method = driver.load_method
 
 
 class StallingChain:
-    def __init__(self, chain):
+    def __init__(self, chain, batches):
         self.snapshot, self.restore = chain.snapshot, chain.restore
-        self._chain, self._done = chain, 0
+        self._chain, self._batches = chain, batches
 
     def advance(self, keep):
-        if self._done >= SWEEPS:
+        if sum(self._batches) >= SWEEPS:
             os.write(1, b"stalled\n")
             threading.Event().wait()
-        self._done += len(keep)
+        self._batches.append(len(keep))
         return self._chain.advance(keep)
 
 
@@ -29,7 +29,13 @@ def load_stalling_method(counts, spec, settings):
     method = load_method(counts, spec, settings)
     if spec.name != MODEL:
         return method
-    return method._replace(make_chain=lambda *args: StallingChain(method.make_chain(*args)))
+    # Kept by number, since tuning makes each chain anew.
+    batches = [[] for _ in range(settings.chains)]
+
+    def make_chain(number, *args):
+        return StallingChain(method.make_chain(number, *args), batches[number])
+
+    return method._replace(make_chain=make_chain)
 
 
 driver.load_method = load_stalling_method
