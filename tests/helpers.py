@@ -15,6 +15,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 
 ROOT = Path(__file__).parent.parent
+HERDS = ROOT.parent / "shared" / "herds"
 ORACLE = ROOT / "tests" / "oracle"
 TSBM = [sys.executable, "-m", "tsbm_cli"]
 

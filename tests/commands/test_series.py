@@ -11,7 +11,7 @@ import pytest
 
 import tsbm_cli
 from tests.analysis.herds import moves_between, play
-from tests.helpers import TSBM, folder_contents, tsbm, tsbm_json
+from tests.helpers import HERDS, TSBM, folder_contents, tsbm, tsbm_json
 
 NAMES = [f"n{i}" for i in range(9)]
 SCORE = np.linspace(8, -8, 9)
@@ -123,3 +123,20 @@ def test_effects_are_in_the_users_units_and_a_missing_value_drops_no_node(tmp_pa
     )
     with pytest.raises(tsbm_cli.InputError, match="traits have changed"):
         tsbm_cli.rank(wins, labels=labels, traits=table[["tag", "grams"]], out=tmp_path / "run")
+
+
+@pytest.mark.skipif(not HERDS.exists(), reason="the lizards are not on this machine")
+def test_the_lizards_traits_agree_with_another_program(tmp_path):
+    # BradleyTerry2 1.1.2, with a random effect for each lizard: estimate and standard error.
+    theirs = {
+        "throat.PC1": (-0.087, 0.041),
+        "throat.PC3": (0.373, 0.153),
+        "head.length": (-1.382, 0.739),
+        "SVL": (0.172, 0.137),
+    }
+    traits = pd.read_csv(HERDS / "traits" / "lizard_traits.csv")[["node", *theirs]]
+    run = tsbm_cli.rank(HERDS / "traits" / "lizards.csv", traits=traits, out=tmp_path / "run")
+    assert [effect["trait"] for effect in run.answer["traits"]] == list(theirs)
+    for effect, (mean, error) in zip(run.answer["traits"], theirs.values(), strict=True):
+        assert effect["mean"] * mean > 0
+        assert effect["lower"] < mean + 1.96 * error and mean - 1.96 * error < effect["upper"]

@@ -35,6 +35,7 @@ FORMS = {
     "the toss": games("team1,team2,toss_winner,winner", "{a},{b},{l},{w}"),
     "draw for both names": games("winner,loser", "{w},{l}"),
     "longer headings": games("losing_school,winning_school", "{l},{w}"),
+    "the rejected first": games("rejected,chosen", "{l},{w}"),
     "the winner first, with no header": games("", "{w},{a},{b}"),
     "scores, crossed": games("away_score,away,home,home_score", "{y},{b},{a},{x}"),
     "scores of actors": games("attacker,defender,defender_pts,attacker_pts", "{a},{b},{y},{x}"),
@@ -81,6 +82,13 @@ def test_each_form_gives_the_same_network_and_so_do_its_settings(read, form):
 )
 def test_a_doubt_is_never_settled_by_a_guess(refusal, text, cause):
     assert cause in refusal(text)
+
+
+def test_the_times_of_a_race_are_asked_about_and_the_lower_can_win(read, refusal):
+    text = games("lane1,lane2,time1,time2", "{a},{b},{y}.5,{x}.5")
+    lower_wins = ["data.contestants=lane1,lane2", "data.scores=time2,time1"]
+    assert lower_wins in [settings for settings, _ in suggested(refusal(text))]
+    assert edges(read(text, contestants=["lane1", "lane2"], scores=["time2", "time1"])) == WINS
 
 
 def test_an_odd_result_is_named_and_can_be_left_out(read, refusal):

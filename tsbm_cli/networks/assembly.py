@@ -75,7 +75,7 @@ def plural(number: int, noun: str) -> str:
 def some(items: Iterable[str], limit: int = 3) -> str:
     """The first few items, for a message."""
     first = [item if len(item) <= 60 else item[:57] + "..." for item in islice(items, limit + 1)]
-    return ", ".join(first[:limit]) + (", ..." if len(first) > limit else "")
+    return ", ".join(first[:limit]) + (" and others" if len(first) > limit else "")
 
 
 def check_size(n_nodes: int, log: Log) -> None:

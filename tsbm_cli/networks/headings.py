@@ -43,6 +43,12 @@ COUNTS = _words(
 WON = _words("win wins won gewonnen sieg gagné ganó success successful")
 LOST = _words("loss losses lose loses lost verloren perdu")
 CHOSEN = _words("chosen choice preferred preference selected picked vote better")
+# Sides only when both are there: beside a chooser, the chosen need not be the winner.
+PICKED = (
+    _words("chosen preferred selected picked accepted better"),
+    _words("rejected dispreferred unchosen unselected declined worse"),
+)
+TIMINGS = _words("time duration second minute zeit")
 OUTCOMES = _words(
     "outcome result results won win res ftr wl verdict decision ergebnis resultat résultat "
     "resultado risultato uitslag tulos wynik ausgang результат"

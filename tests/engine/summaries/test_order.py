@@ -7,14 +7,12 @@ import numpy as np
 import pytest
 
 import tsbm_cli
-from tests.helpers import ROOT
+from tests.helpers import HERDS
 from tsbm_cli.analysis.answer import statistics
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.cut import MAX_PLACES, best_cut, cut_into_tiers
 from tsbm_cli.engine.summaries.tiers import supported_order
-
-HERDS = ROOT.parent / "shared" / "herds"
 
 
 @pytest.mark.parametrize("seed", range(5))

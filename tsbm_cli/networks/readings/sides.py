@@ -245,9 +245,9 @@ def _in_order(survey: Survey, pair: Pair) -> Sides:
     def has(words: frozenset[str]) -> tuple[bool, bool]:
         return bool(survey[pair[0]].words & words), bool(survey[pair[1]].words & words)
 
-    winning, losing = (has(words) for words in headings.SIDES[0])
-    if winning[0] != winning[1] and losing == winning[::-1]:
-        return Sides(pair if winning[0] else pair[::-1], "won")
+    for winning, losing in (map(has, words) for words in (headings.SIDES[0], headings.PICKED)):
+        if winning[0] != winning[1] and losing == winning[::-1]:
+            return Sides(pair if winning[0] else pair[::-1], "won")
     if (against := has(headings.OPPONENTS))[0] != against[1]:
         return Sides(pair if against[1] else pair[::-1], "paired")
     turned = has(headings.WINNERS) == (False, True) or has(headings.LOSERS) == (True, False)

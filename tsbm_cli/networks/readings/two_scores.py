@@ -36,12 +36,14 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
         if stem & headings.WIN_COUNTS or not all(_is_scored(survey, at) for at in columns):
             continue
         is_score = bool(stem & _SCORE_WORDS)
+        is_race = sides.role == "paired" and bool(stem & headings.TIMINGS)
         if sure and is_score and stem <= _SCORE_WORDS | headings.FINAL | headings.FILLER:
             yield _reading(survey, sides, columns)
-        elif is_score or not stem & (headings.NOT_COUNTS | headings.FILLER):
+        elif is_score or is_race or not stem & (headings.NOT_COUNTS | headings.FILLER):
+            # With the columns crossed the lower number wins, as a time or a stroke count does.
             options = [_reading(survey, sides, p).settings for p in (columns, columns[::-1])]
             cause = f"{survey.both(columns)} may be the two sides' scores."
-            yield Doubt(columns, cause, options[: 1 if sure else 2], grave=is_score)
+            yield Doubt(columns, cause, options[: 1 if sure and is_score else 2], grave=is_score)
     yield from _unpaired(survey, sides, paired)
 
 
