@@ -13,6 +13,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.mix import choose_mix
+from tsbm_cli.engine.samplers.collapsed.regions import Regions
 from tsbm_cli.engine.samplers.collapsed.sweep import Mix
 from tsbm_cli.engine.summaries.convergence import diagnose
 
@@ -48,7 +49,7 @@ def moves_of(spec):
     }
 
 
-def shifts(truth, fitted, moves, replicates, make_atlas=None):
+def shifts(truth, fitted, moves, replicates, add_jumps=None):
     """For each move and feature, the mean change in standard errors."""
     rng = np.random.default_rng(11)
     stepper = joint.Stepper(fitted, rng)
@@ -57,8 +58,8 @@ def shifts(truth, fitted, moves, replicates, make_atlas=None):
         start = joint.draw_parameters(truth, rng)
         counts = joint.draw_counts(truth, start, rng)
         stepper.use(counts)
-        if make_atlas:
-            stepper.chain.atlas = make_atlas(fitted, counts, start.block)
+        if add_jumps:
+            add_jumps(stepper.chain, counts, start.block)
         before = joint.features(truth, start) | {"fit": joint.log_likelihood(truth, counts, start)}
         for name, mix in moves.items():
             end, log_likelihood = stepper.step(start, mix, sweeps=8)
@@ -108,34 +109,51 @@ def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
     assert (("steepness", "log tau0") in scores) == (model == "sst")
 
 
-def atlas_around(spec, counts, block):
+def made_up_guides(spec, counts, number):
+    several = counts.count[counts.count > 1]
+    guides = [Guide(1 + several // (2 + k % 2), 0.4 * (k % 3), 1.2 + k % 2) for k in range(number)]
+    return guides if spec.has_repeats else ()
+
+
+def atlas_around(chain, counts, block):
     """Every place for node 0 among the others' blocks. Each of them gives this same atlas."""
+    spec = chain.spec
     rest = canonical(np.unique(block[1:], return_inverse=True)[1], spec.ordered)
     places = range(rest.max() + 1)
     rows = [[k, *rest] for k in places]
     rows += [[k, *(rest + (rest >= k))] for k in (range(len(places) + 1) if spec.ordered else [0])]
     partitions = np.array([canonical(np.array(row), spec.ordered) for row in rows])
-    several = counts.count[counts.count > 1]
-    guides = [
-        Guide(1 + several // (2 + k % 2), 0.4 * (k % 3), 1.2 + k % 2) for k in range(len(rows))
-    ]
-    return Atlas(partitions, np.sin(np.arange(len(rows))), guides if spec.has_repeats else ())
+    guides = made_up_guides(spec, counts, len(rows))
+    chain.atlas = Atlas(partitions, np.sin(np.arange(len(rows))), guides)
+
+
+def made_up_regions(chain, counts, block):
+    """Uneven ones that overlap, and leave some numbers of blocks out."""
+    rng, sizes = np.random.default_rng(3), (1, 2, 2, 3, 3)
+    chance = np.array(
+        [np.pad(rng.dirichlet([2] * k, joint.N_NODES), ((0, 0), (0, 3 - k))) for k in sizes]
+    )
+    depth = rng.normal(size=0 if chain.spec.ordered else joint.N_NODES)
+    guides = made_up_guides(chain.spec, counts, len(sizes))
+    chain.regions = Regions(chance, np.array([0.5, 3.0, 1.0, 2.0, 6.0]), depth, guides)
 
 
 @pytest.mark.parametrize(
-    ("model", "volume", "repeats"),
+    ("add_jumps", "model", "volume", "repeats"),
     [
-        ("sst", "poisson", 0.0),
-        ("wst", "poisson", 0.0),
-        ("dcsbm", "poisson", 0.0),
-        ("sst", "conditioned", "auto"),
-        ("wst", "conditioned", 0.3),
-        ("dcsbm", "poisson", "auto"),
+        (atlas_around, "sst", "poisson", 0.0),
+        (atlas_around, "wst", "poisson", 0.0),
+        (atlas_around, "dcsbm", "poisson", 0.0),
+        (atlas_around, "sst", "conditioned", "auto"),
+        (atlas_around, "wst", "conditioned", 0.3),
+        (atlas_around, "dcsbm", "poisson", "auto"),
+        (made_up_regions, "dcsbm", "poisson", 0.0),
+        (made_up_regions, "sst", "conditioned", "auto"),
     ],
 )
-def test_jumps_keep_the_posterior(model, volume, repeats):
+def test_jumps_keep_the_posterior(add_jumps, model, volume, repeats):
     spec = ModelSpec(model, joint.PRIOR, volume, repeats)
-    scores = shifts(spec, spec, {"jumps": Mix()}, 1200, atlas_around)
+    scores = shifts(spec, spec, {"jumps": Mix()}, 1200, add_jumps)
     assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
     assert ("jumps", "blocks") in scores
 

@@ -40,13 +40,18 @@ def log_posterior(block):
     return prior - best.fun - np.linalg.slogdet(np.divide(curvature, 2 * np.pi))[1] / 2
 
 
-def test_every_seed_agrees_with_the_sum_over_all_cuts():
+@pytest.fixture(scope="module")
+def exact_mean():
+    """Of the number of blocks."""
     cuts = [np.cumsum([0, *opens]) for opens in itertools.product((0, 1), repeat=N_NODES - 1)][1:]
-    mean = softmax(list(map(log_posterior, cuts))) @ [cut.max() + 1 for cut in cuts]
+    return softmax(list(map(log_posterior, cuts))) @ [cut.max() + 1 for cut in cuts]
+
+
+def test_every_seed_agrees_with_the_sum_over_all_cuts(exact_mean):
     for seed in range(1, 7):
         found = sample(COUNTS, ModelSpec("sst", volume="conditioned"), SamplerSettings(seed=seed))
         assert found.convergence.converged
-        assert found.draws.n_blocks.mean() == pytest.approx(mean, abs=0.1)
+        assert found.draws.n_blocks.mean() == pytest.approx(exact_mean, abs=0.1)
 
 
 @pytest.mark.parametrize("repeats", [0.0, "auto"])
@@ -55,8 +60,24 @@ def test_a_run_that_jumps_repeats_itself_however_it_is_stopped(repeats):
     whole = Sampling(*problem)
     draws = whole.run(jobs=2).draws
     assert "atlas" in whole.plan
+    assert_same_draws(interrupted(problem, (30, 400)), draws)
+
+
+def test_struggling_chains_get_regions_and_keep_their_answer(exact_mean, monkeypatch):
+    monkeypatch.setattr(Sampling, "_is_struggling", lambda self, since: True)
+    settings = SamplerSettings(chains=2, max_iterations=3000)
+    problem = COUNTS, ModelSpec("sst", volume="conditioned"), settings
+    whole = Sampling(*problem)
+    draws = whole.run(jobs=2).draws
+    assert "regions" in whole.plan
+    assert draws.n_blocks.mean() == pytest.approx(exact_mean, abs=0.1)
+    assert_same_draws(interrupted(problem, (1200,)), draws)
+
+
+def interrupted(problem, stops):
+    """The draws of a run that is saved and restored near each of these sweeps."""
     saved = None
-    for sweeps in (30, 400):
+    for sweeps in stops:
         sampling = Sampling(*problem)
         if saved:
             sampling.restore(saved)
@@ -73,4 +94,4 @@ def test_a_run_that_jumps_repeats_itself_however_it_is_stopped(repeats):
         saved = dict(sampling.arrays())
     resumed = Sampling(*problem)
     resumed.restore(saved)
-    assert_same_draws(resumed.run(jobs=1).draws, draws)
+    return resumed.run(jobs=1).draws

@@ -45,6 +45,33 @@ def canonical(block: Ints, ordered: bool) -> Ints:
     return first.argsort().argsort().astype(np.int16)[block]
 
 
+def guides_to(prefix: str, guides: Sequence[Guide]) -> Snapshot:
+    columns = zip(Guide._fields, zip(*guides, strict=True), strict=False)
+    return {f"{prefix}_{name}": np.array(column) for name, column in columns}
+
+
+def guides_from(prefix: str, arrays: Snapshot) -> list[Guide]:
+    columns = [arrays.get(f"{prefix}_{name}", ()) for name in Guide._fields]
+    return [Guide(*row) for row in zip(*columns, strict=True)]
+
+
+def offer(
+    chain: Jumper,
+    partition: Ints,
+    log_ratio: float,
+    own: Guide | None = None,
+    other: Guide | None = None,
+) -> bool:
+    """Whether the chain takes it. ``log_ratio`` is of the chance to offer the present one."""
+    before = chain.snapshot()
+    log_ratio -= chain.weigh(None, own)
+    log_ratio += chain.weigh(partition, other)
+    if log_ratio > -chain.rng.standard_exponential():
+        return True
+    chain.restore(before)
+    return False
+
+
 class Atlas:
     def __init__(self, partitions: Ints, log_chance: Floats, guides: Sequence[Guide] = ()) -> None:
         self.partitions, self.log_chance, self.guides = partitions, log_chance, guides
@@ -53,25 +80,19 @@ class Atlas:
 
     def to_arrays(self) -> Snapshot:
         arrays = {"atlas": self.partitions, "atlas_log_chance": self.log_chance}
-        columns = zip(Guide._fields, zip(*self.guides, strict=True), strict=False)
-        return arrays | {f"atlas_{name}": np.array(column) for name, column in columns}
+        return arrays | guides_to("atlas", self.guides)
 
     @classmethod
     def from_arrays(cls, arrays: Snapshot) -> "Atlas":
-        columns = [arrays.get(f"atlas_{name}", ()) for name in Guide._fields]
-        guides = [Guide(*row) for row in zip(*columns, strict=True)]
-        return cls(arrays["atlas"], arrays["atlas_log_chance"], guides)
+        return cls(arrays["atlas"], arrays["atlas_log_chance"], guides_from("atlas", arrays))
 
-    def jump(self, chain: Jumper) -> None:
+    def jump(self, chain: Jumper) -> bool:
         here = self._entry.get(chain.partition().tobytes())
         if here is None:
-            return
-        offer = int(self._cumulative.searchsorted(chain.rng.random() * self._cumulative[-1]))
-        if offer == here:
-            return
-        before = chain.snapshot()
-        own, other = (self.guides[entry] if self.guides else None for entry in (here, offer))
-        log_ratio = self.log_chance[here] - self.log_chance[offer] - chain.weigh(None, own)
-        log_ratio += chain.weigh(self.partitions[offer], other)
-        if not log_ratio > -chain.rng.standard_exponential():
-            chain.restore(before)
+            return False
+        there = int(self._cumulative.searchsorted(chain.rng.random() * self._cumulative[-1]))
+        if there == here:
+            return False
+        log_ratio = self.log_chance[here] - self.log_chance[there]
+        guides = (self.guides[here], self.guides[there]) if self.guides else ()
+        return offer(chain, self.partitions[there], log_ratio, *guides)

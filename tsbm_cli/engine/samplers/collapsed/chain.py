@@ -12,12 +12,13 @@ from tsbm_cli.engine.samplers.chain import Batch, Snapshot
 from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
 from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix, once_tuned
+from tsbm_cli.engine.samplers.collapsed.regions import Regions
 from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
 from tsbm_cli.engine.samplers.collapsed.weighing import trade_likelihoods, weigh_partition
 from tsbm_cli.engine.samplers.starts import starting_repeats
 
 _LEARNED = ("tau0", "repeat_log_odds")
-_SWEEPS_A_JUMP = 3
+_SWEEPS_A_JUMP = 3  # by the atlas. Regions follow each of the other sweeps.
 
 
 def is_compiled() -> bool:
@@ -45,6 +46,7 @@ class CollapsedChain:
         self._usual_mix = choose_mix(counts, spec)
         self.mix = before_tuning(self._usual_mix)
         self.atlas: Atlas | None = None
+        self.regions: Regions | None = None
         self._since_jump = 0
         self.nodes = state.build_nodes(counts.n_nodes)
         self.blocks = new_record(BLOCKS)
@@ -75,16 +77,22 @@ class CollapsedChain:
         parts: list[Batch] = []
         while not parts or len(keep):
             room = _SWEEPS_A_JUMP - self._since_jump if self.atlas else len(keep)
-            parts.append(self._advance_some(keep[:room]))
-            done = len(parts[-1].n_blocks)
-            keep = keep[done:]
-            if self.atlas:
-                self._since_jump = (self._since_jump + done) % _SWEEPS_A_JUMP
-                if done == room:
-                    self.atlas.jump(self)
+            parts.append(self._advance_some(keep[: 1 if self.regions else room]))
+            if done := len(parts[-1].n_blocks):
+                keep = keep[done:]
+                self._jump_after(done)
         if len(parts) == 1:
             return parts[0]
         return Batch(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+    def _jump_after(self, sweeps: int) -> None:
+        """One at most, since a jump weighs the state that a sweep has just left."""
+        if self.atlas:
+            self._since_jump = (self._since_jump + sweeps) % _SWEEPS_A_JUMP
+        if self.atlas and not self._since_jump:
+            self.atlas.jump(self)
+        elif self.regions:
+            self.regions.jump(self)
 
     def _advance_some(self, keep: Bools) -> Batch:
         n_nodes, n_kept = len(self.nodes.block), int(keep.sum())
@@ -186,3 +194,5 @@ class CollapsedChain:
             self.nodes.visits[:] = plan["visits"] / MAX_VISITS
         if "atlas" in plan:
             self.atlas = Atlas.from_arrays(plan)
+        if "regions" in plan:
+            self.regions = Regions.from_arrays(plan)

@@ -87,25 +87,12 @@ class Scouting:
         for key in keys:
             if key not in self._weights:
                 partition = np.frombuffer(key, np.int16)
-                guide = self._guides[key] = self._guide(partition) if spec.has_repeats else None
+                guide = self._guides[key] = (
+                    find_guide(self._scout, partition) if spec.has_repeats else None
+                )
                 weights = [self._scout.weigh(partition, guide) for _ in range(3 if guide else 1)]
                 self._weights[key] = float(np.nan_to_num(np.median(weights), nan=-np.inf))
         return set(keys)
-
-    def _guide(self, partition: Ints) -> Guide:
-        """Averages over a short chain that keeps to the partition."""
-        scout, usual, states = self._scout, self._scout.mix, []
-        scout.mix = Mix(repeat_steps=2 * usual.repeat_steps)
-        for _ in range(_GUIDE_SWEEPS):
-            scout.weigh(partition)
-            scout.advance(np.zeros(1, bool))
-            states.append(scout.snapshot())
-        scout.mix, states = usual, states[_GUIDE_SWEEPS // 3 :]
-        fresh, log_odds = (
-            np.array([x[key] for x in states]) for key in ("fresh", "repeat_log_odds")
-        )
-        spread = max(1.2 * log_odds.std(), (fresh.shape[1] + 1) ** -0.5)
-        return Guide(fresh.mean(axis=0).round().astype(np.int32), log_odds.mean(), spread)
 
     def _atlas(self, present: set[bytes]) -> Atlas:
         """The best partitions, and those where the chains are now, however poor, as a way out."""
@@ -115,3 +102,17 @@ class Scouting:
         partitions = np.array([np.frombuffer(key, np.int16) for key in keys])
         guides = [guide for key in keys if (guide := self._guides[key])]
         return Atlas(partitions, _FLATTENING * np.maximum(weights - weights[0], -500), guides)
+
+
+def find_guide(scout: CollapsedChain, partition: Ints) -> Guide:
+    """Averages over a short chain that keeps to the partition."""
+    usual, states = scout.mix, []
+    scout.mix = Mix(repeat_steps=2 * usual.repeat_steps)
+    for _ in range(_GUIDE_SWEEPS):
+        scout.weigh(partition)
+        scout.advance(np.zeros(1, bool))
+        states.append(scout.snapshot())
+    scout.mix, states = usual, states[_GUIDE_SWEEPS // 3 :]
+    fresh, log_odds = (np.array([x[key] for x in states]) for key in ("fresh", "repeat_log_odds"))
+    spread = max(1.2 * log_odds.std(), (fresh.shape[1] + 1) ** -0.5)
+    return Guide(fresh.mean(axis=0).round().astype(np.int32), log_odds.mean(), spread)

@@ -1,7 +1,8 @@
 """What burn-in decides for a model's chains: how often each node is updated, the mix of
-moves, and whether they need an atlas. The plan is frozen before any draw is kept."""
+moves, and whether they need an atlas or regions. The plan is frozen before any draw is kept."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -12,15 +13,19 @@ from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.samplers.chain import Snapshot
 from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
 from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, SMALL
-from tsbm_cli.engine.samplers.collapsed.scouting import PRESENT, Scouting
+from tsbm_cli.engine.samplers.collapsed.regions import fit_regions
+from tsbm_cli.engine.samplers.collapsed.scouting import PRESENT, Scouting, find_guide
 from tsbm_cli.engine.samplers.history import History
+from tsbm_cli.engine.summaries.scores import bradley_terry
 
 _FEWEST_VISITS = 0.12  # of a node in a sweep
 _USUAL_RATE = 0.05  # of moves, at which a node gets one visit a sweep
 _STILL = 0.05  # the share of sweeps that change K, below which a chain may be stuck
 _INFORMED = 40  # interactions a node, below which no cut is sharp enough to trap a chain
 _VAGUE = 0.95  # the share of draws that are distinct, above which a chain is never in an atlas
-_KNOWN = 400  # draws of a chain that go into an atlas
+_KNOWN = 400  # draws of a chain that go into an atlas, or into regions
+_TRIALS = 40  # jumps from each chain, to see whether regions help
+_USEFUL = 0.04  # the share of those that must be taken
 
 
 def make_plan(
@@ -39,18 +44,40 @@ def make_plan(
     if not (struggling or _may_be_stuck(counts, histories)):
         return plan
     earlier = [plan["atlas"]] if "atlas" in plan else []
-    own = {name: values for name, values in plan.items() if not name.startswith("atlas")}
-    if struggling and all(map(_is_vague, histories)):
-        return own
-    scout, known = make_scout(), []
-    for history in histories:
-        scout.restore(history.state | own)
-        present = scout.advance(np.ones(PRESENT, bool)).block
-        known.append(np.vstack([*earlier, *_kept(history), present]))
-        earlier = []
-    if atlas := Scouting(counts, scout, rng).draw_up(known, thorough=struggling):
-        plan |= atlas.to_arrays()
+    plan = {name: x for name, x in plan.items() if not name.startswith(("atlas", "regions"))}
+    scout, starts = make_scout(), [history.state | plan for history in histories]
+    if not (struggling and all(map(_is_vague, histories))):
+        known = []
+        for history, start in zip(histories, starts, strict=True):
+            scout.restore(start)
+            present = scout.advance(np.ones(PRESENT, bool)).block
+            known.append(np.vstack([*earlier, *_kept(history), present]))
+            earlier = []
+        if atlas := Scouting(counts, scout, rng).draw_up(known, thorough=struggling):
+            plan |= atlas.to_arrays()
+    kept = [block for history in histories for block in _kept(history)]
+    if struggling and kept:
+        plan |= _useful_regions(counts, scout, np.vstack(kept), starts)
     return plan
+
+
+def _useful_regions(
+    counts: Counts, scout: CollapsedChain, partitions: Ints, starts: Sequence[Snapshot]
+) -> Snapshot:
+    """Empty unless a trial takes enough jumps. Among many small blocks it takes none."""
+    spec, rng = scout.spec, scout.rng
+    # The noise breaks ties between blocks.
+    depth = np.empty(0) if spec.ordered else rng.normal(-bradley_terry(counts, 10.0), 1e-6)
+    guide = partial(find_guide, scout) if spec.has_repeats else None
+    if not (regions := fit_regions(partitions, depth, guide, rng)):
+        return {}
+    taken = 0
+    for start in starts:
+        scout.restore(start)
+        for _ in range(_TRIALS):
+            scout.advance(np.zeros(1, bool))
+            taken += regions.jump(scout)
+    return regions.to_arrays() if taken >= _USEFUL * _TRIALS * len(starts) else {}
 
 
 def _visits(histories: Sequence[History]) -> Floats:
