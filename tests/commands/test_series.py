@@ -34,6 +34,9 @@ def write(path, *parts):
 FIRST = log(np.r_[np.nan, SCORE[1:]], "2021-03-15")
 ARRIVAL = log(SCORE, "2022-03-15", seed=2)
 SWAP = log(SCORE[[7, 1, 2, 3, 4, 5, 6, 0, 8]], "2023-03-15", seed=3)
+# A fixed length, or the refits that set tiers against the ladder would run on for precision.
+SAMPLER = {"iterations": 1000}
+BY_YEAR = ["--period", "year", "--set", "sampler.iterations=1000"]
 FEW = ["2024-03-15,north,n1,n2"]
 
 
@@ -41,12 +44,12 @@ FEW = ["2024-03-15,north,n1,n2"]
 def series(tmp_path_factory):
     home = tmp_path_factory.mktemp("series")
     write(home / "log.csv", FIRST, ARRIVAL, SWAP)
-    return home, tsbm("rank", "log.csv", "--period", "year", "--out", "run", cwd=home).stdout
+    return home, tsbm("rank", "log.csv", *BY_YEAR, "--out", "run", cwd=home).stdout
 
 
 def test_a_swap_is_a_move_and_an_arrival_at_the_top_is_not(series):
     home, printed = series
-    answer = tsbm_json("rank", "log.csv", "--period", "year", "--out", "run", cwd=home)
+    answer = tsbm_json("rank", "log.csv", *BY_YEAR, "--out", "run", cwd=home)
     assert [part["key"] for part in answer["parts"]] == ["2021", "2022", "2023"]
     moves = {(x["node"], x["from"], x["to"]): round(x["change"]) for x in answer["moves"]}
     assert moves == {("n0", "2022", "2023"): 7, ("n7", "2022", "2023"): -7}
@@ -59,19 +62,30 @@ def test_new_rows_refit_only_their_part_and_too_few_data_stop_nothing(series, tm
     home = shutil.copytree(series[0], tmp_path / "copy")
     before = folder_contents(home / "run" / "parts")
     write(home / "log.csv", FEW, FIRST, ARRIVAL, SWAP)
-    done = tsbm("rank", "log.csv", "--period", "year", "--out", "run", cwd=home)
+    done = tsbm("rank", "log.csv", *BY_YEAR, "--out", "run", cwd=home)
     assert "3 of the 4 parts are unchanged" in done.stderr and "too few data" in done.stdout
     assert before.items() < folder_contents(home / "run" / "parts").items()
 
 
+def test_a_series_that_is_overwritten_with_the_same_answer_is_finished(tmp_path):
+    data = write(tmp_path / "log.csv", FIRST)
+    how = {"period": "year", "sampler": SAMPLER, "out": tmp_path / "run", "jobs": 1}
+    first = tsbm_cli.rank(data, **how).runs["2021"].answer
+    assert tsbm_cli.rank(data, **how, overwrite=True).runs["2021"].answer == first
+
+
 def test_a_killed_series_resumes_to_the_same_answer(series, tmp_path):
-    command = ["rank", series[0] / "log.csv", "--period", "year", "--out", tmp_path]
+    command = ["rank", series[0] / "log.csv", *BY_YEAR, "--out", tmp_path]
     with subprocess.Popen([*TSBM, *command, "--jobs", "1"], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not any(tmp_path.glob("parts/*/run.json")):
             time.sleep(0.01)
         process.send_signal(signal.SIGKILL)
-    resumed = tsbm_cli.rank(series[0] / "log.csv", period="year", out=tmp_path, jobs=1)
-    whole = tsbm_cli.rank(series[0] / "log.csv", period="year", out=series[0] / "run")
+    resumed = tsbm_cli.rank(
+        series[0] / "log.csv", period="year", sampler=SAMPLER, out=tmp_path, jobs=1
+    )
+    whole = tsbm_cli.rank(
+        series[0] / "log.csv", period="year", sampler=SAMPLER, out=series[0] / "run"
+    )
     assert resumed.moves == whole.moves
     assert resumed.runs["2021"].answer == whole.runs["2021"].answer
 

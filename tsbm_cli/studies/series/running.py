@@ -85,7 +85,7 @@ def rank_series(
         runs = {task.key: answered(load_run(task.config.output_path)) for task in tasks}
         parts = [_described(part) for part in split.parts]
         found = {"name": config.name, "parts": parts, "moves": list(_moves(split.parts, runs))}
-        if found != before:
+        if missing or found != before:
             Outputs(folder).remove_all()
             folders.write_series(folder, settings, found)
         return folders.load_series(folder)
