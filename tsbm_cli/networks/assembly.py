@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.groups import groups_that_met
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.networks.network import Network
+from tsbm_cli.wording import plural, some
 
 Settings = dict[str, Any]  # keys of the data section
 
@@ -66,16 +66,6 @@ class Interactions:
     def counts(self, transpose: bool = False) -> Counts:
         winner, loser = (self.loser, self.winner) if transpose else (self.winner, self.loser)
         return Counts.build(len(self.labels), winner, loser, self.count, self.missing)
-
-
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def some(items: Iterable[str], limit: int = 3) -> str:
-    """The first few items, for a message."""
-    first = [item if len(item) <= 60 else item[:57] + "..." for item in islice(items, limit + 1)]
-    return ", ".join(first[:limit]) + (" and others" if len(first) > limit else "")
 
 
 def check_size(n_nodes: int, log: Log) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 
 OTHER_COLUMNS = " Other columns: "
@@ -26,6 +27,15 @@ class Network:
     examples: tuple[str, ...] = ()  # the first rows, in words
     settings: Mapping[str, Any] = field(default_factory=dict)  # data keys that pin the reading
     left_out: Mapping[str, int] = field(default_factory=dict)  # draws and rows, by reason
+    rows: Contests | None = None  # None where only the wins are known, as in a matrix
+    # What the headings call the two sides, if those are roles given before the contest.
+    roles: tuple[str, str] | None = None
+    covariates: tuple[str, ...] = ()  # the names of the rows' covariates
+    dated: bool = False  # whether the rows' times are days, and not numbers of the user's own
+
+    @cached_property
+    def contests(self) -> Contests:
+        return Contests.of(self.counts) if self.rows is None else self.rows
 
     @property
     def reading(self) -> str:

@@ -8,11 +8,12 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Interactions, Log, check_size, plural, some
+from tsbm_cli.networks.assembly import Interactions, Log, check_size
 from tsbm_cli.networks.formats.files import open_table
 from tsbm_cli.networks.formats.grid import clean
 from tsbm_cli.networks.tables.labels import natural_key
 from tsbm_cli.networks.tables.lists import count_titles, without_comments
+from tsbm_cli.wording import plural, some
 
 
 def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) -> Interactions:

@@ -12,7 +12,7 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Question, plural, some
+from tsbm_cli.networks.assembly import Log, Question
 from tsbm_cli.networks.formats.arrow_tables import UNREADABLE
 from tsbm_cli.networks.formats.files import open_table
 from tsbm_cli.networks.formats.grid import BLANK, Grid, clean
@@ -22,6 +22,7 @@ from tsbm_cli.networks.tables.node_tables import find_node_table
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, exact_numbers
 from tsbm_cli.networks.tables.shapes import DATE
 from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.wording import plural, some
 
 _CHOOSE = "data.traits.columns"
 _IDS = frozenset(["id", "tag", "ring", "chip", "index", "row", "unnamed"])

@@ -6,11 +6,11 @@ from tsbm_cli.analysis.hierarchy import Hierarchy
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.errors import quoted
-from tsbm_cli.networks.assembly import plural, some
 from tsbm_cli.views.comparison import SHAPES
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.summary import extend_command
 from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.wording import plural, some
 
 Answer = dict[str, Any]
 

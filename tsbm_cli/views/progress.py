@@ -15,12 +15,12 @@ from rich.progress import (
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
 from tsbm_cli.runs.trait_tables import TraitDesign
 from tsbm_cli.views.console import err, note, warn
 from tsbm_cli.views.reading import describe, one_line
+from tsbm_cli.wording import plural
 
 _LOG_SECONDS = 15
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from tsbm_cli.networks.assembly import plural, some
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views.console import listed_name, out, say
 from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.wording import plural, some
 
 _FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
 _MOVES_SHOWN = 30

@@ -9,10 +9,10 @@ from tsbm_cli.analysis.hierarchy import find_hierarchy
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
 from tsbm_cli.errors import quoted
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.run import Run
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped, warn
 from tsbm_cli.views.hierarchy import hierarchy_sentence
+from tsbm_cli.wording import plural
 
 _MEANINGS = {
     "sst": "a hierarchy in which the advantage grows with the gap",

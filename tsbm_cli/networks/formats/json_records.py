@@ -6,9 +6,10 @@ from collections.abc import Hashable, Iterator
 from itertools import chain
 from typing import Any
 
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.graphs import graph_grid, undirected
 from tsbm_cli.networks.formats.grid import Grid, build_grid, records_grid
+from tsbm_cli.wording import some
 
 # Numbers stay as they were written, since a long id is not a float.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)

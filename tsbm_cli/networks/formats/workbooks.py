@@ -10,7 +10,7 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from tsbm_cli.config.validation import suggest
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid, build_grid, check_shape, clean
 from tsbm_cli.networks.formats.safe_xml import parse_xml
 from tsbm_cli.networks.formats.sheet_errors import (
@@ -21,6 +21,7 @@ from tsbm_cli.networks.formats.sheet_errors import (
     xlsx_errors,
 )
 from tsbm_cli.networks.limits import MAX_BYTES
+from tsbm_cli.wording import some
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>')
 

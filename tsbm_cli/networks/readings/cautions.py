@@ -3,12 +3,13 @@
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK
 from tsbm_cli.networks.readings.contests import Contests
 from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import FEW, Column, Survey, listing, tabulate
 from tsbm_cli.networks.tables.shapes import AGGRESSION
+from tsbm_cli.wording import plural, some
 
 _OVERALL = r"all|total|overall|any|combined|all \w+"
 _PLACES = headings.GROUPS | {"site", "location", "area", "plot", "region", "league"}

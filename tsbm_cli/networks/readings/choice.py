@@ -8,7 +8,7 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Question, plural, some
+from tsbm_cli.networks.assembly import Log, Question
 from tsbm_cli.networks.readings import (
     both_counts,
     first_wins,
@@ -22,6 +22,7 @@ from tsbm_cli.networks.readings.counts import choose_count, with_count
 from tsbm_cli.networks.readings.reading import NO_RESULT, Doubt, Offer, Reading, Sides, Tally
 from tsbm_cli.networks.readings.sides import find_sides
 from tsbm_cli.networks.readings.survey import Survey
+from tsbm_cli.wording import plural, some
 
 # Of readings that agree, the earliest is taken.
 KINDS = (one_hot, both_counts, result_column, two_scores, score_cell)

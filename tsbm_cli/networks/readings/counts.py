@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Settings, some
+from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings.reading import Reading, Sides, Tally
 from tsbm_cli.networks.readings.survey import Column, Survey
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables.numbers import numbers, read_counts, unobserved_cells
+from tsbm_cli.wording import some
 
 _EVENTS: Settings = {"layout": "events"}
 _VAGUE = frozenset(["weight", "weights", "value", "total"])

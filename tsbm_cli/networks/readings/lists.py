@@ -7,7 +7,7 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
 from tsbm_cli.networks.readings import cautions, names, score_cell, selection
@@ -18,6 +18,7 @@ from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.tables.lists import without_footer
 from tsbm_cli.networks.tables.shapes import DRAW, YES
 from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.wording import some
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,14 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Interactions, Log, some
+from tsbm_cli.networks.assembly import Interactions, Log
 from tsbm_cli.networks.formats.grid import BLANK
 from tsbm_cli.networks.readings.reading import EXAMPLES, in_words
 from tsbm_cli.networks.tables.labels import match_headings
 from tsbm_cli.networks.tables.numbers import mostly_numbers, numbers, read_counts, unobserved_cells
 from tsbm_cli.networks.tables.table import Frame
 from tsbm_cli.networks.tables.totals import adds_up, has_both_totals, last_adds_up
+from tsbm_cli.wording import some
 
 
 def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks import headings, limits
-from tsbm_cli.networks.assembly import Log, check_size, some
+from tsbm_cli.networks.assembly import Log, check_size
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.selection import leave_out
@@ -16,6 +16,7 @@ from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_key
 from tsbm_cli.networks.tables.lists import quote
 from tsbm_cli.networks.tables.numbers import numbers
 from tsbm_cli.networks.tables.shapes import DRAW
+from tsbm_cli.wording import some
 
 _NO_NAME = {"NA", "N/A", "NaN", "nan", "NULL", "?", "-", "unknown", "Unknown"}
 _MARKS = (",", ";", "+", "&", "/", "|", " and ", " ")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Settings, some
+from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings import codes
 from tsbm_cli.networks.readings.codes import Code, Heading
@@ -25,6 +25,7 @@ from tsbm_cli.networks.readings.reading import (
 from tsbm_cli.networks.readings.survey import FEW, Column, Survey, listing
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables import shapes
+from tsbm_cli.wording import some
 
 _EXPLAIN = "Say what each value means in data.outcomes."
 _SIDE_WORDS = "|".join([*sorted(headings.SEAT_WORDS - {"red", "blue"}), "first", "second"])

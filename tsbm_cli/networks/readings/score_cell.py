@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings.reading import (
     DRAW,
@@ -22,6 +22,7 @@ from tsbm_cli.networks.readings.reading import (
 )
 from tsbm_cli.networks.readings.survey import EMPTY, Column, Survey
 from tsbm_cli.networks.tables import shapes
+from tsbm_cli.wording import some
 
 _SCORE = re.compile(rf"({shapes.POINTS}){shapes.BETWEEN}({shapes.POINTS}){shapes.AFTER}", re.I)
 _HEADINGS = headings.SCORES | headings.OUTCOMES | headings.SIDES[0][0]

@@ -7,7 +7,7 @@ import numpy as np
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Question, plural, some
+from tsbm_cli.networks.assembly import Log, Question
 from tsbm_cli.networks.formats.grid import Grid, clean
 from tsbm_cli.networks.readings.codes import plain
 from tsbm_cli.networks.readings.survey import Survey, listing, tabulate
@@ -20,6 +20,7 @@ from tsbm_cli.networks.tables.dates import (
     spans_by_order,
 )
 from tsbm_cli.networks.tables.shapes import CLOCK
+from tsbm_cli.wording import plural, some
 
 
 def leave_out(body: Grid, rows: Bools, reason: str, log: Log, detail: str = "") -> Grid:

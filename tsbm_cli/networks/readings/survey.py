@@ -8,12 +8,13 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, SAMPLE, numbers
 from tsbm_cli.networks.tables.shapes import DATE
 from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.wording import some
 
 EMPTY = f"|{MISSING}|{DASH}"
 FEW = 12  # different values in a column of codes or categories

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings.reading import (
     DRAW,
@@ -22,6 +22,7 @@ from tsbm_cli.networks.readings.reading import (
 from tsbm_cli.networks.readings.survey import EMPTY, Survey
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables.numbers import exact_numbers
+from tsbm_cli.wording import some
 
 _SCORE_WORDS = headings.SCORES | {"result"}
 

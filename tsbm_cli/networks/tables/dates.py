@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid, folded
 from tsbm_cli.networks.tables.numbers import DASH, MISSING
+from tsbm_cli.wording import some
 
 Span = tuple[int, int]  # the first and last day, as date.toordinal counts
 

@@ -9,12 +9,13 @@ import pyarrow.compute as pc
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, plural, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid, folded
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, are_positions
 from tsbm_cli.networks.tables.numbers import SAMPLE, is_value, mostly_numbers, numbers
 from tsbm_cli.networks.tables.shapes import DATE, RESULT_WORD, SCORE
 from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.wording import plural, some
 
 TOP = 50  # rows in which a header is looked for
 _COMMENT = r"(#|%|//|```).*"

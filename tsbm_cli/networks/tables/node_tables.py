@@ -8,11 +8,12 @@ import pyarrow.compute as pc
 
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, some
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid
 from tsbm_cli.networks.tables.lists import TOP, skip_titles, without_comments
 from tsbm_cli.networks.tables.numbers import numbers
 from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.wording import some
 
 
 def find_node_table(

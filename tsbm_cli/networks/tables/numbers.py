@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
-from tsbm_cli.networks.assembly import Log, Settings, plural, some
+from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.limits import MAX_COUNT
+from tsbm_cli.wording import plural, some
 
 MISSING = r"na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\?"
 DASH = r"[-–—−.·]+"

@@ -3,10 +3,10 @@
 from tsbm_cli import __version__
 from tsbm_cli.analysis.hierarchy import LEVEL
 from tsbm_cli.analysis.ranking import RankedRun
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views.answer import statistic_phrases
 from tsbm_cli.views.hierarchy import p_text
+from tsbm_cli.wording import plural
 
 REFERENCES = [
     "Bradley, R. A. and Terry, M. E. (1952). Rank analysis of incomplete block designs: I. The "

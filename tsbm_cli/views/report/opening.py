@@ -7,7 +7,6 @@ import numpy as np
 
 from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
 from tsbm_cli.engine.summaries.communities import community_share
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.views.comparison import cautions, verdict
 from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
@@ -18,6 +17,7 @@ from tsbm_cli.views.summary import (
     repeats_advice,
     volume_advice,
 )
+from tsbm_cli.wording import plural
 
 NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
 MEANINGS = {

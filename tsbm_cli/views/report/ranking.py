@@ -6,7 +6,6 @@ from pathlib import Path
 
 from tsbm_cli.analysis.findings import traces_of
 from tsbm_cli.analysis.ranking import RankedRun
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.outputs import writing_outputs
 from tsbm_cli.views import answer as words
 from tsbm_cli.views.figures.answer import MAX_ROWS, answer_figure, effects_figure
@@ -23,6 +22,7 @@ from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
 from tsbm_cli.views.report.tables import sampler_table
 from tsbm_cli.views.summary import parameter_sentences
 from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.wording import plural
 
 
 def write_rank_report(run: RankedRun) -> Path:

@@ -6,7 +6,6 @@ import yaml
 
 from tsbm_cli import __version__
 from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.stored_paths import stored_config
 from tsbm_cli.views.comparison import comparison_table
@@ -14,6 +13,7 @@ from tsbm_cli.views.reading import describe
 from tsbm_cli.views.report import checks, opening, tables
 from tsbm_cli.views.report.captions import Gallery
 from tsbm_cli.views.report.page import Listing, Part, Section, render_page
+from tsbm_cli.wording import plural
 
 MAX_LISTED_NODES = 200
 

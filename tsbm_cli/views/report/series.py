@@ -8,7 +8,6 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from tsbm_cli.networks.assembly import plural
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.studies.series.folder import Series
@@ -20,6 +19,7 @@ from tsbm_cli.views.figures.style import render
 from tsbm_cli.views.report.methods import REFERENCES, series_paragraph
 from tsbm_cli.views.report.page import Answer, Caution, Part, Picture, Section, render_page
 from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.wording import plural
 
 _MAX_FIGURES = 24  # of ranks
 _MAX_DOTS = 400  # parts in the figure of steepness
