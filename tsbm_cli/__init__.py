@@ -7,7 +7,7 @@ command line starts quickly.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from tsbm_cli.version import __version__ as __version__
 
 _HOMES = {
     "InputError": "tsbm_cli.errors",

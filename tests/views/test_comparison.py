@@ -5,7 +5,7 @@ import pytest
 
 from tsbm_cli.analysis.comparison import Comparison, Entry
 from tsbm_cli.analysis.hierarchy import Hierarchy
-from tsbm_cli.analysis.scores import Method
+from tsbm_cli.analysis.scores import Validation
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.predictive.comparison import Score
@@ -40,7 +40,7 @@ def comparison(gaps, cycles=LADDER, pareto_k=0.1, community_share=None, hierarch
         )
         for model, gap in gaps.items()
     ]
-    return Comparison(Method(None, 1), "poisson", (run,), tuple(entries), hierarchy)
+    return Comparison(Validation(None, 1), "poisson", (run,), tuple(entries), hierarchy)
 
 
 @pytest.mark.parametrize(

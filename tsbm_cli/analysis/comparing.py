@@ -7,7 +7,7 @@ from dataclasses import replace
 from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.analysis.comparison import Comparison, Entry
 from tsbm_cli.analysis.hierarchy import find_hierarchy
-from tsbm_cli.analysis.scores import Method, read_scores, stored_kfold_method, write_scores
+from tsbm_cli.analysis.scores import Validation, read_scores, stored_kfold_method, write_scores
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.predictive.comparison import compare
 from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
@@ -40,7 +40,7 @@ def compare_runs(
     runs = list({run.path.resolve(): run for run in runs}.values())
     _refuse_mismatches(runs)
     fits = choose_models(runs, models)
-    method = Method(folds, runs[0].config.sampler.seed if seed is None else seed)
+    method = Validation(folds, runs[0].config.sampler.seed if seed is None else seed)
     sample = _sample(runs[0], method)
     _refuse_too_few_dyads(runs[0], sample, folds)
     with ExitStack() as locks:
@@ -57,7 +57,7 @@ def compare_runs(
 
 def psis_comparison(run: Run, at_most: int = MAX_DYADS) -> Comparison | None:
     """From the stored scores, or else computed. Writes nothing. None with no dyad to score."""
-    method = Method(None, run.config.sampler.seed)
+    method = Validation(None, run.config.sampler.seed)
     sample = _sample(run, method, at_most)
     if len(sample) == 0:
         return None
@@ -76,7 +76,7 @@ def kfold_comparison(run: Run) -> Comparison | None:
     return _assemble(fits, scores, method) if len(scores) == len(fits) else None
 
 
-def _sample(run: Run, method: Method, at_most: int = MAX_DYADS) -> DyadSample:
+def _sample(run: Run, method: Validation, at_most: int = MAX_DYADS) -> DyadSample:
     has_volume = run.spec(run.models[0]).has_volume
     return choose_dyads(run.network.counts, has_volume, method.seed, at_most)
 
@@ -87,7 +87,7 @@ def _psis(run: Run, model: str, sample: DyadSample) -> Pointwise:
 
 def _kfold(
     fits: Sequence[Fit],
-    method: Method,
+    method: Validation,
     sample: DyadSample,
     jobs: int,
     overwrite: bool,
@@ -115,7 +115,7 @@ def _kfold(
     return scores
 
 
-def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Method) -> Comparison:
+def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validation) -> Comparison:
     paths = tuple(dict.fromkeys(run.path for run, _ in fits))
     several = len(paths) > 1
     names = {path: path.resolve().name for path in paths}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tsbm_cli.analysis.hierarchy import Hierarchy
-from tsbm_cli.analysis.scores import Method
+from tsbm_cli.analysis.scores import Validation
 from tsbm_cli.engine.model.spec import ORDERED_MODELS
 from tsbm_cli.engine.predictive.comparison import Score
 from tsbm_cli.engine.predictive.dyads import DyadSample
@@ -57,7 +57,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Comparison:
-    method: Method
+    method: Validation
     volume: str
     runs: tuple[Path, ...]
     entries: tuple[Entry, ...]  # best first

@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from tsbm_cli import __version__
 from tsbm_cli.analysis.scores import stored_kfold_method
 from tsbm_cli.config.fields import as_list, model_name
 from tsbm_cli.config.loading import load_config, load_fit_config
@@ -21,6 +20,7 @@ from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.sources import open_source
 from tsbm_cli.strict_json import plain
+from tsbm_cli.version import __version__
 
 MODELS = ("ladder", "sst")
 _SUFFIX = "-rank"

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from tsbm_cli import __version__
 from tsbm_cli.engine.predictive.dyads import DyadSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.runs.run import Run
+from tsbm_cli.version import __version__
 
 _METADATA = b"tsbm"
 
 
-class Method(NamedTuple):
+class Validation(NamedTuple):
     """K-fold, or PSIS when ``folds`` is None. ``seed`` picks any subsample, folds and refits."""
 
     folds: int | None
@@ -28,7 +28,7 @@ class Method(NamedTuple):
         return "psis" if self.folds is None else "kfold"
 
 
-def write_scores(run: Run, model: str, method: Method, scored: Pointwise) -> None:
+def write_scores(run: Run, model: str, method: Validation, scored: Pointwise) -> None:
     labels = pa.array(run.network.labels, pa.string())
     columns = {
         "node_a": labels.take(scored.dyads.a),
@@ -49,7 +49,7 @@ def write_scores(run: Run, model: str, method: Method, scored: Pointwise) -> Non
     write_table(_path(run, model, method.folds is not None), table)
 
 
-def read_scores(run: Run, model: str, method: Method, sample: DyadSample) -> Pointwise | None:
+def read_scores(run: Run, model: str, method: Validation, sample: DyadSample) -> Pointwise | None:
     """The stored scores, if this method made them. Any others are simply computed again."""
     path = _path(run, model, method.folds is not None)
     try:
@@ -69,17 +69,17 @@ def read_scores(run: Run, model: str, method: Method, sample: DyadSample) -> Poi
         return None
 
 
-def stored_kfold_method(run: Run, model: str) -> Method | None:
+def stored_kfold_method(run: Run, model: str) -> Validation | None:
     path = _path(run, model, kfold=True)
     try:
         with reading(path):
             facts = json.loads(read_table(path, []).schema.metadata[_METADATA])
-            return Method(int(facts["folds"]), int(facts["seed"]))
+            return Validation(int(facts["folds"]), int(facts["seed"]))
     except InputError:
         return None
 
 
-def _identity(run: Run, method: Method) -> dict[str, object]:
+def _identity(run: Run, method: Validation) -> dict[str, object]:
     return {"version": __version__, "checksum": run.network.checksum, **method._asdict()}
 
 

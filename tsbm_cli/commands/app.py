@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from tsbm_cli import __version__
 from tsbm_cli.commands.check import check
 from tsbm_cli.commands.example import example
 from tsbm_cli.commands.fit import fit
@@ -19,6 +18,7 @@ from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
 from tsbm_cli.garbage import collect_less
+from tsbm_cli.version import __version__
 
 app = typer.Typer(
     add_completion=False,

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tsbm_cli.views.paper.targets import Part
 
 Target = StrEnum("Target", "table1 table2 table3 table4 appendix figures tables paper")
-Method = StrEnum("Method", "collapsed paper")
+Sampler = StrEnum("Sampler", "collapsed paper")
 Prior = StrEnum("Prior", "stated scripts")
 
 _WITHOUT_DATA = 'To do without the real datasets, add --set "datasets=[]" (make: in ARGS).'
@@ -30,8 +30,8 @@ def paper(
         Path, typer.Argument(metavar="CONFIG", help="configs/paper.yaml, or paper-quick.yaml.")
     ],
     method: Annotated[
-        Method, typer.Option(help="Our sampler, or the paper's own.")
-    ] = Method.collapsed,
+        Sampler, typer.Option(help="Our sampler, or the paper's own.")
+    ] = Sampler.collapsed,
     prior: Annotated[
         Prior, typer.Option(help="As the paper states it, or as the authors' scripts set it.")
     ] = Prior.stated,
@@ -56,7 +56,7 @@ def paper(
     if seed is not None:
         overrides["paper_sampler.seed"] = seed
     config = load_config(PaperConfig, config_file, settings, overrides)
-    plan = Plan(config, method is Method.paper, prior is Prior.scripts)
+    plan = Plan(config, method is Sampler.paper, prior is Prior.scripts)
     plan.check(str(config_file))
 
     # These take seconds to import, which a mistake in the config need not wait for.

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from tsbm_cli import __version__
 from tsbm_cli.config.models import MAX_SWEEPS, FitConfig
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.methods import check_method
@@ -22,6 +21,7 @@ from tsbm_cli.runs.network_tables import read_network, write_network
 from tsbm_cli.runs.run import SUMMARY, Run, load_run
 from tsbm_cli.runs.summaries import summary_document
 from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits, write_traits
+from tsbm_cli.version import __version__
 
 # Called as each model starts, and often while it runs.
 Progress = Callable[[Sampling], None]

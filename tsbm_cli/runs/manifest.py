@@ -4,12 +4,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tsbm_cli import __version__
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.stored_paths import restored_config, stored_config
+from tsbm_cli.version import __version__
 
 FORMAT_VERSION = 2  # version 1 lacks some keys and columns, and opens with their defaults
 MANIFEST = "run.json"

@@ -6,7 +6,6 @@ This runs in a worker, here or on a cluster. It reads and writes no study file.
 import math
 from dataclasses import replace
 
-from tsbm_cli import __version__
 from tsbm_cli.config.models import ExperimentConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
@@ -19,6 +18,7 @@ from tsbm_cli.engine.summaries.summary import BlockCount, count_blocks, violatio
 from tsbm_cli.engine.summaries.tiers import estimate_tiers
 from tsbm_cli.studies.outcome import Outcome, Row
 from tsbm_cli.studies.tasks import Task
+from tsbm_cli.version import __version__
 
 PSIS_DRAWS = 2_000
 _TOY = Counts.from_matrix([[0, 3, 2], [1, 0, 4], [0, 1, 0]])

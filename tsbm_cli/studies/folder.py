@@ -13,7 +13,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from tsbm_cli import __version__
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.engine.counts import Dyads
@@ -25,6 +24,7 @@ from tsbm_cli.runs.folder import remove_derived
 from tsbm_cli.studies.aggregates import SCENARIO, average_rows
 from tsbm_cli.studies.outcome import SCHEMA, Outcome, Row
 from tsbm_cli.studies.tasks import Task, list_tasks
+from tsbm_cli.version import __version__
 
 FORMAT_VERSION = 2  # version 1 lacks some config keys, and opens with their defaults
 MANIFEST = "study.json"

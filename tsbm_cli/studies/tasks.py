@@ -6,10 +6,10 @@ from dataclasses import astuple, dataclass
 from itertools import product
 from typing import Any
 
-from tsbm_cli import __version__
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.generators import Design, Truth, simulate
+from tsbm_cli.version import __version__
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tsbm_cli import __version__
 from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.manifest import FORMAT_VERSION
 from tsbm_cli.runs.run import load_run, notebook_view
+from tsbm_cli.version import __version__
 
 MANIFEST = "series.json"
 PARTS = "parts"

@@ -4,7 +4,6 @@ import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tsbm_cli import __version__
 from tsbm_cli.analysis.ranking import answered
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
@@ -15,6 +14,7 @@ from tsbm_cli.runs.folder import remove_fits
 from tsbm_cli.runs.manifest import MANIFEST, read_manifest, write_manifest
 from tsbm_cli.runs.run import load_run
 from tsbm_cli.runs.trait_tables import TraitDesign
+from tsbm_cli.version import __version__
 
 Files = dict[str, bytes]  # by their place in the run
 

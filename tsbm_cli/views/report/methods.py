@@ -1,9 +1,9 @@
 """A methods paragraph to paste, with a run's own settings and figures."""
 
-from tsbm_cli import __version__
 from tsbm_cli.analysis.hierarchy import LEVEL
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import statistic_phrases
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.wording import plural

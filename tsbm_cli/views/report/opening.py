@@ -10,7 +10,7 @@ from tsbm_cli.engine.summaries.communities import community_share
 from tsbm_cli.views.comparison import cautions, verdict
 from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
-from tsbm_cli.views.report.page import Answer, Caution
+from tsbm_cli.views.report.page import Caution, Headline
 from tsbm_cli.views.summary import (
     convergence_sentence,
     parameter_sentences,
@@ -33,7 +33,7 @@ MEANINGS = {
 _CLOSING_COMMAND = re.compile(r"(.*?(?::|with)) (tsbm .*|--set \w+=\w+)\.?")
 
 
-def answer(findings: Findings) -> Answer:
+def answer(findings: Findings) -> Headline:
     model = findings.featured
     sentences = [f"{MEANINGS[model.name]} {order_sentence(model)}".rstrip()]
     if isinstance(model, TierFindings):
@@ -42,9 +42,9 @@ def answer(findings: Findings) -> Answer:
         sentences.append(" ".join(learned))
     sentences.append(f"{verdict_sentence(findings)} {checks_summary(model)}")
     if findings.hierarchy.found:
-        return Answer(headline(model), sentences)
+        return Headline(headline(model), sentences)
     warning = f"{hierarchy_reason(findings.hierarchy)} The order below may be chance."
-    return Answer(HEADLINES[findings.hierarchy.finding], [warning, headline(model), *sentences])
+    return Headline(HEADLINES[findings.hierarchy.finding], [warning, headline(model), *sentences])
 
 
 def headline(model: ModelFindings) -> str:

@@ -46,13 +46,13 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Headline:
     headline: str
     sentences: Sequence[str]
 
 
 # A string is a paragraph, and a list of strings a list of points.
-Part = str | list[str] | Answer | Caution | Listing | Picture | Table
+Part = str | list[str] | Headline | Caution | Listing | Picture | Table
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from tsbm_cli.views.report.checks import STATISTICS
 from tsbm_cli.views.report.drawing import save_figures
 from tsbm_cli.views.report.methods import REFERENCES, methods_paragraph
 from tsbm_cli.views.report.opening import caution
-from tsbm_cli.views.report.page import Answer, Part, Picture, Section, render_page
+from tsbm_cli.views.report.page import Headline, Part, Picture, Section, render_page
 from tsbm_cli.views.report.plans import Plan
 from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
 from tsbm_cli.views.report.tables import sampler_table
@@ -53,7 +53,7 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
     if hierarchy.found:
         sentences.append(f"{_order_sentence(run)} {words.shape_sentence(run)}")
     doubts = words.doubts(run)
-    opening: list[Part] = [Answer(HEADLINES[hierarchy.finding], sentences), *map(caution, doubts)]
+    opening: list[Part] = [Headline(HEADLINES[hierarchy.finding], sentences), *map(caution, doubts)]
     opening.append(Picture("ranks", images["ranks"], "Ranks", _caption(run)))
     learned = parameter_sentences(run.summary("ladder"), network.n_interactions)
     sections = [

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import yaml
 
-from tsbm_cli import __version__
 from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
 from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.stored_paths import stored_config
+from tsbm_cli.version import __version__
 from tsbm_cli.views.comparison import comparison_table
 from tsbm_cli.views.reading import describe
 from tsbm_cli.views.report import checks, opening, tables

@@ -17,7 +17,7 @@ from tsbm_cli.views.figures.answer import answer_figure
 from tsbm_cli.views.figures.series import MAX_NODES, ranks_through_time, steepness_figure
 from tsbm_cli.views.figures.style import render
 from tsbm_cli.views.report.methods import REFERENCES, series_paragraph
-from tsbm_cli.views.report.page import Answer, Caution, Part, Picture, Section, render_page
+from tsbm_cli.views.report.page import Caution, Headline, Part, Picture, Section, render_page
 from tsbm_cli.views.tables import Column, Table
 from tsbm_cli.wording import plural
 
@@ -62,7 +62,7 @@ def write_series_report(series: Series) -> Path:
         ]
         n_found = sum(part["hierarchy"]["found"] for part in parts)
         headline = f"There is a hierarchy in {n_found:,} of {plural(len(parts), 'part')}."
-        answer = Answer(headline, [words.moves_sentence(series)] if series.period else [])
+        answer = Headline(headline, [words.moves_sentence(series)] if series.period else [])
         opening: list[Part] = [answer, *map(Caution, words.series_weaknesses(series))]
         split = f"By {' and '.join(filter(None, (series.by, series.period)))}."
         shown = [section for section in sections if section.parts]
