@@ -9,8 +9,10 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from tsbm_cli.config.fields import Section, Text, Word, as_list
 
 # A column is given by its heading, or by its position from 1.
-Column = Text
-Columns = Annotated[tuple[Column, ...], Field(min_length=1, max_length=2), BeforeValidator(as_list)]
+ColumnName = Text
+Columns = Annotated[
+    tuple[ColumnName, ...], Field(min_length=1, max_length=2), BeforeValidator(as_list)
+]
 
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
 
@@ -27,7 +29,7 @@ def _as_day(value: Any) -> Any:
 
 
 Values = Annotated[tuple[str, ...], BeforeValidator(_as_values)]  # of cells; "" is a blank
-Filter = dict[Column, Annotated[Values, Field(min_length=1)]]
+Filter = dict[ColumnName, Annotated[Values, Field(min_length=1)]]
 Day = Annotated[Text | None, BeforeValidator(_as_day)]
 
 
@@ -52,8 +54,8 @@ class TraitsConfig(Section):
     """A table with a row for each node."""
 
     path: Text
-    columns: Annotated[tuple[Column, ...] | None, BeforeValidator(as_list)] = None
-    node: Column | None = None
+    columns: Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)] = None
+    node: ColumnName | None = None
     sheet: Text | None = None
 
 
@@ -63,16 +65,16 @@ class DataConfig(Section):
     dataset: Annotated[Text | None, Word] = None
     path: Text | None = None
     layout: Annotated[Literal["auto", "matrix", "edges", "events"], Word] = "auto"
-    winner: Column | None = None
-    loser: Column | None = None
+    winner: ColumnName | None = None
+    loser: ColumnName | None = None
     count: Columns | None = None
-    contestants: Annotated[tuple[Column, Column] | None, BeforeValidator(as_list)] = None
+    contestants: Annotated[tuple[ColumnName, ColumnName] | None, BeforeValidator(as_list)] = None
     scores: Columns | None = None
     outcomes: Outcomes | None = None
     keep: Filter | None = None
     drop: Filter | None = None
     reverse: Filter | None = None
-    date: Column | None = None
+    date: ColumnName | None = None
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Word] = None
     since: Day = None
     until: Day = None

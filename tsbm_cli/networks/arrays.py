@@ -43,7 +43,7 @@ def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> 
             f"row {names[row[at]]}, column {names[column[at]]}",
         )
     count = np.where(missing, 0, value).astype(np.int64)
-    return Interactions(names, row, column, count, np.column_stack([row, column])[missing])
+    return Interactions.of_wins(names, row, column, count, np.column_stack([row, column])[missing])
 
 
 def _dense(values: Any, log: Log) -> Any:

@@ -1,12 +1,13 @@
 """The last step of every reader: from interactions to a Network that can be fitted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.groups import groups_that_met
@@ -54,18 +55,55 @@ class Log:
 
 
 @dataclass(frozen=True)
+class Circumstances:
+    """Where and when each row took place, as far as a list says."""
+
+    host: Ints | None = None  # 1 for the first side, -1 for the second, 0 for neither
+    roles: tuple[str, str] | None = None  # as in Network, like the fields below
+    time: Floats | None = None
+    dated: bool = False
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
+
+    def take(self, rows: Ints) -> "Circumstances":
+        host, time = (None if array is None else array[rows] for array in (self.host, self.time))
+        covariates = {name: values[rows] for name, values in self.covariates.items()}
+        return Circumstances(host, self.roles, time, self.dated, covariates)
+
+
+@dataclass(frozen=True)
 class Interactions:
     """Rows as read, before repeats are added up. Nodes are positions in ``labels``."""
 
     labels: Sequence[str]
-    winner: Ints
-    loser: Ints
-    count: Ints
+    first: Ints
+    second: Ints
+    results: Ints  # as in Contests
     missing: Ints  # a row (winner, loser) for each count that is unknown
+    circumstances: Circumstances = field(default_factory=Circumstances)
 
-    def counts(self, transpose: bool = False) -> Counts:
-        winner, loser = (self.loser, self.winner) if transpose else (self.winner, self.loser)
-        return Counts.build(len(self.labels), winner, loser, self.count, self.missing)
+    @classmethod
+    def of_wins(
+        cls, labels: Sequence[str], winner: Ints, loser: Ints, count: Ints, missing: Ints
+    ) -> "Interactions":
+        return cls(labels, winner, loser, np.outer(count, [1, 0, 0]), missing)
+
+    @property
+    def n_wins(self) -> Ints:
+        return self.results[:, FIRST_WINS] + self.results[:, SECOND_WINS]
+
+    def contests(self, transpose: bool = False) -> Contests:
+        around, first, second = self.circumstances, self.first, self.second
+        results = self.results[:, ::-1] if transpose else self.results
+        x = np.column_stack([np.empty((len(first), 0)), *around.covariates.values()])
+        if around.host is not None and (away := around.host < 0).any():
+            first, second = np.where(away, second, first), np.where(away, first, second)
+            results = np.where(away[:, None], results[:, ::-1], results)
+            x = np.where(away[:, None], -x, x)
+        at_home = None if around.host is None else around.host != 0
+        n_nodes = len(self.labels)
+        return Contests.build(
+            n_nodes, first, second, results, self.missing, at_home, around.time, x
+        )
 
 
 def check_size(n_nodes: int, log: Log) -> None:
@@ -79,7 +117,8 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
     check_size(len(labels), log)
     if len(labels) < 2:
         raise log.refusal(f"found {plural(len(labels), 'node')}, and a network needs at least two.")
-    counts = read.counts(transpose)
+    rows, around = read.contests(transpose), read.circumstances
+    counts = rows.counts
     if transpose:
         log.notes.append("Winners and losers were then swapped, as data.transpose asks.")
     _tell_what_was_dropped(read, counts, log)
@@ -89,23 +128,25 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
     if not apart:
         _warn_of_groups(labels, counts, log)
     told = tuple(log.notes), tuple(log.warnings), tuple(log.examples)
-    return Network(labels, counts, log.source, *told, log.settings, log.left_out)
+    terms = rows, around.roles, tuple(around.covariates), around.dated
+    return Network(labels, counts, log.source, *told, log.settings, log.left_out, *terms)
 
 
 def _tell_what_was_dropped(read: Interactions, counts: Counts, log: Log) -> None:
-    with_self = int(read.count[read.winner == read.loser].sum())
+    n_wins = read.n_wins
+    with_self = int(n_wins[read.first == read.second].sum())
     if with_self:
         log.notes.append(f"Dropped {plural(with_self, 'self-interaction')}.")
     n_nodes = counts.n_nodes
     first, second = np.asarray(read.missing, dtype=np.int64).reshape(-1, 2).T
     hidden = counts.unobserved[:, 0] * n_nodes + counts.unobserved[:, 1]
-    keys = np.minimum(read.winner, read.loser) * np.int64(n_nodes)
-    keys += np.maximum(read.winner, read.loser)
-    lost = int(read.count.sum()) - with_self - counts.n_interactions
+    lost = int(n_wins.sum()) - with_self - counts.n_interactions
     one_way = ~np.isin(second * n_nodes + first, first * n_nodes + second)
     if lost or one_way.any():
+        keys = np.minimum(read.first, read.second) * np.int64(n_nodes)
+        keys += np.maximum(read.first, read.second)
         doubtful = np.union1d(
-            keys[np.isin(keys, hidden) & (read.count > 0)],
+            keys[np.isin(keys, hidden) & (n_wins > 0)],
             (np.minimum(first, second) * n_nodes + np.maximum(first, second))[one_way],
         )
         pairs = (

@@ -18,15 +18,16 @@ from tsbm_cli.networks.formats.graphs import graph_grid, undirected
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import interpret
+from tsbm_cli.networks.readings.lists import Division
 
 _FILE_KEYS = ("sheet", "encoding", "delimiter")
 
 
-def from_object(source: Any, data: DataConfig) -> Network | None:
+def from_object(source: Any, data: DataConfig, dated: bool = False) -> Network | None:
     """The network in a data frame, an Arrow table or a directed graph. None for anything else."""
     if not (opened := open_object(source, data)):
         return None
-    return interpret(opened[0], data, opened[1])[0]
+    return interpret(opened[0], data, opened[1], Division(dated=dated))[0]
 
 
 def open_object(source: Any, data: DataConfig) -> tuple[Grid, Log] | None:

@@ -44,9 +44,8 @@ def with_nodes(read: Interactions, listed: Sequence[str], in_order: bool, log: L
     order = sorted(range(len(labels)), key=lambda node: natural_key(labels[node]))
     moved = np.argsort(order)
     labels = [labels[node] for node in order]
-    return Interactions(
-        labels, moved[read.winner], moved[read.loser], read.count, moved[read.missing]
-    )
+    first, second, missing = (moved[nodes] for nodes in (read.first, read.second, read.missing))
+    return replace(read, labels=labels, first=first, second=second, missing=missing)
 
 
 def _read_file(path: Path, known: set[str], encoding: str | None, main_log: Log) -> Sequence[str]:

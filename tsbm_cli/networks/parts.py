@@ -12,8 +12,8 @@ from tsbm_cli.networks.assembly import Log, assemble
 from tsbm_cli.networks.frames import open_object
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import interpret, open_data
-from tsbm_cli.networks.readings.contests import Contests
 from tsbm_cli.networks.readings.lists import Division
+from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.labels import natural_key
 
 Period = Literal["year", "quarter", "month"]
@@ -65,7 +65,7 @@ def load_parts(
     return Parts(whole, tuple(parts))
 
 
-def _groups(contests: Contests, by: str | None, log: Log) -> tuple[list[str | None], Ints]:
+def _groups(contests: Tallied, by: str | None, log: Log) -> tuple[list[str | None], Ints]:
     """The groups in order, and each row's position among them."""
     body = contests.table.body
     if not by:
@@ -76,7 +76,7 @@ def _groups(contests: Contests, by: str | None, log: Log) -> tuple[list[str | No
     return [texts[at] for at in order], np.argsort(order)[position]
 
 
-def _periods(contests: Contests, period: Period | None, log: Log) -> tuple[list[str | None], Ints]:
+def _periods(contests: Tallied, period: Period | None, log: Log) -> tuple[list[str | None], Ints]:
     body, dates = contests.table.body, contests.dates
     if period is None or dates is None:
         return [None], np.zeros(body.height, dtype=int)
@@ -98,9 +98,9 @@ def _name(day: int, period: Period) -> str:
     return f"{date.year:04}{within[period]}"
 
 
-def _network(contests: Contests, chosen: Ints, log: Log, transpose: bool) -> Network | None:
+def _network(contests: Tallied, chosen: Ints, log: Log, transpose: bool) -> Network | None:
     read = contests.interactions(chosen)
-    if not read.counts().n_interactions:
+    if not read.contests().counts.n_interactions:
         return None
     log.count_draws(int(contests.tally.draws[chosen].sum()))
     return assemble(read, log, transpose)

@@ -17,9 +17,9 @@ from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.node_lists import add_nodes, with_nodes
 from tsbm_cli.networks.readings.advice import with_advice
-from tsbm_cli.networks.readings.contests import Contests
 from tsbm_cli.networks.readings.lists import Division, read_list
 from tsbm_cli.networks.readings.matrix import read_matrix
+from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.lists import find_list, without_comments
 from tsbm_cli.networks.tables.matrix_frames import find_matrix
 
@@ -28,8 +28,9 @@ _UNDIVIDED = Division()
 _ROLES = ("winner", "loser", "contestants", "count", "scores", "outcomes")  # the reading pins these
 
 
-def load_network(data: DataConfig) -> Network:
-    return interpret(*open_data(data))[0]
+def load_network(data: DataConfig, dated: bool = False) -> Network:
+    """``dated`` says that each row needs its time, so that a doubt about it becomes a question."""
+    return interpret(*open_data(data), Division(dated=dated))[0]
 
 
 def open_data(data: DataConfig) -> tuple[Content, DataConfig, Log]:
@@ -45,10 +46,10 @@ def open_data(data: DataConfig) -> tuple[Content, DataConfig, Log]:
 
 def interpret(
     content: Content, data: DataConfig, log: Log, division: Division = _UNDIVIDED
-) -> tuple[Network, Contests | None]:
+) -> tuple[Network, Tallied | None]:
     """The network, and its contests if it came from a list."""
 
-    def attempt(data: DataConfig) -> tuple[Network, Contests | None]:
+    def attempt(data: DataConfig) -> tuple[Network, Tallied | None]:
         return _read(content, data, division, deepcopy(log))
 
     try:
@@ -59,9 +60,9 @@ def interpret(
 
 def _read(
     content: Content, data: DataConfig, division: Division, log: Log
-) -> tuple[Network, Contests | None]:
+) -> tuple[Network, Tallied | None]:
     found = _read_grid(content, data, division, log) if isinstance(content, Grid) else content
-    if isinstance(found, Contests):
+    if isinstance(found, Tallied):
         contests, read = found, found.interactions()
     else:
         _check_matrix_keys(data, division, log)
@@ -78,7 +79,7 @@ def _read(
 
 def _read_grid(
     grid: Grid, data: DataConfig, division: Division, log: Log
-) -> Interactions | Contests:
+) -> Interactions | Tallied:
     grid, comment = without_comments(replace(grid, decimal=data.decimal or grid.decimal), log)
     if grid.headed and data.header == "auto":
         data = data.model_copy(update={"header": True})
@@ -92,7 +93,8 @@ def _read_grid(
 def _check_matrix_keys(data: DataConfig, division: Division, log: Log) -> None:
     if division != _UNDIVIDED:
         raise log.refusal(
-            "a matrix cannot be divided by group or period. Give a list with a row for each "
+            "a matrix cannot be divided by group or period, nor followed through time. Give"
+            " a list with a row for each "
             "contest, and its group or date."
         )
     selecting = {*data.list_keys} - {"winner", "loser", "count", "contestants"}

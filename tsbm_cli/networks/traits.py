@@ -21,7 +21,7 @@ from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR
 from tsbm_cli.networks.tables.node_tables import find_node_table
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, exact_numbers
 from tsbm_cli.networks.tables.shapes import DATE
-from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import plural, some
 
 _CHOOSE = "data.traits.columns"
@@ -99,7 +99,7 @@ def _traits(
     return Traits(tuple(traits), tuple(log.notes), tuple(log.warnings))
 
 
-def _match_rows(table: Table, key: int, labels: list[str], log: Log) -> tuple[list[int], Ints]:
+def _match_rows(table: ListTable, key: int, labels: list[str], log: Log) -> tuple[list[int], Ints]:
     """The row of each node that has one, and those nodes."""
     body, node_of = table.body, {label: at for at, label in enumerate(labels)}
     # Rows may differ in their own numbers, and still say the same.

@@ -5,9 +5,9 @@ import numpy as np
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK
-from tsbm_cli.networks.readings.contests import Contests
 from tsbm_cli.networks.readings.reading import Reading, Sides
-from tsbm_cli.networks.readings.survey import FEW, Column, Survey, listing, tabulate
+from tsbm_cli.networks.readings.survey import FEW, ListColumn, Survey, listing, tabulate
+from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.shapes import AGGRESSION
 from tsbm_cli.wording import plural, some
 
@@ -16,7 +16,7 @@ _PLACES = headings.GROUPS | {"site", "location", "area", "plot", "region", "leag
 _MOST_CATEGORIES = 10  # columns that are looked at
 
 
-def check(survey: Survey, sides: Sides, reading: Reading, contests: Contests, log: Log) -> None:
+def check(survey: Survey, sides: Sides, reading: Reading, contests: Tallied, log: Log) -> None:
     rest = survey.unexplained(*sides.pair, *reading.columns)
     _long_rows(survey, (*sides.pair, *reading.columns), log)
     if reading.kind != "first wins":
@@ -52,7 +52,7 @@ def _long_rows(survey: Survey, used: tuple[int, ...], log: Log) -> None:
 
 
 def _behaviours(
-    survey: Survey, sides: Sides, rest: list[Column], contests: Contests, log: Log
+    survey: Survey, sides: Sides, rest: list[ListColumn], contests: Tallied, log: Log
 ) -> None:
     """In a log of who did what to whom, only some acts are wins."""
     body = contests.table.body
@@ -85,7 +85,7 @@ def _filtered(survey: Survey) -> tuple[int, ...]:
     return (*survey.named["keep"], *survey.named["drop"], *survey.named["by"])
 
 
-def _both_views(contests: Contests, log: Log) -> None:
+def _both_views(contests: Tallied, log: Log) -> None:
     """Some sites give each game twice: a win in one side's row, a loss in the other's."""
     first, second = (contests.tally.wins > 0).T
     if first.sum() != second.sum() or first.sum() < 3:
@@ -98,7 +98,7 @@ def _both_views(contests: Contests, log: Log) -> None:
         )
 
 
-def _shared_labels(survey: Survey, column: Column, contests: Contests, log: Log) -> None:
+def _shared_labels(survey: Survey, column: ListColumn, contests: Tallied, log: Log) -> None:
     """Groups that only a label or two link, as a label for the unmarked would."""
     body = contests.table.body
     words, group = body.distinct(body.cells[:, column.at])
@@ -127,7 +127,7 @@ def _shared_labels(survey: Survey, column: Column, contests: Contests, log: Log)
         )
 
 
-def _nested_levels(survey: Survey, column: Column, contests: Contests, log: Log) -> None:
+def _nested_levels(survey: Survey, column: ListColumn, contests: Tallied, log: Log) -> None:
     """Counts given twice, once in all and once by field, must not be added up."""
     body = contests.table.body
     words, level = body.distinct(body.cells[:, column.at])

@@ -9,7 +9,7 @@ from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Settings
 from tsbm_cli.networks.formats.grid import folded
 from tsbm_cli.networks.readings.reading import DRAW, FIRST, NO_RESULT, SECOND, Sides
-from tsbm_cli.networks.readings.survey import EMPTY, Column, Survey
+from tsbm_cli.networks.readings.survey import EMPTY, ListColumn, Survey
 from tsbm_cli.networks.readings.twins import own_words
 from tsbm_cli.networks.tables import shapes
 
@@ -32,7 +32,7 @@ class Heading:
     owner: int | None  # the side that it speaks of, as in home_win
 
 
-def read_heading(survey: Survey, sides: Sides, column: Column) -> Heading:
+def read_heading(survey: Survey, sides: Sides, column: ListColumn) -> Heading:
     ours, theirs = own_words(survey, sides)
     owners = [bool(column.words & own - _DECIDING) for own in (ours, theirs)]
     owner = owners.index(True) if sum(owners) == 1 else None

@@ -8,7 +8,7 @@ from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings.reading import Reading, Sides, Tally
-from tsbm_cli.networks.readings.survey import Column, Survey
+from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables.numbers import numbers, read_counts, unobserved_cells
 from tsbm_cli.wording import some
@@ -41,13 +41,13 @@ def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> in
     return _settle(survey, sides, reading, found, bool(named) or expected, len(rest) > 1, log)
 
 
-def named_counts(survey: Survey, sides: Sides, rest: list[Column]) -> list[Column]:
+def named_counts(survey: Survey, sides: Sides, rest: list[ListColumn]) -> list[ListColumn]:
     named = [c for c in rest if headings.is_count(c.heading) and not _is_serial(survey, c, sides)]
     # A "weight" or "value" beside a plain count is something else.
     return [c for c in named if not c.words & {"weight", "value"}] or named
 
 
-def unnamed_counts(survey: Survey, sides: Sides, rest: list[Column]) -> list[Column]:
+def unnamed_counts(survey: Survey, sides: Sides, rest: list[ListColumn]) -> list[ListColumn]:
     """Columns of numbers that no heading explains."""
     return [
         column
@@ -63,7 +63,7 @@ def _settle(
     survey: Survey,
     sides: Sides,
     reading: Reading,
-    found: list[Column],
+    found: list[ListColumn],
     likely: bool,
     has_others: bool,
     log: Log,
@@ -106,13 +106,13 @@ def _settle(
     return None
 
 
-def _is_serial(survey: Survey, column: Column, sides: Sides) -> bool:
+def _is_serial(survey: Survey, column: ListColumn, sides: Sides) -> bool:
     """A column called n or number may only number the rows."""
     vague = column.words <= {"n", "num", "number"}
     return vague and (column.at < min(sides.pair) or survey.body.height > 5) and column.counts_rows
 
 
-def _looks_like_time(column: Column) -> bool:
+def _looks_like_time(column: ListColumn) -> bool:
     values = numbers(column.body, column.body.cells[:, column.at])
     values = values[np.isfinite(values)]
     steps = np.diff(values)

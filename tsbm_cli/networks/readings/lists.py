@@ -7,17 +7,18 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.assembly import Circumstances, Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
-from tsbm_cli.networks.readings import cautions, names, score_cell, selection
+from tsbm_cli.networks.readings import cautions, names, score_cell, selection, venues
 from tsbm_cli.networks.readings.choice import choose
-from tsbm_cli.networks.readings.contests import Contests
 from tsbm_cli.networks.readings.reading import EXAMPLES, Reading, Sides, Tally, in_words
 from tsbm_cli.networks.readings.survey import Survey
+from tsbm_cli.networks.readings.tallied import Tallied
+from tsbm_cli.networks.tables.dates import Dates
 from tsbm_cli.networks.tables.lists import without_footer
 from tsbm_cli.networks.tables.shapes import DRAW, YES
-from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
 
@@ -29,7 +30,7 @@ class Division:
     dated: bool = False
 
 
-def read_list(table: Table, data: DataConfig, division: Division, log: Log) -> Contests:
+def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) -> Tallied:
     if not table.body.headed:
         table = replace(table, body=without_footer(table.body, log))
     survey = Survey(table, data, log, division.by)
@@ -40,10 +41,12 @@ def read_list(table: Table, data: DataConfig, division: Division, log: Log) -> C
     for column in survey.named["by"]:
         blank = body.matches(body.cells[:, column], "|#?n/a")
         body = selection.leave_out(body, blank, f"with no {table.name(column)}", log)
-    dates = None
+    used = (*sides.pair, *reading.columns)
+    dates: Dates | None
     if division.dated or data.since or data.until:
-        column = selection.date_column(survey, (*sides.pair, *reading.columns), log)
-        body, dates = selection.by_dates(survey, body, column, log)
+        body, dates = selection.by_dates(survey, body, used, log)
+    else:
+        dates = selection.evident_dates(survey, body, used, log)
     nameless = names.drawn_in_place_of_names(body, sides)
     tally = _tally(survey, body, reading, nameless, log)
     rows = np.flatnonzero(~(tally.unplayed | nameless))
@@ -53,8 +56,11 @@ def read_list(table: Table, data: DataConfig, division: Division, log: Log) -> C
         body, tally = body.part(rows), tally.take(rows)
         dates = dates and replace(dates, position=dates.position[rows])
     labels, nodes, row = names.read_names(body.part(columns=list(sides.pair)), data.split, log)
-    tally = tally if len(row) == body.height else tally.take(row)
-    contests = Contests(replace(table, body=body), labels, nodes, row, tally, dates)
+    host, roles = venues.hosts(survey, body, sides, reading)
+    around = Circumstances(host, roles, dates.middle if dates else None, bool(dates))
+    if len(row) > body.height:
+        tally, around = tally.take(row), around.take(row)
+    contests = Tallied(replace(table, body=body), labels, nodes, row, tally, dates, around)
     cautions.check(survey, sides, reading, contests, log)
     log.examples += _examples(contests, reading, data.transpose)
     return contests
@@ -93,7 +99,7 @@ def _flagged_draws(survey: Survey, body: Grid, reading: Reading) -> Bools:
     return drawn
 
 
-def _examples(contests: Contests, reading: Reading, transpose: bool) -> list[str]:
+def _examples(contests: Tallied, reading: Reading, transpose: bool) -> list[str]:
     body, tally = contests.table.body, contests.tally
     told = (tally.wins.any(axis=1) | (tally.draws > 0)) & np.not_equal(*contests.nodes.T)
     chosen = np.flatnonzero(told)[:EXAMPLES]

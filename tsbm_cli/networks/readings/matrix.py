@@ -51,7 +51,7 @@ def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
         wins = (0, count[a, b]) if data.transpose else (count[a, b], 0)
         told = in_words(labels[a], labels[b], wins)
         log.examples.append(f"row {frame.body.rows[rows[a]]}: {told}")
-    return Interactions(labels, winner, loser, count[winner, loser], np.argwhere(missing))
+    return Interactions.of_wins(labels, winner, loser, count[winner, loser], np.argwhere(missing))
 
 
 def _check_distinct(frame: Frame, log: Log) -> None:

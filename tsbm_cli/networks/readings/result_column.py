@@ -22,7 +22,7 @@ from tsbm_cli.networks.readings.reading import (
     Sides,
     Tally,
 )
-from tsbm_cli.networks.readings.survey import FEW, Column, Survey, listing
+from tsbm_cli.networks.readings.survey import FEW, ListColumn, Survey, listing
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables import shapes
 from tsbm_cli.wording import some
@@ -56,13 +56,13 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
         yield from filter(None, wanted)
 
 
-def _counts_wins(column: Column, heading: Heading) -> bool:
+def _counts_wins(column: ListColumn, heading: Heading) -> bool:
     if not (headings.is_count(column.heading) and column.is_numeric):
         return False
     return not heading.asks or bool((column.numbers > 2).any())
 
 
-def _by_outcomes(survey: Survey, sides: Sides, columns: list[Column]) -> Iterator[Offer]:
+def _by_outcomes(survey: Survey, sides: Sides, columns: list[ListColumn]) -> Iterator[Offer]:
     """The config says what the values mean, so their column is the one that holds them."""
     assert survey.data.outcomes
     found = []
@@ -75,7 +75,7 @@ def _by_outcomes(survey: Survey, sides: Sides, columns: list[Column]) -> Iterato
         yield _reading(survey, sides, column, code)
 
 
-def _by_name(survey: Survey, sides: Sides, column: Column, heading: Heading) -> Offer | None:
+def _by_name(survey: Survey, sides: Sides, column: ListColumn, heading: Heading) -> Offer | None:
     share = survey.naming(column.at, sides.pair)
     if not share:
         return None
@@ -101,7 +101,7 @@ def _by_name(survey: Survey, sides: Sides, column: Column, heading: Heading) -> 
     )
 
 
-def _by_code(survey: Survey, sides: Sides, column: Column, heading: Heading) -> Offer | None:
+def _by_code(survey: Survey, sides: Sides, column: ListColumn, heading: Heading) -> Offer | None:
     values = column.values
     if column.share(shapes.SCORE) > 0.5:
         return None
@@ -137,7 +137,7 @@ def _by_code(survey: Survey, sides: Sides, column: Column, heading: Heading) -> 
     return doubt(survey, sides, column, grave)
 
 
-def _viewer(survey: Survey, sides: Sides, result: Column) -> Column | None:
+def _viewer(survey: Survey, sides: Sides, result: ListColumn) -> ListColumn | None:
     """A column that says whose side the row is told from, as colour does in a player's games."""
     if sides.role == "acts":
         return None
@@ -149,7 +149,7 @@ def _viewer(survey: Survey, sides: Sides, result: Column) -> Column | None:
     return None
 
 
-def doubt(survey: Survey, sides: Sides, column: Column, grave: bool) -> Doubt:
+def doubt(survey: Survey, sides: Sides, column: ListColumn, grave: bool) -> Doubt:
     """That this column may hold results in a code that is not known."""
     values = column.values
     # Long values are notes or file names: to offer them as results would mislead.
@@ -167,14 +167,14 @@ def doubt(survey: Survey, sides: Sides, column: Column, grave: bool) -> Doubt:
     )
 
 
-def _settings(survey: Survey, sides: Sides, column: Column, code: Code | None) -> Settings:
+def _settings(survey: Survey, sides: Sides, column: ListColumn, code: Code | None) -> Settings:
     table = survey.table
     settings: Settings = {"contestants": table.keys(sides.pair), "winner": table.key(column.at)}
     return settings | ({"outcomes": codes.as_outcomes(code)} if code else {})
 
 
 def _reading(
-    survey: Survey, sides: Sides, column: Column, code: Code | None, losing: bool = False
+    survey: Survey, sides: Sides, column: ListColumn, code: Code | None, losing: bool = False
 ) -> Reading:
     """With no ``code``, the column holds the name of the winner, or if ``losing``, the loser."""
     table, at = survey.table, column.at

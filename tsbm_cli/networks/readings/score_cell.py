@@ -20,7 +20,7 @@ from tsbm_cli.networks.readings.reading import (
     Sides,
     Tally,
 )
-from tsbm_cli.networks.readings.survey import EMPTY, Column, Survey
+from tsbm_cli.networks.readings.survey import EMPTY, ListColumn, Survey
 from tsbm_cli.networks.tables import shapes
 from tsbm_cli.wording import some
 
@@ -50,7 +50,7 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
             yield Doubt((column.at,), f"column {name} may hold the score.", [reading.settings])
 
 
-def _holds_scores(column: Column) -> bool:
+def _holds_scores(column: ListColumn) -> bool:
     is_time = column.share(shapes.CLOCK) > 0.9 and not column.words & _HEADINGS
     is_score = column.share(rf"{shapes.SCORE}|{shapes.DRAW}|\*") > 0.6
     return is_score and not is_time and column.share(shapes.SCORE) > 0

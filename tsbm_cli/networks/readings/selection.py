@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+import pyarrow as pa
 
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.engine.arrays import Bools
@@ -18,6 +19,7 @@ from tsbm_cli.networks.tables.dates import (
     day_text,
     read_dates,
     spans_by_order,
+    unix_times_as_days,
 )
 from tsbm_cli.networks.tables.shapes import CLOCK
 from tsbm_cli.wording import plural, some
@@ -93,24 +95,59 @@ def _listed(survey: Survey, column: int, values: tuple[str, ...], key: str, log:
     return wanted
 
 
-def date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
-    """The column in ``data.date``, or the only one that holds dates."""
+def _date_columns(survey: Survey, used: tuple[int, ...]) -> list[int]:
+    """The column in ``data.date``, or those that seem to hold the contests' dates."""
     if survey.named["date"]:
-        return survey.named["date"][0]
+        return [survey.named["date"][0]]
     rest = [c for c in survey.others(*used) if c.filled.size and c.share(CLOCK) < 0.5]
     found = (
         [c for c in rest if c.is_date]
         or [c for c in rest if c.words & headings.DATES - {"day", "time", "year"}]
         or [c for c in rest if c.words == {"year"}]
     )
-    if len(found) != 1:
-        names = some((survey.table.name(column.at) for column in found or rest), 12) or "none"
+    plainest = [c for c in found if c.words - headings.FINAL == {"date"}]
+    return [column.at for column in plainest or found]
+
+
+def _date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
+    if len(found := _date_columns(survey, used)) != 1:
+        rest = [column.at for column in survey.others(*used)]
+        names = some(map(survey.table.name, found or rest), 12) or "none"
         raise log.question(
             f"{'several columns hold' if found else 'no column seems to hold'} dates. Name one in "
             f"data.date. The {'candidates' if found else 'other columns'} are: {names}.",
-            [{"date": survey.table.key(column.at)} for column in found[:4]],
+            [{"date": survey.table.key(column)} for column in found[:4]],
         )
-    return found[0].at
+    return found[0]
+
+
+def evident_dates(survey: Survey, body: Grid, used: tuple[int, ...], log: Log) -> Dates | None:
+    """Dates that no one asked for, so that a doubt about them is only noted."""
+    if not _date_columns(survey, used):
+        return None
+    try:
+        column = _date_column(survey, used, log)
+        dates = _dates(survey, body, column, log)
+    except Question as doubt:
+        log.notes.append(f"The dates were not read ({str(doubt).removeprefix(log.source)[2:]})")
+        return None
+    if not dates.spans.any():
+        return None
+    _tell_dates(survey, body, column, dates, log)
+    return dates
+
+
+def _tell_dates(survey: Survey, body: Grid, column: int, dates: Dates, log: Log) -> None:
+    log.settings["date"] = survey.table.key(column)
+    spans = dates.spans[dates.spans[:, 0] > 0]
+    if spans.size:
+        row = int((dates.spans[:, 0] > 0)[dates.position].argmax())
+        typed, read = some([body.text(row, column)]), day_text(dates.spans[dates.position[row], 0])
+        log.notes.append(
+            f"Dates are in column {survey.table.name(column)}, from "
+            f"{day_text(spans.min())} to {day_text(spans.max())}"
+            + ("." if read.startswith(typed[:10]) else f": {typed} is {read}.")
+        )
 
 
 def _dates(survey: Survey, body: Grid, column: int, log: Log) -> Dates:
@@ -125,9 +162,9 @@ def _dates(survey: Survey, body: Grid, column: int, log: Log) -> Dates:
         raise
 
 
-def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, Dates]:
+def by_dates(survey: Survey, body: Grid, used: tuple[int, ...], log: Log) -> tuple[Grid, Dates]:
     """The dated rows from ``data.since`` to ``data.until``, and their dates."""
-    data = survey.data
+    data, column = survey.data, _date_column(survey, used, log)
     dates = _dates(survey, body, column, log)
     order = data.date_order or dates.order
     since, until = (_bound(getattr(data, key), key, order, log) for key in ("since", "until"))
@@ -135,14 +172,7 @@ def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, D
     if start > end:
         raise log.refusal(f"data.since, {data.since}, is after data.until, {data.until}.")
     first, last = dates.first, dates.last
-    if (first > 0).any():
-        row = int((first > 0).argmax())
-        typed, read = some([body.text(row, column)]), day_text(first[row])
-        log.notes.append(
-            f"Dates are in column {survey.table.name(column)}, from "
-            f"{day_text(first[first > 0].min())} to {day_text(last.max())}"
-            + ("." if read.startswith(typed[:10]) else f": {typed} is {read}.")
-        )
+    _tell_dates(survey, body, column, dates, log)
     if (astride := (first < start) & (last >= start) | (first <= end) & (last > end)).any():
         row = int(astride.argmax())
         raise log.refusal(
@@ -158,14 +188,14 @@ def by_dates(survey: Survey, body: Grid, column: int, log: Log) -> tuple[Grid, D
     ):
         body = leave_out(body, rows[kept], reason, log)
         kept &= ~rows
-    log.settings["date"] = survey.table.key(column)
     return body, Dates(dates.spans, dates.position[kept], order)
 
 
 def _bound(text: str | None, key: str, order: str | None, log: Log) -> Span | None:
     if text is None:
         return None
-    spans = set((spans_by_order(text, order) or spans_by_order(text)).values()) - {NO_DATE}
+    day = unix_times_as_days(pa.array([text]))[0].as_py()
+    spans = set((spans_by_order(day, order) or spans_by_order(day)).values()) - {NO_DATE}
     if len(spans) != 1:
         cause = "may have the day or the month first" if spans else "is not a date"
         raise log.refusal(f"data.{key}: {text} {cause}. Write it as 2024-03-31, 2024-03 or 2024.")

@@ -8,7 +8,7 @@ from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK
 from tsbm_cli.networks.readings.reading import Pair, Sides
-from tsbm_cli.networks.readings.survey import Column, Survey
+from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.tables.other_kinds import other_kind
 from tsbm_cli.networks.tables.shapes import LOSS, RESULT_WORD, SCORE, WIN
 
@@ -109,7 +109,7 @@ def _contestants(survey: Survey) -> list[Pair]:
     return worded or (pairs if n_texts < 2 else [])
 
 
-def _sharing(survey: Survey, columns: list[Column]) -> list[Pair]:
+def _sharing(survey: Survey, columns: list[ListColumn]) -> list[Pair]:
     """The pairs of columns that draw on one set of names, likeliest first."""
     free = [column.at for column in columns if _may_be_names(survey, column)][:20]
     same = {(a, b): (survey[a].sample == survey[b].sample).mean() for a, b in combinations(free, 2)}
@@ -145,7 +145,7 @@ def _by_content(survey: Survey, log: Log) -> Sides:
     return _in_order(survey, pairs[0])
 
 
-def _named_by_a_third(survey: Survey, free: list[Column], known: int | None) -> Pair | None:
+def _named_by_a_third(survey: Survey, free: list[ListColumn], known: int | None) -> Pair | None:
     """Two columns, one of whose names a third column repeats in each row."""
     thirds = [known] if known is not None else [c.at for c in free[::-1] if not c.is_numeric]
     trios = [
@@ -160,7 +160,7 @@ def _named_by_a_third(survey: Survey, free: list[Column], known: int | None) -> 
     return max(trios, key=lambda trio: trio[0])[1] if trios else None
 
 
-def _is_coded(survey: Survey, known: int, free: list[Column]) -> bool:
+def _is_coded(survey: Survey, known: int, free: list[ListColumn]) -> bool:
     """Whether the winner's column has no part in the names that two others share."""
     pairs = _sharing(survey, free)
     if any(not survey.shared((known, a)) and not survey.shared((known, b)) for a, b in pairs):
@@ -169,7 +169,7 @@ def _is_coded(survey: Survey, known: int, free: list[Column]) -> bool:
     return (bool(pairs) and is_small) or survey[known].share(_NOT_NAMES) > 0.5
 
 
-def _with_partner(survey: Survey, known: int, free: list[Column], won: bool, log: Log) -> Sides:
+def _with_partner(survey: Survey, known: int, free: list[ListColumn], won: bool, log: Log) -> Sides:
     alike = [c.at for c in free if c.is_numeric == survey[known].is_numeric]
     partners = [at for at in alike if survey.shared((known, at))]
     partners = partners or (alike if survey.body.height <= _SHORT else [])
@@ -186,7 +186,7 @@ def _with_partner(survey: Survey, known: int, free: list[Column], won: bool, log
     return Sides(pair, "given" if survey.named["winner"] or survey.named["loser"] else "won")
 
 
-def _against(survey: Survey, free: list[Column]) -> list[Pair]:
+def _against(survey: Survey, free: list[ListColumn]) -> list[Pair]:
     """A player and an opponent, who need not share names: the games may all be one player's."""
     ours = [
         c.at for c in free if c.words <= headings.FILLER and c.words & headings.ENTRANTS - {"id"}
@@ -196,7 +196,7 @@ def _against(survey: Survey, free: list[Column]) -> list[Pair]:
     return [(ours[0], theirs[0])] if len(ours) == len(theirs) == 1 else []
 
 
-def _numbered(survey: Survey, free: list[Column], log: Log) -> list[Pair]:
+def _numbered(survey: Survey, free: list[ListColumn], log: Log) -> list[Pair]:
     """Numbers overlap by chance, so numbered nodes must come before any other candidate."""
     if len(free) < 2 or sum(not column.is_numeric for column in free) > 1:
         return []
@@ -214,7 +214,7 @@ def _numbered(survey: Survey, free: list[Column], log: Log) -> list[Pair]:
     return [pair] if survey.shared(pair) or len(free) == 2 else []
 
 
-def _few_rows(survey: Survey, free: list[Column]) -> list[Pair]:
+def _few_rows(survey: Survey, free: list[ListColumn]) -> list[Pair]:
     """The only two columns that can be names, if it is no wonder that they share none."""
     worded = [column for column in free if not column.is_numeric]
     two = worded if len(worded) == 2 else free[:2]
@@ -254,7 +254,7 @@ def _in_order(survey: Survey, pair: Pair) -> Sides:
     return Sides(pair[::-1] if turned else pair, "found")
 
 
-def _may_be_names(survey: Survey, column: Column) -> bool:
+def _may_be_names(survey: Survey, column: ListColumn) -> bool:
     other = headings.NOT_COUNTS - {"id", "x", "code"} | headings.SCORES | headings.OUTCOMES
     if column.words & other and not column.words & headings.ENTRANTS - _IDS - {"name"}:
         return False

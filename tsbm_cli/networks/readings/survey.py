@@ -13,7 +13,7 @@ from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, SAMPLE, numbers
 from tsbm_cli.networks.tables.shapes import DATE
-from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
 EMPTY = f"|{MISSING}|{DASH}"
@@ -21,7 +21,7 @@ FEW = 12  # different values in a column of codes or categories
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ListColumn:
     body: Grid
     at: int
     heading: str
@@ -79,9 +79,9 @@ class Column:
 class Survey:
     """A list with the config that it is read by."""
 
-    def __init__(self, table: Table, data: DataConfig, log: Log, by: str | None = None) -> None:
+    def __init__(self, table: ListTable, data: DataConfig, log: Log, by: str | None = None) -> None:
         self.table, self.data, self.body = table, data, table.body
-        self.columns = [Column(table.body, at, text) for at, text in enumerate(table.headings)]
+        self.columns = [ListColumn(table.body, at, text) for at, text in enumerate(table.headings)]
 
         def find(key: str) -> tuple[int, ...]:
             given = getattr(data, key) or ()
@@ -98,13 +98,13 @@ class Survey:
                 "data.scores and data.count."
             )
 
-    def __getitem__(self, column: int) -> Column:
+    def __getitem__(self, column: int) -> ListColumn:
         return self.columns[column]
 
-    def others(self, *used: int) -> list[Column]:
+    def others(self, *used: int) -> list[ListColumn]:
         return [column for column in self.columns[: headings.WIDEST] if column.at not in used]
 
-    def unexplained(self, *used: int) -> list[Column]:
+    def unexplained(self, *used: int) -> list[ListColumn]:
         """The other columns, but for those that a setting names."""
         return self.others(*used, *(column for found in self.named.values() for column in found))
 

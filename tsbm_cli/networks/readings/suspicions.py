@@ -7,7 +7,7 @@ import numpy as np
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.readings import counts, result_column
 from tsbm_cli.networks.readings.reading import Doubt, Sides
-from tsbm_cli.networks.readings.survey import Column, Survey, listing
+from tsbm_cli.networks.readings.survey import ListColumn, Survey, listing
 from tsbm_cli.networks.tables import shapes
 
 _MOST_CODES = 7  # a scale of preference has this many steps
@@ -40,11 +40,11 @@ def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
             yield _doubt(survey, sides, column)
 
 
-def _doubt(survey: Survey, sides: Sides, column: Column) -> Doubt:
+def _doubt(survey: Survey, sides: Sides, column: ListColumn) -> Doubt:
     return result_column.doubt(survey, sides, column, grave=False)
 
 
-def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> Iterator[Doubt]:
+def _numbers(survey: Survey, sides: Sides, column: ListColumn, may_count: bool) -> Iterator[Doubt]:
     seen = set(column.numbers[np.isfinite(column.numbers)].tolist())
     is_code = 1 < len(seen) < 4 and seen <= _CODES | {3}
     is_small = (
@@ -65,7 +65,7 @@ def _numbers(survey: Survey, sides: Sides, column: Column, may_count: bool) -> I
         yield _doubt(survey, sides, column)
 
 
-def _may_be_result(survey: Survey, sides: Sides, column: Column) -> bool:
+def _may_be_result(survey: Survey, sides: Sides, column: ListColumn) -> bool:
     n_values = len(column.distinct)
     if n_values == 1:
         return column.share(rf"{shapes.WIN}|{shapes.LOSS}|.") > 0
@@ -91,7 +91,7 @@ def of_the_sides(survey: Survey, sides: Sides, has_candidates: bool) -> Iterator
         yield Doubt((), "one of them may hold results, and not names.")
 
 
-def _is_code(survey: Survey, sides: Sides, side: Column) -> bool:
+def _is_code(survey: Survey, sides: Sides, side: ListColumn) -> bool:
     if not (side.is_numeric and survey.body.width > 2 and set(side.numbers) <= _CODES):
         return False
     return bool(set(side.numbers) & {-1, 0.5}) or (not side.heading and survey.repeats(*sides.pair))

@@ -6,9 +6,10 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid, folded
 from tsbm_cli.networks.tables.numbers import DASH, MISSING
@@ -19,8 +20,9 @@ Span = tuple[int, int]  # the first and last day, as date.toordinal counts
 NO_DATE = (0, 0)
 ORDERS = ("dmy", "mdy", "ymd")
 _TIME = r"(?i)(T|,? +(at )?)\d{1,2}[:h]\d\d.*$"
+_UNIX = r"[0-9]{9,10}(\.[0-9]+)?|[0-9]{12,13}"
+_RUN_TOGETHER = r"(19|20)\d{8}(\d\d)?"  # a date and a time, perhaps, and no Unix time
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _MONTHS = (
     "january januar jänner janvier enero gennaio janeiro januari",
     "february februar février fevrier febrero febbraio fevereiro februari",
@@ -52,13 +54,19 @@ class Dates:
     def last(self) -> Ints:
         return self.spans[self.position, 1]
 
+    @property
+    def middle(self) -> Floats:
+        """The day that stands for each date, or NaN for a blank."""
+        return np.where(self.spans[:, 0] > 0, self.spans.sum(axis=1) // 2, np.nan)[self.position]
+
 
 def read_dates(column: Grid, order: str | None, log: Log) -> Dates:
     """The dates of one column, all of which must have day and month in the same order."""
     words, position = column.distinct(column.cells[:, 0])
     # Without their times, millions of stamps are a few thousand days.
     days = pc.replace_substring_regex(words, _TIME, "")
-    days = pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1").dictionary_encode()
+    days = pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1")
+    days = unix_times_as_days(days).dictionary_encode()
     position = days.indices.to_numpy()[position]
     texts = days.dictionary.to_pylist()
     readings = [spans_by_order(text, order) for text in texts]
@@ -87,6 +95,18 @@ def read_dates(column: Grid, order: str | None, log: Log) -> Dates:
     return Dates(spans, position, fitting[0] if len(fitting) == 1 else None)
 
 
+def unix_times_as_days(words: pa.Array) -> pa.Array:
+    is_stamp = pc.and_not(
+        pc.match_substring_regex(words, f"^({_UNIX})$"),
+        pc.match_substring_regex(words, f"^{_RUN_TOGETHER}$"),
+    )
+    if not is_stamp.true_count:
+        return words
+    stamps = words.filter(is_stamp).cast(pa.float64()).to_numpy()
+    days = (stamps // np.where(stamps > 1e11, 86_400_000, 86_400)).astype(np.int32)
+    return pc.replace_with_mask(words, is_stamp, pa.array(days, pa.date32()).cast(words.type))
+
+
 def spans_by_order(text: str, order: str | None = None) -> dict[str, Span]:
     """The span that a text means in each order of day, month and year that it allows."""
     text = folded(text)
@@ -110,10 +130,6 @@ def _plain_span(text: str) -> Span | None:
         return _span(int(text[:4])) if 1500 <= int(text[:4]) < 2200 else None
     if re.fullmatch(r"\d{5}", text):
         return (_SERIAL_ZERO + int(text),) * 2
-    if re.fullmatch(r"\d{9,10}(\.\d+)?|\d{12,13}", text):
-        seconds = float(text) / (1000 if float(text) > 1e11 else 1)
-        # Twelve digits may as well be a date and a time run together.
-        return None if re.fullmatch(r"(19|20)\d{8}(\d\d)?", text) else _day_of(seconds)
     if parts := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text) or re.fullmatch(
         r"(\d{4})[-/.年] ?(\d\d?)(?:[-/.月] ?(\d\d?))?[.日月]?", text
     ):
@@ -121,10 +137,6 @@ def _plain_span(text: str) -> Span | None:
     if parts := re.fullmatch(r"(\d\d?)[-/.](\d{4})", text):
         return _span(int(parts[2]), int(parts[1]))
     return _span_with_month_name(text)
-
-
-def _day_of(seconds: float) -> Span:
-    return (_EPOCH + int(seconds // 86_400),) * 2
 
 
 def _span_with_month_name(text: str) -> Span | None:

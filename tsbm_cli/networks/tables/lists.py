@@ -14,7 +14,7 @@ from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid, folded
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, are_positions
 from tsbm_cli.networks.tables.numbers import SAMPLE, is_value, mostly_numbers, numbers
 from tsbm_cli.networks.tables.shapes import DATE, RESULT_WORD, SCORE
-from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import plural, some
 
 TOP = 50  # rows in which a header is looked for
@@ -153,18 +153,18 @@ def _fits(grid: Grid, row: int) -> bool:
     return not has_numbers and np.count_nonzero(grid.cells[row]) <= below.any(axis=0).sum()
 
 
-def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Table:
+def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> ListTable:
     row = 0 if grid.headed and data.header is not False else named_header(grid, data)
     if row is None and data.header is not False and len(comment) == grid.width:
         given = _named_columns(data).intersection(map(folded, comment))
         if _names_sides(comment) or _names_contestants(comment) or given:
-            return Table(grid, comment)
+            return ListTable(grid, comment)
     grid = skip_titles(grid, count_titles(grid) if row is None else row, log)
     if row is None and not (_has_header(grid, log) if data.header == "auto" else data.header):
         if grid.height == 1 and grid.width > 2 and not is_value(grid, grid.cells).any():
             raise log.refusal("there are no rows below the header.")
         log.settings["header"] = False
-        return Table(grid, [""] * grid.width)
+        return ListTable(grid, [""] * grid.width)
     names, body = grid.row(0), grid.part(slice(1, None))
     if are_positions(list(filter(None, names))):
         names = [""] * grid.width
@@ -179,7 +179,7 @@ def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Tab
     if is_short and _numbers_rows(body):
         names = ["", *names[:-1]]
         log.notes.append("The header is one cell short, so column 1 holds row numbers.")
-    return Table(body, names)
+    return ListTable(body, names)
 
 
 def _numbers_rows(body: Grid) -> bool:

@@ -12,13 +12,13 @@ from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid
 from tsbm_cli.networks.tables.lists import TOP, skip_titles, without_comments
 from tsbm_cli.networks.tables.numbers import numbers
-from tsbm_cli.networks.tables.table import Table
+from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
 
 def find_node_table(
     grid: Grid, labels: Sequence[str], node: str | None, log: Log
-) -> tuple[Table, int]:
+) -> tuple[ListTable, int]:
     """The table, and its column of labels: ``node``, or the one that matches most of them."""
     if any(label.startswith(("#", "%")) for label in labels):
         grid = grid.trimmed()
@@ -56,14 +56,14 @@ def _from_header(grid: Grid, is_label: Bools, log: Log) -> Grid:
     return skip_titles(grid, int(fullest[fullest >= last_gap][0]), log)
 
 
-def _table(grid: Grid) -> Table:
+def _table(grid: Grid) -> ListTable:
     names, body = grid.row(0), grid.part(slice(1, None))
     if names[0] and not names[-1] and body.cells[:, -1].any() and not grid.headed:
         names = ["", *names[:-1]]  # R's write.table has no heading over the row names
-    return Table(body, names)
+    return ListTable(body, names)
 
 
-def _best_match(table: Table, is_label: Bools, log: Log) -> int:
+def _best_match(table: ListTable, is_label: Bools, log: Log) -> int:
     columns = table.body.cells.T
     matches = np.array([len(np.unique(cells[is_label[cells]])) for cells in columns])
     # Where nodes are numbered, row numbers and ranks match about as well as the labels do.

@@ -19,7 +19,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Table:
+class ListTable:
     """A list's rows, and its headings: all empty if it has none."""
 
     body: Grid
