@@ -12,38 +12,26 @@ from tsbm_cli.version import __version__ as __version__
 _HOMES = {
     "InputError": "tsbm_cli.errors",
     "Network": "tsbm_cli.networks.network",
-    "Run": "tsbm_cli.runs.run",
-    "Series": "tsbm_cli.studies.series.folder",
+    "Run": "tsbm_cli.objects",
+    "Series": "tsbm_cli.objects",
     "compare": "tsbm_cli.api",
     "fit": "tsbm_cli.api",
-    "load_run": "tsbm_cli.runs.run",
+    "load_run": "tsbm_cli.objects",
     "predict": "tsbm_cli.analysis.predicting",
     "predict_all": "tsbm_cli.analysis.predicting",
     "rank": "tsbm_cli.api",
     "read_network": "tsbm_cli.api",
     "report": "tsbm_cli.api",
 }
+_NAMES_AT_HOME = {"Run": "ShownRun", "Series": "ShownSeries"}
 
-__all__ = [
-    "InputError",
-    "Network",
-    "Run",
-    "Series",
-    "compare",
-    "fit",
-    "load_run",
-    "predict",
-    "predict_all",
-    "rank",
-    "read_network",
-    "report",
-]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_HOMES[name]), _NAMES_AT_HOME.get(name, name))
 
 
 def __dir__() -> list[str]:

@@ -8,25 +8,22 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tsbm_cli.analysis.ranking import RankedRun, answered, open_to_rank, rank_config
-from tsbm_cli.config.data import DataConfig
+from tsbm_cli.analysis.ranking import answered
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.cores import count_jobs
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.arrays import from_array
-from tsbm_cli.networks.frames import from_object
 from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.parts import load_parts
 from tsbm_cli.networks.reader import load_network
-from tsbm_cli.networks.traits import Traits, load_traits, traits_from_frame
+from tsbm_cli.objects import ShownRanks, ShownRun, ShownSeries, shown
 from tsbm_cli.runs.files import typed_path
 from tsbm_cli.runs.fitting import fit_run
+from tsbm_cli.runs.rank_config import is_ranked
 from tsbm_cli.runs.run import Run, load_run
-from tsbm_cli.runs.sources import open_source, open_traits
-from tsbm_cli.runs.traits import design_traits
+from tsbm_cli.runs.sources import open_source, open_traits, read_object, refuse_labels
+from tsbm_cli.studies.ranking import rank_data
 from tsbm_cli.studies.series.folder import Series, is_series, load_series
-from tsbm_cli.views.notebook import progress_bar
+from tsbm_cli.views.notebook import Bar
 
 Folder = str | os.PathLike[str]
 Result = TypeVar("Result")
@@ -40,10 +37,9 @@ def read_network(source: Any, *, labels: Iterable[Any] | None = None, **options:
     ``options`` are the keys of the config's ``data`` section, such as ``transpose=True``.
     """
     overrides = _dotted(data=options)
-    if _is_path(source):
-        _refuse_labels(labels, "a file")
-        return load_network(load_fit_config(typed_path(source), (), overrides).data)
-    return _in_memory(source, labels, load_config(FitConfig, None, (), overrides).data)
+    if path := _path(source, labels):
+        return load_network(load_fit_config(path, (), overrides).data)
+    return read_object(source, labels, load_config(FitConfig, None, (), overrides).data)
 
 
 def fit(
@@ -60,7 +56,7 @@ def fit(
     jobs: int | None = None,
     overwrite: bool = False,
     extend: int | None = None,
-) -> Run:
+) -> ShownRun:
     """Fit a Network, or anything that ``read_network`` takes; or go on with a run's folder.
 
     ``models``, ``volume``, ``repeats``, ``prior`` and ``sampler`` are as in a config, and override
@@ -68,21 +64,27 @@ def fit(
     it lives in a temporary folder for as long as the returned Run does.
     """
     overrides = _overrides(prior, sampler, seed, out, models=models, volume=volume, repeats=repeats)
-    path = typed_path(data) if _is_path(data) else None
-    if path is not None:
-        _refuse_labels(labels, "a file")
+    if path := _path(data, labels):
         config, network = open_source(path, (), overrides)
     else:
         config = load_config(FitConfig, None, (), overrides)
         network = read_network(data, labels=labels)
     traits = open_traits(config, network, path)
 
-    def work(config: FitConfig) -> Run:
-        with progress_bar() as bar:
-            cores = count_jobs(jobs)
-            return fit_run(config, network, cores, overwrite, bar.sampling, False, extend, traits)
+    def work(folder: str | None) -> ShownRun:
+        with Bar().sampling() as progress:
+            run = fit_run(
+                config.model_copy(update={"output": folder or config.output}),
+                network,
+                jobs=count_jobs(jobs),
+                overwrite=overwrite,
+                progress=progress,
+                extend=extend,
+                traits=traits,
+            )
+        return ShownRun(run)
 
-    return _in_a_folder(work, config, temporary=config.output is None)
+    return _in_a_temporary_folder(work) if config.output is None else work(None)
 
 
 def rank(
@@ -103,7 +105,7 @@ def rank(
     overwrite: bool = False,
     extend: int | None = None,
     **options: Any,
-) -> RankedRun | Series:
+) -> ShownRanks | ShownSeries:
     """Say whether there is a hierarchy and who is where, as ``tsbm rank`` does. It draws no report.
 
     ``data`` is as for ``fit``, and ``options`` as for ``read_network``. ``traits`` is a file, a
@@ -111,40 +113,30 @@ def rank(
     Without ``out``, the folder lasts as long as the result does.
     """
     overrides = _overrides(prior, sampler, seed, out, models=models, repeats=repeats)
-    if _is_path(traits) or isinstance(traits, Mapping):
+    if isinstance(traits, str | os.PathLike | Mapping):
         options, traits = options | {"traits": traits}, None
     overrides |= _dotted(data=options)
-    path, cores = typed_path(data) if _is_path(data) else None, count_jobs(jobs)
-    if path is not None:
-        _refuse_labels(labels, "a file")
-    if by is not None or period is not None:
-        from tsbm_cli.studies.series.running import check_series, rank_series
+    path = _path(data, labels)
 
-        unit, config = check_series(period, extend), rank_config(path, (), overrides)
-        split = load_parts(config.data, by, unit, None if path else data)
-        table = _read_traits(traits, config.data, split.whole)
+    def work(folder: str | None) -> ShownRanks | ShownSeries:
+        result = rank_data(
+            path or data,
+            (),
+            overrides | ({"output": folder} if folder else {}),
+            watcher=Bar(),
+            jobs=count_jobs(jobs),
+            labels=labels,
+            traits=traits,
+            by=by,
+            period=period,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            extend=extend,
+        )
+        return shown(result)
 
-        def work_on_parts(config: FitConfig) -> Series:
-            with progress_bar() as bar:
-                where = table, cores, scheduler, overwrite, bar.counting("Parts")
-                return rank_series(config, split, by, unit, *where)
-
-        return _in_a_folder(work_on_parts, config, temporary=out is None)
-    if path is not None:
-        config, network = open_to_rank(path, (), overrides)
-    else:
-        config = rank_config(None, (), overrides)
-        network = _in_memory(data, labels, config.data)
-    design = open_traits(config, network, path)
-    if traits is not None:
-        design = design_traits(traits_from_frame(traits, network.labels))
-
-    def work(config: FitConfig) -> RankedRun:
-        with progress_bar() as bar:
-            how = bar.sampling, True, extend, design, "rank"
-            return answered(fit_run(config, network, cores, overwrite, *how), cores)
-
-    return _in_a_folder(work, config, temporary=out is None and config.output_path != path)
+    has_folder = out is not None or (path is not None and is_ranked(path))
+    return work(None) if has_folder else _in_a_temporary_folder(work)
 
 
 def compare(
@@ -165,9 +157,9 @@ def compare(
     given = [run] if isinstance(run, Run | str | os.PathLike) else run
     runs = [each if isinstance(each, Run) else load_run(each) for each in given]
     wanted = [models] if isinstance(models, str) else models
-    with progress_bar() as bar:
-        how = kfold, seed, count_jobs(jobs), overwrite, bar.counting("Refits")
-        return comparison_json(compare_runs(runs, wanted, *how))
+    with Bar().counting("Refits") as count:
+        cores = count_jobs(jobs)
+        return comparison_json(compare_runs(runs, wanted, kfold, seed, cores, overwrite, count))
 
 
 def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
@@ -180,8 +172,8 @@ def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
 
     if not isinstance(run, Run | Series):
         run = (load_series if is_series(typed_path(run)) else load_run)(typed_path(run))
-    with borrowed_style(), progress_bar() as bar:
-        bar.counting("Drawing the report")(0, 1)
+    with borrowed_style(), Bar().counting("Drawing the report") as count:
+        count(0, 1)
         if isinstance(run, Series):
             return write_series_report(run)
         if run.command == "rank":
@@ -189,46 +181,22 @@ def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
         return write_report(Findings(run), count_jobs(jobs))
 
 
-def _is_path(source: Any) -> bool:
-    return isinstance(source, str | os.PathLike)
+def _path(source: Any, labels: Iterable[Any] | None) -> Path | None:
+    if not isinstance(source, str | os.PathLike):
+        return None
+    refuse_labels(labels, "a file")
+    return typed_path(source)
 
 
-def _in_memory(source: Any, labels: Iterable[Any] | None, data: DataConfig) -> Network:
-    if not isinstance(source, Network) and (network := from_object(source, data)):
-        _refuse_labels(labels, "a data frame or graph")
-        return network
-    if options := data.model_fields_set - {"traits"}:
-        raise InputError(f"{min(options)}: only a file or a table takes this option, not a matrix.")
-    if isinstance(source, Network):
-        _refuse_labels(labels, "a Network")
-        return source
-    if hasattr(source, "columns"):  # NumPy would drop its labels, and their alignment
-        raise InputError("This kind of data frame is not read. Give a pandas, Polars or Arrow one.")
-    return from_array(source, labels)
-
-
-def _read_traits(frame: Any, data: DataConfig, network: Network) -> Traits | None:
-    if frame is not None:
-        return traits_from_frame(frame, network.labels)
-    return load_traits(data, network.labels) if data.traits else None
-
-
-def _in_a_folder(work: Callable[[FitConfig], Result], config: FitConfig, temporary: bool) -> Result:
-    if not temporary:
-        return work(config)
+def _in_a_temporary_folder(work: Callable[[str], Result]) -> Result:
     folder = tempfile.mkdtemp(prefix="tsbm-")
     try:
-        result = work(config.model_copy(update={"output": folder}))
+        result = work(folder)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
     return result
-
-
-def _refuse_labels(labels: Iterable[Any] | None, source: str) -> None:
-    if labels is not None:
-        raise InputError(f"labels: {source} has its own labels, so leave out labels=.")
 
 
 def _overrides(

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from tsbm_cli.analysis.answer import rank_nodes
+from tsbm_cli.analysis.answering import rank_nodes
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.driver import sample

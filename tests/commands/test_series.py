@@ -125,12 +125,12 @@ def test_effects_are_in_the_users_units_and_a_missing_value_drops_no_node(tmp_pa
     table.loc[30] = ["worker", "stranger", 4000]
     table.sample(frac=1, random_state=1).to_csv(tmp_path / "traits.csv", index=False)
     run = tsbm_cli.rank(wins, labels=labels, traits=tmp_path / "traits.csv", out=tmp_path / "run")
-    queen, gram = run.answer["traits"]
+    queen, gram = run.to_json()["traits"]
     assert (queen["level"], queen["reference"], gram["level"]) == ("queen", "worker", None)
     assert (
         0 < queen["lower"] < 2.0 < queen["upper"] and 0.001 < gram["lower"] < 0.002 < gram["upper"]
     )
-    assert run.answer["explained"]["mean"] > 0.7 and len(run.answer["nodes"]) == 30
+    assert run.to_json()["explained"]["mean"] > 0.7 and len(run.to_json()["nodes"]) == 30
     assert "stranger" in tsbm_cli.report(tmp_path / "run").read_text(encoding="utf-8")
     assert run.to_arviz("ladder").posterior["effect"].mean(("chain", "draw"))[1] == pytest.approx(
         gram["mean"]
@@ -150,7 +150,7 @@ def test_the_lizards_traits_agree_with_another_program(tmp_path):
     }
     traits = pd.read_csv(HERDS / "traits" / "lizard_traits.csv")[["node", *theirs]]
     run = tsbm_cli.rank(HERDS / "traits" / "lizards.csv", traits=traits, out=tmp_path / "run")
-    assert [effect["trait"] for effect in run.answer["traits"]] == list(theirs)
-    for effect, (mean, error) in zip(run.answer["traits"], theirs.values(), strict=True):
+    assert [effect["trait"] for effect in run.to_json()["traits"]] == list(theirs)
+    for effect, (mean, error) in zip(run.to_json()["traits"], theirs.values(), strict=True):
         assert effect["mean"] * mean > 0
         assert effect["lower"] < mean + 1.96 * error and mean - 1.96 * error < effect["upper"]

@@ -17,7 +17,7 @@ from tsbm_cli.views.comparison import cautions, verdict
 LADDER = Cycles(4, False, 0, 4, 0.0, 0)
 
 
-FOUND = Hierarchy("hierarchy", 0.0005)
+FOUND = Hierarchy.of("hierarchy", 0.0005)
 
 
 def comparison(gaps, cycles=LADDER, pareto_k=0.1, community_share=None, hierarchy=FOUND, se=3.0):
@@ -79,7 +79,7 @@ def test_a_gap_under_four_decides_nothing_however_small_its_error():
 
 def test_winning_the_comparison_does_not_make_a_hierarchy():
     gaps = {"sst": 0, "wst": 5, "dcsbm": 9}
-    words = verdict(comparison(gaps, hierarchy=Hierarchy("none", 0.4)))
+    words = verdict(comparison(gaps, hierarchy=Hierarchy.of("none", 0.4)))
     assert "no sign of a hierarchy" in words and "distance" not in words
 
 

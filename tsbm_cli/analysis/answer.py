@@ -1,85 +1,81 @@
-"""The answer of ``tsbm rank``, from a finished run of the ladder and SST."""
+"""The answer of ``tsbm rank``. Its fields are the keys of its JSON, as in ``docs/rank.md``."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Literal
 
-import numpy as np
-
-from tsbm_cli.analysis.effects import trait_effects
-from tsbm_cli.analysis.findings import checks_json, members
-from tsbm_cli.analysis.hierarchy import find_hierarchy
-from tsbm_cli.analysis.shape import find_shape
-from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws, LadderDraws
-from tsbm_cli.engine.predictive.checks import predictive_checks
-from tsbm_cli.engine.summaries import dominance
-from tsbm_cli.engine.summaries.cut import cut_into_tiers
-from tsbm_cli.engine.summaries.ranks import Ranks, ranks, reliability
-from tsbm_cli.runs.run import Run
-from tsbm_cli.runs.summaries import rank_columns, records
-
-RARELY = 2  # interactions
+from tsbm_cli.analysis.hierarchy import Hierarchy
+from tsbm_cli.analysis.record import Interval, Record
 
 
-def find_answer(
-    run: Run, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
-) -> dict[str, Any]:
-    counts, labels = run.network.counts, run.network.labels
-    ladder, blocks = run.draws("ladder"), run.draws("sst")
-    assert isinstance(ladder, LadderDraws) and isinstance(blocks, Draws)
-    hierarchy = find_hierarchy(counts)
-    overall, within = rank_nodes(counts.component, ladder.position)
-    order = np.lexsort((ladder.position.mean(axis=0), overall.mean))
-    tier = np.zeros(counts.n_nodes, np.int64)
-    if hierarchy.found:
-        tier[order] = cut_into_tiers(order, blocks.block)
-    columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
-    columns |= {"wins": counts.wins.tolist(), "losses": counts.losses.tolist()}
-    columns |= {"component": (counts.component + 1).tolist()}
-    nodes = records(columns | rank_columns(within, "rank_in_component"))
-    listed = order if hierarchy.found else np.arange(counts.n_nodes)
-    checks = predictive_checks(counts, ladder, run.config.sampler.seed)
-    rare = np.flatnonzero(counts.wins + counts.losses <= RARELY)
-    return {
-        "hierarchy": hierarchy.to_json(),
-        "tiers": members(labels, tier, listed),
-        "nodes": [nodes[node] for node in listed],
-        "components": members(labels, counts.component, listed),
-        "statistics": statistics(counts) | {"reliability": reliability(ladder.position, order)},
-        "shape": find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None,
-        **trait_effects(run, ladder),
-        "checks": checks_json(checks),
-        "rarely_seen": [labels[node] for node in rare],
-    }
+class Node(Record):
+    node: str
+    tier: int
+    rank: float
+    rank_lower: int
+    rank_upper: int
+    wins: int
+    losses: int
+    component: int
+    rank_in_component: float
+    rank_in_component_lower: int
+    rank_in_component_upper: int
+
+    @property
+    def rank_in_group(self) -> tuple[float, int, int]:
+        """With its interval, among the nodes that it can be compared with."""
+        return self.rank_in_component, self.rank_in_component_lower, self.rank_in_component_upper
 
 
-def statistics(counts: Counts) -> dict[str, float]:
-    """NaN where a statistic is undefined, or too costly."""
-    rng = np.random.default_rng(0)
-    return {
-        "landau_h": dominance.landau_h(counts),
-        "landau_p": dominance.landau_p(counts, rng),
-        "steepness": dominance.steepness(counts),
-        "steepness_corrected": dominance.steepness(counts, corrected=True),
-        "dci": dominance.directional_consistency(counts),
-        "ttri": dominance.triangle_transitivity(counts),
-        "ttri_p": dominance.triangle_p(counts, rng),
-        "unknown_dyads": dominance.unknown_dyads(counts),
-    }
+class Statistics(Record):
+    """None where a statistic is undefined, or too costly."""
+
+    landau_h: float | None
+    landau_p: float | None
+    steepness: float | None
+    steepness_corrected: float | None
+    dci: float | None
+    ttri: float | None
+    ttri_p: float | None
+    unknown_dyads: float
+    reliability: float | None
 
 
-def rank_nodes(component: Ints, position: Floats) -> tuple[Ranks, Ranks]:
-    """Each node's rank among all, and among those that it can be compared with.
+class Shape(Record):
+    better: Literal["tiers", "ladder"] | None
+    unchecked: bool
+    method: str
+    folds: int | None
+    reliable: bool
+    ladder_lead: float | None
+    se: float | None
 
-    Only the prior places groups that never met, so the first interval allows for any placing.
-    """
-    overall = ranks(position)
-    if not component.any():
-        return overall, overall
-    size = np.bincount(component)
-    above = (np.cumsum(size) - size)[component]
-    mean, lower, upper = ranks(position + (np.ptp(position) + 1) * component)
-    within = Ranks(mean - above, lower - above, upper - above)
-    others = len(component) - size[component]
-    return Ranks(overall.mean, within.lower, within.upper + others), within
+
+class Effect(Record):
+    """In log-odds, for one unit of a trait, or for a level against the reference."""
+
+    trait: str
+    level: str | None
+    mean: float
+    lower: float
+    upper: float
+    reference: str | None
+    sd: float | None
+
+
+class FitCheck(Record):
+    observed: float | None
+    lower: float | None
+    upper: float | None
+    flagged: bool
+
+
+class Answer(Record):
+    hierarchy: Hierarchy
+    tiers: list[list[str]]
+    nodes: list[Node]
+    components: list[list[str]]
+    statistics: Statistics
+    shape: Shape | None
+    traits: list[Effect]
+    explained: Interval | None
+    checks: dict[str, FitCheck]
+    rarely_seen: list[str]

@@ -39,8 +39,15 @@ def fit(
         traits = open_traits(config, network, source)
         tell_reading(network, traits, quiet)
         with chain_progress(quiet) as progress:
-            cores = options.count_jobs(jobs)
-            run = fit_run(config, network, cores, overwrite, progress, False, extend, traits)
+            run = fit_run(
+                config,
+                network,
+                jobs=options.count_jobs(jobs),
+                overwrite=overwrite,
+                progress=progress,
+                extend=extend,
+                traits=traits,
+            )
     warn_if_unconverged(run)
     if as_json:
         options.print_json(run.to_json())

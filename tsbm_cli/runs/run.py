@@ -2,7 +2,6 @@
 
 import os
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +26,7 @@ _BLOCK_KEYS = {"n_blocks", "tiers", "violation", "similar_tiers"}
 
 
 class Run:
-    """A run folder. Get one from ``fit`` or ``load_run``."""
+    """A run folder. The Python API wraps it in one that can draw itself."""
 
     def __init__(self, path: Path, manifest: Manifest) -> None:
         self.path = path
@@ -82,22 +81,10 @@ class Run:
         """The draws for ArviZ, with the coordinates chain, draw and node."""
         return to_arviz(self.draws(model), self.spec(model), self.network.labels, self.traits)
 
-    def plot_ranks(self, model: str | None = None) -> Any:
-        """Each node's rank and 95% interval, as a Matplotlib figure."""
-        return notebook_view("plot_ranks")(self, model)
-
-    def _repr_html_(self) -> str:
-        return str(notebook_view("run_html")(self))
-
     def _folder(self, model: str) -> Path:
         if model not in self.models:
             raise InputError(f"{self.path}: no model {model}. It has {', '.join(self.models)}.")
         return self.path / model
-
-
-def notebook_view(name: str) -> Any:
-    """A notebook asks an object to draw itself. This is the one way up to the views."""
-    return getattr(import_module("tsbm_cli.views.notebook"), name)
 
 
 def load_run(path: str | os.PathLike[str]) -> Run:

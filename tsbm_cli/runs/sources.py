@@ -1,13 +1,15 @@
-"""What ``fit`` was pointed at: a config, a data file, or a run to go on with."""
+"""What ``fit`` was pointed at: a config, a data file, data in memory, or a run to go on with."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from tsbm_cli.config.loading import load_fit_config
-from tsbm_cli.config.models import FitConfig
+from tsbm_cli.config.models import DataConfig, FitConfig
 from tsbm_cli.errors import InputError
+from tsbm_cli.networks.arrays import from_array
+from tsbm_cli.networks.frames import from_object
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.networks.traits import load_traits
@@ -42,6 +44,26 @@ def open_source(
         if manifest.status != "starting":
             raise
     return config, load_network(config.data)  # it was stopped before the data were stored
+
+
+def read_object(source: Any, labels: Iterable[Any] | None, data: DataConfig) -> Network:
+    """The network in a data frame, graph or matrix."""
+    if not isinstance(source, Network) and (network := from_object(source, data)):
+        refuse_labels(labels, "a data frame or graph")
+        return network
+    if options := data.model_fields_set - {"traits"}:
+        raise InputError(f"{min(options)}: only a file or a table takes this option, not a matrix.")
+    if isinstance(source, Network):
+        refuse_labels(labels, "a Network")
+        return source
+    if hasattr(source, "columns"):  # NumPy would drop its labels, and their alignment
+        raise InputError("This kind of data frame is not read. Give a pandas, Polars or Arrow one.")
+    return from_array(source, labels)
+
+
+def refuse_labels(labels: Iterable[Any] | None, source: str) -> None:
+    if labels is not None:
+        raise InputError(f"labels: {source} has its own labels, so leave out labels=.")
 
 
 def open_traits(config: FitConfig, network: Network, source: Path | None) -> TraitDesign | None:

@@ -1,16 +1,17 @@
 """The answer of ``tsbm rank`` on one screen."""
 
 from itertools import groupby
-from operator import itemgetter
-from typing import Any
+from operator import attrgetter
 
 from rich.text import Text
 
+from tsbm_cli.analysis.answer import Node
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.errors import quoted
 from tsbm_cli.views import answer as words
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped
 from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
+from tsbm_cli.views.lines.registry import findings, weaknesses
 from tsbm_cli.views.summary import ranked_name
 from tsbm_cli.views.tables import Table
 
@@ -20,14 +21,14 @@ _GROUPS = 4
 
 def show_answer(run: RankedRun) -> None:
     answer = run.answer
-    hierarchy = words.hierarchy_of(answer)
+    hierarchy = answer.hierarchy
     say(HEADLINES[hierarchy.finding], "bold")
     say(hierarchy_reason(hierarchy))
     out.print()
     (_show_order if hierarchy.found else _show_unordered)(run)
-    if shape := words.shape_sentence(run):
-        say(shape)
-    if answer["traits"]:
+    for sentence in findings(run):
+        say(sentence)
+    if answer.traits:
         table = words.effects_table(answer)
         out.print("", Table("", table.columns, table.rows).to_rich(), sep="\n")
         say(table.note)
@@ -36,14 +37,14 @@ def show_answer(run: RankedRun) -> None:
     width = max(map(len, phrases[::2])) + 3
     for left, right in zip(phrases[::2], phrases[1::2], strict=True):
         say(f"{left:<{width}}{right}")
-    if points := words.weaknesses(run):
+    if points := weaknesses(run):
         out.print("", Text("What weakens this", "bold yellow"), sep="\n")
     for point in points:
         say(point, indent="- ")
 
 
 def _show_unordered(run: RankedRun) -> None:
-    (labels,) = run.answer["tiers"]
+    (labels,) = run.answer.tiers
     names = [Text(listed_name(label)) for label in labels[:_TOP]]
     if len(labels) > _TOP:
         names.append(Text(f"and {len(labels) - _TOP:,} more", "italic"))
@@ -51,24 +52,24 @@ def _show_unordered(run: RankedRun) -> None:
 
 
 def _show_order(run: RankedRun) -> None:
-    by_group = sorted(run.answer["nodes"], key=itemgetter("component", "tier", "rank_in_component"))
-    groups = [list(nodes) for _, nodes in groupby(by_group, itemgetter("component"))]
+    by_group = sorted(run.answer.nodes, key=attrgetter("component", "tier", "rank_in_component"))
+    groups = [list(nodes) for _, nodes in groupby(by_group, attrgetter("component"))]
     ranked = [nodes for nodes in groups[:_GROUPS] if len(nodes) > 1]
     room, shown = len(by_group) if len(by_group) <= _ALL_SHOWN else _TOP // len(ranked), 0
     where = " in its own group" * (len(groups) > 1)
     say(f"Top first, with each node's rank{where} and 95% interval:")
     for nodes in ranked:
         if len(groups) > 1:
-            say(f"Group {nodes[0]['component']}", "bold")
-        _show_tiers(nodes[:room], len(run.answer["tiers"]))
+            say(f"Group {nodes[0].component}", "bold")
+        _show_tiers(nodes[:room], len(run.answer.tiers))
         shown += len(nodes[:room])
     if rest := len(by_group) - shown:
         table = quoted(run.path / "tables" / "ranks.csv")
-        tiers = f" There are {len(run.answer['tiers'])} tiers." * (len(run.answer["tiers"]) > 1)
+        tiers = f" There are {len(run.answer.tiers)} tiers." * (len(run.answer.tiers) > 1)
         say(f"The other {rest:,} of the {len(by_group):,} nodes are in {table}.{tiers}")
 
 
-def _show_tiers(nodes: list[dict[str, Any]], n_tiers: int) -> None:
-    for tier, members in groupby(nodes, itemgetter("tier")):
-        names = [ranked_name(node, "rank_in_component") for node in members]
+def _show_tiers(nodes: list[Node], n_tiers: int) -> None:
+    for tier, members in groupby(nodes, attrgetter("tier")):
+        names = [ranked_name(x.node, *x.rank_in_group) for x in members]
         show_wrapped(f"  Tier {tier:>{len(str(n_tiers))}}  ", names)

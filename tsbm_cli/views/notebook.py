@@ -16,10 +16,12 @@ from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.runs.run import Run
 from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.studies.watcher import Count, Watcher
 from tsbm_cli.views import answer as words
 from tsbm_cli.views import series as series_words
 from tsbm_cli.views.hierarchy import hierarchy_sentence
-from tsbm_cli.views.summary import repeats_advice
+from tsbm_cli.views.lines.registry import doubts, findings
+from tsbm_cli.views.summary import repeats_advice, unconverged
 from tsbm_cli.views.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -31,18 +33,18 @@ _REDRAW_SECONDS = 0.25
 
 def run_html(run: Run) -> str:
     if run.command == "rank":
-        return _answer_html(run if isinstance(run, RankedRun) else answered(run))
-    failed = [MODEL_TITLES[model] for model in run.models if not run.summary(model)["converged"]]
-    doubts = [f"{', '.join(failed)} did not converge."] * bool(failed)
-    doubts += [repeats_advice(run), *run.network.warnings]
-    return _html(hierarchy_sentence(find_hierarchy(run.network.counts)), _fit_table(run), *doubts)
+        return _answer_html(answered(run))
+    failed = unconverged(run)
+    points = [f"{', '.join(failed)} did not converge."] * bool(failed)
+    points += [repeats_advice(run), *run.network.warnings]
+    return _html(hierarchy_sentence(find_hierarchy(run.network.counts)), _fit_table(run), *points)
 
 
 def series_html(series: Series) -> str:
     moves = [series_words.moves_table(series)] * bool(series.moves)
     lead = series_words.moves_sentence(series) if series.period else f"By {series.by}."
-    doubts = series_words.series_weaknesses(series)
-    return _html(lead, series_words.parts_table(series), *moves, *doubts)
+    points = series_words.series_weaknesses(series)
+    return _html(lead, series_words.parts_table(series), *moves, *points)
 
 
 def plot_ranks(run: Run, model: str | None) -> "Figure":
@@ -52,7 +54,7 @@ def plot_ranks(run: Run, model: str | None) -> "Figure":
 
     with borrowed_style():
         if run.command == "rank" and model is None:
-            figure = answer_figure((run if isinstance(run, RankedRun) else answered(run)).answer)
+            figure = answer_figure((answered(run)).answer)
         else:
             model = model or run.models[0]
             nodes = _in_order(run, model)[:MAX_ROWS]
@@ -65,7 +67,7 @@ def plot_ranks(run: Run, model: str | None) -> "Figure":
     return figure
 
 
-class Bar:
+class Bar(Watcher):
     """A progress bar in a notebook, and nothing anywhere else."""
 
     def __init__(self) -> None:
@@ -74,19 +76,30 @@ class Bar:
         self._handle: Any = None
         self._due = 0.0
 
-    def counting(self, title: str) -> Callable[[int, int], None]:
-        return lambda done, total: self._show(title, done, total)
+    @contextmanager
+    def counting(self, title: str) -> Iterator[Count]:
+        with self._shown():
+            yield lambda done, total: self._show(title, done, total)
 
-    def sampling(self, sampling: Sampling) -> None:
+    @contextmanager
+    def sampling(self) -> Iterator[Callable[[Sampling], None]]:
+        with self._shown():
+            yield self._show_chains
+
+    def _show_chains(self, sampling: Sampling) -> None:
         done = sum(history.sweeps for history in sampling.histories)
         title = MODEL_TITLES[sampling.spec.name]
         if self._visible and not done and not sampling.method.is_compiled():
             title = "Compiling the sampler, on the first run only"
         self._show(title, done, sampling.schedule.iterations * len(sampling.histories))
 
-    def clear(self) -> None:
-        if self._handle is not None:
-            self._handle.update({"text/html": ""}, raw=True)
+    @contextmanager
+    def _shown(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            if self._handle is not None:
+                self._handle.update({"text/html": ""}, raw=True)
 
     def _show(self, title: str, done: int, total: int) -> None:
         if not self._visible or time.monotonic() < self._due:
@@ -100,21 +113,12 @@ class Bar:
             self._handle.update(bundle, raw=True)
 
 
-@contextmanager
-def progress_bar() -> Iterator[Bar]:
-    bar = Bar()
-    try:
-        yield bar
-    finally:
-        bar.clear()
-
-
 def _answer_html(run: RankedRun) -> str:
-    answer, hierarchy = run.answer, words.hierarchy_of(run.answer)
+    answer, hierarchy = run.answer, run.answer.hierarchy
     parts: list[str | Table] = [words.ranks_table(answer, _ROWS)] * hierarchy.found
-    parts += [words.shape_sentence(run), words.statistics_table(answer)]
-    parts += [words.effects_table(answer)] if answer["traits"] else []
-    return _html(hierarchy_sentence(hierarchy), *parts, *words.doubts(run))
+    parts += [*findings(run), words.statistics_table(answer)]
+    parts += [words.effects_table(answer)] if answer.traits else []
+    return _html(hierarchy_sentence(hierarchy), *parts, *doubts(run))
 
 
 def _in_order(run: Run, model: str) -> list[dict[str, Any]]:
@@ -126,9 +130,10 @@ def _fit_table(run: Run) -> Table:
     rows = [[node["node"]] for node in _in_order(run, run.models[0])[:_ROWS]]
     for model in run.models:
         by_label = {node["node"]: node for node in run.summary(model)["nodes"]}
-        for key, form in (("tier", "d"), ("rank", ",.1f"))[not run.spec(model).has_blocks :]:
-            columns.append(Column(f"{MODEL_TITLES[model]} {key}", form))
-            rows = [[*row, by_label[row[0]][key]] for row in rows]
+        for key, form in (("tier", "d"), ("rank", ",.1f")):
+            if key in by_label[rows[0][0]]:
+                columns.append(Column(f"{MODEL_TITLES[model]} {key}", form))
+                rows = [[*row, by_label[row[0]][key]] for row in rows]
     more = run.network.n_nodes > _ROWS
     return Table("", columns, rows, f"The first {_ROWS} of {run.network.n_nodes:,} nodes." * more)
 

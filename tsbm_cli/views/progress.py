@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from importlib import import_module
 
 from rich.progress import (
     BarColumn,
@@ -18,11 +19,34 @@ from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
 from tsbm_cli.runs.trait_tables import TraitDesign
-from tsbm_cli.views.console import err, note, warn
+from tsbm_cli.studies.watcher import Count, Watcher
+from tsbm_cli.views.console import counting, err, note, warn
 from tsbm_cli.views.reading import describe, one_line
 from tsbm_cli.wording import plural
 
 _LOG_SECONDS = 15
+
+
+class Terminal(Watcher):
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+
+    def reading(self, network: Network, traits: TraitDesign | Traits | None) -> None:
+        tell_reading(network, traits, self._quiet, brief=True)
+
+    def note(self, message: str) -> None:
+        if not self._quiet:
+            note(message)
+
+    def meanwhile(self) -> None:
+        for module in ("tsbm_cli.analysis.answering", "tsbm_cli.views.report.ranking"):
+            import_module(module)
+
+    def sampling(self) -> AbstractContextManager[Callable[[Sampling], None] | None]:
+        return chain_progress(self._quiet)
+
+    def counting(self, title: str) -> AbstractContextManager[Count]:
+        return counting(title, self._quiet)
 
 
 def tell_reading(
@@ -51,10 +75,10 @@ def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling], None] | None]:
         TextColumn("{task.fields[blocks]}"),
     )
     with Progress(*columns, console=err, transient=True, disable=not err.is_interactive) as bars:
-        yield _Watcher(bars).update
+        yield _Chains(bars).update
 
 
-class _Watcher:
+class _Chains:
     def __init__(self, bars: Progress) -> None:
         self._bars = bars
         self._tasks: list[TaskID] = []

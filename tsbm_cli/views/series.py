@@ -2,12 +2,20 @@
 
 from typing import Any
 
+from tsbm_cli.analysis.answer import Answer
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views.console import listed_name, out, say
+from tsbm_cli.views.lines.registry import lines
 from tsbm_cli.views.tables import Column, Table
 from tsbm_cli.wording import plural, some
 
 _FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
+_NO_DATA = _FINDINGS["too_few_data"], None, None, None
+_WEAKNESSES = {
+    "unconverged": "Some chains did not converge, so the results may change, in",
+    "groups": "Some groups never met, and cannot be ranked against each other, in",
+    "misfit": "The ladder fails a check of fit in",
+}
 _MOVES_SHOWN = 30
 
 
@@ -36,12 +44,10 @@ def parts_table(series: Series) -> Table:
     columns += [Column("Tiers", "d", "n_tiers"), Column("Steepness", ".2f", "steepness")]
     columns += [Column("On top", key="top")]
     rows = []
-    for part in series.to_json()["parts"]:
-        found = part["hierarchy"]["found"]
+    for part in series.parts:
         sizes = part["key"], part["n_nodes"], part["n_interactions"]
-        order = len(part["tiers"]) if found else None, part["statistics"].get("steepness")
-        finding = _FINDINGS[part["hierarchy"]["finding"]]
-        rows.append((*sizes, finding, *order, _top(part["nodes"]) if found else None))
+        run = series.runs.get(part["key"])
+        rows.append((*sizes, *(_outcome(run.answer) if run else _NO_DATA)))
     note = "On top is the node with the best mean rank, and how many others could be first."
     return Table("Parts", columns, rows, note)
 
@@ -66,24 +72,18 @@ def moves_table(series: Series) -> Table:
 
 
 def series_weaknesses(series: Series) -> list[str]:
-    runs = series.runs.items()
-    problems = {
-        "Some chains did not converge, so the results may change, in": [
-            key for key, run in runs if not all(run.summary(m)["converged"] for m in run.models)
-        ],
-        "Some groups never met, and cannot be ranked against each other, in": [
-            key for key, run in runs if len(run.answer["components"]) > 1
-        ],
-        "The ladder fails a check of fit in": [
-            key for key, run in runs if any(c["flagged"] for c in run.answer["checks"].values())
-        ],
-    }
-    return [f"{text}: {some(keys, 8)}." for text, keys in problems.items() if keys]
+    kinds = {key: {line.kind for line in lines(run)} for key, run in series.runs.items()}
+    parts = {kind: [key for key in kinds if kind in kinds[key]] for kind in _WEAKNESSES}
+    return [f"{_WEAKNESSES[kind]}: {some(keys, 8)}." for kind, keys in parts.items() if keys]
 
 
-def _top(nodes: list[dict[str, Any]]) -> str:
-    rivals = sum(node["rank_lower"] == 1 for node in nodes[1:])
-    return nodes[0]["node"] + (f" (or {plural(rivals, 'other')})" if rivals else "")
+def _outcome(answer: Answer) -> tuple[Any, ...]:
+    finding, steepness = _FINDINGS[answer.hierarchy.finding], answer.statistics.steepness
+    if not answer.hierarchy.found:
+        return finding, None, steepness, None
+    rivals = sum(node.rank_lower == 1 for node in answer.nodes[1:])
+    top = answer.nodes[0].node + (f" (or {plural(rivals, 'other')})" if rivals else "")
+    return finding, len(answer.tiers), steepness, top
 
 
 def _move_sentence(move: dict[str, Any]) -> str:

@@ -41,8 +41,12 @@ def show_run(run: Run) -> None:
         say(advice)
 
 
+def unconverged(run: Run) -> list[str]:
+    return [MODEL_TITLES[model] for model in run.models if not run.summary(model)["converged"]]
+
+
 def warn_if_unconverged(run: Run) -> None:
-    if failed := [MODEL_TITLES[m] for m in run.models if not run.summary(m)["converged"]]:
+    if failed := unconverged(run):
         warn(f"{', '.join(failed)} did not converge. Add sweeps with: {extend_command(run)}")
 
 
@@ -128,16 +132,17 @@ def _show_model(summary: dict[str, Any], run: Run) -> None:
 def _show_ranks(summary: dict[str, Any]) -> None:
     nodes = sorted(summary["nodes"], key=itemgetter("rank"))
     shown = _MAX_NAMES if len(nodes) <= _SMALL else _MAX_NAMES // 4
-    names = [ranked_name(node) for node in nodes[:shown]]
+    names = [
+        ranked_name(x["node"], x["rank"], x["rank_lower"], x["rank_upper"]) for x in nodes[:shown]
+    ]
     if len(nodes) > shown:
         names.append(Text(f"and {len(nodes) - shown:,} more", "italic"))
     show_wrapped("  Top first  ", names)
     say("After each name: its mean rank, and the 95% interval.", "dim")
 
 
-def ranked_name(node: dict[str, Any], key: str = "rank") -> Text:
-    rank, lower, upper = (node[key + end] for end in ("", "_lower", "_upper"))
-    return Text.assemble(listed_name(node["node"]), (f" ({rank:.1f}; {lower}–{upper})", "dim"))
+def ranked_name(label: str, rank: float, lower: int, upper: int) -> Text:
+    return Text.assemble(listed_name(label), (f" ({rank:.1f}; {lower}–{upper})", "dim"))
 
 
 def _show_tiers(summary: dict[str, Any]) -> None:

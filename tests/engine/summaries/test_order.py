@@ -8,7 +8,7 @@ import pytest
 
 import tsbm_cli
 from tests.helpers import HERDS
-from tsbm_cli.analysis.answer import statistics
+from tsbm_cli.analysis.answering import statistics
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.cut import MAX_PLACES, best_cut, cut_into_tiers

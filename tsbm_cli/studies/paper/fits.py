@@ -99,7 +99,14 @@ class Fits:
         folder = config.output_path
         if folder not in self._runs:
             with self.watch_run(f"Run {config.name}") as progress:
-                run = fit_run(config, network, self.jobs, self.overwrite, progress, reuse=True)
+                run = fit_run(
+                    config,
+                    network,
+                    jobs=self.jobs,
+                    overwrite=self.overwrite,
+                    progress=progress,
+                    reuse=True,
+                )
             self._runs[folder] = run
         return self._runs[folder]
 

@@ -14,7 +14,7 @@ from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.manifest import FORMAT_VERSION
-from tsbm_cli.runs.run import load_run, notebook_view
+from tsbm_cli.runs.run import load_run
 from tsbm_cli.version import __version__
 
 MANIFEST = "series.json"
@@ -23,7 +23,7 @@ PARTS = "parts"
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The parts of one file, each ranked alone. ``rank`` gives one for ``by`` or ``period``."""
+    """The parts of one file, each ranked alone."""
 
     path: Path
     name: str
@@ -35,9 +35,6 @@ class Series:
 
     def __repr__(self) -> str:
         return f"Series({str(self.path)!r}, {len(self.parts)} parts)"
-
-    def _repr_html_(self) -> str:
-        return str(notebook_view("series_html")(self))
 
     def to_json(self) -> dict[str, Any]:
         """What ``tsbm rank --json`` prints."""

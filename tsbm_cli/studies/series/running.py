@@ -24,6 +24,7 @@ from tsbm_cli.studies.executors import Work, executor
 from tsbm_cli.studies.running import require_empty
 from tsbm_cli.studies.series import folder as folders
 from tsbm_cli.studies.series.parts import PartTask, fit_part, is_saved, save_part
+from tsbm_cli.studies.watcher import Watcher
 
 PERIODS = ("year", "quarter", "month")
 MAX_PARTS = 2_000
@@ -47,16 +48,15 @@ def series_suffix(by: str | None, period: str | None) -> str:
 def rank_series(
     config: FitConfig,
     split: Parts,
+    *,
     by: str | None,
     period: str | None,
-    traits: Traits | None = None,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    overwrite: bool = False,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-    tell: Callable[[str], None] = lambda message: None,
+    traits: Traits | None,
+    jobs: int,
+    scheduler: str | None,
+    overwrite: bool,
+    watcher: Watcher,
 ) -> folders.Series:
-    """``progress`` counts the parts that this call fits, and ``tell`` gets notes for the user."""
     folder = config.output_path
     if len(split.parts) > MAX_PARTS:
         raise InputError(
@@ -68,7 +68,7 @@ def rank_series(
     tasks = list(_tasks(config, split, traits))
     _check_folder(folder, settings, overwrite)
     with ExitStack() as stack:
-        execute = stack.enter_context(executor(_WORK, jobs, scheduler, tell))
+        execute = stack.enter_context(executor(_WORK, jobs, scheduler, watcher.note))
         stack.enter_context(locked(folder))
         before = folders.read_series(folder)[1] if folders.is_series(folder) else None
         missing = [task for task in tasks if overwrite or not is_saved(task)]
@@ -78,8 +78,10 @@ def rank_series(
             for task in missing if overwrite else ():  # or a resume would take them for new
                 remove_run(task.config.output_path)
             if len(missing) < len(tasks):
-                tell(f"{len(tasks) - len(missing):,} of the {len(tasks):,} parts are unchanged.")
-            with closing(execute(missing)) as results:
+                watcher.note(
+                    f"{len(tasks) - len(missing):,} of the {len(tasks):,} parts are unchanged."
+                )
+            with closing(execute(missing)) as results, watcher.counting("Parts") as progress:
                 _save_all(results, len(missing), progress)
         _remove_others(folder, tasks)
         runs = {task.key: answered(load_run(task.config.output_path)) for task in tasks}
@@ -152,7 +154,7 @@ def _described(part: Part) -> dict[str, Any]:
 
 def _moves(parts: Sequence[Part], runs: dict[str, RankedRun]) -> Iterator[dict[str, Any]]:
     """A period without a hierarchy has no order to move from or to."""
-    ordered = {key for key, run in runs.items() if run.answer["hierarchy"]["found"]}
+    ordered = {key for key, run in runs.items() if run.answer.hierarchy.found}
     for before, after in pairwise(parts):
         if before.period and before.group == after.group and {before.key, after.key} <= ordered:
             for move in find_moves(runs[before.key], runs[after.key]):

@@ -31,7 +31,7 @@ _OUTCOMES = {
 
 
 def methods_paragraph(run: RankedRun) -> str:
-    network, hierarchy = run.network, run.answer["hierarchy"]
+    network, hierarchy = run.network, run.answer.hierarchy
     value = statistic_phrases(run.answer)
     landau, transitivity = value["Landau's h'"], value["Triangle transitivity"]
     sentences = [
@@ -39,8 +39,8 @@ def methods_paragraph(run: RankedRun) -> str:
         f"{plural(network.n_nodes, 'individual')} with tsbm {run.version}; "
         f"{value['Unknown dyads']} of the dyads were unknown.",
         "A randomisation test, which reverses each dyad's whole record by a coin and so allows for "
-        f"repeated encounters, {_OUTCOMES[hierarchy['finding']]} "
-        f"({p_text(hierarchy['p_value'])}, at a level of {LEVEL}).",
+        f"repeated encounters, {_OUTCOMES[hierarchy.finding]} "
+        f"({p_text(hierarchy.p_value)}, at a level of {LEVEL}).",
         *_ladder(run),
         *_tiers(run),
         _sampling(run),
@@ -48,7 +48,7 @@ def methods_paragraph(run: RankedRun) -> str:
         f"{value['Steepness']}, the directional consistency index {value['DCI']}, and triangle "
         f"transitivity (Shizuka and McDonald 2012) {transitivity}.",
     ]
-    if (n_groups := len(run.answer["components"])) > 1:
+    if (n_groups := len(run.answer.components)) > 1:
         sentences.append(f"The {n_groups:,} groups that never met were not ranked together.")
     return " ".join(sentences)
 
@@ -96,14 +96,14 @@ def _ladder(run: RankedRun) -> list[str]:
 
 
 def _tiers(run: RankedRun) -> list[str]:
-    if not run.answer["hierarchy"]["found"]:
+    if not run.answer.hierarchy.found:
         return []
     prior = run.config.prior
     tau0 = "log-normal (median 1, log-scale 1)" if prior.tau0 == "auto" else f"{prior.tau0:g}"
     return [
         "Ranks are posterior means, with 95% credible intervals. The expected Spearman correlation "
-        f"of this order with the true one was {run.answer['statistics']['reliability']:.2f}.",
-        f"We cut it into {plural(len(run.answer['tiers']), 'tier')}, parting individuals that were "
+        f"of this order with the true one was {run.answer.statistics.reliability:.2f}.",
+        f"We cut it into {plural(len(run.answer.tiers), 'tier')}, parting individuals that were "
         "more often than not ordered by a strongly transitive stochastic block model (Santi, Friel "
         f"and De Blasi) with the same likelihood, concentration {prior.concentration:g} and "
         f"tau0 {tau0}.",

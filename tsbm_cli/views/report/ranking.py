@@ -11,6 +11,7 @@ from tsbm_cli.views import answer as words
 from tsbm_cli.views.figures.answer import MAX_ROWS, answer_figure, effects_figure
 from tsbm_cli.views.figures.chains import traces_figure
 from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
+from tsbm_cli.views.lines.registry import doubts, findings
 from tsbm_cli.views.report.captions import CAPTIONS
 from tsbm_cli.views.report.checks import STATISTICS
 from tsbm_cli.views.report.drawing import save_figures
@@ -28,7 +29,7 @@ from tsbm_cli.wording import plural
 def write_rank_report(run: RankedRun) -> Path:
     """Returns the page's path."""
     tables = {"ranks": words.ranks_table(run.answer)}
-    if run.answer["traits"]:
+    if run.answer.traits:
         tables["traits"] = words.effects_table(run.answer)
     with writing_outputs(run.path) as outputs:
         for name, table in tables.items():
@@ -40,20 +41,22 @@ def write_rank_report(run: RankedRun) -> Path:
 
 def _plans(run: RankedRun) -> Iterator[Plan]:
     yield "ranks", partial(answer_figure, run.answer)
-    if run.answer["traits"]:
-        yield "traits", partial(effects_figure, run.answer["traits"])
+    if run.answer.traits:
+        yield "traits", partial(effects_figure, run.answer.traits)
     traces = {model: traces_of(run.draws(model), run.spec(model)) for model in run.models}
     yield "traces", partial(traces_figure, traces)
 
 
 def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
     answer, network = run.answer, run.network
-    hierarchy = words.hierarchy_of(answer)
+    hierarchy = answer.hierarchy
     sentences = [hierarchy_reason(hierarchy)]
     if hierarchy.found:
-        sentences.append(f"{_order_sentence(run)} {words.shape_sentence(run)}")
-    doubts = words.doubts(run)
-    opening: list[Part] = [Headline(HEADLINES[hierarchy.finding], sentences), *map(caution, doubts)]
+        sentences.append(" ".join([_order_sentence(run), *findings(run)]))
+    opening: list[Part] = [
+        Headline(HEADLINES[hierarchy.finding], sentences),
+        *map(caution, doubts(run)),
+    ]
     opening.append(Picture("ranks", images["ranks"], "Ranks", _caption(run)))
     learned = parameter_sentences(run.summary("ladder"), network.n_interactions)
     sections = [
@@ -74,7 +77,7 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
 
 
 def _order_sentence(run: RankedRun) -> str:
-    tiers, nodes = run.answer["tiers"], plural(run.network.n_nodes, "node")
+    tiers, nodes = run.answer.tiers, plural(run.network.n_nodes, "node")
     if len(tiers) == 1:
         return f"The {nodes} are ranked below."
     return f"The {nodes} fall into {len(tiers)} tiers."
@@ -82,11 +85,11 @@ def _order_sentence(run: RankedRun) -> str:
 
 def _caption(run: RankedRun) -> str:
     caption = "Each dot is a node's mean rank, and its line the 95% credible interval."
-    if not run.answer["hierarchy"]["found"]:
+    if not run.answer.hierarchy.found:
         caption += " No hierarchy was found, so the nodes are in the order of the data."
-    elif len(run.answer["components"]) > 1:
+    elif len(run.answer.components) > 1:
         caption += " Groups never met, so each is ranked alone."
-    elif len(run.answer["tiers"]) > 1:
+    elif len(run.answer.tiers) > 1:
         caption += " The bands are the tiers."
     if run.network.n_nodes > MAX_ROWS:
         caption += f" The first {MAX_ROWS} of {run.network.n_nodes:,} nodes are drawn."
@@ -95,7 +98,7 @@ def _caption(run: RankedRun) -> str:
 
 def _ranks(run: RankedRun) -> list[Part]:
     where = "The file tables/ranks.csv has every node."
-    if not run.answer["hierarchy"]["found"]:
+    if not run.answer.hierarchy.found:
         return [f"Any differences in rank may be chance, so no order is listed here. {where}"]
     return [words.ranks_table(run.answer, MAX_LISTED_NODES), where]
 
@@ -115,9 +118,9 @@ def _fit(run: RankedRun) -> list[Part]:
     columns = [Column("Statistic"), Column("Observed", ".1%"), Column("From", ".1%")]
     columns += [Column("To", ".1%"), Column("Fails", "s")]
     rows = [
-        (STATISTICS[name].title, *(check[key] for key in ("observed", "lower", "upper", "flagged")))
-        for name, check in run.answer["checks"].items()
-        if check["observed"] is not None
+        (STATISTICS[name].title, check.observed, check.lower, check.upper, check.flagged)
+        for name, check in run.answer.checks.items()
+        if check.observed is not None
     ]
     if not rows:
         return ["The data are too few to check the fit."]

@@ -57,7 +57,7 @@ def write_series_report(series: Series) -> Path:
             Section("Ranks", ranks),
             Section("Who moved", [tables["moves"]] if series.moves else []),
             Section("The parts", by_part),
-            Section("Traits", list(_effects(parts))),
+            Section("Traits", list(_effects(series))),
             Section("Methods", [series_paragraph(series), REFERENCES]),
         ]
         n_found = sum(part["hierarchy"]["found"] for part in parts)
@@ -77,14 +77,18 @@ def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple
         if series.period:
             yield ranks_through_time(own, series.moves), f"Ranks through time{where}", _THROUGH_TIME
         else:
-            yield answer_figure(own[0]), f"Ranks{where}", "Mean ranks, with 95% intervals."
+            yield (
+                answer_figure(series.runs[own[0]["key"]].answer),
+                f"Ranks{where}",
+                "Mean ranks, with 95% intervals.",
+            )
 
 
-def _effects(parts: list[dict[str, Any]]) -> Iterator[Part]:
-    for part in parts:
-        if part["traits"]:
-            table = effects_table(part)
-            yield Table(f"{table.title} in {part['key']}", table.columns, table.rows, table.note)
+def _effects(series: Series) -> Iterator[Part]:
+    for key, run in series.runs.items():
+        if run.answer.traits:
+            table = effects_table(run.answer)
+            yield Table(f"{table.title} in {key}", table.columns, table.rows, table.note)
 
 
 def _ranks_table(parts: list[dict[str, Any]]) -> Table:

@@ -1,0 +1,75 @@
+"""What ``tsbm rank`` fits, and where."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tsbm_cli.config.fields import as_list, model_name
+from tsbm_cli.config.loading import load_config, load_fit_config
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.reader import load_network
+from tsbm_cli.runs.folder import is_run
+from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.sources import open_source
+
+MODELS = ("ladder", "sst")
+_SUFFIX = "-rank"
+
+
+def is_ranked(path: Path) -> bool:
+    return is_run(path) and read_manifest(path).command == "rank"
+
+
+def rank_config(
+    source: Path | None,
+    settings: Sequence[str],
+    overrides: Mapping[str, Any],
+    suffix: str = _SUFFIX,
+) -> FitConfig:
+    """The config of a file, or of none, with rank's models. rho and tau0 are learned unless set."""
+    others = [model_name(model) for model in as_list(overrides.get("models", []))]
+    overrides = {**overrides, "models": list(dict.fromkeys([*MODELS, *others]))}
+
+    def load(*defaults: str) -> FitConfig:
+        given = ("volume=conditioned", *defaults, *settings)
+        if source is None:
+            return load_config(FitConfig, None, given, overrides)
+        return load_fit_config(source, given, overrides)
+
+    plain = load()
+    config = load(
+        *["repeats=auto"] * ("repeats" not in plain.model_fields_set),
+        *["prior.tau0=auto"] * ("tau0" not in plain.prior.model_fields_set),
+    )
+    if "output" in overrides or any(s.partition("=")[0].strip() == "output" for s in settings):
+        return config
+    # A config's own output is where fit writes, and --traits adds a run to the plain one.
+    suffix += "-traits" * ("data.traits.path" in overrides)
+    return config.model_copy(update={"output": _beside(config.output_path, suffix)})
+
+
+def open_to_rank(
+    source: Path, settings: Sequence[str], overrides: Mapping[str, Any]
+) -> tuple[FitConfig, Network]:
+    """From a file. A run of rank goes on as it was, and any other run lends its data."""
+    if not os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on some names)
+        config = rank_config(source, settings, overrides)
+        return config, load_network(config.data)
+    if not is_run(source) or is_ranked(source):
+        return open_source(source, settings, overrides)
+    fitted, network = open_source(source, (), {})
+    config = rank_config(None, settings, {"output": _beside(source), **overrides})
+    if config.data.model_fields_set - {"traits"}:
+        raise InputError(f"{source}: a run's data are already read. To read anew, give their file.")
+    given = {key: getattr(config.data, key) for key in config.data.model_fields_set}
+    data = fitted.data.model_copy(update=given)
+    return config.model_copy(update={"name": fitted.name, "data": data}), network
+
+
+def _beside(folder: Path, suffix: str = _SUFFIX) -> str:
+    if folder.name in ("", ".."):
+        folder = folder.resolve()
+    return str(folder.parent / f"{folder.name}{suffix}")

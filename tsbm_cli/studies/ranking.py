@@ -1,0 +1,83 @@
+"""The one function that ranks, for the command line and for Python."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tsbm_cli.analysis.ranking import RankedRun, answered
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.traits import load_traits, traits_from_frame
+from tsbm_cli.runs.fitting import fit_run
+from tsbm_cli.runs.rank_config import open_to_rank, rank_config
+from tsbm_cli.runs.sources import open_traits, read_object
+from tsbm_cli.runs.traits import design_traits
+from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.studies.watcher import Watcher
+
+
+def rank_data(
+    data: Any,
+    settings: Sequence[str],
+    overrides: Mapping[str, Any],
+    *,
+    watcher: Watcher,
+    jobs: int,
+    labels: Iterable[Any] | None = None,
+    traits: Any = None,
+    by: str | None = None,
+    period: str | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    extend: int | None = None,
+) -> RankedRun | Series:
+    """``data`` is a Path, or data in memory, and ``traits`` a data frame. ``settings`` and
+    ``overrides`` are as for ``load_config``."""
+    path = data if isinstance(data, Path) else None
+    if by is not None or period is not None:
+        from tsbm_cli.networks.parts import load_parts
+        from tsbm_cli.studies.series.running import check_series, rank_series, series_suffix
+
+        unit = check_series(period, extend)
+        config = rank_config(path, settings, overrides, series_suffix(by, unit))
+        split = load_parts(config.data, by, unit, None if path else data)
+        table = None if traits is None else traits_from_frame(traits, split.whole.labels)
+        if table is None and config.data.traits:
+            table = load_traits(config.data, split.whole.labels)
+        watcher.reading(split.whole, table)
+        return rank_series(
+            config,
+            split,
+            by=by,
+            period=unit,
+            traits=table,
+            jobs=jobs,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            watcher=watcher,
+        )
+    if scheduler is not None:
+        raise InputError("--scheduler runs the parts of a series. Add --by or --period.")
+    if path is None:
+        config = rank_config(None, settings, overrides)
+        network = read_object(data, labels, config.data)
+    else:
+        config, network = open_to_rank(path, settings, overrides)
+    design = open_traits(config, network, path)
+    if traits is not None:
+        design = design_traits(traits_from_frame(traits, network.labels))
+    watcher.reading(network, design)
+    with watcher.sampling() as progress:
+        run = fit_run(
+            config,
+            network,
+            jobs=jobs,
+            overwrite=overwrite,
+            progress=progress,
+            reuse=True,
+            extend=extend,
+            traits=design,
+            command="rank",
+            meanwhile=watcher.meanwhile,
+        )
+    with watcher.counting("Working out the answer") as count:
+        return answered(run, jobs, count)

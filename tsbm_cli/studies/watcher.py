@@ -1,0 +1,30 @@
+"""How long work tells of itself. The terminal and notebooks each show it in their own way."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+
+from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.traits import Traits
+from tsbm_cli.runs.fitting import Progress
+from tsbm_cli.runs.trait_tables import TraitDesign
+
+Count = Callable[[int, int], None]  # called with what is done, and the total
+
+
+class Watcher:
+    """This one shows nothing."""
+
+    def reading(self, network: Network, traits: TraitDesign | Traits | None) -> None:
+        """The data are read, and about to be fitted."""
+
+    def note(self, message: str) -> None:
+        pass
+
+    def meanwhile(self) -> None:
+        """The work is waiting for the compiler."""
+
+    def sampling(self) -> AbstractContextManager[Progress | None]:
+        return nullcontext()
+
+    def counting(self, title: str) -> AbstractContextManager[Count]:
+        return nullcontext(lambda done, total: None)

@@ -1,0 +1,9 @@
+"""One thing that an answer says."""
+
+from typing import NamedTuple
+
+
+class Line(NamedTuple):
+    kind: str
+    text: str
+    weakens: bool = False  # if so it is listed among the reasons for doubt

@@ -1,0 +1,31 @@
+"""Every source of lines, in the order shown."""
+
+from collections.abc import Callable, Iterable
+
+from tsbm_cli.analysis.ranking import RankedRun
+from tsbm_cli.views.lines import fit, shape, thin_data
+from tsbm_cli.views.lines.line import Line
+
+SOURCES: tuple[Callable[[RankedRun], Iterable[Line]], ...] = (
+    shape.lines,
+    thin_data.lines,
+    fit.lines,
+)
+
+
+def lines(run: RankedRun) -> list[Line]:
+    return [line for source in SOURCES for line in source(run)]
+
+
+def findings(run: RankedRun) -> list[str]:
+    return [line.text for line in lines(run) if not line.weakens]
+
+
+def weaknesses(run: RankedRun) -> list[str]:
+    return [line.text for line in lines(run) if line.weakens]
+
+
+def doubts(run: RankedRun) -> list[str]:
+    """The weaknesses, and the warnings from reading that they do not repeat."""
+    read = [warning for warning in run.network.warnings if "never met" not in warning]
+    return [*weaknesses(run), *read, *(run.traits.warnings if run.traits else ())]
