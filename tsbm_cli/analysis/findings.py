@@ -66,6 +66,14 @@ class ModelFindings:
         """Each node's standing in the estimate that is shown. Higher is stronger."""
         return -self.ranks[:, 0]
 
+    @property
+    def node_columns(self) -> dict[str, Any]:
+        """What it says of each node, besides its rank."""
+        return {}
+
+    def to_json(self, labels: tuple[str, ...]) -> dict[str, Any]:
+        return {"checks": checks_json(self.checks), "checked_nodes": self.checks.n_nodes}
+
 
 @dataclass(frozen=True, eq=False)
 class TierFindings(ModelFindings):
@@ -92,6 +100,25 @@ class TierFindings(ModelFindings):
         """The medians of ``ranks`` over each tier's members."""
         levels = range(self.n_tiers)
         return np.array([np.median(self.ranks[self.tier == level], axis=0) for level in levels])
+
+    @property
+    def node_columns(self) -> dict[str, Any]:
+        return {"tier": self.tier + 1, "certainty": self.certainty}
+
+    def to_json(self, labels: tuple[str, ...]) -> dict[str, Any]:
+        def bound(found: Bound) -> dict[str, Any]:
+            blocks = members(labels, found.block)
+            return {"n_blocks": found.n_blocks, "distance": found.distance, "blocks": blocks}
+
+        return super().to_json(labels) | {
+            "cycles": self.cycles._asdict(),
+            "win_probabilities": self.chances._asdict(),
+            "credible_ball": {
+                "radius": self.ball.radius,
+                "coarsest": bound(self.ball.coarsest),
+                "finest": bound(self.ball.finest),
+            },
+        }
 
 
 @dataclass(frozen=True)
@@ -163,7 +190,9 @@ class Findings:
     def to_json(self) -> dict[str, Any]:
         document = self.run.to_json()
         models = {
-            model.name: document["models"][model.name] | self._model_json(model)
+            model.name: document["models"][model.name]
+            | model.to_json(self.run.network.labels)
+            | {"agreement": self.agreement(model)}
             for model in self.models
         }
         agony, comparison = self.agony, self.comparison
@@ -220,28 +249,6 @@ class Findings:
             together=co_clustering(tier if self.by_tier else np.arange(len(tier)), some),
             ball=credible_ball(tier, draws.block),
         )
-
-    def _model_json(self, model: ModelFindings) -> dict[str, Any]:
-        def bound(found: Bound) -> dict[str, Any]:
-            blocks = members(self.run.network.labels, found.block)
-            return {"n_blocks": found.n_blocks, "distance": found.distance, "blocks": blocks}
-
-        document = {
-            "checks": checks_json(model.checks),
-            "checked_nodes": model.checks.n_nodes,
-            "agreement": self.agreement(model),
-        }
-        if not isinstance(model, TierFindings):
-            return document
-        return document | {
-            "cycles": model.cycles._asdict(),
-            "win_probabilities": model.chances._asdict(),
-            "credible_ball": {
-                "radius": model.ball.radius,
-                "coarsest": bound(model.ball.coarsest),
-                "finest": bound(model.ball.finest),
-            },
-        }
 
 
 def traces_of(draws: ModelDraws, spec: ModelSpec) -> Traces:

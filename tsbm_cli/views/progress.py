@@ -25,6 +25,7 @@ from tsbm_cli.views.reading import describe, one_line
 from tsbm_cli.wording import plural
 
 _LOG_SECONDS = 15
+_TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
 
 
 class Terminal(Watcher):
@@ -89,11 +90,11 @@ class _Chains:
 
     def update(self, sampling: Sampling) -> None:
         title, total = MODEL_TITLES[sampling.spec.name], sampling.schedule.iterations
-        has_blocks = sampling.spec.has_blocks
+        shown = _TRACES_SHOWN.get(sampling.spec.traces[0], "")
         if sampling.spec.name != self._model:
             self._begin(sampling, title)
         for task, history in zip(self._tasks, sampling.histories, strict=True):
-            blocks = f"K = {history.traces[-1][-1, 0]:.0f}" if history.traces and has_blocks else ""
+            blocks = shown.format(history.traces[-1][-1, 0]) if history.traces else ""
             blocks = "compiling" if self._compiling and not history.sweeps else blocks
             self._bars.update(task, completed=history.sweeps, total=total, blocks=blocks)
         if not err.is_interactive:

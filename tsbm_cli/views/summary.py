@@ -87,7 +87,7 @@ def repeats_advice(run: Run) -> str:
     misled = [model for model in run.models if run.summary(model).get("ignores_repeats")]
     if not misled:
         return ""
-    has_tiers = any(run.spec(model).has_blocks for model in misled)
+    has_tiers = any("tiers" in run.summary(model) for model in misled)
     harm = "tiers are too many and too sure" if has_tiers else "ranks are too sure"
     return (
         f"Pairs repeat their outcomes, but this fit counts every interaction as fresh evidence, "

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
+from tsbm_cli.analysis.findings import Findings, ModelFindings
 from tsbm_cli.engine.summaries.between_groups import MAX_SINGLE_NODES
 from tsbm_cli.views.figures.ranks import MAX_POINTS
 from tsbm_cli.views.figures.style import can_draw
@@ -79,10 +79,11 @@ class Gallery:
         self._findings = findings
         self._images = images
 
+    def node_ranks(self, model: ModelFindings) -> list[Picture]:
+        notes = [TOP_ONLY] if self._findings.by_tier else self._notes("ranks")
+        return self._picture(f"{model.name}-ranks", "node-ranks", notes)
+
     def of(self, model: ModelFindings, kind: str) -> list[Picture]:
-        if kind == "ranks" and not isinstance(model, TierFindings):
-            shown = [TOP_ONLY] if self._findings.by_tier else self._notes(kind)
-            return self._picture(f"{model.name}-ranks", "node-ranks", shown)
         notes = self._notes(kind)
         if kind == "win-probability" and model.ordered:
             notes.append(

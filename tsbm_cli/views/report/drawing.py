@@ -15,11 +15,10 @@ from tsbm_cli.views.figures.style import Rendered, render
 MAX_WORKERS = 3  # each must load Matplotlib first, so more would only idle
 
 Draw = Callable[[], Figure]
+Plan = tuple[str, Draw]  # the file's stem, and what draws it
 
 
-def save_figures(
-    outputs: Outputs, plans: Iterable[tuple[str, Draw]], jobs: int = 1
-) -> dict[str, bytes]:
+def save_figures(outputs: Outputs, plans: Iterable[Plan], jobs: int = 1) -> dict[str, bytes]:
     """Write each figure's files. Returns its PNG, for the page."""
     figures = draw_all(plans, jobs)
     for name, rendered in figures.items():
@@ -27,7 +26,7 @@ def save_figures(
     return {name: rendered.png for name, rendered in figures.items()}
 
 
-def draw_all(plans: Iterable[tuple[str, Draw]], jobs: int) -> dict[str, Rendered]:
+def draw_all(plans: Iterable[Plan], jobs: int) -> dict[str, Rendered]:
     """Workers draw while ``plans`` computes what comes next. Then this process joins in."""
     workers = [Worker() for _ in range(min(jobs - 1, MAX_WORKERS))]
     if not workers:

@@ -14,11 +14,10 @@ from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
 from tsbm_cli.views.lines.registry import doubts, findings
 from tsbm_cli.views.report.captions import CAPTIONS
 from tsbm_cli.views.report.checks import STATISTICS
-from tsbm_cli.views.report.drawing import save_figures
+from tsbm_cli.views.report.drawing import Plan, save_figures
 from tsbm_cli.views.report.methods import REFERENCES, methods_paragraph
 from tsbm_cli.views.report.opening import caution
 from tsbm_cli.views.report.page import Headline, Part, Picture, Section, render_page
-from tsbm_cli.views.report.plans import Plan
 from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
 from tsbm_cli.views.report.tables import sampler_table
 from tsbm_cli.views.summary import parameter_sentences

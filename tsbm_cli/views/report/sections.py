@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import yaml
 
-from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
+from tsbm_cli.analysis.findings import Findings, ModelFindings
 from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.stored_paths import stored_config
 from tsbm_cli.version import __version__
@@ -13,6 +13,7 @@ from tsbm_cli.views.reading import describe
 from tsbm_cli.views.report import checks, opening, tables
 from tsbm_cli.views.report.captions import Gallery
 from tsbm_cli.views.report.page import Listing, Part, Section, render_page
+from tsbm_cli.views.report.stories import story_of
 from tsbm_cli.wording import plural
 
 MAX_LISTED_NODES = 200
@@ -26,12 +27,11 @@ CITATION = (
 def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
     """The whole of report.html. ``images`` has each figure's PNG."""
     run, featured, gallery = findings.run, findings.featured, Gallery(findings, images)
+    story = story_of(findings, featured)
     sections = [
-        Section("Who sits where", _tiers(findings, featured, gallery)),
-        Section("Who beats whom", [*_wins(featured, gallery), *_order(findings)]),
-        Section(
-            "How sure it is", [*_doubt(findings, featured, gallery), *gallery.shared("n-blocks")]
-        ),
+        Section("Who sits where", story.places(gallery)),
+        Section("Who beats whom", [*story.wins(gallery), *_order(findings)]),
+        Section("How sure it is", [*story.doubt(gallery), *gallery.shared("n-blocks")]),
         Section("Which model predicts best", _comparison(findings, gallery)),
         Section("Does the model fit", _fit(findings, gallery)),
         Section("Familiar scores", _scores(findings, gallery)),
@@ -48,18 +48,6 @@ def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
     return render_page(title, f"{subtitle}.", lead, [each for each in sections if each.parts])
 
 
-def _tiers(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[Part]:
-    if not isinstance(model, TierFindings):
-        return [*gallery.of(model, "ranks")]
-    return [*gallery.of(model, "tiers"), tables.tiers_table(findings, model)]
-
-
-def _wins(model: ModelFindings, gallery: Gallery) -> list[Part]:
-    if isinstance(model, TierFindings) and model.n_tiers == 1:
-        return ["With one tier, there are no wins between tiers to show."]
-    return [*gallery.of(model, "forward-share"), *gallery.of(model, "win-probability")]
-
-
 def _order(findings: Findings) -> list[Part]:
     return [
         "The violation rate is the share of the interactions between tiers that the lower tier "
@@ -67,30 +55,6 @@ def _order(findings: Findings) -> list[Part]:
         "back to A: no order can satisfy it. Tied pairs of tiers won equally often or never met.",
         tables.order_table(findings),
     ]
-
-
-def _doubt(findings: Findings, model: ModelFindings, gallery: Gallery) -> list[Part]:
-    if not isinstance(model, TierFindings):
-        return []
-    ball = model.ball
-    parts: list[Part] = [
-        "The model weighs many ways of grouping the nodes into blocks, called draws. The tiers "
-        "are the one grouping that stands best for them all.",
-        *gallery.of(model, "ranks"),
-        *gallery.of(model, "matrices"),
-    ]
-    if ball.radius == 0:
-        sentence = (
-            "At least 95% of the draws group the nodes exactly as the tiers do, so the credible "
-            "ball holds no other grouping."
-        )
-        return [*parts, sentence]
-    sentence = (
-        f"95% of the draws lie within {ball.radius:.2f} bits of the tiers: this is the credible "
-        f"ball. Its coarsest grouping has {plural(ball.coarsest.n_blocks, 'block')} and its "
-        f"finest {ball.finest.n_blocks}. Distrust a conclusion that either would overturn."
-    )
-    return [*parts, sentence, tables.ball_table(findings, model)]
 
 
 def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
@@ -138,11 +102,12 @@ def _scores(findings: Findings, gallery: Gallery) -> list[Part]:
 
 
 def _other(findings: Findings, model: ModelFindings, gallery: Gallery) -> Section:
+    story = story_of(findings, model)
     parts: list[Part] = [
-        f"{opening.headline(model)} {opening.order_sentence(model)} {checks.checks_summary(model)}",
-        *_tiers(findings, model, gallery),
-        *_wins(model, gallery),
-        *_doubt(findings, model, gallery)[1:],
+        f"{story.headline()} {story.order_sentence()} {checks.checks_summary(model)}",
+        *story.places(gallery),
+        *story.wins(gallery),
+        *story.doubt(gallery)[1:],
     ]
     return Section(f"Under {model.title}", parts)
 

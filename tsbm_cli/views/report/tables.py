@@ -11,6 +11,7 @@ from tsbm_cli.runs.run import Run
 from tsbm_cli.views.tables import Column, Table
 
 SCORE_TITLES = {"davids_score": "David's score", "bradley_terry": "Bradley-Terry"}
+_FORMATS = {"tier": "d", "certainty": ".0%"}
 MAX_NAMES = 12  # listed for a tier of a big network
 
 
@@ -106,9 +107,8 @@ def node_table(
     counts, order = findings.counts, models[0].order[:limit]
     values = {Column("Node", key="node"): np.array(findings.run.network.labels, dtype=object)}
     for model in models:
-        if isinstance(model, TierFindings):
-            values[Column("Tier", "d", f"{model.name}_tier")] = model.tier + 1
-            values[Column("Certainty", ".0%", f"{model.name}_certainty")] = model.certainty
+        for name, column in model.node_columns.items():
+            values[Column(name.title(), _FORMATS[name], f"{model.name}_{name}")] = column
         values |= {
             Column("Rank", ",.1f", f"{model.name}_rank"): model.ranks[:, 0],
             Column("From", ",d", f"{model.name}_rank_lower"): model.ranks[:, 1].astype(int),
@@ -122,7 +122,7 @@ def node_table(
         values[Column(SCORE_TITLES[name], "z,.2f", name)] = score
     rows = list(zip(*(column[order].tolist() for column in values.values()), strict=True))
     note = "From and To bound the 95% interval of a node's rank."
-    if isinstance(models[0], TierFindings):
+    if "certainty" in models[0].node_columns:
         note += " Certainty is the share of draws that put it in its tier's group."
     if len(order) < counts.n_nodes:
         note += f" These are the first {len(order):,} of {counts.n_nodes:,} nodes."

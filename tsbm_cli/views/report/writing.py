@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tsbm_cli.analysis.findings import Findings, TierFindings
+from tsbm_cli.analysis.findings import Findings
 from tsbm_cli.runs.outputs import Outputs, writing_outputs
 from tsbm_cli.views.comparison import comparison_table
 from tsbm_cli.views.report import tables
@@ -30,5 +30,5 @@ def _write_tables(findings: Findings, outputs: Outputs) -> None:
     for name, table in for_print.items():
         outputs.add_table(f"{name}.csv", table.to_csv())
         outputs.add_table(f"{name}.tex", table.to_latex())
-    if tiered := next((model for model in models if isinstance(model, TierFindings)), None):
+    if tiered := next((model for model in models if model in findings.tiered), None):
         outputs.add_table("tiers.tex", tables.tiers_table(findings, tiered).to_latex())
