@@ -1,0 +1,1 @@
+"""Contests in time: its steps, who was present, whether anything changed, and scores' paths."""

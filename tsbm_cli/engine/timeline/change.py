@@ -1,0 +1,116 @@
+"""A quick test of whether the order changed with time, which fits no model.
+
+If nothing changes, the days on which a pair met are exchangeable, however settled the pair is and
+however many rows one bout fills. So each pair's days are shuffled whole, and among days with the
+same host. The statistic is large when a node does better than usual, against all its opponents, for
+a stretch of time: it is the score test for a smooth path about each node's level.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
+
+LEVEL = 0.01
+_BINS = 48  # of time, each with as many meetings
+_MEMORIES = (0.04, 0.2)  # brief changes and slow ones, as shares of all the bins
+_SHUFFLES = (199, 999)  # for a large log and a small one
+_WORK = 2_000_000  # meetings shuffled in all, between those bounds
+_MOST_MEETINGS = 50_000  # of a larger log, some pairs are left out at random
+_ENOUGH = 20  # shuffles as extreme as the data, at which it stops (Besag and Clifford 1991)
+
+
+class Change(NamedTuple):
+    p_value: float
+    n_pairs: int  # those whose days did not all end alike. Only they can show a change.
+
+    @property
+    def changed(self) -> bool:
+        return self.p_value <= LEVEL
+
+
+class _Meetings(NamedTuple):
+    """A pair's contests of one day and one host. Those that can be exchanged lie together."""
+
+    group: Ints
+    first: Ints
+    second: Ints
+    time: Floats
+    surprise: Floats  # the first side's share of the day's wins, less its mean in the group
+
+
+def detect_change(contests: Contests, seed: int = 1) -> Change:
+    rng = np.random.default_rng(seed)
+    meetings = _meetings(contests)
+    n_pairs = len(np.unique(_dyads(meetings.first, meetings.second, contests.n_nodes)))
+    meetings = _at_most(meetings, _MOST_MEETINGS, rng)
+    if not (size := len(meetings.group)):
+        return Change(1.0, 0)
+    statistic, extreme = _Statistic(meetings), 0
+    observed = statistic(meetings.surprise) * (1 - 1e-9)  # equal values count as extreme
+    n_shuffles = int(np.clip(_WORK // size, *_SHUFFLES))
+    for done in range(1, n_shuffles + 1):
+        shuffled = meetings.surprise[np.argsort(meetings.group + rng.random(size))]
+        extreme += statistic(shuffled) >= observed
+        if extreme == _ENOUGH:
+            return Change(extreme / done, n_pairs)
+    return Change((extreme + 1) / (n_shuffles + 1), n_pairs)
+
+
+class _Statistic:
+    """The sum over nodes of r' K r, for a node's surprises r by bin and a correlation K."""
+
+    def __init__(self, meetings: _Meetings) -> None:
+        earlier = np.searchsorted(np.sort(meetings.time), meetings.time)
+        nodes, side = np.unique(np.r_[meetings.first, meetings.second], return_inverse=True)
+        self.cells = side.reshape(2, -1) * _BINS + earlier * _BINS // len(earlier)
+        self.size = len(nodes) * _BINS
+        apart = abs(np.subtract.outer(np.arange(_BINS), np.arange(_BINS))) / _BINS
+        self.correlation = sum(np.exp(-apart / memory) for memory in _MEMORIES)
+
+    def __call__(self, surprise: Floats) -> float:
+        gained, lost = (np.bincount(cells, surprise, self.size) for cells in self.cells)
+        by_bin = (gained - lost).reshape(-1, _BINS)
+        return float(np.vdot(by_bin @ self.correlation, by_bin))
+
+
+def _meetings(contests: Contests) -> _Meetings:
+    assert contests.time is not None
+    rows = np.flatnonzero(~np.isnan(contests.time))
+    first, second = contests.first[rows], contests.second[rows]
+    time = _bouts(contests.time[rows], _dyads(first, second, contests.n_nodes))
+    kind = (first * contests.n_nodes + second) * 2 + contests.at_home[rows]
+    order = np.lexsort((time, kind))
+    new_group = np.diff(kind[order], prepend=-1) != 0
+    opens = np.flatnonzero(new_group | (np.diff(time[order], prepend=np.nan) != 0))
+    results = np.add.reduceat(contests.results[rows[order]], opens)
+    share = (results[:, FIRST_WINS] - results[:, SECOND_WINS]) / results.sum(axis=1) / 2
+    group, row = np.cumsum(new_group[opens]) - 1, order[opens]
+    surprise = share - (np.bincount(group, share) / np.bincount(group))[group]
+    varied = (np.bincount(group, abs(surprise)) > 1e-9)[group]
+    return _Meetings(*(x[varied] for x in (group, first[row], second[row], time[row], surprise)))
+
+
+def _bouts(time: Floats, dyad: Ints) -> Floats:
+    """Where times only number the rows, a pair's rows that follow one another share a time."""
+    order = np.argsort(time)
+    if not len(time) or (np.diff(time[order]) != 1).any() or time.min() > 1:
+        return time
+    joined = np.empty_like(time)
+    joined[order] = np.cumsum(np.diff(dyad[order], prepend=-1) != 0)
+    return joined
+
+
+def _at_most(meetings: _Meetings, limit: int, rng: Generator) -> _Meetings:
+    sizes = np.bincount(meetings.group)
+    order = rng.permutation(len(sizes))
+    before = np.cumsum(sizes[order]) - sizes[order]
+    kept = np.isin(meetings.group, order[before < limit])
+    return _Meetings(*(values[kept] for values in meetings))
+
+
+def _dyads(first: Ints, second: Ints, n_nodes: int) -> Ints:
+    return np.minimum(first, second) * n_nodes + np.maximum(first, second)
