@@ -73,7 +73,7 @@ def test_nodes_are_in_natural_order(read):
 def test_draws_are_dropped_and_counted(read):
     network = read(FORMS["a winner column"] + "Ada,Di,draw\nAda,Ed,\n")
     assert (network.labels, edges(network)) == ((*NODES, "Ed"), EDGES)
-    assert "Dropped 2 draws" in told(network)
+    assert "Found 2 draws" in told(network)
 
 
 def test_the_config_names_columns_by_heading_or_number(read):

@@ -106,8 +106,6 @@ def test_a_question_comes_with_settings_that_work(name, settings, cause, right):
         ("my_games.csv", "", "no two columns share"),
         ("rankings.csv", "", "seems to hold rankings"),
         ("presence.txt", "", "table of presence"),
-        ("half_wins.csv", "", "Half wins are draws, and must be taken out"),
-        ("half_wins.csv", "layout=events", "Half wins are draws, and must be taken out"),
     ],
 )
 def test_a_file_with_no_network_is_refused_without_advice(name, settings, cause):

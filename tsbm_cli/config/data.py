@@ -71,6 +71,10 @@ class DataConfig(Section):
     contestants: Annotated[tuple[ColumnName, ColumnName] | None, BeforeValidator(as_list)] = None
     scores: Columns | None = None
     outcomes: Outcomes | None = None
+    draws: ColumnName | None = None
+    venue: ColumnName | None = None
+    neutral: ColumnName | None = None
+    covariates: dict[Text, Columns] | None = None
     keep: Filter | None = None
     drop: Filter | None = None
     reverse: Filter | None = None
@@ -78,6 +82,8 @@ class DataConfig(Section):
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Word] = None
     since: Day = None
     until: Day = None
+    time: ColumnName | None = None
+    presence: Text | None = None
     split: Text | None = None
     traits: TraitsConfig | None = None
     transpose: bool = False
@@ -95,7 +101,8 @@ class DataConfig(Section):
         """The keys given that only a list can use."""
         keys = ("winner", "loser", "count", "contestants", "scores", "outcomes")
         keys_of_rows = ("keep", "drop", "reverse", "date", "since", "until", "split")
-        return [key for key in (*keys, *keys_of_rows) if getattr(self, key)]
+        measures = ("draws", "venue", "neutral", "covariates", "time")
+        return [key for key in (*keys, *keys_of_rows, *measures) if getattr(self, key)]
 
     @field_validator("traits", mode="before")
     @classmethod
@@ -107,6 +114,13 @@ class DataConfig(Section):
     def _by_column(cls, value: Any) -> Any:
         if not isinstance(value, dict | None):
             raise ValueError("should give a column and its values, as in {Behavior: [chase, bite]}")
+        return value or None
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _columns_alone(cls, value: Any) -> Any:
+        if isinstance(value, str | list | tuple):
+            return {str(column): [column] for column in as_list(value)} or None
         return value or None
 
     @field_validator("split")

@@ -35,7 +35,10 @@ def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> 
         row, column = np.nonzero(matrix)
         value = matrix[row, column]
     missing = np.isnan(value)
-    bad = ~missing & ((value < 0) | (value > MAX_COUNT) | (value != np.floor(value)))
+    # Half a win on each side is a draw.
+    half = np.modf(value)[0] == 0.5
+    half[half] = np.isin(row[half] * 2.0**32 + column[half], column[half] * 2.0**32 + row[half])
+    bad = ~missing & ((value < 0) | (value > MAX_COUNT) | ((value != np.floor(value)) & ~half))
     if bad.any():
         at = bad.argmax()
         raise log.refusal(
@@ -43,7 +46,9 @@ def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> 
             f"row {names[row[at]]}, column {names[column[at]]}",
         )
     count = np.where(missing, 0, value).astype(np.int64)
-    return Interactions.of_wins(names, row, column, count, np.column_stack([row, column])[missing])
+    results = np.column_stack([count, half & (row < column), np.zeros_like(count)])
+    log.count_halves(int(results[:, 1].sum()))
+    return Interactions(names, row, column, results, np.column_stack([row, column])[missing])
 
 
 def _dense(values: Any, log: Log) -> Any:

@@ -1,7 +1,7 @@
 """The last step of every reader: from interactions to a Network that can be fitted."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.groups import groups_that_met
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.networks.network import Network
-from tsbm_cli.wording import plural, some
+from tsbm_cli.wording import Notice, plural, some
 
 Settings = dict[str, Any]  # keys of the data section
 
@@ -43,10 +43,12 @@ class Log:
     def question(self, message: str, options: Iterable[Settings], place: str = "") -> Question:
         return Question(str(self.refusal(message, place)), options)
 
-    def count_draws(self, n_draws: int) -> None:
-        if n_draws:
-            self.left_out["draws"] = n_draws
-            self.notes.append(f"Dropped {plural(n_draws, 'draw')} (no winner).")
+    def count_halves(self, n_pairs: int) -> None:
+        if n_pairs:
+            self.warnings.append(
+                f"In {plural(n_pairs, 'pair')}, half a win for each side was read as one draw. Two "
+                "draws look like a win each, so list the pairs with a column of draws if you can."
+            )
 
     def leave_out(self, n_rows: int, reason: str, detail: str = "") -> None:
         if n_rows:
@@ -65,9 +67,12 @@ class Circumstances:
     covariates: Mapping[str, Floats] = field(default_factory=dict)
 
     def take(self, rows: Ints) -> "Circumstances":
-        host, time = (None if array is None else array[rows] for array in (self.host, self.time))
-        covariates = {name: values[rows] for name, values in self.covariates.items()}
-        return Circumstances(host, self.roles, time, self.dated, covariates)
+        return replace(
+            self,
+            host=None if self.host is None else self.host[rows],
+            time=None if self.time is None else self.time[rows],
+            covariates={name: values[rows] for name, values in self.covariates.items()},
+        )
 
 
 @dataclass(frozen=True)
@@ -80,12 +85,6 @@ class Interactions:
     results: Ints  # as in Contests
     missing: Ints  # a row (winner, loser) for each count that is unknown
     circumstances: Circumstances = field(default_factory=Circumstances)
-
-    @classmethod
-    def of_wins(
-        cls, labels: Sequence[str], winner: Ints, loser: Ints, count: Ints, missing: Ints
-    ) -> "Interactions":
-        return cls(labels, winner, loser, np.outer(count, [1, 0, 0]), missing)
 
     @property
     def n_wins(self) -> Ints:
@@ -126,10 +125,18 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
     _warn_of_symmetry(counts, log)
     _warn_of_similar_labels(labels, log)
     if not apart:
-        _warn_of_groups(labels, counts, log)
+        _warn_of_groups(labels, rows, log)
+    if rows.n_ties:
+        log.left_out["draws"] = rows.n_ties
+        log.notes.append(
+            f"Found {plural(rows.n_ties, 'draw')}. Draws count where ties is on, as it is by "
+            "default in tsbm rank, and are otherwise left out."
+        )
     told = tuple(log.notes), tuple(log.warnings), tuple(log.examples)
-    terms = rows, around.roles, tuple(around.covariates), around.dated
-    return Network(labels, counts, log.source, *told, log.settings, log.left_out, *terms)
+    network = Network(labels, counts, log.source, *told, log.settings, log.left_out, rows)
+    return replace(
+        network, roles=around.roles, covariates=(*around.covariates,), dated=around.dated
+    )
 
 
 def _tell_what_was_dropped(read: Interactions, counts: Counts, log: Log) -> None:
@@ -182,17 +189,20 @@ def _warn_of_symmetry(counts: Counts, log: Log) -> None:
         )
 
 
-def _warn_of_groups(labels: tuple[str, ...], counts: Counts, log: Log) -> None:
-    groups = groups_that_met(counts)
+def _warn_of_groups(labels: tuple[str, ...], rows: Contests, log: Log) -> None:
+    groups = groups_that_met(rows)
+    if len(groups_that_met(rows.counts)) > len(groups):
+        log.notes.append("Only draws link some groups of nodes: the wins cannot compare them.")
     if len(groups) > 1:
         shown = [
             f"{len(group):,} nodes ({some(labels[node] for node in group)})" for group in groups[:4]
         ]
-        log.warnings.append(
+        text = (
             f"The nodes fall into {len(groups):,} groups that never met: {'; '.join(shown)}"
             f"{'; ...' if len(groups) > 4 else ''}. The data cannot say how a node of one group "
             "compares with a node of another."
         )
+        log.warnings.append(Notice(text, "groups"))
 
 
 def _warn_of_similar_labels(labels: tuple[str, ...], log: Log) -> None:

@@ -27,7 +27,7 @@ def from_object(source: Any, data: DataConfig, dated: bool = False) -> Network |
     """The network in a data frame, an Arrow table or a directed graph. None for anything else."""
     if not (opened := open_object(source, data)):
         return None
-    return interpret(opened[0], data, opened[1], Division(dated=dated))[0]
+    return interpret(opened[0], data, opened[1], Division(timed=dated))[0]
 
 
 def open_object(source: Any, data: DataConfig) -> tuple[Grid, Log] | None:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 
 
-def groups_that_met(counts: Counts) -> list[Ints]:
+def groups_that_met(counts: Counts | Contests) -> list[Ints]:
     """The weakly connected components of two nodes or more, largest first."""
     size = np.bincount(counts.component)
     linked = size[size > 1]

@@ -66,6 +66,7 @@ BEHAVIOURS = _words(
     "verhalten comportement comportamiento conducta comportamento gedrag"
 )
 GROUPS = _words("group herd troop pen cage tank colony flock pack clan gruppe groupe grupo")
+VENUES = _words("venue location loc wloc site ground where away ha h homeaway field court")
 OPPONENTS = _words("opponent opp opposition rival against versus vs gegner adversaire oponente")
 NOT_COUNTS = _words(
     "date time datetime timestamp year month week day hour minute second season period session id "
@@ -82,7 +83,7 @@ ENTRANTS = NODES | _words(
 )
 TOTALS = r"(grand |row |col |column )?(totals?|sums?|summe|gesamt|totale|somme|suma|Σ|∑)( \w+)?:?"
 
-WIN_COUNTS = _words("win wins won count counts n freq victories siege victoires victorias")
+WIN_COUNTS = _words("w win wins won count counts n freq victories siege victoires victorias")
 _SETTING = _words(
     "focal context weather species breed contact habitat area plot region phase treatment trial "
     "surface country stage competition herd troop pen cage tank colony video"
@@ -97,7 +98,9 @@ SEATS = _words(
     "izquierda/derecha casa/fora casa/ospite mandante/visitante thuis/uit hemma/borta"
 )
 SEAT_WORDS = frozenset(word for pair in SEATS for word in pair.split("/"))
-_MARKERS = SEATS | _words("1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent")
+_MARKERS = SEATS | _words(
+    "1/2 0/1 a/b i/j ij/ji h/a one/two first/second focal/partner focal/opponent"
+)
 
 
 @lru_cache(maxsize=4096)

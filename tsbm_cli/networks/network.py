@@ -11,6 +11,7 @@ import numpy as np
 
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.timeline.presence import Presence
 
 OTHER_COLUMNS = " Other columns: "
 
@@ -32,6 +33,7 @@ class Network:
     roles: tuple[str, str] | None = None
     covariates: tuple[str, ...] = ()  # the names of the rows' covariates
     dated: bool = False  # whether the rows' times are days, and not numbers of the user's own
+    presence: Presence | None = None  # as data.presence gives it
 
     @cached_property
     def contests(self) -> Contests:

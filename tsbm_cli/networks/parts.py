@@ -11,6 +11,7 @@ from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks.assembly import Log, assemble
 from tsbm_cli.networks.frames import open_object
 from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.presence import with_presence_of
 from tsbm_cli.networks.reader import interpret, open_data
 from tsbm_cli.networks.readings.lists import Division
 from tsbm_cli.networks.readings.tallied import Tallied
@@ -37,7 +38,7 @@ class Parts:
 
 
 def load_parts(
-    data: DataConfig, by: str | None, period: Period | None, source: Any = None
+    data: DataConfig, by: str | None, period: Period | None, source: Any = None, dated: bool = False
 ) -> Parts:
     """The parts of the file in ``data``, or of the data frame ``source``.
 
@@ -49,7 +50,7 @@ def load_parts(
         content, log = opened
     else:
         raise Log("data").refusal("only a file or a data frame can be divided by group or period.")
-    whole, contests = interpret(content, data, log, Division(by, period is not None))
+    whole, contests = interpret(content, data, log, Division(by, period is not None, dated))
     if contests is None or not (by or period):
         return Parts(whole, (Part(None, None, whole),))
     groups, group = _groups(contests, by, log)
@@ -60,8 +61,13 @@ def load_parts(
     for chosen in np.split(order, np.flatnonzero(np.diff(code[order])) + 1):
         at, when = divmod(int(code[chosen[0]]), len(periods))
         source_name = f"{whole.source}, {Part(groups[at], periods[when], None).key}"
-        network = _network(contests, chosen, Log(source_name, [whole.reading]), data.transpose)
-        parts.append(Part(groups[at], periods[when], network))
+        network = _network(
+            contests,
+            chosen,
+            Log(source_name, [whole.reading], settings=dict(whole.settings)),
+            data.transpose,
+        )
+        parts.append(Part(groups[at], periods[when], network and with_presence_of(whole, network)))
     return Parts(whole, tuple(parts))
 
 
@@ -102,5 +108,4 @@ def _network(contests: Tallied, chosen: Ints, log: Log, transpose: bool) -> Netw
     read = contests.interactions(chosen)
     if not read.contests().counts.n_interactions:
         return None
-    log.count_draws(int(contests.tally.draws[chosen].sum()))
     return assemble(read, log, transpose)

@@ -16,6 +16,7 @@ from tsbm_cli.networks.formats.files import open_file
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.node_lists import add_nodes, with_nodes
+from tsbm_cli.networks.presence import with_presence
 from tsbm_cli.networks.readings.advice import with_advice
 from tsbm_cli.networks.readings.lists import Division, read_list
 from tsbm_cli.networks.readings.matrix import read_matrix
@@ -30,7 +31,7 @@ _ROLES = ("winner", "loser", "contestants", "count", "scores", "outcomes")  # th
 
 def load_network(data: DataConfig, dated: bool = False) -> Network:
     """``dated`` says that each row needs its time, so that a doubt about it becomes a question."""
-    return interpret(*open_data(data), Division(dated=dated))[0]
+    return interpret(*open_data(data), Division(timed=dated))[0]
 
 
 def open_data(data: DataConfig) -> tuple[Content, DataConfig, Log]:
@@ -67,14 +68,17 @@ def _read(
     else:
         _check_matrix_keys(data, division, log)
         contests, read = None, found
-    if isinstance(content, Grid) and content.nodes and not set(log.left_out) - {"draws"}:
+    if isinstance(content, Grid) and content.nodes and not log.left_out:
         read = with_nodes(read, content.nodes, True, log)
     if data.nodes:
         read = add_nodes(read, data, contests is not None, log)
     given = data.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     given = {key: value for key, value in given.items() if key not in _ROLES}
     log.settings = given | log.settings
-    return assemble(read, log, data.transpose, apart=bool(division.by)), contests
+    network = assemble(read, log, data.transpose, apart=bool(division.by))
+    if data.presence and network.contests.time is not None:
+        network = with_presence(network, data)
+    return network, contests
 
 
 def _read_grid(

@@ -22,7 +22,8 @@ def restored_config(document: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def _change_paths(document: dict[str, Any], change: Callable[[str], str]) -> None:
     data = document["data"]
-    for section, key in ((data, "path"), (data, "nodes"), (data.get("traits") or {}, "path")):
+    places = [(data, key) for key in ("path", "nodes", "presence")]
+    for section, key in (*places, (data.get("traits") or {}, "path")):
         if isinstance(section.get(key), str):
             section[key] = change(section[key])
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,27 @@ def describe(network: Network) -> list[str]:
     return [printable(line) for line in (_size(network), *network.notes, *_example(network))]
 
 
-def one_line(network: Network) -> str:
-    """The size, the reading that was taken, and what it left out."""
+def one_line(network: Network, used: Collection[str] = ()) -> str:
+    """The size, the reading that was taken, and what was left out.
+
+    ``used`` names the terms that are on, of ties, advantage and covariates.
+    """
     left_out = [
         plural(number, "draw") if reason == "draws" else f"{plural(number, 'row')} {reason}"
         for reason, number in network.left_out.items()
+        if reason != "draws" or "ties" not in used
     ]
-    parts = [_size(network), network.reading, left_out and f"Left out {', '.join(left_out)}."]
+    side = network.roles[0] if network.roles else "first"
+    terms = {
+        "ties": plural(network.contests.n_ties, "draw"),
+        "advantage": f"the {side} side's advantage",
+        "covariates": f"the covariate{'s' * (len(network.covariates) > 1)} "
+        + ", ".join(network.covariates),
+    }
+    told = [text for term, text in terms.items() if term in used]
+    listed = " and ".join(filter(None, [", ".join(told[:-1]), *told[-1:]]))
+    parts = [_size(network), network.reading, told and f"Used {listed}."]
+    parts.append(left_out and f"Left out {', '.join(left_out)}.")
     return printable(" ".join(str(part) for part in parts if part))
 
 
@@ -50,6 +65,9 @@ def reading_json(network: Network) -> dict[str, Any]:
         "examples": network.examples,
         "draws": network.left_out.get("draws", 0),
         "left_out": {key: n for key, n in network.left_out.items() if key != "draws"},
+        "roles": network.roles,
+        "covariates": network.covariates,
+        "dated": network.dated,
         "data": dict(network.settings),
     }
 

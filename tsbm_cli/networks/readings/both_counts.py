@@ -7,10 +7,11 @@ import numpy as np
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.readings.draws import count_column
 from tsbm_cli.networks.readings.reading import Doubt, Offer, Pair, Reading, Sides, Tally
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.twins import find_twins
-from tsbm_cli.networks.tables.numbers import numbers, read_counts, unobserved_cells
+from tsbm_cli.networks.tables.numbers import read_counts, unobserved_cells
 
 
 def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
@@ -36,10 +37,10 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
 
 def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:
     def tally(body: Grid, log: Log) -> Tally:
-        wins, blank, na = read_counts(body.part(columns=list(columns)), log)
-        draws = np.zeros(body.height, dtype=np.int64)
-        for at in headings.draw_columns(survey.table.headings)[:1]:
-            draws += np.nan_to_num(numbers(body, body.cells[:, at])).clip(0, 1e9).astype(np.int64)
+        # Beside a column of draws, a half would count one of them twice.
+        facing = np.fliplr if count_column(survey, columns) is None else None
+        wins, blank, na, half = read_counts(body.part(columns=list(columns)), log, facing=facing)
+        draws = half[:, 0].astype(np.int64)
         unknown = unobserved_cells(blank, na, survey.data, log)
         return Tally(wins, draws, unknown, np.zeros(body.height, dtype=bool))
 

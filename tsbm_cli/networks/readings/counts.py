@@ -136,7 +136,7 @@ def with_count(survey: Survey, reading: Reading, column: int | None) -> Reading:
         once, grid = reading.tally(body, log), body.part(columns=[column])
         # Only a column that may be something else is worth ignoring.
         vague = survey[column].words <= _VAGUE and not data.count and survey[column].heading
-        count, blank, na = read_counts(grid, log, options=[_EVENTS] if vague else [])
+        count, blank, na, _ = read_counts(grid, log, options=[_EVENTS] if vague else [])
         if blank.any() and "blank" not in data.model_fields_set:
             raise log.question(
                 "the count is blank, which may mean one, none or unknown. Fill it in.",

@@ -5,19 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.engine.arrays import Bools
-from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Circumstances, Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
-from tsbm_cli.networks.readings import cautions, names, score_cell, selection, venues
+from tsbm_cli.networks.readings import (
+    cautions,
+    draws,
+    measures,
+    names,
+    score_cell,
+    selection,
+    venues,
+)
 from tsbm_cli.networks.readings.choice import choose
 from tsbm_cli.networks.readings.reading import EXAMPLES, Reading, Sides, Tally, in_words
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.dates import Dates
 from tsbm_cli.networks.tables.lists import without_footer
-from tsbm_cli.networks.tables.shapes import DRAW, YES
 from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
@@ -28,6 +33,7 @@ class Division:
 
     by: str | None = None
     dated: bool = False
+    timed: bool = False  # by date, unless the config names another time
 
 
 def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) -> Tallied:
@@ -35,7 +41,6 @@ def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) 
         table = replace(table, body=without_footer(table.body, log))
     survey = Survey(table, data, log, division.by)
     sides, reading = choose(survey, log)
-    _describe(survey, sides, reading, log)
     body = selection.by_values(survey, table.body, log)
     body = names.with_names(survey, body, sides, reading, log)
     for column in survey.named["by"]:
@@ -43,60 +48,65 @@ def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) 
         body = selection.leave_out(body, blank, f"with no {table.name(column)}", log)
     used = (*sides.pair, *reading.columns)
     dates: Dates | None
-    if division.dated or data.since or data.until:
+    if division.dated or (division.timed and not data.time) or data.since or data.until:
         body, dates = selection.by_dates(survey, body, used, log)
     else:
-        dates = selection.evident_dates(survey, body, used, log)
-    nameless = names.drawn_in_place_of_names(body, sides)
-    tally = _tally(survey, body, reading, nameless, log)
-    rows = np.flatnonzero(~(tally.unplayed | nameless))
+        dates = None if data.time else selection.evident_dates(survey, body, used, log)
+    tally = _tally(survey, body, sides, reading, log)
+    rows = np.flatnonzero(~tally.unplayed)
     if not rows.size:
         raise log.refusal("no row has a winner.")
     if rows.size < body.height:
         body, tally = body.part(rows), tally.take(rows)
         dates = dates and replace(dates, position=dates.position[rows])
-    labels, nodes, row = names.read_names(body.part(columns=list(sides.pair)), data.split, log)
-    host, roles = venues.hosts(survey, body, sides, reading)
-    around = Circumstances(host, roles, dates.middle if dates else None, bool(dates))
+    labels, nodes, row = names.read_names(survey, body, sides.pair, log)
+    around = _circumstances(survey, body, sides, reading, dates, log)
     if len(row) > body.height:
         tally, around = tally.take(row), around.take(row)
     contests = Tallied(replace(table, body=body), labels, nodes, row, tally, dates, around)
+    _describe(survey, sides, reading, log)
     cautions.check(survey, sides, reading, contests, log)
     log.examples += _examples(contests, reading, data.transpose)
     return contests
 
 
+def _circumstances(
+    survey: Survey, body: Grid, sides: Sides, reading: Reading, dates: Dates | None, log: Log
+) -> Circumstances:
+    sided = bool(survey.data.reverse) or not (sides.settled or reading.kind == "first wins")
+    rest = survey.others(*sides.pair, *reading.columns)
+    host, roles = venues.hosts(survey, body, sides.pair, rest, sided, log)
+    covariates = measures.covariates(survey, body, sides.pair, log)
+    if idle := [name for name, values in covariates.items() if not values.any()]:
+        raise log.refusal(
+            f"the covariate {idle[0]} never differs between the sides, so it can have no effect. "
+            "Remove it from data.covariates."
+        )
+    if survey.data.time:
+        return Circumstances(host, roles, measures.times(survey, body, log), False, covariates)
+    return Circumstances(host, roles, dates.middle if dates else None, bool(dates), covariates)
+
+
 def _describe(survey: Survey, sides: Sides, reading: Reading, log: Log) -> None:
-    used = {*sides.pair, *reading.columns}
-    unused = some((survey.table.name(c.at) for c in survey.columns if c.at not in used), 8)
+    pinned = [log.settings.get(key) for key in ("date", "venue", "neutral", "draws")]
+    rest = survey.others(*sides.pair, *reading.columns)
+    unused = some(
+        (survey.table.name(c.at) for c in rest if survey.table.key(c.at) not in pinned), 8
+    )
     log.notes.insert(0, f"{reading.summary}." + (f"{OTHER_COLUMNS}{unused}." if unused else ""))
-    log.settings |= reading.settings
+    log.settings = reading.settings | log.settings
 
 
-def _tally(survey: Survey, body: Grid, reading: Reading, drawn: Bools, log: Log) -> Tally:
-    wins, draws, unknown, unplayed = reading.tally(body, log)
-    drawn = drawn | _flagged_draws(survey, body, reading)
-    draws[drawn] += wins[drawn].sum(axis=1) + unplayed[drawn]
+def _tally(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log) -> Tally:
+    wins, ties, unknown, unplayed = reading.tally(body, log)
+    drawn = draws.flagged(survey, body, reading)
+    ties[drawn] += wins[drawn].sum(axis=1) + unplayed[drawn]
     wins[drawn], unknown[drawn], unplayed[drawn] = 0, False, False
+    ties += draws.counted(survey, body, sides, reading, log) * ~unplayed
     turned = selection.reversed_rows(survey, body, log)
     wins[turned], unknown[turned] = wins[turned, ::-1], unknown[turned, ::-1]
     log.leave_out(int(unplayed.sum()), "with no result")
-    log.count_draws(int(draws.sum()))
-    return Tally(wins, draws, unknown, unplayed)
-
-
-def _flagged_draws(survey: Survey, body: Grid, reading: Reading) -> Bools:
-    """Rows that another column calls a draw."""
-    drawn = np.zeros(body.height, dtype=bool)
-    titles = survey.table.headings
-    # Beside counts, such a column counts draws and does not mark the row as one.
-    for column in [] if "count" in reading.settings else headings.draw_columns(titles):
-        if not (survey[column].numbers > 1).any():
-            drawn |= body.matches(body.cells[:, column], rf"{YES}|x|1([.,]0+)?|{DRAW}")
-    for column in headings.having(titles, headings.OUTCOMES):
-        if column not in reading.columns:
-            drawn |= body.matches(body.cells[:, column], DRAW)
-    return drawn
+    return Tally(wins, ties, unknown, unplayed)
 
 
 def _examples(contests: Tallied, reading: Reading, transpose: bool) -> list[str]:

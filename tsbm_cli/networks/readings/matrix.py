@@ -43,7 +43,8 @@ def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
             "Its columns are in another order than its rows, and were matched by label."
         )
     diagonal = np.eye(len(rows), dtype=bool)
-    count, blank, na = read_counts(frame.body.part(rows, columns), log, free=diagonal)
+    cells = frame.body.part(rows, columns)
+    count, blank, na, half = read_counts(cells, log, free=diagonal, facing=np.transpose)
     missing = unobserved_cells(blank & ~diagonal, na & ~diagonal, data, log)
     winner, loser = np.nonzero(count)
     labels = [frame.row_labels[row] for row in rows]
@@ -51,7 +52,10 @@ def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
         wins = (0, count[a, b]) if data.transpose else (count[a, b], 0)
         told = in_words(labels[a], labels[b], wins)
         log.examples.append(f"row {frame.body.rows[rows[a]]}: {told}")
-    return Interactions.of_wins(labels, winner, loser, count[winner, loser], np.argwhere(missing))
+    ties = np.triu(half)
+    first, second = at = np.nonzero(count + ties)
+    results = np.column_stack([count[at], ties[at], np.zeros_like(first)])
+    return Interactions(labels, first, second, results, np.argwhere(missing))
 
 
 def _check_distinct(frame: Frame, log: Log) -> None:

@@ -9,7 +9,7 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks import headings, limits
 from tsbm_cli.networks.assembly import Log, check_size
 from tsbm_cli.networks.formats.grid import BLANK, Grid
-from tsbm_cli.networks.readings.reading import Reading, Sides
+from tsbm_cli.networks.readings.reading import Pair, Reading, Sides
 from tsbm_cli.networks.readings.selection import leave_out
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_key
@@ -40,6 +40,10 @@ def with_names(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: 
     unnamed[0] |= not (top[[first, second]].any() or np.isfinite(numbers(body, top)).any())
     body = leave_out(body, unnamed, "with no names", log)
     body = leave_out(body, _markers(survey, body, sides), "that only mark a start or an end", log)
+    a, b = body.cells[:, sides.pair].T
+    nameless = a == b
+    nameless[nameless] = body.matches(a[nameless], DRAW)
+    body = leave_out(body, nameless, "with draw in place of both names", log)
     is_log = any(column.words & headings.BEHAVIOURS for column in survey.others(*sides.pair))
     if is_log and not survey[second].words & headings.SIDES[0][1]:
         alone = (body.cells[:, second] == BLANK) & (body.cells[:, first] != BLANK)
@@ -59,15 +63,8 @@ def _markers(survey: Survey, body: Grid, sides: Sides) -> Bools:
     return np.asarray(same)
 
 
-def drawn_in_place_of_names(body: Grid, sides: Sides) -> Bools:
-    """Rows with draw under both the winner and the loser."""
-    a, b = body.cells[:, sides.pair].T
-    same = a == b
-    same[same] = body.matches(a[same], DRAW)
-    return np.asarray(same)
-
-
-def read_names(pairs: Grid, split: str | None, log: Log) -> Named:
+def read_names(survey: Survey, body: Grid, pair: Pair, log: Log) -> Named:
+    pairs, split = body.part(columns=list(pair)), survey.data.split
     unnamed = pairs.matches(pairs.cells, f"|{SPREADSHEET_ERROR}")
     if unnamed.any():
         row, column = np.argwhere(unnamed)[0]

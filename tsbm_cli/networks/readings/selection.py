@@ -121,13 +121,15 @@ def _date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
     return found[0]
 
 
-def evident_dates(survey: Survey, body: Grid, used: tuple[int, ...], log: Log) -> Dates | None:
+def evident_dates(
+    survey: Survey, body: Grid, used: tuple[int, ...], log: Log, usual: str | None = None
+) -> Dates | None:
     """Dates that no one asked for, so that a doubt about them is only noted."""
     if not _date_columns(survey, used):
         return None
     try:
         column = _date_column(survey, used, log)
-        dates = _dates(survey, body, column, log)
+        dates = _dates(survey, body, column, log, usual)
     except Question as doubt:
         log.notes.append(f"The dates were not read ({str(doubt).removeprefix(log.source)[2:]})")
         return None
@@ -139,6 +141,7 @@ def evident_dates(survey: Survey, body: Grid, used: tuple[int, ...], log: Log) -
 
 def _tell_dates(survey: Survey, body: Grid, column: int, dates: Dates, log: Log) -> None:
     log.settings["date"] = survey.table.key(column)
+    log.settings |= {"date_order": dates.order} if dates.order else {}
     spans = dates.spans[dates.spans[:, 0] > 0]
     if spans.size:
         row = int((dates.spans[:, 0] > 0)[dates.position].argmax())
@@ -150,15 +153,15 @@ def _tell_dates(survey: Survey, body: Grid, column: int, dates: Dates, log: Log)
         )
 
 
-def _dates(survey: Survey, body: Grid, column: int, log: Log) -> Dates:
+def _dates(survey: Survey, body: Grid, column: int, log: Log, usual: str | None = None) -> Dates:
     cells = body.part(columns=[column])
     try:
-        return read_dates(cells, survey.data.date_order, log)
+        return read_dates(cells, survey.data.date_order, log, usual)
     except Question:
         # Rows that were filtered out may be those that show which number is the day.
         with suppress(Question):
-            order = read_dates(survey.body.part(columns=[column]), None, log).order
-            return read_dates(cells, survey.data.date_order or order, log)
+            usual = read_dates(survey.body.part(columns=[column]), None, log).order
+            return read_dates(cells, survey.data.date_order, log, usual)
         raise
 
 

@@ -9,7 +9,7 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.grid import BLANK, Grid
+from tsbm_cli.networks.formats.grid import BLANK, Grid, folded
 from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, SAMPLE, numbers
 from tsbm_cli.networks.tables.shapes import DATE
@@ -17,6 +17,7 @@ from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
 EMPTY = f"|{MISSING}|{DASH}"
+_CIRCUMSTANCES = ("draws", "venue", "neutral", "time", "covariates")
 FEW = 12  # different values in a column of codes or categories
 
 
@@ -89,19 +90,29 @@ class Survey:
             return tuple(table.find(name, f"data.{key}", log) for name in names)
 
         roles = ("winner", "loser", "contestants", "scores", "count")
-        self.named = {key: find(key) for key in (*roles, "keep", "drop", "reverse", "date")}
+        others = ("keep", "drop", "reverse", "date", "draws", "venue", "neutral")
+        self.named = {key: find(key) for key in (*roles, *others)}
+        by_row = folded(data.time or "") == "row" and "row" not in map(folded, table.headings)
+        self.named["time"] = () if by_row else find("time")
+        self.covariates = {
+            name: tuple(table.find(column, f"data.covariates.{name}", log) for column in columns)
+            for name, columns in (data.covariates or {}).items()
+        }
+        self.named["covariates"] = tuple(at for found in self.covariates.values() for at in found)
         self.named["by"] = (table.find(by, "--by", log),) if by else ()
-        used = [column for key in roles for column in self.named[key]]
+        used = [column for key in (*roles, "draws") for column in self.named[key]]
         if len(set(used)) < len(used):
             raise log.refusal(
                 "one column has two roles. Check data.winner, data.loser, data.contestants, "
-                "data.scores and data.count."
+                "data.scores, data.count and data.draws."
             )
 
     def __getitem__(self, column: int) -> ListColumn:
         return self.columns[column]
 
     def others(self, *used: int) -> list[ListColumn]:
+        """The other columns, but for those that are named as where, when or under what."""
+        used += tuple(at for key in _CIRCUMSTANCES for at in self.named[key])
         return [column for column in self.columns[: headings.WIDEST] if column.at not in used]
 
     def unexplained(self, *used: int) -> list[ListColumn]:

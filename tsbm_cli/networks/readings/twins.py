@@ -16,6 +16,7 @@ _IDIOMS = {
     "scored/conceded": "goals",
     "wins/losses": "wins",
     "won/lost": "wins",
+    "w/l": "wins",
 }
 _OURS = frozenset(["for", "own", "my"])
 

@@ -4,39 +4,110 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks import headings
+from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid
-from tsbm_cli.networks.readings.reading import Reading, Sides
-from tsbm_cli.networks.readings.survey import Survey
-from tsbm_cli.networks.readings.twins import own_words
+from tsbm_cli.networks.readings.reading import Pair
+from tsbm_cli.networks.readings.survey import EMPTY, ListColumn, Survey
+from tsbm_cli.networks.tables.shapes import NO, YES
+from tsbm_cli.wording import plural, some
 
 Roles = tuple[str, str]
+Hosts = Ints  # for each row: 1 if the first side hosted, -1 if the second did, 0 if neither
 
 _HOME_AND_AWAY = ("home", "away")
+_TRUE, _FALSE = rf"{YES}|x|1(\.0)?", rf"{NO}|0(\.0)?"
+_NEUTRAL = rf"n|neutral.*|{EMPTY}"
+# What heads a column of venues, what it says of the first side when it hosts, and when it visits.
+_VENUES = (
+    (headings.VENUES, _HOME_AND_AWAY, r"h|home|vs\.?", r"a|away|road|visitor|@|at"),
+    (frozenset(["home"]), _HOME_AND_AWAY, _TRUE, _FALSE),
+    (frozenset(["color", "colour"]), ("white", "black"), "w|white", "b|black"),
+)
 
 
 def hosts(
-    survey: Survey, body: Grid, sides: Sides, reading: Reading
-) -> tuple[Ints | None, Roles | None]:
-    """For each row, 1 if the first side hosted, -1 if the second did, and 0 if neither."""
-    both_can_win = survey.data.reverse or not (sides.settled or reading.kind == "first wins")
-    if not both_can_win:
+    survey: Survey, body: Grid, pair: Pair, rest: list[ListColumn], sided: bool, log: Log
+) -> tuple[Hosts | None, Roles | None]:
+    """``sided`` says that the sides' columns do not depend on who won."""
+    host, roles = _seats(survey, pair) if sided else (0, None)
+    found: Hosts = np.full(body.height, host, dtype=np.int8)
+    given = [survey[at] for at in survey.named["venue"]]
+    for column in given or ([] if roles else rest):
+        if told := _venues(body, column, pair, bool(given)):
+            found, roles = told
+            log.settings["venue"] = survey.table.key(column.at)
+            log.notes.append(f"Column {survey.table.name(column.at)} says who was {roles[0]}.")
+            break
+        if given:
+            raise log.refusal(
+                f"data.venue: column {survey.table.name(column.at)} should hold Home, Away or "
+                "Neutral for the first side, or the name of the host."
+            )
+    if not (sided or roles):
+        if survey.named["neutral"]:
+            raise log.refusal(
+                "data.neutral needs a home side, but this list has only a winner and a loser. "
+                "Name the column that says who hosted in data.venue."
+            )
         return None, None
-    host, roles = _seats(survey, sides)
-    return np.full(body.height, host, dtype=np.int8), roles
+    _clear_neutral(survey, body, rest if roles else [], found, log)
+    return found, roles
 
 
-def _seats(survey: Survey, sides: Sides) -> tuple[int, Roles | None]:
+def _seats(survey: Survey, pair: Pair) -> tuple[int, Roles | None]:
     """The roles that the headings give the sides before the contest, and whose is the first."""
-    shared = survey[sides.pair[0]].words & survey[sides.pair[1]].words
-    own = own_words(survey, sides)
     for host in (1, -1):
-        ours, theirs = own[::host]
+        a, b = (survey[at].words for at in pair[::host])
         for first, second in (seats.split("/") for seats in sorted(headings.SEATS)):
-            if first in ours and second in theirs:
+            if first in a - b and second in b - a:
                 return host, _HOME_AND_AWAY if first == "home" else (first, second)
-        if (ours, theirs) == ({"h"}, {"a"}):
+        if (a - b, b - a) == ({"h"}, {"a"}):
             return host, _HOME_AND_AWAY
-        if (ours, theirs) == ({"a"}, {"b"}) and "model" in shared:
-            first, second = map(survey.table.name, sides.pair[::host])
+        if (a - b, b - a) == ({"a"}, {"b"}) and "model" in a:
+            first, second = map(survey.table.name, pair[::host])
             return host, (first, second)
     return 1, None
+
+
+def _venues(body: Grid, column: ListColumn, pair: Pair, given: bool) -> tuple[Hosts, Roles] | None:
+    if headings.says_result(column.heading) and not (given or column.words & {"loc", "location"}):
+        return None
+    cells = body.cells[:, column.at]
+    ways = [
+        (roles, body.matches(cells, first), body.matches(cells, second))
+        for words, roles, first, second in _VENUES
+        if given or column.words & words
+    ]
+    if given or column.words - headings.FILLER in ({"home"}, {"host"}):
+        ways.append(
+            (_HOME_AND_AWAY, cells == body.cells[:, pair[0]], cells == body.cells[:, pair[1]])
+        )
+    if (given or not column.heading) and (visiting := body.matches(cells, "@|at")).any():
+        # In a schedule, the first side is at home unless it is "at" the second.
+        ways.insert(0, (_HOME_AND_AWAY, body.matches(cells, r"|vs\.?"), visiting))
+    for roles, first, second in ways:
+        if (first | second).any() and body.matches(cells[~(first | second)], _NEUTRAL).all():
+            return first.astype(np.int8) - second, roles
+    return None
+
+
+def _clear_neutral(
+    survey: Survey, body: Grid, rest: list[ListColumn], host: Hosts, log: Log
+) -> None:
+    idle = headings.VENUES | headings.FINAL
+    headed = [column.at for column in rest if column.words - idle == {"neutral"}]
+    for column in survey.named["neutral"] or headed[:1]:
+        cells, name = body.cells[:, column], survey.table.name(column)
+        neutral = body.matches(cells, rf"{_TRUE}|neutral.*")
+        if (odd := ~(neutral | body.matches(cells, f"{_FALSE}|{EMPTY}"))).any():
+            row = int(odd.argmax())
+            cause = f"{some([body.text(row, column)])} in column {name} is neither true nor false."
+            if survey.named["neutral"]:
+                raise log.refusal(cause, body.place(row, column))
+            log.warnings.append(f"No ground was taken as neutral, since {cause}")
+            return
+        host[neutral] = 0
+        log.settings["neutral"] = survey.table.key(column)
+        log.notes.append(
+            f"Column {name} puts {plural(int(neutral.sum()), 'row')} on neutral ground."
+        )

@@ -60,9 +60,9 @@ class Dates:
         return np.where(self.spans[:, 0] > 0, self.spans.sum(axis=1) // 2, np.nan)[self.position]
 
 
-def read_dates(column: Grid, order: str | None, log: Log) -> Dates:
-    """The dates of one column, all of which must have day and month in the same order."""
-    words, position = column.distinct(column.cells[:, 0])
+def read_dates(grid: Grid, order: str | None, log: Log, usual: str | None = None) -> Dates:
+    """Dates that all have day and month in one order, which is ``usual`` if they do not show it."""
+    words, position = grid.distinct(grid.cells[:, 0] if grid.width == 1 else grid.cells)
     # Without their times, millions of stamps are a few thousand days.
     days = pc.replace_substring_regex(words, _TIME, "")
     days = pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1")
@@ -72,8 +72,8 @@ def read_dates(column: Grid, order: str | None, log: Log) -> Dates:
     readings = [spans_by_order(text, order) for text in texts]
 
     def cell(flags: list[bool]) -> tuple[str, str]:
-        row = int(np.array(flags)[position].argmax())
-        return some([column.text(row, 0)]), column.place(row, 0)
+        place = divmod(int(np.array(flags)[position].argmax()), grid.width)
+        return some([grid.text(*place)]), grid.place(*place)
 
     fitting = [o for o in ORDERS if all(o in found for found in readings)]
     if not fitting:
@@ -82,6 +82,7 @@ def read_dates(column: Grid, order: str | None, log: Log) -> Dates:
         cause = "is not a date" if not all(readings) else "has day and month in another order"
         options = [{"date_order": o} for o in ORDERS if not order]
         raise log.question(f"{text} {cause}. Write dates alike, as in 2024-03-31.", options, place)
+    fitting = [usual] if usual and usual in fitting else fitting
     unclear = [len({found[o] for o in fitting}) > 1 for found in readings]
     if any(unclear):
         text, place = cell(unclear)

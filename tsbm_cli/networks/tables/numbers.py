@@ -1,6 +1,7 @@
 """From cells to numbers and counts."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -63,19 +64,32 @@ def exact_numbers(grid: Grid, log: Log) -> tuple[Floats, Ints]:
     return np.where(np.isnan(value), other, value), position
 
 
-def read_counts(
-    grid: Grid, log: Log, free: Bools | None = None, options: Iterable[Settings] = ()
-) -> tuple[Ints, Bools, Bools]:
-    """The count in every cell, which cells are blank, and which are NA.
+class CountCells(NamedTuple):
+    whole: Ints
+    blank: Bools
+    na: Bools
+    half: Bools  # where there was half a win more than ``whole``
 
-    A cell that is ``free``, as a diagonal is, counts as zero if it holds anything but a count.
+
+def read_counts(
+    grid: Grid,
+    log: Log,
+    free: Bools | None = None,
+    options: Iterable[Settings] = (),
+    facing: Callable[[Bools], Bools] | None = None,
+) -> CountCells:
+    """A cell that is ``free``, as a diagonal is, counts as zero if it holds anything but a count.
+
+    ``facing`` gives the other side's cell for each. A half win in both is a draw.
     """
     value, position = exact_numbers(grid, log)
     valid = (value >= 0) & (value <= MAX_COUNT) & (value == np.floor(value))
     blank, missing = grid.matches(grid.cells, f"|{DASH}"), grid.matches(grid.cells, MISSING)
-    bad = ~(valid[position] | blank | missing)
+    half = ((value > 0) & (value < MAX_COUNT) & (np.modf(value)[0] == 0.5))[position]
+    half &= facing(half) if facing else False
+    bad = ~(valid[position] | blank | missing | half)
     if free is not None:
-        bad &= ~free
+        bad, half = bad & ~free, half & ~free
     if bad.any():
         row, column = divmod(int(bad.argmax()), grid.width)
         raise log.question(
@@ -84,7 +98,9 @@ def read_counts(
             options,
             grid.place(row, column),
         )
-    return np.where(valid, value, 0).astype(np.int64)[position], blank, missing
+    log.count_halves(int(half.sum()) // 2)
+    count = np.where((value >= 0) & (value <= MAX_COUNT), value, 0).astype(np.int64)[position]
+    return CountCells(count * (valid[position] | half), blank, missing, half)
 
 
 def unobserved_cells(blank: Bools, na: Bools, data: DataConfig, log: Log) -> Bools:
@@ -108,13 +124,15 @@ def _fault(value: float) -> str:
     if value > MAX_COUNT:
         return f"is more than the limit of {MAX_COUNT:,}"
     if value > 0 and value % 1 == 0.5:
-        return "is fractional. Half wins are draws, and must be taken out of the counts"
+        return "is fractional. Half a win is a draw only where the other side has the other half"
     return "is negative" if value < 0 else "is fractional"
 
 
 def _readings(words: pa.Array, decimal: str | None) -> tuple[Floats, Floats]:
     """The numbers with the given decimal mark (a point by default), and with the other."""
     words = pc.replace_substring(words, "−", "-")
+    if pc.ends_with(words, "½").true_count:
+        words = pc.replace_substring(words, "½", ".5")
     point, comma = _parse(words, ",", "."), _parse(words, ".", ",")
     return (comma, point) if decimal == "," else (point, comma)
 
