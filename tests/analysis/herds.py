@@ -5,6 +5,7 @@ from scipy.special import expit
 
 from tsbm_cli.analysis.answering import rank_nodes
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.leagues import play_league
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
@@ -62,3 +63,9 @@ def rank_ladder(counts):
 def moves_between(score, later, meetings, rho, rng):
     periods = (play(each, meetings, rho, rng, evenly=True) for each in (score, later))
     return rank_changes(*(ladder_draws(counts).position for counts in periods), rng)
+
+
+def season(score, meetings, rho, league, rng):
+    """Contests with the terms of ``league``, on the schedule of ``play``."""
+    schedule = play(np.zeros(len(score)), meetings, 0, rng)
+    return play_league(schedule, score[schedule.met.a] - score[schedule.met.b], league, rho, rng)

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 import tsbm_cli
-from tests.analysis.herds import WITHOUT_ORDER, play, without_order
+from tests.analysis.herds import WITHOUT_ORDER, play, season, without_order
 from tests.helpers import ROOT, tsbm, tsbm_json
 from tsbm_cli.analysis.comparing import compare_runs
 from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.leagues import League
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.views.comparison import verdict
 
@@ -51,6 +53,65 @@ def test_sparse_ladders_are_found_more_often_than_by_the_classic_tests():
 def test_tiny_networks_get_the_exact_p_value(wins, finding, p_value):
     found = find_hierarchy(Counts.from_matrix(wins))
     assert (found.finding, found.p_value) == (finding, pytest.approx(p_value))
+
+
+@pytest.mark.parametrize("rho", [0, 0.3])
+def test_equal_teams_with_unequal_hosting_are_seldom_called_a_hierarchy(rho):
+    rng = np.random.default_rng(4)
+    league = League(tie=0.7, advantage=1.5, hosting=3.0)
+    seasons = [season(np.zeros(16), 4, rho, league, rng) for _ in range(60)]
+    assert np.mean([find_hierarchy(contests).found for contests in seasons]) <= 0.05
+    assert all(find_hierarchy(contests.counts).found for contests in seasons[:5])
+
+
+def by_length(score, rng):
+    """Long answers win, and each node has its own usual length."""
+    a, b = (np.repeat(side, 40) for side in np.triu_indices(len(score), 1))
+    usual = np.linspace(2, -2, len(score))
+    x = usual[a] - usual[b] + rng.normal(size=len(a))
+    won = rng.logistic(size=len(a)) < score[a] - score[b] + 0.7 * x
+    results = np.column_stack([won, 0 * won, ~won])
+    return Contests.build(len(score), a, b, results, covariates=x[:, None])
+
+
+def test_a_covariate_that_follows_the_nodes_neither_makes_nor_hides_a_hierarchy():
+    rng = np.random.default_rng(5)
+    assert np.mean([find_hierarchy(by_length(np.zeros(12), rng)).found for _ in range(40)]) <= 0.05
+    assert all(find_hierarchy(by_length(np.linspace(2, -2, 12), rng)).found for _ in range(5))
+
+
+def test_the_data_cannot_say_where_the_winners_always_host():
+    a, b = np.triu_indices(8, 1)
+    contests = Contests.build(8, a, b, [[3, 0, 0]] * len(a), at_home=[True] * len(a))
+    found = find_hierarchy(contests)
+    assert (found.finding, found.ordered) == ("too_few_data", False)
+
+
+def test_ties_leave_the_p_value_of_the_wins():
+    contests = season(np.linspace(0.3, -0.3, 9), 5, 0, League(tie=1.0), np.random.default_rng(6))
+    assert contests.n_ties and find_hierarchy(contests) == find_hierarchy(contests.counts)
+
+
+@pytest.mark.parametrize(
+    ("wins", "ordered"),
+    [
+        ([[0, 700, 850, 930], [300, 0, 700, 850], [150, 300, 0, 700], [70, 150, 300, 0]], True),
+        ([[0, 5200], [4800, 0]], True),
+        ([[0, 9], [0, 0]], True),
+        ([[0, 5], [0, 0]], False),
+        ([[0, 50, 0], [0, 0, 50], [50, 0, 0]], False),
+    ],
+)
+def test_a_small_field_is_ordered_when_it_is_too_one_sided_for_coins(wins, ordered):
+    found = find_hierarchy(Counts.from_matrix(wins))
+    assert not found.found and found.ordered == found.to_json()["ordered"] == ordered
+    assert found.finding == "too_few_data" or not ordered
+
+
+def test_small_fields_of_fair_coins_are_seldom_ordered():
+    rng = np.random.default_rng(7)
+    fields = [play(np.zeros(n), m, 0, rng) for n in (2, 3, 4, 5) for m in (3, 20, 1000) * 12]
+    assert np.mean([find_hierarchy(counts).ordered for counts in fields]) <= 0.05
 
 
 def verdicts(name, seeds=(1,), **settings):

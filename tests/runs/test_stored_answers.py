@@ -36,7 +36,10 @@ def test_the_run_opens_whole_and_is_extended(home):
             table = pq.read_table(STORED / "ranked" / model / f"{name}.parquet")
             assert score["elpd"] == pytest.approx(table["elpd"].to_numpy().sum())
     answer = tsbm_json("rank", folder)
-    for key in ("hierarchy", "tiers", "nodes", "statistics", "traits"):
+    assert (
+        answer["hierarchy"].items() >= stored("ranked/answer.json")["answer"]["hierarchy"].items()
+    )
+    for key in ("tiers", "nodes", "statistics", "traits"):
         assert answer[key] == stored("ranked/answer.json")["answer"][key]
     with opened(folder / "report.html") as page:
         assert {"ranks", "traits"} <= drawn_figures(page)

@@ -8,7 +8,7 @@ import numpy as np
 from tsbm_cli.analysis.answer import Answer
 from tsbm_cli.analysis.effects import trait_effects
 from tsbm_cli.analysis.findings import checks_json, members
-from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.shape import find_shape
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
@@ -29,7 +29,7 @@ def find_answer(
 ) -> Answer:
     counts, labels = run.network.counts, run.network.labels
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
-    hierarchy = find_hierarchy(counts)
+    hierarchy = hierarchy_of(run)
     overall, within = rank_nodes(counts.component, ladder.position)
     order = np.lexsort((ladder.position.mean(axis=0), overall.mean))
     tier = np.zeros(counts.n_nodes, np.int64)

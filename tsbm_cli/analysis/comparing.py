@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.analysis.comparison import Comparison, Entry
-from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.scores import Validation, read_scores, stored_kfold_method, write_scores
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.predictive.comparison import compare
@@ -139,7 +139,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
         )
         entries.append(_with_tiers(entry, run) if run.spec(model).has_blocks else entry)
     first = fits[0][0]
-    hierarchy = find_hierarchy(first.network.counts)
+    hierarchy = hierarchy_of(first)
     return Comparison(method, first.config.volume, paths, tuple(entries), hierarchy)
 
 

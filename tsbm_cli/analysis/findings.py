@@ -8,7 +8,7 @@ import numpy as np
 
 from tsbm_cli.analysis.comparing import kfold_comparison, psis_comparison
 from tsbm_cli.analysis.comparison import Comparison
-from tsbm_cli.analysis.hierarchy import Hierarchy, find_hierarchy
+from tsbm_cli.analysis.hierarchy import Hierarchy, hierarchy_of
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import Draws, ModelDraws
@@ -151,7 +151,7 @@ class Findings:
 
     @property
     def hierarchy(self) -> Hierarchy:
-        return find_hierarchy(self.counts)
+        return hierarchy_of(self.run)
 
     @cached_property
     def comparison(self) -> Comparison | None:

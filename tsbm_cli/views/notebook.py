@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
@@ -37,7 +37,7 @@ def run_html(run: Run) -> str:
     failed = unconverged(run)
     points = [f"{', '.join(failed)} did not converge."] * bool(failed)
     points += [repeats_advice(run), *run.network.warnings]
-    return _html(hierarchy_sentence(find_hierarchy(run.network.counts)), _fit_table(run), *points)
+    return _html(hierarchy_sentence(hierarchy_of(run)), _fit_table(run), *points)
 
 
 def series_html(series: Series) -> str:

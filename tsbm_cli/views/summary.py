@@ -5,7 +5,7 @@ from typing import Any
 
 from rich.text import Text
 
-from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
 from tsbm_cli.errors import quoted
@@ -27,7 +27,7 @@ _SMALL = 300
 
 
 def show_run(run: Run) -> None:
-    hierarchy = find_hierarchy(run.network.counts)
+    hierarchy = hierarchy_of(run)
     for model in run.models:
         founded = hierarchy.found or not run.spec(model).ordered
         meaning = _MEANINGS[model] if founded else _UNFOUNDED
