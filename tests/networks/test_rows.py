@@ -87,7 +87,6 @@ def test_the_parts_of_a_series_keep_their_rows(tmp_path):
     [
         "engine1,engine2,wins,losses,draws\nAda,Bo,3,2,1\n",
         "i,j,r_ij,w_ij,w_ji,t_ij\nAda,Bo,6,3,2,1\n",
-        "team,opponent,W,D,L\nAda,Bo,3,1,2\n",
         "player1,player2,win1,win2\nAda,Bo,3.5,2.5\n",
         "winner,loser,count,n_ties\nAda,Bo,3,1\nBo,Ada,2,1\n",
         "winner,loser,count,ties\nAda,Bo,3,1\nBo,Ada,2,0\n",

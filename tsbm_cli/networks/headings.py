@@ -83,7 +83,7 @@ ENTRANTS = NODES | _words(
 )
 TOTALS = r"(grand |row |col |column )?(totals?|sums?|summe|gesamt|totale|somme|suma|Σ|∑)( \w+)?:?"
 
-WIN_COUNTS = _words("w win wins won count counts n freq victories siege victoires victorias")
+WIN_COUNTS = _words("win wins won count counts n freq victories siege victoires victorias")
 _SETTING = _words(
     "focal context weather species breed contact habitat area plot region phase treatment trial "
     "surface country stage competition herd troop pen cage tank colony video"
@@ -99,7 +99,7 @@ SEATS = _words(
 )
 SEAT_WORDS = frozenset(word for pair in SEATS for word in pair.split("/"))
 _MARKERS = SEATS | _words(
-    "1/2 0/1 a/b i/j ij/ji h/a one/two first/second focal/partner focal/opponent"
+    "1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent"
 )
 
 

@@ -63,15 +63,18 @@ def triangle_transitivity(counts: Counts) -> float:
 
 
 def triangle_p(counts: Counts, rng: Generator) -> float:
-    """How often a random directed graph with as many decided dyads is as transitive."""
+    """Shizuka and McDonald's test: how often a random directed graph is as transitive.
+
+    Each of its dyads is decided with the chance that the data show, so their number varies.
+    """
     n_nodes = counts.n_nodes
     if n_nodes > MAX_TESTED_NODES or np.isnan(observed := transitivity(counts)):
         return np.nan
     a, b = np.triu_indices(n_nodes, 1)
-    decided = np.arange(len(a)) < np.count_nonzero(counts.met.a_wins != counts.met.b_wins)
+    decided = np.count_nonzero(counts.met.a_wins != counts.met.b_wins) / len(a)
     as_transitive = []
     for size in _batches(n_nodes):
-        known = rng.permuted(np.tile(decided, (size, 1)), axis=1)
+        known = rng.random((size, len(a))) < decided
         heads = rng.integers(2, size=known.shape, dtype=bool)
         wins = np.zeros((size, n_nodes, n_nodes), np.float32)
         wins[:, a, b], wins[:, b, a] = known & heads, known & ~heads

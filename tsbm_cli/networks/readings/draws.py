@@ -33,8 +33,8 @@ def flagged(survey: Survey, body: Grid, reading: Reading) -> Bools:
 
 
 def count_column(survey: Survey, used: tuple[int, ...]) -> int | None:
-    """The column of draws beside columns of wins: draws, n_ties, or the d or t beside w."""
-    words = headings.DRAWS | ({"d", "t"} if "w" in survey[used[0]].words else set())
+    """The column of draws beside columns of wins: draws, n_ties, or the t_ij beside w_ij."""
+    words = headings.DRAWS | ({"t"} if "ij" in survey[used[0]].words else set())
     headed = [
         column.at
         for column in survey.others(*used)

@@ -16,7 +16,7 @@ _IDIOMS = {
     "scored/conceded": "goals",
     "wins/losses": "wins",
     "won/lost": "wins",
-    "w/l": "wins",
+    "ijw/jiw": "wins",  # w_ij and w_ji
 }
 _OURS = frozenset(["for", "own", "my"])
 
