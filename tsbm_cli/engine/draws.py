@@ -1,7 +1,7 @@
 """Posterior draws in memory: what every model has, and what the blocks or the ladder add."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
@@ -18,6 +18,10 @@ class ModelDraws(ABC):
     sweep: Ints  # (S,), from 1, burn-in included
     log_likelihood: Floats  # (S,), with its constants
     repeats: Floats | None  # (S,): rho, or None without repeats
+    # The terms of the likelihood, each None where it is not in use.
+    tie: Floats | None  # (S,)
+    advantage: Floats | None  # (S,)
+    covariate: Floats | None  # (S, covariates), in log-odds for one of the user's units
 
     def __len__(self) -> int:
         return len(self.chain)
@@ -42,8 +46,22 @@ class ModelDraws(ABC):
     @property
     def scalars(self) -> dict[str, Any]:
         """The parameters with one number a draw, and the log-likelihood."""
-        names = ("n_blocks", "spread", "log_likelihood", "repeats", "tau0")
-        return {name: x for name in names if (x := getattr(self, name, None)) is not None}
+        others = ("chain", "sweep", *self._rows(np.arange(0)))
+        columns = ((name, x) for name, x in self.columns().items() if name not in others)
+        return {name: x for name, x in columns if x is not None and x.ndim == 1}
+
+    def watched(self) -> dict[str, Floats]:
+        """Parameters with several numbers a draw, whose slow mixing the traces would not see."""
+        return {} if self.covariate is None else {"covariate": self.covariate}
+
+    def shown(self, name: str) -> Any:
+        """A parameter as users see it."""
+        return getattr(self, name)
+
+    def places(self, over: str, width: int) -> tuple[Ints, dict[str, Ints]]:
+        """For each entry of a parameter over this dimension: its draw, and where it is in it."""
+        draw, place = np.divmod(np.arange(len(self) * width), width)
+        return draw, {over: place}
 
     def columns(self) -> dict[str, Any]:
         """The arrays by name, from which the constructor makes a copy."""
@@ -66,6 +84,11 @@ class ModelDraws(ABC):
         return self.take(np.linspace(0, len(self) - 1, at_most).astype(np.int64))
 
     @classmethod
+    def from_columns(cls, columns: Mapping[str, Any]) -> Self:
+        """The parameters that are left out are None."""
+        return cls(**{field.name: columns.get(field.name) for field in fields(cls)})  # type: ignore[arg-type]
+
+    @classmethod
     def concatenate(cls, parts: Sequence[Self]) -> Self:
         def join(name: str) -> Any:
             arrays = [getattr(part, name) for part in parts]
@@ -85,6 +108,9 @@ class LadderDraws(ModelDraws):
     score: Floats  # (S, n)
     repeats: Floats | None = None
     effect: Floats | None = None  # (S, traits), of the standardised traits
+    tie: Floats | None = None
+    advantage: Floats | None = None
+    covariate: Floats | None = None
 
     @property
     def position(self) -> Floats:
@@ -92,6 +118,15 @@ class LadderDraws(ModelDraws):
 
     def log_odds(self, a: Ints, b: Ints) -> Floats:
         return self.score[:, a] - self.score[:, b]
+
+    def watched(self) -> dict[str, Floats]:
+        effects = {} if self.effect is None else {"effect": self.effect}
+        return {"score": self.shown("score")} | effects | super().watched()
+
+    def shown(self, name: str) -> Any:
+        """Only the prior places the mean of the scores, so they are centred."""
+        values = super().shown(name)
+        return values - values.mean(axis=1, keepdims=True) if name == "score" else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +152,9 @@ class Draws(ModelDraws):
     psi: Floats
     repeats: Floats | None = None
     tau0: Floats | None = None  # (S,), if it is learned
+    tie: Floats | None = None
+    advantage: Floats | None = None
+    covariate: Floats | None = None
 
     @property
     def position(self) -> Ints:
@@ -133,6 +171,22 @@ class Draws(ModelDraws):
         if self.eta is None or self.kappa is None:
             return None
         return self.eta[:, a] * self.eta[:, b] * self.kappa[self.cells(a, b)]
+
+    @property
+    def rate(self) -> Floats | None:
+        """lambda, laid out as kappa is."""
+        from scipy.special import expit
+
+        return None if self.kappa is None else self.kappa * expit(self.psi)
+
+    def shown(self, name: str) -> Any:
+        return self.block + 1 if name == "block" else super().shown(name)
+
+    def places(self, over: str, width: int) -> tuple[Ints, dict[str, Ints]]:
+        if over != "cell":
+            return super().places(over, width)
+        draw, row, column = self.cell_positions()
+        return draw, {"block_from": row, "block_to": column}
 
     @cached_property
     def offsets(self) -> Ints:

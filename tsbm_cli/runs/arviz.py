@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.summaries.ranks import rank_spans
 from tsbm_cli.errors import InputError
@@ -13,32 +13,35 @@ from tsbm_cli.runs.trait_tables import TraitDesign
 
 
 def to_arviz(
-    draws: ModelDraws, spec: ModelSpec, labels: Sequence[str], traits: TraitDesign | None
+    draws: ModelDraws,
+    spec: ModelSpec,
+    labels: Sequence[str],
+    traits: TraitDesign | None,
+    covariates: Sequence[str] = (),
 ) -> Any:
     try:
         import arviz
     except ImportError as error:
         raise InputError("to_arviz needs ArviZ. Install it with: pip install arviz") from error
     first, last = rank_spans(draws.position)
-    by_node: dict[str, Any] = {"rank": (first + last) / 2}
-    if isinstance(draws, Draws):
-        by_node |= {"block": draws.block + 1} | ({} if draws.eta is None else {"eta": draws.eta})
     values = {name: draws.scalars[name] for name in spec.traces if name != "log_likelihood"}
-    coords, dims = {"node": list(labels)}, {}
-    if isinstance(draws, LadderDraws):
-        by_node["score"] = draws.score - draws.score.mean(axis=1, keepdims=True)
-        if traits is not None and draws.effect is not None:
-            values["effect"] = draws.effect / [term.scale for term in traits.terms]
-            coords["trait"] = [": ".join(filter(None, term[:2])) for term in traits.terms]
-            dims["effect"] = ["trait"]
-    dims |= {name: ["node"] for name in by_node}
+    values["rank"], dims = (first + last) / 2, {"rank": ["node"]}
+    terms = traits.terms if traits else ()
+    names = {"node": labels, "trait": [": ".join(filter(None, term[:2])) for term in terms]}
+    names["covariate"] = covariates
+    for name, over, *_ in spec.parameters:
+        if over in names:
+            scale = [term.scale for term in terms] if over == "trait" else None
+            values[name] = draws.shown(name) / scale if scale else draws.shown(name)
+            dims[name] = [f"{over}_name" if over == name else over]
+    coords = {dim: list(names[dim.removesuffix("_name")]) for (dim,) in dims.values()}
     n_chains = int(draws.chain.max()) + 1
 
     def by_chain(arrays: dict[str, Any]) -> dict[str, Any]:
         return {name: np.reshape(x, (n_chains, -1, *x.shape[1:])) for name, x in arrays.items()}
 
     groups = {
-        "posterior": by_chain(values | by_node),
+        "posterior": by_chain(values),
         "sample_stats": by_chain({"total_log_likelihood": draws.log_likelihood}),
     }
     if arviz.__version__.startswith("0."):

@@ -37,7 +37,7 @@ class Checkpoints:
             if not was_finished:
                 return
             path = self._folder / CHAINS
-            draws = read_draws(self._folder, sampling.counts.n_nodes, sampling.spec)
+            draws = read_draws(self._folder, sampling.n_nodes, sampling.spec)
         try:
             with reading(path):
                 sampling.restore(_read_arrays(path), draws)

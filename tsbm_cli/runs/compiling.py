@@ -1,18 +1,25 @@
-"""On a first run, compile the block models' sampler in a second process, beside the other work."""
+"""On a first run, compile one sampler in a second process, beside the other work."""
 
 import os
+import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.methods import sampler_name, toy_sampler
+from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.waiting import SPELL
 
-_SCRIPT = "from tsbm_cli.engine.samplers.collapsed.chain import compile_sweeps; compile_sweeps()"
+_SCRIPT = (
+    "import pickle, sys; from tsbm_cli.engine.samplers.methods import compile_sampler; "
+    "compile_sampler(*pickle.loads(bytes.fromhex(sys.argv[1])))"
+)
 
-# Waits until the sampler is in the cache, and meanwhile calls what it is given.
-Wait = Callable[[Callable[[], None]], None]
+# Waits until a model's sampler is in the cache, and meanwhile calls what it is given.
+Wait = Callable[[ModelSpec, Callable[[], None]], None]
 
 
 @contextmanager
@@ -21,16 +28,20 @@ def compiling_aside(config: FitConfig, jobs: int, meanwhile: Callable[[], None])
 
     If the process fails, the sampler is simply compiled here when it is needed.
     """
-    process = _start(config, jobs)
+    settings, specs = config.sampler.to_settings(), [config.spec(model) for model in config.models]
+    aside = max(specs, key=lambda spec: spec.kind.tiered)  # these take longest
+    process = _start(aside, settings) if jobs > 1 else None
 
-    def wait(tick: Callable[[], None]) -> None:
-        if process is None or process.returncode is not None:
+    def wait(spec: ModelSpec, tick: Callable[[], None]) -> None:
+        needed = sampler_name(spec, settings) == sampler_name(aside, settings)
+        if process is None or process.returncode is not None or not needed:
             return
-        from tsbm_cli.engine.summaries import minimum_vi
-
         tick()
-        minimum_vi.compile_race()
         meanwhile()
+        if aside.kind.tiered:
+            from tsbm_cli.engine.summaries import minimum_vi
+
+            minimum_vi.compile_race()
         while process.poll() is None:
             tick()
             with suppress(subprocess.TimeoutExpired):
@@ -44,17 +55,14 @@ def compiling_aside(config: FitConfig, jobs: int, meanwhile: Callable[[], None])
             process.wait()
 
 
-def _start(config: FitConfig, jobs: int) -> "subprocess.Popen[bytes] | None":
-    has_blocks = any(config.spec(model).has_blocks for model in config.models)
-    if jobs < 2 or config.sampler.method != "collapsed" or not has_blocks:
-        return None
-    from tsbm_cli.engine.samplers.collapsed import chain
+def _start(spec: ModelSpec, settings: SamplerSettings) -> "subprocess.Popen[bytes] | None":
+    from tsbm_cli.engine.jit import can_cache
 
-    if chain.is_compiled() or not chain.has_cache():
+    if toy_sampler(spec, settings).is_compiled() or not can_cache():
         return None
     try:
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", _SCRIPT],
+            [sys.executable, "-P", "-c", _SCRIPT, pickle.dumps((spec, settings)).hex()],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -17,7 +17,7 @@ from tsbm_cli.runs.draw_tables import write_draws
 from tsbm_cli.runs.files import read_json, reading, remove, write_json
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
-from tsbm_cli.runs.network_tables import read_network, write_network
+from tsbm_cli.runs.network_tables import contests_checksum, read_network, understood, write_network
 from tsbm_cli.runs.run import SUMMARY, Run, load_run
 from tsbm_cli.runs.summaries import summary_document
 from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits, write_traits
@@ -83,13 +83,13 @@ def fit_run(
 def begin_run(
     folder: Path, config: FitConfig, network: Network, traits: TraitDesign | None, command: str
 ) -> Manifest:
-    understood = {"source": network.source, "notes": network.notes, "warnings": network.warnings}
     manifest = Manifest(
         config,
         network.checksum,
-        reading=understood,
+        reading=understood(network),
         command=command,
         traits_checksum=traits.checksum if traits else None,
+        contests_checksum=contests_checksum(network),
     )
     write_manifest(folder, manifest)
     return manifest
@@ -155,6 +155,8 @@ def changes_from(
     changes = changed_keys(before, now)
     if network.checksum != manifest.data_checksum:
         changes.insert(0, f"the data in {network.source} have changed")
+    elif manifest.contests_checksum not in (None, contests_checksum(network)):
+        changes.insert(0, f"the draws, sides, dates or covariates in {network.source} have changed")
     if (traits.checksum if traits else None) != manifest.traits_checksum:
         changes.append("the traits have changed")
     return changes
@@ -192,8 +194,7 @@ def _complete(
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
             sampling, checkpoints = _resume(folder / model, manifest.config, network, traits)
-            if sampling.spec.has_blocks:
-                wait(partial(progress, sampling))
+            wait(sampling.spec, partial(progress, sampling))
             _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
         remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
@@ -241,7 +242,7 @@ def _resume(
 ) -> tuple[Sampling, Checkpoints]:
     """A model's chains, as far as they had got."""
     spec = with_traits(config.spec(folder.name), traits)
-    sampling = Sampling(network.counts, spec, config.sampler.to_settings())
+    sampling = Sampling(network.contests, spec, config.sampler.to_settings())
     checkpoints = Checkpoints(folder, sampling)
     checkpoints.resume(was_finished=(folder / SUMMARY).exists())
     return sampling, checkpoints

@@ -11,7 +11,8 @@ from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.stored_paths import restored_config, stored_config
 from tsbm_cli.version import __version__
 
-FORMAT_VERSION = 2  # version 1 lacks some keys and columns, and opens with their defaults
+# Version 1 lacks some keys and columns, and opens with their defaults. Version 2 has only the wins.
+FORMAT_VERSION = 3
 MANIFEST = "run.json"
 
 
@@ -33,6 +34,8 @@ class Manifest:
     tsbm_version: str = __version__
     command: str = "fit"  # or rank
     traits_checksum: str | None = None
+    contests_checksum: str | None = None
+    format_version: int = FORMAT_VERSION  # a run keeps the one that it was begun in
 
     @property
     def finished(self) -> bool:
@@ -41,7 +44,7 @@ class Manifest:
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     document = asdict(manifest) | {"config": stored_config(manifest.config, folder)}
-    write_json(folder / MANIFEST, {"format_version": FORMAT_VERSION} | document)
+    write_json(folder / MANIFEST, {"format_version": manifest.format_version} | document)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -70,6 +73,8 @@ def read_manifest(folder: Path) -> Manifest:
             tsbm_version=document["tsbm_version"],
             command=document.get("command", "fit"),
             traits_checksum=document.get("traits_checksum"),
+            contests_checksum=document.get("contests_checksum"),
+            format_version=document["format_version"],
         )
 
 

@@ -1,13 +1,18 @@
 """The data as read, stored in the run so that it stands alone."""
 
+import hashlib
+import json
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
@@ -15,10 +20,30 @@ from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.runs.manifest import Manifest
 
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
+CONTESTS = "contests.parquet"  # from format version 3
+_RESULTS = ("first_wins", "draws", "second_wins")
+# What the manifest keeps of how the data were read.
+_UNDERSTOOD = ("source", "notes", "warnings", "settings", "left_out", "roles", "covariates", "dated")
 
 
 def label_array(labels: Sequence[str]) -> pa.Array:
     return pa.array(labels, pa.string())
+
+
+def understood(network: Network) -> dict[str, Any]:
+    return {name: getattr(network, name) for name in _UNDERSTOOD}
+
+
+def contests_checksum(network: Network) -> str:
+    """SHA-256 of all that the rows say. ``Network.checksum`` sees only the wins."""
+    rows = network.contests
+    facts = network.checksum, network.roles, network.covariates, network.dated, len(rows)
+    digest = hashlib.sha256(json.dumps(facts).encode())
+    for values in (rows.first, rows.second, rows.results, rows.at_home, rows.covariates):
+        digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes())
+    if rows.time is not None:  # NaN has many spellings
+        digest.update(np.nan_to_num(rows.time, nan=np.inf).astype("<f8").tobytes())
+    return digest.hexdigest()
 
 
 def write_network(folder: Path, network: Network) -> None:
@@ -29,9 +54,17 @@ def write_network(folder: Path, network: Network) -> None:
         NODES: {"node": labels, "wins": counts.wins, "losses": counts.losses},
         EDGES: edges | {"count": counts.count},
         UNOBSERVED: {"node_a": labels.take(first), "node_b": labels.take(second)},
+        CONTESTS: _contest_columns(network.contests, labels),
     }
     for name, columns in tables.items():
         write_table(folder / name, pa.table(columns))
+
+
+def _contest_columns(rows: Contests, labels: pa.Array) -> dict[str, Any]:
+    columns = {"first": labels.take(rows.first), "second": labels.take(rows.second)}
+    columns |= dict(zip(_RESULTS, rows.results.T, strict=True)) | {"at_home": rows.at_home}
+    columns |= {} if rows.time is None else {"time": rows.time}
+    return columns | {f"covariate_{k}": x for k, x in enumerate(rows.covariates.T, 1)}
 
 
 def read_network(folder: Path, manifest: Manifest) -> Network:
@@ -49,9 +82,26 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
             edges["count"].to_numpy(),
             np.column_stack([positions(hidden["node_a"]), positions(hidden["node_b"])]),
         )
-        notes, warnings = manifest.reading["notes"], manifest.reading["warnings"]
-        source = manifest.reading["source"]
-    network = Network(tuple(labels.to_pylist()), counts, source, tuple(notes), tuple(warnings))
+        facts = {k: tuple(v) if isinstance(v, list) else v for k, v in manifest.reading.items()}
+        network = Network(tuple(labels.to_pylist()), counts, **facts)
     if network.checksum != manifest.data_checksum:
         raise InputError(f"{folder / EDGES}: damaged: it is not the data that was fitted.")
+    if manifest.contests_checksum is None:
+        return network
+    table = read_table(folder / CONTESTS)
+    with reading(folder / CONTESTS):
+        covariates = [table[f"covariate_{k + 1}"] for k in range(len(network.covariates))]
+        rows = Contests(
+            len(labels),
+            first=positions(table["first"]).astype(np.int64),
+            second=positions(table["second"]).astype(np.int64),
+            results=np.column_stack([table[name] for name in _RESULTS]),
+            unobserved=counts.unobserved,
+            at_home=np.array(table["at_home"]),
+            time=np.array(table["time"]) if "time" in table.column_names else None,
+            covariates=np.column_stack([np.empty((len(table), 0)), *covariates]),
+        )
+        network = replace(network, rows=rows)
+        if contests_checksum(network) != manifest.contests_checksum:
+            raise ValueError("it is not the data that was fitted")
     return network

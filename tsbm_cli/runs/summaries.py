@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.draws import Draws, LadderDraws
+from tsbm_cli.engine.draws import Draws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.ignored_repeats import ignores_repeats
 from tsbm_cli.engine.predictive.repeats import fresh_contests
@@ -19,11 +19,13 @@ Document = dict[str, Any]
 
 def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) -> Document:
     draws = posterior.draws
-    assert isinstance(draws, Draws | LadderDraws)
-    own = _blocks(network, spec, draws) if isinstance(draws, Draws) else _ladder(network, draws)
+    own = _blocks(network, spec, draws) if isinstance(draws, Draws) else _scores(network, draws)
     nodes = own.pop("nodes")
-    for name in draws.scalars.keys() & {"spread", "repeats", "tau0"}:
+    for name in draws.scalars.keys() - {"n_blocks", "log_likelihood"}:
         own[name] = interval(draws.scalars[name])
+    if draws.covariate is not None:
+        named = zip(network.covariates, draws.covariate.T, strict=True)
+        own["covariates"] = [{"name": name} | interval(values) for name, values in named]
     if spec.has_repeats:
         own["repeats"]["fresh_contests"] = fresh_contests(network.counts, draws)
     return dict(sorted(own.items())) | {
@@ -81,8 +83,8 @@ def _blocks(network: Network, spec: ModelSpec, draws: Draws) -> Document:
     }
 
 
-def _ladder(network: Network, draws: LadderDraws) -> Document:
-    centred = draws.score - draws.score.mean(axis=1, keepdims=True)
+def _scores(network: Network, draws: ModelDraws) -> Document:
+    centred = draws.shown("score")
     scores = centred.mean(axis=0), *np.quantile(centred, [0.025, 0.975], axis=0)
     columns = {"node": network.labels} | rank_columns(ranks(draws.position))
     for key, values in zip(("score", "score_lower", "score_upper"), scores, strict=True):

@@ -63,5 +63,4 @@ def read_traits(folder: Path, checksum: str | None) -> TraitDesign | None:
 
 
 def with_traits(spec: ModelSpec, design: TraitDesign | None) -> ModelSpec:
-    """Only a model that gives each node a score of its own can take them."""
-    return spec if design is None or spec.has_blocks else replace(spec, traits=design.values)
+    return replace(spec, traits=design.values) if design and spec.kind.takes_traits else spec

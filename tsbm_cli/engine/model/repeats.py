@@ -21,7 +21,7 @@ MAX_LOG_ODDS = 30.0  # beyond, the uniform prior has a mass of 1e-13
 _DIRECT = 8  # factors that are multiplied out, before Stirling's series is accurate
 
 
-class Totals(NamedTuple):
+class DyadTotals(NamedTuple):
     """What the likelihood of rho needs of the data, apart from the repeated edges."""
 
     n_interactions: int
@@ -30,10 +30,10 @@ class Totals(NamedTuple):
     sizes: Ints  # a row for each dyad total above 1: the total, and how many dyads have it
 
 
-def count_totals(counts: Counts) -> Totals:
+def count_totals(counts: Counts) -> DyadTotals:
     total = counts.met.a_wins + counts.met.b_wins
     sizes = np.column_stack(np.unique(total[total > 1], return_counts=True)).astype(np.int64)
-    return Totals(counts.n_interactions, len(counts.count), len(total), sizes)
+    return DyadTotals(counts.n_interactions, len(counts.count), len(total), sizes)
 
 
 @inline
@@ -71,7 +71,7 @@ def _stirling(x: float) -> float:
 
 
 @kernel
-def log_dyad_factors(totals: Totals, log_odds: float) -> float:
+def log_dyad_factors(totals: DyadTotals, log_odds: float) -> float:
     """With conditioned volume, all of the log-likelihood that depends on rho alone:
     a phi for each edge, over phi (phi + 1) ... (phi + N - 1) for each dyad."""
     phi = math.exp(-log_odds)

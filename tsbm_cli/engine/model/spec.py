@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from typing import Any, Final, Literal, NamedTuple
 
 from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.model.kinds import KINDS, Kind, Parameter
 
 AUTO: Final = "auto"
 
-# The models by config name, with the names that people read.
-BLOCK_MODELS = {"sst": "SST", "wst": "WST", "dcsbm": "DC-SBM"}
-MODEL_TITLES = BLOCK_MODELS | {"ladder": "Ladder"}
-ORDERED_MODELS = frozenset({"sst", "wst", "ladder"})
+MODEL_TITLES = {kind.name: kind.title for kind in KINDS}
+BLOCK_MODELS = {kind.name: kind.title for kind in KINDS if kind.tiered}
+ORDERED_MODELS = frozenset(kind.name for kind in KINDS if kind.ordered)
 
 # The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
 MEDIAN_SPREAD = 2.0
@@ -30,6 +31,26 @@ class Prior(NamedTuple):
     b_rate: float = 1.0
 
 
+class Terms(NamedTuple):
+    """What the likelihood takes from the rows, besides who won."""
+
+    ties: bool = False
+    advantage: bool = False
+    n_covariates: int = 0
+
+    def __bool__(self) -> bool:
+        return any(self)
+
+    def rows(self, contests: Contests, time: Floats | None = None) -> Contests:
+        """The contests as these terms see them, merged. Times are forgotten, unless given."""
+        return contests.changed(
+            results=contests.results * [1, self.ties, 1],
+            at_home=contests.at_home & self.advantage,
+            time=time,
+            covariates=contests.covariates[:, : self.n_covariates],
+        )
+
+
 @dataclass(frozen=True)
 class ModelSpec:
     name: str
@@ -38,15 +59,19 @@ class ModelSpec:
     repeats: float | Literal["auto"] = 0.0
     # The ladder's standardised traits, with a row for each node.
     traits: Floats | None = field(default=None, compare=False)
+    terms: Terms = Terms()
+
+    @property
+    def kind(self) -> Kind:
+        return next(kind for kind in KINDS if kind.name == self.name and kind.when(self))
 
     @property
     def ordered(self) -> bool:
-        """Whether the order of its blocks or nodes is part of the model."""
-        return self.name in ORDERED_MODELS
+        return self.kind.ordered
 
     @property
     def has_blocks(self) -> bool:
-        return self.name in BLOCK_MODELS
+        return self.kind.tiered
 
     @property
     def has_volume(self) -> bool:
@@ -63,10 +88,16 @@ class ModelSpec:
 
     @property
     def learns_tau0(self) -> bool:
-        return self.name == "sst" and self.prior.tau0 == AUTO
+        return "tau0" in self.traces
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """Those that its draws have."""
+        return tuple(parameter for parameter in self.kind.parameters if parameter.when(self))
 
     @property
     def traces(self) -> tuple[str, ...]:
         """The numbers of each sweep on which the chains must agree."""
-        learned = ("repeats",) * self.learns_repeats + ("tau0",) * self.learns_tau0
-        return ("n_blocks" if self.has_blocks else "spread", "log_likelihood", *learned)
+        names = (p.name for p in self.parameters if p.over == "draw" and p.fixed(self) is None)
+        first = self.kind.headline, "log_likelihood"
+        return (*first, *(name for name in names if name not in (*first, "sweep")))

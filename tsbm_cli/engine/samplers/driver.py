@@ -13,12 +13,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import LadderDraws, ModelDraws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Chain, Snapshot
 from tsbm_cli.engine.samplers.history import History, section
-from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.samplers.methods import compile_sampler, load_method
 from tsbm_cli.engine.samplers.schedule import FIRST_PAUSE, Schedule, Scheduler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.threads import Stopped, take_turns
@@ -44,22 +45,22 @@ class Posterior:
 
 
 def sample(
-    counts: Counts,
+    data: Counts | Contests,
     spec: ModelSpec,
     settings: SamplerSettings,
     jobs: int = 1,
     stop: threading.Event | None = None,
 ) -> Posterior:
-    return Sampling(counts, spec, settings).run(jobs, stop=stop)
+    return Sampling(data, spec, settings).run(jobs, stop=stop)
 
 
 class Sampling:
     """The chains of one model. ``arrays`` is a consistent checkpoint at any moment."""
 
-    def __init__(self, counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> None:
-        self.counts, self.spec, self.settings = counts, spec, settings
-        self.method = load_method(counts, spec, settings)
-        self._scheduler = Scheduler(settings, counts.n_nodes, self.method.sweep_cost)
+    def __init__(self, data: Counts | Contests, spec: ModelSpec, settings: SamplerSettings) -> None:
+        self.n_nodes, self.spec, self.settings = data.n_nodes, spec, settings
+        self.method = load_method(data, spec, settings)
+        self._scheduler = Scheduler(settings, data.n_nodes, self.method.sweep_cost)
         self.schedule = self._scheduler.first()
         self.histories = [History()] * settings.chains
         self.plan: Snapshot = {}
@@ -105,7 +106,7 @@ class Sampling:
         self.plan = section(arrays, "plan.")
         self._tuning_seconds = float(arrays.get("tuning_seconds", 0.0))
         for number in range(self.settings.chains):
-            history = History.from_arrays(section(arrays, f"{number}."))
+            history = History.from_arrays(section(arrays, f"{number}."), self.spec.kind.draws)
             if draws is not None:
                 history = replace(
                     history, draws=(draws.take(np.flatnonzero(draws.chain == number)),)
@@ -157,13 +158,7 @@ class Sampling:
         return min(found.ess.values()) < _STRUGGLING_ESS
 
     def _compile(self) -> bool:
-        """Compile on a toy network, so that no chain's CPU time includes it."""
-        method = (self.settings.method, self.spec.ordered, self.spec.has_blocks)
-        if method not in _compiled:
-            spec = replace(self.spec, traits=None)
-            toy = load_method(Counts.from_matrix([[0, 2], [1, 0]]), spec, self.settings)
-            toy.make_chain(0, np.random.default_rng(0), True).advance(np.ones(2, dtype=bool))
-            _compiled.add(method)
+        compile_sampler(self.spec, self.settings)
         return False
 
     def _open(self, number: int) -> tuple[Chain, Generator]:
@@ -210,17 +205,14 @@ class Sampling:
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
         traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
         named = dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True))
-        return diagnose(named | ({} if few or self.spec.has_blocks else self._node_traces()))
+        return diagnose(named | ({} if few else self._watched()))
 
-    def _node_traces(self) -> dict[str, Floats]:
-        """A ladder's slowest scores and effects: its traces alone would not see them."""
-        chains = (ModelDraws.concatenate(history.draws) for history in self.histories)
-        ladders = [draws for draws in chains if isinstance(draws, LadderDraws)]
-        score = np.stack([draws.score for draws in ladders])
-        traces = {"score": slowest_columns(score - score.mean(axis=2, keepdims=True))}
-        if effects := [draws.effect for draws in ladders if draws.effect is not None]:
-            traces["effect"] = slowest_columns(np.stack(effects))
-        return traces
+    def _watched(self) -> dict[str, Floats]:
+        """The slowest few of each parameter that has many numbers."""
+        if not self.histories[0].draws[0].watched():
+            return {}
+        chains = [ModelDraws.concatenate(history.draws).watched() for history in self.histories]
+        return {name: slowest_columns(np.stack([x[name] for x in chains])) for name in chains[0]}
 
     def _finish(self, convergence: Convergence) -> Posterior:
         self._live.clear()
@@ -233,6 +225,3 @@ class Sampling:
             schedule.thin,
             self._tuning_seconds + sum(history.seconds for history in self.histories),
         )
-
-
-_compiled: set[tuple[str, bool, bool]] = set()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.samplers.chain import Snapshot
 from tsbm_cli.engine.samplers.schedule import Schedule
 
@@ -38,21 +38,14 @@ class History:
         return arrays
 
     @classmethod
-    def from_arrays(cls, arrays: Snapshot) -> "History":
+    def from_arrays(cls, arrays: Snapshot, kind: type[ModelDraws]) -> "History":
         stored = section(arrays, "draws.")
         return cls(
             **json.loads(str(arrays["header"])),
             state=section(arrays, "state."),
             traces=(arrays["traces"],) if "traces" in arrays else (),
-            draws=(_from_columns(stored),) if stored else (),
+            draws=(kind.from_columns(stored),) if stored else (),
         )
-
-
-def _from_columns(stored: dict[str, Any]) -> ModelDraws:
-    if "score" in stored:
-        return LadderDraws(**stored)
-    columns: dict[str, Any] = {"eta": None, "kappa": None} | stored
-    return Draws(**columns)
 
 
 def section(arrays: Snapshot, prefix: str) -> Snapshot:

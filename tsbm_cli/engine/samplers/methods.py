@@ -1,40 +1,29 @@
-"""The samplers by name. Importing one imports Numba, so each loads when it is asked for."""
+"""Finding a model's sampler. Importing one imports Numba, so each loads when it is asked for."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from dataclasses import replace
+from importlib import import_module
 from importlib.util import find_spec
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
-from tsbm_cli.engine.samplers.history import History
+from tsbm_cli.engine.samplers.sampler import Sampler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.samplers.standardise import standardise
-from tsbm_cli.engine.samplers.starts import starting_blocks
 from tsbm_cli.errors import InputError
 
-
-class Method(NamedTuple):
-    # From the chain's number, its generator, and whether it needs a start or will be restored.
-    make_chain: Callable[[int, Generator, bool], Chain]
-    # From a batch, its chain's number, its sweeps and which were kept: draws in the stored form.
-    collect: Callable[[Any, int, Ints, Bools], ModelDraws]
-    sweep_cost: float
-    is_compiled: Callable[[], bool]
-    # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
-    # which each gets with its snapshot.
-    tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
+_compiled: set[tuple[str, bool, bool]] = set()
 
 
-def load_method(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
-    loader = _LOADERS[settings.method] if spec.has_blocks else _ladder
-    return loader(counts, spec, settings)
+def sampler_name(spec: ModelSpec, settings: SamplerSettings) -> str:
+    return spec.kind.sampler or settings.method
+
+
+def load_method(data: Counts | Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
+    check_method(spec, settings)
+    package = import_module(f"tsbm_cli.engine.samplers.{sampler_name(spec, settings)}.loading")
+    return package.load(Contests.of(data), spec, settings)
 
 
 def check_method(spec: ModelSpec, settings: SamplerSettings) -> None:
@@ -46,80 +35,17 @@ def check_method(spec: ModelSpec, settings: SamplerSettings) -> None:
         )
 
 
-def _collapsed(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
-    from tsbm_cli.engine.samplers.collapsed import chain, mix, state, tuning, warm_up
-
-    graph = state.build_graph(counts)
-
-    def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
-        if fresh and counts.n_nodes > mix.SMALL:
-            return warm_up.warm_chain(counts, graph, spec, number, rng)
-        return chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
-
-    def tune(
-        histories: Sequence[History], plan: Snapshot, struggling: bool, rng: Generator
-    ) -> Snapshot:
-        start = np.zeros(counts.n_nodes, np.int64)
-        scout = partial(chain.CollapsedChain, counts, graph, spec, rng, start)
-        return tuning.make_plan(counts, scout, histories, plan, struggling, rng)
-
-    collect = partial(_block_draws, counts, spec)
-    return Method(make_chain, collect, mix.sweep_cost(counts), chain.is_compiled, tune)
+def toy_sampler(spec: ModelSpec, settings: SamplerSettings) -> Sampler:
+    """On two nodes, with the kernels that the model would use on any network."""
+    results, covariates = [(2, 1, 0), (0, 0, 1)], np.ones((2, spec.terms.n_covariates))
+    toy = Contests.build(2, [0, 0], [1, 1], results, (), [1, 0], [730_000, 730_400], covariates)
+    return load_method(toy, replace(spec, traits=None), settings)
 
 
-def _paper(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
-    from tsbm_cli.engine.samplers.paper import chain
-
-    check_method(spec, settings)
-
-    def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
-        start = starting_blocks(counts, number, rng)
-        return chain.make_chain(counts, spec, rng, start, settings.rescale)
-
-    collect = partial(_block_draws, counts, spec)
-    return Method(make_chain, collect, chain.sweep_cost(counts), chain.is_compiled)
-
-
-def _ladder(counts: Counts, spec: ModelSpec, settings: SamplerSettings) -> Method:
-    from tsbm_cli.engine.samplers.ladder import chain, sweep, warm_up
-
-    problem = chain.Problem(counts, spec)
-
-    def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
-        if fresh:
-            return warm_up.warm_chain(problem, number, rng)
-        return chain.LadderChain(problem, rng)
-
-    def collect(batch: sweep.LadderBatch, number: int, sweeps: Ints, keep: Bools) -> LadderDraws:
-        return LadderDraws(
-            np.full(keep.sum(), number),
-            sweeps[keep],
-            batch.log_likelihood[keep],
-            batch.spread[keep],
-            batch.score,
-            repeats=batch.repeats[keep] if spec.has_repeats else None,
-            effect=None if spec.traits is None else batch.effect,
-        )
-
-    return Method(make_chain, collect, chain.sweep_cost(counts), chain.is_compiled)
-
-
-def _block_draws(
-    counts: Counts, spec: ModelSpec, batch: Batch, number: int, sweeps: Ints, keep: Bools
-) -> Draws:
-    raw = Draws(
-        np.full(keep.sum(), number),
-        sweeps[keep],
-        batch.n_blocks[keep].astype(np.int64),
-        batch.log_likelihood[keep],
-        batch.block,
-        batch.eta,
-        batch.kappa,
-        batch.psi,
-        repeats=batch.repeats[keep] if spec.has_repeats else None,
-        tau0=batch.tau0[keep] if spec.learns_tau0 else None,
-    )
-    return standardise(raw, counts, spec)
-
-
-_LOADERS = {"collapsed": _collapsed, "paper": _paper}
+def compile_sampler(spec: ModelSpec, settings: SamplerSettings) -> None:
+    """Beforehand, so that no chain's CPU time includes it."""
+    key = sampler_name(spec, settings), spec.ordered, bool(spec.terms)
+    if key not in _compiled:
+        chain = toy_sampler(spec, settings).make_chain(0, np.random.default_rng(0), True)
+        chain.advance(np.ones(2, dtype=bool))
+        _compiled.add(key)

@@ -4,11 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.chain import Batch
 from tsbm_cli.engine.summaries.partition import block_means, rank_by_strength
+
+
+def block_draws(
+    counts: Counts, spec: ModelSpec, batch: Batch, number: int, sweeps: Ints, keep: Bools
+) -> Draws:
+    """The kept sweeps of a chain's batch."""
+    raw = Draws(
+        np.full(keep.sum(), number),
+        sweeps[keep],
+        batch.n_blocks[keep].astype(np.int64),
+        batch.log_likelihood[keep],
+        batch.block,
+        batch.eta,
+        batch.kappa,
+        batch.psi,
+        repeats=batch.repeats[keep] if spec.has_repeats else None,
+        tau0=batch.tau0[keep] if spec.learns_tau0 else None,
+    )
+    return standardise(raw, counts, spec)
 
 
 def standardise(draws: Draws, counts: Counts, spec: ModelSpec) -> Draws:

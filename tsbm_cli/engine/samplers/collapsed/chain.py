@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.jit import cache_folder, is_cached
+from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch, Snapshot
@@ -23,16 +23,6 @@ _SWEEPS_A_JUMP = 3  # by the atlas. Regions follow each of the other sweeps.
 
 def is_compiled() -> bool:
     return is_cached(run_sweeps)
-
-
-def has_cache() -> bool:
-    return cache_folder(run_sweeps) is not None
-
-
-def compile_sweeps() -> None:
-    counts, rng = Counts.from_matrix([[0, 2], [1, 0]]), np.random.default_rng(0)
-    chain = CollapsedChain(counts, state.build_graph(counts), ModelSpec("sst"), rng, np.arange(2))
-    chain.advance(np.ones(1, bool))
 
 
 class CollapsedChain:

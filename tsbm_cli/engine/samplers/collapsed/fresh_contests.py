@@ -31,13 +31,13 @@ class Repeated(NamedTuple):
     """The edges with more than one interaction."""
 
     edges: Ints
-    totals: repeats.Totals
+    totals: repeats.DyadTotals
     mean: Floats  # scratch: eta_i eta_j lambda_kl, or p_ij with conditioned volume
 
 
 def find_repeated(counts: Counts, graph: Graph, has_repeats: bool) -> Repeated:
     if not has_repeats:
-        nothing = repeats.Totals(0, 0, 0, np.empty((0, 2), np.int64))
+        nothing = repeats.DyadTotals(0, 0, 0, np.empty((0, 2), np.int64))
         return Repeated(np.empty((0, 5), np.int64), nothing, np.empty(0))
     rows = []
     for column in (1, 2):

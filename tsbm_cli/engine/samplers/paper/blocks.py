@@ -4,12 +4,12 @@ import numpy as np
 
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.variates import categorical, exponentiate
-from tsbm_cli.engine.samplers.paper.state import Network, Scratch, State, Totals
+from tsbm_cli.engine.samplers.paper.state import Adjacency, Scratch, State, Totals
 from tsbm_cli.engine.samplers.paper.totals import add_node, gather_node
 
 
 @kernel
-def remove_node(network: Network, state: State, totals: Totals, scratch: Scratch, i: int) -> bool:
+def remove_node(network: Adjacency, state: State, totals: Totals, scratch: Scratch, i: int) -> bool:
     """Leave the state of z_{-i}. Returns whether node i was alone, and its block is gone."""
     gather_node(network, state, totals, scratch, i)
     add_node(state, totals, scratch, i, -1)

@@ -8,7 +8,7 @@ from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
 from tsbm_cli.engine.samplers.paper.polya_gamma import PolyaGammaStep
-from tsbm_cli.engine.samplers.paper.state import make_network, make_scratch, make_state, make_totals
+from tsbm_cli.engine.samplers.paper.state import make_adjacency, make_scratch, make_state, make_totals
 from tsbm_cli.engine.samplers.paper.sweeps import ordered_sweep, unordered_sweep
 
 # A sweep draws the rest of the state before it reads it.
@@ -44,7 +44,7 @@ class PaperChain:
         self._state = state = make_state(counts, start)
         prior = Prior(*map(float, spec.prior))
         totals, scratch = make_totals(state), make_scratch(state)
-        self._arguments = (rng, make_network(counts), prior, state, totals, scratch, rescale)
+        self._arguments = (rng, make_adjacency(counts), prior, state, totals, scratch, rescale)
         self._draw_omega = PolyaGammaStep(counts.met, rng) if spec.ordered else None
         self._toeplitz = spec.name == "sst"
 

@@ -9,7 +9,7 @@ from tsbm_cli.engine.model.spec import Prior
 from tsbm_cli.engine.model.variates import gamma
 from tsbm_cli.engine.samplers.paper.blocks import choose, insert_block, remove_node
 from tsbm_cli.engine.samplers.paper.integrals import log_marginal
-from tsbm_cli.engine.samplers.paper.state import Network, Scratch, State, Totals
+from tsbm_cli.engine.samplers.paper.state import Adjacency, Scratch, State, Totals
 from tsbm_cli.engine.samplers.paper.totals import add_node
 
 
@@ -45,7 +45,7 @@ def split_lambda(state: State) -> None:
 @kernel
 def allocate_unordered(
     rng: np.random.Generator,
-    network: Network,
+    network: Adjacency,
     prior: Prior,
     state: State,
     totals: Totals,

@@ -14,14 +14,14 @@ from tsbm_cli.engine.model.spec import Prior
 from tsbm_cli.engine.samplers.paper import sst, wst
 from tsbm_cli.engine.samplers.paper.blocks import choose, insert_block, remove_node
 from tsbm_cli.engine.samplers.paper.integrals import log_marginal, log_marginal_ratio, quadratic
-from tsbm_cli.engine.samplers.paper.state import Network, Scratch, State, Totals
+from tsbm_cli.engine.samplers.paper.state import Adjacency, Scratch, State, Totals
 from tsbm_cli.engine.samplers.paper.totals import add_node, node_imbalance, volume
 
 
 @kernel
 def allocate_ordered(
     rng: np.random.Generator,
-    network: Network,
+    network: Adjacency,
     prior: Prior,
     state: State,
     totals: Totals,

@@ -10,7 +10,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.records import MAX_BLOCKS
 
 
-class Network(NamedTuple):
+class Adjacency(NamedTuple):
     """Node i's links are ``first[i]:first[i + 1]``: one for each node j that it met."""
 
     first: Ints
@@ -61,11 +61,11 @@ class Scratch(NamedTuple):
     w: Floats  # SST: pooled precision, by distance
 
 
-def make_network(counts: Counts) -> Network:
+def make_adjacency(counts: Counts) -> Adjacency:
     met = counts.met
     first, other, order = _links(counts.n_nodes, met.a, met.b)
     first_hidden, hidden, _ = _links(counts.n_nodes, *counts.unobserved.T)
-    return Network(
+    return Adjacency(
         first=first,
         other=other,
         dyad=np.tile(np.arange(len(met.a)), 2)[order],

@@ -8,7 +8,7 @@ from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.model.spec import Prior
 from tsbm_cli.engine.samplers.paper import dcsbm, sst, wst
 from tsbm_cli.engine.samplers.paper.ordered_allocation import allocate_ordered
-from tsbm_cli.engine.samplers.paper.state import Network, Scratch, State, Totals
+from tsbm_cli.engine.samplers.paper.state import Adjacency, Scratch, State, Totals
 from tsbm_cli.engine.samplers.paper.totals import count_pairs, measure_exposure
 from tsbm_cli.engine.samplers.paper.volume import draw_eta, draw_kappa, normalise_eta
 
@@ -16,7 +16,7 @@ from tsbm_cli.engine.samplers.paper.volume import draw_eta, draw_kappa, normalis
 @entry
 def ordered_sweep(
     rng: np.random.Generator,
-    network: Network,
+    network: Adjacency,
     prior: Prior,
     state: State,
     totals: Totals,
@@ -44,7 +44,7 @@ def ordered_sweep(
 @entry
 def unordered_sweep(
     rng: np.random.Generator,
-    network: Network,
+    network: Adjacency,
     prior: Prior,
     state: State,
     totals: Totals,
@@ -68,7 +68,7 @@ def unordered_sweep(
 
 
 @kernel
-def _log_likelihood(network: Network, state: State, totals: Totals) -> float:
+def _log_likelihood(network: Adjacency, state: State, totals: Totals) -> float:
     """The Poisson log-likelihood of every observed A_ij, with lambda = kappa expit(psi)."""
     result = -network.log_factorials
     for i in range(len(state.block)):

@@ -1,7 +1,7 @@
 """Sufficient statistics: of pairs of blocks, and of one node against each block."""
 
 from tsbm_cli.engine.jit import inline, kernel
-from tsbm_cli.engine.samplers.paper.state import Network, Scratch, State, Totals
+from tsbm_cli.engine.samplers.paper.state import Adjacency, Scratch, State, Totals
 
 
 @inline
@@ -23,7 +23,7 @@ def node_imbalance(scratch: Scratch, l: int) -> float:
 
 
 @kernel
-def count_pairs(network: Network, state: State, totals: Totals) -> None:
+def count_pairs(network: Adjacency, state: State, totals: Totals) -> None:
     """Sum the counts and the Polya-Gamma variables over each pair of blocks."""
     n_blocks = state.n_blocks[0]
     for k in range(n_blocks):
@@ -39,7 +39,7 @@ def count_pairs(network: Network, state: State, totals: Totals) -> None:
 
 
 @kernel
-def measure_exposure(network: Network, state: State, totals: Totals) -> None:
+def measure_exposure(network: Adjacency, state: State, totals: Totals) -> None:
     """S_k, and T_kl = S_k S_l less the unobserved dyads; T_kk sums eta_i eta_j over i < j."""
     n_blocks, exposure, mass = state.n_blocks[0], totals.exposure, totals.mass
     for k in range(n_blocks):
@@ -59,7 +59,7 @@ def measure_exposure(network: Network, state: State, totals: Totals) -> None:
 
 
 @kernel
-def gather_mass(network: Network, state: State, totals: Totals, scratch: Scratch, i: int) -> None:
+def gather_mass(network: Adjacency, state: State, totals: Totals, scratch: Scratch, i: int) -> None:
     """eta_{-i,l}: the sum of eta_j over the others in block l whose dyad with i is observed."""
     for l in range(state.n_blocks[0]):
         scratch.mass[l] = totals.mass[l]
@@ -72,7 +72,7 @@ def gather_mass(network: Network, state: State, totals: Totals, scratch: Scratch
 
 
 @kernel
-def gather_node(network: Network, state: State, totals: Totals, scratch: Scratch, i: int) -> None:
+def gather_node(network: Adjacency, state: State, totals: Totals, scratch: Scratch, i: int) -> None:
     """Node i's wins, losses, Polya-Gamma variables and mass against each block."""
     for l in range(state.n_blocks[0]):
         scratch.wins[l] = scratch.losses[l] = scratch.omega[l] = 0.0

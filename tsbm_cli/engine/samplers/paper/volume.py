@@ -6,7 +6,7 @@ from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.spec import Prior
 from tsbm_cli.engine.model.variates import gamma
-from tsbm_cli.engine.samplers.paper.state import Network, Scratch, State, Totals
+from tsbm_cli.engine.samplers.paper.state import Adjacency, Scratch, State, Totals
 from tsbm_cli.engine.samplers.paper.totals import gather_mass, volume
 
 
@@ -22,7 +22,7 @@ def draw_kappa(rng: np.random.Generator, prior: Prior, state: State, totals: Tot
 @kernel
 def draw_eta(
     rng: np.random.Generator,
-    network: Network,
+    network: Adjacency,
     prior: Prior,
     state: State,
     totals: Totals,

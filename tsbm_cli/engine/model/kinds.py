@@ -1,0 +1,108 @@
+"""The models, and what each declares of itself. Storage, ArviZ and the diagnostics follow from it.
+
+The conditions here are functions of a ``ModelSpec``.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
+
+# What a parameter has a value for: the draw as a whole, each node, each ordered pair of blocks...
+Dimension = Literal["draw", "node", "cell", "state", "trait", "covariate"]
+
+
+class Parameter(NamedTuple):
+    """An attribute of the model's draws."""
+
+    name: str
+    over: Dimension = "draw"
+    when: Callable[[Any], bool] = lambda spec: True  # else the draws have None
+    fixed: Callable[[Any], float | None] = lambda spec: None  # its value, if the config gives one
+    keeps_column: bool = False  # in the stored table, empty, even if the draws have None
+    is_label: bool = False  # it counts from 0 in arrays, and from 1 in files
+    is_derived: bool = False  # from the others, so it is stored but not read back
+
+
+class Kind(NamedTuple):
+    name: str  # in a config
+    title: str
+    meaning: str
+    draws: type[ModelDraws]
+    parameters: tuple[Parameter, ...]  # in the order of their columns
+    headline: str  # the trace that says most about a chain
+    sampler: str | None = None  # its package in engine.samplers; None leaves it to sampler.method
+    when: Callable[[Any], bool] = lambda spec: True  # the first of a name that applies is taken
+    ordered: bool = True  # whether the order of its blocks or nodes is part of the model
+    tiered: bool = True  # whether it has blocks
+    takes_traits: bool = False
+
+
+def _given(value: Any) -> float | None:
+    return None if isinstance(value, str) else float(value)
+
+
+LOG_LIKELIHOOD, SWEEP = Parameter("log_likelihood"), Parameter("sweep")
+REPEATS = Parameter("repeats", when=lambda s: s.has_repeats, fixed=lambda s: _given(s.repeats))
+TERMS = (
+    Parameter("tie", when=lambda spec: spec.terms.ties),
+    Parameter("advantage", when=lambda spec: spec.terms.advantage),
+    Parameter("covariate", "covariate", lambda spec: spec.terms.n_covariates > 0),
+)
+_TAU0 = Parameter(
+    "tau0", when=lambda s: _given(s.prior.tau0) is None, fixed=lambda s: _given(s.prior.tau0)
+)
+_NO_TAU0 = Parameter("tau0", when=lambda spec: False, keeps_column=True)
+
+
+def _of_blocks(tau0: Parameter) -> tuple[Parameter, ...]:
+    def of_volume(name: str, over: Dimension) -> Parameter:
+        return Parameter(name, over, lambda spec: spec.has_volume, keeps_column=True)
+
+    return (
+        *(Parameter("n_blocks"), LOG_LIKELIHOOD, SWEEP, REPEATS, tau0),
+        *(Parameter("block", "node", is_label=True), of_volume("eta", "node")),
+        of_volume("rate", "cell")._replace(is_derived=True),
+        *(of_volume("kappa", "cell"), Parameter("psi", "cell")),
+    )
+
+
+SST = Kind(
+    "sst",
+    "SST",
+    "a hierarchy in which the advantage grows with the gap",
+    Draws,
+    _of_blocks(_TAU0),
+    "n_blocks",
+)
+WST = Kind(
+    "wst",
+    "WST",
+    "a hierarchy in which higher tiers tend to win",
+    Draws,
+    _of_blocks(_NO_TAU0),
+    "n_blocks",
+)
+DCSBM = WST._replace(
+    name="dcsbm",
+    title="DC-SBM",
+    meaning="groups with no order assumed, listed by strength",
+    ordered=False,
+)
+LADDER = Kind(
+    "ladder",
+    "Ladder",
+    "a hierarchy in which each node has a score of its own",
+    LadderDraws,
+    (
+        *(LOG_LIKELIHOOD, Parameter("spread"), REPEATS, SWEEP, Parameter("score", "node")),
+        Parameter("effect", "trait", lambda spec: spec.traits is not None),
+        *TERMS,
+    ),
+    "spread",
+    sampler="ladder",
+    tiered=False,
+    takes_traits=True,
+)
+
+KINDS = (SST, WST, DCSBM, LADDER)

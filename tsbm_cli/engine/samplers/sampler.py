@@ -1,0 +1,23 @@
+"""What the driver needs from a sampler. Its package's ``loading.load`` returns one."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.samplers.chain import Chain, Snapshot
+from tsbm_cli.engine.samplers.history import History
+
+
+class Sampler(NamedTuple):
+    # From the chain's number, its generator, and whether it needs a start or will be restored.
+    make_chain: Callable[[int, Generator, bool], Chain]
+    # From a batch, its chain's number, its sweeps and which were kept: draws in the stored form.
+    collect: Callable[[Any, int, Ints, Bools], ModelDraws]
+    sweep_cost: float  # roughly, in microseconds, from the size of the data alone
+    is_compiled: Callable[[], bool]
+    # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
+    # which each gets with its snapshot.
+    tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
