@@ -70,12 +70,18 @@ def entry(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def is_cached(function: Any) -> bool:
-    """Whether an entry can run without compiling."""
-    if function.signatures:
+def is_cached(function: Any, first: type | None = None) -> bool:
+    """Whether an entry can run without compiling; or can with this named tuple as its first
+    argument, if it has a version for each."""
+    name = "" if first is None else first.__name__
+    if any(str(signature[0]).startswith(name) for signature in function.signatures):
         return True
     folder = function.stats.cache_path
-    return bool(folder) and any(Path(folder).glob(f"*.{function.__name__}-*.nbc"))
+    indexes = Path(folder).glob(f"*.{function.__name__}-*.nbi") if folder else ()
+    try:
+        return any(name.encode() in index.read_bytes() for index in indexes)
+    except OSError:
+        return False
 
 
 def can_cache() -> bool:

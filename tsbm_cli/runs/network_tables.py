@@ -23,7 +23,16 @@ NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "
 CONTESTS = "contests.parquet"  # from format version 3
 _RESULTS = ("first_wins", "draws", "second_wins")
 # What the manifest keeps of how the data were read.
-_UNDERSTOOD = ("source", "notes", "warnings", "settings", "left_out", "roles", "covariates", "dated")
+_UNDERSTOOD = (
+    "source",
+    "notes",
+    "warnings",
+    "settings",
+    "left_out",
+    "roles",
+    "covariates",
+    "dated",
+)
 
 
 def label_array(labels: Sequence[str]) -> pa.Array:

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy.special import expit, log_expit, logit, logsumexp
+from scipy.special import log_expit, logsumexp
 
-from tests.engine.samplers import joint
+from tests.engine.samplers import joint_rows
 from tests.helpers import oracle_cases
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.generators import Design, simulate
-from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.spec import ModelSpec, Terms
 from tsbm_cli.engine.predictive.dyads import with_records
 from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.engine.predictive.pointwise import log_likelihoods
@@ -27,12 +27,13 @@ MOVES = {
     "parameters given scores": (Mix(parameter_draws=1), "effect"),
     "stretch": (Mix(stretches=2), "spread"),
     "effect shift": (Mix(effect_shifts=1), "effect"),
-    "repeats": (Mix(repeat_steps=2), "repeats"),
+    "stretch with edges": (Mix(joint_stretches=2), "spread"),
+    "the likelihood's own": (Mix(own_steps=2), "fit"),
 }
 
 
-def ladder(repeats="auto", traits=None):
-    return ModelSpec("ladder", volume="conditioned", repeats=repeats, traits=traits)
+def ladder(repeats="auto", traits=None, terms=Terms()):
+    return ModelSpec("ladder", volume="conditioned", repeats=repeats, traits=traits, terms=terms)
 
 
 @pytest.mark.parametrize("case", oracle_cases("ladder"), ids=lambda case: str(case["repeats"]))

@@ -26,6 +26,18 @@ class Batch(NamedTuple):
     tau0: Floats  # (sweeps,)
 
 
+class Columns(NamedTuple):
+    """Sweeps by the names of the draws' fields: some of all the sweeps, some of the kept ones."""
+
+    traced: dict[str, Any]
+    kept: dict[str, Any]
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.traced | self.kept:
+            raise AttributeError(name)
+        return (self.traced | self.kept)[name]
+
+
 class Chain(Protocol):
     """A chain's path depends on its generator alone: not on how the sweeps are batched,
     which are kept, or whether it was restored from a snapshot on the way."""

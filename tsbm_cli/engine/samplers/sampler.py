@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.draws import ModelDraws
-from tsbm_cli.engine.samplers.chain import Chain, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
 from tsbm_cli.engine.samplers.history import History
 
 
@@ -21,3 +22,13 @@ class Sampler(NamedTuple):
     # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
     # which each gets with its snapshot.
     tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
+
+
+def draws_of(
+    kind: type[ModelDraws], batch: Columns, number: int, sweeps: Ints, keep: Bools
+) -> ModelDraws:
+    """``Sampler.collect``, for chains that name their columns."""
+    columns = {name: values[keep] for name, values in batch.traced.items()} | batch.kept
+    return kind.from_columns(
+        columns | {"chain": np.full(keep.sum(), number), "sweep": sweeps[keep]}
+    )

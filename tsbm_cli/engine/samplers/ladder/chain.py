@@ -4,44 +4,17 @@ import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats
-from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.jit import is_cached
-from tsbm_cli.engine.model.records import new_record
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
-from tsbm_cli.engine.samplers.chain import Snapshot
-from tsbm_cli.engine.samplers.ladder import state
-from tsbm_cli.engine.samplers.ladder.sweep import LadderBatch, Mix, run_sweeps
-from tsbm_cli.engine.samplers.starts import starting_repeats
+from tsbm_cli.engine.model.steps import Steps
+from tsbm_cli.engine.samplers.chain import Columns, Snapshot
+from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Ladder, Scratch, Tuning
+from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
 
 # Up to this many nodes the scores move together, which takes an n x n matrix.
 DENSE = 500
-_TUNED = ("width", "basis", "stiffness", "duration")
-
-
-def is_compiled() -> bool:
-    return is_cached(run_sweeps)
-
-
-def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
-    dense = counts.n_nodes <= DENSE
-    # On a large network rho is the slowest to mix, and its steps visit only the repeated edges.
-    affordable = np.clip(len(counts.count) // (np.count_nonzero(counts.count > 1) + 1), 2, 8)
-    return Mix(
-        scans=0.1 if dense else 1.0,
-        group_shifts=1,
-        trajectories=int(dense),
-        parameter_draws=1,
-        stretches=2 if dense else 1,
-        effect_shifts=2 if dense else 1,
-        repeat_steps=spec.learns_repeats * (1 if dense else int(affordable)),
-    )
-
-
-def sweep_cost(counts: Counts) -> float:
-    """A rough cost of a sweep in microseconds, from counts alone."""
-    if counts.n_nodes <= DENSE:
-        return 5.0 + 0.3 * len(counts.count) + 0.01 * counts.n_nodes**2
-    return 0.2 * counts.n_nodes + 0.06 * len(counts.count)
+_STATE = ("score", "effect", "centre", "spread")
 
 
 class Problem:
@@ -51,59 +24,82 @@ class Problem:
     makes the traits orthogonal.
     """
 
-    def __init__(self, counts: Counts, spec: ModelSpec) -> None:
-        self.counts, self.spec = counts, spec
-        traits = np.empty((counts.n_nodes, 0)) if spec.traits is None else spec.traits
+    def __init__(self, contests: Contests, spec: ModelSpec) -> None:
+        self.counts, self.spec, self.data = contests.counts, spec, data_for(contests, spec)
+        traits = np.empty((contests.n_nodes, 0)) if spec.traits is None else spec.traits
         self.rotation: Floats = np.linalg.eigh(traits.T @ traits).eigenvectors
-        self.contests = state.build_contests(counts, (traits @ self.rotation).T)
-        self.log_constant = counts.log_orderings(by_dyad=True)
+        self.traits = np.array((traits @ self.rotation).T, order="C")
+        self.is_dense = contests.n_nodes <= DENSE
+
+    @property
+    def mix(self) -> Mix:
+        dense, spec = self.is_dense, self.spec
+        return Mix(
+            scans=0.1 if dense else 1.0,
+            group_shifts=1,
+            trajectories=int(dense),
+            parameter_draws=1,
+            stretches=2 if dense else 1,
+            joint_stretches=int(bool(spec.terms) and spec.learns_repeats),
+            effect_shifts=2 if dense else 1,
+            # On a large network rho is the slowest to mix.
+            own_steps=1 if dense else int(np.clip(self.data.n_updates, 2, 8)),
+        )
+
+    @property
+    def sweep_cost(self) -> float:
+        n_nodes, n_factors = self.counts.n_nodes, self.data.n_factors
+        if self.is_dense:
+            return 5.0 + 0.3 * n_factors + 0.01 * n_nodes**2
+        return 0.2 * n_nodes + 0.06 * n_factors
 
 
 class LadderChain:
     def __init__(self, problem: Problem, rng: Generator) -> None:
-        counts, spec = problem.counts, problem.spec
-        self.problem, self.rng, self.mix = problem, rng, choose_mix(counts, spec)
-        self.ladder = new_record(state.LADDER)
-        self.ladder["spread"], self.ladder["has_repeats"] = MEDIAN_SPREAD, spec.has_repeats
-        self.ladder["repeat_log_odds"] = starting_repeats(spec, rng)
-        n_nodes, n_effects = counts.n_nodes, len(problem.rotation)
-        self.scores = state.Scores(np.zeros(n_nodes), np.zeros(n_effects), np.zeros(n_nodes))
-        n_modes = n_nodes * self.mix.trajectories
-        width = np.full(state.EFFECTS + n_effects, min(0.5, 5.0 / np.sqrt(n_nodes)))
-        self.tuning = state.Tuning(
-            width, np.zeros_like(width), np.eye(n_modes), np.ones(n_modes), np.full(1, 1.5)
-        )
-        self._scratch = state.build_scratch(problem.contests)
+        self.problem, self.rng, self.mix = problem, rng, problem.mix
+        n_nodes, n_effects = problem.counts.n_nodes, len(problem.rotation)
+        width, n_modes = min(0.5, 5.0 / np.sqrt(n_nodes)), n_nodes * self.mix.trajectories
+        self.part = problem.data.start(rng, width)
+        state = np.zeros(n_nodes), np.zeros(n_effects), np.zeros(n_nodes), np.full(1, MEDIAN_SPREAD)
+        self.ladder = Ladder(problem.data.component, problem.traits, *state)
+        modes = np.eye(n_modes), np.eye(n_modes), np.ones(n_modes)
+        self.tuning = Tuning(Steps.of(EFFECTS + n_effects, width), *modes, np.full(1, 1.5))
+        self._scratch = Scratch(*np.zeros((4, n_nodes)))
 
-    def advance(self, keep: Bools) -> LadderBatch:
-        kept = [np.empty((int(keep.sum()), len(values))) for values in self.scores[:2]]
-        out = LadderBatch(*np.zeros((3, len(keep))), *kept)
+    def advance(self, keep: Bools) -> Columns:
+        ladder, part = self.ladder, self.part
+        kept = (np.empty((int(keep.sum()), len(x))) for x in (ladder.score, ladder.effect))
+        out = Recording(np.empty(len(keep)), np.empty((len(keep), part.n_reported)), *kept)
+        keep = np.ascontiguousarray(keep)
         run_sweeps(
-            self.problem.contests,
-            self.ladder,
-            self.scores,
-            self.tuning,
-            self._scratch,
-            self.mix,
-            np.ascontiguousarray(keep),
-            out,
-            self.rng,
+            part.likelihood, ladder, self.tuning, self._scratch, self.mix, keep, out, self.rng
         )
         # Not a matrix product, whose rounding may depend on the size of the batch.
         effect = (out.effect[:, None, :] * self.problem.rotation).sum(axis=2)
-        return out._replace(
-            log_likelihood=out.log_likelihood + self.problem.log_constant, effect=effect
-        )
+        effects = {} if self.problem.spec.traits is None else {"effect": effect}
+        traced = {"spread": out.spread} | part.columns(out.reported)
+        return Columns(traced, {"score": out.score} | effects)
+
+    def set_modes(self, basis: Floats, stiffness: Floats) -> None:
+        tuning = self.tuning
+        tuning.basis[:], tuning.transposed[:], tuning.stiffness[:] = basis, basis.T, stiffness
 
     def snapshot(self) -> Snapshot:
-        arrays = {name: values.copy() for name, values in self.scores._asdict().items()}
-        arrays |= {name: np.array(self.ladder[name]) for name in ("spread", "repeat_log_odds")}
-        return arrays | {name: getattr(self.tuning, name).copy() for name in _TUNED}
+        tuning = self.tuning
+        arrays = {name: getattr(self.ladder, name) for name in _STATE}
+        arrays |= {"width": tuning.steps.width, "basis": tuning.basis}
+        arrays |= {"stiffness": tuning.stiffness, "duration": tuning.duration}
+        return {name: values.copy() for name, values in arrays.items()} | self.part.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
-        for name, values in self.scores._asdict().items():
-            values[:] = snapshot[name]
-        for name in ("spread", "repeat_log_odds"):
-            self.ladder[name] = snapshot[name]
-        for name in _TUNED:
-            getattr(self.tuning, name)[:] = snapshot[name]
+        if "own_width" not in snapshot:  # format version 2 has rho's among the others
+            width = snapshot["width"]
+            snapshot = snapshot | {"own_width": width[EFFECTS], "width": np.delete(width, EFFECTS)}
+        for name in _STATE:
+            getattr(self.ladder, name)[:] = snapshot[name]
+        self.tuning.steps.width[:], self.tuning.duration[:] = (
+            snapshot["width"],
+            snapshot["duration"],
+        )
+        self.set_modes(snapshot["basis"], snapshot["stiffness"])
+        self.part.restore(snapshot)

@@ -1,32 +1,42 @@
 """A chain's start and tuning. They end before its first sweep, so no draw comes from a chain that
 is still adapting, whatever the burn-in."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.likelihood.chain_part import Springs
+from tsbm_cli.engine.model.steps import ACCEPTANCE
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
-from tsbm_cli.engine.samplers.ladder.state import LEAPFROG, REPEATS, STRETCH
-from tsbm_cli.engine.samplers.ladder.sweep import LadderBatch
+from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
 from tsbm_cli.engine.samplers.starts import strength
 from tsbm_cli.engine.summaries.scores import bradley_terry
 
 _SPREADS = (2.0, 0.4, 10.0, 4.0)  # by chain
 _ROUND = 5  # sweeps between adjustments
 _WINDOWS = (4, 6, 10, 20)  # rounds between estimates of the curvature
-_ACCEPTANCE, _TRAJECTORY_ACCEPTANCE = 0.33, 0.8
-_WIDEST = 3.0
+_TRAJECTORY_ACCEPTANCE = 0.8
+
+
+class _Window(NamedTuple):
+    score: Floats
+    spread: Floats
+    repeats: Floats
 
 
 def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
     chain, counts = LadderChain(problem, rng), problem.counts
-    spread = chain.ladder["spread"] = _SPREADS[number % len(_SPREADS)]
+    spread = chain.ladder.spread[0] = _SPREADS[number % len(_SPREADS)]
     if not chain.mix.trajectories:
-        chain.scores.score[:] = spread * (strength(counts) + rng.normal(0, 0.3, counts.n_nodes))
+        chain.ladder.score[:] = spread * (strength(counts) + rng.normal(0, 0.3, counts.n_nodes))
+        if problem.spec.terms:
+            for _ in range(3):
+                _retune(chain, _tune_widths(chain, 2))
         _tune_widths(chain, 12, keep=False)
         return chain
-    chain.scores.score[:] = bradley_terry(counts, spread)
+    chain.ladder.score[:] = bradley_terry(counts, spread)
     usual, chain.mix = chain.mix, chain.mix._replace(scans=1.0, trajectories=0)
     draws = _tune_widths(chain, 2)
     chain.mix = usual
@@ -37,37 +47,33 @@ def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
     return chain
 
 
-def _tune_widths(chain: LadderChain, rounds: int, keep: bool = True) -> LadderBatch:
-    """Widen the steps that are taken too often, and narrow the others, ever more gently."""
-    mix, tuning, batches = chain.mix, chain.tuning, []
-    tries, wanted = np.full(len(tuning.width), mix.effect_shifts), np.full(len(tuning.width), 0.0)
-    tries[[LEAPFROG, STRETCH, REPEATS]] = mix.trajectories, mix.stretches, mix.repeat_steps
-    wanted[LEAPFROG], wanted[STRETCH:] = _TRAJECTORY_ACCEPTANCE, _ACCEPTANCE
+def _tune_widths(chain: LadderChain, rounds: int, keep: bool = True) -> _Window:
+    wanted, parts = np.full(len(chain.tuning.steps.width), ACCEPTANCE), []
+    wanted[LEAPFROG] = _TRAJECTORY_ACCEPTANCE
     for done in range(rounds):
-        tuning.accepted[:] = 0.0
-        batches.append(chain.advance(np.full(_ROUND, keep)))
-        excess = np.where(tries, tuning.accepted / np.maximum(tries * _ROUND, 1) - wanted, 0.0)
-        tuning.width[:] = np.minimum(tuning.width * np.exp(6 * excess / (3 + done)), _WIDEST)
-    return LadderBatch(*(np.concatenate(arrays) for arrays in zip(*batches, strict=True)))
+        traced, kept = chain.advance(np.full(_ROUND, keep))
+        parts.append((kept["score"], traced["spread"], traced.get("repeats", np.zeros(_ROUND))))
+        chain.tuning.steps.adjust(done, wanted)
+        chain.part.likelihood.steps.adjust(done)
+    return _Window(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _fit_modes(chain: LadderChain, draws: LadderBatch) -> None:
-    """The likelihood's curvature is a graph Laplacian. A dyad weighs about p (1 - p) times the
-    independent contests that its total is worth."""
-    a, b, a_wins, b_wins = chain.problem.counts.met
-    total, n_nodes = a_wins + b_wins, draws.score.shape[1]
-    variance = np.zeros(len(a))
-    for score in draws.score:
-        variance += expit(score[a] - score[b]) * expit(score[b] - score[a]) / len(draws.score)
-    laplacian = np.zeros((n_nodes, n_nodes))
-    laplacian[a, b] = laplacian[b, a] = -variance * total / (1 + (total - 1) * draws.repeats.mean())
+def _retune(chain: LadderChain, draws: _Window) -> Springs:
+    return chain.part.retune(draws.score, draws.repeats.mean(), chain.ladder.score)
+
+
+def _fit_modes(chain: LadderChain, draws: _Window) -> None:
+    """The likelihood's curvature is a graph Laplacian."""
+    a, b, weight, _ = _retune(chain, draws)
+    laplacian = np.zeros((draws.score.shape[1],) * 2)
+    np.subtract.at(laplacian, (np.r_[a, b], np.r_[b, a]), np.r_[weight, weight])
     np.fill_diagonal(laplacian, -laplacian.sum(axis=1))
     stiffness, modes = np.linalg.eigh(laplacian)
-    chain.tuning.stiffness[:], chain.tuning.basis[:] = np.maximum(stiffness, 0.0), modes.T
+    chain.set_modes(modes.T, np.maximum(stiffness, 0.0))
     chain.tuning.duration[0] = _duration(chain, draws)
 
 
-def _duration(chain: LadderChain, draws: LadderBatch) -> float:
+def _duration(chain: LadderChain, draws: _Window) -> float:
     """A quarter of the period of the slowest mode. Changes of scale are the stretch's job."""
     centred: Floats = draws.score - draws.score.mean(axis=1, keepdims=True)
     size = np.linalg.norm(centred, axis=1, keepdims=True) + 1e-12

@@ -8,7 +8,12 @@ from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
 from tsbm_cli.engine.samplers.paper.polya_gamma import PolyaGammaStep
-from tsbm_cli.engine.samplers.paper.state import make_adjacency, make_scratch, make_state, make_totals
+from tsbm_cli.engine.samplers.paper.state import (
+    make_adjacency,
+    make_scratch,
+    make_state,
+    make_totals,
+)
 from tsbm_cli.engine.samplers.paper.sweeps import ordered_sweep, unordered_sweep
 
 # A sweep draws the rest of the state before it reads it.

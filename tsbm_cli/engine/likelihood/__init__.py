@@ -1,0 +1,1 @@
+"""How scores become results. Samplers go through ``interface`` and ``chain_part``."""

@@ -1,0 +1,69 @@
+"""A likelihood as a chain holds it, outside the kernels: its start, its tuning and its snapshot."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.likelihood.own import OWN
+from tsbm_cli.engine.model.records import new_record
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.chain import Snapshot
+from tsbm_cli.engine.samplers.starts import starting_repeats
+
+
+class Springs(NamedTuple):
+    """A normal approximation: the log-likelihood is about the sum of
+    pull * gap - weight * gap^2 / 2, where each gap is the score of state a less that of b."""
+
+    a: Ints
+    b: Ints
+    weight: Floats
+    pull: Floats
+
+
+class Data(ABC):
+    """What a model's chains share."""
+
+    spec: ModelSpec
+    kind: type  # of ``ChainPart.likelihood``
+    component: Ints  # of each node
+    n_factors: int  # the cost of a pass over them all, in rows of plain wins
+    n_updates: int  # of its own parameters, that cost about one such pass
+
+    @abstractmethod
+    def start(self, rng: Generator, width: float) -> "ChainPart":
+        """``width`` is a first guess for its steps."""
+
+    def _own(self, rng: Generator) -> Any:
+        own = new_record(OWN)
+        own["has_repeats"], own["learns_repeats"] = self.spec.has_repeats, self.spec.learns_repeats
+        own["repeat_log_odds"] = starting_repeats(self.spec, rng)
+        return own
+
+
+class ChainPart(ABC):
+    likelihood: Any  # for the kernels of ``interface``
+    n_reported: int  # the length of a row of ``interface.report``
+
+    @abstractmethod
+    def columns(self, reported: Floats) -> dict[str, Floats]:
+        """From such rows, the fields of the draws. Those not in use are left out."""
+
+    @abstractmethod
+    def retune(self, typical: Floats, repeats: float, score: Floats) -> Springs:
+        """In a warm-up: fit the approximation to some typical scores, a row a draw, and a typical
+        rho. ``score`` is the chain's own. It leaves ``own.total`` stale."""
+
+    def snapshot(self) -> Snapshot:
+        own, steps = self.likelihood.own, self.likelihood.steps
+        return {
+            "repeat_log_odds": np.array(own["repeat_log_odds"]),
+            "own_width": steps.width.copy(),
+        }
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.likelihood.own["repeat_log_odds"] = snapshot["repeat_log_odds"]
+        self.likelihood.steps.width[:] = snapshot["own_width"]

@@ -1,0 +1,41 @@
+"""Davidson's model of one row: win : tie : loss = exp(lead / 2) : tie : exp(-lead / 2).
+
+A row enters by its ``margin``, half the first side's wins less the second's, and its number of
+contests. Each tie adds log(tie), which is left to the caller. Without ties, ``tie`` is 0.
+"""
+
+import math
+
+from tsbm_cli.engine.jit import inline
+
+# The priors: log tie ~ N(LOG_TIE_MEAN, LOG_TIE_SD^2), and the advantage and the coefficient of
+# each covariate, over its root mean square, ~ N(0, 1).
+LOG_TIE_MEAN, LOG_TIE_SD = -1.0, 2.0
+# A pair's own edge has this variance times the odds of rho. It is that of a logistic variable.
+LOGISTIC_VARIANCE = math.pi**2 / 3
+
+
+@inline
+def times_row(
+    logs: float, product: float, lead: float, margin: float, contests: float, tie: float
+) -> tuple[float, float]:
+    """Add a row's factor to ``logs - log(product)``, in which one logarithm serves many."""
+    half = 0.5 * abs(lead)
+    weaker = math.exp(-half)
+    logs += margin * lead - contests * half
+    if contests > 1.0:
+        return logs - contests * math.log1p(weaker * (weaker + tie)), product
+    product *= 1.0 + weaker * (weaker + tie)
+    return (logs - math.log(product), 1.0) if product > 1e200 else (logs, product)
+
+
+@inline
+def rough_slope(lead: float, margin: float, contests: float, tie: float) -> float:
+    """The derivative of a row's log factor, to a thousandth. It has no branch and calls no
+    function, so that the processor takes several rows at once."""
+    small = min(abs(lead), 80.0) / 32.0
+    stronger = 1.0 + small * (1.0 + small * (0.5 + small * (1.0 / 6.0)))
+    for _ in range(4):
+        stronger *= stronger
+    excess = (stronger * stronger - 1.0) / (1.0 + stronger * (stronger + tie))
+    return margin - 0.5 * contests * math.copysign(excess, lead)

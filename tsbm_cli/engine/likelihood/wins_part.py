@@ -1,0 +1,71 @@
+"""Plain wins, as a chain holds them."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import digamma, expit
+
+from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, Springs
+from tsbm_cli.engine.likelihood.own import TIE
+from tsbm_cli.engine.likelihood.wins import Wins
+from tsbm_cli.engine.model.repeats import count_totals
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.steps import Steps
+
+
+class WinsData(Data):
+    kind = Wins
+
+    def __init__(self, counts: Counts, spec: ModelSpec) -> None:
+        self.counts, self.spec, self.component = counts, spec, counts.component
+        order = np.argsort(counts.count == 1, kind="stable")
+        edges = np.empty((len(order), 3), np.int32)
+        for column, values in enumerate((counts.winner, counts.loser, counts.count)):
+            edges[:, column] = values[order]
+        owner = np.concatenate([2 * edges[:, 0], 2 * edges[:, 1] + 1])
+        links = np.concatenate([edges[:, [1, 2]], edges[:, [0, 2]]])
+        links = np.ascontiguousarray(links[np.argsort(owner, kind="stable")])
+        start = np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=2 * counts.n_nodes))])
+        n_repeated = int(np.count_nonzero(counts.count > 1))
+        self._shared = edges, n_repeated, count_totals(counts), start, links
+        self.n_factors, self.n_updates = len(edges), len(edges) // (n_repeated + 1)
+        self.log_constant = counts.log_orderings(by_dyad=True)
+
+    def start(self, rng: Generator, width: float) -> ChainPart:
+        odds = np.zeros(np.diff(self._shared[3][::2]).max())
+        return WinsPart(self, Wins(*self._shared, self._own(rng), Steps.of(TIE, width), odds))
+
+
+class WinsPart(ChainPart):
+    n_reported = 2
+
+    def __init__(self, data: WinsData, likelihood: Wins) -> None:
+        self.data, self.likelihood = data, likelihood
+
+    def columns(self, reported: Floats) -> dict[str, Floats]:
+        repeats = {"repeats": reported[:, 1]} if self.data.spec.has_repeats else {}
+        return {"log_likelihood": reported[:, 0] + self.data.log_constant} | repeats
+
+    def retune(self, typical: Floats, repeats: float, score: Floats) -> Springs:
+        """A dyad weighs about p (1 - p) times the independent contests that its total is worth."""
+        a, b, a_wins, b_wins = self.data.counts.met
+        total, variance = a_wins + b_wins, np.zeros(len(a))
+        for each in typical:
+            variance += expit(each[a] - each[b]) * expit(each[b] - each[a]) / len(typical)
+        weight, pull = variance * total / (1 + (total - 1) * repeats), np.zeros(len(a))
+        some = typical[:: max(len(typical) // 8, 1)]
+        for each in some:
+            gap = each[a] - each[b]
+            slope = _pull(a_wins, gap, repeats) - _pull(b_wins, -gap, repeats)
+            pull += (slope + weight * gap) / len(some)
+        return Springs(a, b, weight, pull)
+
+
+def _pull(count: Floats, lead: Floats, rho: float) -> Floats:
+    """The slope of an edge's log factor: 1 - p times its expected fresh contests."""
+    if rho < 1e-9:
+        return expit(-lead) * count
+    weight = (1 / rho - 1) * expit(lead)
+    later = weight * (digamma(weight + np.maximum(count, 1)) - digamma(weight + 1))
+    return expit(-lead) * ((count > 0) + later)
