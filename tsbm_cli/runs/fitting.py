@@ -31,6 +31,7 @@ def fit_run(
     config: FitConfig,
     network: Network,
     jobs: int = 1,
+    *,
     overwrite: bool = False,
     progress: Progress | None = None,
     reuse: bool = False,

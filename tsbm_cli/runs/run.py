@@ -79,7 +79,8 @@ class Run:
 
     def to_arviz(self, model: str) -> Any:
         """The draws for ArviZ, with the coordinates chain, draw and node."""
-        return to_arviz(self.draws(model), self.spec(model), self.network.labels, self.traits)
+        names = self.network.labels, self.traits, self.network.covariates
+        return to_arviz(self.draws(model), self.spec(model), *names)
 
     def _folder(self, model: str) -> Path:
         if model not in self.models:

@@ -74,43 +74,41 @@ def test_a_traits_effect_matches_quadrature():
     assert (drawn.mean(), drawn.std()) == pytest.approx((mean, deviation), abs=0.02)
 
 
-def shifts(repeats, moves, replicates, median_spread=2.0):
+@pytest.mark.parametrize("case", joint_rows.oracle_cases(), ids=joint_rows.case_id)
+def test_matches_the_weighted_prior_with_terms(case):
+    contests, terms = joint_rows.oracle_problem(case)
+    joint_rows.assert_matches(case, sample(contests, ladder(terms=terms), LONG).draws)
+
+
+def shifts(repeats, moves, replicates, median_spread=2.0, terms=Terms()):
     rng = np.random.default_rng(7)
     traits = rng.normal(0, 0.5, (N_NODES, 2))
-    changes = {name: [] for name in moves}
+    spec, changes = ladder(repeats, traits, terms), {name: [] for name in moves}
 
-    def features(spread, effect, score, rho, fit):
+    def features(spread, effect, score):
         residuals = np.log(np.mean((score - traits @ effect) ** 2) / spread**2)
         values = {"spread": np.log(spread), "effect": effect[0] ** 2, "other": effect[1]}
-        values |= {"gap": np.log(abs(score[0] - score[1])), "residuals": residuals}
-        return values | {"repeats": rho, "fit": fit}
+        return values | {"gap": np.log(abs(score[0] - score[1])), "residuals": residuals}
 
     for _ in range(replicates):
         spread, effect = median_spread * rng.lognormal(), rng.normal(0, 2.5, 2)
         score = traits @ effect + rng.normal(0, spread, N_NODES)
-        rho = rng.random() if repeats else 0.0
-        weight = (1 / max(rho, 1e-7) - 1) * expit(np.subtract.outer(score, score))
-        counts = Counts.from_matrix(joint.urn_wins(weight, rng.poisson(1.2, weight.shape) * 2, rng))
-        problem = Problem(counts, ladder(repeats, traits))
+        world = joint_rows.World(spec, score, rng)
+        problem = Problem(world.contests, spec)
         chain = LadderChain(problem, rng)
-        chain.tuning.basis[:] = np.linalg.qr(rng.normal(size=weight.shape)).Q
-        chain.tuning.stiffness[:] = rng.uniform(0.3, 2.0, N_NODES)
-        start = chain.snapshot() | {"spread": spread, "repeat_log_odds": logit(rho)}
-        start |= {"score": score, "effect": effect @ problem.rotation, "centre": traits @ effect}
-        fit = joint.log_likelihood_with_repeats(weight, counts, rho, has_volume=False)
-        before = features(spread, effect, score, rho, fit)
+        basis = np.linalg.qr(rng.normal(size=(N_NODES, N_NODES))).Q
+        chain.set_modes(basis, rng.uniform(0.3, 2.0, N_NODES))
+        world.put_into(chain.part, rng)
+        start = chain.snapshot() | {"spread": spread, "score": score}
+        start |= {"effect": effect @ problem.rotation, "centre": traits @ effect}
+        before = features(spread, effect, score) | world.features()
         for name, (chain.mix, _) in moves.items():
             chain.restore(start)
             end = chain.advance(np.arange(6) == 5)
-            ends = end.effect[0], end.score[0], end.repeats[-1], end.log_likelihood[-1]
-            after = features(end.spread[-1], *ends)
+            after = features(end.spread[-1], end.effect[0], end.score[0])
+            after |= world.features_after(end, chain.part, end.score[0])
             changes[name].append([after[key] - before[key] for key in before])
-    return {
-        (name, key): column.mean() / column.std() * np.sqrt(replicates)
-        for name, rows in changes.items()
-        for key, column in zip(before, np.transpose(rows), strict=True)
-        if np.abs(column).max() > 1e-3
-    }
+    return joint_rows.z_scores(changes, list(before))
 
 
 def test_the_harness_has_every_move():
@@ -118,10 +116,11 @@ def test_the_harness_has_every_move():
     assert used == set(Mix._fields)
 
 
+@pytest.mark.parametrize("terms", [Terms(), Terms(True, True, 1)], ids=["wins", "terms"])
 @pytest.mark.parametrize("repeats", [0.0, "auto"])
-def test_each_move_keeps_the_posterior(repeats):
-    moves = {name: move for name, move in MOVES.items() if repeats or name != "repeats"}
-    scores = shifts(repeats, moves, 2500)
+def test_each_move_keeps_the_posterior(repeats, terms):
+    moves = {name: move for name, move in MOVES.items() if repeats or terms or move[1] != "fit"}
+    scores = shifts(repeats, moves, 2500, terms=terms)
     assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
     assert all((name, moved) in scores for name, (_, moved) in moves.items())
 

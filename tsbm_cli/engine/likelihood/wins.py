@@ -73,14 +73,14 @@ def _of_edges(edges: Ints, score: Floats, phi: float, n_edges: int) -> float:
 
 @entry
 def of_dyads(lead: Floats, wins: Ints, phi: Floats, out: Floats) -> None:
-    """Each dyad's own log-likelihood in each draw, but for its binomial coefficient. ``lead`` has
-    a row for each draw, and ``wins`` and ``out`` one for each dyad."""
+    """Each dyad's own log-likelihood in each draw, but for its binomial coefficient. The arrays
+    have a row for each dyad."""
     for dyad in range(len(wins)):
         for draw in range(len(phi)):
             logs, product = 0.0, 1.0
             for side in range(2):
                 if wins[dyad, side]:
-                    ahead = (1 - 2 * side) * lead[draw, dyad]
+                    ahead = (1 - 2 * side) * lead[dyad, draw]
                     logs, product = _times_lead(logs, product, ahead, wins[dyad, side], phi[draw])
             meetings = wins[dyad, 0] + wins[dyad, 1]
             if meetings > 1 and phi[draw] < math.inf:

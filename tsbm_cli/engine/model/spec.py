@@ -60,6 +60,7 @@ class ModelSpec:
     # The ladder's standardised traits, with a row for each node.
     traits: Floats | None = field(default=None, compare=False)
     terms: Terms = Terms()
+    spacing: Literal["even", "free"] = "even"  # of SST's tiers
 
     @property
     def kind(self) -> Kind:

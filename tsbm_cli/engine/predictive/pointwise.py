@@ -58,19 +58,34 @@ def log_likelihoods(draws: ModelDraws, dyads: Dyads) -> Iterator[Floats]:
     for chunk in chunks(len(draws), len(dyads.a)):
         a, b, a_wins, b_wins = select(dyads, chunk)
         total, log_odds, mean = a_wins + b_wins, draws.log_odds(a, b), draws.meetings(a, b)
+        ways = -gammaln(a_wins + 1) - gammaln(b_wins + 1)
+        if mean is None:
+            yield (
+                _given_totals(log_odds, a_wins, b_wins, draws.repeats)
+                + (ways + gammaln(total + 1))[:, None]
+            )
+            continue
         log_win = log_expit(log_odds)
         log_loss = log_win - log_odds
-        if draws.repeats is None:
+        if draws.repeats is None:  # Under a vague prior, a rate can underflow to zero.
             values = a_wins * log_win + b_wins * log_loss
-            if mean is not None:  # Under a vague prior, a rate can underflow to zero.
-                values += total * np.log(np.maximum(mean, np.finfo(float).tiny))
+            values += total * np.log(np.maximum(mean, np.finfo(float).tiny))
         else:
             weight = log_pair_weight(draws, a, b)
             values = log_rising(weight + log_win, a_wins) + log_rising(weight + log_loss, b_wins)
-            if mean is None:
-                values -= log_rising(weight, total)
-            else:
-                values += total * np.log(draws.repeats[:, None])
-        values += gammaln(total + 1) if mean is None else -mean
-        values -= gammaln(a_wins + 1) + gammaln(b_wins + 1)
+            values += total * np.log(draws.repeats[:, None])
+        values -= mean
+        values += ways
         yield np.ascontiguousarray(values.T)
+
+
+def _given_totals(log_odds: Floats, a_wins: Ints, b_wins: Ints, rho: Floats | None) -> Floats:
+    from tsbm_cli.engine.likelihood.wins import of_dyads  # it loads Numba
+
+    phi = np.full(len(log_odds), np.inf) if rho is None else (1 - rho) / rho
+    wins, values = (
+        np.column_stack([a_wins, b_wins]).astype(np.int64),
+        np.empty(log_odds.shape[::-1]),
+    )
+    of_dyads(np.asfortranarray(log_odds).T, wins, phi, values)
+    return values
