@@ -18,6 +18,12 @@ class Node(Record):
     rank_in_component: float
     rank_in_component_lower: int
     rank_in_component_upper: int
+    score: float | None = None
+    score_lower: float | None = None
+    score_upper: float | None = None
+    rating: float | None = None
+    p_top: float | None = None
+    draws: int | None = None
 
     @property
     def rank_in_group(self) -> tuple[float, int, int]:
@@ -79,3 +85,8 @@ class Answer(Record):
     explained: Interval | None
     checks: dict[str, FitCheck]
     rarely_seen: list[str]
+
+    @property
+    def has_scores(self) -> bool:
+        """An answer from a folder of format version 2 has none."""
+        return self.nodes[0].score is not None

@@ -9,6 +9,7 @@ from tsbm_cli.analysis.answer import Answer
 from tsbm_cli.analysis.effects import trait_effects
 from tsbm_cli.analysis.findings import checks_json, members
 from tsbm_cli.analysis.hierarchy import hierarchy_of
+from tsbm_cli.analysis.node_scores import score_columns
 from tsbm_cli.analysis.shape import find_shape
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
@@ -38,7 +39,8 @@ def find_answer(
     columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
     columns |= {"wins": counts.wins.tolist(), "losses": counts.losses.tolist()}
     columns |= {"component": (counts.component + 1).tolist()}
-    nodes = records(columns | rank_columns(within, "rank_in_component"))
+    columns |= rank_columns(within, "rank_in_component") | score_columns(ladder.score)
+    nodes = records(columns | {"draws": run.network.contests.ties.tolist()})
     listed = order if hierarchy.found else np.arange(counts.n_nodes)
     checks = predictive_checks(counts, ladder, run.config.sampler.seed)
     rare = np.flatnonzero(counts.wins + counts.losses <= RARELY)

@@ -1,8 +1,10 @@
 """The tables of an answer, for the terminal, the report and notebooks alike."""
 
+from operator import attrgetter
+
 from tsbm_cli.analysis.answer import Answer, Effect
 from tsbm_cli.views.hierarchy import p_text
-from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.views.tables import Column, Table, interval_column
 
 
 def statistic_phrases(answer: Answer) -> dict[str, str]:
@@ -29,7 +31,11 @@ def statistic_phrases(answer: Answer) -> dict[str, str]:
 
 def statistics_table(answer: Answer) -> Table:
     rows = list(statistic_phrases(answer).items())
-    return Table("Statistics", [Column("Statistic"), Column("Value")], rows)
+    return Table(
+        "Measures of the hierarchy, from the wins alone",
+        [Column("Statistic"), Column("Value")],
+        rows,
+    )
 
 
 def effect_name(effect: Effect) -> str:
@@ -40,10 +46,9 @@ def effect_name(effect: Effect) -> str:
 
 def effects_table(answer: Answer) -> Table:
     columns = [Column("Trait", key="trait"), Column("Effect", "z.3g", "mean")]
-    columns += [Column("From", "z.3g", "lower"), Column("To", "z.3g", "upper")]
-    columns += [Column("Clear", "s", "excludes_zero")]
+    columns += [interval_column("z.3g"), Column("Clear", "s", "excludes_zero")]
     rows = [
-        (effect_name(e), e.mean, e.lower, e.upper, e.lower > 0 or e.upper < 0)
+        (effect_name(e), e.mean, (e.lower, e.upper), e.lower > 0 or e.upper < 0)
         for e in answer.traits
     ]
     share = answer.explained
@@ -56,19 +61,27 @@ def effects_table(answer: Answer) -> Table:
     return Table("Effects of the traits", columns, rows, note)
 
 
-def ranks_table(answer: Answer, limit: int | None = None) -> Table:
+def ranks_table(answer: Answer, limit: int | None = None, every_column: bool = False) -> Table:
+    """Unless asked for, a column of draws is left out where there are none."""
     columns = [Column("Node", key="node"), Column("Tier", "d", "tier")]
-    columns += [Column("Rank", ",.1f", "rank"), Column("From", ",d", "rank_lower")]
-    columns += [Column("To", ",d", "rank_upper"), Column("Wins", ",d", "wins")]
-    columns += [Column("Losses", ",d", "losses")]
+    columns += [Column("Rank", ",.1f", "rank"), interval_column(",d", "rank")]
+    columns += [Column("Wins", ",d", "wins"), Column("Losses", ",d", "losses")]
+    note = "Rank is the posterior mean, with 1 on top."
     if len(answer.components) > 1:
         columns += [Column("Group", "d", "component")]
         columns += [Column("Rank in it", ",.1f", "rank_in_component")]
-        columns += [Column("From", ",d", "rank_in_component_lower")]
-        columns += [Column("To", ",d", "rank_in_component_upper")]
+        columns += [interval_column(",d", "rank_in_component")]
+    if answer.has_scores:
+        if every_column or any(node.draws for node in answer.nodes):
+            columns += [Column("Draws", ",d", "draws")]
+        columns += [Column("Score", "z.2f", "score"), interval_column("z.2f", "score")]
+        columns += [Column("Rating", ".0f", "rating"), Column("On top", ".0%", "p_top")]
+        note += (
+            " The score is in log-odds, with a mean of 0, and the rating is the same on Elo's "
+            "scale. On top is the chance that the node is the best of all."
+        )
     nodes = sorted(answer.nodes, key=lambda node: node.component)[:limit]
-    note = "Rank is the posterior mean, with 1 on top. From and To bound its 95% interval."
     if len(nodes) < len(answer.nodes):
         note += f" These are the first {len(nodes):,} of {len(answer.nodes):,} nodes."
-    rows = [[getattr(node, column.key) for column in columns] for node in nodes]
-    return Table("Ranks", columns, rows, note)
+    cells = [attrgetter(*column.csv_headings()) for column in columns]
+    return Table("Each node's place", columns, [[of(x) for of in cells] for x in nodes], note)

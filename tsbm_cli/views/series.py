@@ -1,12 +1,13 @@
 """A series in words and tables: a line for each part, and who moved."""
 
+from operator import itemgetter
 from typing import Any
 
 from tsbm_cli.analysis.answer import Answer
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views.console import listed_name, out, say
 from tsbm_cli.views.lines.registry import lines
-from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.views.tables import Column, Table, interval_column
 from tsbm_cli.wording import plural, some
 
 _FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
@@ -49,7 +50,7 @@ def parts_table(series: Series) -> Table:
         run = series.runs.get(part["key"])
         rows.append((*sizes, *(_outcome(run.answer) if run else _NO_DATA)))
     note = "On top is the node with the best mean rank, and how many others could be first."
-    return Table("Parts", columns, rows, note)
+    return Table("The hierarchy in each part", columns, rows, note)
 
 
 def moves_sentence(series: Series) -> str:
@@ -63,12 +64,18 @@ def moves_sentence(series: Series) -> str:
 
 
 def moves_table(series: Series) -> Table:
-    columns = [Column("Node", key="node"), Column("From", key="from"), Column("To", key="to")]
-    columns += [Column("Before", ".1f", "rank_before"), Column("After", ".1f", "rank_after")]
-    columns += [Column("Change", "+.1f", "change"), Column("Lower", "+d", "lower")]
-    columns += [Column("Upper", "+d", "upper"), Column("Nodes compared", ",d", "n_compared")]
-    rows = [[move[column.key] for column in columns] for move in series.moves]
-    return Table("Moves", columns, rows, "Rank 1 is the top, so a negative change is a rise.")
+    columns = [Column("Node", key="node"), Column("Period", key="from"), Column("Next", key="to")]
+    columns += [
+        Column("Rank before", ".1f", "rank_before"),
+        Column("Rank after", ".1f", "rank_after"),
+    ]
+    columns += [Column("Change", "+.1f", "change"), interval_column("+d")]
+    columns += [Column("Nodes compared", ",d", "n_compared")]
+    cells = [itemgetter(*column.csv_headings()) for column in columns]
+    rows = [[of(move) for of in cells] for move in series.moves]
+    return Table(
+        "Clear changes of rank", columns, rows, "Rank 1 is the top, so a negative change is a rise."
+    )
 
 
 def series_weaknesses(series: Series) -> list[str]:

@@ -48,6 +48,12 @@ class Column:
     format: str = ""  # for numbers, as in format(); a column that has one is set flush right
     key: str = ""  # its name in CSV; the heading by default
 
+    def csv_headings(self) -> list[str]:
+        return [self.key or self.heading]
+
+    def csv_values(self, cell: Any) -> list[Any]:
+        return [cell]
+
     def show(self, value: Any) -> str:
         """A cell as people read it."""
         value = _plain(value)
@@ -60,6 +66,23 @@ class Column:
         text = format(value, self.format)
         # A minus sign on what rounds to zero would suggest a direction.
         return format(abs(value), self.format) if not text.strip("-0.%") else text
+
+
+class Span(Column):
+    """Its cells are pairs, such as an interval's ends. In CSV they are KEYlower and KEYupper."""
+
+    def csv_headings(self) -> list[str]:
+        return [f"{self.key}lower", f"{self.key}upper"]
+
+    def csv_values(self, cell: Any) -> list[Any]:
+        return list(cell)
+
+    def show(self, value: Any) -> str:
+        return " to ".join(map(super().show, value))
+
+
+def interval_column(form: str, of: str = "") -> Span:
+    return Span("95% interval", form, of and f"{of}_")
 
 
 @dataclass(frozen=True)
@@ -80,8 +103,10 @@ class Table:
     def to_csv(self) -> str:
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerow(csv_cell(column.key or column.heading) for column in self.columns)
-        writer.writerows(map(csv_cell, row) for row in self.rows)
+        writer.writerow(csv_cell(name) for each in self.columns for name in each.csv_headings())
+        for row in self.rows:
+            cells = zip(self.columns, row, strict=True)
+            writer.writerow(csv_cell(x) for column, cell in cells for x in column.csv_values(cell))
         return text.getvalue()
 
     def to_latex(self) -> str:

@@ -1,6 +1,7 @@
 """Where each node stands: its posterior rank, and its familiar scores."""
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,10 +14,8 @@ from tsbm_cli.views.figures.style import BLUE, GREY, INK, WIDTH, literal, new_fi
 MAX_POINTS = 2_000  # of a big network's scores
 
 
-def rank_figure(
-    ranks: Floats, labels: Sequence[str], tier: Ints | None, title: str, band: str = "Tier"
-) -> Figure:
-    """All in the order drawn. ``ranks`` has the columns mean, lower and upper."""
+def interval_rows(values: Floats, labels: Sequence[str], tier: Ints | None, band: str) -> Axes:
+    """A new figure with a named dot and line for each row of mean, lower and upper."""
     n_rows = len(labels)
     pitch = float(np.clip(8.0 / n_rows, 0.1, 0.16)) if n_rows > 8 else 0.3
     size = layout.row_font_size(pitch)
@@ -24,20 +23,29 @@ def rank_figure(
     margin = max(layout.text_width(name, size) for name in names) + 0.2
     figure = new_figure(WIDTH, n_rows * pitch + 0.9)
     axes = layout.panel(figure, margin, 0.35, WIDTH - margin - 0.65, n_rows * pitch)
-    mean, lower, upper = ranks.T
+    mean, lower, upper = values.T
     rows = np.arange(n_rows)
     axes.hlines(rows, lower, upper, colors=BLUE, linewidths=1.3)
     axes.plot(mean, rows, "o", markersize=3.6, color=BLUE)
-    axes.set(ylim=(n_rows - 0.5, -0.5), xlabel="Rank (1 is the top), with 95% interval")
+    axes.set_ylim(n_rows - 0.5, -0.5)
+    layout.label_rows(axes, names, size)
+    if tier is not None:
+        _mark_tiers(axes, tier, size, band)
+    return axes
+
+
+def rank_figure(
+    ranks: Floats, labels: Sequence[str], tier: Ints | None, title: str, band: str = "Tier"
+) -> Figure:
+    """All in the order drawn. ``ranks`` has the columns mean, lower and upper."""
+    axes, upper = interval_rows(ranks, labels, tier, band), ranks[:, 2]
+    axes.set_xlabel("Rank (1 is the top), with 95% interval")
     axes.set_xlim(1 - 0.02 * upper.max(), 1.02 * upper.max())
     marks = axes.xaxis.get_major_locator().tick_values(1, upper.max())
     ticks = [1, *(mark for mark in marks if 1 < mark <= upper.max() and mark % 1 == 0)]
     axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
     axes.set_title(literal(title))
-    layout.label_rows(axes, names, size)
-    if tier is not None:
-        _mark_tiers(axes, tier, size, band)
-    return figure
+    return cast(Figure, axes.figure)
 
 
 def scores_figure(scores: Mapping[str, Floats], tier: Ints, tier_label: str) -> Figure:
@@ -64,9 +72,10 @@ def scores_figure(scores: Mapping[str, Floats], tier: Ints, tier_label: str) -> 
 
 
 def _mark_tiers(axes: Axes, tier: Ints, size: float, band: str) -> None:
-    edges = np.concatenate([[0], np.cumsum(np.bincount(tier))]) - 0.5
+    levels, sizes = np.unique(tier, return_counts=True)
+    edges = np.concatenate([[0], np.cumsum(sizes)]) - 0.5
     layout.shade_tiers(axes, edges)
     place = axes.get_yaxis_transform()
-    for level, middle in enumerate((edges[:-1] + edges[1:]) / 2):
+    for level, middle in zip(levels, (edges[:-1] + edges[1:]) / 2, strict=True):
         name = f"{band} {level + 1}"
         axes.text(1.01, middle, name, size=size, color=GREY, va="center", transform=place)

@@ -92,10 +92,20 @@ def _effects(series: Series) -> Iterator[Part]:
 
 
 def _ranks_table(parts: list[dict[str, Any]]) -> Table:
-    keys = ("node", "tier", "rank", "rank_lower", "rank_upper", "wins", "losses", "component")
+    keys: tuple[str, ...] = (
+        "node",
+        "tier",
+        "rank",
+        "rank_lower",
+        "rank_upper",
+        "wins",
+        "losses",
+        "component",
+    )
+    keys += ("draws", "score", "score_lower", "score_upper", "rating", "p_top")
     rows = [
         (part["key"], part["group"], part["period"], part["hierarchy"]["found"], *values)
         for part in parts
-        for values in map(itemgetter(*keys), part["nodes"])
+        for values in (map(node.get, keys) for node in part["nodes"])
     ]
     return Table("Ranks", [*map(Column, ("part", "group", "period", "hierarchy", *keys))], rows)

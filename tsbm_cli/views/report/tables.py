@@ -8,7 +8,7 @@ from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings, me
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.cycles import Cycles
 from tsbm_cli.runs.run import Run
-from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.views.tables import Column, Table, interval_column
 
 SCORE_TITLES = {"davids_score": "David's score", "bradley_terry": "Bradley-Terry"}
 _FORMATS = {"tier": "d", "certainty": ".0%"}
@@ -111,8 +111,7 @@ def node_table(
             values[Column(name.title(), _FORMATS[name], f"{model.name}_{name}")] = column
         values |= {
             Column("Rank", ",.1f", f"{model.name}_rank"): model.ranks[:, 0],
-            Column("From", ",d", f"{model.name}_rank_lower"): model.ranks[:, 1].astype(int),
-            Column("To", ",d", f"{model.name}_rank_upper"): model.ranks[:, 2].astype(int),
+            interval_column(",d", f"{model.name}_rank"): model.ranks[:, 1:].astype(int),
         }
     values |= {
         Column("Wins", ",d", "wins"): counts.wins,
@@ -121,7 +120,7 @@ def node_table(
     for name, score in findings.scores.items():
         values[Column(SCORE_TITLES[name], "z,.2f", name)] = score
     rows = list(zip(*(column[order].tolist() for column in values.values()), strict=True))
-    note = "From and To bound the 95% interval of a node's rank."
+    note = "Rank is the posterior mean, with 1 on top."
     if "certainty" in models[0].node_columns:
         note += " Certainty is the share of draws that put it in its tier's group."
     if len(order) < counts.n_nodes:
