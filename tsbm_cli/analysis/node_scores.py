@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 
 # Elo's scale, on which a lead of 400 means odds of ten to one.
 MEAN_RATING = 1000
@@ -23,3 +24,11 @@ def score_columns(score: Floats) -> dict[str, list[Any]]:
         "rating": (MEAN_RATING + RATING_POINTS * mean.round(4)).round(4).tolist(),
         "p_top": on_top.tolist(),
     }
+
+
+def win_chances(score: Floats, component: Ints) -> Floats:
+    """That each node wins a decided contest with each other, from their scores alone. It is NaN
+    on the diagonal, and between groups that never met."""
+    chances = np.array([expit(own[:, None] - score).mean(axis=0) for own in score.T])
+    np.fill_diagonal(chances, np.nan)
+    return np.where(component[:, None] == component, chances, np.nan)

@@ -7,10 +7,12 @@ import typer
 
 from tsbm_cli.commands import options
 from tsbm_cli.errors import quoted
+from tsbm_cli.garbage import do_without_pandas
 
 if TYPE_CHECKING:
     from tsbm_cli.analysis.ranking import RankedRun
     from tsbm_cli.studies.series.folder import Series
+    from tsbm_cli.views.report.aside import ReportAside
 
 
 def rank(
@@ -47,7 +49,12 @@ def rank(
     overrides = options.flag_overrides(out, model, seed)
     if traits is not None:
         overrides["data.traits.path"] = str(traits)
-    with options.resumable():
+    from tsbm_cli.views.report.aside import ReportAside
+
+    if scheduler is None:  # Dask may want pandas
+        do_without_pandas()
+    cores, is_series = options.count_jobs(jobs), by is not None or period is not None
+    with ReportAside(1 if is_series else cores) as report, options.resumable():
         from tsbm_cli.studies.ranking import rank_data
         from tsbm_cli.studies.series.folder import Series
         from tsbm_cli.views.progress import Terminal
@@ -56,8 +63,8 @@ def rank(
             source,
             settings or (),
             overrides,
-            watcher=Terminal(quiet),
-            jobs=options.count_jobs(jobs),
+            watcher=Terminal(quiet, report),
+            jobs=cores,
             by=by,
             period=period,
             scheduler=scheduler,
@@ -67,10 +74,10 @@ def rank(
         if isinstance(result, Series):
             _show_series(result, as_json, quiet)
         else:
-            _show(result, as_json, quiet)
+            _show(result, report, as_json, quiet)
 
 
-def _show(run: "RankedRun", as_json: bool, quiet: bool) -> None:
+def _show(run: "RankedRun", report: "ReportAside", as_json: bool, quiet: bool) -> None:
     from tsbm_cli.runs.outputs import PAGE
     from tsbm_cli.views import console
     from tsbm_cli.views.answer_screen import show_answer
@@ -84,9 +91,7 @@ def _show(run: "RankedRun", as_json: bool, quiet: bool) -> None:
             console.note("")
         show_answer(run)
     if run.is_new or not (run.path / PAGE).exists():
-        from tsbm_cli.views.report.ranking import write_rank_report
-
-        write_rank_report(run)
+        report.finish(run)
     if not quiet:
         console.note(f"\nThe figure, ranks and methods paragraph: {quoted(run.path / PAGE)}")
 

@@ -1,27 +1,15 @@
-"""Fits on this machine, in long-lived worker processes.
+"""Fits on this machine, in long-lived worker processes."""
 
-The standard library's process pools do not serve: one lost worker fails or hangs them all,
-their workers outlive a killed parent, and they run the caller's script again on start.
-"""
-
-import os
-import pickle
-import subprocess
-import sys
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from queue import SimpleQueue
-from threading import Lock
 from typing import Any
 
 from tsbm_cli.studies.fitting import compile_kernels, kernels_are_cached
+from tsbm_cli.studies.process import Worker
 from tsbm_cli.studies.work import STUDY, Work
 from tsbm_cli.waiting import as_they_finish, result_of
-
-_ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
 
 
 def run_locally(
@@ -56,54 +44,3 @@ def run_locally(
         for worker in workers:
             worker.close()
         threads.shutdown()
-
-
-class Worker:
-    """A process that starts on its first call, and again after it is lost."""
-
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._closed = False
-        self._lock = Lock()
-
-    def call(self, function: Callable[[Any], Any], argument: Any) -> Any:
-        process = self._running()
-        assert process.stdin and process.stdout
-        try:
-            pickle.dump((function, argument), process.stdin)
-            process.stdin.flush()
-            return pickle.load(process.stdout)
-        except (OSError, ValueError, EOFError, pickle.UnpicklingError) as error:
-            _end(process)
-            raise ChildProcessError(
-                f"The worker process ended with status {process.returncode}. "
-                "If it ran out of memory, lower --jobs."
-            ) from error
-
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            if self._process:
-                _end(self._process)
-
-    def _running(self) -> "subprocess.Popen[bytes]":
-        with self._lock:
-            if self._closed:
-                raise ChildProcessError("The study was stopped.")
-            if self._process is None or self._process.returncode is not None:
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "tsbm_cli.studies.worker"],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
-                    start_new_session=True,  # Ctrl-C is for the parent, which ends its workers.
-                )
-            return self._process
-
-
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
-    process.wait()
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        with suppress(OSError):
-            pipe.close()

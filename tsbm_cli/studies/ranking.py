@@ -77,7 +77,7 @@ def rank_data(
             extend=extend,
             traits=design,
             command="rank",
-            meanwhile=watcher.meanwhile,
         )
+    watcher.fitted(run)
     with watcher.counting("Working out the answer") as count:
         return answered(run, jobs, count)

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
 from tsbm_cli.runs.fitting import Progress
+from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.trait_tables import TraitDesign
 
 Count = Callable[[int, int], None]  # called with what is done, and the total
@@ -20,8 +21,8 @@ class Watcher:
     def note(self, message: str) -> None:
         pass
 
-    def meanwhile(self) -> None:
-        """The work is waiting for the compiler."""
+    def fitted(self, run: Run) -> None:
+        """Its draws are stored, and the answer comes next."""
 
     def sampling(self) -> AbstractContextManager[Progress | None]:
         return nullcontext()

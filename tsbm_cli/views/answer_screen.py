@@ -14,9 +14,11 @@ from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
 from tsbm_cli.views.lines.registry import findings, weaknesses
 from tsbm_cli.views.summary import ranked_name
 from tsbm_cli.views.tables import Table
+from tsbm_cli.wording import plural
 
-_ALL_SHOWN, _TOP = 72, 24  # nodes
+_ALL_SHOWN, _TOP, _TOP_OF_OTHERS = 72, 25, 8  # nodes
 _GROUPS = 4
+_SIZEABLE = 1 / 4  # of the largest group; in a large field, smaller ones are only counted
 
 
 def show_answer(run: RankedRun) -> None:
@@ -54,19 +56,25 @@ def _show_unordered(run: RankedRun) -> None:
 def _show_order(run: RankedRun) -> None:
     by_group = sorted(run.answer.nodes, key=attrgetter("component", "tier", "rank_in_component"))
     groups = [list(nodes) for _, nodes in groupby(by_group, attrgetter("component"))]
-    ranked = [nodes for nodes in groups[:_GROUPS] if len(nodes) > 1]
-    room, shown = len(by_group) if len(by_group) <= _ALL_SHOWN else _TOP // len(ranked), 0
+    is_large = len(by_group) > _ALL_SHOWN
+    least = max(2, _SIZEABLE * len(groups[0]) * is_large)
+    named = [nodes for nodes in groups[:_GROUPS] if len(nodes) >= least]
     where = " in its own group" * (len(groups) > 1)
     say(f"Top first, with each node's rank{where} and 95% interval:")
-    for nodes in ranked:
+    shown = 0
+    for nodes in named:
         if len(groups) > 1:
-            say(f"Group {nodes[0].component}", "bold")
-        _show_tiers(nodes[:room], len(run.answer.tiers))
-        shown += len(nodes[:room])
-    if rest := len(by_group) - shown:
+            say(f"Group {nodes[0].component}, of {len(nodes):,} nodes", "bold")
+        top = nodes[: _TOP_OF_OTHERS if shown else _TOP] if is_large else nodes
+        _show_tiers(top, len(run.answer.tiers))
+        shown += len(top)
+    if rest := groups[len(named) :]:
+        size = plural(sum(map(len, rest)), "node")
+        say(f"Not shown: {plural(len(rest), 'smaller group')}, with {size} in all.")
+    if shown < len(by_group):
         table = quoted(run.path / "tables" / "ranks.csv")
         tiers = f" There are {len(run.answer.tiers)} tiers." * (len(run.answer.tiers) > 1)
-        say(f"The other {rest:,} of the {len(by_group):,} nodes are in {table}.{tiers}")
+        say(f"All {len(by_group):,} nodes are in {table}.{tiers}")
 
 
 def _show_tiers(nodes: list[Node], n_tiers: int) -> None:

@@ -48,13 +48,13 @@ def series_html(series: Series) -> str:
 
 
 def plot_ranks(run: Run, model: str | None) -> "Figure":
-    from tsbm_cli.views.figures.answer import MAX_ROWS, answer_figure
+    from tsbm_cli.views.figures.answer import MAX_ROWS, Rows, answer_figure
     from tsbm_cli.views.figures.ranks import rank_figure
     from tsbm_cli.views.figures.style import borrowed_style, render
 
     with borrowed_style():
         if run.command == "rank" and model is None:
-            figure = answer_figure((answered(run)).answer)
+            figure = answer_figure(Rows.of(answered(run).answer))
         else:
             model = model or run.models[0]
             nodes = _in_order(run, model)[:MAX_ROWS]

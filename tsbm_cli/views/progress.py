@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from importlib import import_module
 
 from rich.progress import (
     BarColumn,
@@ -18,10 +17,13 @@ from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
+from tsbm_cli.runs.outputs import PAGE
+from tsbm_cli.runs.run import Run
 from tsbm_cli.runs.trait_tables import TraitDesign
 from tsbm_cli.studies.watcher import Count, Watcher
 from tsbm_cli.views.console import counting, err, note, warn
 from tsbm_cli.views.reading import describe, one_line
+from tsbm_cli.views.report.aside import ReportAside
 from tsbm_cli.wording import plural
 
 _LOG_SECONDS = 15
@@ -29,8 +31,8 @@ _TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
 
 
 class Terminal(Watcher):
-    def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
+    def __init__(self, quiet: bool, report: ReportAside) -> None:
+        self._quiet, self._report = quiet, report
 
     def reading(self, network: Network, traits: TraitDesign | Traits | None) -> None:
         tell_reading(network, traits, self._quiet, brief=True)
@@ -39,9 +41,9 @@ class Terminal(Watcher):
         if not self._quiet:
             note(message)
 
-    def meanwhile(self) -> None:
-        for module in ("tsbm_cli.analysis.answering", "tsbm_cli.views.report.ranking"):
-            import_module(module)
+    def fitted(self, run: Run) -> None:
+        if not (run.path / PAGE).exists():
+            self._report.begin(run)
 
     def sampling(self) -> AbstractContextManager[Callable[[Sampling], None] | None]:
         return chain_progress(self._quiet)

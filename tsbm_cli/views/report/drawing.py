@@ -9,7 +9,7 @@ from queue import SimpleQueue
 from matplotlib.figure import Figure
 
 from tsbm_cli.runs.outputs import Outputs
-from tsbm_cli.studies.local import Worker
+from tsbm_cli.studies.process import Worker
 from tsbm_cli.views.figures.style import Rendered, render
 
 MAX_WORKERS = 3  # each must load Matplotlib first, so more would only idle

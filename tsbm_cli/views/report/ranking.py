@@ -4,11 +4,23 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from matplotlib.figure import Figure
+
 from tsbm_cli.analysis.findings import traces_of
+from tsbm_cli.analysis.node_scores import win_chances
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.runs.outputs import writing_outputs
+from tsbm_cli.runs.run import Run
 from tsbm_cli.views import answer as words
-from tsbm_cli.views.figures.answer import MAX_ROWS, answer_figure, effects_figure
+from tsbm_cli.views.figures.answer import (
+    MAX_ROWS,
+    Rows,
+    answer_figure,
+    effects_figure,
+    node_scores_figure,
+    win_chances_figure,
+)
 from tsbm_cli.views.figures.chains import traces_figure
 from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
 from tsbm_cli.views.lines.registry import doubts, findings
@@ -21,13 +33,28 @@ from tsbm_cli.views.report.page import Headline, Part, Picture, Section, render_
 from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
 from tsbm_cli.views.report.tables import sampler_table
 from tsbm_cli.views.summary import parameter_sentences
-from tsbm_cli.views.tables import Column, Table
+from tsbm_cli.views.tables import Column, Span, Table
 from tsbm_cli.wording import plural
 
+_MAX_PAIRED = 40  # nodes, in the figure of each pair's chances
+_OF_SCORES = {
+    "scores": (
+        "Each node's score",
+        "Ranks hide how far apart the nodes are, and scores show it. Each dot is a node's mean "
+        "score, and its line the 95% credible interval. A lead of 1 wins 73% of decided contests, "
+        "and a lead of 2 wins 88%.",
+    ),
+    "win-chances": (
+        "Each pair's chances",
+        "The chance that the row beats the column in a decided contest on equal terms, from their "
+        "scores alone. The command tsbm predict also weighs a pair's own record.",
+    ),
+}
 
-def write_rank_report(run: RankedRun) -> Path:
-    """Returns the page's path."""
-    tables = {"ranks": words.ranks_table(run.answer)}
+
+def write_rank_report(run: RankedRun, drawn: Mapping[str, Mapping[str, bytes]] = {}) -> Path:
+    """Returns the page's path. ``drawn`` has any figures that are ready, by suffix."""
+    tables = {"ranks": words.ranks_table(run.answer, every_column=True)}
     if run.answer.traits:
         tables["traits"] = words.effects_table(run.answer)
     with writing_outputs(run.path) as outputs:
@@ -35,15 +62,33 @@ def write_rank_report(run: RankedRun) -> Path:
             outputs.add_table(f"{name}.csv", table.to_csv())
             outputs.add_table(f"{name}.tex", table.to_latex())
         outputs.add_table("methods.txt", "\n\n".join([methods_paragraph(run), *REFERENCES]) + "\n")
-        return outputs.add_page(_page(run, save_figures(outputs, _plans(run))))
+        images = save_figures(outputs, (plan for plan in _plans(run) if plan[0] not in drawn))
+        for name, files in drawn.items():
+            outputs.add_figure(name, files)
+            images[name] = files["png"]
+        return outputs.add_page(_page(run, images))
+
+
+def traces_plan(run: Run) -> Plan:
+    def draw() -> Figure:
+        return traces_figure({x: traces_of(run.draws(x), run.spec(x)) for x in run.models})
+
+    return "traces", draw
 
 
 def _plans(run: RankedRun) -> Iterator[Plan]:
-    yield "ranks", partial(answer_figure, run.answer)
+    rows = Rows.of(run.answer)
+    yield "ranks", partial(answer_figure, rows)
+    if run.answer.has_scores:
+        yield "scores", partial(node_scores_figure, rows)
+    if run.answer.has_scores and run.network.n_nodes <= _MAX_PAIRED:
+        nodes = [run.network.labels.index(label) for label in rows.labels]
+        score = -run.draws("ladder").position[:, nodes].astype(float)
+        chances = win_chances(score, np.array([node.component for node in rows.nodes]))
+        yield "win-chances", partial(win_chances_figure, chances, rows.labels)
     if run.answer.traits:
         yield "traits", partial(effects_figure, run.answer.traits)
-    traces = {model: traces_of(run.draws(model), run.spec(model)) for model in run.models}
-    yield "traces", partial(traces_figure, traces)
+    yield traces_plan(run)
 
 
 def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
@@ -56,10 +101,13 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
         Headline(HEADLINES[hierarchy.finding], sentences),
         *map(caution, doubts(run)),
     ]
-    opening.append(Picture("ranks", images["ranks"], "Ranks", _caption(run)))
+    opening.append(Picture("ranks", images["ranks"], "Each node's rank", _caption(run)))
     learned = parameter_sentences(run.summary("ladder"), network.n_interactions)
     sections = [
         Section("Ranks", _ranks(run)),
+        Section(
+            "Scores", [Picture(x, images[x], *_OF_SCORES[x]) for x in _OF_SCORES if x in images]
+        ),
         Section("Traits", _traits(run, images)),
         Section("Statistics", [words.statistics_table(answer), *learned]),
         Section("Methods", [methods_paragraph(run), REFERENCES]),
@@ -88,8 +136,8 @@ def _caption(run: RankedRun) -> str:
         caption += " No hierarchy was found, so the nodes are in the order of the data."
     elif len(run.answer.components) > 1:
         caption += " Groups never met, so each is ranked alone."
-    elif len(run.answer.tiers) > 1:
-        caption += " The bands are the tiers."
+    if (rows := Rows.of(run.answer)).band is not None:
+        caption += f" The bands are the {rows.band_name.lower()}s."
     if run.network.n_nodes > MAX_ROWS:
         caption += f" The first {MAX_ROWS} of {run.network.n_nodes:,} nodes are drawn."
     return caption
@@ -114,17 +162,17 @@ def _traits(run: RankedRun, images: Mapping[str, bytes]) -> list[Part]:
 
 
 def _fit(run: RankedRun) -> list[Part]:
-    columns = [Column("Statistic"), Column("Observed", ".1%"), Column("From", ".1%")]
-    columns += [Column("To", ".1%"), Column("Fails", "s")]
+    columns = [Column("Statistic"), Column("Observed", ".1%"), Span("Expected", ".1%")]
+    columns += [Column("Fails", "s")]
     rows = [
-        (STATISTICS[name].title, check.observed, check.lower, check.upper, check.flagged)
+        (STATISTICS[name].title, check.observed, (check.lower, check.upper), check.flagged)
         for name, check in run.answer.checks.items()
         if check.observed is not None
     ]
     if not rows:
         return ["The data are too few to check the fit."]
     note = (
-        "From and To bound 95% of the networks simulated from the ladder, with the same meetings. "
-        "A two-way dyad is one in which both sides won."
+        "Expected is the range of 95% of the networks simulated from the ladder, with the same "
+        "meetings. A two-way dyad is one in which both sides won."
     )
     return [Table("Checks of fit", columns, rows, note)]

@@ -13,7 +13,7 @@ from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views import series as words
 from tsbm_cli.views.answer import effects_table
-from tsbm_cli.views.figures.answer import answer_figure
+from tsbm_cli.views.figures.answer import Rows, answer_figure
 from tsbm_cli.views.figures.series import MAX_NODES, ranks_through_time, steepness_figure
 from tsbm_cli.views.figures.style import render
 from tsbm_cli.views.report.methods import REFERENCES, series_paragraph
@@ -78,7 +78,7 @@ def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple
             yield ranks_through_time(own, series.moves), f"Ranks through time{where}", _THROUGH_TIME
         else:
             yield (
-                answer_figure(series.runs[own[0]["key"]].answer),
+                answer_figure(Rows.of(series.runs[own[0]["key"]].answer)),
                 f"Ranks{where}",
                 "Mean ranks, with 95% intervals.",
             )
