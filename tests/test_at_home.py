@@ -12,7 +12,7 @@ import pytest
 import tsbm_cli
 from tsbm_cli.errors import shell_word
 from tsbm_cli.runs.files import write_text
-from tsbm_cli.studies.local import Worker
+from tsbm_cli.studies.process import Worker
 
 WINS = np.triu(np.full((7, 7), 5), 1)
 

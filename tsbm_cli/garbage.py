@@ -13,4 +13,10 @@ def collect_less() -> None:
 
 def do_without_pandas() -> None:
     """Arrow loads pandas wherever it is installed, only to ask whether an array is a frame."""
-    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+    sys.meta_path.insert(0, _NoPandas())
+
+
+class _NoPandas:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("this command does without pandas", name=name)
