@@ -58,6 +58,13 @@ def find_answer(
     return Answer.model_validate(plain(fields))
 
 
+def with_new_shape(
+    answer: Answer, run: Run, jobs: int, progress: Callable[[int, int], None]
+) -> Answer:
+    shape = plain(find_shape(run, jobs, progress))
+    return Answer.model_validate(answer.to_json() | {"shape": shape})
+
+
 def statistics(counts: Counts) -> dict[str, float]:
     """NaN where a statistic is undefined, or too costly."""
     rng = np.random.default_rng(0)

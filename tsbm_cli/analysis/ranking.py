@@ -32,22 +32,26 @@ class RankedRun(Run):
 def answered(
     run: Run, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> RankedRun:
-    """The run with its stored answer, which is worked out first if it is missing or outdated."""
+    """The run with its stored answer, which is worked out first if it is missing or outdated.
+
+    While the draws stay, only refits by ``tsbm loo`` can change an answer, and only its shape.
+    """
     if isinstance(run, RankedRun):
         return run
-    path = run.path / ANSWER
+    path, refits, stored = run.path / ANSWER, list(stored_kfold_method(run, "sst") or ()), None
     with suppress(InputError), reading(path):
-        stored = read_json(path)
-        if stored["basis"] == _basis(run):
-            return RankedRun(run, Answer.model_validate(stored["answer"]), is_new=False)
-    from tsbm_cli.analysis.answering import find_answer  # slow to load
+        document = read_json(path)
+        _, revision, *refits_then = document["basis"]
+        if revision == _REVISION:
+            stored = Answer.model_validate(document["answer"])
+            if refits_then == refits or stored.shape is None:
+                return RankedRun(run, stored, is_new=False)
+    from tsbm_cli.analysis import answering  # slow to load
 
     with locked(run.path):
-        answer = find_answer(run, jobs, progress)
-        write_json(path, {"basis": _basis(run), "answer": answer.to_json()})
+        if stored is None:
+            answer = answering.find_answer(run, jobs, progress)
+        else:
+            answer = answering.with_new_shape(stored, run, jobs, progress)
+        write_json(path, {"basis": [__version__, _REVISION, *refits], "answer": answer.to_json()})
     return RankedRun(run, answer, is_new=True)
-
-
-def _basis(run: Run) -> list[Any]:
-    """All that can change while the draws stay."""
-    return [__version__, _REVISION, *(stored_kfold_method(run, "sst") or ())]
