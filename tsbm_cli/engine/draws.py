@@ -50,6 +50,10 @@ class ModelDraws(ABC):
         columns = ((name, x) for name, x in self.columns().items() if name not in others)
         return {name: x for name, x in columns if x is not None and x.ndim == 1}
 
+    def given(self, contests: Any, spec: Any) -> Self:
+        """With anything else that they need to know of the data that they were fitted to."""
+        return self
+
     def watched(self) -> dict[str, Floats]:
         """Parameters with several numbers a draw, whose slow mixing the traces would not see."""
         return {} if self.covariate is None else {"covariate": self.covariate}

@@ -98,9 +98,7 @@ SEATS = _words(
     "izquierda/derecha casa/fora casa/ospite mandante/visitante thuis/uit hemma/borta"
 )
 SEAT_WORDS = frozenset(word for pair in SEATS for word in pair.split("/"))
-_MARKERS = SEATS | _words(
-    "1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent"
-)
+_MARKERS = SEATS | _words("1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent")
 
 
 @lru_cache(maxsize=4096)

@@ -53,7 +53,8 @@ class Run:
 
     def draws(self, model: str) -> ModelDraws:
         """The posterior draws, as arrays. Each call reads them afresh."""
-        return read_draws(self._folder(model), self.network.n_nodes, self.spec(model))
+        draws = read_draws(self._folder(model), self.network.n_nodes, spec := self.spec(model))
+        return draws.given(self.network.contests, spec)
 
     def summary(self, model: str) -> dict[str, Any]:
         """The model's part of ``tsbm fit --json``."""

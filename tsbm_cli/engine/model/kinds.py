@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
+from tsbm_cli.engine.timeline.paths import DriftDraws
 
 # What a parameter has a value for: the draw as a whole, each node, each ordered pair of blocks...
 Dimension = Literal["draw", "node", "cell", "state", "trait", "covariate"]
@@ -104,5 +105,17 @@ LADDER = Kind(
     tiered=False,
     takes_traits=True,
 )
+DRIFTING_LADDER = LADDER._replace(
+    meaning="a hierarchy in which each node's score follows a path through time",
+    draws=DriftDraws,
+    parameters=(
+        *LADDER.parameters,
+        *(Parameter("drift"), Parameter("memory")),
+        *(Parameter("level", "node"), Parameter("path", "state")),
+    ),
+    headline="drift",
+    sampler="drift",
+    when=lambda spec: spec.drift is not None,
+)
 
-KINDS = (SST, WST, DCSBM, LADDER)
+KINDS = (SST, WST, DCSBM, DRIFTING_LADDER, LADDER)

@@ -16,6 +16,9 @@ ORDERED_MODELS = frozenset(kind.name for kind in KINDS if kind.ordered)
 # The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
 MEDIAN_SPREAD = 2.0
 EFFECT_SD = 2.5
+# With drift: log drift ~ N(log MEDIAN_DRIFT, 1), and the log of the memory, as a share of all the
+# steps, ~ N(LOG_MEMORY_MEAN, LOG_MEMORY_SD^2).
+MEDIAN_DRIFT, LOG_MEMORY_MEAN, LOG_MEMORY_SD = 1.0, -1.5, 1.5
 
 
 class Prior(NamedTuple):
@@ -61,6 +64,7 @@ class ModelSpec:
     traits: Floats | None = field(default=None, compare=False)
     terms: Terms = Terms()
     spacing: Literal["even", "free"] = "even"  # of SST's tiers
+    drift: str | float | None = None  # the ladder's step of time, as ``Steps.unit``
 
     @property
     def kind(self) -> Kind:

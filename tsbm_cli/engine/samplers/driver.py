@@ -3,7 +3,7 @@
 import json
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -60,7 +60,8 @@ class Sampling:
     def __init__(self, data: Counts | Contests, spec: ModelSpec, settings: SamplerSettings) -> None:
         self.n_nodes, self.spec, self.settings = data.n_nodes, spec, settings
         self.method = load_method(data, spec, settings)
-        self._scheduler = Scheduler(settings, data.n_nodes, self.method.sweep_cost)
+        self._contests, size = Contests.of(data), self.method.draw_size or data.n_nodes
+        self._scheduler = Scheduler(settings, size, self.method.sweep_cost, self.method.least_cap)
         self.schedule = self._scheduler.first()
         self.histories = [History()] * settings.chains
         self.plan: Snapshot = {}
@@ -181,6 +182,9 @@ class Sampling:
             return False
         began = time.thread_time()
         chain, rng = self._open(number)
+        if self.method.warm(chain):
+            self.histories[number] = History(seconds=history.seconds + time.thread_time() - began)
+            return True
         sweep = history.sweeps + 1 + np.arange(size)
         keep = self.schedule.keeps(sweep)
         batch = chain.advance(keep)
@@ -209,16 +213,19 @@ class Sampling:
 
     def _watched(self) -> dict[str, Floats]:
         """The slowest few of each parameter that has many numbers."""
-        if not self.histories[0].draws[0].watched():
+        if not self._joined(self.histories[0].draws[:1]).watched():
             return {}
-        chains = [ModelDraws.concatenate(history.draws).watched() for history in self.histories]
+        chains = [self._joined(history.draws).watched() for history in self.histories]
         return {name: slowest_columns(np.stack([x[name] for x in chains])) for name in chains[0]}
+
+    def _joined(self, parts: Sequence[ModelDraws]) -> ModelDraws:
+        return ModelDraws.concatenate(parts).given(self._contests, self.spec)
 
     def _finish(self, convergence: Convergence) -> Posterior:
         self._live.clear()
         schedule = self.schedule
         return Posterior(
-            ModelDraws.concatenate([part for history in self.histories for part in history.draws]),
+            self._joined([part for history in self.histories for part in history.draws]),
             convergence,
             schedule.iterations,
             schedule.burn_in,

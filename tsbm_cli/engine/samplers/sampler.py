@@ -22,6 +22,10 @@ class Sampler(NamedTuple):
     # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
     # which each gets with its snapshot.
     tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
+    # Do a little of a long warm-up, so that it can be interrupted. Whether there was any left.
+    warm: Callable[[Any], bool] = lambda chain: False
+    draw_size: int = 0  # if a draw takes more room than one number a node
+    least_cap: int = 0  # sweeps that ``iterations: auto`` may always take, whatever they cost
 
 
 def draws_of(

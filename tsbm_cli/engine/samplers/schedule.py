@@ -40,12 +40,13 @@ class Scheduler:
     settings: SamplerSettings
     n_nodes: int
     sweep_cost: float
+    least_cap: int = 0
 
     @property
     def cap(self) -> int:
         """The most sweeps that ``iterations: auto`` gives a chain."""
         affordable = np.clip(_CHAIN_MICROSECONDS / self.sweep_cost, *_CAP_RANGE)
-        return self.settings.max_iterations or int(round(affordable, -3))
+        return self.settings.max_iterations or max(int(round(affordable, -3)), self.least_cap)
 
     @property
     def keeps_few(self) -> bool:

@@ -1,0 +1,1 @@
+"""The sampler of the ladder with drift, which moves whole paths: one move a file."""

@@ -1,0 +1,94 @@
+"""A chain of the ladder with drift."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.linalg import block_diag
+
+from tsbm_cli.engine.arrays import Bools, Floats
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.likelihood.terms_part import TermsData
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.steps import Steps
+from tsbm_cli.engine.samplers.chain import Columns, Snapshot
+from tsbm_cli.engine.samplers.drift import state
+from tsbm_cli.engine.samplers.drift.sweep import Mix, Recording, run_sweeps
+from tsbm_cli.engine.timeline.states import States
+
+_DURATION = 3.0  # of a trajectory: half a turn, where the approximation is right
+_SMALL = 10_000  # factors of the likelihood
+# In the logs of the spread, the drift and the memory. Data pin drift^2 / memory far better than
+# either, and the last two keep it. The warm-up gives the last a share of the spread.
+_DIRECTIONS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0.5, 1), (0, 0.5, 1))
+RIDGE = len(_DIRECTIONS) - 1
+
+
+class Problem:
+    """What a model's chains share."""
+
+    def __init__(self, contests: Contests, spec: ModelSpec) -> None:
+        assert contests.time is not None and spec.drift
+        self.spec, self.states = spec, States.of(contests, spec.drift)
+        rows = spec.terms.rows(contests, self.states.steps.of(contests.time).astype(float))
+        step = np.asarray(rows.time, np.int64)
+        first, second = (self.states.from_step(side, step) for side in (rows.first, rows.second))
+        self.data = TermsData(rows, spec, (first, second))
+        traits = np.empty((contests.n_nodes, 0)) if spec.traits is None else spec.traits
+        self.layout = state.build_layout(self.states, rows.component, traits.T)
+
+    @property
+    def mix(self) -> Mix:
+        """In a small log rho is the slowest to mix, and in a large one the drift and memory."""
+        own_steps = 3 if self.data.n_factors < _SMALL else 1
+        return Mix(
+            waves=3,
+            trajectories=1,
+            parameter_steps=1,
+            surrogate_steps=1,
+            stretches=1,
+            joint_stretches=own_steps * self.spec.learns_repeats,
+            own_steps=own_steps,
+        )
+
+    @property
+    def sweep_cost(self) -> float:
+        return 100.0 + 0.25 * self.data.n_factors + 0.4 * len(self.states)
+
+
+class DriftChain:
+    def __init__(self, problem: Problem, rng: Generator) -> None:
+        self.problem, self.rng, self.mix, layout = problem, rng, problem.mix, problem.layout
+        width = min(0.5, 5.0 / np.sqrt(len(layout.step)))
+        self.part, self.paths = problem.data.start(rng, width), state.new_paths(layout)
+        # Traits that go together have effects that trade off.
+        effects = np.linalg.eigh(layout.traits @ layout.traits.T).eigenvectors.T
+        directions = block_diag(_DIRECTIONS, effects)
+        sites = state.Sites(*np.zeros((2, len(layout.step))))
+        steps = Steps.of(state.DIRECTIONS + 2 * len(directions), width)
+        self.tuning = state.Tuning(sites, directions, steps, np.full(1, _DURATION))
+        self._scratch = state.build_scratch(layout, problem.states.steps.count)
+
+    def advance(self, keep: Bools) -> Columns:
+        paths, part, keep = self.paths, self.part, np.ascontiguousarray(keep)
+        every = (np.empty((len(keep), size)) for size in (len(paths.parameters), part.n_reported))
+        out = Recording(*every, *(np.empty((keep.sum(), len(x))) for x in paths[:2]))
+        chain = self.problem.layout, paths, self.tuning, self._scratch
+        run_sweeps(part.likelihood, *chain, self.mix, keep, out, self.rng)
+        scales = np.exp(out.parameters[:, : state.EFFECTS]).T
+        traced = dict(zip(("spread", "drift", "memory"), scales, strict=True))
+        kept = {"path": out.score.astype(np.float32), "level": out.level}
+        if self.problem.spec.traits is not None:
+            kept["effect"] = out.parameters[keep, state.EFFECTS :]
+        return Columns(traced | part.columns(out.reported), kept)
+
+    def snapshot(self) -> Snapshot:
+        return {name: x.copy() for name, x in self._arrays().items()} | self.part.snapshot()
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for name, values in self._arrays().items():
+            values[:] = snapshot[name]
+        self.part.restore(snapshot)
+
+    def _arrays(self) -> dict[str, Floats]:
+        sites, directions, steps, _ = self.tuning
+        tuned = {"directions": directions, "width": steps.width}
+        return self.paths._asdict() | sites._asdict() | tuned

@@ -1,0 +1,42 @@
+"""The sampler, as the driver takes it."""
+
+from dataclasses import replace
+from functools import partial
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.jit import is_cached
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.chain import Chain, Columns
+from tsbm_cli.engine.samplers.drift.chain import DriftChain, Problem
+from tsbm_cli.engine.samplers.drift.sweep import run_sweeps
+from tsbm_cli.engine.samplers.drift.warm_up import WarmingChain
+from tsbm_cli.engine.samplers.sampler import Sampler, draws_of
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.timeline.paths import DriftDraws
+
+_LEAST_CAP = 8_000  # the drift and memory of a large log take 20 sweeps or more to a fresh draw
+
+
+def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
+    problem = Problem(contests, spec)
+    states = problem.states
+
+    def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
+        return WarmingChain(problem, number, rng) if fresh else DriftChain(problem, rng)
+
+    def collect(batch: Columns, number: int, sweeps: Ints, keep: Bools) -> DriftDraws:
+        draws = replace(draws_of(DriftDraws, batch, number, sweeps, keep), states=states)
+        return replace(draws, score=draws.on(states.steps.count - 1).score)
+
+    return Sampler(
+        make_chain,
+        collect,
+        problem.sweep_cost,
+        partial(is_cached, run_sweeps),
+        warm=lambda chain: isinstance(chain, WarmingChain) and chain.warm(),
+        draw_size=len(states) // 4 + states.n_nodes,
+        least_cap=_LEAST_CAP,
+    )

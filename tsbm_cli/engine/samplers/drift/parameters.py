@@ -1,0 +1,110 @@
+"""The spread, drift, memory and effects. Thousands of states pin them, so the paths move along."""
+
+import math
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.jit import kernel
+from tsbm_cli.engine.likelihood import interface, own
+from tsbm_cli.engine.likelihood.interface import Likelihood
+from tsbm_cli.engine.model.steps import copy, step
+from tsbm_cli.engine.samplers.drift import approximation
+from tsbm_cli.engine.samplers.drift.prior import log_parameter_prior, set_prior
+from tsbm_cli.engine.samplers.drift.state import (
+    DIRECTIONS,
+    DRIFT,
+    SPREAD,
+    STRETCH,
+    Layout,
+    Paths,
+    Scratch,
+    Sites,
+    Tuning,
+)
+
+
+@kernel
+def step_parameters(
+    likelihood: Likelihood,
+    layout: Layout,
+    paths: Paths,
+    tuning: Tuning,
+    scratch: Scratch,
+    surrogate: bool,
+    rng: Generator,
+) -> None:
+    """A Metropolis step along each direction, with the white coordinates held.
+
+    Where the warm-up's sites are right, that is as if the paths were integrated out. But in a steep
+    herd the scores wander far from them. So there are also ``surrogate`` sites: those of data drawn
+    afresh about the present scores, with the same weights (Murray and Adams 2010). They join the
+    model for the length of the move, and so are not divided out.
+    """
+    offer, sites = scratch.offer, Sites(tuning.sites.weight, scratch.force)
+    for k in range(len(paths.score)):
+        sites.pull[k] = tuning.sites.pull[k]
+        if surrogate:
+            noise = math.sqrt(sites.weight[k]) * rng.standard_normal()
+            sites.pull[k] = sites.weight[k] * paths.score[k] + noise
+    density = approximation.factor(layout, paths.parameters, sites, scratch)
+    density += _rest(layout, paths, sites, surrogate)
+    approximation.whiten(layout, scratch.normal, paths, scratch.white)
+    for direction in range(len(tuning.directions)):
+        move = DIRECTIONS + 2 * direction + surrogate
+        # Of many sizes, since the room for a step varies over the posterior.
+        distance = tuning.steps.width[move] * step(rng) * math.exp(0.4 * rng.standard_normal())
+        for k in range(len(paths.parameters)):
+            offer.parameters[k] = paths.parameters[k] + distance * tuning.directions[direction, k]
+        offered = approximation.factor(layout, offer.parameters, sites, scratch)
+        approximation.colour(layout, scratch.normal, scratch.white, offer)
+        offered += _rest(layout, offer, sites, surrogate)
+        if interface.take(likelihood, offer.score, tuning.steps, move, offered - density, rng):
+            density = offered
+            _move_to(offer, paths)
+
+
+@kernel
+def stretch(
+    likelihood: Likelihood,
+    layout: Layout,
+    paths: Paths,
+    tuning: Tuning,
+    scratch: Scratch,
+    with_edges: bool,
+    rng: Generator,
+) -> None:
+    """Scale the spread, the drift and every residual together, as a steep herd allows. The
+    Jacobian cancels the change in the residuals' prior."""
+    offer, centre = scratch.offer, scratch.prior.centre
+    set_prior(layout, paths.parameters, scratch.prior)
+    width = likelihood.steps.width[own.STRETCH] if with_edges else tuning.steps.width[STRETCH]
+    change = width * step(rng)
+    copy(paths.parameters, offer.parameters)
+    offer.parameters[SPREAD] += change
+    offer.parameters[DRIFT] += change
+    factor = math.exp(change)
+    for i in range(len(centre)):
+        offer.level[i] = centre[i] + factor * (paths.level[i] - centre[i])
+        for k in range(layout.starts[i], layout.starts[i + 1]):
+            offer.score[k] = centre[i] + factor * (paths.score[k] - centre[i])
+    ratio = log_parameter_prior(layout, offer.parameters)
+    ratio -= log_parameter_prior(layout, paths.parameters)
+    if with_edges:
+        taken = interface.stretch_along(likelihood, paths.score, offer.score, change, ratio, rng)
+    else:
+        taken = interface.take(likelihood, offer.score, tuning.steps, STRETCH, ratio, rng)
+    if taken:
+        _move_to(offer, paths)
+
+
+@kernel
+def _rest(layout: Layout, paths: Paths, sites: Sites, surrogate: bool) -> float:
+    divided_out = 0.0 if surrogate else approximation.log_sites(sites, paths.score)
+    return log_parameter_prior(layout, paths.parameters) - divided_out
+
+
+@kernel
+def _move_to(offer: Paths, paths: Paths) -> None:
+    copy(offer.score, paths.score)
+    copy(offer.level, paths.level)
+    copy(offer.parameters, paths.parameters)

@@ -1,0 +1,120 @@
+"""What the kernels take, and how it is built."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.model.spec import (
+    EFFECT_SD,
+    LOG_MEMORY_MEAN,
+    LOG_MEMORY_SD,
+    MEDIAN_DRIFT,
+    MEDIAN_SPREAD,
+)
+from tsbm_cli.engine.model.steps import Steps
+from tsbm_cli.engine.timeline.states import States
+
+# Entries of Paths.parameters. The first three are logs, and the traits' effects follow them.
+SPREAD, DRIFT, MEMORY, EFFECTS = range(4)
+# Entries of Tuning.steps. Two for each of Tuning.directions follow.
+LEAPFROG, STRETCH, DIRECTIONS = range(3)
+
+
+class Layout(NamedTuple):
+    starts: Ints  # node i has the states starts[i]:starts[i + 1], in order of time
+    step: Ints  # of each state
+    gap: Ints  # each state's place in ``gaps``
+    gaps: Floats  # the numbers of steps since a node's state before; the first is infinite
+    group: Ints  # of each node; groups never meet
+    traits: Floats  # a row for each effect
+    prior_mean: Floats  # of each parameter; their priors are normal
+    prior_sd: Floats
+
+
+class Paths(NamedTuple):
+    score: Floats  # of each state
+    level: Floats  # of each node
+    parameters: Floats
+
+
+class Prior(NamedTuple):
+    """What the parameters make of it. A state's departure from its node's level is ``kept`` times
+    the one before, plus normal noise with this ``precision``."""
+
+    kept: Floats  # by gap
+    precision: Floats
+    centre: Floats  # each level's mean
+
+
+class Normal(NamedTuple):
+    """The factored approximation of ``approximation.py``."""
+
+    scale: Floats  # by state
+    link: Floats
+    offset: Floats
+    slope: Floats
+    level_mean: Floats  # by node
+    level_sd: Floats
+
+
+class Sites(NamedTuple):
+    """A stand-in for each state's likelihood: exp(pull s - weight s^2 / 2)."""
+
+    weight: Floats
+    pull: Floats
+
+
+class Tuning(NamedTuple):
+    """Set during the warm-up, and then fixed."""
+
+    sites: Sites
+    directions: Floats  # rows along which the parameters step
+    steps: Steps
+    duration: Floats  # one number: the mean length of a trajectory
+
+
+class Scratch(NamedTuple):
+    prior: Prior
+    normal: Normal
+    offer: Paths
+    white: Floats  # the states, and then the levels
+    momentum: Floats
+    force: Floats
+    wave: Floats  # by step
+
+
+def build_layout(states: States, group: Ints, traits: Floats) -> Layout:
+    since = np.diff(states.step, prepend=0).astype(float)
+    since[np.diff(states.node, prepend=-1) != 0] = np.inf
+    negated, gap = np.unique(-since, return_inverse=True)
+    logs = np.log([MEDIAN_SPREAD, MEDIAN_DRIFT, states.steps.count * np.exp(LOG_MEMORY_MEAN)])
+    return Layout(
+        states.starts,
+        states.step,
+        gap.astype(np.uint32),  # unsigned, so that indexing needs no test of sign
+        -negated,
+        group.astype(np.int64),
+        np.array(traits, order="C"),
+        np.r_[logs, np.zeros(len(traits))],
+        np.r_[1.0, 1.0, LOG_MEMORY_SD, np.full(len(traits), EFFECT_SD)],
+    )
+
+
+def new_paths(layout: Layout) -> Paths:
+    return Paths(np.zeros(len(layout.step)), np.zeros(len(layout.group)), layout.prior_mean.copy())
+
+
+def build_scratch(layout: Layout, n_steps: int) -> Scratch:
+    n_states, n_nodes = len(layout.step), len(layout.group)
+    white, momentum, force = np.zeros((3, n_states + n_nodes))
+    kept, precision = np.zeros((2, len(layout.gaps)))
+    return Scratch(
+        Prior(kept, precision, np.zeros(n_nodes)),
+        Normal(*np.zeros((4, n_states)), *np.zeros((2, n_nodes))),
+        new_paths(layout),
+        white,
+        momentum,
+        force,
+        np.zeros(n_steps),
+    )

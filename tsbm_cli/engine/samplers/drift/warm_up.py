@@ -1,0 +1,80 @@
+"""A chain's start and tuning. They end before its first sweep, so no draw comes from a chain that
+is still adapting, whatever the burn-in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Bools, Floats
+from tsbm_cli.engine.likelihood.terms import WEIGHT
+from tsbm_cli.engine.model.steps import ACCEPTANCE
+from tsbm_cli.engine.samplers.chain import Columns
+from tsbm_cli.engine.samplers.drift.chain import RIDGE, DriftChain, Problem
+from tsbm_cli.engine.samplers.drift.state import EFFECTS, LEAPFROG
+
+# By chain: the spread, the drift and the memory, as multiples of their priors' medians.
+_STARTS = ((1.0, 1.0, 1.0), (0.3, 0.3, 0.3), (3.0, 2.0, 3.0), (2.0, 0.5, 0.5))
+_ROUND = 4  # sweeps between adjustments of the steps
+_WINDOWS = (1, 1, 1, 2, 2, 3, 5, 8, 12)  # rounds between fits of the approximation
+_LAST_ROUNDS = 10
+_TRAJECTORY_ACCEPTANCE = 0.8
+
+
+class WarmingChain(DriftChain):
+    """The warm-up of a large log takes minutes, so it can be done a round at a time."""
+
+    def __init__(self, problem: Problem, number: int, rng: Generator) -> None:
+        super().__init__(problem, rng)
+        self._rounds = self._warm_up(number)
+
+    def warm(self) -> bool:
+        """Returns whether there was more to do."""
+        return next(self._rounds, False)
+
+    def advance(self, keep: Bools) -> Columns:
+        while self.warm():
+            pass
+        return super().advance(keep)
+
+    def _warm_up(self, number: int) -> Iterator[bool]:
+        self.paths.parameters[:EFFECTS] += np.log(_STARTS[number % len(_STARTS)])
+        self._fit_sites(self.paths.score[None], 0.1)
+        for rounds in _WINDOWS:
+            batches = []
+            for done in range(rounds):
+                batches.append(self._round(done))
+                yield True
+            scores = np.concatenate([batch.path for batch in batches], dtype=float)
+            self._fit_sites(scores, np.mean([b.traced.get("repeats", 0.0) for b in batches]))
+            self._fit_ridge(np.median([batch.drift / batch.spread for batch in batches]))
+        for done in range(_LAST_ROUNDS):
+            self._round(_LAST_ROUNDS + done)
+            yield True
+
+    def _round(self, done: int) -> Columns:
+        batch = super().advance(np.ones(_ROUND, bool))
+        wanted = np.full(len(self.tuning.steps.width), ACCEPTANCE)
+        wanted[LEAPFROG] = _TRAJECTORY_ACCEPTANCE
+        self.tuning.steps.adjust(done, wanted)
+        self.part.likelihood.steps.adjust(done)
+        return batch
+
+    def _fit_sites(self, scores: Floats, repeats: float) -> None:
+        """A state's site is its rows' springs, with the other ends held at their means.
+
+        A pair's edge takes up the slow part of a change of its gap and not the quick part, so a
+        row's weight is taken between its own and that with the edge summed out.
+        """
+        a, b, weight, pull = self.part.retune(scores, repeats, self.paths.score)
+        sites, mean, ends = self.tuning.sites, scores.mean(axis=0), np.r_[a, b]
+        slope = pull - weight * (mean[a] - mean[b])
+        weight = np.sqrt(weight * self.part.likelihood.by_row[WEIGHT])
+        sites.weight[:] = np.bincount(ends, np.tile(weight, 2), len(mean))
+        sites.pull[:] = np.bincount(ends, np.r_[slope, -slope], len(mean)) + sites.weight * mean
+
+    def _fit_ridge(self, ratio: float) -> None:
+        """Over a short stay a long memory looks like a level, so data pin spread^2 + drift^2."""
+        direction = self.tuning.directions[RIDGE]
+        direction[:EFFECTS] = -(ratio**2), 1.0, 2.0
+        direction /= np.linalg.norm(direction)
