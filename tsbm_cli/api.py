@@ -21,6 +21,7 @@ from tsbm_cli.runs.fitting import fit_run
 from tsbm_cli.runs.rank_config import is_ranked
 from tsbm_cli.runs.run import Run, load_run
 from tsbm_cli.runs.sources import open_source, open_traits, read_object, refuse_labels
+from tsbm_cli.runs.terms import settled
 from tsbm_cli.studies.ranking import rank_data
 from tsbm_cli.studies.series.folder import Series, is_series, load_series
 from tsbm_cli.views.notebook import Bar
@@ -49,6 +50,8 @@ def fit(
     models: Sequence[str] | None = None,
     volume: str | None = None,
     repeats: float | str | None = None,
+    ties: bool | str | None = None,
+    advantage: bool | str | None = None,
     prior: Mapping[str, float | str] | None = None,
     sampler: Mapping[str, Any] | None = None,
     seed: int | None = None,
@@ -59,16 +62,27 @@ def fit(
 ) -> ShownRun:
     """Fit a Network, or anything that ``read_network`` takes; or go on with a run's folder.
 
-    ``models``, ``volume``, ``repeats``, ``prior`` and ``sampler`` are as in a config, and override
-    it if ``data`` is one. The run is written to ``out``, or to a config's ``output``. With neither,
-    it lives in a temporary folder for as long as the returned Run does.
+    The arguments from ``models`` to ``sampler`` are as in a config, and override it if ``data`` is
+    one. The run is written to ``out``, or to a config's ``output``. With neither, it lives
+    in a temporary folder for as long as the returned Run does.
     """
-    overrides = _overrides(prior, sampler, seed, out, models=models, volume=volume, repeats=repeats)
+    overrides = _overrides(
+        prior,
+        sampler,
+        seed,
+        out,
+        models=models,
+        volume=volume,
+        repeats=repeats,
+        ties=ties,
+        advantage=advantage,
+    )
     if path := _path(data, labels):
         config, network = open_source(path, (), overrides)
     else:
         config = load_config(FitConfig, None, (), overrides)
         network = read_network(data, labels=labels)
+        config = settled(config, network)
     traits = open_traits(config, network, path)
 
     def work(folder: str | None) -> ShownRun:
@@ -96,6 +110,8 @@ def rank(
     period: str | None = None,
     models: Sequence[str] | None = None,
     repeats: float | str | None = None,
+    ties: bool | str | None = None,
+    advantage: bool | str | None = None,
     prior: Mapping[str, float | str] | None = None,
     sampler: Mapping[str, Any] | None = None,
     seed: int | None = None,
@@ -112,7 +128,9 @@ def rank(
     data frame, or the keys of ``data.traits``. With ``by`` or ``period`` the result is a Series.
     Without ``out``, the folder lasts as long as the result does.
     """
-    overrides = _overrides(prior, sampler, seed, out, models=models, repeats=repeats)
+    overrides = _overrides(
+        prior, sampler, seed, out, models=models, repeats=repeats, ties=ties, advantage=advantage
+    )
     if isinstance(traits, str | os.PathLike | Mapping):
         options, traits = options | {"traits": traits}, None
     overrides |= _dotted(data=options)

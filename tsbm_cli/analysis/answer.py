@@ -53,6 +53,8 @@ class Shape(Record):
     reliable: bool
     ladder_lead: float | None
     se: float | None
+    log10_bayes_factor: float | None = None  # positive for tiers
+    log10_bayes_factor_se: float | None = None
 
 
 class Effect(Record):
@@ -74,6 +76,20 @@ class FitCheck(Record):
     flagged: bool
 
 
+class BetweenEquals(Record):
+    """The chance of each result, where the first side has any advantage."""
+
+    first: Interval
+    draw: Interval
+    second: Interval
+
+
+class CovariateGap(Record):
+    name: str
+    gap: float  # the root mean square of the differences between the sides
+    p_win: Interval  # of a decided contest between equals, for the side that is ahead by that
+
+
 class Answer(Record):
     hierarchy: Hierarchy
     tiers: list[list[str]]
@@ -85,6 +101,8 @@ class Answer(Record):
     explained: Interval | None
     checks: dict[str, FitCheck]
     rarely_seen: list[str]
+    between_equals: BetweenEquals | None = None
+    covariate_gaps: tuple[CovariateGap, ...] = ()
 
     @property
     def has_scores(self) -> bool:

@@ -11,6 +11,7 @@ from tsbm_cli.analysis.findings import checks_json, members
 from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.node_scores import score_columns
 from tsbm_cli.analysis.shape import find_shape
+from tsbm_cli.analysis.term_meanings import between_equals, covariate_gaps
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws
@@ -28,32 +29,34 @@ RARELY = 2  # interactions
 def find_answer(
     run: Run, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> Answer:
-    counts, labels = run.network.counts, run.network.labels
+    counts, rows, labels = run.network.counts, run.rows, run.network.labels
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
     hierarchy = hierarchy_of(run)
-    overall, within = rank_nodes(counts.component, ladder.position)
+    overall, within = rank_nodes(rows.component, ladder.position)
     order = np.lexsort((ladder.position.mean(axis=0), overall.mean))
     tier = np.zeros(counts.n_nodes, np.int64)
     if hierarchy.found:
         tier[order] = cut_into_tiers(order, blocks.block)
     columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
     columns |= {"wins": counts.wins.tolist(), "losses": counts.losses.tolist()}
-    columns |= {"component": (counts.component + 1).tolist()}
+    columns |= {"component": (rows.component + 1).tolist()}
     columns |= rank_columns(within, "rank_in_component") | score_columns(ladder.score)
     nodes = records(columns | {"draws": run.network.contests.ties.tolist()})
-    listed = order if hierarchy.found else np.arange(counts.n_nodes)
+    listed = order if hierarchy.ordered else np.arange(counts.n_nodes)
     checks = predictive_checks(counts, ladder, run.config.sampler.seed)
-    rare = np.flatnonzero(counts.wins + counts.losses <= RARELY)
+    rare = np.flatnonzero(counts.wins + counts.losses + rows.ties <= RARELY)
     fields = {
         "hierarchy": hierarchy,
         "tiers": members(labels, tier, listed),
         "nodes": [nodes[node] for node in listed],
-        "components": members(labels, counts.component, listed),
+        "components": members(labels, rows.component, listed),
         "statistics": statistics(counts) | {"reliability": reliability(ladder.position, order)},
         "shape": find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None,
         **trait_effects(run, ladder),
         "checks": checks_json(checks),
         "rarely_seen": [labels[node] for node in rare],
+        "between_equals": between_equals(ladder),
+        "covariate_gaps": covariate_gaps(ladder, rows, run.network.covariates),
     }
     return Answer.model_validate(plain(fields))
 

@@ -12,7 +12,7 @@ from tsbm_cli.analysis.hierarchy import Hierarchy, hierarchy_of
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import Draws, ModelDraws
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ORDERED_MODELS, ModelSpec
+from tsbm_cli.engine.model.spec import MODEL_TITLES, ModelSpec
 from tsbm_cli.engine.predictive.checks import Checks, predictive_checks
 from tsbm_cli.engine.summaries.agony import least_agony
 from tsbm_cli.engine.summaries.between_groups import (
@@ -52,14 +52,11 @@ class ModelFindings:
     order: Ints  # the nodes by any tier, then by rank
     checks: Checks
     traces: Traces
+    ordered: bool
 
     @property
     def title(self) -> str:
         return MODEL_TITLES[self.name]
-
-    @property
-    def ordered(self) -> bool:
-        return self.name in ORDERED_MODELS
 
     @property
     def height(self) -> Floats:
@@ -229,6 +226,7 @@ class Findings:
             order=np.argsort(ranks[:, 0], kind="stable"),
             checks=predictive_checks(self.counts, draws, self.run.config.sampler.seed),
             traces=traces_of(draws, self.run.spec(name)),
+            ordered=self.run.spec(name).ordered,
         )
         return self._with_tiers(found, draws) if isinstance(draws, Draws) else found
 

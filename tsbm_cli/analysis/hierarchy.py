@@ -25,7 +25,7 @@ _RULED_OUT = 0.05
 # Terms that foretell more of the results than this may only stand for who is better.
 _SWALLOWED = 0.9
 # With no more nodes than this, coins put all the pairs in one line over a tenth of the time.
-_SMALL_FIELD = 5
+SMALL_FIELD = 5
 
 Finding = Literal["hierarchy", "none", "too_few_data"]
 
@@ -80,7 +80,7 @@ def find_hierarchy(data: Counts | Contests) -> Hierarchy:
     if p_value <= LEVEL:
         return Hierarchy.of("hierarchy", p_value)
     ruled_out = margins.foretold <= _SWALLOWED and evidence.ladder_p_value(rng) < _RULED_OUT
-    if ruled_out and np.count_nonzero(counts.wins + counts.losses) > _SMALL_FIELD:
+    if ruled_out and np.count_nonzero(counts.wins + counts.losses) > SMALL_FIELD:
         return Hierarchy.of("none", p_value)
     coins = OrderEvidence(margins_of(contests, independent=True))
     tossed = coins.coin_p_value(ONE_SIDED_LEVEL, rng)

@@ -19,8 +19,8 @@ def find_moves(before: Run, after: Run) -> list[dict[str, Any]]:
     for node, label in enumerate(before.network.labels):
         if label in later:
             groups = (
-                before.network.counts.component[node],
-                after.network.counts.component[later[label]],
+                before.rows.component[node],
+                after.rows.component[later[label]],
             )
             comparable[groups].append((node, later[label]))
     positions = [run.draws("ladder").position.astype(float) for run in (before, after)]

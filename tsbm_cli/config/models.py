@@ -16,9 +16,11 @@ from tsbm_cli.config.fields import (
     Whole,
     Word,
     as_list,
+    lower_case,
     model_name,
 )
-from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior
+from tsbm_cli.engine.model.kinds import TERMS
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 __all__ = ["DataConfig", "ExperimentConfig", "FitConfig", "PriorConfig", "SamplerConfig"]
@@ -32,6 +34,7 @@ Positive = Annotated[Real, Field(ge=0.001, le=1000)]
 Scale = Annotated[Real, Field(ge=0.001, le=100)]
 Sweeps = Annotated[Annotated[int, Field(ge=1, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
 BurnIn = Annotated[Annotated[int, Field(ge=0, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
+Switch = Annotated[bool | Literal["auto"], Word]
 Correlation = Annotated[Real, Field(ge=0, lt=1)]
 
 
@@ -41,6 +44,7 @@ def folder_name(text: str) -> str:
 
 
 class PriorConfig(Section):
+    spacing: Annotated[Literal["even", "free"], Word] = "even"
     concentration: Positive = _DEFAULT.concentration
     mu0: Annotated[Real, Field(ge=-20, le=20)] = _DEFAULT.mu0
     sigma0: Scale = _DEFAULT.sigma0
@@ -50,8 +54,14 @@ class PriorConfig(Section):
     a_rate: Positive = _DEFAULT.a_rate
     b_rate: Positive = _DEFAULT.b_rate
 
+    @model_validator(mode="before")
+    @classmethod
+    def _free_tiers_learn_their_spread(cls, keys: Any) -> Any:
+        is_free = isinstance(keys, dict) and lower_case(keys.get("spacing")) == "free"
+        return {"tau0": AUTO} | keys if is_free else keys
+
     def to_prior(self) -> Prior:
-        return Prior(**self.model_dump())
+        return Prior(**self.model_dump(exclude={"spacing"}))
 
 
 class SamplerConfig(Section):
@@ -133,6 +143,7 @@ class ExperimentConfig(Section):
     def _keys_agree(self) -> Self:
         if self.sampler.method == "paper":
             unsupported = {
+                "prior.spacing: free": self.prior.spacing == "free",
                 "the ladder": "ladder" in self.models,
                 "repeats": self.repeats != 0,
                 "prior.tau0: auto": self.prior.tau0 == AUTO,
@@ -148,10 +159,20 @@ class ExperimentConfig(Section):
                 "the ladder describes only who wins, so it cannot have volume: poisson, and the "
                 "models of a run share one volume. Use --set volume=conditioned"
             )
+        if self.prior.spacing == "free" and self.volume == "poisson":
+            raise ValueError(
+                "prior.spacing: free describes only who wins, so it cannot have volume: poisson. "
+                "Use --set volume=conditioned"
+            )
         return self
 
+    @property
+    def terms(self) -> Terms:
+        return Terms()
+
     def spec(self, model: str) -> ModelSpec:
-        return ModelSpec(model, self.prior.to_prior(), self.volume, self.repeats)
+        shared = self.prior.to_prior(), self.volume, self.repeats
+        return ModelSpec(model, *shared, terms=self.terms, spacing=self.prior.spacing)
 
     @property
     def output_path(self) -> Path:
@@ -162,6 +183,8 @@ class FitConfig(ExperimentConfig):
     """``FitConfig()`` has no file behind it: that is the config of a network held in memory."""
 
     data: DataConfig = DataConfig()
+    ties: Switch = False
+    advantage: Switch = False
 
     @field_validator("data", mode="before")
     @classmethod
@@ -169,6 +192,38 @@ class FitConfig(ExperimentConfig):
         if isinstance(value, str):
             raise ValueError(f"should be a section, as in data: {{path: {value}}}")
         return value
+
+    @model_validator(mode="after")
+    def _models_take_the_terms(self) -> Self:
+        if refusal := self.refusal_of_terms():
+            raise ValueError(refusal)
+        return self
+
+    @property
+    def terms(self) -> Terms:
+        """``auto`` counts as off, until ``runs.terms.settled`` has decided it from the data."""
+        return Terms(self.ties is True, self.advantage is True, len(self.data.covariates or ()))
+
+    def without_terms(self) -> list[str]:
+        """The models that know only who won."""
+        return [name for name in self.models if TERMS[0] not in self.spec(name).kind.parameters]
+
+    def refusal_of_terms(self) -> str:
+        keys = ("ties", "advantage", "data.covariates")
+        asked = [key for key, is_on in zip(keys, self.terms, strict=True) if is_on]
+        if not asked or not (unable := self.without_terms()):
+            return ""
+        free = self.model_copy(update={"prior": PriorConfig(spacing="free")})
+        if others := free.without_terms():
+            remedy = f"Leave out {' and '.join(others)}, as with --model ladder"
+        else:
+            remedy = "Use --set prior.spacing=free" + " --set volume=conditioned" * (
+                self.volume == "poisson"
+            )
+        return (
+            f"only the ladder and free tiers can use {' and '.join(asked)}, and "
+            f"{', '.join(unable)} as set cannot. {remedy}"
+        )
 
 
 def home_expanded(text: str) -> Path:

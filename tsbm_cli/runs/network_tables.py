@@ -18,6 +18,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.runs.manifest import Manifest
+from tsbm_cli.wording import Notice, kind_of
 
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
 CONTESTS = "contests.parquet"  # from format version 3
@@ -40,7 +41,8 @@ def label_array(labels: Sequence[str]) -> pa.Array:
 
 
 def understood(network: Network) -> dict[str, Any]:
-    return {name: getattr(network, name) for name in _UNDERSTOOD}
+    facts = {name: getattr(network, name) for name in _UNDERSTOOD}
+    return facts | {"warning_kinds": [kind_of(warning) for warning in network.warnings]}
 
 
 def contests_checksum(network: Network) -> str:
@@ -92,6 +94,10 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
             np.column_stack([positions(hidden["node_a"]), positions(hidden["node_b"])]),
         )
         facts = {k: tuple(v) if isinstance(v, list) else v for k, v in manifest.reading.items()}
+        # Format version 2 stored no kinds, and had only this one.
+        earlier = ("groups" * ("groups that never met" in text) for text in facts["warnings"])
+        kinds = facts.pop("warning_kinds", earlier)
+        facts["warnings"] = tuple(map(Notice, facts["warnings"], kinds))
         network = Network(tuple(labels.to_pylist()), counts, **facts)
     if network.checksum != manifest.data_checksum:
         raise InputError(f"{folder / EDGES}: damaged: it is not the data that was fitted.")

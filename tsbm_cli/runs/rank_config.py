@@ -1,7 +1,7 @@
 """What ``tsbm rank`` fits, and where."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,12 @@ from tsbm_cli.runs.sources import open_source
 
 MODELS = ("ladder", "sst")
 _SUFFIX = "-rank"
+# What rank has in place of fit's defaults: in folders of format version 2, and now.
+_EARLIER_DEFAULTS = {"repeats": "auto", "prior.tau0": "auto"}
+_DEFAULTS = _EARLIER_DEFAULTS | {"ties": "auto", "advantage": "auto"}
+
+# Whether the folder holds a run that goes on under the earlier defaults.
+IsEarlier = Callable[[Path], bool]
 
 
 def is_ranked(path: Path) -> bool:
@@ -27,9 +33,10 @@ def rank_config(
     source: Path | None,
     settings: Sequence[str],
     overrides: Mapping[str, Any],
+    is_earlier: IsEarlier,
     suffix: str = _SUFFIX,
 ) -> FitConfig:
-    """The config of a file, or of none, with rank's models. rho and tau0 are learned unless set."""
+    """The config of a file, or of none, with rank's models, defaults and folder."""
     others = [model_name(model) for model in as_list(overrides.get("models", []))]
     overrides = {**overrides, "models": list(dict.fromkeys([*MODELS, *others]))}
 
@@ -40,28 +47,28 @@ def rank_config(
         return load_fit_config(source, given, overrides)
 
     plain = load()
-    config = load(
-        *["repeats=auto"] * ("repeats" not in plain.model_fields_set),
-        *["prior.tau0=auto"] * ("tau0" not in plain.prior.model_fields_set),
-    )
-    if "output" in overrides or any(s.partition("=")[0].strip() == "output" for s in settings):
-        return config
-    # A config's own output is where fit writes, and --traits adds a run to the plain one.
-    suffix += "-traits" * ("data.traits.path" in overrides)
-    return config.model_copy(update={"output": _beside(config.output_path, suffix)})
+    output = plain.output
+    if "output" not in overrides and all(s.partition("=")[0].strip() != "output" for s in settings):
+        # A config's own output is where fit writes, and --traits adds a run to the plain one.
+        output = _beside(plain.output_path, suffix + "-traits" * ("data.traits.path" in overrides))
+    folder = plain.model_copy(update={"output": output}).output_path
+    defaults = _EARLIER_DEFAULTS if is_earlier(folder) else _DEFAULTS
+    given = {*plain.model_fields_set, *(f"prior.{key}" for key in plain.prior.model_fields_set)}
+    config = load(*(f"{key}={value}" for key, value in defaults.items() if key not in given))
+    return config.model_copy(update={"output": output})
 
 
 def open_to_rank(
-    source: Path, settings: Sequence[str], overrides: Mapping[str, Any]
+    source: Path, settings: Sequence[str], overrides: Mapping[str, Any], is_earlier: IsEarlier
 ) -> tuple[FitConfig, Network]:
     """From a file. A run of rank goes on as it was, and any other run lends its data."""
     if not os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on some names)
-        config = rank_config(source, settings, overrides)
+        config = rank_config(source, settings, overrides, is_earlier)
         return config, load_network(config.data)
     if not is_run(source) or is_ranked(source):
         return open_source(source, settings, overrides)
     fitted, network = open_source(source, (), {})
-    config = rank_config(None, settings, {"output": _beside(source), **overrides})
+    config = rank_config(None, settings, {"output": _beside(source), **overrides}, is_earlier)
     if config.data.model_fields_set - {"traits"}:
         raise InputError(f"{source}: a run's data are already read. To read anew, give their file.")
     given = {key: getattr(config.data, key) for key in config.data.model_fields_set}

@@ -9,6 +9,7 @@ import numpy as np
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.errors import InputError, quoted
@@ -43,6 +44,12 @@ class Run:
     @cached_property
     def network(self) -> Network:
         return read_network(self.path, self._manifest)
+
+    @cached_property
+    def rows(self) -> Contests:
+        """The contests as its models saw them: with only the terms in use."""
+        terms = self.config.terms
+        return terms.rows(self.network.contests) if terms else Contests.of(self.network.counts)
 
     @cached_property
     def traits(self) -> TraitDesign | None:

@@ -16,6 +16,7 @@ from tsbm_cli.networks.traits import load_traits
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import MANIFEST, read_manifest
 from tsbm_cli.runs.network_tables import read_network
+from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.trait_tables import TraitDesign, read_traits
 from tsbm_cli.runs.traits import design_traits
 
@@ -30,7 +31,8 @@ def open_source(
                 "Give a data file, a YAML config, or a folder that tsbm fit wrote."
             )
         config = load_fit_config(source, settings, overrides)
-        return config, load_network(config.data)
+        network = load_network(config.data)
+        return settled(config, network), network
     if settings or overrides:
         raise InputError(
             f"{source}: a run goes on with its own settings. To change them, give tsbm fit the "
@@ -72,6 +74,6 @@ def open_traits(config: FitConfig, network: Network, source: Path | None) -> Tra
         manifest = read_manifest(source)
         if manifest.status != "starting":
             return read_traits(source, manifest.traits_checksum)
-    if not config.data.traits or "ladder" not in config.models:
+    if not config.data.traits or not any(config.spec(x).kind.takes_traits for x in config.models):
         return None
     return design_traits(load_traits(config.data, network.labels))

@@ -8,11 +8,20 @@ from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.traits import load_traits, traits_from_frame
 from tsbm_cli.runs.fitting import fit_run
+from tsbm_cli.runs.folder import is_run
+from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.rank_config import open_to_rank, rank_config
 from tsbm_cli.runs.sources import open_traits, read_object
+from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.traits import design_traits
-from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.studies.series.folder import Series, is_series, series_version
 from tsbm_cli.studies.watcher import Watcher
+
+_FIRST_WITH_TERMS = 3  # format version
+_EARLIER = (
+    "{} is from an earlier tsbm, so it keeps that one's settings and answer: even tiers, and no "
+    "draws or advantage. {} --overwrite for the new answer."
+)
 
 
 def rank_data(
@@ -33,17 +42,23 @@ def rank_data(
     """``data`` is a Path, or data in memory, and ``traits`` a data frame. ``settings`` and
     ``overrides`` are as for ``load_config``."""
     path = data if isinstance(data, Path) else None
+
+    def is_earlier(folder: Path) -> bool:
+        return not overwrite and _is_of_earlier_release(folder)
+
     if by is not None or period is not None:
         from tsbm_cli.networks.parts import load_parts
         from tsbm_cli.studies.series.running import check_series, rank_series, series_suffix
 
         unit = check_series(period, extend)
-        config = rank_config(path, settings, overrides, series_suffix(by, unit))
+        config = rank_config(path, settings, overrides, is_earlier, series_suffix(by, unit))
         split = load_parts(config.data, by, unit, None if path else data)
         table = None if traits is None else traits_from_frame(traits, split.whole.labels)
         if table is None and config.data.traits:
             table = load_traits(config.data, split.whole.labels)
-        watcher.reading(split.whole, table)
+        watcher.reading(split.whole, table, settled(config, split.whole).terms)
+        if is_earlier(config.output_path):
+            watcher.note(_EARLIER.format(config.output_path, "Add"))
         return rank_series(
             config,
             split,
@@ -58,14 +73,18 @@ def rank_data(
     if scheduler is not None:
         raise InputError("--scheduler runs the parts of a series. Add --by or --period.")
     if path is None:
-        config = rank_config(None, settings, overrides)
+        config = rank_config(None, settings, overrides, is_earlier)
         network = read_object(data, labels, config.data)
     else:
-        config, network = open_to_rank(path, settings, overrides)
+        config, network = open_to_rank(path, settings, overrides, is_earlier)
+    config = settled(config, network)
     design = open_traits(config, network, path)
     if traits is not None:
         design = design_traits(traits_from_frame(traits, network.labels))
-    watcher.reading(network, design)
+    watcher.reading(network, design, config.terms)
+    if is_earlier(config.output_path):
+        how = "Rank the data file with" if path == config.output_path else "Add"
+        watcher.note(_EARLIER.format(config.output_path, how))
     with watcher.sampling() as progress:
         run = fit_run(
             config,
@@ -81,3 +100,9 @@ def rank_data(
     watcher.fitted(run)
     with watcher.counting("Working out the answer") as count:
         return answered(run, jobs, count)
+
+
+def _is_of_earlier_release(folder: Path) -> bool:
+    if is_series(folder):
+        return series_version(folder) < _FIRST_WITH_TERMS
+    return is_run(folder) and read_manifest(folder).format_version < _FIRST_WITH_TERMS

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
+from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
 from tsbm_cli.runs.fitting import Progress
@@ -15,7 +16,7 @@ Count = Callable[[int, int], None]  # called with what is done, and the total
 class Watcher:
     """This one shows nothing."""
 
-    def reading(self, network: Network, traits: TraitDesign | Traits | None) -> None:
+    def reading(self, network: Network, traits: TraitDesign | Traits | None, terms: Terms) -> None:
         """The data are read, and about to be fitted."""
 
     def note(self, message: str) -> None:

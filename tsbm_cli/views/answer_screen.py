@@ -5,12 +5,12 @@ from operator import attrgetter
 
 from rich.text import Text
 
-from tsbm_cli.analysis.answer import Node
+from tsbm_cli.analysis.answer import Answer, Node
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.errors import quoted
 from tsbm_cli.views import answer as words
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped
-from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
+from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.lines.registry import findings, weaknesses
 from tsbm_cli.views.summary import ranked_name
 from tsbm_cli.views.tables import Table
@@ -24,10 +24,10 @@ _SIZEABLE = 1 / 4  # of the largest group; in a large field, smaller ones are on
 def show_answer(run: RankedRun) -> None:
     answer = run.answer
     hierarchy = answer.hierarchy
-    say(HEADLINES[hierarchy.finding], "bold")
-    say(hierarchy_reason(hierarchy))
+    say(headline(hierarchy), "bold")
+    say(hierarchy_reason(hierarchy, run))
     out.print()
-    (_show_order if hierarchy.found else _show_unordered)(run)
+    (_show_order if hierarchy.ordered else _show_unordered)(run)
     for sentence in findings(run):
         say(sentence)
     if answer.traits:
@@ -66,7 +66,7 @@ def _show_order(run: RankedRun) -> None:
         if len(groups) > 1:
             say(f"Group {nodes[0].component}, of {len(nodes):,} nodes", "bold")
         top = nodes[: _TOP_OF_OTHERS if shown else _TOP] if is_large else nodes
-        _show_tiers(top, len(run.answer.tiers))
+        _show_tiers(top, run.answer)
         shown += len(top)
     if rest := groups[len(named) :]:
         size = plural(sum(map(len, rest)), "node")
@@ -77,7 +77,8 @@ def _show_order(run: RankedRun) -> None:
         say(f"All {len(by_group):,} nodes are in {table}.{tiers}")
 
 
-def _show_tiers(nodes: list[Node], n_tiers: int) -> None:
+def _show_tiers(nodes: list[Node], answer: Answer) -> None:
     for tier, members in groupby(nodes, attrgetter("tier")):
         names = [ranked_name(x.node, *x.rank_in_group) for x in members]
-        show_wrapped(f"  Tier {tier:>{len(str(n_tiers))}}  ", names)
+        heading = f"Tier {tier:>{len(str(len(answer.tiers)))}}  " * answer.hierarchy.found
+        show_wrapped(f"  {heading}", names)

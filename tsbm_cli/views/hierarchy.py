@@ -1,9 +1,10 @@
 """Whether there is a hierarchy, in the same words wherever it is said."""
 
-from tsbm_cli.analysis.hierarchy import Hierarchy
+from tsbm_cli.analysis.hierarchy import SMALL_FIELD, Hierarchy
 from tsbm_cli.engine.summaries.order_evidence import SMALLEST_P
+from tsbm_cli.runs.run import Run
 
-HEADLINES = {
+_HEADLINES = {
     "hierarchy": "There is a hierarchy.",
     "none": "There is no sign of a hierarchy.",
     "too_few_data": "The data are too few to say whether there is a hierarchy.",
@@ -16,12 +17,23 @@ def p_text(p_value: float) -> str:
     return f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
 
 
+def headline(hierarchy: Hierarchy) -> str:
+    if hierarchy.ordered and not hierarchy.found:
+        return "The wins are too one-sided to be chance."
+    return _HEADLINES[hierarchy.finding]
+
+
 def hierarchy_sentence(hierarchy: Hierarchy) -> str:
+    if hierarchy.ordered and hierarchy.one_sided_p is not None:
+        return (
+            f"{headline(hierarchy)[:-1]} ({p_text(hierarchy.one_sided_p)}), though the pairs are "
+            f"too few to say whether there is a hierarchy ({p_text(hierarchy.p_value)})."
+        )
     strength = f"{hierarchy.evidence} evidence, " if hierarchy.found else ""
-    return f"{HEADLINES[hierarchy.finding][:-1]} ({strength}{p_text(hierarchy.p_value)})."
+    return f"{headline(hierarchy)[:-1]} ({strength}{p_text(hierarchy.p_value)})."
 
 
-def hierarchy_reason(hierarchy: Hierarchy) -> str:
+def hierarchy_reason(hierarchy: Hierarchy, run: Run) -> str:
     p_value = p_text(hierarchy.p_value)
     if hierarchy.found:
         return (
@@ -33,7 +45,22 @@ def hierarchy_reason(hierarchy: Hierarchy) -> str:
             f"The wins line up no better than coins could make them ({p_value}), and these data "
             "would have shown a hierarchy of ordinary steepness. A faint one is still possible."
         )
+    if hierarchy.ordered and hierarchy.one_sided_p is not None:
+        return (
+            f"A coin for each contest would seldom give this record "
+            f"({p_text(hierarchy.one_sided_p)}), so the ranks are shown as the record of these "
+            "pairs. The pairs are too few to show a hierarchy beyond that: had each settled by "
+            f"chance, they could line up as well ({p_value})."
+        )
     return (
         f"Coins could have made the wins line up as well ({p_value}), and so could a real "
-        "hierarchy. Seeing more pairs meet would help more than seeing the same pairs again."
+        f"hierarchy. {_what_would_help(run)}"
     )
+
+
+def _what_would_help(run: Run) -> str:
+    rows, n_nodes = run.network.contests, run.network.n_nodes
+    all_met = len(rows.dyad_starts) - 1 == n_nodes * (n_nodes - 1) // 2
+    if all_met or n_nodes <= SMALL_FIELD:
+        return "Every pair has met. " * all_met + "More contests could show who does better."
+    return "Seeing more pairs meet would help more than seeing the same pairs again."

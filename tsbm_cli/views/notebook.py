@@ -21,7 +21,7 @@ from tsbm_cli.views import answer as words
 from tsbm_cli.views import series as series_words
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.lines.registry import doubts, findings
-from tsbm_cli.views.summary import repeats_advice, unconverged
+from tsbm_cli.views.summary import repeats_advice, unconverged, unused_draws_advice
 from tsbm_cli.views.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def run_html(run: Run) -> str:
         return _answer_html(answered(run))
     failed = unconverged(run)
     points = [f"{', '.join(failed)} did not converge."] * bool(failed)
-    points += [repeats_advice(run), *run.network.warnings]
+    points += [repeats_advice(run), unused_draws_advice(run), *run.network.warnings]
     return _html(hierarchy_sentence(hierarchy_of(run)), _fit_table(run), *points)
 
 
@@ -115,7 +115,7 @@ class Bar(Watcher):
 
 def _answer_html(run: RankedRun) -> str:
     answer, hierarchy = run.answer, run.answer.hierarchy
-    parts: list[str | Table] = [words.ranks_table(answer, _ROWS)] * hierarchy.found
+    parts: list[str | Table] = [words.ranks_table(answer, _ROWS)] * hierarchy.ordered
     parts += [*findings(run), words.statistics_table(answer)]
     parts += [words.effects_table(answer)] if answer.traits else []
     return _html(hierarchy_sentence(hierarchy), *parts, *doubts(run))

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from itertools import compress
 
 from rich.progress import (
     BarColumn,
@@ -13,7 +14,7 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
-from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.engine.model.spec import MODEL_TITLES, Terms
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
@@ -34,8 +35,8 @@ class Terminal(Watcher):
     def __init__(self, quiet: bool, report: ReportAside) -> None:
         self._quiet, self._report = quiet, report
 
-    def reading(self, network: Network, traits: TraitDesign | Traits | None) -> None:
-        tell_reading(network, traits, self._quiet, brief=True)
+    def reading(self, network: Network, traits: TraitDesign | Traits | None, terms: Terms) -> None:
+        tell_reading(network, traits, terms, self._quiet, brief=True)
 
     def note(self, message: str) -> None:
         if not self._quiet:
@@ -53,11 +54,16 @@ class Terminal(Watcher):
 
 
 def tell_reading(
-    network: Network, traits: TraitDesign | Traits | None, quiet: bool, brief: bool = False
+    network: Network,
+    traits: TraitDesign | Traits | None,
+    terms: Terms,
+    quiet: bool,
+    brief: bool = False,
 ) -> None:
     """What is about to be fitted, and any doubts about how it was read."""
     if not quiet:
-        note(one_line(network) if brief else "\n".join(describe(network)))
+        used = compress(("ties", "advantage", "covariates"), terms)
+        note(one_line(network, list(used)) if brief else "\n".join(describe(network)))
         for line in traits.notes if traits else ():
             note(line)
     for warning in (*network.warnings, *(traits.warnings if traits else ())):

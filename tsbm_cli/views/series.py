@@ -15,6 +15,7 @@ _NO_DATA = _FINDINGS["too_few_data"], None, None, None
 _WEAKNESSES = {
     "unconverged": "Some chains did not converge, so the results may change, in",
     "groups": "Some groups never met, and cannot be ranked against each other, in",
+    "draws_left_out": "Draws were left out, which can change the order, in",
     "misfit": "The ladder fails a check of fit in",
 }
 _MOVES_SHOWN = 30
@@ -55,7 +56,7 @@ def parts_table(series: Series) -> Table:
 
 def moves_sentence(series: Series) -> str:
     among = (
-        "Ranks count only the nodes in both periods, and periods without a hierarchy are not "
+        "Ranks count only the nodes in both periods, and periods with no order to show are not "
         "compared."
     )
     if not series.moves:
@@ -86,10 +87,12 @@ def series_weaknesses(series: Series) -> list[str]:
 
 def _outcome(answer: Answer) -> tuple[Any, ...]:
     finding, steepness = _FINDINGS[answer.hierarchy.finding], answer.statistics.steepness
-    if not answer.hierarchy.found:
+    if not answer.hierarchy.ordered:
         return finding, None, steepness, None
     rivals = sum(node.rank_lower == 1 for node in answer.nodes[1:])
     top = answer.nodes[0].node + (f" (or {plural(rivals, 'other')})" if rivals else "")
+    if not answer.hierarchy.found:
+        return "too few pairs", None, steepness, top
     return finding, len(answer.tiers), steepness, top
 
 

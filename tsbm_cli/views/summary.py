@@ -9,17 +9,12 @@ from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
 from tsbm_cli.errors import quoted
+from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.run import Run
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped, warn
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.wording import plural
 
-_MEANINGS = {
-    "sst": "a hierarchy in which the advantage grows with the gap",
-    "wst": "a hierarchy in which higher tiers tend to win",
-    "dcsbm": "groups with no order assumed, listed by strength",
-    "ladder": "a hierarchy in which each node has a score of its own",
-}
 _UNFOUNDED = "this model always gives an order, but this one may be chance"
 _SURE = 0.9
 _MAX_NAMES = 40  # a tier; on a larger network, a quarter of that
@@ -29,15 +24,15 @@ _SMALL = 300
 def show_run(run: Run) -> None:
     hierarchy = hierarchy_of(run)
     for model in run.models:
-        founded = hierarchy.found or not run.spec(model).ordered
-        meaning = _MEANINGS[model] if founded else _UNFOUNDED
+        founded = hierarchy.ordered or not run.spec(model).ordered
+        meaning = run.spec(model).kind.meaning if founded else _UNFOUNDED
         out.print(Text.assemble((MODEL_TITLES[model], "bold cyan"), f": {meaning}"))
         _show_model(run.summary(model), run)
     nodes = (node for model in run.models for node in run.summary(model)["nodes"])
     if any(node.get("certainty", 1) < _SURE for node in nodes):
         say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
     say(hierarchy_sentence(hierarchy), "" if hierarchy.found else "yellow")
-    for advice in filter(None, (volume_advice(run), repeats_advice(run))):
+    for advice in filter(None, (volume_advice(run), repeats_advice(run), unused_draws_advice(run))):
         say(advice)
 
 
@@ -96,16 +91,45 @@ def repeats_advice(run: Run) -> str:
     )
 
 
-def parameter_sentences(summary: dict[str, Any], n_interactions: int) -> list[str]:
+def unused_draws_advice(run: Run) -> str:
+    rows = run.network.contests
+    if run.config.terms.ties or not rows.n_ties:
+        return ""
+    need = "Only the ladder and free tiers can count them" * bool(run.config.without_terms())
+    return (
+        f"The fit leaves out {plural(rows.n_ties, 'draw')} among {rows.n_contests:,} contests, "
+        f"which can change the order. {need or 'To count them, fit again with --set ties=true'}."
+    )
+
+
+def first_side(network: Network) -> str:
+    return f"the {network.roles[0] if network.roles else 'first'} side"
+
+
+def size_of(run: Run) -> str:
+    size = f"{plural(run.network.n_nodes, 'node')}, {plural(run.rows.n_contests, 'interaction')}"
+    return size + f", of which {run.rows.n_ties:,} drawn" * (run.rows.n_ties > 0)
+
+
+def parameter_sentences(summary: dict[str, Any], network: Network) -> list[str]:
     """What a model learned besides who stands where."""
     sentences = []
     if spread := summary.get("spread"):
         sentences.append(f"Spread of the scores, in log-odds: {_estimate(spread, 1)}.")
     if tau0 := summary.get("tau0"):
         sentences.append(f"Steepness tau0: {_estimate(tau0, 1)}.")
+    if tie := summary.get("tie"):
+        sentences.append(f"Weight of a draw, against 1 for each equal side: {_estimate(tie, 2)}.")
+    if advantage := summary.get("advantage"):
+        side = first_side(network)
+        sentences.append(f"Advantage of {side}, in log-odds: {_estimate(advantage, 2)}.")
+    for effect in summary.get("covariates", ()):
+        mean, lower, upper = (f"{effect[key]:z.3g}" for key in ("mean", "lower", "upper"))
+        sentences.append(f"One more of {effect['name']}, in log-odds: {mean} ({lower} to {upper}).")
     if repeats := summary.get("repeats"):
+        total = network.contests.n_contests if tie else network.n_interactions
         sentences.append(
-            f"Repeats: rho {_estimate(repeats, 2)}. The {plural(n_interactions, 'interaction')} "
+            f"Repeats: rho {_estimate(repeats, 2)}. The {plural(total, 'interaction')} "
             f"are worth about {plural(round(repeats['fresh_contests']), 'fresh contest')}."
         )
     return sentences
@@ -123,7 +147,7 @@ def extend_command(run: Run) -> str:
 
 def _show_model(summary: dict[str, Any], run: Run) -> None:
     (_show_tiers if "tiers" in summary else _show_ranks)(summary)
-    for sentence in parameter_sentences(summary, run.network.n_interactions):
+    for sentence in parameter_sentences(summary, run.network):
         say(sentence)
     say(convergence_sentence(summary, run), "" if summary["converged"] else "yellow")
     out.print()

@@ -62,8 +62,17 @@ def is_series(folder: Path) -> bool:
     return isinstance(document, dict) and {"format_version", "tsbm_version"} <= document.keys()
 
 
-def write_series(folder: Path, settings: dict[str, Any], found: dict[str, Any] | None) -> None:
-    versions = {"format_version": FORMAT_VERSION, "tsbm_version": __version__}
+def series_version(folder: Path) -> int:
+    """The format version that it was begun in, which says what rank's defaults then were."""
+    with reading(folder / MANIFEST):
+        return int(read_json(folder / MANIFEST)["format_version"])
+
+
+def write_series(
+    folder: Path, settings: dict[str, Any], found: dict[str, Any] | None, afresh: bool = False
+) -> None:
+    version = FORMAT_VERSION if afresh or not is_series(folder) else series_version(folder)
+    versions = {"format_version": version, "tsbm_version": __version__}
     write_json(folder / MANIFEST, versions | {"settings": settings, "found": found})
 
 
@@ -89,6 +98,7 @@ def load_series(folder: Path) -> Series:
 
 def _without_data() -> dict[str, Any]:
     hierarchy = {"found": False, "finding": "too_few_data", "evidence": None, "p_value": None}
+    hierarchy |= {"ordered": False, "one_sided_p": None}
     lists = ("tiers", "nodes", "components", "traits")
     return {"run": None, "hierarchy": hierarchy, "statistics": {}, "models": {}} | {
         key: [] for key in lists

@@ -10,6 +10,7 @@ import numpy as np
 
 from tsbm_cli.analysis.moves import find_moves
 from tsbm_cli.analysis.ranking import RankedRun, answered
+from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig, folder_name
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.parts import Part, Parts
@@ -19,6 +20,7 @@ from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import changed_keys
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import load_run
+from tsbm_cli.runs.terms import settled, settled_for_part
 from tsbm_cli.runs.traits import design_traits
 from tsbm_cli.studies.executors import Work, executor
 from tsbm_cli.studies.running import require_empty
@@ -63,9 +65,8 @@ def rank_series(
             f"{split.whole.source}: that makes {len(split.parts):,} parts, and the limit is "
             f"{MAX_PARTS:,}. Split by another column, or by longer periods."
         )
-    settings = {"by": by, "period": period}
-    settings |= config.model_dump(mode="json", exclude={"data", "name", "output"})
-    tasks = list(_tasks(config, split, traits))
+    settings = _settings(config, by, period)
+    tasks = list(_tasks(settled(config, split.whole), split, traits))
     _check_folder(folder, settings, overwrite)
     with ExitStack() as stack:
         execute = stack.enter_context(executor(_WORK, jobs, scheduler, watcher.note))
@@ -73,7 +74,7 @@ def rank_series(
         before = folders.read_series(folder)[1] if folders.is_series(folder) else None
         missing = [task for task in tasks if overwrite or not is_saved(task)]
         if missing:
-            folders.write_series(folder, settings, None)
+            folders.write_series(folder, settings, None, afresh=overwrite)
             Outputs(folder).remove_all()
             for task in missing if overwrite else ():  # or a resume would take them for new
                 remove_run(task.config.output_path)
@@ -101,13 +102,26 @@ def _tasks(config: FitConfig, split: Parts, traits: Traits | None) -> Iterator[P
             own = {"name": name, "output": str(config.output_path / folders.PARTS / name)}
             nodes = np.array([row[label] for label in part.network.labels])
             design = design_traits(traits, nodes) if traits else None
-            yield PartTask(part.key, config.model_copy(update=own), part.network, design)
+            for_part = settled_for_part(config, part.network).model_copy(update=own)
+            yield PartTask(part.key, for_part, part.network, design)
+
+
+def _settings(config: FitConfig, by: str | None, period: str | None) -> dict[str, Any]:
+    fitted = config.model_dump(mode="json", exclude={"data", "name", "output"})
+    return {"by": by, "period": period} | fitted
+
+
+def _stored_settings(folder: Path) -> dict[str, Any]:
+    """With the default of any key that is newer than the folder."""
+    stored = folders.read_series(folder)[0]
+    split = stored.pop("by", None), stored.pop("period", None)
+    return _settings(validate(FitConfig, stored, str(folder / folders.MANIFEST)), *split)
 
 
 def _check_folder(folder: Path, settings: dict[str, Any], overwrite: bool) -> None:
     if not folders.is_series(folder):
         require_empty(folder, "series")
-    elif not overwrite and (changes := changed_keys(folders.read_series(folder)[0], settings)):
+    elif not overwrite and (changes := changed_keys(_stored_settings(folder), settings)):
         raise InputError(
             f"{folder} holds a series with other settings: {'; '.join(changes)}. "
             "Choose another folder with --out, or start again with --overwrite."
@@ -153,8 +167,8 @@ def _described(part: Part) -> dict[str, Any]:
 
 
 def _moves(parts: Sequence[Part], runs: dict[str, RankedRun]) -> Iterator[dict[str, Any]]:
-    """A period without a hierarchy has no order to move from or to."""
-    ordered = {key for key, run in runs.items() if run.answer.hierarchy.found}
+    """A period whose ranks are not shown has no order to move from or to."""
+    ordered = {key for key, run in runs.items() if run.answer.hierarchy.ordered}
     for before, after in pairwise(parts):
         if before.period and before.group == after.group and {before.key, after.key} <= ordered:
             for move in find_moves(runs[before.key], runs[after.key]):

@@ -19,7 +19,7 @@ TRACE_TITLES = {
     "log_likelihood": "log-likelihood",
     "spread": "spread",
     "repeats": "rho",
-    "tau0": "tau0",
+    "tie": "weight of a draw",
 }
 
 
@@ -45,7 +45,7 @@ def n_blocks_figure(n_blocks: Mapping[str, NDArray[Any]]) -> Figure:
 
 def traces_figure(traces: Mapping[str, Traces]) -> Figure:
     panels = [
-        (f"{MODEL_TITLES[model]}: {TRACE_TITLES[name]}", trace, values)
+        (f"{MODEL_TITLES[model]}: {TRACE_TITLES.get(name, name)}", trace, values)
         for model, trace in traces.items()
         for name, values in trace.values.items()
     ]

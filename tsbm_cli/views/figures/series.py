@@ -18,11 +18,15 @@ _RANK_KEYS = ("rank", "rank_lower", "rank_upper")
 Json = dict[str, Any]
 
 
+def shows_ranks(part: Json) -> bool:
+    return bool(part["hierarchy"].get("ordered", part["hierarchy"]["found"]))
+
+
 def ranks_through_time(parts: Sequence[Json], moves: Sequence[Json]) -> Figure:
-    """A small panel for each node, over the same periods. Some part must have a hierarchy."""
+    """A small panel for each node, over the same periods. Some part must show ranks."""
     ranks: dict[str, Any] = defaultdict(lambda: np.full((3, len(parts)), np.nan))
     for time, part in enumerate(parts):
-        for node in part["nodes"] if part["hierarchy"]["found"] else ():
+        for node in part["nodes"] if shows_ranks(part) else ():
             ranks[node["node"]][:, time] = [node[key] for key in _RANK_KEYS]
     seen = Counter({name: int(np.isfinite(rank[0]).sum()) for name, rank in ranks.items()})
     names = [name for name, _ in seen.most_common(MAX_NODES)]

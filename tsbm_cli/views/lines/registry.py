@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 
 from tsbm_cli.analysis.ranking import RankedRun
-from tsbm_cli.views.lines import fit, shape, thin_data
+from tsbm_cli.views.lines import fit, shape, terms, thin_data
 from tsbm_cli.views.lines.line import Line
+from tsbm_cli.wording import kind_of
 
 SOURCES: tuple[Callable[[RankedRun], Iterable[Line]], ...] = (
     shape.lines,
+    terms.lines,
     thin_data.lines,
     fit.lines,
 )
@@ -27,5 +29,6 @@ def weaknesses(run: RankedRun) -> list[str]:
 
 def doubts(run: RankedRun) -> list[str]:
     """The weaknesses, and the warnings from reading that they do not repeat."""
-    read = [warning for warning in run.network.warnings if "never met" not in warning]
+    said = {line.kind for line in lines(run)}
+    read = [warning for warning in run.network.warnings if kind_of(warning) not in said]
     return [*weaknesses(run), *read, *(run.traits.warnings if run.traits else ())]

@@ -1,22 +1,30 @@
 """A methods paragraph to paste, with a run's own settings and figures."""
 
-from tsbm_cli.analysis.hierarchy import LEVEL
+import re
+from collections.abc import Iterator
+
+from tsbm_cli.analysis.hierarchy import LEVEL, ONE_SIDED_LEVEL
 from tsbm_cli.analysis.ranking import RankedRun
+from tsbm_cli.engine.model.spec import AUTO, EFFECT_SD, MEDIAN_SPREAD
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import statistic_phrases
 from tsbm_cli.views.hierarchy import p_text
+from tsbm_cli.views.lines.shape import odds_text
+from tsbm_cli.views.summary import first_side
 from tsbm_cli.wording import plural
 
-REFERENCES = [
+_REFERENCES = [
     "Bradley, R. A. and Terry, M. E. (1952). Rank analysis of incomplete block designs: I. The "
     "method of paired comparisons. Biometrika 39, 324–345.",
+    "Davidson, R. R. (1970). On extending the Bradley-Terry model to accommodate ties in paired "
+    "comparison experiments. Journal of the American Statistical Association 65, 317–328.",
     "de Vries, H. (1995). An improved test of linearity in dominance hierarchies containing "
     "unknown or tied relationships. Animal Behaviour 50, 1375–1389.",
     "de Vries, H., Stevens, J. M. G. and Vervaecke, H. (2006). Measuring and testing the steepness "
     "of dominance hierarchies. Animal Behaviour 71, 585–592.",
-    "Santi, L., Friel, N. and De Blasi, P. Ordering Stochastic Block Models via prior "
-    "transitivity.",
+    "Santi, L., Friel, N. and De Blasi, P. (2026). Ordering Stochastic Block Models via prior "
+    "transitivity. arXiv:2606.22148.",
     "Shizuka, D. and McDonald, D. B. (2012). A social network perspective on measurements of "
     "dominance hierarchies. Animal Behaviour 83, 925–934.",
     "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). "
@@ -28,20 +36,33 @@ _OUTCOMES = {
     "none": "found no sign of a hierarchy",
     "too_few_data": "was inconclusive, for lack of data",
 }
+# How blocks stand, what tau0 is, and the median of its prior when it is learned.
+_SPACINGS = {
+    "even": ("The log-odds grew with the number of blocks apart", "the scale of their steps", 1.0),
+    "free": ("Each block had a normal level of its own", "the SD of the levels", MEDIAN_SPREAD),
+}
+
+
+def references(paragraph: str) -> list[str]:
+    """Those that it cites."""
+
+    def is_cited(reference: str) -> bool:
+        author, year = reference.partition(",")[0], reference.partition("(")[2][:4]
+        return bool(re.search(rf"{author}\b[^()\d]*\(?{year}", paragraph))
+
+    return list(filter(is_cited, _REFERENCES))
 
 
 def methods_paragraph(run: RankedRun) -> str:
-    network, hierarchy = run.network, run.answer.hierarchy
     value = statistic_phrases(run.answer)
     landau, transitivity = value["Landau's h'"], value["Triangle transitivity"]
+    drawn = f", {run.rows.n_ties:,} of them drawn," * (run.rows.n_ties > 0)
     sentences = [
-        f"We analysed {plural(network.n_interactions, 'interaction')} among "
-        f"{plural(network.n_nodes, 'individual')} with tsbm {run.version}; "
+        f"We analysed {plural(run.rows.n_contests, 'interaction')}{drawn} among "
+        f"{plural(run.network.n_nodes, 'individual')} with tsbm {run.version}; "
         f"{value['Unknown dyads']} of the dyads were unknown.",
-        "A randomisation test, which reverses each dyad's whole record by a coin and so allows for "
-        f"repeated encounters, {_OUTCOMES[hierarchy.finding]} "
-        f"({p_text(hierarchy.p_value)}, at a level of {LEVEL}).",
-        *_ladder(run),
+        *_tests(run),
+        *ladder_sentences(run),
         *_tiers(run),
         _sampling(run),
         f"Landau's h' (de Vries 1995) was {landau}, steepness (de Vries et al. 2006) "
@@ -58,56 +79,113 @@ def series_paragraph(series: Series) -> str:
     sentences = [
         f"We split the interactions by {split} into {plural(len(series.parts), 'part')}, and "
         f"analysed each alone with tsbm {__version__}.",
-        f"We tested for a hierarchy by reversing each dyad's record at random (level {LEVEL}), and "
-        "ranked individuals by a Bayesian Bradley-Terry model (Bradley and Terry 1952) that allows "
-        "for repeated encounters. Steepness is that of de Vries et al. (2006).",
+        f"We tested for a hierarchy by reversing each dyad's record at random (level {LEVEL}).",
+    ]
+    if series.runs:  # one with every term that any has
+        fullest = max(series.runs.values(), key=lambda run: (run.config.terms, bool(run.traits)))
+        sentences += ladder_sentences(fullest, estimates=False)
+    sentences += [
+        "Steepness is that of de Vries et al. (2006).",
     ]
     if series.period:
         sentences.append(
-            "An individual was said to move between two successive periods with a hierarchy if "
+            "An individual was said to move between two successive periods with an order if "
             "the 95% credible interval of its change of rank, among those present in both, "
             "excluded 0. We made no correction for the number of comparisons."
         )
     return " ".join(sentences)
 
 
-def _ladder(run: RankedRun) -> list[str]:
+def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
+    spec, summary = run.spec("ladder"), run.summary("ladder")
+
+    def found(estimate: dict[str, float]) -> str:
+        mean, lower, upper = (f"{estimate[key]:z.3g}" for key in ("mean", "lower", "upper"))
+        return f" (posterior mean {mean}, 95% interval {lower} to {upper})" * estimates
+
     sentences = [
         "We fitted a Bayesian Bradley-Terry model (Bradley and Terry 1952) to who won, given how "
-        "often each pair met, with normal scores whose standard deviation had a log-normal prior "
-        "(median 2, log-scale 1)."
+        "often each pair met, with normal scores whose standard deviation had a prior that was "
+        f"{_log_normal(MEDIAN_SPREAD)}."
     ]
-    rho = run.summary("ladder").get("repeats")
-    if run.spec("ladder").learns_repeats and rho:
+    if spec.terms.ties:
+        from tsbm_cli.engine.likelihood.outcome import LOG_TIE_MEAN, LOG_TIE_SD
+
         sentences.append(
-            "A pair's outcomes were beta-binomial, with a uniform prior on their correlation "
-            f"(posterior mean {rho['mean']:.2f}, 95% interval {rho['lower']:.2f} to "
-            f"{rho['upper']:.2f})."
+            f"Draws followed Davidson (1970), with a weight{found(summary['tie'])} whose logarithm "
+            f"had a normal prior (mean {LOG_TIE_MEAN:g}, SD {LOG_TIE_SD:g})."
         )
-    elif rho:
-        sentences.append(f"A pair's outcomes were beta-binomial, with correlation {rho['mean']:g}.")
+    if spec.terms.advantage:
+        sentences.append(
+            f"The log-odds of {first_side(run.network)} had an advantage"
+            f"{found(summary['advantage'])}, with a standard normal prior."
+        )
+    for effect in summary.get("covariates", ()):
+        sentences.append(
+            f"The log-odds were linear in the sides' difference in {effect['name']}{found(effect)}, "
+            "with a standard normal prior on the effect of a root-mean-square difference."
+        )
+    if spec.has_repeats:
+        repeats = "A pair's outcomes were beta-binomial, with a correlation"
+        if spec.terms:
+            repeats = (
+                "Each pair had a lasting, normal edge of its own in log-odds, with variance "
+                "(π²/3) ρ / (1 − ρ), and a ρ"
+            )
+        learned = f"whose prior was uniform{found(summary['repeats'])}"
+        sentences.append(f"{repeats} {learned if spec.learns_repeats else f'of {spec.repeats}'}.")
     if run.traits:
         names = ", ".join(dict.fromkeys(term.trait for term in run.traits.terms))
         sentences.append(
-            f"The scores' means were linear in {names}, with normal priors (SD 2.5) on the effects "
-            "of standardised numbers and of categories; a missing value was set to the mean."
+            f"The scores' means were linear in {names}, with normal priors (SD {EFFECT_SD:g}) on "
+            "the effects of standardised numbers and of categories; a missing value was set to the "
+            "mean."
         )
     return sentences
 
 
-def _tiers(run: RankedRun) -> list[str]:
-    if not run.answer.hierarchy.found:
-        return []
-    prior = run.config.prior
-    tau0 = "log-normal (median 1, log-scale 1)" if prior.tau0 == "auto" else f"{prior.tau0:g}"
-    return [
-        "Ranks are posterior means, with 95% credible intervals. The expected Spearman correlation "
-        f"of this order with the true one was {run.answer.statistics.reliability:.2f}.",
-        f"We cut it into {plural(len(run.answer.tiers), 'tier')}, parting individuals that were "
-        "more often than not ordered by a strongly transitive stochastic block model (Santi, Friel "
-        f"and De Blasi) with the same likelihood, concentration {prior.concentration:g} and "
-        f"tau0 {tau0}.",
-    ]
+def _tests(run: RankedRun) -> Iterator[str]:
+    hierarchy, terms = run.answer.hierarchy, run.config.terms
+    beyond = " beyond what the sides' circumstances lead one to expect,"
+    yield (
+        "A randomisation test, which reverses each dyad's whole record of wins"
+        f"{beyond * bool(terms.advantage or terms.n_covariates)} by a coin and so allows for "
+        f"repeated encounters, {_OUTCOMES[hierarchy.finding]} ({p_text(hierarchy.p_value)}, at a "
+        f"level of {LEVEL})."
+    )
+    if hierarchy.ordered and hierarchy.one_sided_p is not None:
+        yield (
+            "The wins were too one-sided for a fair coin in each contest "
+            f"({p_text(hierarchy.one_sided_p)}, at a level of {ONE_SIDED_LEVEL}), so we give the "
+            "ranks as the record of these pairs."
+        )
+
+
+def _tiers(run: RankedRun) -> Iterator[str]:
+    answer, prior = run.answer, run.config.prior
+    if answer.hierarchy.ordered:
+        yield (
+            "Ranks are posterior means, with 95% credible intervals. The expected Spearman "
+            f"correlation of this order with the true one was {answer.statistics.reliability:.2f}."
+        )
+    if not answer.hierarchy.found:
+        return
+    blocks, spread, median = _SPACINGS[prior.spacing]
+    yield (
+        f"We cut it into {plural(len(answer.tiers), 'tier')}, parting individuals that were more "
+        "often than not ordered by a strongly transitive stochastic block model (Santi, Friel and "
+        f"De Blasi 2026) with the same likelihood and concentration {prior.concentration:g}. "
+        f"{blocks}, and {spread} was {_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."
+    )
+    if answer.shape and (factor := answer.shape.log10_bayes_factor) is not None:
+        yield (
+            "The Bayes factor between a few shared levels and about as many as individuals was "
+            f"{odds_text(factor)} for the {'former' if factor > 0 else 'latter'}."
+        )
+
+
+def _log_normal(median: float) -> str:
+    return f"log-normal (median {median:g}, log-scale 1)"
 
 
 def _sampling(run: RankedRun) -> str:

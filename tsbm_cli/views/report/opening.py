@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tsbm_cli.analysis.findings import Findings
 from tsbm_cli.views.comparison import cautions, verdict
-from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
+from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
 from tsbm_cli.views.report.page import Caution, Headline
 from tsbm_cli.views.report.stories import story_of
@@ -13,6 +13,7 @@ from tsbm_cli.views.summary import (
     convergence_sentence,
     parameter_sentences,
     repeats_advice,
+    unused_draws_advice,
     volume_advice,
 )
 
@@ -35,13 +36,14 @@ def answer(findings: Findings) -> Headline:
     story = story_of(findings, model)
     sentences = [f"{MEANINGS[model.name]} {story.order_sentence()}".rstrip()]
     sentences += filter(None, [story.doubt_sentence()])
-    if learned := parameter_sentences(model.summary, findings.counts.n_interactions):
+    if learned := parameter_sentences(model.summary, findings.run.network):
         sentences.append(" ".join(learned))
     sentences.append(f"{verdict_sentence(findings)} {checks_summary(model)}")
     if findings.hierarchy.found:
         return Headline(story.headline(), sentences)
-    warning = f"{hierarchy_reason(findings.hierarchy)} The order below may be chance."
-    return Headline(HEADLINES[findings.hierarchy.finding], [warning, story.headline(), *sentences])
+    warning = hierarchy_reason(findings.hierarchy, findings.run)
+    warning += " The order below may be chance." * (not findings.hierarchy.ordered)
+    return Headline(headline(findings.hierarchy), [warning, story.headline(), *sentences])
 
 
 def verdict_sentence(findings: Findings) -> str:
@@ -56,7 +58,12 @@ def doubts(findings: Findings) -> list[Caution]:
         if not model.summary["converged"]
     ]
     messages += [f"On the comparison of models: {doubt}" for doubt in comparison_doubts(findings)]
-    messages += [volume_advice(run), repeats_advice(run), *run.network.warnings]
+    messages += [
+        volume_advice(run),
+        repeats_advice(run),
+        unused_draws_advice(run),
+        *run.network.warnings,
+    ]
     return [caution(message) for message in messages if message]
 
 

@@ -22,17 +22,17 @@ from tsbm_cli.views.figures.answer import (
     win_chances_figure,
 )
 from tsbm_cli.views.figures.chains import traces_figure
-from tsbm_cli.views.hierarchy import HEADLINES, hierarchy_reason
+from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.lines.registry import doubts, findings
 from tsbm_cli.views.report.captions import CAPTIONS
 from tsbm_cli.views.report.checks import STATISTICS
 from tsbm_cli.views.report.drawing import Plan, save_figures
-from tsbm_cli.views.report.methods import REFERENCES, methods_paragraph
+from tsbm_cli.views.report.methods import methods_paragraph, references
 from tsbm_cli.views.report.opening import caution
 from tsbm_cli.views.report.page import Headline, Part, Picture, Section, render_page
 from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
 from tsbm_cli.views.report.tables import sampler_table
-from tsbm_cli.views.summary import parameter_sentences
+from tsbm_cli.views.summary import parameter_sentences, size_of
 from tsbm_cli.views.tables import Column, Span, Table
 from tsbm_cli.wording import plural
 
@@ -61,7 +61,8 @@ def write_rank_report(run: RankedRun, drawn: Mapping[str, Mapping[str, bytes]] =
         for name, table in tables.items():
             outputs.add_table(f"{name}.csv", table.to_csv())
             outputs.add_table(f"{name}.tex", table.to_latex())
-        outputs.add_table("methods.txt", "\n\n".join([methods_paragraph(run), *REFERENCES]) + "\n")
+        methods = methods_paragraph(run)
+        outputs.add_table("methods.txt", "\n\n".join([methods, *references(methods)]) + "\n")
         images = save_figures(outputs, (plan for plan in _plans(run) if plan[0] not in drawn))
         for name, files in drawn.items():
             outputs.add_figure(name, files)
@@ -94,15 +95,16 @@ def _plans(run: RankedRun) -> Iterator[Plan]:
 def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
     answer, network = run.answer, run.network
     hierarchy = answer.hierarchy
-    sentences = [hierarchy_reason(hierarchy)]
-    if hierarchy.found:
-        sentences.append(" ".join([_order_sentence(run), *findings(run)]))
+    sentences = [hierarchy_reason(hierarchy, run)]
+    if hierarchy.ordered:
+        sentences.append(_order_sentence(run))
+    sentences += findings(run)
     opening: list[Part] = [
-        Headline(HEADLINES[hierarchy.finding], sentences),
+        Headline(headline(hierarchy), sentences),
         *map(caution, doubts(run)),
     ]
     opening.append(Picture("ranks", images["ranks"], "Each node's rank", _caption(run)))
-    learned = parameter_sentences(run.summary("ladder"), network.n_interactions)
+    learned = parameter_sentences(run.summary("ladder"), network)
     sections = [
         Section("Ranks", _ranks(run)),
         Section(
@@ -110,7 +112,7 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
         ),
         Section("Traits", _traits(run, images)),
         Section("Statistics", [words.statistics_table(answer), *learned]),
-        Section("Methods", [methods_paragraph(run), REFERENCES]),
+        Section("Methods", [methods := methods_paragraph(run), references(methods)]),
         Section("Does the model fit", _fit(run)),
         Section(
             "Sampling",
@@ -118,9 +120,8 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
         ),
         Section("About this run", provenance(run)),
     ]
-    size = f"{plural(network.n_nodes, 'node')}, {plural(network.n_interactions, 'interaction')}."
     shown = [section for section in sections if section.parts]
-    return render_page(f"Ranks in {run.config.name}", size, opening, shown)
+    return render_page(f"Ranks in {run.config.name}", f"{size_of(run)}.", opening, shown)
 
 
 def _order_sentence(run: RankedRun) -> str:
@@ -132,7 +133,7 @@ def _order_sentence(run: RankedRun) -> str:
 
 def _caption(run: RankedRun) -> str:
     caption = "Each dot is a node's mean rank, and its line the 95% credible interval."
-    if not run.answer.hierarchy.found:
+    if not run.answer.hierarchy.ordered:
         caption += " No hierarchy was found, so the nodes are in the order of the data."
     elif len(run.answer.components) > 1:
         caption += " Groups never met, so each is ranked alone."
@@ -145,7 +146,7 @@ def _caption(run: RankedRun) -> str:
 
 def _ranks(run: RankedRun) -> list[Part]:
     where = "The file tables/ranks.csv has every node."
-    if not run.answer.hierarchy.found:
+    if not run.answer.hierarchy.ordered:
         return [f"Any differences in rank may be chance, so no order is listed here. {where}"]
     return [words.ranks_table(run.answer, MAX_LISTED_NODES), where]
 

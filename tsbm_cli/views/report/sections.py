@@ -14,13 +14,14 @@ from tsbm_cli.views.report import checks, opening, tables
 from tsbm_cli.views.report.captions import Gallery
 from tsbm_cli.views.report.page import Listing, Part, Section, render_page
 from tsbm_cli.views.report.stories import story_of
+from tsbm_cli.views.summary import size_of
 from tsbm_cli.wording import plural
 
 MAX_LISTED_NODES = 200
 
 CITATION = (
-    "Lapo Santi, Nial Friel and Pierpaolo De Blasi, "
-    "“Ordering Stochastic Block Models via prior transitivity”."
+    "Lapo Santi, Nial Friel and Pierpaolo De Blasi (2026), "
+    "“Ordering Stochastic Block Models via prior transitivity”, arXiv:2606.22148."
 )
 
 
@@ -39,8 +40,7 @@ def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
         Section("Sampling", [tables.sampler_table(run), *gallery.shared("traces")]),
         Section("About this run", provenance(run)),
     ]
-    counts = findings.counts
-    subtitle = f"{plural(counts.n_nodes, 'node')}, {plural(counts.n_interactions, 'interaction')}"
+    subtitle = size_of(run)
     if run.config.volume == "conditioned":
         subtitle += ". Fitted to who wins, given how often each pair met"
     lead: list[Part] = [opening.answer(findings), *opening.doubts(findings)]

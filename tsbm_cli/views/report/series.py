@@ -14,9 +14,15 @@ from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views import series as words
 from tsbm_cli.views.answer import effects_table
 from tsbm_cli.views.figures.answer import Rows, answer_figure
-from tsbm_cli.views.figures.series import MAX_NODES, ranks_through_time, steepness_figure
+from tsbm_cli.views.figures.series import (
+    MAX_NODES,
+    ranks_through_time,
+    shows_ranks,
+    steepness_figure,
+)
 from tsbm_cli.views.figures.style import render
-from tsbm_cli.views.report.methods import REFERENCES, series_paragraph
+from tsbm_cli.views.lines import terms
+from tsbm_cli.views.report.methods import references, series_paragraph
 from tsbm_cli.views.report.page import Caution, Headline, Part, Picture, Section, render_page
 from tsbm_cli.views.tables import Column, Table
 from tsbm_cli.wording import plural
@@ -26,7 +32,7 @@ _MAX_DOTS = 400  # parts in the figure of steepness
 _THROUGH_TIME = (
     "Each panel is one node: its mean rank in each period, with the 95% interval. The grey field "
     "shows how many nodes the period had, so a rank can change as others come and go. An orange "
-    "dot ends a clear move among the nodes of both periods. Periods without a hierarchy are "
+    "dot ends a clear move among the nodes of both periods. Periods with no order are "
     f"blank, and at most {MAX_NODES} nodes are drawn: those seen in most periods."
 )
 _STEEPNESS = (
@@ -57,8 +63,9 @@ def write_series_report(series: Series) -> Path:
             Section("Ranks", ranks),
             Section("Who moved", [tables["moves"]] if series.moves else []),
             Section("The parts", by_part),
+            Section("Draws, advantage and covariates", _terms(series)),
             Section("Traits", list(_effects(series))),
-            Section("Methods", [series_paragraph(series), REFERENCES]),
+            Section("Methods", [methods := series_paragraph(series), references(methods)]),
         ]
         n_found = sum(part["hierarchy"]["found"] for part in parts)
         headline = f"There is a hierarchy in {n_found:,} of {plural(len(parts), 'part')}."
@@ -72,7 +79,7 @@ def write_series_report(series: Series) -> Path:
 def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple[Figure, str, str]]:
     for group, members in groupby(parts, itemgetter("group")):
         own, where = list(members), f" in {group}" if group is not None else ""
-        if not any(part["hierarchy"]["found"] for part in own):
+        if not any(map(shows_ranks, own)):
             continue
         if series.period:
             yield ranks_through_time(own, series.moves), f"Ranks through time{where}", _THROUGH_TIME
@@ -82,6 +89,12 @@ def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple
                 f"Ranks{where}",
                 "Mean ranks, with 95% intervals.",
             )
+
+
+def _terms(series: Series) -> list[Part]:
+    runs = series.runs.items()
+    said = [f"{key}: {x.text}" for key, run in runs for x in terms.lines(run) if not x.weakens]
+    return [said] if said else []
 
 
 def _effects(series: Series) -> Iterator[Part]:
