@@ -215,7 +215,7 @@ class FitConfig(ExperimentConfig):
             return ""
         free = self.model_copy(update={"prior": PriorConfig(spacing="free")})
         if others := free.without_terms():
-            remedy = f"Leave out {' and '.join(others)}, as with --model ladder"
+            remedy = f"Leave out {', '.join(others)}, as with --model ladder"
         else:
             remedy = "Use --set prior.spacing=free" + " --set volume=conditioned" * (
                 self.volume == "poisson"

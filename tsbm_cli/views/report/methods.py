@@ -99,8 +99,8 @@ def series_paragraph(series: Series) -> str:
 def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
     spec, summary = run.spec("ladder"), run.summary("ladder")
 
-    def found(estimate: dict[str, float]) -> str:
-        mean, lower, upper = (f"{estimate[key]:z.3g}" for key in ("mean", "lower", "upper"))
+    def found(estimate: dict[str, float], form: str = "z.2f") -> str:
+        mean, lower, upper = (format(estimate[key], form) for key in ("mean", "lower", "upper"))
         return f" (posterior mean {mean}, 95% interval {lower} to {upper})" * estimates
 
     sentences = [
@@ -122,8 +122,9 @@ def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
         )
     for effect in summary.get("covariates", ()):
         sentences.append(
-            f"The log-odds were linear in the sides' difference in {effect['name']}{found(effect)}, "
-            "with a standard normal prior on the effect of a root-mean-square difference."
+            f"The log-odds were linear in the sides' difference in {effect['name']}"
+            f"{found(effect, 'z.3g')}, with a standard normal prior on the effect of a "
+            "root-mean-square difference."
         )
     if spec.has_repeats:
         repeats = "A pair's outcomes were beta-binomial, with a correlation"
