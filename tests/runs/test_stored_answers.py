@@ -10,10 +10,11 @@ import pytest
 
 import tsbm_cli
 from tests.browser import drawn_figures, opened
-from tests.helpers import assert_same_draws, folder_contents, tsbm_json
+from tests.helpers import assert_same_draws, folder_contents, tsbm, tsbm_json
 
 STORED = Path(__file__).with_name("stored_v2")
 SHORT = {"chains": 2, "iterations": 50}
+SHORT_FLAGS = [f"--set=sampler.{key}={value}" for key, value in SHORT.items()]
 
 
 @pytest.fixture
@@ -49,6 +50,30 @@ def test_the_run_opens_whole_and_is_extended(home):
         draws = tsbm_cli.load_run(folder).draws(model)
         assert len(draws) == 120
         assert_same_draws(draws.take(np.flatnonzero(draws.sweep <= 50)), earlier)
+
+
+def test_the_command_that_made_the_run_prints_its_stored_answer(home):
+    command = ["rank", "log.csv", "--traits=traits.csv", "--set=data.until=2021", "--out=ranked"]
+    command += SHORT_FLAGS
+    done = tsbm(*command, "--json", cwd=home)
+    answer, before = json.loads(done.stdout), stored("ranked/answer.json")["answer"]
+    assert {key: answer[key] for key in answer.keys() - {"run", "models"}} == before
+    assert "Add --overwrite for the new answer" in done.stderr
+    assert tsbm_json(*command, "--extend", 20, cwd=home)["models"]["sst"]["iterations"] == 70
+    assert "earlier tsbm" in tsbm(*command, cwd=home).stderr
+    assert "earlier tsbm" not in tsbm(*command, "--overwrite", cwd=home).stderr
+    assert json.loads((home / "ranked" / "run.json").read_text())["format_version"] > 2
+
+
+def test_a_series_that_grows_keeps_its_defaults_until_it_is_overwritten(home):
+    log, how = home / "log.csv", {"period": "year", "sampler": SHORT, "out": home / "series"}
+    log.write_text(log.read_text() + "2023-05-01,Ada,Bo\n")
+    for _ in range(2):
+        runs = tsbm_cli.rank(log, **how).runs
+        assert [run.config.prior.spacing for run in runs.values()] == ["even"] * 3
+        assert "score" not in runs["2021"].to_json()["nodes"][0]
+    tsbm_cli.rank(log, **how, overwrite=True)
+    assert "score" in tsbm_cli.rank(log, **how).runs["2021"].to_json()["nodes"][0]
 
 
 def test_the_series_opens_whole_and_fits_nothing_again(home):

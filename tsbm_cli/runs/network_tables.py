@@ -34,6 +34,7 @@ _UNDERSTOOD = (
     "covariates",
     "dated",
 )
+_PATHS = {"path", "nodes", "presence", "traits", "aliases"}
 
 
 def label_array(labels: Sequence[str]) -> pa.Array:
@@ -42,6 +43,8 @@ def label_array(labels: Sequence[str]) -> pa.Array:
 
 def understood(network: Network) -> dict[str, Any]:
     facts = {name: getattr(network, name) for name in _UNDERSTOOD}
+    # The config has the paths, in a form that can be moved and shared.
+    facts["settings"] = {k: v for k, v in network.settings.items() if k not in _PATHS}
     return facts | {"warning_kinds": [kind_of(warning) for warning in network.warnings]}
 
 
