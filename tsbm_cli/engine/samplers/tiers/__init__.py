@@ -1,0 +1,1 @@
+"""The sampler of free tiers: one move a file, and the sweep that mixes them."""

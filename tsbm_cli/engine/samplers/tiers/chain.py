@@ -1,0 +1,118 @@
+"""A chain of the sampler of free tiers."""
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.likelihood.chain_part import Data, Springs
+from tsbm_cli.engine.model.records import new_record
+from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
+from tsbm_cli.engine.model.steps import Steps
+from tsbm_cli.engine.samplers.chain import Columns, Snapshot
+from tsbm_cli.engine.samplers.tiers import state
+from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
+from tsbm_cli.engine.samplers.tiers.recut import TRIES
+from tsbm_cli.engine.samplers.tiers.sweep import Mix, Recording, run_sweeps
+
+_MANY_BLOCKS = 50  # that the prior expects, above which a node is offered only a sample of them
+_SLACK = 1e-6  # the least precision, which a node that met no one has
+_PARTITION = ("block", "level", "size", "labels", "place")
+
+
+def expected_blocks(concentration: float, n_nodes: int) -> float:
+    """Under the Chinese restaurant process."""
+    return float(np.sum(concentration / (concentration + np.arange(n_nodes))))
+
+
+def choose_mix(data: Data, concentration: float) -> Mix:
+    spec, many = data.spec, expected_blocks(concentration, len(data.component)) > _MANY_BLOCKS
+    return Mix(
+        scans=0 if many else 2,
+        sampled_scans=2 if many else 0,
+        recuts=4,
+        trajectories=1,
+        shifts=1,
+        tau0_draws=int(spec.learns_tau0),
+        stretches=int(spec.learns_tau0),
+        joint_stretches=int(spec.learns_tau0 and bool(spec.terms) and spec.learns_repeats),
+        own_steps=1,
+    )
+
+
+def sweep_cost(data: Data) -> float:
+    return 10.0 + 0.8 * len(data.component) + 0.2 * data.n_factors
+
+
+def build_field(springs: Springs, n_nodes: int) -> state.Field:
+    a, b, weight, pull = springs
+    owner = np.r_[a, b]
+    order, weights = np.argsort(owner, kind="stable"), np.r_[weight, weight]
+    return state.Field(
+        np.r_[0, np.cumsum(np.bincount(owner, minlength=n_nodes))],
+        np.r_[b, a][order].astype(np.uint32),
+        weights[order],
+        np.bincount(owner, weights, n_nodes) + _SLACK,
+        np.bincount(owner, np.r_[pull, -pull], n_nodes).astype(float),
+    )
+
+
+class TiersChain:
+    """It needs ``start_from`` and a ``field``, or else ``restore``."""
+
+    field: state.Field
+
+    def __init__(self, data: Data, rng: Generator) -> None:
+        spec, n_nodes = data.spec, len(data.component)
+        self.data, self.rng, self.mix = data, rng, choose_mix(data, spec.prior.concentration)
+        width = min(0.5, 5.0 / np.sqrt(n_nodes))
+        self.part, self.steps = data.start(rng, width), Steps.of(2, width)
+        self.steps.width[state.LEAPFROG] = 0.7
+        own, room = new_record(state.TIERS), n_nodes + 2  # a recut opens two before it closes any
+        own["concentration"] = spec.prior.concentration
+        own["tau0"] = MEDIAN_SPREAD if spec.learns_tau0 else spec.prior.tau0
+        nodes = np.zeros(n_nodes, np.int64), np.zeros(n_nodes)
+        blocks = np.zeros(room), np.zeros(room, np.int64), np.arange(room), np.arange(room)
+        self.tiers = state.Tiers(own, *nodes, *blocks)
+        room += SAMPLED + TRIES
+        self._scratch = state.Scratch(np.zeros((len(state.SCRATCH), room)), np.zeros(room, np.int64))
+
+    def start_from(self, block: Ints, level: Floats) -> None:
+        """Every block must have a member."""
+        tiers = self.tiers
+        tiers.own["n_blocks"], tiers.block[:], tiers.score[:] = len(level), block, level[block]
+        tiers.level[: len(level)], tiers.size[:] = level, np.bincount(block, None, len(tiers.size))
+        tiers.labels[:] = tiers.place[:] = np.arange(len(tiers.size))
+
+    def advance(self, keep: Bools) -> Columns:
+        part, keep = self.part, np.ascontiguousarray(keep)
+        shape = int(keep.sum()), len(self.tiers.block)
+        traces = np.empty(len(keep), np.int64), np.empty(len(keep))
+        reported = np.empty((len(keep), part.n_reported))
+        out = Recording(*traces, reported, np.empty(shape, np.int16), np.empty(shape))
+        fixed = part.likelihood, self.tiers, self.field, self.steps, self._scratch
+        run_sweeps(*fixed, self.mix, keep, out, self.rng)
+        traced = {"n_blocks": out.n_blocks} | part.columns(reported)
+        traced |= {"tau0": out.tau0} if self.data.spec.learns_tau0 else {}
+        return Columns(traced, {"block": out.block, "psi": _gaps(out.level, out.n_blocks[keep])})
+
+    def snapshot(self) -> Snapshot:
+        arrays = {name: getattr(self.tiers, name).copy() for name in _PARTITION}
+        arrays |= {name: np.array(self.tiers.own[name]) for name in ("n_blocks", "tau0")}
+        arrays |= {f"field_{name}": x for name, x in self.field._asdict().items()}  # never changed
+        return arrays | {"width": self.steps.width.copy()} | self.part.snapshot()
+
+    def restore(self, snapshot: Snapshot) -> None:
+        tiers = self.tiers
+        for name in _PARTITION:
+            getattr(tiers, name)[:] = snapshot[name]
+        tiers.own["n_blocks"], tiers.own["tau0"] = snapshot["n_blocks"], snapshot["tau0"]
+        tiers.score[:], self.steps.width[:] = tiers.level[tiers.block], snapshot["width"]
+        self.field = state.Field(*(snapshot[f"field_{name}"] for name in state.Field._fields))
+        self.part.restore(snapshot)
+
+
+def _gaps(level: Floats, n_blocks: Ints) -> Floats:
+    """psi, laid out as in ``Draws``."""
+    used = np.arange(n_blocks.max(initial=0)) < n_blocks[:, None]
+    level = np.where(used, level[:, : used.shape[1]], 0.0)
+    return (level[:, :, None] - level[:, None, :])[used[:, :, None] & used[:, None, :]]

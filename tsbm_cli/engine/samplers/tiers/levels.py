@@ -1,0 +1,106 @@
+"""The blocks' levels and tau0, with the partition held."""
+
+import math
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.jit import kernel
+from tsbm_cli.engine.likelihood import interface, own
+from tsbm_cli.engine.likelihood.interface import Likelihood
+from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
+from tsbm_cli.engine.model.steps import Steps, step
+from tsbm_cli.engine.model.variates import index_below, redraw_scale
+from tsbm_cli.engine.samplers.tiers import state
+from tsbm_cli.engine.samplers.tiers.state import Field, Scratch, Tiers
+
+_MOST_LEAPS = 4
+
+
+@kernel
+def follow_trajectory(
+    likelihood: Likelihood,
+    tiers: Tiers,
+    field: Field,
+    steps: Steps,
+    scratch: Scratch,
+    rng: Generator,
+) -> None:
+    """Hamiltonian Monte Carlo. A block's mass is the prior's precision plus its springs to the
+    other blocks, and so does not depend on the levels."""
+    values, block, precision = scratch.values, tiers.block, tiers.own.tau0**-2
+    offer, force, moved = values[state.OFFER], values[state.FORCE], values[state.MOVED]
+    mass, momentum, n_blocks = values[state.MASS], values[state.MOMENTUM], tiers.own.n_blocks
+    for k in range(n_blocks):
+        mass[k], moved[k] = precision, tiers.level[tiers.labels[k]]
+    for node in range(len(block)):
+        outside = 0.0
+        for link in range(field.start[node], field.start[node + 1]):
+            outside += field.weight[link] * (block[field.other[link]] != block[node])
+        mass[tiers.place[block[node]]] += outside
+    log_ratio = 0.0
+    for k in range(n_blocks):
+        momentum[k] = math.sqrt(mass[k]) * rng.standard_normal()
+        log_ratio += 0.5 * (momentum[k] ** 2 / mass[k] + precision * moved[k] ** 2)
+    length = steps.width[state.LEAPFROG] * (0.6 + 0.6 * rng.random())
+    # Drifts come first and last, so that each leap needs one gradient.
+    n_leaps = 1 + index_below(rng, _MOST_LEAPS)
+    for done in range(n_leaps + 1):
+        for k in range(n_blocks):
+            moved[k] += (length if 0 < done < n_leaps else 0.5 * length) * momentum[k] / mass[k]
+        for node in range(len(block)):
+            offer[node], force[node] = moved[tiers.place[block[node]]], 0.0
+        if done < n_leaps:
+            interface.add_gradient(likelihood, offer, force)
+            for node in range(len(block)):
+                momentum[tiers.place[block[node]]] += length * force[node]
+            for k in range(n_blocks):
+                momentum[k] -= length * precision * moved[k]
+    for k in range(n_blocks):
+        log_ratio -= 0.5 * (momentum[k] ** 2 / mass[k] + precision * moved[k] ** 2)
+    if interface.take(likelihood, offer, steps, state.LEAPFROG, log_ratio, rng):
+        state.take_scores(tiers, offer[: len(block)])
+
+
+@kernel
+def shift_levels(tiers: Tiers, scratch: Scratch, rng: Generator) -> None:
+    """The likelihood cannot see the mean of the levels: draw it from the prior."""
+    n_blocks, offer = tiers.own.n_blocks, scratch.values[state.OFFER]
+    shift = tiers.own.tau0 * rng.standard_normal() / math.sqrt(n_blocks)
+    for k in range(n_blocks):
+        shift -= tiers.level[tiers.labels[k]] / n_blocks
+    for node in range(len(tiers.block)):
+        offer[node] = tiers.score[node] + shift
+    state.take_scores(tiers, offer[: len(tiers.block)])
+
+
+@kernel
+def draw_tau0(tiers: Tiers, rng: Generator) -> None:
+    squares = 0.0
+    for k in range(tiers.own.n_blocks):
+        squares += tiers.level[tiers.labels[k]] ** 2
+    tiers.own.tau0 = redraw_scale(rng, tiers.own.tau0, MEDIAN_SPREAD, tiers.own.n_blocks, squares)
+
+
+@kernel
+def stretch(
+    likelihood: Likelihood,
+    tiers: Tiers,
+    steps: Steps,
+    scratch: Scratch,
+    with_edges: bool,
+    rng: Generator,
+) -> None:
+    """Scale tau0 and the levels together, as the ladder does its spread and scores."""
+    before, offer = math.log(tiers.own.tau0 / MEDIAN_SPREAD), scratch.values[state.OFFER]
+    width = likelihood.steps.width[own.STRETCH] if with_edges else steps.width[state.STRETCH]
+    change = width * step(rng)
+    factor, ratio = math.exp(change), -change * (before + 0.5 * change)
+    for node in range(len(tiers.block)):
+        offer[node] = factor * tiers.score[node]
+    if with_edges:
+        taken = interface.stretch_along(likelihood, tiers.score, offer, change, ratio, rng)
+    else:
+        taken = interface.take(likelihood, offer, steps, state.STRETCH, ratio, rng)
+    if taken:
+        state.take_scores(tiers, offer[: len(tiers.block)])
+        tiers.own.tau0 *= factor

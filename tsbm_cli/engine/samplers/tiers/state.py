@@ -1,0 +1,86 @@
+"""What the kernels of free tiers take, besides the likelihood, and their book-keeping.
+
+A block keeps its label for as long as it has members, and labels say nothing of the order.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.jit import inline, kernel
+
+Own: TypeAlias = Any
+TIERS = np.dtype([("n_blocks", "i8"), ("tau0", "f8"), ("concentration", "f8")], align=True)
+
+LEAPFROG, STRETCH = range(2)  # entries of a chain's Steps
+
+
+class Tiers(NamedTuple):
+    own: Own
+    block: Ints  # of each node
+    score: Floats  # the level of each node's block
+    level: Floats  # by label
+    size: Ints
+    labels: Ints  # those in use, and then the free ones
+    place: Ints  # its inverse
+
+
+class Field(NamedTuple):
+    """The likelihood's springs by node. They only guide offers, so they need not be good.
+
+    With the others held, node i's log-likelihood is about h s - precision[i] s^2 / 2, where
+    h is pull[i] plus the sum over its links of weight times the other's score.
+    """
+
+    start: Ints  # node i has the links start[i]:start[i + 1]
+    other: Ints
+    weight: Floats
+    precision: Floats
+    pull: Floats
+
+
+# Rows of the scratch array.
+OFFER, FORCE, MOMENTUM, MASS, MOVED, WEIGHTS = SCRATCH = range(6)
+
+
+class Scratch(NamedTuple):
+    values: Floats
+    chosen: Ints
+
+
+@inline
+def pull_on(field: Field, score: Floats, node: int) -> float:
+    pull = field.pull[node]
+    for link in range(field.start[node], field.start[node + 1]):
+        pull += field.weight[link] * score[field.other[link]]
+    return pull
+
+
+@inline
+def open_block(tiers: Tiers, level: float) -> int:
+    label = tiers.labels[tiers.own.n_blocks]
+    tiers.own.n_blocks += 1
+    tiers.level[label] = level
+    return label
+
+
+@kernel
+def move_node(tiers: Tiers, node: int, label: int) -> None:
+    """A block that it leaves empty is closed."""
+    left = tiers.block[node]
+    tiers.block[node], tiers.score[node] = label, tiers.level[label]
+    tiers.size[label] += 1
+    tiers.size[left] -= 1
+    if tiers.size[left] == 0:
+        tiers.own.n_blocks -= 1
+        place, last = tiers.place[left], tiers.labels[tiers.own.n_blocks]
+        tiers.labels[place], tiers.labels[tiers.own.n_blocks] = last, left
+        tiers.place[last], tiers.place[left] = place, tiers.own.n_blocks
+
+
+@kernel
+def take_scores(tiers: Tiers, score: Floats) -> None:
+    """New levels for the same blocks."""
+    for node in range(len(score)):
+        tiers.score[node] = tiers.level[tiers.block[node]] = score[node]

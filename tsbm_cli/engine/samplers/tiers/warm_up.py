@@ -1,0 +1,50 @@
+"""A chain's start and tuning, which end before its first sweep."""
+
+import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.likelihood.chain_part import Data
+from tsbm_cli.engine.model.steps import ACCEPTANCE
+from tsbm_cli.engine.samplers.starts import starting_blocks, strength
+from tsbm_cli.engine.samplers.tiers.chain import TiersChain, build_field
+
+_ROUND = 5  # sweeps between adjustments
+_WINDOWS = (2, 2, 4, 8)  # rounds between fits of the springs
+_WANTED = np.array([0.75, ACCEPTANCE])  # of trajectories and of stretches
+
+
+def warm_chain(counts: Counts, data: Data, number: int, rng: Generator) -> TiersChain:
+    chain = TiersChain(data, rng)
+    score = 2.0 * strength(counts)
+    start_at(chain, starting_blocks(counts, number, rng), score)
+    fit_springs(chain, score[None], 0.1 * data.spec.has_repeats)
+    for rounds in _WINDOWS:
+        fit_springs(chain, *tune_widths(chain, rounds))
+    tune_widths(chain, 4, done=2)
+    return chain
+
+
+def start_at(chain: TiersChain, block: Ints, score: Floats) -> None:
+    """Each block at its members' mean score. No two levels may be equal."""
+    block = np.unique(block, return_inverse=True)[1]
+    level = np.bincount(block, score) / np.bincount(block)
+    chain.start_from(block, level + chain.rng.normal(0, 1e-3, len(level)))
+
+
+def fit_springs(chain: TiersChain, typical: Floats, repeats: float) -> None:
+    springs = chain.part.retune(typical, repeats, chain.tiers.score)
+    chain.field = build_field(springs, typical.shape[1])
+
+
+def tune_widths(chain: TiersChain, rounds: int, done: int = 0) -> tuple[Floats, float]:
+    """Returns the scores after each round, and the mean of rho."""
+    scores, repeats = [], 0.0
+    for step in range(done, done + rounds):
+        traced, _ = chain.advance(np.zeros(_ROUND, bool))
+        scores.append(chain.tiers.score.copy())
+        repeats += np.mean(traced.get("repeats", 0.0)) / rounds
+        chain.steps.adjust(step, _WANTED)
+        chain.part.likelihood.steps.adjust(step)
+    return np.array(scores), repeats
