@@ -23,11 +23,8 @@ Wait = Callable[[ModelSpec, Callable[[], None]], None]
 
 
 @contextmanager
-def compiling_aside(config: FitConfig, jobs: int, meanwhile: Callable[[], None]) -> Iterator[Wait]:
-    """``meanwhile`` is more to do while waiting.
-
-    If the process fails, the sampler is simply compiled here when it is needed.
-    """
+def compiling_aside(config: FitConfig, jobs: int) -> Iterator[Wait]:
+    """If the process fails, the sampler is simply compiled here when it is needed."""
     settings, specs = config.sampler.to_settings(), [config.spec(model) for model in config.models]
     aside = max(specs, key=lambda spec: spec.kind.tiered)  # these take longest
     process = _start(aside, settings) if jobs > 1 else None
@@ -37,7 +34,6 @@ def compiling_aside(config: FitConfig, jobs: int, meanwhile: Callable[[], None])
         if process is None or process.returncode is not None or not needed:
             return
         tick()
-        meanwhile()
         if aside.kind.tiered:
             from tsbm_cli.engine.summaries import minimum_vi
 

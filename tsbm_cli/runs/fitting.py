@@ -38,12 +38,8 @@ def fit_run(
     extend: int | None = None,
     traits: TraitDesign | None = None,
     command: str = "fit",
-    meanwhile: Callable[[], None] = lambda: None,
 ) -> Run:
-    """A finished run is refused, unless it is to be overwritten, extended, or reused as it is.
-
-    ``meanwhile`` is called if the fit has to wait for the compiler.
-    """
+    """A finished run is refused, unless it is to be overwritten, extended, or reused as it is."""
     folder = config.output_path
     if extend and overwrite:
         raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
@@ -75,7 +71,7 @@ def fit_run(
             if extend:
                 manifest = _begin_extension(folder, manifest, extend)
         if not manifest.finished:
-            with compiling_aside(config, jobs, meanwhile) as wait:
+            with compiling_aside(config, jobs) as wait:
                 progress = progress or (lambda sampling: None)
                 _complete(folder, manifest, network, traits, jobs, progress, wait)
         return load_run(folder)
@@ -144,7 +140,7 @@ def _check_stored(folder: Path, manifest: Manifest) -> None:
     network, traits = read_network(folder, manifest), read_traits(folder, manifest.traits_checksum)
     for model in manifest.config.models:
         _iterations_stored(folder / model)
-        _resume(folder / model, manifest.config, network, traits)
+        _resume(folder / model, manifest, network, traits)
 
 
 def changes_from(
@@ -194,7 +190,7 @@ def _complete(
     for model in manifest.config.models:
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
-            sampling, checkpoints = _resume(folder / model, manifest.config, network, traits)
+            sampling, checkpoints = _resume(folder / model, manifest, network, traits)
             wait(sampling.spec, partial(progress, sampling))
             _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
         remove(folder / model / CHECKPOINT)
@@ -239,11 +235,12 @@ def _fit_model(
 
 
 def _resume(
-    folder: Path, config: FitConfig, network: Network, traits: TraitDesign | None
+    folder: Path, manifest: Manifest, network: Network, traits: TraitDesign | None
 ) -> tuple[Sampling, Checkpoints]:
     """A model's chains, as far as they had got."""
-    spec = with_traits(config.spec(folder.name), traits)
-    sampling = Sampling(network.contests, spec, config.sampler.to_settings())
+    spec = with_traits(manifest.config.spec(folder.name), traits)
+    settings = replace(manifest.config.sampler.to_settings(), for_answer=manifest.command == "rank")
+    sampling = Sampling(network.contests, spec, settings)
     checkpoints = Checkpoints(folder, sampling)
     checkpoints.resume(was_finished=(folder / SUMMARY).exists())
     return sampling, checkpoints

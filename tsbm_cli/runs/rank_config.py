@@ -19,7 +19,7 @@ MODELS = ("ladder", "sst")
 _SUFFIX = "-rank"
 # What rank has in place of fit's defaults: in folders of format version 2, and now.
 _EARLIER_DEFAULTS = {"repeats": "auto", "prior.tau0": "auto"}
-_DEFAULTS = _EARLIER_DEFAULTS | {"ties": "auto", "advantage": "auto"}
+_DEFAULTS = _EARLIER_DEFAULTS | {"prior.spacing": "free", "ties": "auto", "advantage": "auto"}
 
 # Whether the folder holds a run that goes on under the earlier defaults.
 IsEarlier = Callable[[Path], bool]

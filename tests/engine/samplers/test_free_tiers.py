@@ -110,7 +110,9 @@ def test_the_truth_ranks_uniformly(terms):
         chain = load_method(world.contests, spec, SamplerSettings()).make_chain(0, rng, True)
         batch = chain.advance(np.zeros((n_draws + 2) * thin, bool))
         drawn = {name: getattr(batch, name)[2 * thin :: thin] for name in truth}
-        below, equal = ([f(drawn[k], x).sum() for k, x in truth.items()] for f in (np.less, np.equal))
+        below, equal = (
+            [f(drawn[k], x).sum() for k, x in truth.items()] for f in (np.less, np.equal)
+        )
         ranks.append(below + rng.integers(np.add(equal, 1)))
     for name, column in zip(truth, np.transpose(ranks), strict=True):
         assert stats.chisquare(np.bincount(column, minlength=n_draws + 1)).pvalue > 0.001, name

@@ -8,12 +8,6 @@ import math
 
 from tsbm_cli.engine.jit import inline
 
-# The priors: log tie ~ N(LOG_TIE_MEAN, LOG_TIE_SD^2), and the advantage and the coefficient of
-# each covariate, over its root mean square, ~ N(0, 1).
-LOG_TIE_MEAN, LOG_TIE_SD = -1.0, 2.0
-# A pair's own edge has this variance times the odds of rho. It is that of a logistic variable.
-LOGISTIC_VARIANCE = math.pi**2 / 3
-
 
 @inline
 def times_row(

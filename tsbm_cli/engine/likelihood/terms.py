@@ -22,6 +22,7 @@ from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import outcome
 from tsbm_cli.engine.likelihood.own import COEFFICIENTS, REPEATS, STRETCH, TIE, Own
 from tsbm_cli.engine.model.repeats import log_prior
+from tsbm_cli.engine.model.spec import LOG_TIE_MEAN, LOG_TIE_SD, LOGISTIC_VARIANCE
 from tsbm_cli.engine.model.steps import Steps, accept, step
 
 # Rows of Rows.by_row. SLOPE and LEAD are scratch.
@@ -56,7 +57,7 @@ def _tie(rows: Rows) -> float:
 def _edge_precision(rows: Rows) -> float:
     """0 without repeats, where every edge is 0."""
     own = rows.own
-    return math.exp(-own.repeat_log_odds) / outcome.LOGISTIC_VARIANCE if own.has_repeats else 0.0
+    return math.exp(-own.repeat_log_odds) / LOGISTIC_VARIANCE if own.has_repeats else 0.0
 
 
 @kernel
@@ -221,7 +222,7 @@ def _update_repeats(rows: Rows, score: Floats, rng: Generator) -> None:
 def _update_tie(rows: Rows, score: Floats, rng: Generator) -> None:
     before, change = rows.own.log_tie, rows.steps.width[TIE] * step(rng)
     rows.own.log_tie += change
-    slope = rows.n_ties - (before + 0.5 * change - outcome.LOG_TIE_MEAN) / outcome.LOG_TIE_SD**2
+    slope = rows.n_ties - (before + 0.5 * change - LOG_TIE_MEAN) / LOG_TIE_SD**2
     if not _take(rows, score, TIE, change * slope, rng):
         rows.own.log_tie = before
 

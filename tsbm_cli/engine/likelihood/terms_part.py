@@ -10,9 +10,8 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood import terms
 from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, Springs
-from tsbm_cli.engine.likelihood.outcome import LOGISTIC_VARIANCE
 from tsbm_cli.engine.likelihood.own import COEFFICIENTS, TIE
-from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.spec import LOGISTIC_VARIANCE, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.chain import Snapshot
 

@@ -76,6 +76,12 @@ SST = Kind(
     _of_blocks(_TAU0),
     "n_blocks",
 )
+FREE_TIERS = SST._replace(
+    meaning="a hierarchy in which each tier has a level of its own",
+    parameters=(*SST.parameters, *TERMS),
+    sampler="tiers",
+    when=lambda spec: spec.spacing == "free",
+)
 WST = Kind(
     "wst",
     "WST",
@@ -118,4 +124,4 @@ DRIFTING_LADDER = LADDER._replace(
     when=lambda spec: spec.drift is not None,
 )
 
-KINDS = (SST, WST, DCSBM, DRIFTING_LADDER, LADDER)
+KINDS = (FREE_TIERS, SST, WST, DCSBM, DRIFTING_LADDER, LADDER)

@@ -1,5 +1,6 @@
 """What is fitted: a model, its volume part, its repeats and its hyperparameters."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Final, Literal, NamedTuple
 
@@ -16,6 +17,11 @@ ORDERED_MODELS = frozenset(kind.name for kind in KINDS if kind.ordered)
 # The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
 MEDIAN_SPREAD = 2.0
 EFFECT_SD = 2.5
+# The terms: log tie ~ N(LOG_TIE_MEAN, LOG_TIE_SD^2), and the advantage and the coefficient of
+# each covariate, over its root mean square, ~ N(0, 1).
+LOG_TIE_MEAN, LOG_TIE_SD = -1.0, 2.0
+# A pair's own edge has this variance times the odds of rho. It is that of a logistic variable.
+LOGISTIC_VARIANCE = math.pi**2 / 3
 # With drift: log drift ~ N(log MEDIAN_DRIFT, 1), and the log of the memory, as a share of all the
 # steps, ~ N(LOG_MEMORY_MEAN, LOG_MEMORY_SD^2).
 MEDIAN_DRIFT, LOG_MEMORY_MEAN, LOG_MEMORY_SD = 1.0, -1.5, 1.5

@@ -31,6 +31,7 @@ __all__ = ["Posterior", "Sampling", "Stopped", "sample"]
 # depend on the batching.
 _BATCH_SECONDS = 0.08
 _STRUGGLING_ESS = 120
+_ENOUGH_DRAWS = 1_000  # kept in all, to be judged by. A huge network keeps fewer.
 _TUNING = 2**20  # keys its random stream apart from any chain's
 
 
@@ -209,7 +210,18 @@ class Sampling:
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
         traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
         named = dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True))
+        if self.settings.for_answer and (reported := self._reported()):
+            return replace(diagnose(named | reported), lesser=tuple(named))
         return diagnose(named | ({} if few else self._watched()))
+
+    def _reported(self) -> dict[str, Floats]:
+        parts = [part for history in self.histories for part in history.draws]
+        if self.method.reported is None or sum(map(len, parts)) < _ENOUGH_DRAWS:
+            return {}
+        return {
+            name: slowest_columns(values.reshape(len(self.histories), -1, values.shape[1]))
+            for name, values in self.method.reported(self._joined(parts)).items()
+        }
 
     def _watched(self) -> dict[str, Floats]:
         """The slowest few of each parameter that has many numbers."""

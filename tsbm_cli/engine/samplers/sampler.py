@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
 from tsbm_cli.engine.samplers.history import History
@@ -26,6 +26,9 @@ class Sampler(NamedTuple):
     warm: Callable[[Any], bool] = lambda chain: False
     draw_size: int = 0  # if a draw takes more room than one number a node
     least_cap: int = 0  # sweeps that ``iterations: auto`` may always take, whatever they cost
+    # From all the draws: what the answer of ``rank`` takes from them, a row a draw, if that is
+    # less than the traces.
+    reported: Callable[[Any], dict[str, Floats]] | None = None
 
 
 def draws_of(

@@ -17,3 +17,5 @@ class SamplerSettings:
     max_iterations: int | None = None
     # No config key: for fits whose draws are not stored, convergence is first checked sooner.
     brief: bool = False
+    # Nor this: tsbm rank stops on what its answer reports.
+    for_answer: bool = False

@@ -14,6 +14,8 @@ from tsbm_cli.engine.summaries.scores import mid_ranks
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
+# For what an answer does not report: enough to show that no chain is stuck apart from the others.
+LESSER_RHAT, LESSER_ESS = 1.1, 40
 _MIN_DRAWS = 8  # a chain, below which neither figure means anything
 
 
@@ -23,11 +25,15 @@ class Convergence:
 
     rhat: dict[str, float]
     ess: dict[str, float]
+    lesser: tuple[str, ...] = ()  # the names of which less is asked
 
     @property
     def converged(self) -> bool:
-        agree = all(value <= MAX_RHAT for value in self.rhat.values())
-        return agree and all(value >= MIN_ESS for value in self.ess.values())
+        return all(
+            self.rhat[name] <= (LESSER_RHAT if name in self.lesser else MAX_RHAT)
+            and self.ess[name] >= (LESSER_ESS if name in self.lesser else MIN_ESS)
+            for name in self.rhat
+        )
 
 
 def diagnose(traces: dict[str, Floats]) -> Convergence:

@@ -6,11 +6,12 @@ than j). So two nodes are parted only if, on balance, the blocks order them more
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 
 MAX_PLACES = 400  # in a longer order, cuts fall only between this many equal stretches
 _DRAWS = 2_000
 _WORK = 1e8
+_PAIRS, _PAIRING_DRAWS = 60, 400
 
 
 def cut_into_tiers(order: Ints, block_draws: Ints) -> Ints:
@@ -20,6 +21,24 @@ def cut_into_tiers(order: Ints, block_draws: Ints) -> Ints:
     size = np.bincount(place)
     gain = np.triu(np.outer(size, size) - 2 * _pairs_above(place, block_draws, order), 1)
     return best_cut(gain)[place]
+
+
+def deciding_pairs(block_draws: Ints, component: Ints) -> Bools:
+    """For some pairs, whether each draw puts the first above the second.
+
+    A cut turns on the chances near a half. So each of some nodes, the highest among them, is
+    paired with the node of its group over which its chance is nearest to that.
+    """
+    some = block_draws[:: max(len(block_draws) // _PAIRING_DRAWS, 1)]
+    order = np.argsort((some / (some.max(axis=1, keepdims=True) + 1.0)).mean(axis=0))
+    places = np.r_[np.arange(_PAIRS // 4), np.linspace(0, len(order) - 1, _PAIRS).astype(int)]
+    first, second = order[np.unique(places[places < len(order)])], []
+    for node in first:
+        rivals = order[component[order] == component[node]]
+        rivals = rivals[:: len(rivals) // MAX_PLACES + 1]
+        chance = (some[:, [node]] < some[:, rivals]).mean(axis=0)
+        second.append(rivals[np.argmin(abs(chance - 0.5))])
+    return block_draws[:, first] < block_draws[:, second]
 
 
 def best_cut(gain: Floats) -> Ints:

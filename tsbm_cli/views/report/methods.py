@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from tsbm_cli.analysis.hierarchy import LEVEL, ONE_SIDED_LEVEL
 from tsbm_cli.analysis.ranking import RankedRun
-from tsbm_cli.engine.model.spec import AUTO, EFFECT_SD, MEDIAN_SPREAD
+from tsbm_cli.engine.model.spec import AUTO, EFFECT_SD, LOG_TIE_MEAN, LOG_TIE_SD, MEDIAN_SPREAD
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import statistic_phrases
@@ -109,8 +109,6 @@ def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
         f"{_log_normal(MEDIAN_SPREAD)}."
     ]
     if spec.terms.ties:
-        from tsbm_cli.engine.likelihood.outcome import LOG_TIE_MEAN, LOG_TIE_SD
-
         sentences.append(
             f"Draws followed Davidson (1970), with a weight{found(summary['tie'])} whose logarithm "
             f"had a normal prior (mean {LOG_TIE_MEAN:g}, SD {LOG_TIE_SD:g})."

@@ -74,7 +74,9 @@ class TiersChain:
         blocks = np.zeros(room), np.zeros(room, np.int64), np.arange(room), np.arange(room)
         self.tiers = state.Tiers(own, *nodes, *blocks)
         room += SAMPLED + TRIES
-        self._scratch = state.Scratch(np.zeros((len(state.SCRATCH), room)), np.zeros(room, np.int64))
+        self._scratch = state.Scratch(
+            np.zeros((len(state.SCRATCH), room)), np.zeros(room, np.int64)
+        )
 
     def start_from(self, block: Ints, level: Floats) -> None:
         """Every block must have a member."""

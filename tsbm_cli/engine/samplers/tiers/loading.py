@@ -4,7 +4,9 @@ from functools import partial
 
 from numpy.random import Generator
 
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.model.spec import ModelSpec
@@ -14,6 +16,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.tiers.chain import TiersChain, sweep_cost
 from tsbm_cli.engine.samplers.tiers.sweep import run_sweeps
 from tsbm_cli.engine.samplers.tiers.warm_up import warm_chain
+from tsbm_cli.engine.summaries.cut import deciding_pairs
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -22,5 +25,9 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
     def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
         return warm_chain(contests.counts, data, number, rng) if fresh else TiersChain(data, rng)
 
+    def behind_the_cut(draws: Draws) -> dict[str, Floats]:
+        return {"chances": deciding_pairs(draws.block, data.component).astype(float)}
+
     is_compiled = partial(is_cached, run_sweeps, data.kind)
-    return Sampler(make_chain, partial(draws_of, spec.kind.draws), sweep_cost(data), is_compiled)
+    collect = partial(draws_of, spec.kind.draws)
+    return Sampler(make_chain, collect, sweep_cost(data), is_compiled, reported=behind_the_cut)
