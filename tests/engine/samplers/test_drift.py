@@ -75,6 +75,7 @@ def features_of_paths(states, score, level, parameters):
     values = {f"parameter {k}": x for k, x in enumerate(centred)}
     values |= {f"square {k}": x**2 for k, x in enumerate(centred)}
     values |= {"noise": np.log(np.mean(noise**2)), "levels": np.log(np.mean(residual**2))}
+    values |= {f"{name} squared": values[name] ** 2 for name in ("noise", "levels")}
     return values | {"shift": np.tanh(residual[:3].mean()) ** 2, "wave": np.tanh(noise.mean()) ** 2}
 
 
