@@ -108,6 +108,8 @@ def rank(
     traits: Any = None,
     by: str | None = None,
     period: str | None = None,
+    drift: bool | str | float = False,
+    on: Any = None,
     models: Sequence[str] | None = None,
     repeats: float | str | None = None,
     ties: bool | str | None = None,
@@ -126,6 +128,7 @@ def rank(
 
     ``data`` is as for ``fit``, and ``options`` as for ``read_network``. ``traits`` is a file, a
     data frame, or the keys of ``data.traits``. With ``by`` or ``period`` the result is a Series.
+    ``drift`` is True or a step of time, and ``on`` the date to rank on.
     Without ``out``, the folder lasts as long as the result does.
     """
     overrides = _overrides(
@@ -133,7 +136,7 @@ def rank(
     )
     if isinstance(traits, str | os.PathLike | Mapping):
         options, traits = options | {"traits": traits}, None
-    overrides |= _dotted(data=options)
+    overrides |= _dotted(data=options) | ({} if isinstance(drift, bool) else {"drift": drift})
     path = _path(data, labels)
 
     def work(folder: str | None) -> ShownRanks | ShownSeries:
@@ -147,6 +150,8 @@ def rank(
             traits=traits,
             by=by,
             period=period,
+            drift=bool(drift),
+            on=on,
             scheduler=scheduler,
             overwrite=overwrite,
             extend=extend,

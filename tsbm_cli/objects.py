@@ -1,9 +1,12 @@
 """What the Python API returns: stored runs and series, which here also draw themselves."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
+from tsbm_cli.analysis.chronicle import Chronicle
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.runs import run as stored
 from tsbm_cli.studies.series.folder import Series
@@ -20,6 +23,15 @@ class ShownRun(stored.Run):
         from tsbm_cli.views.notebook import plot_ranks
 
         return plot_ranks(self, model)
+
+    def ranks_on(self, dates: Any) -> Any:
+        """With drift: an Arrow table of the scores and ranks of those present on each date."""
+        one = isinstance(dates, str) or not isinstance(dates, Iterable)
+        return self.chronicle.ranks_on([dates] if one else dates)
+
+    @cached_property
+    def chronicle(self) -> Chronicle:
+        return Chronicle(self)
 
     def _repr_html_(self) -> str:
         from tsbm_cli.views.notebook import run_html

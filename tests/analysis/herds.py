@@ -3,13 +3,12 @@
 import numpy as np
 from scipy.special import expit
 
-from tsbm_cli.analysis.answering import rank_nodes
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.leagues import play_league
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.summaries.ranks import rank_changes
+from tsbm_cli.engine.summaries.ranks import rank_changes, rank_nodes
 
 WITHOUT_ORDER = ("fair coins", "settled by a coin", "partly settled", "groups meet only across")
 

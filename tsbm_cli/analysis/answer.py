@@ -4,6 +4,7 @@ from typing import Literal
 
 from tsbm_cli.analysis.hierarchy import Hierarchy
 from tsbm_cli.analysis.record import Interval, Record
+from tsbm_cli.analysis.time import Time
 
 
 class Node(Record):
@@ -103,6 +104,7 @@ class Answer(Record):
     rarely_seen: list[str]
     between_equals: BetweenEquals | None = None
     covariate_gaps: tuple[CovariateGap, ...] = ()
+    time: Time | None = None
 
     @property
     def has_scores(self) -> bool:

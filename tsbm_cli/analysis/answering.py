@@ -1,64 +1,76 @@
-"""Working out the answer of ``tsbm rank``, from a finished run of the ladder and SST."""
+"""Working out the answer of ``tsbm rank``, from a finished run."""
 
 from collections.abc import Callable
-from typing import cast
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from tsbm_cli.analysis.answer import Answer
+from tsbm_cli.analysis.chronicle import Chronicle
 from tsbm_cli.analysis.effects import trait_effects
-from tsbm_cli.analysis.findings import checks_json, members
+from tsbm_cli.analysis.findings import checks_json
 from tsbm_cli.analysis.hierarchy import hierarchy_of
-from tsbm_cli.analysis.node_scores import score_columns
 from tsbm_cli.analysis.shape import find_shape
+from tsbm_cli.analysis.standings import standings
 from tsbm_cli.analysis.term_meanings import between_equals, covariate_gaps
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.analysis.through_time import change_in, hierarchy_in_a_stretch, history
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
 from tsbm_cli.engine.summaries import dominance
-from tsbm_cli.engine.summaries.cut import cut_into_tiers
-from tsbm_cli.engine.summaries.ranks import Ranks, ranks, reliability
+from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
 from tsbm_cli.runs.run import Run
-from tsbm_cli.runs.summaries import rank_columns, records
 from tsbm_cli.strict_json import plain
-
-RARELY = 2  # interactions
 
 
 def find_answer(
     run: Run, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> Answer:
-    counts, rows, labels = run.network.counts, run.rows, run.network.labels
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
-    hierarchy = hierarchy_of(run)
-    overall, within = rank_nodes(rows.component, ladder.position)
-    order = np.lexsort((ladder.position.mean(axis=0), overall.mean))
-    tier = np.zeros(counts.n_nodes, np.int64)
-    if hierarchy.found:
-        tier[order] = cut_into_tiers(order, blocks.block)
-    columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
-    columns |= {"wins": counts.wins.tolist(), "losses": counts.losses.tolist()}
-    columns |= {"component": (rows.component + 1).tolist()}
-    columns |= rank_columns(within, "rank_in_component") | score_columns(ladder.score)
-    nodes = records(columns | {"draws": run.network.contests.ties.tolist()})
-    listed = order if hierarchy.ordered else np.arange(counts.n_nodes)
-    checks = predictive_checks(counts, ladder, run.config.sampler.seed)
-    rare = np.flatnonzero(counts.wins + counts.losses + rows.ties <= RARELY)
-    fields = {
-        "hierarchy": hierarchy,
-        "tiers": members(labels, tier, listed),
-        "nodes": [nodes[node] for node in listed],
-        "components": members(labels, rows.component, listed),
-        "statistics": statistics(counts) | {"reliability": reliability(ladder.position, order)},
-        "shape": find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None,
-        **trait_effects(run, ladder),
-        "checks": checks_json(checks),
-        "rarely_seen": [labels[node] for node in rare],
-        "between_equals": between_equals(ladder),
-        "covariate_gaps": covariate_gaps(ladder, rows, run.network.covariates),
-    }
+    hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
+    cut = partial(cut_into_tiers, block_draws=blocks.block)
+    order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
+    fields = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
+    fields["statistics"]["reliability"] = reliability
+    fields["shape"] = (
+        find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None
+    )
     return Answer.model_validate(plain(fields))
+
+
+def find_answer_on(run: Run, chronicle: Chronicle, on: float, stored: Answer | None) -> Answer:
+    """With drift. A ``stored`` answer for another date lends all that no date changes."""
+    if stored:
+        fields, hierarchy = stored.to_json(), stored.hierarchy
+    else:
+        fields, hierarchy = _of_the_whole(run, chronicle.draws), hierarchy_of(run)
+        changed = fields["time"]["changed"]
+        fields["time"] |= history(chronicle, changed)
+        if changed and not hierarchy.found:
+            hierarchy = hierarchy_in_a_stretch(run) or hierarchy
+    nodes = chronicle.presence.on(on)
+    score = chronicle.draws.scores(nodes, int(chronicle.steps.of(on)))
+    order, reliability = standings(
+        run, hierarchy, nodes, score, partial(cut_by_scores, score=score)
+    )
+    fields["statistics"]["reliability"], fields["time"]["on"] = reliability, chronicle.when(on)
+    return Answer.model_validate(plain(fields | order | {"hierarchy": hierarchy, "shape": None}))
+
+
+def _of_the_whole(run: Run, ladder: LadderDraws) -> dict[str, Any]:
+    """What rests on all the contests, whoever is ranked."""
+    counts, change = run.network.counts, change_in(run)
+    return {
+        "statistics": statistics(counts),
+        **trait_effects(run, ladder),
+        "checks": {}
+        if run.config.drift
+        else checks_json(predictive_checks(counts, ladder, run.config.sampler.seed)),
+        "between_equals": between_equals(ladder),
+        "covariate_gaps": covariate_gaps(ladder, run.rows, run.network.covariates),
+        **({"time": change} if change else {}),
+    }
 
 
 def with_new_shape(
@@ -81,19 +93,3 @@ def statistics(counts: Counts) -> dict[str, float]:
         "ttri_p": dominance.triangle_p(counts, rng),
         "unknown_dyads": dominance.unknown_dyads(counts),
     }
-
-
-def rank_nodes(component: Ints, position: Floats) -> tuple[Ranks, Ranks]:
-    """Each node's rank among all, and among those that it can be compared with.
-
-    Only the prior places groups that never met, so the first interval allows for any placing.
-    """
-    overall = ranks(position)
-    if not component.any():
-        return overall, overall
-    size = np.bincount(component)
-    above = (np.cumsum(size) - size)[component]
-    mean, lower, upper = ranks(position + (np.ptp(position) + 1) * component)
-    within = Ranks(mean - above, lower - above, upper - above)
-    others = len(component) - size[component]
-    return Ranks(overall.mean, within.lower, within.upper + others), within

@@ -31,6 +31,13 @@ def rank(
         str | None,
         typer.Option(metavar="UNIT", help="Rank each year, quarter or month, and say who moved."),
     ] = None,
+    drift: Annotated[
+        bool, typer.Option("--drift", help="Follow the ranks through time, in a log with dates.")
+    ] = False,
+    on: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="With --drift: rank on this date, and not the last."),
+    ] = None,
     scheduler: Annotated[
         str | None,
         typer.Option(metavar="ADDRESS", help="With --by or --period: fit on this Dask cluster."),
@@ -67,6 +74,8 @@ def rank(
             jobs=cores,
             by=by,
             period=period,
+            drift=drift,
+            on=on,
             scheduler=scheduler,
             overwrite=overwrite,
             extend=extend,

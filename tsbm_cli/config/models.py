@@ -1,6 +1,7 @@
 """The config of a fit. ``docs/config.md`` describes every key."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -35,6 +36,10 @@ Scale = Annotated[Real, Field(ge=0.001, le=100)]
 Sweeps = Annotated[Annotated[int, Field(ge=1, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
 BurnIn = Annotated[Annotated[int, Field(ge=0, le=MAX_SWEEPS)] | Literal["auto"], AutoOrNumber]
 Switch = Annotated[bool | Literal["auto"], Word]
+Step = (
+    Literal["auto", "day", "week", "month", "quarter", "year"]
+    | Annotated[float, Field(ge=1e-9, le=1e15)]
+)
 Correlation = Annotated[Real, Field(ge=0, lt=1)]
 
 
@@ -185,6 +190,29 @@ class FitConfig(ExperimentConfig):
     data: DataConfig = DataConfig()
     ties: Switch = False
     advantage: Switch = False
+    drift: Annotated[Literal[False] | Step, AutoOrNumber] = False
+
+    @field_validator("drift", mode="wrap")
+    @classmethod
+    def _drift_is_a_step(cls, value: Any, check: Any) -> Any:
+        if (word := str(value).lower()) in ("true", "false"):
+            return word == "true" and AUTO
+        try:
+            return check(value)
+        except ValueError:
+            raise ValueError(
+                "should be false, auto, day, week, month, quarter or year, or with data.time the "
+                "width of a step"
+            ) from None
+
+    @model_validator(mode="after")
+    def _only_the_ladder_drifts(self) -> Self:
+        if self.drift and self.models != ("ladder",):
+            raise ValueError("only the ladder can drift, so fit it alone, as with --model ladder")
+        return self
+
+    def spec(self, model: str) -> ModelSpec:
+        return replace(super().spec(model), drift=self.drift or None)
 
     @field_validator("data", mode="before")
     @classmethod

@@ -14,14 +14,16 @@ import pyarrow.compute as pc
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.runs.files import read_table, reading, write_table
+from tsbm_cli.runs.files import read_table, reading, remove, write_table
 from tsbm_cli.runs.manifest import Manifest
 from tsbm_cli.wording import Notice, kind_of
 
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
 CONTESTS = "contests.parquet"  # from format version 3
+PRESENCE = "presence.parquet"  # only with data.presence
 _RESULTS = ("first_wins", "draws", "second_wins")
 # What the manifest keeps of how the data were read.
 _UNDERSTOOD = (
@@ -57,6 +59,8 @@ def contests_checksum(network: Network) -> str:
         digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes())
     if rows.time is not None:  # NaN has many spellings
         digest.update(np.nan_to_num(rows.time, nan=np.inf).astype("<f8").tobytes())
+    if told := network.presence:
+        digest.update(np.array([told.node, told.start, told.end], "<f8").tobytes())
     return digest.hexdigest()
 
 
@@ -70,6 +74,10 @@ def write_network(folder: Path, network: Network) -> None:
         UNOBSERVED: {"node_a": labels.take(first), "node_b": labels.take(second)},
         CONTESTS: _contest_columns(network.contests, labels),
     }
+    if told := network.presence:
+        tables[PRESENCE] = {"node": labels.take(told.node), "from": told.start, "to": told.end}
+    else:
+        remove(folder / PRESENCE)
     for name, columns in tables.items():
         write_table(folder / name, pa.table(columns))
 
@@ -120,6 +128,10 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
             covariates=np.column_stack([np.empty((len(table), 0)), *covariates]),
         )
         network = replace(network, rows=rows)
+        if (folder / PRESENCE).exists():
+            node, *ends = read_table(folder / PRESENCE).columns
+            presence = Presence(len(labels), positions(node), *map(np.array, ends))
+            network = replace(network, presence=presence)
         if contests_checksum(network) != manifest.contests_checksum:
             raise ValueError("it is not the data that was fitted")
     return network

@@ -8,15 +8,17 @@ from typing import Any
 from tsbm_cli.config.fields import as_list, model_name
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.sources import open_source
+from tsbm_cli.runs.timeline import only_dated
 
 MODELS = ("ladder", "sst")
-_SUFFIX = "-rank"
+_SUFFIX, _DRIFT = "-rank", "-drift"
 # What rank has in place of fit's defaults: in folders of format version 2, and now.
 _EARLIER_DEFAULTS = {"repeats": "auto", "prior.tau0": "auto"}
 _DEFAULTS = _EARLIER_DEFAULTS | {"prior.spacing": "free", "ties": "auto", "advantage": "auto"}
@@ -35,17 +37,24 @@ def rank_config(
     overrides: Mapping[str, Any],
     is_earlier: IsEarlier,
     suffix: str = _SUFFIX,
+    drift: bool = False,
 ) -> FitConfig:
-    """The config of a file, or of none, with rank's models, defaults and folder."""
+    """The config of a file, or of none, with rank's models, defaults and folder. ``drift`` asks
+    for it even if the config does not."""
     others = [model_name(model) for model in as_list(overrides.get("models", []))]
-    overrides = {**overrides, "models": list(dict.fromkeys([*MODELS, *others]))}
 
-    def load(*defaults: str) -> FitConfig:
+    def load(*defaults: str, **keys: Any) -> FitConfig:
         given = ("volume=conditioned", *defaults, *settings)
         if source is None:
-            return load_config(FitConfig, None, given, overrides)
-        return load_fit_config(source, given, overrides)
+            return load_config(FitConfig, None, given, {**overrides, **keys})
+        return load_fit_config(source, given, {**overrides, **keys})
 
+    step = load(models=["ladder"]).drift or (drift and AUTO)
+    models = dict.fromkeys([*(["ladder"] if step else MODELS), *others])
+    overrides, suffix = (
+        {**overrides, "models": list(models), "drift": step},
+        suffix + _DRIFT * bool(step),
+    )
     plain = load()
     output = plain.output
     if "output" not in overrides and all(s.partition("=")[0].strip() != "output" for s in settings):
@@ -59,16 +68,28 @@ def rank_config(
 
 
 def open_to_rank(
-    source: Path, settings: Sequence[str], overrides: Mapping[str, Any], is_earlier: IsEarlier
+    source: Path,
+    settings: Sequence[str],
+    overrides: Mapping[str, Any],
+    is_earlier: IsEarlier,
+    drift: bool = False,
 ) -> tuple[FitConfig, Network]:
-    """From a file. A run of rank goes on as it was, and any other run lends its data."""
+    """From a file. A run of rank goes on as it was, unless it lacks the drift that is asked for.
+    Any other run lends its data."""
     if not os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on some names)
-        config = rank_config(source, settings, overrides, is_earlier)
-        return config, load_network(config.data)
-    if not is_run(source) or is_ranked(source):
+        config = rank_config(source, settings, overrides, is_earlier, drift=drift)
+        return config, load_network(config.data, bool(config.drift))
+    ranked = is_ranked(source)
+    if not is_run(source) or (ranked and (not drift or read_manifest(source).config.drift)):
         return open_source(source, settings, overrides)
     fitted, network = open_source(source, (), {})
-    config = rank_config(None, settings, {"output": _beside(source), **overrides}, is_earlier)
+    if ranked:
+        kept = (f"{key}={getattr(fitted, key)}" for key in ("repeats", "ties", "advantage"))
+        settings = (*kept, *settings)
+    config = rank_config(None, settings, overrides, is_earlier, drift=drift)
+    output = _beside(source, _SUFFIX * (not ranked) + _DRIFT * bool(config.drift))
+    config = rank_config(None, settings, {"output": output, **overrides}, is_earlier, drift=drift)
+    network = only_dated(network) if config.drift else network
     if config.data.model_fields_set - {"traits"}:
         raise InputError(f"{source}: a run's data are already read. To read anew, give their file.")
     given = {key: getattr(config.data, key) for key in config.data.model_fields_set}

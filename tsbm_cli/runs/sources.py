@@ -31,7 +31,7 @@ def open_source(
                 "Give a data file, a YAML config, or a folder that tsbm fit wrote."
             )
         config = load_fit_config(source, settings, overrides)
-        network = load_network(config.data)
+        network = load_network(config.data, bool(config.drift))
         return settled(config, network), network
     if settings or overrides:
         raise InputError(
@@ -45,12 +45,15 @@ def open_source(
     except InputError:
         if manifest.status != "starting":
             raise
-    return config, load_network(config.data)  # it was stopped before the data were stored
+    # It was stopped before the data were stored.
+    return config, load_network(config.data, bool(config.drift))
 
 
-def read_object(source: Any, labels: Iterable[Any] | None, data: DataConfig) -> Network:
+def read_object(
+    source: Any, labels: Iterable[Any] | None, data: DataConfig, dated: bool = False
+) -> Network:
     """The network in a data frame, graph or matrix."""
-    if not isinstance(source, Network) and (network := from_object(source, data)):
+    if not isinstance(source, Network) and (network := from_object(source, data, dated)):
         refuse_labels(labels, "a data frame or graph")
         return network
     if options := data.model_fields_set - {"traits"}:

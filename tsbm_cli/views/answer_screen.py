@@ -11,7 +11,8 @@ from tsbm_cli.errors import quoted
 from tsbm_cli.views import answer as words
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
-from tsbm_cli.views.lines.registry import findings, weaknesses
+from tsbm_cli.views.lines.paths import date_phrase
+from tsbm_cli.views.lines.registry import lines, weaknesses
 from tsbm_cli.views.summary import ranked_name
 from tsbm_cli.views.tables import Table
 from tsbm_cli.wording import plural
@@ -27,9 +28,13 @@ def show_answer(run: RankedRun) -> None:
     say(headline(hierarchy), "bold")
     say(hierarchy_reason(hierarchy, run))
     out.print()
+    if present := date_phrase(run):
+        say(present)
     (_show_order if hierarchy.ordered else _show_unordered)(run)
-    for sentence in findings(run):
-        say(sentence)
+    for line in (line for line in lines(run) if not line.weakens):
+        say(line.text)
+        for point in line.points:
+            say(point, indent="  ")
     if answer.traits:
         table = words.effects_table(answer)
         out.print("", Table("", table.columns, table.rows).to_rich(), sep="\n")

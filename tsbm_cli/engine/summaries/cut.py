@@ -9,6 +9,8 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 
 MAX_PLACES = 400  # in a longer order, cuts fall only between this many equal stretches
+APART = 0.9
+_MAX_SCORED = 1_000
 _DRAWS = 2_000
 _WORK = 1e8
 _PAIRS, _PAIRING_DRAWS = 60, 400
@@ -39,6 +41,19 @@ def deciding_pairs(block_draws: Ints, component: Ints) -> Bools:
         chance = (some[:, [node]] < some[:, rivals]).mean(axis=0)
         second.append(rivals[np.argmin(abs(chance - 0.5))])
     return block_draws[:, first] < block_draws[:, second]
+
+
+def cut_by_scores(order: Ints, score: Floats) -> Ints:
+    """As ``cut_into_tiers`` where there are no blocks: each pair adds APART - P(i is above j).
+
+    In a very long order, each stretch is judged by its first node.
+    """
+    n_places = min(len(order), _MAX_SCORED)
+    place = np.arange(len(order)) * n_places // len(order)
+    judged = order[np.searchsorted(place, np.arange(n_places))]
+    draws = np.ascontiguousarray(score[:: len(score) // _DRAWS + 1, judged].T)
+    above = np.array([(own > draws).mean(axis=1) for own in draws])
+    return best_cut(np.triu(APART - above, 1))[place]
 
 
 def best_cut(gain: Floats) -> Ints:

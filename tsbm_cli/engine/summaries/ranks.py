@@ -40,6 +40,22 @@ def ranks(position: Floats | Ints) -> Ranks:
     )
 
 
+def rank_nodes(component: Ints, position: Floats) -> tuple[Ranks, Ranks]:
+    """Each node's rank among all, and among those that it can be compared with.
+
+    Only the prior places groups that never met, so the first interval allows for any placing.
+    """
+    overall = ranks(position)
+    if not component.any():
+        return overall, overall
+    size = np.bincount(component)
+    above = (np.cumsum(size) - size)[component]
+    mean, lower, upper = ranks(position + (np.ptp(position) + 1) * component)
+    within = Ranks(mean - above, lower - above, upper - above)
+    others = len(component) - size[component]
+    return Ranks(overall.mean, within.lower, within.upper + others), within
+
+
 def reliability(position: Floats, order: Ints) -> float:
     """The mean over draws of Spearman's correlation between their order and this one."""
     n_nodes = len(order)

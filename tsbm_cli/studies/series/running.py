@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig, folder_name
 from tsbm_cli.errors import InputError
+from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.parts import Part, Parts
 from tsbm_cli.networks.traits import Traits
 from tsbm_cli.runs.folder import is_run, remove_run
@@ -21,12 +23,14 @@ from tsbm_cli.runs.manifest import changed_keys
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import load_run
 from tsbm_cli.runs.terms import settled, settled_for_part
+from tsbm_cli.runs.timeline import time_to_rank_on, with_step
 from tsbm_cli.runs.traits import design_traits
 from tsbm_cli.studies.executors import Work, executor
 from tsbm_cli.studies.running import require_empty
 from tsbm_cli.studies.series import folder as folders
 from tsbm_cli.studies.series.parts import PartTask, fit_part, is_saved, save_part
 from tsbm_cli.studies.watcher import Watcher
+from tsbm_cli.wording import some
 
 PERIODS = ("year", "quarter", "month")
 MAX_PARTS = 2_000
@@ -53,6 +57,7 @@ def rank_series(
     *,
     by: str | None,
     period: str | None,
+    on: Any,
     traits: Traits | None,
     jobs: int,
     scheduler: str | None,
@@ -66,7 +71,10 @@ def rank_series(
             f"{MAX_PARTS:,}. Split by another column, or by longer periods."
         )
     settings = _settings(config, by, period)
-    tasks = list(_tasks(settled(config, split.whole), split, traits))
+    # Each part has its own step of time.
+    whole = settled(config, split.whole).model_copy(update={"drift": config.drift})
+    tasks = list(_tasks(whole, split, traits))
+    times = _times(tasks, split.whole, on, watcher) if config.drift else {}
     _check_folder(folder, settings, overwrite)
     with ExitStack() as stack:
         execute = stack.enter_context(executor(_WORK, jobs, scheduler, watcher.note))
@@ -85,10 +93,13 @@ def rank_series(
             with closing(execute(missing)) as results, watcher.counting("Parts") as progress:
                 _save_all(results, len(missing), progress)
         _remove_others(folder, tasks)
-        runs = {task.key: answered(load_run(task.config.output_path)) for task in tasks}
+        runs = {
+            task.key: answered(load_run(task.config.output_path), on=times.get(task.key))
+            for task in tasks
+        }
         parts = [_described(part) for part in split.parts]
         found = {"name": config.name, "parts": parts, "moves": list(_moves(split.parts, runs))}
-        if missing or found != before:
+        if missing or found != before or any(run.is_new for run in runs.values()):
             Outputs(folder).remove_all()
             folders.write_series(folder, settings, found)
         return folders.load_series(folder)
@@ -103,7 +114,26 @@ def _tasks(config: FitConfig, split: Parts, traits: Traits | None) -> Iterator[P
             nodes = np.array([row[label] for label in part.network.labels])
             design = design_traits(traits, nodes) if traits else None
             for_part = settled_for_part(config, part.network).model_copy(update=own)
+            for_part = with_step(for_part, replace(part.network, source=f"The part {part.key}"))
             yield PartTask(part.key, for_part, part.network, design)
+
+
+def _times(
+    tasks: Sequence[PartTask], whole: Network, on: Any, watcher: Watcher
+) -> dict[str, float]:
+    """When each part is ranked: on the date if it then had two nodes, and else on its last."""
+    times, absent = {}, []
+    if on is not None:
+        time_to_rank_on(whole, on)
+    for task in tasks:
+        try:
+            times[task.key] = time_to_rank_on(task.network, on)
+        except InputError:
+            times[task.key] = time_to_rank_on(task.network, None)
+            absent.append(task.key)
+    if absent:
+        watcher.note(f"With no one to rank on {on}, these keep their last date: {some(absent, 8)}.")
+    return times
 
 
 def _settings(config: FitConfig, by: str | None, period: str | None) -> dict[str, Any]:

@@ -7,3 +7,4 @@ class Line(NamedTuple):
     kind: str
     text: str
     weakens: bool = False  # if so it is listed among the reasons for doubt
+    points: tuple[str, ...] = ()  # a list that the text opens; a report has a table for it

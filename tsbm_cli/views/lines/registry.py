@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 
 from tsbm_cli.analysis.ranking import RankedRun
-from tsbm_cli.views.lines import fit, shape, terms, thin_data
+from tsbm_cli.views.lines import change, fit, paths, shape, terms, thin_data
 from tsbm_cli.views.lines.line import Line
 from tsbm_cli.wording import kind_of
 
 SOURCES: tuple[Callable[[RankedRun], Iterable[Line]], ...] = (
+    change.lines,
+    paths.lines,
     shape.lines,
     terms.lines,
     thin_data.lines,
@@ -20,7 +22,7 @@ def lines(run: RankedRun) -> list[Line]:
 
 
 def findings(run: RankedRun) -> list[str]:
-    return [line.text for line in lines(run) if not line.weakens]
+    return [line.text for line in lines(run) if not line.weakens and not line.points]
 
 
 def weaknesses(run: RankedRun) -> list[str]:

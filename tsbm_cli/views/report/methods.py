@@ -11,6 +11,7 @@ from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import statistic_phrases
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.lines.shape import odds_text
+from tsbm_cli.views.report import paths
 from tsbm_cli.views.summary import first_side
 from tsbm_cli.wording import plural
 
@@ -64,6 +65,7 @@ def methods_paragraph(run: RankedRun) -> str:
         *_tests(run),
         *ladder_sentences(run),
         *_tiers(run),
+        *paths.answer_sentences(run),
         _sampling(run),
         f"Landau's h' (de Vries 1995) was {landau}, steepness (de Vries et al. 2006) "
         f"{value['Steepness']}, the directional consistency index {value['DCI']}, and triangle "
@@ -108,6 +110,7 @@ def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
         "often each pair met, with normal scores whose standard deviation had a prior that was "
         f"{_log_normal(MEDIAN_SPREAD)}."
     ]
+    sentences += paths.model_sentences(run, estimates)
     if spec.terms.ties:
         sentences.append(
             f"Draws followed Davidson (1970), with a weight{found(summary['tie'])} whose logarithm "
@@ -126,7 +129,7 @@ def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
         )
     if spec.has_repeats:
         repeats = "A pair's outcomes were beta-binomial, with a correlation"
-        if spec.terms:
+        if spec.terms or spec.drift:
             repeats = (
                 "Each pair had a lasting, normal edge of its own in log-odds, with variance "
                 "(π²/3) ρ / (1 − ρ), and a ρ"
@@ -167,7 +170,7 @@ def _tiers(run: RankedRun) -> Iterator[str]:
             "Ranks are posterior means, with 95% credible intervals. The expected Spearman "
             f"correlation of this order with the true one was {answer.statistics.reliability:.2f}."
         )
-    if not answer.hierarchy.found:
+    if not answer.hierarchy.found or "sst" not in run.models:
         return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
@@ -188,11 +191,15 @@ def _log_normal(median: float) -> str:
 
 
 def _sampling(run: RankedRun) -> str:
-    summaries, sampler = [run.summary(model) for model in ("ladder", "sst")], run.config.sampler
-    ladder, blocks = (f"{summary['iterations']:,}" for summary in summaries)
+    fitted = {"ladder": "the scores", "sst": "the block model"}
+    summaries, sampler = [run.summary(x) for x in fitted if x in run.models], run.config.sampler
+    each = (
+        f"{x['iterations']:,} sweeps for {what}"
+        for x, what in zip(summaries, fitted.values(), strict=False)
+    )
     lengths = (
-        f"We ran {plural(sampler.chains, 'chain')} (seed {sampler.seed}) of {ladder} sweeps for "
-        f"the scores and {blocks} for the block model, burn-in included"
+        f"We ran {plural(sampler.chains, 'chain')} (seed {sampler.seed}) of {' and '.join(each)}, "
+        "burn-in included"
     )
     if not all(summary["converged"] for summary in summaries):
         return f"{lengths}; they did not converge."

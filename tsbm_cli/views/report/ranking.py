@@ -23,7 +23,9 @@ from tsbm_cli.views.figures.answer import (
 )
 from tsbm_cli.views.figures.chains import traces_figure
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
+from tsbm_cli.views.lines.paths import date_phrase
 from tsbm_cli.views.lines.registry import doubts, findings
+from tsbm_cli.views.report import paths
 from tsbm_cli.views.report.captions import CAPTIONS
 from tsbm_cli.views.report.checks import STATISTICS
 from tsbm_cli.views.report.drawing import Plan, save_figures
@@ -61,6 +63,8 @@ def write_rank_report(run: RankedRun, drawn: Mapping[str, Mapping[str, bytes]] =
         for name, table in tables.items():
             outputs.add_table(f"{name}.csv", table.to_csv())
             outputs.add_table(f"{name}.tex", table.to_latex())
+        for name, table in paths.csv_tables(run).items():
+            outputs.add_table(f"{name}.csv", table.to_csv())
         methods = methods_paragraph(run)
         outputs.add_table("methods.txt", "\n\n".join([methods, *references(methods)]) + "\n")
         images = save_figures(outputs, (plan for plan in _plans(run) if plan[0] not in drawn))
@@ -79,12 +83,12 @@ def traces_plan(run: Run) -> Plan:
 
 def _plans(run: RankedRun) -> Iterator[Plan]:
     rows = Rows.of(run.answer)
+    yield from paths.plans(run)
     yield "ranks", partial(answer_figure, rows)
     if run.answer.has_scores:
         yield "scores", partial(node_scores_figure, rows)
-    if run.answer.has_scores and run.network.n_nodes <= _MAX_PAIRED:
-        nodes = [run.network.labels.index(label) for label in rows.labels]
-        score = -run.draws("ladder").position[:, nodes].astype(float)
+    if run.answer.has_scores and len(run.answer.nodes) <= _MAX_PAIRED:
+        score = run.scores_of(np.array([run.network.labels.index(x) for x in rows.labels]))
         chances = win_chances(score, np.array([node.component for node in rows.nodes]))
         yield "win-chances", partial(win_chances_figure, chances, rows.labels)
     if run.answer.traits:
@@ -101,12 +105,14 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
     sentences += findings(run)
     opening: list[Part] = [
         Headline(headline(hierarchy), sentences),
+        *paths.opening(run, images),
         *map(caution, doubts(run)),
     ]
     opening.append(Picture("ranks", images["ranks"], "Each node's rank", _caption(run)))
     learned = parameter_sentences(run.summary("ladder"), network)
     sections = [
         Section("Ranks", _ranks(run)),
+        *paths.sections(run, images),
         Section(
             "Scores", [Picture(x, images[x], *_OF_SCORES[x]) for x in _OF_SCORES if x in images]
         ),
@@ -125,22 +131,22 @@ def _page(run: RankedRun, images: Mapping[str, bytes]) -> str:
 
 
 def _order_sentence(run: RankedRun) -> str:
-    tiers, nodes = run.answer.tiers, plural(run.network.n_nodes, "node")
-    if len(tiers) == 1:
-        return f"The {nodes} are ranked below."
-    return f"The {nodes} fall into {len(tiers)} tiers."
+    tiers, nodes = run.answer.tiers, plural(len(run.answer.nodes), "node")
+    who = f"{present} They" if (present := date_phrase(run)) else f"The {nodes}"
+    return f"{who} are ranked below." if len(tiers) == 1 else f"{who} fall into {len(tiers)} tiers."
 
 
 def _caption(run: RankedRun) -> str:
     caption = "Each dot is a node's mean rank, and its line the 95% credible interval."
+    caption = f"{date_phrase(run)} {caption}".lstrip()
     if not run.answer.hierarchy.ordered:
         caption += " No hierarchy was found, so the nodes are in the order of the data."
     elif len(run.answer.components) > 1:
         caption += " Groups never met, so each is ranked alone."
     if (rows := Rows.of(run.answer)).band is not None:
         caption += f" The bands are the {rows.band_name.lower()}s."
-    if run.network.n_nodes > MAX_ROWS:
-        caption += f" The first {MAX_ROWS} of {run.network.n_nodes:,} nodes are drawn."
+    if len(run.answer.nodes) > MAX_ROWS:
+        caption += f" The first {MAX_ROWS} of {len(run.answer.nodes):,} nodes are drawn."
     return caption
 
 

@@ -1,0 +1,96 @@
+"""What a run with drift says of every step and date."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+import pyarrow as pa
+
+from tsbm_cli.analysis.time import Leader, Move, When
+from tsbm_cli.engine.timeline.course import Course, Standing
+from tsbm_cli.engine.timeline.leaders import find_reigns
+from tsbm_cli.engine.timeline.moves import find_moves
+from tsbm_cli.engine.timeline.paths import DriftDraws
+from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.errors import InputError, quoted
+from tsbm_cli.runs.run import Run, load_run
+from tsbm_cli.runs.timeline import presence_of, read_time, when
+
+
+class Chronicle:
+    def __init__(self, run: Run) -> None:
+        if not run.config.drift:
+            raise InputError(
+                f"{run.path}: this run has one order for all time. For ranks on a date: "
+                f"tsbm rank {quoted(run.path)} --drift"
+            )
+        self.network, self.labels, self.group = run.network, run.network.labels, run.rows.component
+        time = run.network.contests.time
+        assert time is not None
+        self.steps, self.presence = Steps.over(time, run.config.drift), presence_of(run.network)
+        self.first, self.last, self._path = float(time.min()), float(time.max()), run.path
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The process that draws the report needs no draws, which can take a gigabyte."""
+        state = {name: value for name, value in vars(self).items() if name != "draws"}
+        if "course" in state:
+            state["course"] = replace(self.course, draws=np.empty((0, 0)))
+        return state
+
+    @cached_property
+    def draws(self) -> DriftDraws:
+        return cast(DriftDraws, load_run(self._path).draws("ladder"))
+
+    @cached_property
+    def course(self) -> Course:
+        return Course.of(self.draws, self.presence.by_step(self.steps), self.group)
+
+    def when(self, time: float) -> When:
+        return when(self.network, time)
+
+    def time_of(self, given: Any) -> float:
+        return read_time(self.network, given)
+
+    def leaders(self) -> list[Leader]:
+        leaders = []
+        for node, first, last, chance in find_reigns(self.course):
+            start, after = self.steps.start([first, last + 1])
+            # The last whole day or number before the next step.
+            end = after - 1 if self.steps.length >= 1 and after.is_integer() else after
+            start, end = map(self.when, np.clip([start, end], self.first, self.last))
+            fields = {"node": self.labels[node], "from": start, "to": end}
+            leaders.append(Leader.model_validate(fields | {"chance": round(chance, 3)}))
+        return leaders
+
+    def moves(self) -> list[Move]:
+        course, moves = self.course, []
+        for before, after, *change in find_moves(course, self.draws.states):
+            start, end = map(self.when, self.steps.start(course.step[[before, after]]))
+            fields = {"node": self.labels[course.node[before]], "from": start, "to": end}
+            values = *np.round(change, 3), *course.standing.rank[[before, after]].round(2)
+            names = "change", "lower", "upper", "rank_before", "rank_after"
+            moves.append(Move.model_validate(fields | dict(zip(names, values, strict=True))))
+        return moves
+
+    def ranks_on(self, dates: Iterable[Any]) -> pa.Table:
+        """A row for each distinct date and each node then present, top first."""
+        times, parts = dict.fromkeys(map(self.time_of, dates)), []
+        for time in times:
+            if len(nodes := self.presence.on(time)):
+                score = self.draws.scores(nodes, int(self.steps.of(time)))
+                standing = Standing.of(score, self.group[nodes]).rounded()
+                order = np.argsort(standing.rank, kind="stable")
+                parts.append([x[order] for x in (nodes, np.full(len(nodes), time), *standing)])
+        empty = [np.empty(0, kind) for kind in (int, *[float] * 5, np.int32, np.int32)]
+        node, time, *columns = map(np.concatenate, zip(empty, *parts, strict=True))
+        days = pa.array([self.when(x) for x in time], pa.string() if self.steps.dated else None)
+        return pa.table(
+            [
+                pa.array(self.labels, pa.string()).take(node),
+                days.cast(pa.date32()) if self.steps.dated else pa.array(time),
+                *columns,
+            ],
+            ["node", "date", *Standing._fields],
+        )
