@@ -16,6 +16,7 @@ _HOMES = {
     "Series": "tsbm_cli.objects",
     "compare": "tsbm_cli.api",
     "fit": "tsbm_cli.api",
+    "forecast": "tsbm_cli.analysis.forecasting",
     "load_run": "tsbm_cli.objects",
     "predict": "tsbm_cli.analysis.predicting",
     "predict_all": "tsbm_cli.analysis.predicting",

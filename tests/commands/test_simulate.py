@@ -26,7 +26,8 @@ def test_the_files_hold_a_studys_network_with_its_isolated_nodes(tmp_path):
     flags = ["--kappa", 0.02, "--replicate", 2, "--seed", 7, "--set", "prior.tau0=2"]
     document = tsbm_json("simulate", *flags, "--out", tmp_path)
     study = StudyConfig(sampler={"seed": 7}, grid={"n_blocks": 3, "kappa": 0.02, "psi": 1.3})
-    counts, truth = list_cases(study)[1].draw(study)
+    contests, truth = list_cases(study)[1].draw(study)
+    counts = contests.counts
     assert (counts.wins + counts.losses == 0).any()
 
     config = load_fit_config(document["files"]["config"])
@@ -64,11 +65,21 @@ def test_only_a_simulation_is_replaced_and_only_when_asked(tmp_path):
         (["--nodes", 100_000, "--kappa", 3], "Lower kappa"),
         (["--kappa", 1e-9], "no interactions"),
         (["--scheduler", "anywhere"], "Add --grid"),
+        (["--grid", "--tie", 1], "prior.spacing=free"),
     ],
 )
 def test_a_refusal_writes_nothing(tmp_path, flags, message):
     assert message in tsbm("simulate", *flags, cwd=tmp_path, status=2).stderr
     assert not any(tmp_path.iterdir())
+
+
+def test_free_tiers_are_written_with_their_uneven_levels(tmp_path):
+    document = tsbm_json("simulate", "--generator", "tiers", "--blocks", 5, "--out", tmp_path)
+    level = {int(row["block"]): float(row["score"]) for row in read_csv(tmp_path / "truth.csv")}
+    steps = -np.diff([level[block] for block in range(1, 6)])
+    assert steps.min() >= 1.3 and np.ptp(steps) > 0.1
+    config = load_fit_config(document["files"]["config"])
+    assert (config.models, config.prior.spacing) == (("sst",), "free")
 
 
 def test_a_kappa_left_out_falls_with_the_size():

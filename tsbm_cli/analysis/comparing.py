@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
+import numpy as np
+
 from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.analysis.comparison import Comparison, Entry
 from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.scores import Validation, read_scores, stored_kfold_method, write_scores
-from tsbm_cli.engine.model.spec import MODEL_TITLES
+from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.predictive.comparison import compare
 from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.kfold import k_fold
@@ -78,11 +80,11 @@ def kfold_comparison(run: Run) -> Comparison | None:
 
 def _sample(run: Run, method: Validation, at_most: int = MAX_DYADS) -> DyadSample:
     has_volume = run.spec(run.models[0]).has_volume
-    return choose_dyads(run.network.counts, has_volume, method.seed, at_most)
+    return choose_dyads(run.rows, has_volume, method.seed, at_most)
 
 
 def _psis(run: Run, model: str, sample: DyadSample) -> Pointwise:
-    return leave_one_out(run.network.counts, run.draws(model), sample)
+    return leave_one_out(run.network.contests, run.draws(model), sample)
 
 
 def _kfold(
@@ -108,8 +110,8 @@ def _kfold(
         if scored is None:
             progress(done, total)
             settings = replace(run.config.sampler.to_settings(), seed=method.seed)
-            counts, spec = run.network.counts, run.spec(model)
-            scored = k_fold(counts, spec, settings, sample, method.folds, jobs, count_refit)
+            contests, spec = run.network.contests, run.spec(model)
+            scored = k_fold(contests, spec, settings, sample, method.folds, jobs, count_refit)
             write_scores(run, model, method, scored)
         scores.append(scored)
     return scores
@@ -127,7 +129,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
         run, model = fits[keys.index(key)]
         entry = Entry(
             key=key,
-            title=MODEL_TITLES[model] + (f" ({names[run.path]})" if several else ""),
+            title=run.spec(model).kind.title + (f" ({names[run.path]})" if several else ""),
             model=model,
             run=run.path,
             score=score,
@@ -137,7 +139,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
             converged=run.summary(model)["converged"],
             has_traits=run.spec(model).traits is not None,
         )
-        entries.append(_with_tiers(entry, run) if run.spec(model).has_blocks else entry)
+        entries.append(_with_tiers(entry, run) if run.spec(model).kind.tiered else entry)
     first = fits[0][0]
     hierarchy = hierarchy_of(first)
     return Comparison(method, first.config.volume, paths, tuple(entries), hierarchy)
@@ -158,9 +160,9 @@ def _refuse_mismatches(runs: Sequence[Run]) -> None:
     first = runs[0]
     for other in runs[1:]:
         both = f"{first.path} and {other.path}"
-        if other.network.checksum != first.network.checksum:
+        if difference := _difference(first, other):
             raise InputError(
-                f"{both} were fitted to different data ({_difference(first, other)}), so their "
+                f"{both} were fitted to different data ({difference}), so their "
                 "scores cannot be compared. Fit both from one data file, or give one run."
             )
         if other.config.volume != first.config.volume:
@@ -170,10 +172,18 @@ def _refuse_mismatches(runs: Sequence[Run]) -> None:
                 f"be compared. Fit {other.path} again with --set volume={first.config.volume}, "
                 "or give one run."
             )
+        if (ties := first.config.terms.ties) != other.config.terms.ties:
+            raise InputError(
+                f"{both} differ in ties. One predicts wins, draws and losses, and the other only "
+                "who wins the decided contests, so their scores cannot be compared. Fit "
+                f"{other.path} again with --set ties={str(ties).lower()}, or give one run."
+            )
 
 
 def _difference(first: Run, second: Run) -> str:
     one, other = first.network, second.network
+    if one.checksum == other.checksum:
+        return _difference_in_rows(first, second)
     if one.n_nodes != other.n_nodes:
         return f"{one.n_nodes:,} and {other.n_nodes:,} nodes"
     if one.n_interactions != other.n_interactions:
@@ -181,6 +191,23 @@ def _difference(first: Run, second: Run) -> str:
     if one.labels != other.labels:
         return "the nodes' names or their order differ"
     return "the counts or the unobserved dyads differ"
+
+
+def _difference_in_rows(first: Run, second: Run) -> str:
+    """In what both runs use. That only one of them knows the venue, say, is a fair comparison."""
+    one, other = first.config.terms, second.config.terms
+    shared = one.n_covariates * (first.network.covariates == second.network.covariates)
+    parts = {
+        "draws": Terms(ties=one.ties and other.ties),
+        "venues": Terms(advantage=one.advantage and other.advantage),
+        "covariates": Terms(n_covariates=shared),
+    }
+    for name, terms in parts.items():
+        a, b = (terms.rows(run.network.contests) for run in (first, second))
+        fields = ("first", "second", "results", "at_home", "covariates")
+        if not all(np.array_equal(getattr(a, field), getattr(b, field)) for field in fields):
+            return f"the same wins, but other {name}"
+    return ""
 
 
 def _refuse_too_few_dyads(run: Run, sample: DyadSample, folds: int | None) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from tsbm_cli.analysis.hierarchy import Hierarchy
 from tsbm_cli.analysis.scores import Validation
-from tsbm_cli.engine.model.spec import ORDERED_MODELS
 from tsbm_cli.engine.predictive.comparison import Score
 from tsbm_cli.engine.predictive.dyads import DyadSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
@@ -28,10 +27,6 @@ class Entry:
     converged: bool  # the run's own fit
     community_share: float | None = None  # set if its tiers are largely communities
     has_traits: bool = False
-
-    @property
-    def ordered(self) -> bool:
-        return self.model in ORDERED_MODELS
 
     @property
     def reliable(self) -> bool:

@@ -64,7 +64,7 @@ class Hierarchy(Record):
 
 
 def hierarchy_of(run: Run) -> Hierarchy:
-    return find_hierarchy(run.network.counts)
+    return find_hierarchy(run.rows)
 
 
 @lru_cache(maxsize=1)

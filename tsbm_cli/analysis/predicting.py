@@ -10,7 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.analysis.choosing import choose_models
+from tsbm_cli.engine.contests import TIES
 from tsbm_cli.engine.predictive.dyads import with_records
+from tsbm_cli.engine.predictive.edges import results_of
 from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.run import Run, load_run
@@ -27,15 +29,16 @@ def predict(
 
     ``run`` is a run or its folder. Nodes are given by label, never by position.
     """
-    run = _loaded(run)
+    run = loaded(run)
     first, second = _find_node(run, str(a)), _find_node(run, str(b))
     if first == second:
         raise InputError(f"{str(a)!r} was given twice. Name two different nodes.")
-    counts = run.network.counts
+    counts, contests = run.network.counts, run.network.contests
     pair = with_records(counts, np.array([first]), np.array([second]))
     observed = not (counts.unobserved == sorted([first, second])).all(axis=1).any()
     chances = {
-        model: pair_chances(run.draws(model), pair)._asdict() for model in _models(run, models)
+        model: pair_chances(run.draws(model), pair, contests)._asdict()
+        for model in _models(run, models)
     }
     return {
         "run": str(run.path),
@@ -43,7 +46,8 @@ def predict(
         "b": run.network.labels[second],
         "a_wins": int(pair.a_wins[0]) if observed else None,
         "b_wins": int(pair.b_wins[0]) if observed else None,
-        "connected": bool(counts.component[first] == counts.component[second]),
+        "draws": int(results_of(contests, pair.a, pair.b)[0, TIES]) if observed else None,
+        "connected": bool(run.rows.component[first] == run.rows.component[second]),
         "models": {
             model: {name: float(values[0]) for name, values in columns.items()}
             | {"converged": run.summary(model)["converged"]}
@@ -54,7 +58,7 @@ def predict(
 
 def predict_all(run: RunOrPath, models: Sequence[str] | None = None) -> pa.Table:
     """``predict`` for every pair, as an Arrow table with a row for each model and dyad."""
-    run = _loaded(run)
+    run = loaded(run)
     counts, n_nodes = run.network.counts, run.network.n_nodes
     if n_nodes > MAX_NODES_FOR_ALL_PAIRS:
         raise InputError(
@@ -70,20 +74,35 @@ def predict_all(run: RunOrPath, models: Sequence[str] | None = None) -> pa.Table
     records = {
         "a_wins": pa.array(a_wins, mask=unobserved),
         "b_wins": pa.array(b_wins, mask=unobserved),
-        "connected": counts.component[a] == counts.component[b],
+        "connected": run.rows.component[a] == run.rows.component[b],
     }
-    return pa.concat_tables(
-        pa.table(
-            {"model": pa.repeat(model, len(a))}
-            | pairs
-            | pair_chances(run.draws(model), dyads)._asdict()
-            | records
-        )
+    contests, tables = run.network.contests, []
+    ties = pa.array(results_of(contests, a, b)[:, TIES], mask=unobserved)
+    for model in _models(run, models):
+        chances = pair_chances(run.draws(model), dyads, contests)._asdict()
+        of_ties = {"p_draw": chances.pop("p_draw"), "draws": ties}  # the others keep their places
+        named = {"model": pa.repeat(model, len(a))}
+        tables.append(pa.table(named | pairs | chances | records | of_ties))
+    return pa.concat_tables(tables)
+
+
+def unconverged_warnings(run: Run, models: Sequence[str] | None) -> list[str]:
+    return [
+        f"The fit of {run.spec(model).kind.title} did not converge, so its chances are rough."
         for model in _models(run, models)
-    )
+        if not run.summary(model)["converged"]
+    ]
 
 
-def _loaded(run: RunOrPath) -> Run:
+def near_names(name: str, labels: Sequence[str], cutoff: float = 0.5) -> list[str]:
+    by_lower_case: dict[str, list[str]] = {}
+    for label in labels:
+        by_lower_case.setdefault(label.casefold(), []).append(label)
+    near = difflib.get_close_matches(name.strip().casefold(), by_lower_case, n=3, cutoff=cutoff)
+    return [label for key in near for label in by_lower_case[key]]
+
+
+def loaded(run: RunOrPath) -> Run:
     return run if isinstance(run, Run) else load_run(run)
 
 
@@ -98,12 +117,8 @@ def _find_node(run: Run, name: str) -> int:
     for spelling in (name, normalize("NFC", name), normalize("NFD", name)):
         if spelling in labels:
             return labels.index(spelling)
-    by_lower_case: dict[str, list[str]] = {}
-    for label in labels:
-        by_lower_case.setdefault(label.casefold(), []).append(label)
-    near = difflib.get_close_matches(name.strip().casefold(), by_lower_case, n=3, cutoff=0.5)
-    if near:
-        advice = f"Did you mean {' or '.join(repr(x) for key in near for x in by_lower_case[key])}?"
+    if near := near_names(name, labels):
+        advice = f"Did you mean {' or '.join(map(repr, near))}?"
     else:
         advice = f"Its nodes include {', '.join(map(repr, labels[:5]))}."
     raise InputError(f"{run.path}: there is no node {name!r}. {advice}")

@@ -11,6 +11,7 @@ from tsbm_cli.engine.predictive.dyads import DyadSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_table, reading, write_table
+from tsbm_cli.runs.network_tables import contests_checksum
 from tsbm_cli.runs.run import Run
 from tsbm_cli.version import __version__
 
@@ -80,7 +81,10 @@ def stored_kfold_method(run: Run, model: str) -> Validation | None:
 
 
 def _identity(run: Run, method: Validation) -> dict[str, object]:
-    return {"version": __version__, "checksum": run.network.checksum, **method._asdict()}
+    identity = {"version": __version__, "checksum": run.network.checksum, **method._asdict()}
+    if terms := run.config.terms:  # the first checksum sees only the wins
+        identity |= {"terms": list(terms), "contests_checksum": contests_checksum(run.network)}
+    return identity
 
 
 def _path(run: Run, model: str, kfold: bool) -> Path:

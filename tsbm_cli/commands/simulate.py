@@ -26,7 +26,11 @@ def simulate(
     ] = False,
     generator: Annotated[
         str | None,
-        _text("--generator", "G", "wst, sst, dcsbm, cyclic, ladder, or prior_ and a block model."),
+        _text(
+            "--generator",
+            "G",
+            "wst, sst, dcsbm, cyclic, ladder, tiers, or prior_ and sst, wst, dcsbm or tiers.",
+        ),
     ] = None,
     nodes: Annotated[str | None, _text("--nodes", "N", "Number of nodes.")] = None,
     blocks: Annotated[str | None, _text("--blocks", "K", "True number of blocks.")] = None,
@@ -37,6 +41,15 @@ def simulate(
     ] = None,
     repeats: Annotated[
         str | None, _text("--repeats", "RHO", "How much pairs repeat outcomes, from 0 to under 1.")
+    ] = None,
+    tie: Annotated[
+        str | None, _text("--tie", "X", "Weight of a draw: at 1, equals draw a third of the time.")
+    ] = None,
+    advantage: Annotated[
+        str | None, _text("--advantage", "X", "The home side's edge, in log-odds.")
+    ] = None,
+    covariate: Annotated[
+        str | None, _text("--covariate", "X", "The effect of a covariate, in log-odds for one sd.")
     ] = None,
     replicate: Annotated[
         int | None,
@@ -69,6 +82,7 @@ def simulate(
         raise InputError("--replicate picks one network. For a study, use --set grid.replicates=N.")
     flags = {"generators": generator, "n_nodes": nodes, "n_blocks": blocks, "kappa": kappa}
     flags |= {"psi": psi, "spread": spread, "repeats": repeats}
+    flags |= {"tie": tie, "advantage": advantage, "covariate": covariate}
     design = {f"grid.{key}": text for key, text in flags.items() if text is not None}
     overrides = options.flag_overrides(out, models, seed) | design
     config = load_config(StudyConfig, config_file, settings, overrides)

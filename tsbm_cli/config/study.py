@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from tsbm_cli.config.fields import Real, Section, Text, Whole, Word, as_list
 from tsbm_cli.config.models import Correlation, ExperimentConfig
 from tsbm_cli.engine.model.generators import DCSBM_KAPPA, MAX_BLOCKS
-from tsbm_cli.engine.model.spec import AUTO, MEDIAN_SPREAD
+from tsbm_cli.engine.model.leagues import League
+from tsbm_cli.engine.model.spec import AUTO, MEDIAN_SPREAD, Terms
 
 MAX_NETWORKS = 100_000
 AXES = ("n_blocks", "kappa", "psi")
@@ -23,6 +24,8 @@ _DEFAULT_AXES: dict[str, Axes] = {
     "dcsbm": {"n_blocks": (3, 5, 7), "kappa": (DCSBM_KAPPA,)},
     "cyclic": {"n_blocks": (5,), "kappa": (3.0,), "psi": (1.3,)},
     "ladder": {"kappa": (3.0,)},
+    "tiers": {"n_blocks": (3, 5), "kappa": (6.0,), "psi": (1.3,)},
+    "prior_tiers": {"kappa": (6.0,)},
 }
 
 
@@ -37,9 +40,23 @@ Values = Annotated[
     tuple[Item, ...], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_each_once)
 ]
 GeneratorName = Annotated[
-    Literal["wst", "sst", "dcsbm", "cyclic", "ladder", "prior_wst", "prior_sst", "prior_dcsbm"],
+    Literal[
+        "wst",
+        "sst",
+        "dcsbm",
+        "cyclic",
+        "ladder",
+        "tiers",
+        "prior_wst",
+        "prior_sst",
+        "prior_dcsbm",
+        "prior_tiers",
+    ],
     Word,
 ]
+
+
+Effect = Annotated[Real, Field(ge=-100, le=100)]
 
 
 class GridConfig(Section):
@@ -53,7 +70,15 @@ class GridConfig(Section):
     kappa_cv: Annotated[Real, Field(ge=0, le=10)] = 0.6
     spread: Annotated[Real, Field(ge=0, le=100)] = MEDIAN_SPREAD
     repeats: Correlation | None = None  # of the simulated networks
+    tie: Annotated[Real, Field(gt=0, le=1000)] | None = None
+    advantage: Effect | None = None
+    hosting: Annotated[Real, Field(ge=0, le=100)] = 0.0
+    covariate: Effect | None = None
     replicates: Annotated[Whole, Field(ge=1)] = 5
+
+    @property
+    def league(self) -> League:
+        return League(self.tie, self.advantage, self.covariate, self.hosting)
 
     def axes(self, generator: str) -> Axes:
         """The values of each of ``AXES``: ``(None,)`` for one that the generator ignores."""
@@ -65,6 +90,10 @@ class GridConfig(Section):
 
     @model_validator(mode="after")
     def _can_be_generated(self) -> Self:
+        if self.hosting and self.advantage is None:
+            raise ValueError(
+                "hosting needs contests that have a host. Set advantage too, even to 0"
+            )
         n_networks = 0
         for generator in self.generators:
             axes = self.axes(generator)
@@ -90,6 +119,14 @@ class StudyConfig(ExperimentConfig):
 
     name: Text = "simulation"
     grid: GridConfig = GridConfig()
+
+    @property
+    def terms(self) -> Terms:
+        """The fits use those that the simulated contests have."""
+        grid = self.grid
+        return Terms(
+            grid.tie is not None, grid.advantage is not None, int(grid.covariate is not None)
+        )
 
     @property
     def true_repeats(self) -> float:

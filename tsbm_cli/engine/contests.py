@@ -85,6 +85,23 @@ class Contests:
         details = new.at_home[rows], time, new.covariates[rows]
         return Contests.build(new.n_nodes, *sides, new.unobserved, *details)
 
+    def take(self, rows: Ints | slice) -> "Contests":
+        """These rows as they stand, so perhaps neither sorted nor distinct."""
+        names = ("first", "second", "results", "at_home", "time", "covariates")
+        columns = {name: x[rows] for name in names if (x := getattr(self, name)) is not None}
+        return replace(self, **columns)
+
+    def fixtures(self, first: Ints, second: Ints, **fields: Any) -> "Contests":
+        """Contests yet to come, in this order. Unless ``fields`` say otherwise, they are undated,
+        on neutral ground, and between sides whose covariates are alike."""
+        blank = {
+            "results": np.zeros((len(first), 3), np.int64),
+            "at_home": np.zeros(len(first), bool),
+            "time": None,
+            "covariates": np.zeros((len(first), self.covariates.shape[1])),
+        }
+        return replace(self, first=first, second=second, **(blank | fields))
+
     def hiding(self, dyads: ArrayLike) -> "Contests":
         """The same with these dyads unobserved too, and their rows gone."""
         more = np.asarray(dyads, np.int64).reshape(-1, 2)

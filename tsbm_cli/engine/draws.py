@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 
 
 class ModelDraws(ABC):
@@ -35,6 +36,23 @@ class ModelDraws(ABC):
     def log_odds(self, a: Ints, b: Ints) -> Floats:
         """That a wins a fresh contest with b, with shape (S, pairs)."""
 
+    def gaps(self, rows: Contests) -> Floats:
+        """The first side's score less the second's in each row, with shape (S, rows)."""
+        return self.log_odds(rows.first, rows.second)
+
+    def rounded(self, time: Floats | None) -> Floats | None:
+        """The same time for all the rows that ``gaps`` cannot tell apart, so that they merge."""
+        return None
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether a pair's own edge stands for repeats, in place of the beta-binomial."""
+        return any(x is not None for x in (self.tie, self.advantage, self.covariate))
+
+    def with_newcomers(self, quantile: Floats) -> Self:
+        """With a node more for each column, at that quantile of each draw's prior for one."""
+        raise NotImplementedError
+
     def meetings(self, a: Ints, b: Ints) -> Floats | None:
         """The expected fresh contests of each pair, or None with conditioned volume."""
         return None
@@ -42,6 +60,14 @@ class ModelDraws(ABC):
     @property
     def has_volume(self) -> bool:
         return False
+
+    def volume_of(self, draw: int) -> tuple[Ints, Floats, Floats, Floats] | None:
+        """One draw's block, eta, kappa and psi, or None with conditioned volume."""
+        return None
+
+    def with_volume_times(self, factor: float | None) -> Self:
+        """With every rate of meeting scaled, or for None, with conditioned volume."""
+        return self
 
     @property
     def scalars(self) -> dict[str, Any]:
@@ -123,6 +149,16 @@ class LadderDraws(ModelDraws):
     def log_odds(self, a: Ints, b: Ints) -> Floats:
         return self.score[:, a] - self.score[:, b]
 
+    def with_newcomers(self, quantile: Floats) -> Self:
+        """Their traits are unknown, so the effects widen the prior."""
+        from scipy.special import ndtri
+
+        variance = self.spread**2 * (1 + 1 / self.score.shape[1])
+        if self.effect is not None:
+            variance = variance + np.sum(self.effect**2, axis=1)
+        new = self.score.mean(axis=1, keepdims=True) + np.sqrt(variance)[:, None] * ndtri(quantile)
+        return replace(self, score=np.hstack([self.score, new]))
+
     def watched(self) -> dict[str, Floats]:
         effects = {} if self.effect is None else {"effect": self.effect}
         return {"score": self.shown("score")} | effects | super().watched()
@@ -175,6 +211,24 @@ class Draws(ModelDraws):
         if self.eta is None or self.kappa is None:
             return None
         return self.eta[:, a] * self.eta[:, b] * self.kappa[self.cells(a, b)]
+
+    def volume_of(self, draw: int) -> tuple[Ints, Floats, Floats, Floats] | None:
+        if self.eta is None or self.kappa is None:
+            return None
+        matrices = self.matrix(self.kappa, draw), self.matrix(self.psi, draw)
+        return self.block[draw].astype(np.int64), self.eta[draw], *matrices
+
+    def with_volume_times(self, factor: float | None) -> Self:
+        if factor is None or self.kappa is None:
+            return replace(self, eta=None, kappa=None)
+        return replace(self, kappa=self.kappa * factor)
+
+    def with_newcomers(self, quantile: Floats) -> Self:
+        """Each joins a block with a chance in proportion to its size, and opens no new one."""
+        place = ((1 - quantile) * self.block.shape[1]).astype(np.int64)
+        new = np.take_along_axis(np.sort(self.block, axis=1), place, axis=1)
+        eta = None if self.eta is None else np.hstack([self.eta, np.ones(new.shape)])
+        return replace(self, block=np.hstack([self.block, new]), eta=eta)
 
     @property
     def rate(self) -> Floats | None:

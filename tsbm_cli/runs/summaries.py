@@ -27,9 +27,9 @@ def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) ->
         named = zip(network.covariates, draws.covariate.T, strict=True)
         own["covariates"] = [{"name": name} | interval(values) for name, values in named]
     if spec.has_repeats:
-        own["repeats"]["fresh_contests"] = fresh_contests(network.counts, draws)
+        own["repeats"]["fresh_contests"] = fresh_contests(network.contests, draws)
     return dict(sorted(own.items())) | {
-        "ignores_repeats": ignores_repeats(network.counts, draws),
+        "ignores_repeats": ignores_repeats(network.contests, draws),
         "converged": posterior.convergence.converged,
         "rhat": posterior.convergence.rhat,
         "ess": posterior.convergence.ess,

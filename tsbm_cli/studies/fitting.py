@@ -5,6 +5,7 @@ This runs in a worker, here or on a cluster. It reads and writes no study file.
 
 import math
 from dataclasses import replace
+from typing import cast
 
 from tsbm_cli.config.models import ExperimentConfig
 from tsbm_cli.engine.counts import Counts
@@ -45,24 +46,25 @@ def compile_kernels(config: ExperimentConfig) -> None:
     """Run each model for a moment, so that its kernels are compiled and cached."""
     settings = replace(config.sampler.to_settings(), iterations=20, burn_in=None, thin=None)
     for spec in map(config.spec, config.models):
-        if isinstance(draws := sample(_TOY, spec, settings).draws, Draws):
-            estimate_tiers(_TOY, spec, draws)
+        draws = sample(_TOY, spec, settings).draws
+        if spec.kind.tiered:
+            estimate_tiers(_TOY, spec, cast(Draws, draws))
 
 
 def _fit(task: Task) -> Outcome:
     config, spec = task.config, task.config.spec(task.model)
-    counts, truth = task.case.draw(config)
+    contests, truth = task.case.draw(config)
     seed = task.case.seed(config.sampler.seed, task.model)
-    posterior = sample(counts, spec, replace(config.sampler.to_settings(), seed=seed, brief=True))
-    assert isinstance(posterior.draws, Draws)
-    tier = estimate_tiers(counts, spec, posterior.draws)
+    posterior = sample(contests, spec, replace(config.sampler.to_settings(), seed=seed, brief=True))
+    counts, draws = contests.counts, cast(Draws, posterior.draws)  # a study refuses the ladder
+    tier = estimate_tiers(counts, spec, draws)
     vi = variation_of_information(tier, truth.block)
-    scores = leave_one_out(counts, posterior.draws.thinned(PSIS_DRAWS))
+    scores = leave_one_out(contests, draws.thinned(PSIS_DRAWS))
     convergence = posterior.convergence
     measures = {
         "true_n_blocks": truth.n_blocks,
         "n_interactions": counts.n_interactions,
-        **_describe_k(count_blocks(posterior.draws.n_blocks), truth.n_blocks),
+        **_describe_k(count_blocks(draws.n_blocks), truth.n_blocks),
         "n_tiers": int(tier.max()) + 1,
         "vi": vi,
         "normalised_vi": vi / math.log2(counts.n_nodes),

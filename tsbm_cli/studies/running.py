@@ -47,6 +47,11 @@ def run_study(
             "A study measures how well blocks are recovered, and a ladder has none. Leave it out, "
             "or draw one network without --grid: tsbm simulate --generator ladder"
         )
+    if config.terms and (config.models, config.prior.spacing) != (("sst",), "free"):
+        raise InputError(
+            "Of a study's models, only free tiers take draws, an advantage or a covariate. Add "
+            "--model sst --set prior.spacing=free --set volume=conditioned"
+        )
     for model in config.models if scheduler is None else ():
         check_method(config.spec(model), config.sampler.to_settings())
     folder = config.output_path

@@ -1,4 +1,4 @@
-"""One simulated network as files: its edges, its truth, and a config that fits it."""
+"""One simulated network as files: its contests, its truth, and a config that fits it."""
 
 import os
 from dataclasses import dataclass
@@ -12,8 +12,9 @@ import yaml
 
 from tsbm_cli.config.models import folder_name
 from tsbm_cli.config.study import AXES, GridConfig, StudyConfig
-from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.generators import Design, Truth
+from tsbm_cli.engine.model.leagues import League
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import remove, replacing, write_text
 from tsbm_cli.studies.tasks import Case
@@ -33,9 +34,15 @@ _DEFAULT_INTERACTIONS = 2_000_000  # about the most that a kappa left out may gi
 class Simulation:
     path: Path
     case: Case
-    counts: Counts
+    contests: Contests
     truth: Truth
-    repeats: float = 0.0
+    repeats: float
+    league: League
+
+    @property
+    def terms(self) -> dict[str, float | None]:
+        """Their true values."""
+        return {name: getattr(self.league, name) for name in ("tie", "advantage", "covariate")}
 
     @property
     def files(self) -> dict[str, str]:
@@ -49,7 +56,9 @@ class Simulation:
             **vars(self.case),
             "n_blocks": self.truth.n_blocks if self.truth.score is None else None,
             "repeats": self.repeats,
-            "n_interactions": self.counts.n_interactions,
+            **self.terms,
+            "n_interactions": self.contests.counts.n_interactions,
+            "n_draws": self.contests.n_ties,
         }
 
 
@@ -70,16 +79,18 @@ def choose_case(grid: GridConfig, replicate: int = 1) -> Case:
 def write_simulation(config: StudyConfig, case: Case, overwrite: bool = False) -> Simulation:
     folder = config.output_path if config.output else Path(f"{config.output_path}-network")
     _check_folder(folder, overwrite)
-    counts, truth = case.draw(config)
-    if counts.n_interactions == 0:
+    contests, truth = case.draw(config)
+    league = config.grid.league
+    if contests.counts.n_interactions == 0:
         raise InputError("This draw has no interactions. Raise --kappa, or try another --seed.")
     # The config goes first: it marks the other files as ours to replace.
-    write_text(folder / FILES["config"], _fit_config(config, case, folder))
-    width = len(str(counts.n_nodes))
-    labels = pa.array([f"n{node + 1:0{width}}" for node in range(counts.n_nodes)])
-    edges = {"winner": labels.take(counts.winner), "loser": labels.take(counts.loser)}
-    _write_csv(folder / FILES["network"], edges | {"count": counts.count})
+    write_text(folder / FILES["config"], _fit_config(config, case, truth, folder))
+    width = len(str(contests.n_nodes))
+    labels = pa.array([f"n{node + 1:0{width}}" for node in range(contests.n_nodes)])
+    _write_csv(folder / FILES["network"], _rows(contests, labels, league))
     standing: dict[str, Any] = {"block": truth.block + 1}
+    if truth.level is not None:
+        standing["score"] = truth.level[truth.block]
     if truth.score is None:
         _write_csv(folder / FILES["truth_blocks"], _block_pairs(truth))
     else:
@@ -87,7 +98,7 @@ def write_simulation(config: StudyConfig, case: Case, overwrite: bool = False) -
         if overwrite:
             remove(folder / FILES["truth_blocks"])
     _write_csv(folder / FILES["truth"], {"node": labels, **standing, "eta": truth.eta})
-    return Simulation(folder, case, counts, truth, config.true_repeats)
+    return Simulation(folder, case, contests, truth, config.true_repeats, league)
 
 
 def _check_folder(folder: Path, overwrite: bool) -> None:
@@ -111,16 +122,47 @@ def _is_simulation(folder: Path) -> bool:
         return False
 
 
-def _fit_config(config: StudyConfig, case: Case, folder: Path) -> str:
+def _sides(league: League) -> list[str]:
+    return ["first", "second"] if league.advantage is None else ["home", "away"]
+
+
+def _rows(contests: Contests, labels: pa.Array, league: League) -> dict[str, Any]:
+    if not league:
+        counts = contests.counts
+        edges = {"winner": labels.take(counts.winner), "loser": labels.take(counts.loser)}
+        return edges | {"count": counts.count}
+    first, second = _sides(league)
+    sides = {first: labels.take(contests.first), second: labels.take(contests.second)}
+    results = zip((f"{first}_wins", "draws", f"{second}_wins"), contests.results.T, strict=True)
+    return sides | dict(results) | dict(zip(["x"], contests.covariates.T, strict=False))
+
+
+def _reading(league: League) -> dict[str, Any]:
+    if not league:
+        return {"layout": "edges"}
+    sides = _sides(league)
+    keys = {"contestants": sides, "count": [f"{side}_wins" for side in sides], "draws": "draws"}
+    return keys | ({} if league.covariate is None else {"covariates": ["x"]})
+
+
+def _fit_config(config: StudyConfig, case: Case, truth: Truth, folder: Path) -> str:
+    """What the user left unset is set to suit the truth."""
+    league, given = config.grid.league, config.model_fields_set
     # The node list keeps the nodes that met no one, which an edge list cannot show.
-    data = {"path": FILES["network"], "layout": "edges", "nodes": FILES["truth"]}
+    data = {"path": FILES["network"], **_reading(league), "nodes": FILES["truth"]}
     shared = config.model_dump(
         mode="json", exclude={"name", "output", "grid"}, exclude_defaults=True
     )
-    if config.true_repeats and "repeats" not in config.model_fields_set:
-        shared["repeats"] = "auto"
-    if case.generator == "ladder" and "models" not in config.model_fields_set:
-        shared["models"] = ["ladder"]
+    suited: dict[str, Any] = {"repeats": "auto"} if config.true_repeats else {}
+    if truth.level is not None:
+        suited |= {"models": ["sst"], "volume": "conditioned"}
+    elif truth.score is not None or league:
+        suited["models"] = ["ladder"]
+    if league:
+        suited |= {"ties": league.tie is not None, "advantage": league.advantage is not None}
+    shared |= {key: value for key, value in suited.items() if key not in given}
+    if (truth.level is not None or league) and shared.get("volume") == "conditioned":
+        shared["prior"] = {"spacing": "free"} | shared.get("prior", {})
     document = {"name": folder_name(f"{folder.resolve().name}-fit"), "data": data, **shared}
     body = yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
     return f"{_HEADING}: {case.name}, seed {config.sampler.seed}.\n{body}"

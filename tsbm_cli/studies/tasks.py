@@ -7,8 +7,8 @@ from itertools import product
 from typing import Any
 
 from tsbm_cli.config.study import StudyConfig
-from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.generators import Design, Truth, simulate
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.model.generators import Design, Truth, simulate_contests
 from tsbm_cli.version import __version__
 
 
@@ -33,7 +33,7 @@ class Case:
         text = json.dumps([root, *astuple(self), purpose])
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "big")
 
-    def draw(self, config: StudyConfig) -> tuple[Counts, Truth]:
+    def draw(self, config: StudyConfig) -> tuple[Contests, Truth]:
         settings: dict[str, Any] = {"n_blocks": self.n_blocks, "kappa": self.kappa, "psi": self.psi}
         design = Design(
             self.generator,
@@ -43,9 +43,10 @@ class Case:
             spread=config.grid.spread,
             repeats=config.true_repeats,
             volume=config.volume,
+            league=config.grid.league,
             **{key: value for key, value in settings.items() if value is not None},
         )
-        return simulate(design, self.seed(config.sampler.seed, "network"))
+        return simulate_contests(design, self.seed(config.sampler.seed, "network"))
 
 
 @dataclass(frozen=True)

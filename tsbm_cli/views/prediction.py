@@ -1,4 +1,4 @@
-"""Predictions for pairs of nodes: one pair in the terminal, every pair as CSV."""
+"""Predictions for pairs of nodes: one pair or some fixtures in the terminal, and tables as CSV."""
 
 import csv
 from pathlib import Path
@@ -6,37 +6,68 @@ from typing import Any
 
 import pyarrow as pa
 
-from tsbm_cli.engine.model.spec import BLOCK_MODELS, MODEL_TITLES, ORDERED_MODELS
+from tsbm_cli.analysis.forecasting import Forecast
 from tsbm_cli.runs.files import replacing
+from tsbm_cli.runs.run import Run
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.tables import Column, Table, csv_cell
+from tsbm_cli.wording import plural
+
+_SHOWN = 50  # fixtures
 
 
-def show_prediction(prediction: dict[str, Any]) -> None:
-    a, b, models = prediction["a"], prediction["b"], prediction["models"]
-    headings = ["Wins", "95% interval", "Above", "Same block", "Below"]
+def show_prediction(prediction: dict[str, Any], run: Run) -> None:
+    a, b, models, terms = prediction["a"], prediction["b"], prediction["models"], run.config.terms
+    kinds = {model: run.spec(model).kind for model in models}
+    headings = ["Wins", "95% interval", *["Draw"] * terms.ties, "Above", "Same block", "Below"]
     rows = [
         [
-            MODEL_TITLES[model],
+            kinds[model].title,
             _percent(chances["p_win"]),
             f"{_percent(chances['p_win_lower'])} to {_percent(chances['p_win_upper'])}",
+            *[_percent(chances["p_draw"])] * terms.ties,
             _percent(chances["p_above"]),
-            _percent(chances["p_same_block"]) if model in BLOCK_MODELS else None,
+            _percent(chances["p_same_block"]) if kinds[model].tiered else None,
             _percent(chances["p_below"]),
         ]
         for model, chances in models.items()
     ]
     table = Table("", [Column("Model"), *(Column(heading, "s") for heading in headings)], rows)
     legend = (
-        f"Wins is the chance that {a} wins their next interaction. Above, same block and below "
-        f"are the chances of where {a} stands relative to {b}."
+        f"Wins is the chance that {a} wins their next interaction"
+        + " on neutral ground" * terms.advantage
+        + ", with the covariates alike" * bool(terms.n_covariates)
+        + ", if it is not a draw" * terms.ties
+        + f". Above, same block and below are the chances of where {a} stands relative to {b}."
     )
-    if not set(models) <= BLOCK_MODELS.keys():
+    if not all(kind.tiered for kind in kinds.values()):
         legend += " The ladder has no blocks."
-    if set(models) - ORDERED_MODELS:
+    if not all(kind.ordered for kind in kinds.values()):
         legend += " The DC-SBM has no order of its own: its blocks are sorted by strength."
     out.print(printable(f"{a} against {b}"), style="bold")
     out.print(printable(_record(prediction)), "", table.to_rich(), "", printable(legend), sep="\n")
+
+
+def show_forecast(forecast: Forecast, run: Run, written: Path | None) -> None:
+    ties, size = run.config.terms.ties, len(forecast.table)
+    chances = {"p_first": "First wins", "p_draw": "Draw" * ties, "p_second": "Second wins"}
+    chances = {key: heading for key, heading in chances.items() if heading}
+    columns = [Column("First"), Column("Second"), *(Column(x, "s") for x in chances.values())]
+    rows = [
+        [row["first"], row["second"], *(_percent(row[key]) for key in chances)]
+        for row in forecast.table.slice(0, _SHOWN).to_pylist()
+    ]
+    notes = [f"Model: {run.spec(forecast.model).kind.title}."]
+    if not ties and run.network.contests.n_ties:
+        notes.append("The run left out draws, so these are the chances if a contest is decided.")
+    if run.config.terms.advantage:
+        notes.append("The first side has the advantage, unless the file's venue says otherwise.")
+    if written:
+        notes.append(f"Wrote {plural(size, 'row')} to {written}")
+    elif size > _SHOWN:
+        notes.append(f"These are the first {_SHOWN}. For all of them, add --out DIR or --json.")
+    out.print(f"Forecast of {plural(size, 'contest')}", style="bold")
+    out.print(Table("", columns, rows).to_rich(), "", printable(" ".join(notes)), sep="\n")
 
 
 def write_predictions(path: Path, table: pa.Table) -> None:
@@ -54,14 +85,15 @@ def _cells(column: pa.Array) -> list[Any]:
 
 
 def _record(prediction: dict[str, Any]) -> str:
-    won, lost = prediction["a_wins"], prediction["b_wins"]
+    won, lost, drawn = prediction["a_wins"], prediction["b_wins"], prediction["draws"]
     if not prediction["connected"]:
         return "Their groups never met, so these chances are the models' assumptions, not findings."
     if won is None:
         return "This pair was not observed, so the chances come from their records against others."
-    if won + lost == 0:
+    if won + lost + drawn == 0:
         return "They never met, so the chances come from their records against others."
-    return f"Observed: {prediction['a']} won {won:,} and {prediction['b']} won {lost:,}."
+    wins = f"Observed: {prediction['a']} won {won:,} and {prediction['b']} won {lost:,}"
+    return f"{wins}, with {plural(drawn, 'draw')}." if drawn else f"{wins}."
 
 
 def _percent(chance: float) -> str:

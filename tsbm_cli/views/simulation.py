@@ -9,6 +9,7 @@ from tsbm_cli.errors import quoted
 from tsbm_cli.studies.single import FILES, Simulation
 from tsbm_cli.studies.tasks import Case
 from tsbm_cli.views.console import note, out, printable
+from tsbm_cli.wording import plural
 
 _CONTENTS = {
     "network": "who beat whom, and how often",
@@ -19,18 +20,24 @@ _CONTENTS = {
 
 
 def show_simulation(simulation: Simulation) -> None:
-    case, counts, n_blocks = simulation.case, simulation.counts, simulation.truth.n_blocks
+    case, counts, n_blocks = simulation.case, simulation.contests.counts, simulation.truth.n_blocks
     settings = {"kappa": case.kappa, "psi": case.psi, "repeats": simulation.repeats or None}
+    settings |= simulation.terms
     design = "".join(f", {key} {value:g}" for key, value in settings.items() if value is not None)
-    alone = np.count_nonzero(counts.wins + counts.losses == 0)
+    alone = np.count_nonzero(counts.wins + counts.losses + simulation.contests.ties == 0)
+    drawn = f" and {plural(n_ties, 'draw')}" if (n_ties := simulation.contests.n_ties) else ""
     standing, contents = f"in {n_blocks} block{'s' * (n_blocks > 1)}", _CONTENTS
     if simulation.truth.score is not None:
         standing = "on a ladder"
         contents = _CONTENTS | {"truth": "each node's true rank, score and eta"}
+    elif simulation.truth.level is not None:
+        contents = _CONTENTS | {"truth": "each node's true block, score and eta"}
+    if simulation.league:
+        contents = contents | {"network": "who met whom, and the results"}
     lines = [
         f"Simulated from {case.generator}{design}.",
         f"{counts.n_nodes:,} nodes {standing}, "
-        f"with {counts.n_interactions:,} interaction{'s' * (counts.n_interactions > 1)}."
+        f"with {plural(counts.n_interactions, 'win' if drawn else 'interaction')}{drawn}."
         + (f" {alone:,} met no one." if alone else ""),
         "",
         f"In {simulation.path}:",

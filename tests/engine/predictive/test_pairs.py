@@ -14,5 +14,5 @@ def test_chances_average_over_partitions():
     )
     pairs = Dyads(*np.array([[0, 1], [1, 0], [0, 0], [0, 0]]))
     forward, backward = np.transpose(pair_chances(draws, pairs))
-    assert forward == pytest.approx([0.65, 0.25, 0.9, 0.5, 0.3, 0.2])
-    assert backward == pytest.approx([0.35, 0.1, 0.75, 0.2, 0.3, 0.5])
+    assert forward == pytest.approx([0.65, 0.25, 0.9, 0.5, 0.3, 0.2, 0])
+    assert backward == pytest.approx([0.35, 0.1, 0.75, 0.2, 0.3, 0.5, 0])

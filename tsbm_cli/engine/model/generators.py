@@ -15,11 +15,14 @@ from numpy.random import Generator
 from scipy.special import expit, log_ndtr, ndtri_exp
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.leagues import PLAIN, League, play_league
 from tsbm_cli.engine.model.spec import AUTO, BLOCK_MODELS, MEDIAN_SPREAD, Prior
 from tsbm_cli.errors import InputError
 
 PSI_SPREAD = 0.3
+STEP_RANGE = (1.0, 2.5)  # between free tiers, as multiples of psi
 ETA_RANGE = (0.8, 1.2)
 DCSBM_KAPPA = 4.3  # the mean dyad total within a block, in the appendix's example
 MAX_BLOCKS = 2_000
@@ -34,10 +37,16 @@ class Truth(NamedTuple):
     kappa: Floats  # (K, K), symmetric
     psi: Floats  # (K, K), antisymmetric
     score: Floats | None = None  # (n,), on a ladder, whose nodes are all in one block
+    level: Floats | None = None  # (K,), of free tiers
 
     @property
     def n_blocks(self) -> int:
         return len(self.kappa)
+
+    def log_odds(self, a: Ints, b: Ints) -> Floats:
+        if self.score is None:
+            return self.psi[self.block[a], self.block[b]]
+        return self.score[a] - self.score[b]
 
     @property
     def rate(self) -> Floats:
@@ -58,20 +67,29 @@ class Design:
     prior: Prior = Prior()
     spread: float = MEDIAN_SPREAD  # ladder
     repeats: float = 0.0
-    volume: str = "poisson"  # which kind of repeats; a ladder's are always conditioned
+    volume: str = "poisson"  # which kind of repeats; with scores or levels, always conditioned
+    league: League = PLAIN
 
 
 def simulate(design: Design, seed: int | Sequence[int] | Generator) -> tuple[Counts, Truth]:
+    """The wins alone."""
+    contests, truth = simulate_contests(design, seed)
+    return contests.counts, truth
+
+
+def simulate_contests(
+    design: Design, seed: int | Sequence[int] | Generator
+) -> tuple[Contests, Truth]:
     rng = np.random.default_rng(seed)
     truth = GENERATORS[design.generator](design, rng)
-    if truth.score is None and (design.volume == "poisson" or not design.repeats):
-        return draw_counts(truth, rng, design.repeats), truth
+    of_blocks = truth.score is None and truth.level is None and not design.league
+    if of_blocks and (design.volume == "poisson" or not design.repeats):
+        return Contests.of(draw_counts(truth, rng, design.repeats)), truth
     meetings = draw_counts(truth, rng)
-    a, b = meetings.met[:2]
-    log_odds = truth.psi[truth.block[a], truth.block[b]]
-    if truth.score is not None:
-        log_odds = truth.score[a] - truth.score[b]
-    return redraw_winners(meetings, log_odds, design.repeats, rng), truth
+    gaps = truth.log_odds(*meetings.met[:2])
+    if design.league:
+        return play_league(meetings, gaps, design.league, design.repeats, rng), truth
+    return Contests.of(redraw_winners(meetings, gaps, design.repeats, rng)), truth
 
 
 def draw_counts(truth: Truth, rng: Generator, repeats: float = 0.0) -> Counts:
@@ -177,6 +195,22 @@ def _ladder_design(design: Design, rng: Generator) -> Truth:
     return Truth(block, eta, np.full((1, 1), float(design.kappa)), np.zeros((1, 1)), score)
 
 
+def _tiers_design(design: Design, rng: Generator) -> Truth:
+    """Each tier is between psi and 2.5 psi above the next."""
+    level = -np.cumsum(design.psi * rng.uniform(*STEP_RANGE, design.n_blocks))
+    return _from_levels(*_balanced_nodes(design, rng), design.kappa, level - level.mean())
+
+
+def _prior_tiers(design: Design, rng: Generator) -> Truth:
+    """A Chinese restaurant's tables, with levels ~ N(0, tau0^2). The prior has no volume."""
+    prior = design.prior
+    block = draw_ordered_partition(design.n_nodes, prior.concentration, rng)
+    tau0 = MEDIAN_SPREAD * rng.lognormal() if prior.tau0 == AUTO else prior.tau0
+    level = rng.normal(0, tau0, block.max() + 1)
+    place, eta = (-level).argsort().argsort(), rng.uniform(*ETA_RANGE, design.n_nodes)
+    return _from_levels(place[block], eta, design.kappa, np.sort(level)[::-1])
+
+
 def _prior_draw(model: str, design: Design, rng: Generator) -> Truth:
     """The paper's Algorithm 1, and its counterpart for the DC-SBM."""
     prior = design.prior
@@ -200,6 +234,8 @@ GENERATORS: dict[str, Callable[[Design, Generator], Truth]] = {
     "dcsbm": _dcsbm_design,
     "cyclic": _cyclic_design,
     "ladder": _ladder_design,
+    "tiers": _tiers_design,
+    "prior_tiers": _prior_tiers,
     **{f"prior_{model}": partial(_prior_draw, model) for model in BLOCK_MODELS},
 }
 
@@ -261,6 +297,11 @@ def _steps_down(n_blocks: int) -> Ints:
 
 def _mirrored(matrix: Floats) -> Floats:
     return np.triu(matrix) + np.triu(matrix, 1).T
+
+
+def _from_levels(block: Ints, eta: Floats, kappa: float, level: Floats) -> Truth:
+    psi = np.subtract.outer(level, level)
+    return Truth(block, eta, np.full(psi.shape, float(kappa)), psi, level=level)
 
 
 def _from_rates(block: Ints, eta: Floats, rate: Floats) -> Truth:

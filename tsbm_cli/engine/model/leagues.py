@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit, softmax
+from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -26,6 +26,9 @@ class League:
 
     def __bool__(self) -> bool:
         return (self.tie, self.advantage, self.covariate) != (None, None, None)
+
+
+PLAIN = League()
 
 
 def play_league(
@@ -50,7 +53,8 @@ def play_league(
                 f"With a covariate each contest is a row, and {size.sum():,} are too many to hold. "
                 "Lower kappa or the number of nodes."
             )
-        a, b, gaps = (np.repeat(column, size) for column in (a, b, gaps))
+        row = np.repeat(np.arange(len(a)), size)
+        a, b, gaps = a[row], b[row], gaps[row]
         x, size = rng.normal(size=(len(a), 1)).round(3), np.ones(len(a), np.int64)
     at_home = np.full(len(a), league.advantage is not None)
     leads = gaps + (league.advantage or 0.0) + x.sum(axis=1) * (league.covariate or 0.0)
@@ -72,9 +76,14 @@ def draw_results(
     keys = np.minimum(first, second) * n_nodes + np.maximum(first, second)
     dyads, dyad = np.unique(keys, return_inverse=True)
     edge = rng.normal(0, edge_spread(repeats), len(dyads))
-    half = (leads + np.sign(second - first) * edge[dyad]) / 2
-    log_tie = np.full(len(half), np.log(tie) if tie else -np.inf)
-    return rng.multinomial(size, softmax(np.column_stack([half, log_tie, -half]), axis=1))
+    return rng.multinomial(size, result_chances(leads + np.sign(second - first) * edge[dyad], tie))
+
+
+def result_chances(lead: Floats, tie: float | Floats) -> Floats:
+    """Of a win, a tie and a loss, along a new last axis."""
+    weaker = np.exp(-np.abs(lead) / 2)
+    odds = np.where(lead > 0, 1.0, weaker**2), tie * weaker, np.where(lead > 0, weaker**2, 1.0)
+    return np.stack(odds, axis=-1) / (1 + weaker * (weaker + tie))[..., None]
 
 
 def edge_spread(repeats: float | Floats) -> Floats:

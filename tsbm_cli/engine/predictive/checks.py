@@ -1,7 +1,7 @@
 """Posterior predictive checks: do networks drawn from the fit look like the one observed?"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,12 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.generators import Truth, draw_counts, redraw_winners
+from tsbm_cli.engine.model.leagues import draw_results
+from tsbm_cli.engine.predictive.edges import leads, seen
 
 REPLICATES = 200
 DENSE_NODES = 300  # up to here, every node is checked and triangles are counted densely
@@ -51,21 +54,26 @@ class Checks:
     n_replicates: int
 
 
-def predictive_checks(counts: Counts, draws: ModelDraws, seed: int = 1) -> Checks:
+def predictive_checks(data: Counts | Contests, draws: ModelDraws, seed: int = 1) -> Checks:
     """Draw a network from each of a few hundred draws, and measure them as the data are measured.
 
     With conditioned volume each dyad keeps its total, so only the directions are checked.
     """
     rng = np.random.default_rng(seed)
-    nodes = _checked_nodes(counts, rng)
-    observed = _among(counts, nodes)
+    rows = seen(draws, data)
+    nodes = _checked_nodes(rows, rng)
+    observed = _among(rows, nodes)
     draws = draws.thinned(REPLICATES)
     statistics = STATISTICS if draws.has_volume else DIRECTION_STATISTICS
-    replicates = (_replicate(observed, nodes, draws, draw, rng) for draw in range(len(draws)))
-    values = np.array([[measure(each) for measure in statistics.values()] for each in replicates])
+
+    def measured(contests: Contests) -> dict[str, float]:
+        found = {name: measure(contests.counts) for name, measure in statistics.items()}
+        return found if draws.tie is None else found | {"draws": spread_of_ties(contests)}
+
+    values = [measured(_replicate(observed, nodes, draws, draw, rng)) for draw in range(len(draws))]
     by_name = {
-        name: Check(measure(observed), column[np.isfinite(column)])
-        for (name, measure), column in zip(statistics.items(), values.T, strict=True)
+        name: Check(value, np.array([x[name] for x in values if np.isfinite(x[name])]))
+        for name, value in measured(observed).items()
     }
     return Checks(by_name, len(nodes), len(draws))
 
@@ -107,6 +115,16 @@ def transitivity(counts: Counts) -> float:
     return 1 - _ratio(cyclic, ((either @ either) * either).sum())
 
 
+def spread_of_ties(contests: Contests) -> float:
+    """The standard deviation of the nodes' shares of ties, each weighted by its contests.
+
+    The overall share would test nothing, since the tie weight is fitted to it.
+    """
+    played = contests.counts.wins + contests.counts.losses + contests.ties
+    share = contests.ties / np.maximum(played, 1) - _ratio(contests.ties.sum(), played.sum())
+    return float(np.sqrt(_ratio(np.sum(played * share**2), played.sum())))
+
+
 Statistics = dict[str, Callable[[Counts], float]]
 DIRECTION_STATISTICS: Statistics = {"two_way": two_way, "transitivity": transitivity}
 STATISTICS: Statistics = {
@@ -117,35 +135,40 @@ STATISTICS: Statistics = {
 
 
 def _replicate(
-    observed: Counts, nodes: Ints, draws: ModelDraws, draw: int, rng: Generator
-) -> Counts:
+    observed: Contests, nodes: Ints, draws: ModelDraws, draw: int, rng: Generator
+) -> Contests:
     one = draws.take(np.array([draw]))
     rho = 0.0 if one.repeats is None else float(one.repeats[0])
-    if isinstance(one, Draws) and one.eta is not None and one.kappa is not None:
-        block = one.block[0, nodes].astype(np.int64)
-        truth = Truth(block, one.eta[0, nodes], one.matrix(one.kappa, 0), one.matrix(one.psi, 0))
-        replicate = draw_counts(truth, rng, rho)
-        return replicate.hiding(observed.unobserved) if len(observed.unobserved) else replicate
-    log_odds = one.log_odds(nodes[observed.met.a], nodes[observed.met.b])[0]
-    return redraw_winners(observed, log_odds, rho, rng)
+    if volume := one.volume_of(0):
+        block, eta, kappa, psi = volume
+        counts = draw_counts(Truth(block[nodes], eta[nodes], kappa, psi), rng, rho)
+        return Contests.of(
+            counts.hiding(observed.unobserved) if len(observed.unobserved) else counts
+        )
+    a, b = nodes[observed.first], nodes[observed.second]
+    lead = leads(one, replace(observed, first=a, second=b))[0]
+    if not one.has_terms:
+        return Contests.of(redraw_winners(observed.counts, lead, rho, rng))
+    tie, size = 0.0 if one.tie is None else float(one.tie[0]), observed.results.sum(axis=1)
+    return replace(observed, results=draw_results(nodes[-1] + 1, a, b, size, lead, tie, rho, rng))
 
 
-def _checked_nodes(counts: Counts, rng: Generator) -> Ints:
+def _checked_nodes(rows: Contests, rng: Generator) -> Ints:
     """Chosen without regard to the data, so that the choice biases no statistic."""
-    share = np.sqrt(MAX_INTERACTIONS / max(counts.n_interactions, 1))
-    size = max(DENSE_NODES, int(share * counts.n_nodes))
-    if size >= counts.n_nodes:
-        return np.arange(counts.n_nodes)
-    return np.sort(rng.choice(counts.n_nodes, size, replace=False))
+    share = np.sqrt(MAX_INTERACTIONS / max(rows.n_contests, 1))
+    size = max(DENSE_NODES, int(share * rows.n_nodes))
+    if size >= rows.n_nodes:
+        return np.arange(rows.n_nodes)
+    return np.sort(rng.choice(rows.n_nodes, size, replace=False))
 
 
-def _among(counts: Counts, nodes: Ints) -> Counts:
-    index = np.full(counts.n_nodes, -1)
+def _among(rows: Contests, nodes: Ints) -> Contests:
+    index = np.full(rows.n_nodes, -1)
     index[nodes] = np.arange(len(nodes))
-    winner, loser, unobserved = index[counts.winner], index[counts.loser], index[counts.unobserved]
-    kept = (winner >= 0) & (loser >= 0)
+    first, second, unobserved = index[rows.first], index[rows.second], index[rows.unobserved]
     hidden = unobserved[(unobserved >= 0).all(axis=1)]
-    return Counts.build(len(nodes), winner[kept], loser[kept], counts.count[kept], hidden)
+    kept = (first >= 0) & (second >= 0)
+    return rows.changed(kept, n_nodes=len(nodes), first=first, second=second, unobserved=hidden)
 
 
 def _indicator(rows: Ints, columns: Ints, n_nodes: int) -> Any:

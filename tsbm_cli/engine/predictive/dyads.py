@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts, Dyads
 
 MAX_DYADS = 50_000
@@ -57,23 +58,26 @@ class DyadSample:
 
 
 def choose_dyads(
-    counts: Counts, has_volume: bool, seed: int = 1, at_most: int = MAX_DYADS
+    data: Counts | Contests, has_volume: bool, seed: int = 1, at_most: int = MAX_DYADS
 ) -> DyadSample:
     """The observed dyads, or ``at_most`` of them, drawn by strata of their totals.
 
-    Without a volume part, a dyad that never met has likelihood 1 and is left out.
+    Without a volume part, a dyad that never met has likelihood 1 and is left out. Those that
+    have only ties then take its place, as the stratum with no wins.
     """
     generator = np.random.default_rng(seed)
+    contests = Contests.of(data)
+    counts, tied = contests.counts, _only_tied(contests)
     met = counts.met
     stratum = _strata(met.a_wins + met.b_wins)
     sizes = np.bincount(stratum, minlength=1)
-    sizes[0] = counts.n_observed_dyads - len(met.a) if has_volume else 0
+    sizes[0] = counts.n_observed_dyads - len(met.a) if has_volume else tied.shape[1]
     quotas = _share_out(sizes, at_most)
     picks = [
         generator.choice(size, quota, replace=False)
         for size, quota in zip(sizes, quotas, strict=True)
     ]
-    pairs = [_never_met(counts, picks[0])]
+    pairs = [_never_met(counts, picks[0]) if has_volume else tuple(tied[:, picks[0]])]
     for level in range(1, len(sizes)):
         index = np.flatnonzero(stratum == level)[picks[level]]
         pairs.append((met.a[index], met.b[index]))
@@ -112,6 +116,13 @@ def _share_out(sizes: Ints, budget: int) -> Ints:
     for done, level in enumerate(np.argsort(sizes)):
         quotas[level] = min(sizes[level], (budget - quotas.sum()) // (len(sizes) - done))
     return quotas
+
+
+def _only_tied(contests: Contests) -> Ints:
+    """A column for each dyad that has rows but no wins."""
+    starts = contests.dyad_starts[:-1]
+    tied = starts[np.add.reduceat(contests.results @ [1, 0, 1], starts) == 0]
+    return np.sort([contests.first[tied], contests.second[tied]], axis=0)
 
 
 def _never_met(counts: Counts, ranks: Ints) -> tuple[Ints, Ints]:

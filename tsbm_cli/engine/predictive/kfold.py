@@ -11,10 +11,12 @@ import numpy as np
 from scipy.special import logsumexp
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts, Dyads
-from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
+from tsbm_cli.engine.predictive.edges import affordable, seen
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
 from tsbm_cli.engine.samplers import driver
 from tsbm_cli.engine.samplers.settings import SamplerSettings
@@ -42,7 +44,7 @@ def assign_folds(n_dyads: int, n_folds: int, seed: int) -> Ints:
 
 
 def k_fold(
-    counts: Counts,
+    data: Counts | Contests,
     spec: ModelSpec,
     settings: SamplerSettings,
     sample: DyadSample,
@@ -54,7 +56,8 @@ def k_fold(
 
     A refit is a fresh fit of the other dyads, so nothing held out reaches its start either.
     """
-    fold = assign_folds(len(sample), n_folds, settings.seed)
+    contests = Contests.of(data)
+    counts, fold = contests.counts, assign_folds(len(sample), n_folds, settings.seed)
     seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
     spare_sweeps = int(_SPARE_WORK / (counts.n_nodes**3 * n_folds * settings.chains))
     scale = _rate_correction(counts, sample, n_folds)
@@ -64,9 +67,9 @@ def k_fold(
     stop = threading.Event()
 
     def refit(held_out: Dyads, settings: SamplerSettings) -> _Refit:
-        training = counts.hiding(np.column_stack([held_out.a, held_out.b]))
+        training = contests.hiding(np.column_stack([held_out.a, held_out.b]))
         posterior = driver.sample(training, spec, settings, threads, stop)
-        elpd, error = _predict(posterior.draws, held_out, scale)
+        elpd, error = _predict(posterior.draws.with_volume_times(scale), held_out, contests)
         return _Refit(elpd, error, posterior.iterations, posterior.convergence.converged)
 
     def score(number: int) -> _Refit:
@@ -93,12 +96,12 @@ def k_fold(
     return Pointwise(sample, elpd, fold=fold, unconverged_refits=unconverged)
 
 
-def _predict(draws: ModelDraws, dyads: Dyads, scale: float) -> tuple[Floats, float]:
+def _predict(draws: ModelDraws, dyads: Dyads, contests: Contests) -> tuple[Floats, float]:
     """Each dyad's log mean likelihood, and the largest of their errors, by batch means."""
-    if isinstance(draws, Draws) and draws.kappa is not None:
-        draws = replace(draws, kappa=draws.kappa * scale)
+    rows = seen(draws, contests)
+    draws = affordable(draws, rows, dyads.a, dyads.b)
     parts, error = [], 0.0
-    for values in log_likelihoods(draws, dyads):
+    for values in log_likelihoods(draws, dyads, rows):
         parts.append(logsumexp(values, axis=1) - np.log(len(draws)))
         batches = np.array_split(np.exp(values - parts[-1][:, None]), min(_BATCHES, len(draws)), 1)
         spread = np.std([batch.mean(axis=1) for batch in batches], axis=0)

@@ -1,20 +1,25 @@
 """What the posterior says of two nodes: who wins, and who ranks higher."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.counts import Dyads
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.draws import ModelDraws
-from tsbm_cli.engine.predictive.dyads import select
+from tsbm_cli.engine.predictive.dyads import select, with_records
+from tsbm_cli.engine.predictive.edges import affordable, outcome_chances, seen
 from tsbm_cli.engine.predictive.pointwise import chunks
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
 
 
 class Chances(NamedTuple):
-    """For each pair (a, b): that a wins an interaction, with a 95% interval, and where a stands."""
+    """For each pair (a, b): that a wins a decided contest on neutral ground, with a 95% interval;
+    where a stands; and that such a contest is tied."""
 
     p_win: Floats
     p_win_lower: Floats
@@ -22,11 +27,58 @@ class Chances(NamedTuple):
     p_above: Floats
     p_same_block: Floats
     p_below: Floats
+    p_draw: Floats
 
 
-def pair_chances(draws: ModelDraws, pairs: Dyads) -> Chances:
-    """Averages over the draws. With repeats, a pair's own record sways its next interaction."""
+def pair_chances(draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None = None) -> Chances:
+    """Averages over the draws. With repeats, a pair's own record sways its next contest.
+
+    Without terms that record is in ``pairs``. Draws with terms need their ``data``.
+    """
     columns, position = np.empty((len(Chances._fields), len(pairs.a))), draws.position
+    for chunk, wins, decided in _on_neutral_ground(draws, pairs, data):
+        columns[0, chunk] = np.average(wins, axis=1, weights=decided)
+        columns[1:3, chunk] = np.quantile(np.sort(wins, axis=1), [0.025, 0.975], axis=1)
+        columns[6, chunk] = 0.0 if draws.tie is None else 1 - np.mean(decided, axis=1)
+    for chunk in chunks(len(draws), len(pairs.a)):
+        steps_down = position[:, pairs.b[chunk]] - position[:, pairs.a[chunk]]
+        columns[3:6, chunk] = np.mean([steps_down > 0, steps_down == 0, steps_down < 0], axis=1)
+    return Chances(*columns)
+
+
+def fixture_chances(draws: ModelDraws, data: Counts | Contests, fixtures: Contests) -> Floats:
+    """For each fixture, the chances that its first side wins, ties and loses.
+
+    Fixtures may have more nodes than the data. Those are newcomers, and get the prior.
+    """
+    rows, a, b = seen(draws, data), fixtures.first, fixtures.second
+    n_new, rows = fixtures.n_nodes - rows.n_nodes, replace(rows, n_nodes=fixtures.n_nodes)
+    draws = affordable(draws, rows, a, b)
+    if n_new:  # Evenly spaced quantiles, shuffled, leave less noise than random ones.
+        even = np.tile(np.arange(0.5, len(draws))[:, None] / len(draws), n_new)
+        draws = draws.with_newcomers(np.random.default_rng(0).permuted(even, axis=0))
+    chances = np.zeros((len(fixtures), 3))
+    if draws.has_terms:
+        for chunk, found in outcome_chances(draws, rows, fixtures):
+            chances[chunk] = found.mean(axis=1)
+    else:
+        for chunk, wins, _ in _on_neutral_ground(draws, with_records(rows.counts, a, b), None):
+            chances[chunk, ::2] = np.column_stack([wins.mean(axis=1), 1 - wins.mean(axis=1)])
+    return chances
+
+
+def _on_neutral_ground(
+    draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """For stretches of pairs, a column a draw: P(a wins | decided), and P(decided)."""
+    if draws.has_terms:
+        assert data is not None
+        rows = seen(draws, data)
+        fixtures = rows.fixtures(pairs.a, pairs.b)
+        for chunk, found in outcome_chances(affordable(draws, rows, *pairs[:2]), rows, fixtures):
+            decided = found[..., 0] + found[..., 2]
+            yield chunk, found[..., 0] / decided, decided
+        return
     for chunk in chunks(len(draws), len(pairs.a)):
         a, b, a_wins, b_wins = select(pairs, chunk)
         wins = expit(draws.log_odds(a, b))
@@ -35,13 +87,4 @@ def pair_chances(draws: ModelDraws, pairs: Dyads) -> Chances:
             with np.errstate(divide="ignore"):
                 own_share = expit(np.log(total) - log_pair_weight(draws, a, b))
             wins += own_share * (a_wins / np.maximum(total, 1) - wins)
-        wins = np.sort(wins.T, axis=1)
-        steps_down = position[:, b] - position[:, a]
-        columns[:, chunk] = (
-            wins.mean(axis=1),
-            *np.quantile(wins, [0.025, 0.975], axis=1),
-            (steps_down > 0).mean(axis=0),
-            (steps_down == 0).mean(axis=0),
-            (steps_down < 0).mean(axis=0),
-        )
-    return Chances(*columns)
+        yield chunk, wins.T, np.ones(wins.T.shape)

@@ -7,9 +7,11 @@ import numpy as np
 from scipy.special import gammaln, log_expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
+from tsbm_cli.engine.predictive.edges import dyad_log_likelihoods
 from tsbm_cli.engine.predictive.repeats import log_pair_weight, log_rising
 
 # Draws x dyads held at once. Small enough to stay in the processor's cache.
@@ -49,12 +51,19 @@ def chunks(n_draws: int, n_dyads: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, n_dyads, size))
 
 
-def log_likelihoods(draws: ModelDraws, dyads: Dyads) -> Iterator[Floats]:
+def log_likelihoods(
+    draws: ModelDraws, dyads: Dyads, rows: Contests | None = None
+) -> Iterator[Floats]:
     """log p(A_ab, A_ba | draw) with its constants, a row a dyad, a chunk of rows at a time.
 
     With N = A_ab + A_ba, this is Binomial(A_ab | N, p), times Poisson(N | eta_a eta_b kappa) when
-    volume is modelled. With repeats, it is a beta-binomial, or two negative binomials.
+    volume is modelled. With repeats, it is a beta-binomial, or two negative binomials. Draws
+    with terms need the ``rows`` that they have ``seen``.
     """
+    if draws.has_terms:
+        assert rows is not None
+        yield from dyad_log_likelihoods(draws, rows, dyads.a, dyads.b)
+        return
     for chunk in chunks(len(draws), len(dyads.a)):
         a, b, a_wins, b_wins = select(dyads, chunk)
         total, log_odds, mean = a_wins + b_wins, draws.log_odds(a, b), draws.meetings(a, b)

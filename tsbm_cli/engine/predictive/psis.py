@@ -4,9 +4,11 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.predictive.dyads import DyadSample, choose_dyads
+from tsbm_cli.engine.predictive.edges import affordable, seen
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
 
 _SHORTEST_TAIL = 5
@@ -14,11 +16,15 @@ _SHORTEST_CUT_TAIL = 20  # a tail cut below this by ties gives a k that is mostl
 _ATOM = 5  # this many equal values are a point mass, not a coincidence
 
 
-def leave_one_out(counts: Counts, draws: ModelDraws, sample: DyadSample | None = None) -> Pointwise:
+def leave_one_out(
+    data: Counts | Contests, draws: ModelDraws, sample: DyadSample | None = None
+) -> Pointwise:
     """Score each dyad of ``sample``: by default, those that ``choose_dyads`` gives."""
+    rows = seen(draws, data)
     if sample is None:
-        sample = choose_dyads(counts, draws.has_volume)
-    parts = [smoothed_elpd(chunk) for chunk in log_likelihoods(draws, sample.dyads)]
+        sample = choose_dyads(rows, draws.has_volume)
+    draws = affordable(draws, rows, *sample.dyads[:2])
+    parts = [smoothed_elpd(chunk) for chunk in log_likelihoods(draws, sample.dyads, rows)]
     elpd, pareto_k = np.concatenate([np.empty((2, 0)), *parts], axis=1)
     return Pointwise(sample, elpd, pareto_k, k_threshold(len(draws)))
 

@@ -1,11 +1,14 @@
 """Repeated encounters, for many draws at once. ``model/repeats.py`` has the sampler's kernels."""
 
 import numpy as np
-from scipy.special import betaln, digamma, expit, gammaln
+from scipy.special import betaln, digamma, gammaln
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.model.leagues import result_chances
+from tsbm_cli.engine.predictive.edges import leads, results_of, seen
 
 _DRAWS = 50
 _CELLS = 5_000_000
@@ -29,12 +32,20 @@ def log_pair_weight(draws: ModelDraws, a: Ints, b: Ints) -> Floats:
     return np.log(np.maximum(meetings, np.finfo(float).tiny)) - np.log(-np.log1p(-rho))
 
 
-def fresh_contests(counts: Counts, draws: ModelDraws) -> float:
-    """The posterior mean of the number of interactions that were not repeats."""
-    several = counts.count > 1
-    winner, loser, count = counts.winner[several], counts.loser[several], counts.count[several]
-    draws = draws.thinned(int(np.clip(_CELLS // max(len(count), 1), 2, _DRAWS)))
-    total = np.exp(np.minimum(log_pair_weight(draws, winner, loser), 25))
-    weight = total * expit(draws.log_odds(winner, loser))
-    later = weight * (digamma(weight + count) - digamma(weight + 1))
-    return len(counts.count) + float(later.sum(axis=1).mean())
+def fresh_contests(data: Counts | Contests, draws: ModelDraws) -> float:
+    """The posterior mean of the number of contests that were not repeats.
+
+    With terms nothing is literally repeated. It is then the number that this rho would imply
+    without them, ties included, with each dyad's chances taken from its first row.
+    """
+    rows = seen(draws, data)
+    dyads = rows.take(rows.dyad_starts[:-1])
+    count = results_of(rows, dyads.first, dyads.second)
+    several = np.flatnonzero(count.max(axis=1) > 1)
+    dyads, n_first, count = dyads.take(several), np.count_nonzero(count), count[several]
+    draws = draws.thinned(int(np.clip(_CELLS // max(count.size, 1), 2, _DRAWS)))
+    total = np.exp(np.minimum(log_pair_weight(draws, dyads.first, dyads.second), 25))
+    tie = 0.0 if draws.tie is None else draws.tie[:, None]
+    weight = (total[..., None] * result_chances(leads(draws, dyads), tie))[:, count > 1]
+    later = weight * (digamma(weight + count[count > 1]) - digamma(weight + 1))
+    return int(n_first) + float(later.sum(axis=1).mean())

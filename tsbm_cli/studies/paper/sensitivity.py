@@ -1,11 +1,12 @@
 """The appendix's fits under a weak, the default and a strong prior: results and convergence."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.summaries.convergence import diagnose
 from tsbm_cli.engine.summaries.partition import variation_of_information
 from tsbm_cli.networks.network import Network
@@ -35,7 +36,8 @@ def convergence(fits: Fits, network: str) -> list[Row]:
     ours = []
     for setting, run, _ in _runs(fits, network):
         rhats = {
-            model: run.summary(model)["rhat"] | diagnose(_traces(run.draws(model))).rhat
+            model: run.summary(model)["rhat"]
+            | diagnose(_traces(cast(Draws, run.draws(model)))).rhat
             for model in run.models
         }
         for name, models in (("ordered", ("sst", "wst")), ("dcsbm", ["dcsbm"])):
@@ -51,7 +53,8 @@ def _runs(fits: Fits, name: str) -> Iterator[tuple[str, Run, Ints | None]]:
     """Each prior setting with its run, and the true blocks if there are any."""
     if name == "simulated":
         design = fits.plan.sensitivity_design()
-        counts, truth = list_cases(design)[0].draw(design)
+        contests, truth = list_cases(design)[0].draw(design)
+        counts = contests.counts
         labels = tuple(str(node + 1) for node in range(counts.n_nodes))
         network, blocks = Network(labels, counts, source="a simulated network"), truth.block
     else:
@@ -60,9 +63,8 @@ def _runs(fits: Fits, name: str) -> Iterator[tuple[str, Run, Ints | None]]:
         yield setting, fits.run(fits.plan.sensitivity_run(name, setting), network), blocks
 
 
-def _traces(draws: ModelDraws) -> dict[str, Floats]:
+def _traces(draws: Draws) -> dict[str, Floats]:
     """Scalars free of the blocks' labels, with a row for each chain."""
-    assert isinstance(draws, Draws)
     assert draws.eta is not None and draws.kappa is not None
     volume, direction = np.empty((2, len(draws)))
     for draw, block in enumerate(draws.block):

@@ -16,6 +16,10 @@ _MISFITS = {
         "the data have more cycles than it allows, so one order may not be the whole story",
         "the data have fewer cycles than it allows, so the order may be surer than it says",
     ),
+    "draws": (
+        "draws are shared out more evenly than it allows",
+        "some nodes draw more or less often than it allows, so chances of a draw are rough",
+    ),
 }
 
 

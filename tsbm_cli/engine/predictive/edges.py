@@ -1,0 +1,129 @@
+"""Scores and forecasts under Davidson's likelihood, whose pair edges are not stored.
+
+Given a draw, a pair's edge depends only on that pair's rows, so it is integrated out dyad by dyad.
+``rows`` are the contests as the model saw them: ``seen(draws, contests)``.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gammaln
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, TIES, Contests
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.model.leagues import edge_spread
+from tsbm_cli.engine.model.spec import Terms
+
+_CELLS = 2**19  # draws x rows held at once
+_INTEGRATED, _FEWEST_DRAWS = 2_000_000, 1_000  # draws x rows that take about half a second
+
+
+def seen(draws: ModelDraws, data: Counts | Contests) -> Contests:
+    """Without the ties, venues, covariates and times that these draws have no term for."""
+    contests = Contests.of(data)
+    if not draws.has_terms:
+        return Contests.of(contests.counts)
+    n_covariates = 0 if draws.covariate is None else draws.covariate.shape[1]
+    terms = Terms(draws.tie is not None, draws.advantage is not None, n_covariates)
+    return terms.rows(contests, draws.rounded(contests.time))
+
+
+def affordable(draws: ModelDraws, rows: Contests, a: Ints, b: Ints) -> ModelDraws:
+    """Fewer of them, if the edges of many pairs are to be integrated out."""
+    if not draws.has_terms or draws.repeats is None:
+        return draws
+    start, end = spans(rows, a, b)
+    return draws.thinned(max(_INTEGRATED // max(np.sum(end - start + 1), 1), _FEWEST_DRAWS))
+
+
+def leads(draws: ModelDraws, rows: Contests) -> Floats:
+    """The first side's lead, without the pair's own edge, with shape (S, rows)."""
+    lead = draws.gaps(rows)
+    if draws.advantage is not None:
+        lead = lead + draws.advantage[:, None] * rows.at_home
+    if draws.covariate is not None:
+        lead = lead + draws.covariate @ rows.covariates.T
+    return lead
+
+
+def dyad_log_likelihoods(draws: ModelDraws, rows: Contests, a: Ints, b: Ints) -> Iterator[Floats]:
+    """log p(the results of a and b | draw), a row a dyad, a chunk of rows at a time.
+
+    Its constant counts the orders of the dyad's wins, ties and losses wherever they took place.
+    So it is that of a model that ignores venues and covariates, and the two can be compared.
+    """
+    totals = results_of(rows, a, b)
+    ways = gammaln(totals.sum(axis=1) + 1) - gammaln(totals + 1).sum(axis=1)
+    log_tie = np.zeros(len(draws)) if draws.tie is None else np.log(draws.tie)
+    for chunk, found in _integrated(draws, rows, a, b, None):
+        yield found[..., 0] + totals[chunk, TIES, None] * log_tie + ways[chunk, None]
+
+
+def outcome_chances(
+    draws: ModelDraws, rows: Contests, fixtures: Contests
+) -> Iterator[tuple[slice, Floats]]:
+    """For stretches of ``fixtures``: each draw's chances of the three results, given the pair's
+    own rows, with shape (fixtures, S, 3). Fixtures may be in any order, and need no results."""
+    for chunk, found in _integrated(draws, rows, fixtures.first, fixtures.second, fixtures):
+        yield chunk, found[..., 1:]
+
+
+def results_of(rows: Contests, a: Ints, b: Ints) -> Ints:
+    """How often a won, tied and lost against b, with a row for each pair."""
+    turned = (rows.first > rows.second)[:, None]
+    running = np.cumsum(np.where(turned, rows.results[:, ::-1], rows.results), axis=0)
+    running = np.vstack([np.zeros((1, 3), np.int64), running])
+    start, end = spans(rows, a, b)
+    totals = running[end] - running[start]
+    return np.where((a > b)[:, None], totals[:, ::-1], totals)
+
+
+def spans(rows: Contests, a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """Where each pair's rows start and end."""
+    keys, wanted = (
+        np.minimum(i, j) * rows.n_nodes + np.maximum(i, j)
+        for i, j in ((rows.first, rows.second), (a, b))
+    )
+    return np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
+
+
+def _integrated(
+    draws: ModelDraws, rows: Contests, a: Ints, b: Ints, fixtures: Contests | None
+) -> Iterator[tuple[slice, Floats]]:
+    start, end = spans(rows, a, b)
+    batch = np.cumsum(end - start + 1) * len(draws) // _CELLS
+    bounds = np.flatnonzero(np.diff(batch, prepend=-1, append=-1))
+    for chunk in map(slice, bounds[:-1], bounds[1:]):
+        sizes = end[chunk] - start[chunk]
+        offsets = np.r_[0, np.cumsum(sizes)]
+        own = rows.take(np.repeat(start[chunk] - offsets[:-1], sizes) + np.arange(offsets[-1]))
+        sign = np.where(own.first == np.repeat(a[chunk], sizes), 1.0, -1.0)
+        coming = None if fixtures is None else fixtures.take(chunk)
+        # One dyad can have too many rows to hold for all the draws.
+        n_parts = min(len(own) * len(draws) // (8 * _CELLS) + 1, len(draws))
+        parts = map(draws.take, np.array_split(np.arange(len(draws)), n_parts))
+        found = (
+            _of_records(x, own, sign, offsets, coming) for x in (parts if n_parts > 1 else [draws])
+        )
+        yield chunk, np.hstack(list(found))
+
+
+def _of_records(
+    draws: ModelDraws, own: Contests, sign: Floats, offsets: Ints, fixtures: Contests | None
+) -> Floats:
+    from tsbm_cli.engine.predictive.quadrature import Records, integrate  # it loads Numba
+
+    margin = sign * (own.results[:, FIRST_WINS] - own.results[:, SECOND_WINS]) / 2
+    coming = np.empty((len(draws), 0)) if fixtures is None else leads(draws, fixtures)
+    values = margin, own.results.sum(axis=1), sign * leads(draws, own), coming
+    records = Records(offsets, *(np.ascontiguousarray(x, float) for x in values))
+    tie, sd = np.zeros((2, len(draws)))
+    if draws.tie is not None:
+        tie += draws.tie
+    if draws.repeats is not None:
+        sd += edge_spread(draws.repeats)
+    out = np.zeros((len(offsets) - 1, len(draws), 1 if fixtures is None else 4))
+    integrate(records, tie, sd, out)
+    return out
