@@ -49,13 +49,10 @@ def rank_config(
             return load_config(FitConfig, None, given, {**overrides, **keys})
         return load_fit_config(source, given, {**overrides, **keys})
 
-    step = load(models=["ladder"]).drift or (drift and AUTO)
+    plain = load(models=["ladder"])  # which, before the defaults, alone takes every setting
+    step = plain.drift or (drift and AUTO)
     models = dict.fromkeys([*(["ladder"] if step else MODELS), *others])
-    overrides, suffix = (
-        {**overrides, "models": list(models), "drift": step},
-        suffix + _DRIFT * bool(step),
-    )
-    plain = load()
+    suffix += _DRIFT * bool(step)
     output = plain.output
     if "output" not in overrides and all(s.partition("=")[0].strip() != "output" for s in settings):
         # A config's own output is where fit writes, and --traits adds a run to the plain one.
@@ -63,8 +60,8 @@ def rank_config(
     folder = plain.model_copy(update={"output": output}).output_path
     defaults = _EARLIER_DEFAULTS if is_earlier(folder) else _DEFAULTS
     given = {*plain.model_fields_set, *(f"prior.{key}" for key in plain.prior.model_fields_set)}
-    config = load(*(f"{key}={value}" for key, value in defaults.items() if key not in given))
-    return config.model_copy(update={"output": output})
+    unset = (f"{key}={value}" for key, value in defaults.items() if key not in given)
+    return load(*unset, models=list(models), drift=step).model_copy(update={"output": output})
 
 
 def open_to_rank(

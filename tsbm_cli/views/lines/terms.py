@@ -45,7 +45,7 @@ def _covariate(covariate: CovariateGap, effect: dict[str, float]) -> str:
 
 def _percent(chance: Interval) -> str:
     """With a decimal where whole numbers would hide the interval."""
-    digits = int(chance.upper - chance.lower < 0.02 or chance.mean < 0.01)
+    digits = int(round(100 * chance.upper) == round(100 * chance.lower) or chance.mean < 0.02)
     mean, lower, upper = (
         f"{100 * x:.{digits}f}" for x in (chance.mean, chance.lower, chance.upper)
     )
