@@ -88,6 +88,36 @@ def test_loo_shows_that_the_advantage_helps_and_refits_agree(run, tmp_path):
     assert kfold_comparison(tsbm_cli.load_run(run)).best.score.elpd == refitted["elpd"]
 
 
+def test_plain_wins_are_compared_with_an_advantage_on_one_footing(tmp_path):
+    runs = [fit(tmp_path, str(on), ties=False, advantage=on) for on in (True, False)]
+    alone = tsbm_cli.compare(runs[0])["models"]["ladder"]["elpd"]
+    best, plain = tsbm_cli.compare(runs)["models"].values()
+    assert best["elpd"] == alone and -40 < plain["elpd_diff"] < -4
+
+
+def test_with_drift_a_contest_is_forecast_for_its_date(run, tmp_path):
+    """Ash beats Bay and Cob for three years, and then loses to them for three."""
+    pairs = [("Ash", "Bay"), ("Ash", "Cob"), ("Bay", "Cob")]
+    rows = [
+        (f"{year}-06-{day:02}", *(pair[::-1] if (year > 2002) != (day % 5 == 0) else pair))
+        for year in range(2000, 2006)
+        for day in range(1, 11)
+        for pair in pairs
+    ]
+    log = write(tmp_path / "log.csv", [("date", "winner", "loser"), *rows])
+    drifting = tsbm_cli.rank(log, drift="year", out=tmp_path / "run")
+    coming = [("Ash", "Cob", "2001-03-01"), ("Ash", "Cob", ""), ("New", "Cob", "2001-03-01")]
+    fixtures = write(tmp_path / "next.csv", [("first", "second", "date"), *coming])
+    early, late, new = (
+        row["p_first"]
+        for row in tsbm_json("predict", drifting.path, "--contests", fixtures)["contests"]
+    )
+    assert early > 0.65 > 0.35 > late and 0.5 < new < early
+    then = tsbm_json("predict", drifting.path, "Ash", "Cob", "--on", 2001)["models"]["ladder"]
+    assert then["p_win"] == pytest.approx(early) and then["p_above"] > 0.9
+    assert "--drift" in tsbm("predict", run, "Bay", "Cob", "--on", 2001, status=2).stderr
+
+
 @pytest.mark.parametrize(
     ("keys", "message"), [({"ties": False}, "--set ties=true"), ({"turned": True}, "other venues")]
 )

@@ -64,9 +64,9 @@ def _of_the_whole(run: Run, ladder: LadderDraws) -> dict[str, Any]:
     return {
         "statistics": statistics(counts),
         **trait_effects(run, ladder),
-        "checks": {}
-        if run.config.drift
-        else checks_json(predictive_checks(run.network.contests, ladder, run.config.sampler.seed)),
+        "checks": checks_json(
+            predictive_checks(run.network.contests, ladder, run.config.sampler.seed)
+        ),
         "between_equals": between_equals(ladder),
         "covariate_gaps": covariate_gaps(ladder, run.rows, run.network.covariates),
         **({"time": change} if change else {}),

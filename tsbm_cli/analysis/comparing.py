@@ -124,6 +124,9 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
     if len(set(names.values())) < len(paths):
         names = {path: str(path) for path in paths}
     keys = [f"{names[run.path]}/{model}" if several else model for run, model in fits]
+    ordered = [bool(run.config.terms or run.config.drift) for run, _ in fits]
+    if any(ordered):  # With terms, a score is that of the results in their order.
+        scores = [x if done else x.in_order() for x, done in zip(scores, ordered, strict=True)]
     entries = []
     for key, score in compare(dict(zip(keys, scores, strict=True))).items():
         run, model = fits[keys.index(key)]
@@ -201,11 +204,15 @@ def _difference_in_rows(first: Run, second: Run) -> str:
         "draws": Terms(ties=one.ties and other.ties),
         "venues": Terms(advantage=one.advantage and other.advantage),
         "covariates": Terms(n_covariates=shared),
+        **({"times": Terms()} if first.config.drift and second.config.drift else {}),
     }
     for name, terms in parts.items():
-        a, b = (terms.rows(run.network.contests) for run in (first, second))
-        fields = ("first", "second", "results", "at_home", "covariates")
-        if not all(np.array_equal(getattr(a, field), getattr(b, field)) for field in fields):
+        a, b = (
+            terms.rows(rows, rows.time if name == "times" else None)
+            for rows in (first.network.contests, second.network.contests)
+        )
+        columns = ("first", "second", "results", "at_home", "time", "covariates")
+        if not all(np.array_equal(getattr(a, column), getattr(b, column)) for column in columns):
             return f"the same wins, but other {name}"
     return ""
 

@@ -8,7 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.analysis.choosing import choose_models
-from tsbm_cli.analysis.predicting import RunOrPath, loaded, near_names, unconverged_warnings
+from tsbm_cli.analysis.predicting import (
+    RunOrPath,
+    loaded,
+    near_names,
+    time_of,
+    unconverged_warnings,
+)
 from tsbm_cli.engine.predictive.pairs import fixture_chances
 from tsbm_cli.networks.fixtures import load_fixtures
 from tsbm_cli.runs.run import Run
@@ -23,19 +29,20 @@ class Forecast(NamedTuple):
     warnings: list[str]
 
 
-def forecast(run: RunOrPath, contests: Any, model: str | None = None) -> pa.Table:
+def forecast(run: RunOrPath, contests: Any, model: str | None = None, on: Any = None) -> pa.Table:
     """The chances of each result of each contest, as ``tsbm predict --contests`` gives them.
 
     ``contests`` is a file or a data frame. ``model`` is by default the ladder, or else the run's
-    first. What the command would warn of is raised as a ``UserWarning``.
+    first. With drift, ``on`` is the date of contests that have none, by default the run's last.
+    What the command would warn of is raised as a ``UserWarning``.
     """
-    found = make_forecast(loaded(run), contests, model)
+    found = make_forecast(loaded(run), contests, model, on)
     for text in found.warnings:
         warnings.warn(text, stacklevel=2)
     return found.table
 
 
-def make_forecast(run: Run, contests: Any, model: str | None = None) -> Forecast:
+def make_forecast(run: Run, contests: Any, model: str | None = None, on: Any = None) -> Forecast:
     usual = "ladder" if "ladder" in run.models else run.models[0]
     ((_, model),) = choose_models([run], [model or usual])
     network, draws = run.network, run.draws(model)
@@ -43,13 +50,16 @@ def make_forecast(run: Run, contests: Any, model: str | None = None) -> Forecast
     labels = list(dict.fromkeys([*network.labels, *given.first, *given.second]))
     number = {label: node for node, label in enumerate(labels)}
     a, b = (np.array([number[x] for x in side], np.int64) for side in (given.first, given.second))
+    time = np.full(len(a), np.nan) if given.time is None else given.time
+    if (otherwise := time_of(run, on)) is not None:
+        time = np.nan_to_num(time, nan=otherwise)
     turned = given.at_home < 0  # the engine's host is always the first side
     fixtures = network.contests.fixtures(
         np.where(turned, b, a),
         np.where(turned, a, b),
         n_nodes=len(labels),
         at_home=given.at_home != 0,
-        time=given.time,
+        time=time,
         covariates=np.where(turned[:, None], -given.covariates, given.covariates),
     )
     chances = fixture_chances(draws, network.contests, fixtures)

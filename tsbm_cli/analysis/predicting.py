@@ -16,6 +16,7 @@ from tsbm_cli.engine.predictive.edges import results_of
 from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.run import Run, load_run
+from tsbm_cli.runs.timeline import read_time
 
 MAX_NODES_FOR_ALL_PAIRS = 2_000
 
@@ -23,13 +24,15 @@ RunOrPath = Run | str | os.PathLike[str]
 
 
 def predict(
-    run: RunOrPath, a: str | int, b: str | int, models: Sequence[str] | None = None
+    run: RunOrPath, a: str | int, b: str | int, models: Sequence[str] | None = None, on: Any = None
 ) -> dict[str, Any]:
     """The chances that node ``a`` beats and outranks ``b``, as ``tsbm predict --json`` gives them.
 
-    ``run`` is a run or its folder. Nodes are given by label, never by position.
+    ``run`` is a run or its folder. Nodes are given by label, never by position. With drift,
+    ``on`` is the date, by default the last.
     """
     run = loaded(run)
+    time = time_of(run, on)
     first, second = _find_node(run, str(a)), _find_node(run, str(b))
     if first == second:
         raise InputError(f"{str(a)!r} was given twice. Name two different nodes.")
@@ -37,7 +40,7 @@ def predict(
     pair = with_records(counts, np.array([first]), np.array([second]))
     observed = not (counts.unobserved == sorted([first, second])).all(axis=1).any()
     chances = {
-        model: pair_chances(run.draws(model), pair, contests)._asdict()
+        model: pair_chances(run.draws(model), pair, contests, time)._asdict()
         for model in _models(run, models)
     }
     return {
@@ -56,9 +59,10 @@ def predict(
     }
 
 
-def predict_all(run: RunOrPath, models: Sequence[str] | None = None) -> pa.Table:
+def predict_all(run: RunOrPath, models: Sequence[str] | None = None, on: Any = None) -> pa.Table:
     """``predict`` for every pair, as an Arrow table with a row for each model and dyad."""
     run = loaded(run)
+    time = time_of(run, on)
     counts, n_nodes = run.network.counts, run.network.n_nodes
     if n_nodes > MAX_NODES_FOR_ALL_PAIRS:
         raise InputError(
@@ -79,7 +83,7 @@ def predict_all(run: RunOrPath, models: Sequence[str] | None = None) -> pa.Table
     contests, tables = run.network.contests, []
     ties = pa.array(results_of(contests, a, b)[:, TIES], mask=unobserved)
     for model in _models(run, models):
-        chances = pair_chances(run.draws(model), dyads, contests)._asdict()
+        chances = pair_chances(run.draws(model), dyads, contests, time)._asdict()
         of_ties = {"p_draw": chances.pop("p_draw"), "draws": ties}  # the others keep their places
         named = {"model": pa.repeat(model, len(a))}
         tables.append(pa.table(named | pairs | chances | records | of_ties))
@@ -92,6 +96,15 @@ def unconverged_warnings(run: Run, models: Sequence[str] | None) -> list[str]:
         for model in _models(run, models)
         if not run.summary(model)["converged"]
     ]
+
+
+def time_of(run: Run, on: Any) -> float | None:
+    if on is not None and not run.config.drift:
+        raise InputError(
+            f"{run.path}: its scores do not change with time, so a date changes nothing. "
+            "Leave out --on, or rank the data with --drift."
+        )
+    return None if on is None else read_time(run.network, on)
 
 
 def near_names(name: str, labels: Sequence[str], cutoff: float = 0.5) -> list[str]:

@@ -25,6 +25,10 @@ def predict(
         Path | None,
         typer.Option(metavar="FILE", help="Forecast the contests in this file, a row for each."),
     ] = None,
+    on: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="For a run with drift: on this date, not the last."),
+    ] = None,
     out: options.Out = None,
     models: options.Models = None,
     as_json: options.Json = False,
@@ -47,20 +51,22 @@ def predict(
 
     run = load_run(folder)
     if contests is not None:
-        doubts = _fixtures(run, contests, models[0] if models else None, out, as_json)
+        doubts = _fixtures(run, contests, models[0] if models else None, on, out, as_json)
     elif a is not None and b is not None:
-        doubts = _one_pair(run, a, b, models, as_json)
+        doubts = _one_pair(run, a, b, models, on, as_json)
     else:
-        doubts = _every_pair(run, models, out, as_json)
+        doubts = _every_pair(run, models, on, out, as_json)
     for doubt in doubts:
         warn(doubt)
 
 
-def _one_pair(run: "Run", a: str, b: str, models: list[str] | None, as_json: bool) -> list[str]:
+def _one_pair(
+    run: "Run", a: str, b: str, models: list[str] | None, on: str | None, as_json: bool
+) -> list[str]:
     from tsbm_cli.analysis import predicting
     from tsbm_cli.views.prediction import show_prediction
 
-    prediction = predicting.predict(run, a, b, models)
+    prediction = predicting.predict(run, a, b, models, on)
     if as_json:
         options.print_json(prediction)
     else:
@@ -72,7 +78,9 @@ def _one_pair(run: "Run", a: str, b: str, models: list[str] | None, as_json: boo
     return [apart] * (not prediction["connected"]) + predicting.unconverged_warnings(run, models)
 
 
-def _every_pair(run: "Run", models: list[str] | None, out: Path | None, as_json: bool) -> list[str]:
+def _every_pair(
+    run: "Run", models: list[str] | None, on: str | None, out: Path | None, as_json: bool
+) -> list[str]:
     from tsbm_cli.analysis import predicting
     from tsbm_cli.runs.lock import locked
     from tsbm_cli.runs.outputs import Outputs
@@ -81,7 +89,7 @@ def _every_pair(run: "Run", models: list[str] | None, out: Path | None, as_json:
 
     # With --out the run is only read, so it may be read-only.
     with nullcontext() if out else locked(run.path):
-        table = predicting.predict_all(run, models)
+        table = predicting.predict_all(run, models, on)
         name = "predictions.csv"
         path = out / name if out else Outputs(run.path).claim(f"tables/{name}")
         write_predictions(path, table)
@@ -94,12 +102,12 @@ def _every_pair(run: "Run", models: list[str] | None, out: Path | None, as_json:
 
 
 def _fixtures(
-    run: "Run", contests: Path, model: str | None, out: Path | None, as_json: bool
+    run: "Run", contests: Path, model: str | None, on: str | None, out: Path | None, as_json: bool
 ) -> list[str]:
     from tsbm_cli.analysis.forecasting import make_forecast
     from tsbm_cli.views.prediction import show_forecast, write_predictions
 
-    found, path = make_forecast(run, contests, model), out and out / "forecast.csv"
+    found, path = make_forecast(run, contests, model, on), out and out / "forecast.csv"
     if path and path.resolve() == contests.resolve():
         raise InputError(f"{path}: the forecast would replace these contests. Give another --out.")
     if path:

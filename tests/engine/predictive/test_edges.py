@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.special import logsumexp
-from scipy.stats import multinomial, norm
+from scipy.stats import norm
 
 from tests.analysis.herds import season
 from tsbm_cli.engine.contests import Contests
@@ -17,6 +17,7 @@ from tsbm_cli.engine.predictive.dyads import choose_dyads, with_records
 from tsbm_cli.engine.predictive.ignored_repeats import ignores_repeats
 from tsbm_cli.engine.predictive.pairs import fixture_chances, pair_chances
 from tsbm_cli.engine.predictive.pointwise import log_likelihoods
+from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.predictive.repeats import fresh_contests
 
 ZERO, ONE = np.array([0]), np.array([1])
@@ -57,10 +58,9 @@ def test_the_edge_is_integrated_out_however_steep_or_one_sided_the_dyad(rho, tie
         rows = Contests.build(2, [0], [1], [record])
         (found,) = next(edges.dyad_log_likelihoods(draws, rows, ZERO, ONE))
         _, (chances,) = next(edges.outcome_chances(draws, rows, rows.fixtures(ZERO, ONE)))
-        ways = multinomial.logpmf(record, sum(record), [1 / 3] * 3) + sum(record) * np.log(3)
         for draw, gap in enumerate(gaps):
             exact, coming = on_a_grid([gap], [record], tie, rho, gap)
-            assert found[draw] == pytest.approx(exact + ways, abs=2e-4)
+            assert found[draw] == pytest.approx(exact, abs=2e-4)
             np.testing.assert_allclose(chances[draw], coming, atol=2e-4)
 
 
@@ -72,10 +72,9 @@ def test_one_edge_serves_all_of_a_pairs_rows_from_either_side():
     leads = [0.8 + 0.4 + 0.35, 0.8 - 0.4 - 0.7, 0.8 + 1.4]  # of node 0
     own = [results[0], results[1][::-1], results[2][::-1]]
     exact, away = on_a_grid(leads, own, 0.6, 0.3, 0.8 - 0.4 - 0.7 * 3)
-    ways = multinomial.logpmf([5, 4, 2], 11, [1 / 3] * 3) + 11 * np.log(3)
     a, b = np.array([0, 2]), np.array([2, 0])
     found = next(edges.dyad_log_likelihoods(draws, rows, a, b))
-    np.testing.assert_allclose(found, exact + ways, atol=2e-4)
+    np.testing.assert_allclose(found, exact, atol=2e-4)
     fixture = rows.fixtures(b[:1], a[:1], at_home=np.array([True]), covariates=np.array([[3.0]]))
     np.testing.assert_allclose(fixture_chances(draws, rows, fixture)[0], away[::-1], atol=2e-4)
     win, tie, loss = on_a_grid(leads, own, 0.6, 0.3, 0.8)[1]
@@ -100,9 +99,8 @@ def scored(draws, rows):
 
 
 def test_an_advantage_of_nothing_scores_as_plain_wins_do(score, rows):
-    np.testing.assert_allclose(
-        scored(ladder(score, advantage=0.0), rows), scored(ladder(score), rows)
-    )
+    nothing, plain = (leave_one_out(rows, ladder(score, 30, **x)) for x in ({"advantage": 0.0}, {}))
+    np.testing.assert_allclose(nothing.elpd, plain.in_order().elpd)
 
 
 def test_scores_do_not_depend_on_how_much_is_held_at_once(score, rows, monkeypatch):

@@ -7,7 +7,6 @@ Given a draw, a pair's edge depends only on that pair's rows, so it is integrate
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import gammaln
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, TIES, Contests
@@ -51,14 +50,13 @@ def leads(draws: ModelDraws, rows: Contests) -> Floats:
 def dyad_log_likelihoods(draws: ModelDraws, rows: Contests, a: Ints, b: Ints) -> Iterator[Floats]:
     """log p(the results of a and b | draw), a row a dyad, a chunk of rows at a time.
 
-    Its constant counts the orders of the dyad's wins, ties and losses wherever they took place.
-    So it is that of a model that ignores venues and covariates, and the two can be compared.
+    It is that of the results in the order in which they came, so it has no constant that depends
+    on which rows were merged, and models with different terms can be compared.
     """
-    totals = results_of(rows, a, b)
-    ways = gammaln(totals.sum(axis=1) + 1) - gammaln(totals + 1).sum(axis=1)
+    ties = results_of(rows, a, b)[:, TIES, None]
     log_tie = np.zeros(len(draws)) if draws.tie is None else np.log(draws.tie)
     for chunk, found in _integrated(draws, rows, a, b, None):
-        yield found[..., 0] + totals[chunk, TIES, None] * log_tie + ways[chunk, None]
+        yield found[..., 0] + ties[chunk] * log_tie
 
 
 def outcome_chances(

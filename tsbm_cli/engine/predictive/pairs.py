@@ -30,18 +30,24 @@ class Chances(NamedTuple):
     p_draw: Floats
 
 
-def pair_chances(draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None = None) -> Chances:
+def pair_chances(
+    draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None = None, on: float | None = None
+) -> Chances:
     """Averages over the draws. With repeats, a pair's own record sways its next contest.
 
-    Without terms that record is in ``pairs``. Draws with terms need their ``data``.
+    Without terms that record is in ``pairs``. Draws with terms need their ``data``. ``on`` is a
+    time, for scores that drift.
     """
     columns, position = np.empty((len(Chances._fields), len(pairs.a))), draws.position
-    for chunk, wins, decided in _on_neutral_ground(draws, pairs, data):
+    for chunk, wins, decided in _on_neutral_ground(draws, pairs, data, on):
         columns[0, chunk] = np.average(wins, axis=1, weights=decided)
         columns[1:3, chunk] = np.quantile(np.sort(wins, axis=1), [0.025, 0.975], axis=1)
         columns[6, chunk] = 0.0 if draws.tie is None else 1 - np.mean(decided, axis=1)
     for chunk in chunks(len(draws), len(pairs.a)):
-        steps_down = position[:, pairs.b[chunk]] - position[:, pairs.a[chunk]]
+        a, b = pairs.a[chunk], pairs.b[chunk]
+        steps_down = position[:, b] - position[:, a]
+        if on is not None and data is not None:
+            steps_down = draws.gaps(Contests.of(data).fixtures(a, b, time=np.full(len(a), on)))
         columns[3:6, chunk] = np.mean([steps_down > 0, steps_down == 0, steps_down < 0], axis=1)
     return Chances(*columns)
 
@@ -62,19 +68,19 @@ def fixture_chances(draws: ModelDraws, data: Counts | Contests, fixtures: Contes
         for chunk, found in outcome_chances(draws, rows, fixtures):
             chances[chunk] = found.mean(axis=1)
     else:
-        for chunk, wins, _ in _on_neutral_ground(draws, with_records(rows.counts, a, b), None):
+        for chunk, wins, _ in _on_neutral_ground(draws, with_records(rows.counts, a, b)):
             chances[chunk, ::2] = np.column_stack([wins.mean(axis=1), 1 - wins.mean(axis=1)])
     return chances
 
 
 def _on_neutral_ground(
-    draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None
+    draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None = None, on: float | None = None
 ) -> Iterator[tuple[slice, Floats, Floats]]:
     """For stretches of pairs, a column a draw: P(a wins | decided), and P(decided)."""
     if draws.has_terms:
         assert data is not None
         rows = seen(draws, data)
-        fixtures = rows.fixtures(pairs.a, pairs.b)
+        fixtures = rows.fixtures(*pairs[:2], time=None if on is None else np.full(len(pairs.a), on))
         for chunk, found in outcome_chances(affordable(draws, rows, *pairs[:2]), rows, fixtures):
             decided = found[..., 0] + found[..., 2]
             yield chunk, found[..., 0] / decided, decided

@@ -1,7 +1,7 @@
 """Each dyad's likelihood under each draw, and its score when it is left out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import gammaln, log_expit
@@ -36,6 +36,12 @@ class Pointwise:
     @property
     def looic(self) -> float:
         return -2 * self.sample.total(self.elpd).value
+
+    def in_order(self) -> "Pointwise":
+        """From scores of the counts of wins, those of the wins in the order in which they came."""
+        won, lost = self.dyads.a_wins, self.dyads.b_wins
+        ways = gammaln(won + lost + 1) - gammaln(won + 1) - gammaln(lost + 1)
+        return replace(self, elpd=self.elpd - ways)
 
     @property
     def n_high_k(self) -> int | None:

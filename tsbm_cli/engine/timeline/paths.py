@@ -84,6 +84,16 @@ class DriftDraws(LadderDraws):
         time = np.full(len(rows), last) if rows.time is None else np.nan_to_num(rows.time, nan=last)
         return self.scores(rows.first, steps.of(time)) - self.scores(rows.second, steps.of(time))
 
+    def rounded(self, time: Floats | None) -> Floats | None:
+        return None if time is None else self.states.steps.start(self.states.steps.of(time))
+
+    def with_newcomers(self, quantile: Floats) -> Self:
+        """A newcomer has a level and no states, so ``scores`` adds its drift from the prior."""
+        level = LadderDraws.with_newcomers(replace(self, score=self.level), quantile).score
+        score = np.hstack([self.score, level[:, self.states.n_nodes :]])
+        states = replace(self.states, n_nodes=level.shape[1])
+        return replace(self, score=score, level=level, states=states)
+
     def watched(self) -> dict[str, Floats]:
         """What is reported is a score less the mean of its step."""
         from scipy.sparse import csr_array
