@@ -42,8 +42,9 @@ lint: $(READY)-lint ## Run ruff, mypy and import-linter
 bench: $(READY)-bench ## Measure speed, scale and the peers. ONLY=peer runs one part
 	$(VENV)/bin/python -m benchmarks $(ONLY)
 
-bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry, SpringRank and Elo
+bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry, SpringRank, Elo and kickscore
 	$(VENV)/bin/python -m benchmarks.prediction
+	$(VENV)/bin/python -m benchmarks.forward
 
 include paper.mk
 

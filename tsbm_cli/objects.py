@@ -24,6 +24,12 @@ class ShownRun(stored.Run):
 
         return plot_ranks(self, model)
 
+    def plot_paths(self) -> Any:
+        """With drift: each node's score through time, as a Matplotlib figure."""
+        from tsbm_cli.views.notebook import plot_paths
+
+        return plot_paths(self)
+
     def ranks_on(self, dates: Any) -> Any:
         """With drift: an Arrow table of the scores and ranks of those present on each date."""
         one = isinstance(dates, str) or not isinstance(dates, Iterable)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsbm_cli.analysis.chronicle import Chronicle
 from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.engine.model.spec import MODEL_TITLES
@@ -20,7 +21,8 @@ from tsbm_cli.studies.watcher import Count, Watcher
 from tsbm_cli.views import answer as words
 from tsbm_cli.views import series as series_words
 from tsbm_cli.views.hierarchy import hierarchy_sentence
-from tsbm_cli.views.lines.registry import doubts, findings
+from tsbm_cli.views.lines.paths import date_phrase
+from tsbm_cli.views.lines.registry import doubts, lines
 from tsbm_cli.views.summary import repeats_advice, unconverged, unused_draws_advice
 from tsbm_cli.views.tables import Column, Table
 
@@ -44,13 +46,15 @@ def series_html(series: Series) -> str:
     moves = [series_words.moves_table(series)] * bool(series.moves)
     lead = series_words.moves_sentence(series) if series.period else f"By {series.by}."
     points = series_words.series_weaknesses(series)
-    return _html(lead, series_words.parts_table(series), *moves, *points)
+    return _html(
+        lead, series_words.parts_table(series), *moves, *series_words.histories(series), *points
+    )
 
 
 def plot_ranks(run: Run, model: str | None) -> "Figure":
     from tsbm_cli.views.figures.answer import MAX_ROWS, Rows, answer_figure
     from tsbm_cli.views.figures.ranks import rank_figure
-    from tsbm_cli.views.figures.style import borrowed_style, render
+    from tsbm_cli.views.figures.style import borrowed_style
 
     with borrowed_style():
         if run.command == "rank" and model is None:
@@ -61,7 +65,22 @@ def plot_ranks(run: Run, model: str | None) -> "Figure":
             ranks = np.array([*map(itemgetter("rank", "rank_lower", "rank_upper"), nodes)], float)
             tier = np.array([node["tier"] - 1 for node in nodes]) if "tier" in nodes[0] else None
             figure = rank_figure(ranks, [x["node"] for x in nodes], tier, MODEL_TITLES[model])
-        render(figure)  # which settles the ticks, in the house style
+        return _showable(figure)
+
+
+def plot_paths(run: Run) -> "Figure":
+    from tsbm_cli.views.figures.paths import paths_figure
+    from tsbm_cli.views.figures.style import borrowed_style
+
+    chronicle = run.chronicle if isinstance(run, RankedRun) else Chronicle(run)
+    with borrowed_style():
+        return _showable(paths_figure(chronicle, answered(run).answer))
+
+
+def _showable(figure: "Figure") -> "Figure":
+    from tsbm_cli.views.figures.style import render
+
+    render(figure)  # which settles the ticks, in the house style
     # Without pyplot, a notebook would show only the figure's name.
     figure._repr_png_ = lambda: render(figure).png  # type: ignore[attr-defined]
     return figure
@@ -115,8 +134,12 @@ class Bar(Watcher):
 
 def _answer_html(run: RankedRun) -> str:
     answer, hierarchy = run.answer, run.answer.hierarchy
-    parts: list[str | Table] = [words.ranks_table(answer, _ROWS)] * hierarchy.ordered
-    parts += [*findings(run), words.statistics_table(answer)]
+    parts: list[str | Table] = [
+        date_phrase(run),
+        *[words.ranks_table(answer, _ROWS)] * hierarchy.ordered,
+    ]
+    parts += [" ".join([line.text, *line.points]) for line in lines(run) if not line.weakens]
+    parts += [words.statistics_table(answer)]
     parts += [words.effects_table(answer)] if answer.traits else []
     return _html(hierarchy_sentence(hierarchy), *parts, *doubts(run))
 

@@ -1,5 +1,6 @@
 """Progress of a fit: a bar for each chain on a terminal, and plain lines in a log."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -27,7 +28,7 @@ from tsbm_cli.views.reading import describe, one_line
 from tsbm_cli.views.report.aside import ReportAside
 from tsbm_cli.wording import plural
 
-_LOG_SECONDS = 15
+_LOG_SECONDS, _PACING_SECONDS = 15, 2
 _TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
 
 
@@ -77,7 +78,7 @@ def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling], None] | None]:
         return
     columns = (
         TextColumn("{task.description}"),
-        BarColumn(bar_width=28),
+        BarColumn(bar_width=20),
         MofNCompleteColumn(),
         TextColumn("sweeps"),
         TimeElapsedColumn(),
@@ -95,26 +96,52 @@ class _Chains:
         self._compiling = self._told_of_compiling = False
         self._next_line = 0.0
         self._logged: list[int] = []
+        self._began: tuple[float, int] | None = None  # a time, and the sweeps done by then
+        self._first_length = 0
 
     def update(self, sampling: Sampling) -> None:
         title, total = MODEL_TITLES[sampling.spec.name], sampling.schedule.iterations
         shown = _TRACES_SHOWN.get(sampling.spec.traces[0], "")
         if sampling.spec.name != self._model:
             self._begin(sampling, title)
+        left = self._time_left(sampling)
         for task, history in zip(self._tasks, sampling.histories, strict=True):
             blocks = shown.format(history.traces[-1][-1, 0]) if history.traces else ""
             blocks = "compiling" if self._compiling and not history.sweeps else blocks
-            self._bars.update(task, completed=history.sweeps, total=total, blocks=blocks)
+            blocks = "warming up" if history.seconds and not history.sweeps else blocks
+            notes = "  ".join(filter(None, (blocks, left * (task == self._tasks[0]))))
+            self._bars.update(task, completed=history.sweeps, total=total, blocks=notes)
         if not err.is_interactive:
-            self._log(title, _sweeps(sampling), total)
+            self._log(title, sampling, left)
 
-    def _log(self, title: str, sweeps: list[int], total: int) -> None:
+    def _time_left(self, sampling: Sampling) -> str:
+        """At the pace since every chain began. Until the first check of convergence, no one knows
+        whether the chains will have to go on."""
+        sweeps, now = _sweeps(sampling), time.monotonic()
+        if self._began is None or not all(sweeps):
+            self._began = (now, sum(sweeps)) if all(sweeps) else None
+            return ""
+        since, done = now - self._began[0], sum(sweeps) - self._began[1]
+        if since < _PACING_SECONDS or done <= 0:
+            return ""
+        seconds = (sampling.likely_iterations * len(sweeps) - sum(sweeps)) * since / done
+        amount = f"{seconds / 60:.0f} min" if seconds > 100 else f"{5 * math.ceil(seconds / 5)} s"
+        is_floor = (
+            sampling.schedule.automatic and sampling.schedule.iterations == self._first_length
+        )
+        return f"{'at least' if is_floor else 'about'} {amount} left" * (seconds >= 1)
+
+    def _log(self, title: str, sampling: Sampling, left: str) -> None:
         """A line now and then."""
         if time.monotonic() < self._next_line:
             return
         self._next_line = time.monotonic() + _LOG_SECONDS
+        sweeps, total = _sweeps(sampling), sampling.schedule.iterations
         if sweeps != self._logged:
-            note(f"{title}: chains at {', '.join(map(str, sweeps))} of {total} sweeps")
+            done = f"{title}: chains at {', '.join(map(str, sweeps))} of {total} sweeps"
+            note(f"{done}, {left}" if left else done)
+        elif not any(sweeps) and sampling.histories[0].seconds:
+            note(f"{title}: still warming up.")
         elif self._compiling:
             note(f"{title}: still compiling.")
         self._logged = sweeps
@@ -124,6 +151,7 @@ class _Chains:
         if self._compiling and not self._told_of_compiling:
             self._told_of_compiling = True
             note("Compiling the sampler. This takes about half a minute, on the first run only.")
+        self._began, self._first_length = None, sampling.schedule.iterations
         self._model, self._logged = sampling.spec.name, _sweeps(sampling)
         self._next_line = time.monotonic() + _LOG_SECONDS
         if any(self._logged):

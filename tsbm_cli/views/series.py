@@ -1,11 +1,13 @@
 """A series in words and tables: a line for each part, and who moved."""
 
+from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
 
 from tsbm_cli.analysis.answer import Answer
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views.console import listed_name, out, say
+from tsbm_cli.views.lines import paths
 from tsbm_cli.views.lines.registry import lines
 from tsbm_cli.views.tables import Column, Table, interval_column
 from tsbm_cli.wording import plural, some
@@ -13,6 +15,7 @@ from tsbm_cli.wording import plural, some
 _FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
 _NO_DATA = _FINDINGS["too_few_data"], None, None, None
 _WEAKNESSES = {
+    "changed": "The order changed over time, which --drift can follow, in",
     "unconverged": "Some chains did not converge, so the results may change, in",
     "groups": "Some groups never met, and cannot be ranked against each other, in",
     "draws_left_out": "Draws were left out, which can change the order, in",
@@ -24,6 +27,8 @@ _MOVES_SHOWN = 30
 def show_series(series: Series) -> None:
     table = parts_table(series)
     out.print(Table("", table.columns, table.rows).to_rich())
+    for sentence in histories(series):
+        say(sentence, indent="- ")
     if series.period:
         out.print()
         say(moves_sentence(series))
@@ -35,6 +40,14 @@ def show_series(series: Series) -> None:
     for point in series_weaknesses(series):
         out.print()
         say(point, "yellow")
+
+
+def histories(series: Series) -> Iterator[str]:
+    """With drift: each part's date, whether it changed, and who led."""
+    for key, run in series.runs.items():
+        if present := paths.date_phrase(run):
+            said = (line.text for line in paths.lines(run) if not line.points)
+            yield " ".join([f"{key}: {present}", *said])
 
 
 def parts_table(series: Series) -> Table:

@@ -67,7 +67,7 @@ class Sampling:
         self.histories = [History()] * settings.chains
         self.plan: Snapshot = {}
         self._live: dict[int, tuple[Chain, Generator]] = {}
-        self._tuning_seconds = 0.0
+        self._tuning_seconds, self._outlook = 0.0, 0.0
         self._batch_sizes = [1] * settings.chains
 
     def run(
@@ -89,7 +89,13 @@ class Sampling:
             longer = None if convergence.converged else self._scheduler.longer(self.schedule)
             if longer is None:
                 return self._finish(convergence)
+            self._outlook = self.schedule.iterations * convergence.shortfall
             self._reschedule(longer)
+
+    @property
+    def likely_iterations(self) -> int:
+        """A guess at the chains' final length, from the last check of convergence."""
+        return max(self.schedule.iterations, int(min(self._outlook, self._scheduler.cap)))
 
     def extend_to(self, iterations: int) -> None:
         self._reschedule(self._scheduler.extended(self.schedule, iterations))

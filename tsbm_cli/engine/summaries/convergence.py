@@ -28,6 +28,13 @@ class Convergence:
     lesser: tuple[str, ...] = ()  # the names of which less is asked
 
     @property
+    def shortfall(self) -> float:
+        """Roughly how many times longer the chains need to be. R-hat tends to pass a little after
+        the ESS does."""
+        judged = (ess for name, ess in self.ess.items() if name not in self.lesser and ess > 0)
+        return 1.5 * MIN_ESS / min(judged, default=math.inf)
+
+    @property
     def converged(self) -> bool:
         return all(
             self.rhat[name] <= (LESSER_RHAT if name in self.lesser else MAX_RHAT)

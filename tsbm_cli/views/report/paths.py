@@ -18,6 +18,12 @@ from tsbm_cli.views.tables import Column, Table, interval_column
 from tsbm_cli.wording import plural
 
 _MAX_ROWS = 60
+CAPTION = (
+    "Each line is a node's mean score while it was present, and its band the 95% credible "
+    "interval. A lead of 1 wins 73% of decided contests. Scores are measured from the average "
+    "of those present, so they all shift a little when a node comes or goes. The strip shows "
+    "who was on top."
+)
 
 
 def plans(run: RankedRun) -> Iterator[Plan]:
@@ -42,12 +48,7 @@ def csv_tables(run: RankedRun) -> dict[str, Table]:
 def opening(run: RankedRun, images: Mapping[str, bytes]) -> list[Part]:
     if "paths" not in images:
         return []
-    caption = (
-        "Each line is a node's mean score while it was present, and its band the 95% credible "
-        "interval. A lead of 1 wins 73% of decided contests. Scores are measured from the average "
-        "of those present, so they all shift a little when a node comes or goes. The strip shows "
-        "who was on top."
-    )
+    caption = CAPTION
     if run.network.n_nodes > MAX_GREY:
         caption += f" Of the {run.network.n_nodes:,} nodes, the {MAX_GREY} best are drawn."
     if run.rows.component.any():

@@ -14,6 +14,7 @@ from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.views import series as words
 from tsbm_cli.views.answer import effects_table
 from tsbm_cli.views.figures.answer import Rows, answer_figure
+from tsbm_cli.views.figures.paths import paths_figure
 from tsbm_cli.views.figures.series import (
     MAX_NODES,
     ranks_through_time,
@@ -22,6 +23,7 @@ from tsbm_cli.views.figures.series import (
 )
 from tsbm_cli.views.figures.style import render
 from tsbm_cli.views.lines import terms
+from tsbm_cli.views.report import paths
 from tsbm_cli.views.report.methods import references, series_paragraph
 from tsbm_cli.views.report.page import Caution, Headline, Part, Picture, Section, render_page
 from tsbm_cli.views.tables import Column, Table
@@ -53,6 +55,8 @@ def write_series_report(series: Series) -> Path:
         tables = {"parts": words.parts_table(series), "moves": words.moves_table(series)}
         for name, table in (tables | {"ranks": _ranks_table(parts)}).items():
             outputs.add_table(f"{name}.csv", table.to_csv())
+        for name, table in _through_time(series).items():
+            outputs.add_table(f"{name}.csv", table.to_csv())
         drawn = zip(range(1, _MAX_FIGURES + 1), _rank_figures(series, parts), strict=False)
         ranks: list[Part] = [picture(f"ranks-{number}", *each) for number, each in drawn]
         ranks.append("The file tables/ranks.csv has every node in every part.")
@@ -69,7 +73,10 @@ def write_series_report(series: Series) -> Path:
         ]
         n_found = sum(part["hierarchy"]["found"] for part in parts)
         headline = f"There is a hierarchy in {n_found:,} of {plural(len(parts), 'part')}."
-        answer = Headline(headline, [words.moves_sentence(series)] if series.period else [])
+        answer = Headline(
+            headline,
+            [words.moves_sentence(series)] if series.period else [*words.histories(series)],
+        )
         opening: list[Part] = [answer, *map(Caution, words.series_weaknesses(series))]
         split = f"By {' and '.join(filter(None, (series.by, series.period)))}."
         shown = [section for section in sections if section.parts]
@@ -79,6 +86,12 @@ def write_series_report(series: Series) -> Path:
 def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple[Figure, str, str]]:
     for group, members in groupby(parts, itemgetter("group")):
         own, where = list(members), f" in {group}" if group is not None else ""
+        if (run := series.runs.get(own[0]["key"])) and run.config.drift:
+            yield (
+                paths_figure(run.chronicle, run.answer),
+                f"Scores through time{where}",
+                paths.CAPTION,
+            )
         if not any(map(shows_ranks, own)):
             continue
         if series.period:
@@ -89,6 +102,19 @@ def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple
                 f"Ranks{where}",
                 "Mean ranks, with 95% intervals.",
             )
+
+
+def _through_time(series: Series) -> dict[str, Table]:
+    """With drift, the parts' own tables one under another."""
+    each = {key: paths.csv_tables(run) for key, run in series.runs.items()}
+    return {
+        name: Table(
+            first.title,
+            [Column("part"), *first.columns],
+            [(key, *row) for key, tables in each.items() for row in tables[name].rows],
+        )
+        for name, first in next(iter(each.values()), {}).items()
+    }
 
 
 def _terms(series: Series) -> list[Part]:
