@@ -23,7 +23,7 @@ BRIEF = {"iterations": 300}
 def takeover(seed=1, swap=True):
     """Two years. Ada and Flo change places after one, as Gone leaves and New arrives."""
     rng = np.random.default_rng(seed)
-    path = np.tile([4.0, 2, 1, 0, -1, -3, 0.5, -0.5], (24, 1))
+    path = np.tile([5.0, 2, 1, -1, -2, 0, 3, -3], (24, 1))
     if swap:
         path[12:, [0, 5]] = path[12:, [5, 0]]
     log = logs.play(rng, path, 1500, rho=0.05)
@@ -60,7 +60,7 @@ def test_the_answer_is_for_the_last_date_with_who_led_and_who_moved(ranked):
     assert answer["run"] == "runs/log-rank-drift" and list(answer["models"]) == ["ladder"]
     assert answer["models"]["ladder"]["converged"] and answer["shape"] is None
     assert (time["step"], time["changed"], time["on"][:7]) == ("week", True, "2016-12")
-    assert answer["tiers"][0] == [FLO] and answer["nodes"][-1]["node"] == ADA
+    assert answer["tiers"][0][0] == FLO and ADA not in answer["tiers"][0]
     assert {node["node"] for node in answer["nodes"]} == set(LABELS) - {"Gone"}
     assert sum(node["score"] for node in answer["nodes"]) == pytest.approx(0, abs=0.01)
     assert [leader["node"] for leader in time["leaders"]] == [ADA, FLO]

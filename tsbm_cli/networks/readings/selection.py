@@ -115,7 +115,9 @@ def _date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
         names = some(map(survey.table.name, found or rest), 12) or "none"
         raise log.question(
             f"{'several columns hold' if found else 'no column seems to hold'} dates. Name one in "
-            f"data.date. The {'candidates' if found else 'other columns'} are: {names}.",
+            f"data.date. The {'candidates' if found else 'other columns'} are: {names}."
+            + " Without dates, data.time can name a column of rounds, or be row."
+            * (not found),
             [{"date": survey.table.key(column)} for column in found[:4]],
         )
     return found[0]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from tsbm_cli.analysis.ranking import RankedRun
-from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.errors import quoted
+from tsbm_cli.runs.timeline import presence_of
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.lines.line import Line
 from tsbm_cli.wording import plural, some
@@ -24,7 +24,7 @@ def lines(run: RankedRun) -> Iterator[Line]:
             f"that may hold on no one date. {advice}"
         )
         yield Line("changed", text, weakens=True)
-    presence, n_pairs = Presence.of(network.contests), network.n_nodes * (network.n_nodes - 1) // 2
+    presence, n_pairs = presence_of(network), network.n_nodes * (network.n_nodes - 1) // 2
     if run.answer.hierarchy.ordered and (apart := presence.pairs_apart()):
         start, end = presence.spans()
         left, came = (some([network.labels[node]]) for node in (end.argmin(), start.argmax()))
