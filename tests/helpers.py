@@ -1,7 +1,6 @@
 """What tests share: the real CLI and the exact answers."""
 
 import csv
-import dataclasses
 import json
 import subprocess
 import sys
@@ -65,8 +64,8 @@ def total_variation(first, second):
 
 
 def assert_same_draws(first, second):
-    for field in dataclasses.fields(first):
-        np.testing.assert_array_equal(getattr(first, field.name), getattr(second, field.name))
+    for name, values in first.columns().items():
+        np.testing.assert_array_equal(values, getattr(second, name))
 
 
 def write_edges(path, matrix, labels=None):

@@ -15,6 +15,7 @@ import pytest
 
 import tsbm_cli
 from tests.commands.small_runs import ladder
+from tests.engine.timeline import logs
 from tests.helpers import TSBM, assert_same_run, tsbm, write_edges
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -140,3 +141,14 @@ def test_a_second_writer_is_refused_until_the_first_is_dead(data, tmp_path):
     leftover.write_text("half written")
     tsbm(*short)
     assert not leftover.exists()
+
+
+def test_a_killed_run_with_drift_gives_the_draws_of_an_unbroken_run(tmp_path):
+    rng, sampler = np.random.default_rng(1), {"iterations": 200, "chains": 2}
+    log = logs.write_log(tmp_path / "log.csv", logs.play(rng, logs.taken_over(rng, 5, 6), 200))
+    folder, command = tmp_path / "run", ["rank", log, "--drift", "--jobs", 1, *settings(sampler)]
+    stop_midway(command, folder, "ladder", 60, signal.SIGKILL)
+    assert 0 < resumed_at(tsbm(*command, "--out", folder).stderr, "Ladder") < 200
+    assert_same_run(folder, (unbroken := tsbm_cli.rank(log, drift=True, sampler=sampler)).path)
+    assert tsbm_cli.rank(folder).answer == unbroken.answer
+    assert tsbm_cli.rank(folder, extend=50).summary("ladder")["iterations"] == 250

@@ -31,7 +31,7 @@ from tsbm_cli.views.figures.style import (
 COLOURS = (*PALETTE, "#332288", "#882255", "#999933", "#44AA99")  # the last four are Paul Tol's
 MAX_PANELS = 120
 MAX_GREY = 300
-_FEWEST_PICKED = 5
+_ALL_PICKED, _FEWEST_PICKED = 8, 5  # nodes
 _ALL_NAMED = 24  # up to this many nodes, the grey ones are named too
 _ACROSS, _PITCH, _PANEL = 5, 1.02, 0.66  # panels, and inches
 _LINE_HEIGHT = 0.115  # inches, of a name
@@ -50,7 +50,7 @@ def picked_out(chronicle: Chronicle, answer: Answer) -> list[str]:
     """All of a few nodes. Of more: the first on the date and the longest leaders, and if those are
     few, the largest movers and the next on the date."""
     labels, now = chronicle.labels, [node.node for node in answer.nodes]
-    if len(labels) <= _FEWEST_PICKED:
+    if len(labels) <= _ALL_PICKED:
         return list(dict.fromkeys([*now, *labels]))
     led: Counter[str] = Counter()
     for name, start, end in _reigns(chronicle, answer):
