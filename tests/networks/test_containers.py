@@ -36,7 +36,7 @@ def test_workbooks_skip_empty_sheets(read, kind, text):
 
 def test_several_filled_sheets_need_a_choice(read, refusal):
     book = workbook("xlsx", Notes=[["About"]], Fights=cells(LIST))
-    assert "Notes, Fights. Choose one with --set data.sheet=" in refusal(book)
+    assert "Notes, Fights. Choose one in data.sheet.\nIf so:\n  --set data.sheet=" in refusal(book)
     assert "Did you mean Fights?" in refusal(book, sheet="Fihgts")
     assert edges(read(book, sheet="fights")) == edges(read(book, sheet=2)) == EDGES
 

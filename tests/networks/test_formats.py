@@ -112,7 +112,7 @@ def test_unused_parquet_columns_of_any_type_do_no_harm(read, refusal):
     }
     content = parquet(**odd, **{key: [r[key] for r in RECORDS] for key in RECORDS[0]})
     assert edges(read(content)) == WINS
-    assert "a name is missing" in refusal(content, winner="bytes", loser="loser")
+    assert "type that cannot be read" in refusal(content, winner="bytes", loser="loser")
 
 
 def test_the_size_limit_counts_each_repeat_of_a_text_in_parquet(refusal, monkeypatch):

@@ -76,3 +76,36 @@ def test_refusals(source, message):
 
 def test_anything_else_is_left_to_the_caller():
     assert [read(other) for other in (np.eye(2), [[0, 1], [1, 0]], "herd.csv")] == [None] * 3
+
+
+@pytest.mark.parametrize("margins", [False, True])
+def test_a_cross_table_may_lack_one_who_never_won_or_never_lost(margins):
+    winner, loser = (pd.Series(side) for side in zip(*[("A", "B")] * 2, ("B", "C"), strict=True))
+    network = from_object(pd.crosstab(winner, loser, margins=margins), DataConfig())
+    assert edges(network) == {("A", "B"): 2, ("B", "C"): 1}
+
+
+@pytest.mark.parametrize("freq", ["Y", "Q", "M", "W", "D", "h"])
+def test_periods_are_dates_and_whole_floats_are_integers(freq):
+    periods = pd.PeriodIndex(["2023-05-17", "2024-11-02"], freq=freq)
+    frame = pd.DataFrame({"date": periods, "winner": [10**15, 7], "loser": [7.0, 1e15]})
+    network = from_object(frame, DataConfig())
+    assert network.labels == ("7", str(10**15))
+    for period, day in zip(periods, network.contests.time, strict=True):
+        assert period.start_time.toordinal() <= day <= period.end_time.toordinal()
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array([[1], [2]]),
+        pa.array([{"a": 1}, {"a": 2}]),
+        pa.array([(1, 2, 3), (4, 5, 6)], pa.month_day_nano_interval()),
+        pa.RunEndEncodedArray.from_arrays([2], [[1]]),
+        pa.array([[1], [2]], pa.list_view(pa.int8())),
+    ],
+    ids=lambda column: str(column.type),
+)
+def test_a_type_that_cannot_hold_names_is_named(column):
+    with pytest.raises(InputError, match="column winner has a type that cannot be read"):
+        from_object(pa.table({"winner": column, "loser": ["A", "B"]}), DataConfig())

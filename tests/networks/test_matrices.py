@@ -135,7 +135,7 @@ def test_a_small_square_of_numbers_needs_a_layout(read, refusal):
         (",W,X,Y,Z\nA,0,1,2,0\nB,1,0,1,0\nC,1,1,0,2\n", "not square"),
         ("0,1,2,3\n1,0,1,2\n2,0,0,1\n3,1,0,0\n", "may be labels or counts"),
         (labelled(",1,2,3,4", "1235"), "5 has no column"),
-        (BARE + BARE[:16], "cannot tell"),
+        (BARE + BARE[:16], "do not say who won"),
         ("0,1,2,0,1,1\n" * 4, "not square: it has 4 rows and 6 columns"),
         (TOTALS.format("Total").replace("6", "7"), "does not hold the sums"),
         ((TOTALS + LAST_ROW).format("Total").replace("6", "7"), "row of Ada does not add up"),

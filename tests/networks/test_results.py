@@ -130,10 +130,6 @@ def test_namesakes_keep_their_ids(read):
     ("text", "warning"),
     [
         ("winner,loser,score\nA,B,2-0\nB,C,1-1\n", "The score is level in 1 row (3)"),
-        (
-            games("team,opponent,result", "{a},{b},{r}", "WLD") + games("", "{b},{a},{r}", "LWD"),
-            "it counts twice",
-        ),
         (games("actor,recipient,jäljellä", "{a},{b},{w}"), "names one of the two sides"),
     ],
 )

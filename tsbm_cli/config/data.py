@@ -4,7 +4,7 @@ import codecs
 import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from tsbm_cli.config.fields import Section, Text, Word, as_list
 
@@ -84,6 +84,9 @@ class DataConfig(Section):
     until: Day = None
     time: ColumnName | None = None
     presence: Text | None = None
+    aliases: dict[Text, Text] | Text | None = None
+    mirrored: bool | None = None
+    fill_down: Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)] = None
     split: Text | None = None
     traits: TraitsConfig | None = None
     transpose: bool = False
@@ -101,7 +104,7 @@ class DataConfig(Section):
         """The keys given that only a list can use."""
         keys = ("winner", "loser", "count", "contestants", "scores", "outcomes")
         keys_of_rows = ("keep", "drop", "reverse", "date", "since", "until", "split")
-        measures = ("draws", "venue", "neutral", "covariates", "time")
+        measures = ("draws", "venue", "neutral", "covariates", "time", "mirrored", "fill_down")
         return [key for key in (*keys, *keys_of_rows, *measures) if getattr(self, key)]
 
     @field_validator("traits", mode="before")
@@ -115,6 +118,17 @@ class DataConfig(Section):
         if not isinstance(value, dict | None):
             raise ValueError("should give a column and its values, as in {Behavior: [chase, bite]}")
         return value or None
+
+    @field_validator("winner", "loser", "contestants", mode="before")
+    @classmethod
+    def _joined_columns(cls, value: Any, info: ValidationInfo) -> Any:
+        """A list of columns in the place of one is the same as "type+level"."""
+
+        def joined(side: Any) -> Any:
+            return "+".join(map(str, side)) if isinstance(side, list | tuple) else side
+
+        is_pair = info.field_name == "contestants" and isinstance(value, list | tuple)
+        return [*map(joined, value)] if is_pair else joined(value)
 
     @field_validator("covariates", mode="before")
     @classmethod

@@ -16,7 +16,7 @@ __all__ = ["load_config", "load_fit_config", "validate"]
 _NONE: Mapping[str, Any] = MappingProxyType({})
 _CONFIG_SUFFIXES = (".yaml", ".yml")
 # Below these keys comes a name of the user's, which may hold dots.
-_BY_COLUMN = ("data.keep.", "data.drop.", "data.reverse.", "data.covariates.")
+_BY_COLUMN = ("data.keep.", "data.drop.", "data.reverse.", "data.covariates.", "data.aliases.")
 
 
 def load_config(
@@ -89,7 +89,7 @@ def _stem(path: Path) -> str:
 
 def _absolute_paths(data: Mapping[str, Any], folder: Path) -> dict[str, str]:
     paths = {}
-    for key in ("path", "nodes", "presence"):
+    for key in ("path", "nodes", "presence", "aliases"):
         if isinstance(text := data.get(key), str) and text:
             # lexists never raises, whatever the text is.
             path = Path(text) if os.path.lexists(folder / text) else home_expanded(text)

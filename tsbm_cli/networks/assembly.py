@@ -1,21 +1,29 @@
 """The last step of every reader: from interactions to a Network that can be fitted."""
 
+import json
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.errors import InputError
+from tsbm_cli.errors import InputError, shell_word
 from tsbm_cli.networks.groups import groups_that_met
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.networks.network import Network
 from tsbm_cli.wording import Notice, plural, some
 
 Settings = dict[str, Any]  # keys of the data section
+
+_LONGEST_FLAG = 400  # characters that are still worth copying from the screen
+_ACCENTS = re.compile("[\u0300-\u036f]")
+# Between two digits a mark matters: 1-12 is not 11-2.
+_GAPS = re.compile(r"(?<=[^\W\d_])[ _.-]+(?=\w)|(?<=\d)[ _.-]+(?=[^\W\d])")
 
 
 class Question(InputError):
@@ -24,6 +32,10 @@ class Question(InputError):
     def __init__(self, message: str, options: Iterable[Settings] = ()) -> None:
         super().__init__(message)
         self.options = list(options)
+
+
+class NotPairs(InputError):
+    """A refusal that no setting settles, since the contests are not of one against one."""
 
 
 @dataclass
@@ -36,6 +48,7 @@ class Log:
     examples: list[str] = field(default_factory=list)
     settings: Settings = field(default_factory=dict)
     left_out: dict[str, int] = field(default_factory=dict)
+    sides_given: bool = False  # by the user, and not by a setting that is being tried
 
     def refusal(self, message: str, place: str = "") -> InputError:
         return InputError(f"{self.source}{place and ', '}{place}: {message}")
@@ -66,7 +79,7 @@ class Circumstances:
     dated: bool = False
     covariates: Mapping[str, Floats] = field(default_factory=dict)
 
-    def take(self, rows: Ints) -> "Circumstances":
+    def take(self, rows: Ints | Bools) -> "Circumstances":
         return replace(
             self,
             host=None if self.host is None else self.host[rows],
@@ -89,6 +102,13 @@ class Interactions:
     @property
     def n_wins(self) -> Ints:
         return self.results[:, FIRST_WINS] + self.results[:, SECOND_WINS]
+
+    def relabelled(self, names: Sequence[str], labels: Sequence[str]) -> "Interactions":
+        """With each node called as in ``names``, and numbered as in ``labels``."""
+        place = {label: at for at, label in enumerate(labels)}
+        moved = np.array([place[name] for name in names], dtype=np.int64)
+        first, second, missing = (moved[at] for at in (self.first, self.second, self.missing))
+        return replace(self, labels=labels, first=first, second=second, missing=missing)
 
     def contests(self, transpose: bool = False) -> Contests:
         around, first, second = self.circumstances, self.first, self.second
@@ -207,17 +227,23 @@ def _warn_of_groups(labels: tuple[str, ...], rows: Contests, log: Log) -> None:
 
 def _warn_of_similar_labels(labels: tuple[str, ...], log: Log) -> None:
     first_spelling: dict[str, str] = {}
-    twins = [
-        f"{first} and {label}"
+    twins = {
+        label: first
         for label in labels
         if (first := first_spelling.setdefault(_roughly(label), label)) != label
-    ]
+    }
     if twins:
+        aliases = json.dumps(log.settings.get("aliases", {}) | twins, ensure_ascii=False)
+        flag = f"--set {shell_word(f'data.aliases={aliases}')}"
         log.warnings.append(
             "Some labels differ only by case or a stray mark, and count as different nodes: "
-            f"{some(twins)}. If they are the same individual, spell them alike."
+            f"{some(f'{first} and {label}' for label, first in twins.items())}. If they are the "
+            f"same individual, use {flag if len(flag) < _LONGEST_FLAG else 'data.aliases.'}"
         )
 
 
 def _roughly(label: str) -> str:
-    return label.casefold().removesuffix(".0").rstrip(".,;:?*")
+    label = label.casefold()
+    if not label.isascii():
+        label = _ACCENTS.sub("", unicodedata.normalize("NFD", label))
+    return label if label.isalnum() else _GAPS.sub("", label.removesuffix(".0").rstrip(".,;:?*"))

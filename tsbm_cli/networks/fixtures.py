@@ -19,6 +19,7 @@ from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.readings import measures, names, selection, venues
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.tables.lists import find_list, without_comments
+from tsbm_cli.networks.tables.repairs import repaired
 from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
@@ -55,9 +56,10 @@ def _open(source: Any) -> tuple[Grid, Log]:
 
 def _read(grid: Grid, log: Log, network: Network) -> Fixtures:
     table = find_list(*without_comments(grid, log), DataConfig(header=True), log)
-    survey = Survey(table, DataConfig(**_settings(table, network, log)), log)
+    data = DataConfig(**_settings(table, network, log))
+    survey = Survey(repaired(table, data, log), data, log)
     body, (a, b) = survey.body, survey.named["contestants"]
-    labels, nodes, _ = names.read_names(survey, body, (a, b), log)
+    labels, nodes, _ = names.read_names(survey, body, (a, b), Log(log.source))
     if (alone := nodes[:, 0] == nodes[:, 1]).any():
         row = int(alone.argmax())
         raise log.refusal(
@@ -109,4 +111,9 @@ def _settings(table: ListTable, network: Network, log: Log) -> Settings:
     columns = [(name, [name]) for name in network.covariates]
     columns += (pinned.get("covariates") or {}).items()
     covariates = {name: found for name, found in columns if has(*found)}
-    return settings | {"contestants": sides, "covariates": covariates, "split": "none"}
+    return settings | {
+        "contestants": sides,
+        "covariates": covariates,
+        "split": "none",
+        "aliases": pinned.get("aliases"),
+    }

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.config.data import DataConfig
+from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.arrow_tables import table_grid
 from tsbm_cli.networks.formats.graphs import graph_grid, undirected
@@ -19,6 +20,7 @@ from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import interpret
 from tsbm_cli.networks.readings.lists import Division
+from tsbm_cli.networks.tables.labels import natural_key
 
 _FILE_KEYS = ("sheet", "encoding", "delimiter")
 
@@ -60,6 +62,7 @@ def frame_grid(frame: Any, log: Log, keep_index: bool = False) -> Grid | None:
 def _pandas(frame: Any, keep_index: bool, log: Log) -> tuple[list[str], list[pa.ChunkedArray]]:
     if frame.columns.nlevels > 1:
         raise log.refusal("its columns have several levels. Give each column one name.")
+    frame = _squared(frame)
     names = [_text(name) for name in frame.columns]
     columns = [_column(frame.iloc[:, at]) for at in range(len(names))]
     index = frame.index
@@ -73,6 +76,23 @@ def _pandas(frame: Any, keep_index: bool, log: Log) -> tuple[list[str], list[pa.
     elif labels == [""] and index.dtype.kind in "iu" and not keep_index:
         return names, columns  # the index only numbers the rows
     return [*labels, *names], [*map(_column, levels), *columns]
+
+
+def _squared(frame: Any) -> Any:
+    """A cross table has no row for one who never won, and no column for one who never lost."""
+    sides = frame.index.name, frame.columns.name
+    if None in sides:
+        return frame
+    rows, columns = [*map(_text, frame.index)], [*map(_text, frame.columns)]
+    is_unique = len({*rows}) == len(rows) and len({*columns}) == len(columns)
+    has_sides = {*rows} & {*columns} or headings.sides([*map(str, sides)])
+    if {*rows} == {*columns} or not (rows and columns and is_unique and has_sides):
+        return frame
+    totals = ["All"] if rows[-1] == columns[-1] == "All" else []
+    labels = [*sorted({*rows, *columns} - {*totals}, key=natural_key), *totals]
+    named = frame.set_axis(rows).set_axis(columns, axis=1)
+    square = named.reindex(index=labels, columns=labels, fill_value=0)
+    return square.rename_axis(index=sides[0], columns=sides[1])
 
 
 def _column(values: Any) -> pa.ChunkedArray:

@@ -40,6 +40,11 @@ COUNTS = _words(
     "count counts cnt n num number weight weights freq frequency frequencies wins victories times "
     "win won total value interactions fights citations encounters occurrences anzahl nombre"
 )
+VAGUE_COUNTS = _words("weight weights value total number num times")  # as often something else
+_CONTESTS = (
+    r"(interaction|encounter|contest|bout|event|citation|observation|behaviou?r|dominance|"
+    r"aggression|attack|bite|chase|displacement|fight|peck|supplant|threat)s?|agonistic|aggressive"
+)
 WON = _words("win wins won gewonnen sieg gagné ganó success successful")
 LOST = _words("loss losses lose loses lost verloren perdu")
 CHOSEN = _words("chosen choice preferred preference selected picked vote better")
@@ -78,7 +83,7 @@ NOT_COUNTS = _words(
 )
 NODES = _words("id ids name names node nodes ind individual individuals animal player team label")
 ENTRANTS = NODES | _words(
-    "model item option candidate contestant competitor fighter athlete club subject system "
+    "model item option candidate contestant competitor fighter athlete club user subject system "
     "spieler mannschaft joueur équipe equipe jugador equipo squadra giocatore"
 )
 TOTALS = r"(grand |row |col |column )?(totals?|sums?|summe|gesamt|totale|somme|suma|Σ|∑)( \w+)?:?"
@@ -98,7 +103,9 @@ SEATS = _words(
     "izquierda/derecha casa/fora casa/ospite mandante/visitante thuis/uit hemma/borta"
 )
 SEAT_WORDS = frozenset(word for pair in SEATS for word in pair.split("/"))
-_MARKERS = SEATS | _words("1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent")
+_MARKERS = SEATS | _words(
+    "1/2 0/1 a/b i/j h/a one/two first/second focal/partner focal/opponent w/b"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -144,10 +151,18 @@ def draw_columns(headings: Sequence[str]) -> list[int]:
 
 
 def is_count(heading: str) -> bool:
+    """Whether the whole heading says so: "number of chases" does, and PlyCount does not."""
     words = set(tokens(heading))
-    if words & {"count", "counts", "freq", "frequency"} or {"number", "of"} <= words:
-        return not words & (WINNERS | LOSERS | {"id", "date", "time", "group", "observer"})
-    return bool(words & COUNTS) and words <= COUNTS | {"of", "no", "nb", "edge"}
+    rest = words - COUNTS - {"of", "no", "nb", "edge"}
+    if rest and not says_count(heading):
+        return False
+    return bool(words & COUNTS) and all(re.fullmatch(_CONTESTS, word) for word in rest)
+
+
+def says_count(heading: str) -> bool:
+    """Whether it counts something, be it contests or spectators."""
+    words = set(tokens(heading))
+    return bool(words & {"count", "counts", "freq", "frequency"}) or {"number", "of"} <= words
 
 
 def is_not_count(heading: str) -> bool:

@@ -1,10 +1,7 @@
 """The optional list of nodes, which adds those that met no one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.networks import headings
@@ -39,13 +36,7 @@ def with_nodes(read: Interactions, listed: Sequence[str], in_order: bool, log: L
     check_size(len(known) + len(new), log)
     log.notes.append(f"Added {plural(len(new), 'node')} that met no one ({some(new)}).")
     labels = [*read.labels, *new]
-    if not in_order:
-        return replace(read, labels=labels)
-    order = sorted(range(len(labels)), key=lambda node: natural_key(labels[node]))
-    moved = np.argsort(order)
-    labels = [labels[node] for node in order]
-    first, second, missing = (moved[nodes] for nodes in (read.first, read.second, read.missing))
-    return replace(read, labels=labels, first=first, second=second, missing=missing)
+    return read.relabelled(read.labels, sorted(labels, key=natural_key) if in_order else labels)
 
 
 def _read_file(path: Path, known: set[str], encoding: str | None, main_log: Log) -> Sequence[str]:

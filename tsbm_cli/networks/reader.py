@@ -20,9 +20,11 @@ from tsbm_cli.networks.presence import with_presence
 from tsbm_cli.networks.readings.advice import with_advice
 from tsbm_cli.networks.readings.lists import Division, read_list
 from tsbm_cli.networks.readings.matrix import read_matrix
+from tsbm_cli.networks.readings.names import renamed
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.lists import find_list, without_comments
 from tsbm_cli.networks.tables.matrix_frames import find_matrix
+from tsbm_cli.networks.tables.repairs import read_aliases
 
 Content = Grid | Interactions
 _UNDIVIDED = Division()
@@ -41,17 +43,27 @@ def open_data(data: DataConfig) -> tuple[Content, DataConfig, Log]:
     path = fetch_dataset(data.dataset) if data.dataset else Path(str(data.path))
     if data.dataset and data.layout == "auto" and not data.count:
         data = data.model_copy(update={"layout": DATASETS[data.dataset].layout})
-    log = Log(data.dataset or path.name)
-    return open_file(path, data, log), data, log
+
+    def opened(data: DataConfig) -> tuple[Content, DataConfig, Log]:
+        log = Log(data.dataset or path.name)
+        return open_file(path, data, log), data, log
+
+    try:
+        return opened(data)
+    except Question as question:  # of which sheet
+        raise with_advice(question, data, lambda changed: _read(*opened(changed))[0]) from None
 
 
 def interpret(
     content: Content, data: DataConfig, log: Log, division: Division = _UNDIVIDED
 ) -> tuple[Network, Tallied | None]:
     """The network, and its contests if it came from a list."""
+    log.sides_given = bool(data.contestants or (data.winner and data.loser))
+    if data.aliases:
+        data = data.model_copy(update={"aliases": read_aliases(data)})
 
     def attempt(data: DataConfig) -> tuple[Network, Tallied | None]:
-        return _read(content, data, division, deepcopy(log))
+        return _read(content, data, deepcopy(log), division)
 
     try:
         return attempt(data)
@@ -60,16 +72,18 @@ def interpret(
 
 
 def _read(
-    content: Content, data: DataConfig, division: Division, log: Log
+    content: Content, data: DataConfig, log: Log, division: Division = _UNDIVIDED
 ) -> tuple[Network, Tallied | None]:
     found = _read_grid(content, data, division, log) if isinstance(content, Grid) else content
+    aliases = data.aliases if isinstance(data.aliases, dict) else {}
     if isinstance(found, Tallied):
         contests, read = found, found.interactions()
     else:
         _check_matrix_keys(data, division, log)
-        contests, read = None, found
+        names = renamed(found.labels, aliases, log)
+        contests, read = None, found.relabelled(names, list(dict.fromkeys(names)))
     if isinstance(content, Grid) and content.nodes and not log.left_out:
-        read = with_nodes(read, content.nodes, True, log)
+        read = with_nodes(read, [aliases.get(node, node) for node in content.nodes], True, log)
     if data.nodes:
         read = add_nodes(read, data, contests is not None, log)
     given = data.model_dump(mode="json", exclude_unset=True, exclude_none=True)
@@ -87,6 +101,8 @@ def _read_grid(
     grid, comment = without_comments(replace(grid, decimal=data.decimal or grid.decimal), log)
     if grid.headed and data.header == "auto":
         data = data.model_copy(update={"header": True})
+    if grid.events and data.layout == "auto" and not data.count:
+        data = data.model_copy(update={"layout": "events"})
     names_columns = data.winner or data.loser or data.count or data.contestants or data.scores
     may_be_matrix = data.layout in ("auto", "matrix") and not names_columns
     if may_be_matrix and (frame := find_matrix(grid, comment, data, log)):

@@ -22,7 +22,7 @@ def restored_config(document: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def _change_paths(document: dict[str, Any], change: Callable[[str], str]) -> None:
     data = document["data"]
-    places = [(data, key) for key in ("path", "nodes", "presence")]
+    places = [(data, key) for key in ("path", "nodes", "presence", "aliases")]
     for section, key in (*places, (data.get("traits") or {}, "path")):
         if isinstance(section.get(key), str):
             section[key] = change(section[key])

@@ -11,7 +11,7 @@ from tsbm_cli.networks.formats.decoding import decode
 from tsbm_cli.networks.formats.delimited import read_delimited
 from tsbm_cli.networks.formats.grid import Grid
 
-_COMMENTS = rb"\s*(?:[#%][^\n]*\n\s*)*+"
+_COMMENTS = rb"\s*(?:[#%;][^\n]*\n\s*)*+"
 # How each format starts, and the module with its read(text, log), imported only when it is needed.
 _TEXT_FORMATS = (
     (rb"%%matrixmarket", "matrix_market"),
@@ -19,8 +19,9 @@ _TEXT_FORMATS = (
     (rb"\s*<(.{0,3000}?<)?(\w+:)?graphml[\s>]", "graphml"),
     (_COMMENTS + rb"((creator|version)\s[^\n]*\n\s*)*graph\s*\[", "gml"),
     (_COMMENTS + rb"\*(network|vertices)\s", "pajek"),
+    (rb"([^\n]*\n){1,9}\*vertices +\d", "pajek"),  # below a title
     (rb"\s*dl[\s,]+(n[rcm]?\s*=?\s*\d|format\b)", "ucinet"),
-    (_COMMENTS + rb'\[\w+ +"[^\n]*"\s*\]', "pgn"),
+    (_COMMENTS + rb'(\{[^}"]*\}\s*)?\[\w+ +"[^\n]*"\s*\]', "pgn"),
     (rb'\s*(\[\s*[\[{\]]|\{\s*["}])', "json_records"),
 )
 _DOCUMENT = re.compile(rb"\s*(<[?!a-zA-Z]+[\s>]|%PDF|\{\\rtf)")

@@ -2,14 +2,16 @@
 
 import html
 import re
-from collections.abc import Hashable
+from html.entities import html5
 from typing import Any
 
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.graphs import graph_grid, undirected
-from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.formats.graphs import graph_grid, node_labels, undirected
+from tsbm_cli.networks.formats.grid import Grid, too_deep
+from tsbm_cli.networks.limits import MAX_DEPTH
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]]+')
+_ENTITY = re.compile(r"&(#[xX]?[0-9a-fA-F]{1,8}|\w+);")
 
 Items = list[tuple[str, Any]]
 
@@ -21,7 +23,7 @@ def read(text: bytes, log: Log) -> Grid:
     if _values(graphs[0]).get("directed") != "1":
         raise undirected("graph", log)
     nodes, edges = ([_values(item) for item in _lists(graphs[0], key)] for key in ("node", "edge"))
-    labels: dict[Hashable, str] = {n.get("id"): n.get("name") or n.get("label", "") for n in nodes}
+    labels = node_labels({node.get("id"): node for node in nodes})
     if len(labels) < len(nodes) or None in labels:
         raise log.refusal("each node needs an id of its own.")
     return graph_grid(
@@ -36,6 +38,12 @@ def _lists(items: Items, wanted: str) -> list[Items]:
 def _values(items: Items) -> dict[str, str]:
     # NetworkX numbers the edges of a pair under "key".
     return {key: value for key, value in items if isinstance(value, str) and key != "key"}
+
+
+def _character(entity: re.Match[str]) -> str:
+    """Unlike HTML, GML has no entity without its semicolon: R&notes is as it is written."""
+    known = entity[1].startswith("#") or f"{entity[1]};" in html5
+    return html.unescape(entity[0]) if known else entity[0]
 
 
 def _parse(text: str, log: Log) -> Items:
@@ -53,10 +61,12 @@ def _parse(text: str, log: Log) -> Items:
             line = text.count("\n", 0, match.start()) + 1
             raise log.refusal("not valid GML: a key or a value is missing.", f"line {line}")
         else:
-            value: Any = [] if token == "[" else html.unescape(token.strip('"'))
+            value: Any = [] if token == "[" else _ENTITY.sub(_character, token.strip('"'))
             open_lists[-1].append((key, value))
             open_lists += [value] if token == "[" else []
             key = None
+            if len(open_lists) > MAX_DEPTH:
+                raise too_deep(log)
     if key or len(open_lists) > 1:
         raise log.refusal("not valid GML: it ends before its last bracket is closed.")
     return open_lists[0]

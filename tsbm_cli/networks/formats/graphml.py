@@ -1,10 +1,10 @@
 """GraphML."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
+from tsbm_cli.networks.formats.graphs import Edge, graph_grid, node_labels, undirected
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.formats.safe_xml import parse_xml
 
@@ -26,9 +26,9 @@ def read(text: bytes, log: Log) -> Grid:
         found = element.iterfind("{*}data")
         return {names.get(d.get("key"), d.get("key", "")): (d.text or "").strip() for d in found}
 
-    def label(node: Element) -> str:
-        found = {key.casefold(): value for key, value in attributes(node).items()}
-        return found.get("name") or found.get("label") or node.findtext(".//{*}NodeLabel") or ""
+    def described(node: Element) -> dict[str, str]:
+        found = {key.casefold(): value for key, value in attributes(node).items() if value}
+        return {"label": node.findtext(".//{*}NodeLabel") or ""} | found
 
     def edges() -> Iterator[Edge]:
         by_default = "true" if graphs[0].get("edgedefault") == "directed" else "false"
@@ -37,5 +37,5 @@ def read(text: bytes, log: Log) -> Grid:
                 raise undirected("graph", log)
             yield edge.get("source"), edge.get("target"), defaults | attributes(edge)
 
-    labels: dict[Hashable, str] = {n.get("id"): label(n) for n in root.iterfind(".//{*}node")}
+    labels = node_labels({n.get("id"): described(n) for n in root.iterfind(".//{*}node")})
     return graph_grid(labels, edges(), log)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks import headings
@@ -18,6 +19,15 @@ def undirected(what: str, log: Log) -> InputError:
         f"this {what} is undirected, so it does not say who beat whom. Save it with directed "
         "edges, from the winner to the loser."
     )
+
+
+def node_labels(nodes: Mapping[Any, Mapping[str, str]]) -> dict[Hashable, str]:
+    """Each node's name by its id, or its label where names repeat and labels do not."""
+    names, labels = (
+        {node: found.get(key) or found.get(other, "") for node, found in nodes.items()}
+        for key, other in (("name", "label"), ("label", "name"))
+    )
+    return labels if len({*names.values()}) < len({*labels.values()}) else names
 
 
 def graph_grid(labels: Mapping[Hashable, str], edges: Iterable[Edge], log: Log) -> Grid:

@@ -5,7 +5,7 @@ parsing grows with the vocabulary, and all else is array arithmetic.
 """
 
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.limits import MAX_CELLS, MAX_COLUMNS
+from tsbm_cli.networks.limits import MAX_CELLS, MAX_COLUMNS, MAX_DEPTH
 
 BLANK = 0
 TEXT = pa.large_string()
@@ -37,6 +37,8 @@ class Grid:
     decimal: str | None = None  # the decimal mark, where the container implies it
     headed: bool = False  # whether the container says that the first row holds headings
     nodes: tuple[str, ...] = ()  # those that a graph declares
+    events: bool = False  # whether the format says that each row is one contest
+    from_1904: bool = False  # whether a workbook counts its days from then, and not from 1900
     known: dict[Hashable, Any] = field(default_factory=dict)  # what ``apply`` found of ``words``
 
     @property
@@ -94,6 +96,12 @@ class Grid:
             self.known[key] = function(self.words)
         return np.asarray(self.known[key][cells])
 
+    def with_words(self, texts: Sequence[str]) -> "tuple[Grid, Ints]":
+        """The grid with these among its words, and their positions."""
+        merged = pa.concat_arrays([self.words, pa.array(texts, TEXT)]).dictionary_encode()
+        codes = merged.indices.to_numpy()[len(self.words) :]
+        return replace(self, words=merged.dictionary, known={}), codes
+
     def place(self, row: int, column: int) -> str:
         return f"row {self.rows[row]}, column {self.columns[column]}"
 
@@ -118,6 +126,10 @@ def check_shape(height: int, width: int, log: Log) -> None:
         raise log.refusal(
             f"{height:,} rows of {width:,} columns are more than the limit of {MAX_CELLS:,} cells."
         )
+
+
+def too_deep(log: Log) -> Exception:
+    return log.refusal(f"it is nested too deeply: more than the limit of {MAX_DEPTH} levels.")
 
 
 def build_grid(
@@ -150,26 +162,29 @@ def build_grid(
 
 def records_grid(records: Iterable[Mapping[str, str]], log: Log) -> Grid:
     """A column for each key. Rows are numbered as the records are."""
-    keys: dict[str, None] = {}
-
-    def rows() -> Iterator[list[str]]:
-        for record in records:
-            keys.update(dict.fromkeys(record))
-            yield [record.get(key, "") for key in keys]
-
-    grid = build_grid(rows(), log, ".")
+    keys: dict[str, int] = {}
+    lengths: list[int] = []
+    chunks, places = [], []
+    records = iter(records)
+    while batch := list(islice(records, 100)):
+        columns = [keys.setdefault(key, len(keys)) for record in batch for key in record]
+        lengths += map(len, batch)
+        check_shape(len(lengths), len(keys), log)
+        chunks.append(pa.array([text for record in batch for text in record.values()], TEXT))
+        places.append(np.array(columns, dtype=np.int16))
     if not keys:
         raise log.refusal("found no records of who beat whom.")
-    return with_headings(grid, list(keys))
+    codes, words = _encode(chunks)
+    rows, cells = np.arange(len(lengths)), np.zeros((len(lengths), len(keys)), dtype=np.int32)
+    cells[np.repeat(rows, lengths), np.concatenate(places)] = codes
+    return with_headings(Grid(cells, words, rows + 1, np.arange(len(keys)) + 1, "."), list(keys))
 
 
 def with_headings(grid: Grid, headings: Sequence[str]) -> Grid:
     """The grid below a row 0 that the format supplies."""
-    names = pa.array([*map(clean, headings), *[""] * (grid.width - len(headings))], TEXT)
-    merged = pa.concat_arrays([grid.words, names]).dictionary_encode()
-    cells = np.vstack([merged.indices.to_numpy()[-grid.width :], grid.cells])
-    rows = np.append(0, grid.rows)
-    return replace(grid, cells=cells, words=merged.dictionary, rows=rows, headed=True, known={})
+    grid, top = grid.with_words([*map(clean, headings), *[""] * (grid.width - len(headings))])
+    cells = np.vstack([top[-grid.width :], grid.cells])
+    return replace(grid, cells=cells, rows=np.append(0, grid.rows), headed=True)
 
 
 def _encode(chunks: list[pa.Array]) -> tuple[Ints, pa.Array]:

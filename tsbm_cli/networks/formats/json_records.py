@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.graphs import graph_grid, undirected
-from tsbm_cli.networks.formats.grid import Grid, build_grid, records_grid
+from tsbm_cli.networks.formats.graphs import graph_grid, node_labels, undirected
+from tsbm_cli.networks.formats.grid import Grid, build_grid, records_grid, too_deep
+from tsbm_cli.networks.limits import MAX_CELLS
 from tsbm_cli.wording import some
 
 # Numbers stay as they were written, since a long id is not a float.
@@ -18,6 +19,9 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def read(text: bytes, log: Log) -> Grid:
+    # Parsed, so many values would fill the memory before they could be counted.
+    if text.count(b",") + text.count(b"{") >= MAX_CELLS:
+        raise log.refusal(f"it has more values than the limit of {MAX_CELLS:,} cells.")
     values = _values(text.decode(), log)
     first, second = next(values), next(values, None)
     if second is not None:
@@ -38,7 +42,7 @@ def _values(text: str, log: Log) -> Iterator[Any]:
             place = f"line {error.lineno}, column {error.colno}"
             raise log.refusal(f"not valid JSON: {error.msg}.", place) from None
         except RecursionError:
-            raise log.refusal("the JSON is nested too deeply.") from None
+            raise too_deep(log) from None
         yield value
 
 
@@ -99,10 +103,7 @@ def _graph(document: dict[str, Any], links: Any, log: Log) -> Grid:
     if not all(isinstance(p, list) and all(isinstance(item, dict) for item in p) for p in parts):
         raise log.refusal("a graph's nodes and links must be lists of records.")
     nodes, edges = (list(map(_flat, part)) for part in parts)
-    labels: dict[Hashable, str] = {
-        node.get("id", str(at)): node.get("name") or node.get("label", "")
-        for at, node in enumerate(nodes)
-    }
+    labels = node_labels({node.get("id", str(at)): node for at, node in enumerate(nodes)})
     for edge in edges:
         edge.pop("key", None)
     return graph_grid(labels, ((e.pop("source", ""), e.pop("target", ""), e) for e in edges), log)

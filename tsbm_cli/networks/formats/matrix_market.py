@@ -13,7 +13,7 @@ def read(text: bytes, log: Log) -> Interactions:
     # SciPy would cut a fraction in an integer file down to a whole number.
     banner, _, body = text.partition(b"\n")
     text = b"%%MatrixMarket" + re.sub(
-        b"integer", b"real", banner.lower().removeprefix(b"%%matrixmarket")
+        b"(unsigned-)?integer", b"real", banner.lower().removeprefix(b"%%matrixmarket")
     )
     text += b"\n" + body.rstrip() + b"\n"
     try:

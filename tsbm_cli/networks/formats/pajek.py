@@ -5,7 +5,11 @@ from collections.abc import Hashable
 
 from tsbm_cli.networks.assembly import Log, check_size
 from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
-from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.formats.grid import Grid, check_shape
+from tsbm_cli.wording import some
+
+_ABOUT_NODES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_OPTION = re.compile(r"(?!(nan?|null|none|inf)$)[a-z]+", re.IGNORECASE)
 
 
 def read(text: bytes, log: Log) -> Grid:
@@ -19,17 +23,21 @@ def read(text: bytes, log: Log) -> Grid:
             continue
         place = f"line {number}"
         if line.lstrip().startswith("*"):
-            section = words[0].lower()
+            name = words[0].lower().partition(":")[0]
+            # A project file goes on with facts about the nodes, each under its own *Vertices.
+            section = section if name == "*vertices" and section in _ABOUT_NODES else name
             relation = {"type": words[-1].lstrip(":")} if len(words) > 1 else {}
             if section == "*vertices":
                 labels = labels or _numbered(words[1:], place, log)
             elif section == "*network" and labels:
                 raise log.refusal("a Pajek file must hold one network.", place)
+            elif section == "*matrix":
+                check_shape(len(labels), len(labels), log)
         elif section == "*vertices" and words[0] in labels:
             labels[words[0]] = words[1] if len(words) > 1 else ""
         elif section == "*arcs" and len(words) > 1:
             # Drawing options, such as "c Blue", may stand where the weight does.
-            weight = words[2] if len(words) > 2 and not words[2].isalpha() else "1"
+            weight = words[2] if len(words) > 2 and not _OPTION.fullmatch(words[2]) else "1"
             edges.append((words[0], words[1], {"weight": weight} | relation))
         elif section == "*arcslist":
             edges += [(words[0], target, relation) for target in words[1:]]
@@ -39,6 +47,8 @@ def read(text: bytes, log: Log) -> Grid:
             raise undirected("network, or a part of it,", log)
         elif section in ("*vertices", "*arcs"):
             raise log.refusal(f"not a line that belongs under {section}.", place)
+        elif labels and section not in _ABOUT_NODES:
+            raise log.refusal(f"{some([section])} is not read. List the arcs under *Arcs.", place)
     if matrix and len(matrix) != len(labels) ** 2:
         raise log.refusal(f"the matrix has {len(matrix):,} cells, for {len(labels):,} vertices.")
     edges += [

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.arrow_tables import table_grid, unreadable
+from tsbm_cli.networks.formats.arrow_tables import PERIOD, from_periods, table_grid, unreadable
 from tsbm_cli.networks.formats.grid import Grid, check_shape
 from tsbm_cli.networks.limits import MAX_BYTES
 
@@ -29,7 +29,11 @@ def read_parquet(raw: bytes, log: Log) -> Grid:
         raise log.refusal(f"not a Parquet file that can be read ({error}).") from None
     found = list(zip(table.column_names, table.columns, strict=True))
     for at, name in enumerate(schema.names):
-        if name not in flat:
+        # Where pandas is not loaded, its types are known only by these notes.
+        notes = schema.field(at).metadata or {}
+        if notes.get(b"ARROW:extension:name") == PERIOD.encode():
+            found[at] = name, from_periods(found[at][1], notes[b"ARROW:extension:metadata"])
+        elif name not in flat:
             found.insert(at, (name, unreadable(about.num_rows)))
     # pandas writes a matrix's row labels last.
     found.sort(key=lambda column: column[0] not in index)

@@ -4,6 +4,8 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.formats.grid import too_deep
+from tsbm_cli.networks.limits import MAX_DEPTH
 
 
 def parse_xml(xml: bytes, log: Log, encoding: str | None = None) -> Element:
@@ -15,13 +17,18 @@ def parse_xml(xml: bytes, log: Log, encoding: str | None = None) -> Element:
     def qualified(name: str) -> str:
         return "{" + name if "}" in name else name
 
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(inside) == MAX_DEPTH:
+            raise too_deep(log)
+        inside.append(qualified(tag))
+        builder.start(inside[-1], {qualified(key): value for key, value in attributes.items()})
+
+    inside: list[str] = []
     builder, parser = TreeBuilder(), expat.ParserCreate(encoding, "}")
     parser.buffer_text = True
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
-    parser.StartElementHandler = lambda tag, attributes: builder.start(
-        qualified(tag), {qualified(key): value for key, value in attributes.items()}
-    )
-    parser.EndElementHandler = lambda tag: builder.end(qualified(tag))
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: builder.end(inside.pop())
     parser.CharacterDataHandler = builder.data
     try:
         parser.Parse(xml, True)

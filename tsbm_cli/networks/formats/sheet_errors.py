@@ -31,7 +31,8 @@ def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(letters[:-8:-1]))
 
 
-def xls_errors(raw: bytes, sheet_name: str, log: Log) -> Errors:
+def xls_errors(raw: bytes, sheet_name: str, log: Log) -> tuple[Errors, bool]:
+    """With whether the workbook counts its days from 1904."""
     import xlrd
 
     try:
@@ -48,7 +49,7 @@ def xls_errors(raw: bytes, sheet_name: str, log: Log) -> Errors:
         for row in range(sheet.nrows)
         for column, kind in enumerate(sheet.row_types(row))
         if kind == xlrd.XL_CELL_ERROR
-    }
+    }, book.datemode == 1
 
 
 def ods_errors(xml: bytes, log: Log) -> dict[str, Errors]:

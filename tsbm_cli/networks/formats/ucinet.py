@@ -6,13 +6,16 @@ from itertools import product
 
 from tsbm_cli.networks.assembly import Log, check_size
 from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
-from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.formats.grid import Grid, check_shape
 
 _SECTION = re.compile(r"(?i)\b((?:(?:row|col|column|matrix|level) +)?labels|data) *:")
 _EMBEDDED = re.compile(r"(?i)\b(row +|col +|column +)?labels *=? *embedded *:?")
 
 
 def read(text: bytes, log: Log) -> Grid:
+    declared = re.search(rb"(?i)\bn[rc]?[\s=]*(\d{1,12})", text[:1000])
+    if declared and not re.search(rb"(?i)format[\s=]*(edge|node|el|nl)", text[:1_000_000]):
+        check_shape(int(declared[1]), int(declared[1]), log)
     content, embedded = _EMBEDDED.subn("", text.decode())
     head, *rest = _SECTION.split(content)
     sections = {
@@ -39,6 +42,8 @@ def read(text: bytes, log: Log) -> Grid:
     if kind not in ("edgelist1", "el1", "nodelist1", "nl1"):
         raise log.refusal(f"the DL format {kind} is not read. Use fullmatrix or edgelist1.")
     lines = [words for line in sections["data"].split("\n") if (words := _words(line))]
+    if embedded:
+        lines = _spelt_alike(lines, names)
     edges = list(_listed(lines, kind.startswith("e"), log))
     labels: dict[Hashable, str]
     if embedded:
@@ -48,7 +53,15 @@ def read(text: bytes, log: Log) -> Grid:
     return graph_grid(labels, edges, log)
 
 
+def _spelt_alike(lines: list[list[str]], names: list[str]) -> list[list[str]]:
+    """DL ignores the case of labels, so each takes its first spelling."""
+    first = {name.casefold(): name for name in names}
+    return [[first.setdefault(word.casefold(), word) for word in line] for line in lines]
+
+
 def _words(text: str) -> list[str]:
+    if '"' not in text:
+        return text.replace(",", " ").split()
     return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s,]+)', text)]
 
 
@@ -78,6 +91,7 @@ def _matrix(
         top, cells = cells[:size], cells[size:]
         names = cells[:: width + 1]
         del cells[:: width + 1]
+        (top,) = _spelt_alike([top], names)
     names = names or [str(node + 1) for node in range(size)]
     places = (p for p in product(names, top or names) if not (no_diagonal and p[0] == p[1]))
     edges = [

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
@@ -41,7 +42,10 @@ def read_workbook(raw: bytes, wanted: str | None, log: Log) -> Grid:
         last_row, last_column = sheet.end or (0, 0)
         check_shape(last_row + 1, last_column + 1, log)
         values = sheet.to_python(skip_empty_area=False)
-        wrong = errors.get(name, {}) if is_zip else xls_errors(raw, name, log)
+        if is_zip:
+            wrong, from_1904 = errors.get(name, {}), _counts_from_1904(raw)
+        else:
+            wrong, from_1904 = xls_errors(raw, name, log)
     except BaseException as error:
         # A damaged file can make Calamine panic, with a class that cannot be imported.
         if not (isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException"):
@@ -58,7 +62,13 @@ def read_workbook(raw: bytes, wanted: str | None, log: Log) -> Grid:
         values += [[] for _ in range(row - len(values))]
         values[row - 1] += [""] * (column - len(values[row - 1]))
         values[row - 1][column - 1] = text
-    return build_grid(([_as_text(value) for value in row] for row in values), log, ".")
+    grid = build_grid(([_as_text(value) for value in row] for row in values), log, ".")
+    return replace(grid, from_1904=from_1904)
+
+
+def _counts_from_1904(raw: bytes) -> bool:
+    book = zipfile.Path(io.BytesIO(raw), "xl/workbook.xml")
+    return book.exists() and bool(re.search(rb"date1904=[\"'](1|true)", book.read_bytes()))
 
 
 def _as_text(value: Any) -> str:
@@ -80,9 +90,9 @@ def _choose_sheet(book: CalamineWorkbook, wanted: str | None, log: Log) -> str:
     if not filled:
         raise log.refusal("every sheet is empty.")
     if len(filled) > 1:
-        raise log.refusal(
-            f"several sheets are filled: {some(filled, 20)}. "
-            'Choose one with --set data.sheet="NAME".'
+        raise log.question(
+            f"several sheets are filled: {some(filled, 20)}. Choose one in data.sheet.",
+            [{"sheet": name} for name in filled],
         )
     return filled[0]
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError, shell_word
-from tsbm_cli.networks.assembly import Question, Settings
+from tsbm_cli.networks.assembly import NotPairs, Question, Settings
 from tsbm_cli.networks.network import Network
 
 _MOST_SHOWN = 6
@@ -38,6 +38,8 @@ def with_advice(
                 obstacles.extend([] if found else [str(further)])
                 yield from found
             except InputError as error:
+                if isinstance(error, NotPairs) and len(lines) == 1:
+                    raise error from None
                 obstacles.append(str(error))
             except ValidationError:
                 continue
@@ -62,6 +64,8 @@ def _first_contest(network: Network) -> str:
 
 def merged(settings: Settings, more: Settings) -> Settings:
     result = settings | more
+    if isinstance(settings.get("aliases"), dict) and "aliases" in more:
+        result["aliases"] = settings["aliases"] | more["aliases"]
     for key in ("keep", "drop"):
         before, after = settings.get(key) or {}, more.get(key) or {}
         if before and after:
@@ -79,7 +83,7 @@ def changed(data: DataConfig, settings: Settings) -> DataConfig:
 def as_flags(settings: Settings, prefix: str = "data") -> str:
     return " ".join(
         as_flags(value, f"{prefix}.{key}")
-        if isinstance(value, dict)
+        if isinstance(value, dict) and key != "aliases"
         else f"--set {_typed(f'{prefix}.{key}', value)}"
         for key, value in settings.items()
     )
@@ -94,6 +98,7 @@ def _typed(key: str, value: Any) -> str:
     items = [value] if isinstance(value, str) else list(value)
     text = ",".join(items)
     divides = not isinstance(value, str) and any("," in item or not item for item in items)
+    divides |= isinstance(value, dict)
     if divides or text.startswith(("[", "{", '"', "'")) or text == "null":
         text = json.dumps(value, ensure_ascii=False)
     if re.search(r'["$`!\\]', key + text):

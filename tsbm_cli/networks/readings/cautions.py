@@ -19,10 +19,8 @@ _MOST_CATEGORIES = 10  # columns that are looked at
 def check(survey: Survey, sides: Sides, reading: Reading, contests: Tallied, log: Log) -> None:
     rest = survey.unexplained(*sides.pair, *reading.columns)
     _long_rows(survey, (*sides.pair, *reading.columns), log)
-    if reading.kind != "first wins":
-        if survey[sides.pair[1]].words & headings.OPPONENTS:
-            _both_views(contests, log)
-    elif not survey[sides.pair[0]].words & (headings.SIDES[0][0] | headings.SIDES[1][0]):
+    is_ranked = survey[sides.pair[0]].words & (headings.SIDES[0][0] | headings.SIDES[1][0])
+    if reading.kind == "first wins" and not is_ranked:
         _behaviours(survey, sides, rest, contests, log)
     categories = [
         column
@@ -83,19 +81,6 @@ def _behaviours(
 
 def _filtered(survey: Survey) -> tuple[int, ...]:
     return (*survey.named["keep"], *survey.named["drop"], *survey.named["by"])
-
-
-def _both_views(contests: Tallied, log: Log) -> None:
-    """Some sites give each game twice: a win in one side's row, a loss in the other's."""
-    first, second = (contests.tally.wins > 0).T
-    if first.sum() != second.sum() or first.sum() < 3:
-        return
-    a, b = contests.nodes.astype(np.int64).T
-    if np.array_equal(np.sort((a << 32 | b)[first]), np.sort((b << 32 | a)[second])):
-        log.warnings.append(
-            "Each win also appears as a loss, with the sides the other way round. If each contest "
-            "has two rows, it counts twice: keep only one of them with data.keep."
-        )
 
 
 def _shared_labels(survey: Survey, column: ListColumn, contests: Tallied, log: Log) -> None:

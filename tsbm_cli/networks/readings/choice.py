@@ -10,6 +10,7 @@ from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Question
 from tsbm_cli.networks.readings import (
+    audit,
     both_counts,
     first_wins,
     one_hot,
@@ -30,6 +31,7 @@ KINDS = (one_hot, both_counts, result_column, two_scores, score_cell)
 
 def choose(survey: Survey, log: Log) -> tuple[Sides, Reading]:
     sides = find_sides(survey, log)
+    audit.check_sides(survey, sides.pair, log)
     offers = [offer for kind in KINDS for offer in kind.offers(survey, sides)]
     if sides.settled:
         reading = _as_the_sides_say(survey, sides, offers, log)

@@ -14,7 +14,6 @@ from tsbm_cli.networks.tables.numbers import numbers, read_counts, unobserved_ce
 from tsbm_cli.wording import some
 
 _EVENTS: Settings = {"layout": "events"}
-_VAGUE = frozenset(["weight", "weights", "value", "total"])
 
 
 def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> int | None:
@@ -29,11 +28,12 @@ def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> in
     named = named_counts(survey, sides, rest)
     if decided:
         named = [c for c in named if c.is_numeric and not c.words & headings.WON]
-    if len(named) == 1 and (expected or not (decided and named[0].words <= _VAGUE)):
+    if len(named) == 1 and (expected or not (decided and named[0].words <= headings.VAGUE_COUNTS)):
         return named[0].at
     found = named or unnamed_counts(survey, sides, rest)
     if decided and not (named or expected):
         found = [c for c in found if len(found) == 1 and (c.numbers % 1 == 0).all()]
+        found = [c for c in found if not headings.says_count(c.heading)]
     if not found:
         return None
     if len(found) == 1 and expected:
@@ -93,10 +93,12 @@ def _settle(
         and found[0].heading
     ):
         return None
+    likely |= not (decided or repeats) and any(headings.says_count(c.heading) for c in found)
     if likely or not all(column.heading for column in found) or not (repeats or has_others):
+        counts: list[Settings] = [{"count": [survey.table.key(c.at)]} for c in found[:3]]
         raise log.question(
             f"cannot tell whether column {which} holds counts, or times, ids or the like.",
-            [*({"count": [survey.table.key(column.at)]} for column in found[:3]), _EVENTS],
+            [_EVENTS, *counts] if decided else [*counts, _EVENTS],
         )
     is_code = len(found[0].distinct) < 4 and sides.role == "acts"
     log.warnings.append(
@@ -135,7 +137,11 @@ def with_count(survey: Survey, reading: Reading, column: int | None) -> Reading:
     def tally(body: Grid, log: Log) -> Tally:
         once, grid = reading.tally(body, log), body.part(columns=[column])
         # Only a column that may be something else is worth ignoring.
-        vague = survey[column].words <= _VAGUE and not data.count and survey[column].heading
+        vague = (
+            survey[column].words <= headings.VAGUE_COUNTS
+            and not data.count
+            and survey[column].heading
+        )
         count, blank, na, _ = read_counts(grid, log, options=[_EVENTS] if vague else [])
         if blank.any() and "blank" not in data.model_fields_set:
             raise log.question(

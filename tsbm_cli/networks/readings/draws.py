@@ -26,7 +26,9 @@ def flagged(survey: Survey, body: Grid, reading: Reading) -> Bools:
     ):
         if survey.named["draws"] or not (survey[column].numbers > 1).any():
             drawn |= body.matches(body.cells[:, column], rf"{YES}|x|1([.,]0+)?|{DRAW}")
-    for column in headings.having(titles, headings.OUTCOMES):
+    # A tie that has a named winner was settled by a tie-break.
+    by_name = reading.kind == "result" and not {"outcomes", "scores"} & {*reading.settings}
+    for column in [] if by_name else headings.having(titles, headings.OUTCOMES):
         if column not in reading.columns:
             drawn |= body.matches(body.cells[:, column], DRAW)
     return drawn

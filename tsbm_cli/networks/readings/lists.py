@@ -9,7 +9,7 @@ from tsbm_cli.networks.assembly import Circumstances, Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
 from tsbm_cli.networks.readings import (
-    cautions,
+    audit,
     draws,
     measures,
     names,
@@ -23,6 +23,7 @@ from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.dates import Dates
 from tsbm_cli.networks.tables.lists import without_footer
+from tsbm_cli.networks.tables.repairs import repaired
 from tsbm_cli.networks.tables.table import ListTable
 from tsbm_cli.wording import some
 
@@ -39,6 +40,7 @@ class Division:
 def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) -> Tallied:
     if not table.body.headed:
         table = replace(table, body=without_footer(table.body, log))
+    table = repaired(table, data, log)
     survey = Survey(table, data, log, division.by)
     sides, reading = choose(survey, log)
     body = selection.by_values(survey, table.body, log)
@@ -65,7 +67,7 @@ def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) 
         tally, around = tally.take(row), around.take(row)
     contests = Tallied(replace(table, body=body), labels, nodes, row, tally, dates, around)
     _describe(survey, sides, reading, log)
-    cautions.check(survey, sides, reading, contests, log)
+    contests = audit.audited(survey, sides, reading, contests, log)
     log.examples += _examples(contests, reading, data.transpose)
     return contests
 

@@ -1,22 +1,24 @@
 """From the cells of the two sides to nodes, where a cell may hold several names or none."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks import headings, limits
-from tsbm_cli.networks.assembly import Log, check_size
+from tsbm_cli.networks.assembly import Log, Settings, check_size
+from tsbm_cli.networks.formats.arrow_tables import UNREADABLE
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.readings.reading import Pair, Reading, Sides
-from tsbm_cli.networks.readings.selection import leave_out
+from tsbm_cli.networks.readings.selection import is_written_once, leave_out
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_key
 from tsbm_cli.networks.tables.lists import quote
 from tsbm_cli.networks.tables.numbers import numbers
 from tsbm_cli.networks.tables.shapes import DRAW
-from tsbm_cli.wording import some
+from tsbm_cli.wording import plural, some
 
 _NO_NAME = {"NA", "N/A", "NaN", "nan", "NULL", "?", "-", "unknown", "Unknown"}
 _MARKS = (",", ";", "+", "&", "/", "|", " and ", " ")
@@ -65,14 +67,8 @@ def _markers(survey: Survey, body: Grid, sides: Sides) -> Bools:
 
 def read_names(survey: Survey, body: Grid, pair: Pair, log: Log) -> Named:
     pairs, split = body.part(columns=list(pair)), survey.data.split
-    unnamed = pairs.matches(pairs.cells, f"|{SPREADSHEET_ERROR}")
-    if unnamed.any():
-        row, column = np.argwhere(unnamed)[0]
-        raise log.refusal(
-            f"a name is missing beside {quote(pairs, row)}. Fill it in, or remove the row. "
-            "Nodes that met no one go in data.nodes.",
-            pairs.place(row, column),
-        )
+    if (unnamed := pairs.matches(pairs.cells, f"|{SPREADSHEET_ERROR}")).any():
+        raise _missing(survey, pairs, pair, unnamed, log)
     words, position = pairs.distinct(pairs.cells)
     check_size(len(words), log)
     cells = words.to_pylist()
@@ -80,17 +76,55 @@ def read_names(survey: Survey, body: Grid, pair: Pair, log: Log) -> Named:
         _check_for_several(cells, pairs, position, log)
     mark = None if split is None or split.lower() == "none" else split
     pieces = [_pieces(cell, mark) for cell in cells] if mark else None
-    labels = sorted({n for names in pieces for n in names} if pieces else cells, key=natural_key)
+    spellings = list({n for names in pieces for n in names}) if pieces else cells
+    names = renamed(spellings, survey.aliases, log)
+    labels = sorted(set(names), key=natural_key)
     if doubtful := sorted(_NO_NAME.intersection(labels)):
         log.warnings.append(
             f"{some(doubtful)} was read as a node's name. If it marks an unknown individual, "
             "remove those rows, or list it in data.drop."
         )
     node = {label: at for at, label in enumerate(labels)}
+    if survey.aliases:
+        node = {spelling: node[name] for spelling, name in zip(spellings, names, strict=True)}
     if pieces:
         return Named(labels, *_each_with_each(pieces, node, position, log))
     nodes = np.array([node[cell] for cell in cells], dtype=np.int32)[position]
     return Named(labels, nodes, np.arange(pairs.height, dtype=np.int32))
+
+
+def renamed(spellings: Sequence[str], aliases: dict[str, str], log: Log) -> Sequence[str]:
+    if not aliases:
+        return spellings
+    if used := sorted(aliases.keys() & spellings):
+        shown = some(f"{spelling} as {aliases[spelling]}" for spelling in used)
+        log.notes.append(f"Read {plural(len(used), 'spelling')} by data.aliases: {shown}.")
+    else:
+        log.warnings.append(f"No name is spelt as in data.aliases: {some(aliases)}.")
+    log.settings["aliases"] = aliases
+    return [aliases.get(spelling, spelling) for spelling in spellings]
+
+
+def _missing(survey: Survey, pairs: Grid, pair: Pair, unnamed: Bools, log: Log) -> Exception:
+    row, side = np.argwhere(unnamed)[0]
+    if pairs.text(row, side) == UNREADABLE:
+        return log.refusal(
+            f"column {survey.table.name(pair[side])} has a type that cannot be read as names. "
+            "Convert it to text."
+        )
+    keys = survey.table.keys(pair)
+    blank = {keys[at]: pairs.texts(np.unique(pairs.cells[unnamed[:, at], at])) for at in (0, 1)}
+    options: list[Settings] = [{"drop": {key: texts for key, texts in blank.items() if texts}}]
+    if not (log.sides_given or survey.headed_as_sides(pair)):
+        options = []  # the columns may well be the wrong ones
+    elif not unnamed[:, 1 - side].any() and is_written_once(pairs.cells[:, side]):
+        options.insert(0, {"fill_down": [keys[side]]})
+    return log.question(
+        f"a name is missing beside {quote(pairs, row)}. Fill it in, or remove the row. "
+        "Nodes that met no one go in data.nodes.",
+        options,
+        pairs.place(row, side),
+    )
 
 
 def _pieces(cell: str, mark: str) -> list[str]:
@@ -130,9 +164,12 @@ def _check_for_several(cells: list[str], pairs: Grid, position: Ints, log: Log) 
             n_known = len(known.intersection(pieces))
             if n_known == len(pieces) or (n_known and all(map(str.isdigit, pieces))):
                 row, column = np.argwhere(position == at)[0]
+                options = [{"split": mark.strip() or "space"}, {"split": "none"}]
+                # One Trinidad and Tobago among many names is likelier to be a name itself.
+                is_rare = 20 * sum(mark in other for _, other in joined) < len(cells)
                 raise log.question(
                     f'"{some([cell])}" may be several names in one cell.',
-                    [{"split": mark.strip() or "space"}, {"split": "none"}],
+                    options[::-1] if is_rare and mark not in ",;" else options,
                     pairs.place(row, column),
                 )
             if n_known and mark != " ":

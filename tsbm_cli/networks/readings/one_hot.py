@@ -50,7 +50,13 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
 
 def are_marks(survey: Survey, columns: tuple[int, ...]) -> bool:
     found = [survey[at].distinct for at in columns]
-    return all(survey.body.matches(cells, f"{_MARKED}|{_UNMARKED}").all() for cells in found)
+    if all(survey.body.matches(cells, f"{_MARKED}|{_UNMARKED}").all() for cells in found):
+        return True
+    # The winner's cell may say win, and the loser's how the game was lost.
+    won = np.array([survey.body.matches(survey[at].sample, "wins?|won") for at in columns])
+    return bool(
+        won.any(axis=1).all() and won.any(axis=0).mean() > 0.5 and not won.all(axis=0).any()
+    )
 
 
 def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:

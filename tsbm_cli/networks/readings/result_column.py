@@ -184,7 +184,7 @@ def _reading(
         verdict = np.full(body.height, UNREAD, dtype=np.int8)
         if code is None:
             for side, won in zip(sides.pair[::-1], (SECOND, FIRST), strict=True):
-                verdict[cells == body.cells[:, side]] = won ^ losing
+                verdict[survey.same[cells] == survey.same[body.cells[:, side]]] = won ^ losing
         rest = verdict == UNREAD
         words, position = body.distinct(cells[rest])
         texts = words.to_pylist()

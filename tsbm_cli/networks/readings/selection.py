@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.config.validation import suggest
-from tsbm_cli.engine.arrays import Bools
+from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Question
-from tsbm_cli.networks.formats.grid import Grid, clean
+from tsbm_cli.networks.formats.grid import BLANK, Grid, clean
 from tsbm_cli.networks.readings.codes import plain
 from tsbm_cli.networks.readings.survey import Survey, listing, tabulate
 from tsbm_cli.networks.tables.dates import (
@@ -155,8 +155,22 @@ def _tell_dates(survey: Survey, body: Grid, column: int, dates: Dates, log: Log)
         )
 
 
+def is_written_once(cells: Ints) -> bool:
+    """Whether many cells are blank, and none repeats the last that was written."""
+    written = cells[cells != BLANK]
+    many_blanks = 1 < len(cells) - len(written) >= len(cells) / 4
+    return bool(many_blanks and cells[0] != BLANK and np.diff(written).all())
+
+
 def _dates(survey: Survey, body: Grid, column: int, log: Log, usual: str | None = None) -> Dates:
     cells = body.part(columns=[column])
+    if is_written_once(cells.cells[:, 0]):
+        key = survey.table.key(column)
+        raise log.question(
+            f"column {survey.table.name(column)} is blank in many rows. Each date may be written "
+            "only once, and data.fill_down gives it to the rows below.",
+            [{"fill_down": [*(survey.data.fill_down or ()), key]}, {"drop": {key: [""]}}],
+        )
     try:
         return read_dates(cells, survey.data.date_order, log, usual)
     except Question:

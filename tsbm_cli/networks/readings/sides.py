@@ -7,6 +7,7 @@ import numpy as np
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK
+from tsbm_cli.networks.readings import audit
 from tsbm_cli.networks.readings.reading import Pair, Sides
 from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.tables.other_kinds import other_kind
@@ -17,6 +18,15 @@ _NOT_NAMES = rf"{RESULT_WORD}|{SCORE}|white|black|home|away|left|right|male|fema
 _IDS = frozenset(["id", "code", "no", "nr", "number", "tag"])
 _NAMES = frozenset(["name", "team", "player"])
 _SHORT = 5  # rows, in which no name need both win and lose
+_MOST = 0.5  # of a column's cells, to say what kind of column it is
+_NEARLY_ALL = 0.9  # of them, where a few typing errors must not change the verdict
+_NAMING = 0.6  # of the rows name a side in a column of winners; the rest may be draws
+_COPY = 0.9  # of the rows are equal in a column and its copy
+_CATEGORIES = 0.45  # of the rows are equal in two columns of sexes, which two sides seldom are
+_RIVAL = 0.25  # of the best pair's share of common names makes another pair worth a question
+_MOST_CODES = 4  # in a column of sides: first, second, and a word or two for a draw
+_MOST_CANDIDATES = 20  # columns, of which every two are compared
+_MOST_SHOWN = 4  # pairs in a question
 
 
 def find_sides(survey: Survey, log: Log) -> Sides:
@@ -56,8 +66,12 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
     pairs = _contestants(survey)
     if winner is not None and loser is not None and not survey.data.outcomes:
         # Beside left and right, winner and loser may hold those words, and not names.
-        coded = pairs and len(survey[winner].distinct) < 5 and not survey.naming(winner, pairs[0])
-        if not (coded and survey[winner].share("|".join(_side_words(survey, pairs[0]))) > 0.5):
+        coded = (
+            pairs
+            and len(survey[winner].distinct) <= _MOST_CODES
+            and not survey.naming(winner, pairs[0])
+        )
+        if not (coded and survey[winner].share("|".join(_side_words(survey, pairs[0]))) > _MOST):
             return Sides((winner, loser), "given" if given else "won")
     rest = ["" if at in (winner, loser) else text for at, text in enumerate(survey.table.headings)]
     acting = headings.sides(survey.table.headings if given else rest)
@@ -73,7 +87,7 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
     if len(pairs) > 1 and winner is not None:
         best = max(pairs, key=lambda pair: survey.naming(winner, pair))
         ties = [p for p in pairs if survey.naming(winner, p) == survey.naming(winner, best)]
-        pairs = ties if survey.naming(winner, best) > 0.5 else pairs
+        pairs = ties if survey.naming(winner, best) > _MOST else pairs
     # Ids and names of the same teams are one candidate, but teams and players are two.
     kinds = [survey[a].words & survey[b].words - _IDS - {"name"} for a, b in pairs]
     rivals = [pair for pair, kind in zip(pairs, kinds, strict=True) if kind and kind != kinds[0]]
@@ -95,7 +109,10 @@ def _contestants(survey: Survey) -> list[Pair]:
     plain = [(a, b) for stem, a, b in twins if stem <= headings.FILLER]
     # Under a bare home and away there may be goals, with the teams elsewhere.
     bare = [(a, b) for stem, a, b in twins if not stem and survey[a].is_numeric]
-    if bare and _sharing(survey, [column for column in survey.others() if not column.is_numeric]):
+    texts = _sharing(survey, [c for c in survey.others() if not c.is_numeric]) if bare else []
+    if any(
+        np.equal(*(survey[at].sample for at in pair)).mean() < 1 - _NEARLY_ALL for pair in texts
+    ):
         plain = [pair for pair in plain if pair not in bare]
     if plain:
         return plain
@@ -111,20 +128,22 @@ def _contestants(survey: Survey) -> list[Pair]:
 
 def _sharing(survey: Survey, columns: list[ListColumn]) -> list[Pair]:
     """The pairs of columns that draw on one set of names, likeliest first."""
-    free = [column.at for column in columns if _may_be_names(survey, column)][:20]
+    free = [column.at for column in columns if _may_be_names(survey, column)][:_MOST_CANDIDATES]
     same = {(a, b): (survey[a].sample == survey[b].sample).mean() for a, b in combinations(free, 2)}
-    scores = {pair: survey.shared(pair) for pair in same if same[pair] < 0.9}
+    scores = {pair: survey.shared(pair) for pair in same if same[pair] < _COPY}
     # Two sides seldom hold the same name, but two categories often do.
-    scores = {pair: n for pair, n in scores.items() if n and same[pair] < 0.45} or scores
+    scores = {pair: n for pair, n in scores.items() if n and same[pair] < _CATEGORIES} or scores
     best = max(scores.values(), default=0)
-    return [pair for pair, score in scores.items() if score > best / 4]
+    return [pair for pair, score in scores.items() if score > best * _RIVAL]
 
 
 def _by_content(survey: Survey, log: Log) -> Sides:
     winner, loser = _headed(survey, "winner"), _headed(survey, "loser")
     known = winner if winner is not None else loser
     taken = [*survey.named["count"], *survey.named["scores"], *survey.named["date"]]
-    free = [c for c in survey.others(*taken) if c.at != known and _may_be_names(survey, c)][:20]
+    free = [c for c in survey.others(*taken) if c.at != known and _may_be_names(survey, c)][
+        :_MOST_CANDIDATES
+    ]
     if kind := other_kind(survey.body) if survey.data.layout == "auto" and known is None else "":
         raise log.refusal(f"this is not a list of contests.{kind}")
     if pair := _named_by_a_third(survey, free, known):
@@ -132,11 +151,12 @@ def _by_content(survey: Survey, log: Log) -> Sides:
     if known is not None and not survey.data.outcomes and not _is_coded(survey, known, free):
         return _with_partner(survey, known, free, known == winner, log)
     worded = [column for column in free if not column.is_numeric]
-    pairs = _sharing(survey, worded)
+    against = _against(survey, free)
+    pairs = [pair for pair in against if survey.shared(pair)] or _sharing(survey, worded)
     _ask_which(survey, pairs, log)
-    pairs = (
-        pairs or _against(survey, free) or _numbered(survey, free, log) or _few_rows(survey, free)
-    )
+    if not (pairs or against):
+        audit.check_entrants(survey, log)
+    pairs = pairs or against or _numbered(survey, free, log) or _few_rows(survey, free)
     if not pairs:
         raise log.refusal(
             "cannot tell which columns hold the names: no two columns share any. Each row needs "
@@ -153,7 +173,7 @@ def _named_by_a_third(survey: Survey, free: list[ListColumn], known: int | None)
         for third in thirds
         for a, b in combinations(free, 2)
         if third not in (a.at, b.at) and survey.shared((third, a.at)) + survey.shared((third, b.at))
-        if survey.naming(third, (a.at, b.at)) > 0.6
+        if survey.naming(third, (a.at, b.at)) > _NAMING
         # A copy of one column names a side of any pair that it is in.
         and (survey.shared((a.at, b.at)) or len(free) <= 2 + (known is None))
     ]
@@ -166,7 +186,7 @@ def _is_coded(survey: Survey, known: int, free: list[ListColumn]) -> bool:
     if any(not survey.shared((known, a)) and not survey.shared((known, b)) for a, b in pairs):
         return True
     is_small = survey[known].is_numeric and set(survey[known].numbers) <= {-1, 0, 0.5, 1, 2}
-    return (bool(pairs) and is_small) or survey[known].share(_NOT_NAMES) > 0.5
+    return (bool(pairs) and is_small) or survey[known].share(_NOT_NAMES) > _MOST
 
 
 def _with_partner(survey: Survey, known: int, free: list[ListColumn], won: bool, log: Log) -> Sides:
@@ -200,9 +220,9 @@ def _numbered(survey: Survey, free: list[ListColumn], log: Log) -> list[Pair]:
     """Numbers overlap by chance, so numbered nodes must come before any other candidate."""
     if len(free) < 2 or sum(not column.is_numeric for column in free) > 1:
         return []
-    numeric = [c for c in free if c.is_numeric or np.isfinite(c.numbers).mean() > 0.5]
+    numeric = [c for c in free if c.is_numeric or np.isfinite(c.numbers).mean() > _MOST]
     result = f"{_NOT_NAMES}|{WIN}|{LOSS}"
-    is_bare = not any(column.heading or column.share(result) > 0.5 for column in survey.others())
+    is_bare = not any(column.heading or column.share(result) > _MOST for column in survey.others())
     if not is_bare and survey.data.layout == "auto":
         # Beside a result, a round or a judge's number may be taken for a side.
         _ask_which(survey, _sharing(survey, numeric), log)
@@ -234,8 +254,8 @@ def _ask_which(survey: Survey, pairs: list[Pair], log: Log) -> None:
     if len(pairs) > 1:
         raise log.question(
             "cannot tell which columns hold the names, since several share them: "
-            f"{'; '.join(map(survey.both, pairs[:4]))}. Please {_NAME_THEM}.",
-            [{"contestants": survey.table.keys(pair)} for pair in pairs[:4]],
+            f"{'; '.join(map(survey.both, pairs[:_MOST_SHOWN]))}. Please {_NAME_THEM}.",
+            [{"contestants": survey.table.keys(pair)} for pair in pairs[:_MOST_SHOWN]],
         )
 
 
@@ -261,7 +281,7 @@ def _may_be_names(survey: Survey, column: ListColumn) -> bool:
     if headings.is_count(column.heading) or column.words & headings.SCORES or column.is_date:
         return False
     is_flag = headings.says_result(column.heading) and column.share("[01]") == 1
-    if is_flag or not column.filled.size or column.share(_NOT_NAMES) > 0.9:
+    if is_flag or not column.filled.size or column.share(_NOT_NAMES) > _NEARLY_ALL:
         return False
     if column.at or survey.body.width < 3 or not column.counts_rows:
         return True
@@ -283,7 +303,7 @@ def _names_for_ids(survey: Survey, pair: Pair, log: Log) -> Pair:
         ][:1]
     # A column that gives the winner's id can be read only beside the ids.
     others = survey.others(*pair, *found)
-    if len(found) < 2 or any(survey.naming(column.at, pair) > 0.9 for column in others):
+    if len(found) < 2 or any(survey.naming(column.at, pair) > _NEARLY_ALL for column in others):
         return pair
     ids, names = (survey.body.cells[:, list(columns)].ravel() for columns in (pair, found))
     name_of, id_of = np.zeros((2, len(survey.body.words)), dtype=ids.dtype)

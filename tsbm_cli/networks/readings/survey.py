@@ -81,6 +81,7 @@ class Survey:
     """A list with the config that it is read by."""
 
     def __init__(self, table: ListTable, data: DataConfig, log: Log, by: str | None = None) -> None:
+        self.aliases = data.aliases if isinstance(data.aliases, dict) else {}
         self.table, self.data, self.body = table, data, table.body
         self.columns = [ListColumn(table.body, at, text) for at, text in enumerate(table.headings)]
 
@@ -107,12 +108,20 @@ class Survey:
                 "data.scores, data.count and data.draws."
             )
 
+    @cached_property
+    def same(self) -> Ints:
+        """For each word of the grid, a number that all spellings of one name share."""
+        if not self.aliases:
+            return np.arange(len(self.body.words))
+        names = [self.aliases.get(word, word) for word in self.body.words.to_pylist()]
+        return self.body.with_words(names)[1]
+
     def __getitem__(self, column: int) -> ListColumn:
         return self.columns[column]
 
     def others(self, *used: int) -> list[ListColumn]:
         """The other columns, but for those that are named as where, when or under what."""
-        used += tuple(at for key in _CIRCUMSTANCES for at in self.named[key])
+        used += self.table.parts + tuple(at for key in _CIRCUMSTANCES for at in self.named[key])
         return [column for column in self.columns[: headings.WIDEST] if column.at not in used]
 
     def unexplained(self, *used: int) -> list[ListColumn]:
@@ -121,6 +130,14 @@ class Survey:
 
     def both(self, pair: tuple[int, ...]) -> str:
         return " and ".join(map(self.table.name, pair))
+
+    def headed_as_sides(self, pair: Pair) -> bool:
+        """Whether the headings alone mark these two out, as winner and loser or home and away."""
+        titles = self.table.headings
+        return {*pair} in (
+            {*(headings.sides(titles) or ())},
+            {*(headings.contestants(titles) or ())},
+        )
 
     def shared(self, pair: Pair) -> float:
         """The share of the shorter list of names that is also in the other."""

@@ -83,10 +83,6 @@ def of_the_sides(survey: Survey, sides: Sides, has_candidates: bool) -> Iterator
         yield Doubt((), "either may be the winner.")
     elif second.words & headings.OPPONENTS and not survey.shared(sides.pair):
         yield Doubt((), "they share no names.")
-    elif (
-        first.is_numeric and len(first.sample) > 4 and (first.sample == second.sample).mean() > 0.25
-    ):
-        yield Doubt((), "cannot tell that they are names, as they so often hold one number.")
     elif survey.data.layout == "auto" and any(_is_code(survey, sides, c) for c in (first, second)):
         yield Doubt((), "one of them may hold results, and not names.")
 

@@ -1,10 +1,10 @@
 """A list's contests, each with the row that it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks.assembly import Circumstances, Interactions
 from tsbm_cli.networks.readings.reading import Tally
 from tsbm_cli.networks.tables.dates import Dates
@@ -20,6 +20,11 @@ class Tallied:
     tally: Tally  # for each contest
     dates: Dates | None  # for each row
     circumstances: Circumstances  # for each contest
+
+    def take(self, chosen: Ints | Bools) -> "Tallied":
+        nodes, row, tally = self.nodes[chosen], self.row[chosen], self.tally.take(chosen)
+        around = self.circumstances.take(chosen)
+        return replace(self, nodes=nodes, row=row, tally=tally, circumstances=around)
 
     def interactions(self, chosen: Ints | None = None) -> Interactions:
         """Of all the contests; or of some, among only the nodes that they have."""

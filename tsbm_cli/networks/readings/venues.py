@@ -61,8 +61,9 @@ def _seats(survey: Survey, pair: Pair) -> tuple[int, Roles | None]:
         for first, second in (seats.split("/") for seats in sorted(headings.SEATS)):
             if first in a - b and second in b - a:
                 return host, _HOME_AND_AWAY if first == "home" else (first, second)
-        if (a - b, b - a) == ({"h"}, {"a"}):
-            return host, _HOME_AND_AWAY
+        for roles in (_HOME_AND_AWAY, ("white", "black")):
+            if (a - b, b - a) == ({roles[0][0]}, {roles[1][0]}):
+                return host, roles
         if (a - b, b - a) == ({"a"}, {"b"}) and "model" in a:
             first, second = map(survey.table.name, pair[::host])
             return host, (first, second)

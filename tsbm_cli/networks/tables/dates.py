@@ -23,6 +23,7 @@ _TIME = r"(?i)(T|,? +(at )?)\d{1,2}[:h]\d\d.*$"
 _UNIX = r"[0-9]{9,10}(\.[0-9]+)?|[0-9]{12,13}"
 _RUN_TOGETHER = r"(19|20)\d{8}(\d\d)?"  # a date and a time, perhaps, and no Unix time
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
+_DAYS_TO_1904 = 1462
 _MONTHS = (
     "january januar jänner janvier enero gennaio janeiro januari",
     "february februar février fevrier febrero febbraio fevereiro februari",
@@ -93,6 +94,8 @@ def read_dates(grid: Grid, order: str | None, log: Log, usual: str | None = None
             place,
         )
     spans = np.array([found[fitting[0]] for found in readings], dtype=np.int32)
+    if grid.from_1904:
+        spans[[bool(re.fullmatch(r"\d{5}", text)) for text in texts]] += _DAYS_TO_1904
     return Dates(spans, position, fitting[0] if len(fitting) == 1 else None)
 
 

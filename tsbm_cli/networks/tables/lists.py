@@ -110,13 +110,20 @@ def named_header(grid: Grid, data: DataConfig) -> int | None:
     found = []
     for row in range(1 if grid.headed else min(TOP, grid.height)):
         cells = grid.row(row)
-        if named and named <= set(map(folded, cells)):
+        present = set(map(folded, cells))
+        if named and all(name in present or {*name.split("+")} <= present for name in named):
             return row
-        if _names_sides(cells) or (_names_contestants(cells) and not _recurs(grid, row)):
+        against = "opponent" in present and present & {"team", "player"}
+        if _names_sides(cells) or against or (_names_contestants(cells) and not _recurs(grid, row)):
             found.append(row)
     # Of a title such as "from 1990 to 1995" and a header, the header is nearer the data.
     fitting = [row for row in found if _fits(grid, row)]
-    return next(iter(fitting or found), None)
+    best = next(iter(fitting or found), None)
+    if best is not None and best + 1 in found and _names_sides(grid.row(best + 1)):
+        # Of two rows of headings, the upper only groups the columns.
+        below = grid.cells[best + 1 : best + SAMPLE]
+        return best + (not np.isin(below[0, below[0] != BLANK], below[1:]).any())
+    return best
 
 
 def _named_columns(data: DataConfig) -> set[str]:

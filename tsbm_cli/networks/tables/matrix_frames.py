@@ -28,6 +28,9 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
         last = header if header is not None and _is_full(grid, header) else TOP
         last_first = grid.part(columns=np.roll(np.arange(grid.width), 1))
         for row in range(min(last, grid.height - 1)):
+            if frame := _crosstable(grid, row):
+                skip_titles(grid, row, log)
+                return frame
             corners = [(grid, column) for column in range(min(4, grid.width - 1))]
             for turned, column in [*corners, (last_first, 0)]:
                 if frame := _labelled_at(turned, row, column):
@@ -43,6 +46,21 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
         log.notes += attempt.notes
         log.warnings += attempt.warnings
     return frame
+
+
+def _crosstable(grid: Grid, row: int) -> Frame | None:
+    """A tournament's table, whose columns are numbered as its named rows are."""
+    top, body = grid.row(row), grid.part(slice(row + 1, None))
+    numbered = [str(n + 1) for n in range(body.height)]
+    start = top.index("1") if "1" in top else 0
+    if start < 2 or body.height < 3 or top[start : start + body.height] != numbered:
+        return None
+    square = body.part(columns=slice(start, start + body.height))
+    for cells in body.cells[:, :start].T:
+        if len({*cells}) == len(cells) and not is_value(body, cells).any():
+            is_empty = not np.nansum(numbers(body, square.cells.diagonal()))
+            return Frame(square, body.texts(cells), body.texts(cells)) if is_empty else None
+    return None
 
 
 def _holds_data(grid: Grid, row: int) -> bool:

@@ -24,6 +24,7 @@ class ListTable:
 
     body: Grid
     headings: list[str]
+    parts: tuple[int, ...] = ()  # the columns that were joined into another
 
     def name(self, column: int) -> str:
         """What a message calls a column."""
