@@ -219,3 +219,9 @@ def test_the_reading_line_says_what_was_used(read):
     assert one_line(league).endswith("Left out 2 draws.")
     told = one_line(league, ("ties", "advantage"))
     assert told.endswith("Used 2 draws and the home side's advantage.")
+
+
+def test_two_named_counts_are_never_taken_for_marks(read):
+    text = "home,away,home_wins,away_wins,draws\nAda,Bo,1,0,0\nAda,Cy,0,1,0\nBo,Cy,0,0,1\n"
+    for keys in ({}, {"count": ["home_wins", "away_wins"]}):
+        assert [row[2:5] for row in rows(read(text, **keys))] == [(1, 0, 0), (0, 0, 1), (0, 1, 0)]

@@ -35,6 +35,8 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
             yield _reading(survey, sides, (given[0], given[1]))
         return
     for stem, columns, sure in find_twins(survey, sides):
+        if {*columns} & {*survey.named["count"]}:
+            continue
         if not (stem & _STEMS and are_marks(survey, columns)):
             continue
         marked = survey.body.matches(survey.body.cells[:, list(columns)], _MARKED)
