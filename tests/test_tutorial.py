@@ -39,9 +39,9 @@ def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
         assert line in seen
     assert (tmp_path / "runs" / "tutorial" / "report.html").exists()
 
-    series = tsbm_json(*commands[3][1:])
-    largest = sorted(series["moves"], key=lambda move: abs(move["change"]))[-2:]
-    assert sorted(round(move["change"] / 10) for move in largest) == [-1, 1]
+    assert "--drift" in tsbm(*commands[2][1:]).stdout
+    moves = tsbm_json(*commands[3][1:])["time"]["moves"]
+    assert {(x["node"], x["change"] > 0) for x in moves} == {("Gorse", True), ("Birch", False)}
     mass, sex = tsbm_json(*commands[4][1:])["traits"]
     assert 0 < mass["lower"] < 0.3 < mass["upper"] and sex["lower"] < 0 < sex["upper"]
 

@@ -20,7 +20,7 @@ def example(
     lines = [
         f"Wrote {fights} and {traits}. The data are simulated. Try:",
         f"  tsbm rank {fights}",
-        f"  tsbm rank {fights} --period year",
+        f"  tsbm rank {fights} --drift",
         f"  tsbm rank {fights} --traits {traits}",
     ]
     out.print("\n".join(map(printable, lines)), soft_wrap=True)

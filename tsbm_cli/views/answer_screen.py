@@ -9,7 +9,7 @@ from tsbm_cli.analysis.answer import Answer, Node
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.errors import quoted
 from tsbm_cli.views import answer as words
-from tsbm_cli.views.console import listed_name, out, say, show_wrapped
+from tsbm_cli.views.console import listed_name, out, printable, say, show_wrapped, split_command
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.lines.paths import date_phrase
 from tsbm_cli.views.lines.registry import lines, weaknesses
@@ -46,8 +46,10 @@ def show_answer(run: RankedRun) -> None:
         say(f"{left:<{width}}{right}")
     if points := weaknesses(run):
         out.print("", Text("What weakens this", "bold yellow"), sep="\n")
-    for point in points:
-        say(point, indent="- ")
+    for text, command in map(split_command, points):
+        say(text, indent="- ")
+        if command:
+            out.print(f"    {printable(command)}", soft_wrap=True)
 
 
 def _show_unordered(run: RankedRun) -> None:

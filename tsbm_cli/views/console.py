@@ -14,6 +14,7 @@ out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_CLOSING_COMMAND = re.compile(r"(.*?(?::|with)) (tsbm .*|--set \w+=\w+)\.?")
 
 
 def printable(text: str) -> str:
@@ -24,6 +25,13 @@ def printable(text: str) -> str:
 def listed_name(label: str) -> str:
     """A label among others, which commas part."""
     return printable(f'"{label}"' if "," in label else label)
+
+
+def split_command(message: str) -> tuple[str, str]:
+    """Its words, and any command that ends it, which views keep whole for copying."""
+    text = message.replace("\n", " ")
+    parts = _CLOSING_COMMAND.fullmatch(text)
+    return (parts[1], parts[2]) if parts else (text, "")
 
 
 def say(sentence: str, style: str = "", indent: str = "") -> None:

@@ -92,7 +92,7 @@ class Rendered(NamedTuple):
 
 def render(figure: Figure) -> Rendered:
     png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=DPI)
+    figure.savefig(png, format="png", dpi=DPI, pil_kwargs={"compress_level": 3})  # 6 is slow
     figure.set_layout_engine("none")  # the PDF keeps the layout just found
     figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
     return Rendered(png.getvalue(), pdf.getvalue())

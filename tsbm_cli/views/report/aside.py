@@ -54,10 +54,12 @@ def _warm_up(_: None) -> Drawn:
     do_without_pandas()
     import tsbm_cli.views.report.ranking  # noqa: F401
     from tsbm_cli.views.figures.style import new_figure, render
+    from tsbm_cli.views.report.page import page_template
 
     figure = new_figure(1, 1)
     figure.text(0, 0, "1")
     render(figure)
+    page_template()
     return {}
 
 

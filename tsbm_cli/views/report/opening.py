@@ -1,10 +1,10 @@
 """What a report leads with: the answer, and the reasons to doubt it."""
 
-import re
 from dataclasses import replace
 
 from tsbm_cli.analysis.findings import Findings
 from tsbm_cli.views.comparison import cautions, verdict
+from tsbm_cli.views.console import split_command
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
 from tsbm_cli.views.report.page import Caution, Headline
@@ -28,7 +28,6 @@ MEANINGS = {
     "ladder": "On the ladder, each node has a score, and its chance of winning a fresh contest "
     "grows smoothly with its lead.",
 }
-_CLOSING_COMMAND = re.compile(r"(.*?(?::|with)) (tsbm .*|--set \w+=\w+)\.?")
 
 
 def answer(findings: Findings) -> Headline:
@@ -76,6 +75,4 @@ def comparison_doubts(findings: Findings) -> list[str]:
 
 
 def caution(message: str) -> Caution:
-    text = message.replace("\n", " ")
-    parts = _CLOSING_COMMAND.fullmatch(text)
-    return Caution(parts[1], parts[2]) if parts else Caution(text)
+    return Caution(*split_command(message))

@@ -4,6 +4,7 @@ import base64
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 
 import jinja2
@@ -64,15 +65,16 @@ class Section:
 def render_page(
     title: str, subtitle: str, opening: Sequence[Part], sections: Sequence[Section]
 ) -> str:
+    return page_template().render(
+        title=title, subtitle=subtitle, opening=opening, sections=sections
+    )
+
+
+@cache
+def page_template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters |= {"printable": printable, "kind": lambda part: type(part).__name__}
-    folder = files(__package__)
-    return environment.from_string((folder / "page.html").read_text(encoding="utf-8")).render(
-        title=title,
-        subtitle=subtitle,
-        opening=opening,
-        sections=sections,
-        style=(folder / "page.css").read_text(encoding="utf-8"),
-    )
+    page, style = ((files(__package__) / f"page.{x}").read_text("utf-8") for x in ("html", "css"))
+    return environment.from_string(page, {"style": style})
