@@ -1,6 +1,7 @@
 """No module imports itself by any road: at the top, in a function, for types, or by name."""
 
 import ast
+import fnmatch
 import re
 from graphlib import CycleError, TopologicalSorter
 
@@ -22,6 +23,7 @@ def import_graph(root):
 def imported(path, package, modules):
     """A module's full name in a string counts, since import_module or a worker may load it."""
     tree, found = ast.parse(path.read_text(encoding="utf-8")), set()
+    pieces = {x for node in ast.walk(tree) if isinstance(node, ast.JoinedStr) for x in node.values}
     prose = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -31,11 +33,17 @@ def imported(path, package, modules):
             for alias in node.names:
                 inner = f"{node.module}.{alias.name}"
                 found.add(inner if inner in modules else node.module)
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in prose:
-            for name in re.findall(rf"{package}(?:\.\w+)+\.?", node.value):
-                # A name that is cut short is finished at run time, by any module that it fits.
-                found |= {m for m in modules if m.startswith(name)} if name[-1] == "." else {name}
+        elif node not in prose and node not in pieces:
+            for name in re.findall(rf"{package}(?:\.[\w*]+)+", text_of(node)):
+                found |= set(fnmatch.filter(modules, name))
     return found & modules.keys()
+
+
+def text_of(node):
+    """A string, with * for whatever is filled in at run time."""
+    if isinstance(node, ast.JoinedStr):
+        return "".join(text_of(piece) or "*" for piece in node.values)
+    return node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else ""
 
 
 def test_the_package_has_no_import_circle():
@@ -51,6 +59,7 @@ def test_the_package_has_no_import_circle():
         "def late():\n    import toy.a",
         "if TYPE_CHECKING:\n    from toy.a import Thing",
         "import_module('toy.a')",
+        "import_module(f'toy.{name}')",
     ],
 )
 def test_a_hidden_circle_is_found(back, tmp_path):

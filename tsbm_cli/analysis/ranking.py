@@ -57,14 +57,14 @@ def answered(
     """
     if isinstance(run, RankedRun):
         return run
-    path, refits, stored = run.path / ANSWER, list(stored_kfold_method(run, "sst") or ()), None
+    path, stored = run.path / ANSWER, None
     with suppress(InputError), reading(path):
         document = read_json(path)
-        _, revision, *refits_then = document["basis"]
+        _, revision, *refits = document["basis"]
         if revision == _REVISION:
             stored = Answer.model_validate(document["answer"])
             is_then = on is None or (stored.time and stored.time.on == when(run.network, on))
-            if is_then and (refits_then == refits or stored.shape is None):
+            if is_then and (refits == _refits(run) or stored.shape is None):
                 return RankedRun(run, stored, is_new=False)
     from tsbm_cli.analysis import answering  # slow to load
 
@@ -77,5 +77,10 @@ def answered(
             answer = answering.find_answer(run, jobs, progress)
         else:
             answer = answering.with_new_shape(stored, run, jobs, progress)
-        write_json(path, {"basis": [__version__, _REVISION, *refits], "answer": answer.to_json()})
+        basis = [__version__, _REVISION, *_refits(run)]  # which judging the shape may have added
+        write_json(path, {"basis": basis, "answer": answer.to_json()})
     return RankedRun(ranked, answer, is_new=True)
+
+
+def _refits(run: Run) -> list[int | None]:
+    return list(stored_kfold_method(run, "sst") or ())
