@@ -22,9 +22,11 @@ N_NODES, CONCENTRATION = 7, 1.3
 ALL_TERMS = Terms(True, True, 1)
 MOVES = {
     "scan": (Mix(scans=1), "blocks"),
+    "exact scan": (Mix(exact_scans=1), "blocks"),
     "sampled scan": (Mix(sampled_scans=1), "blocks"),
     "recut": (Mix(recuts=4), "blocks"),
     "trajectory": (Mix(trajectories=1), "gap"),
+    "gap": (Mix(gap_changes=3), "gap"),
     "shift": (Mix(shifts=1), "levels"),
     "tau0 given levels": (Mix(tau0_draws=1), "tau0"),
     "stretch": (Mix(stretches=2), "tau0"),
@@ -71,8 +73,9 @@ def shifts(spec, moves, replicates, concentration=CONCENTRATION):
         world.put_into(chain.part, rng)
         start = chain.snapshot() | {"tau0": tau0}
         before = features(level[block], tau0) | world.features()
-        for name, (chain.mix, _) in moves.items():
+        for name, (mix, _) in moves.items():
             chain.restore(start)
+            chain.mix = mix
             end, score = chain.advance(np.zeros(6, bool)), chain.tiers.score
             after = features(score, end.tau0[-1]) | world.features_after(end, chain.part, score)
             changes[name].append([after[key] - before[key] for key in before])
@@ -92,7 +95,7 @@ def test_each_move_keeps_the_posterior(terms):
 
 
 def test_the_harness_notices_a_wrong_concentration():
-    moves = {name: MOVES[name] for name in ("scan", "sampled scan", "recut")}
+    moves = {name: MOVES[name] for name in ("scan", "exact scan", "sampled scan", "recut")}
     scores = shifts(free(), moves, 800, concentration=0.8)
     assert all(scores[name, "blocks"] > LIMIT for name in moves)
 

@@ -17,6 +17,7 @@ from tsbm_cli.engine.model import repeats
 from tsbm_cli.engine.model.steps import Steps, accept, step
 
 _CERTAIN = 37.0  # a lead at which p rounds to 1
+_FEW, _LARGE_PHI = 12, 1e9  # up to these, an edge's factors can be multiplied without overflow
 _FAR = 100.0  # beyond an upset by this much, log p is linear, and exp could overflow
 
 
@@ -123,7 +124,19 @@ def of_node(likelihood: Wins, node: int, shift: float) -> float:
     for side in range(2):
         for link in range(start[2 * node + side], start[2 * node + side + 1]):
             against = likelihood.odds[link - first] * factor
-            logs, product = _times_edge(logs, product, against, likelihood.links[link, 1], phi)
+            count = likelihood.links[link, 1]
+            if count > _FEW or phi > _LARGE_PHI:
+                logs, product = _times_edge(logs, product, against, count, phi)
+                continue
+            # The same, with no logarithm: this loop is most of the work on a large network.
+            product *= 1.0 + against
+            if count > 1:
+                weight, later = phi / (1.0 + against), 1.0
+                for done in range(1, count):
+                    later *= weight + done
+                product /= later
+            if not 1e-100 < product < 1e200:
+                logs, product = logs - math.log(product), 1.0
         factor = 1.0 / factor
     return logs - math.log(product)
 

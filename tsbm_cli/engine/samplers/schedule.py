@@ -10,6 +10,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
 _BRIEF_LENGTH = 500
+_LARGE_FIELD = 500  # nodes, above which rank checks sooner, since sweeps are dear
 FIRST_PAUSE = 100
 _PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
 _GROWTH = 1.4
@@ -59,7 +60,8 @@ class Scheduler:
 
     def first(self) -> Schedule:
         settings = self.settings
-        length = max(_BRIEF_LENGTH if settings.brief else _FIRST_LENGTH, 100 * (settings.thin or 1))
+        brief = settings.brief or (settings.for_answer and self.n_nodes > _LARGE_FIELD)
+        length = max(_BRIEF_LENGTH if brief else _FIRST_LENGTH, 100 * (settings.thin or 1))
         burn_in = length // 4 if settings.burn_in is None else settings.burn_in
         iterations = settings.iterations or burn_in + length
         if settings.iterations is None and settings.max_iterations:

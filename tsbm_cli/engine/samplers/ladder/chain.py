@@ -5,7 +5,9 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.likelihood.chain_part import Springs
 from tsbm_cli.engine.likelihood.choice import data_for
+from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.chain import Columns, Snapshot
@@ -35,7 +37,8 @@ class Problem:
     def mix(self) -> Mix:
         dense, spec = self.is_dense, self.spec
         return Mix(
-            scans=0.1 if dense else 1.0,
+            scans=0.1 if dense else 0.2,
+            overrelaxations=0 if dense else 2,
             group_shifts=1,
             trajectories=int(dense),
             parameter_draws=1,
@@ -43,7 +46,7 @@ class Problem:
             joint_stretches=int(bool(spec.terms) and spec.learns_repeats),
             effect_shifts=2 if dense else 1,
             # On a large network rho is the slowest to mix.
-            own_steps=1 if dense else int(np.clip(self.data.n_updates, 2, 8)),
+            own_steps=1 if dense else int(np.clip(self.data.n_updates // 2, 1, 8)),
         )
 
     @property
@@ -65,6 +68,7 @@ class LadderChain:
         modes = np.eye(n_modes), np.eye(n_modes), np.ones(n_modes)
         self.tuning = Tuning(Steps.of(EFFECTS + n_effects, width), *modes, np.full(1, 1.5))
         self._scratch = Scratch(*np.zeros((4, n_nodes)))
+        self.field = Field.of(Springs(*np.empty((2, 0), int), *np.empty((2, 0))), n_nodes)
 
     def advance(self, keep: Bools) -> Columns:
         ladder, part = self.ladder, self.part
@@ -72,7 +76,15 @@ class LadderChain:
         out = Recording(np.empty(len(keep)), np.empty((len(keep), part.n_reported)), *kept)
         keep = np.ascontiguousarray(keep)
         run_sweeps(
-            part.likelihood, ladder, self.tuning, self._scratch, self.mix, keep, out, self.rng
+            part.likelihood,
+            ladder,
+            self.tuning,
+            self.field,
+            self._scratch,
+            self.mix,
+            keep,
+            out,
+            self.rng,
         )
         # Not a matrix product, whose rounding may depend on the size of the batch.
         effect = (out.effect[:, None, :] * self.problem.rotation).sum(axis=2)
@@ -89,11 +101,12 @@ class LadderChain:
         arrays = {name: getattr(self.ladder, name) for name in _STATE}
         arrays |= {"width": tuning.steps.width, "basis": tuning.basis}
         arrays |= {"stiffness": tuning.stiffness, "duration": tuning.duration}
-        return {name: values.copy() for name, values in arrays.items()} | self.part.snapshot()
+        arrays = {name: values.copy() for name, values in arrays.items()}
+        return arrays | self.field.snapshot() | self.part.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
-        if "own_width" not in snapshot:  # format version 2 has rho's among the others
-            width = snapshot["width"]
+        if "own_width" not in snapshot:  # format version 2: rho's among the others, and no field
+            width, snapshot = snapshot["width"], snapshot | self.field.snapshot()
             snapshot = snapshot | {"own_width": width[EFFECTS], "width": np.delete(width, EFFECTS)}
         for name in _STATE:
             getattr(self.ladder, name)[:] = snapshot[name]
@@ -103,3 +116,6 @@ class LadderChain:
         )
         self.set_modes(snapshot["basis"], snapshot["stiffness"])
         self.part.restore(snapshot)
+        self.field = Field.restored(snapshot)
+        if not len(self.field.other):
+            self.mix = self.mix.without_field()

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.likelihood.chain_part import Springs
+from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.steps import ACCEPTANCE
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
@@ -17,6 +18,7 @@ from tsbm_cli.engine.summaries.scores import bradley_terry
 _SPREADS = (2.0, 0.4, 10.0, 4.0)  # by chain
 _ROUND = 5  # sweeps between adjustments
 _WINDOWS = (4, 6, 10, 20)  # rounds between estimates of the curvature
+_SPARSE_WINDOWS = (2, 3, 5)
 _TRAJECTORY_ACCEPTANCE = 0.8
 
 
@@ -31,10 +33,11 @@ def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
     spread = chain.ladder.spread[0] = _SPREADS[number % len(_SPREADS)]
     if not chain.mix.trajectories:
         chain.ladder.score[:] = spread * (strength(counts) + rng.normal(0, 0.3, counts.n_nodes))
-        if problem.spec.terms:
-            for _ in range(3):
-                _retune(chain, _tune_widths(chain, 2))
-        _tune_widths(chain, 12, keep=False)
+        chain.mix = chain.mix.without_field()
+        for rounds in _SPARSE_WINDOWS:
+            chain.field = Field.of(_retune(chain, _tune_widths(chain, rounds)), counts.n_nodes)
+            chain.mix = problem.mix
+        _tune_widths(chain, 4, keep=False)
         return chain
     chain.ladder.score[:] = bradley_terry(counts, spread)
     usual, chain.mix = chain.mix, chain.mix._replace(scans=1.0, trajectories=0)

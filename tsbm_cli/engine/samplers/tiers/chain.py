@@ -4,7 +4,8 @@ import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
-from tsbm_cli.engine.likelihood.chain_part import Data, Springs
+from tsbm_cli.engine.likelihood.chain_part import Data
+from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps
@@ -15,7 +16,7 @@ from tsbm_cli.engine.samplers.tiers.recut import TRIES
 from tsbm_cli.engine.samplers.tiers.sweep import Mix, Recording, run_sweeps
 
 _MANY_BLOCKS = 50  # that the prior expects, above which a node is offered only a sample of them
-_SLACK = 1e-6  # the least precision, which a node that met no one has
+_FEW_FACTORS = 1_000  # in the likelihood, up to which the levels are seldom pinned down
 _PARTITION = ("block", "level", "size", "labels", "place")
 
 
@@ -24,17 +25,24 @@ def expected_blocks(concentration: float, n_nodes: int) -> float:
     return float(np.sum(concentration / (concentration + np.arange(n_nodes))))
 
 
-def choose_mix(data: Data, concentration: float) -> Mix:
+def choose_mix(data: Data, concentration: float, is_steep: bool) -> Mix:
+    """In a steep herd a node's likelihood is flat between those it beat and those that beat it,
+    which no bell follows, and the gaps between levels are barely bounded."""
     spec, many = data.spec, expected_blocks(concentration, len(data.component)) > _MANY_BLOCKS
+    is_loose = is_steep or data.n_factors <= _FEW_FACTORS
+    exact = int(is_steep and not many)
     return Mix(
-        scans=0 if many else 2,
+        scans=0 if many else (2 if is_loose else 3) - exact,
+        exact_scans=exact,
         sampled_scans=2 if many else 0,
-        recuts=4,
+        recuts=2,
         trajectories=1,
+        gap_changes=2 * is_loose,
         shifts=1,
         tau0_draws=int(spec.learns_tau0),
-        stretches=int(spec.learns_tau0),
-        joint_stretches=int(spec.learns_tau0 and bool(spec.terms) and spec.learns_repeats),
+        stretches=int(spec.learns_tau0 and is_loose),
+        joint_stretches=int(spec.learns_tau0 and bool(spec.terms) and spec.learns_repeats)
+        * is_loose,
         own_steps=1,
     )
 
@@ -43,27 +51,14 @@ def sweep_cost(data: Data) -> float:
     return 10.0 + 0.8 * len(data.component) + 0.2 * data.n_factors
 
 
-def build_field(springs: Springs, n_nodes: int) -> state.Field:
-    a, b, weight, pull = springs
-    owner = np.r_[a, b]
-    order, weights = np.argsort(owner, kind="stable"), np.r_[weight, weight]
-    return state.Field(
-        np.r_[0, np.cumsum(np.bincount(owner, minlength=n_nodes))],
-        np.r_[b, a][order].astype(np.uint32),
-        weights[order],
-        np.bincount(owner, weights, n_nodes) + _SLACK,
-        np.bincount(owner, np.r_[pull, -pull], n_nodes).astype(float),
-    )
-
-
 class TiersChain:
     """It needs ``start_from`` and a ``field``, or else ``restore``."""
 
-    field: state.Field
+    field: Field
 
     def __init__(self, data: Data, rng: Generator) -> None:
         spec, n_nodes = data.spec, len(data.component)
-        self.data, self.rng, self.mix = data, rng, choose_mix(data, spec.prior.concentration)
+        self.data, self.rng = data, rng
         width = min(0.5, 5.0 / np.sqrt(n_nodes))
         self.part, self.steps = data.start(rng, width), Steps.of(2, width)
         self.steps.width[state.LEAPFROG] = 0.7
@@ -77,6 +72,11 @@ class TiersChain:
         self._scratch = state.Scratch(
             np.zeros((len(state.SCRATCH), room)), np.zeros(room, np.int64)
         )
+        self.choose_mix(is_steep=False)
+
+    def choose_mix(self, is_steep: bool) -> None:
+        self.is_steep = is_steep
+        self.mix = choose_mix(self.data, self.tiers.own["concentration"], is_steep)
 
     def start_from(self, block: Ints, level: Floats) -> None:
         """Every block must have a member."""
@@ -100,8 +100,9 @@ class TiersChain:
     def snapshot(self) -> Snapshot:
         arrays = {name: getattr(self.tiers, name).copy() for name in _PARTITION}
         arrays |= {name: np.array(self.tiers.own[name]) for name in ("n_blocks", "tau0")}
-        arrays |= {f"field_{name}": x for name, x in self.field._asdict().items()}  # never changed
-        return arrays | {"width": self.steps.width.copy()} | self.part.snapshot()
+        arrays |= self.field.snapshot()
+        arrays |= {"width": self.steps.width.copy(), "is_steep": np.array(self.is_steep)}
+        return arrays | self.part.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
         tiers = self.tiers
@@ -109,8 +110,9 @@ class TiersChain:
             getattr(tiers, name)[:] = snapshot[name]
         tiers.own["n_blocks"], tiers.own["tau0"] = snapshot["n_blocks"], snapshot["tau0"]
         tiers.score[:], self.steps.width[:] = tiers.level[tiers.block], snapshot["width"]
-        self.field = state.Field(*(snapshot[f"field_{name}"] for name in state.Field._fields))
+        self.field = Field.restored(snapshot)
         self.part.restore(snapshot)
+        self.choose_mix(bool(snapshot["is_steep"]))
 
 
 def _gaps(level: Floats, n_blocks: Ints) -> Floats:

@@ -6,12 +6,13 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.likelihood import interface, own
+from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps, step
 from tsbm_cli.engine.model.variates import index_below, redraw_scale
 from tsbm_cli.engine.samplers.tiers import state
-from tsbm_cli.engine.samplers.tiers.state import Field, Scratch, Tiers
+from tsbm_cli.engine.samplers.tiers.state import Scratch, Tiers
 
 _MOST_LEAPS = 4
 
@@ -59,6 +60,34 @@ def follow_trajectory(
         log_ratio -= 0.5 * (momentum[k] ** 2 / mass[k] + precision * moved[k] ** 2)
     if interface.take(likelihood, offer, steps, state.LEAPFROG, log_ratio, rng):
         state.take_scores(tiers, offer[: len(block)])
+
+
+@kernel
+def change_gap(likelihood: Likelihood, tiers: Tiers, scratch: Scratch, rng: Generator) -> None:
+    """Scale the gap under one block, moving all above it and all below it, about the same mean.
+
+    Where no one ever won upwards, a gap may as well be many times as wide.
+    """
+    n_blocks, offer = tiers.own.n_blocks, scratch.values[state.OFFER]
+    upper = tiers.labels[index_below(rng, n_blocks)]
+    lower = state.next_below(tiers, tiers.level[upper], upper, upper)
+    if lower < 0:
+        return
+    cut, n_above, log_factor = tiers.level[upper], 0, (0.2 + 0.8 * rng.random()) * step(rng)
+    for k in range(n_blocks):
+        n_above += tiers.level[tiers.labels[k]] >= cut
+    wider = (cut - tiers.level[lower]) * math.expm1(log_factor)
+    fall, log_ratio = wider * n_above / n_blocks, log_factor
+    for k in range(n_blocks):
+        level = tiers.level[tiers.labels[k]]
+        shift = wider * (level >= cut) - fall
+        log_ratio -= shift * (level + 0.5 * shift) / tiers.own.tau0**2
+    for node in range(len(tiers.block)):
+        offer[node] = tiers.score[node] + (wider * (tiers.score[node] >= cut) - fall)
+    offered = interface.total(likelihood, offer)
+    if log_ratio + offered - likelihood.own.total > -rng.standard_exponential():
+        likelihood.own.total = offered
+        state.take_scores(tiers, offer[: len(tiers.block)])
 
 
 @kernel

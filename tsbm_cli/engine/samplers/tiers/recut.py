@@ -20,10 +20,11 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.likelihood.field import Field, pull_on
 from tsbm_cli.engine.likelihood.interface import Likelihood, total
 from tsbm_cli.engine.model import variates
 from tsbm_cli.engine.samplers.tiers import state
-from tsbm_cli.engine.samplers.tiers.state import Field, Scratch, Tiers
+from tsbm_cli.engine.samplers.tiers.state import Scratch, Tiers
 
 TRIES = 6
 _SLOPE, _CURVATURE, _GAP, _SHARE = state.FORCE, state.MASS, state.MOVED, state.MOMENTUM
@@ -46,7 +47,7 @@ def recut(
 ) -> None:
     upper = lower = tiers.labels[variates.index_below(rng, tiers.own.n_blocks)]
     if rng.random() < 0.5:
-        lower = _next_below(tiers, tiers.level[upper], upper, upper)
+        lower = state.next_below(tiers, tiers.level[upper], upper, upper)
     if lower < 0 or (lower == upper and tiers.size[upper] == 1):
         return
     window, values = _gather(tiers, field, scratch, upper, lower), scratch.values
@@ -83,17 +84,6 @@ def recut(
 
 
 @kernel
-def _next_below(tiers: Tiers, level: float, upper: int, lower: int) -> int:
-    """Of all blocks but these two. -1 if there is none."""
-    found, highest = -1, -math.inf
-    for k in range(tiers.own.n_blocks):
-        label = tiers.labels[k]
-        if highest < tiers.level[label] < level and label != upper and label != lower:
-            found, highest = label, tiers.level[label]
-    return found
-
-
-@kernel
 def _gather(tiers: Tiers, field: Field, scratch: Scratch, upper: int, lower: int) -> _Window:
     """All that this finds is the same for each way of cutting the members."""
     values, offer = scratch.values, scratch.values[state.OFFER]
@@ -108,7 +98,7 @@ def _gather(tiers: Tiers, field: Field, scratch: Scratch, upper: int, lower: int
     for member in range(n_members):
         offer[scratch.chosen[member]] = centre
     for member in range(n_members):
-        slope = state.pull_on(field, offer, scratch.chosen[member])
+        slope = pull_on(field, offer, scratch.chosen[member])
         values[_SLOPE, member] = slope - values[_CURVATURE, member] * centre
         net += values[_SLOPE, member]
     surplus = information = 0.0
@@ -174,7 +164,7 @@ def _deal(tiers: Tiers, window: _Window, scratch: Scratch, k: int, rng: Generato
     top = bottom + values[_GAP, k]
     for member in range(window.n_members):
         offer[scratch.chosen[member]] = top if offer[scratch.chosen[member]] else bottom
-    between = _next_below(tiers, top, window.upper, window.lower)
+    between = state.next_below(tiers, top, window.upper, window.lower)
     return top > bottom and (between < 0 or tiers.level[between] < bottom)
 
 

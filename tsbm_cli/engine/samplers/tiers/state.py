@@ -3,6 +3,7 @@
 A block keeps its label for as long as it has members, and labels say nothing of the order.
 """
 
+import math
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,20 +27,6 @@ class Tiers(NamedTuple):
     place: Ints  # its inverse
 
 
-class Field(NamedTuple):
-    """The likelihood's springs by node. They only guide offers, so they need not be good.
-
-    With the others held, node i's log-likelihood is about h s - precision[i] s^2 / 2, where
-    h is pull[i] plus the sum over its links of weight times the other's score.
-    """
-
-    start: Ints  # node i has the links start[i]:start[i + 1]
-    other: Ints
-    weight: Floats
-    precision: Floats
-    pull: Floats
-
-
 # Rows of the scratch array.
 OFFER, FORCE, MOMENTUM, MASS, MOVED, WEIGHTS = SCRATCH = range(6)
 
@@ -50,19 +37,22 @@ class Scratch(NamedTuple):
 
 
 @inline
-def pull_on(field: Field, score: Floats, node: int) -> float:
-    pull = field.pull[node]
-    for link in range(field.start[node], field.start[node + 1]):
-        pull += field.weight[link] * score[field.other[link]]
-    return pull
-
-
-@inline
 def open_block(tiers: Tiers, level: float) -> int:
     label = tiers.labels[tiers.own.n_blocks]
     tiers.own.n_blocks += 1
     tiers.level[label] = level
     return label
+
+
+@kernel
+def next_below(tiers: Tiers, level: float, upper: int, lower: int) -> int:
+    """Of all blocks but these two. -1 if there is none."""
+    found, highest = -1, -math.inf
+    for k in range(tiers.own.n_blocks):
+        label = tiers.labels[k]
+        if highest < tiers.level[label] < level and label != upper and label != lower:
+            found, highest = label, tiers.level[label]
+    return found
 
 
 @kernel

@@ -7,20 +7,23 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.likelihood import interface
+from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.tiers import levels
 from tsbm_cli.engine.samplers.tiers.node_scan import scan_nodes
 from tsbm_cli.engine.samplers.tiers.recut import recut
-from tsbm_cli.engine.samplers.tiers.state import Field, Scratch, Tiers
+from tsbm_cli.engine.samplers.tiers.state import Scratch, Tiers
 
 
 class Mix(NamedTuple):
     """How much of each move a sweep has."""
 
     scans: int = 0
+    exact_scans: int = 0
     sampled_scans: int = 0  # for many blocks
     recuts: int = 0  # after each scan, or once if there is none
     trajectories: int = 0
+    gap_changes: int = 0
     shifts: int = 0
     tau0_draws: int = 0  # given the levels
     stretches: int = 0
@@ -50,16 +53,19 @@ def run_sweeps(
     out: Recording,
     rng: Generator,
 ) -> None:
-    kept = 0
+    kept, n_scans = 0, mix.scans + mix.exact_scans + mix.sampled_scans
     for sweep in range(len(keep)):
         likelihood.own.total = interface.total(likelihood, tiers.score)
-        for done in range(max(mix.scans + mix.sampled_scans, 1)):
-            if mix.scans + mix.sampled_scans:
-                scan_nodes(likelihood, tiers, field, scratch, done >= mix.scans, rng)
+        for done in range(max(n_scans, 1)):
+            if n_scans:
+                way = (done >= mix.scans) + (done >= mix.scans + mix.exact_scans)
+                scan_nodes(likelihood, tiers, field, scratch, way, rng)
             for _ in range(mix.recuts):
                 recut(likelihood, tiers, field, scratch, rng)
         for _ in range(mix.trajectories):
             levels.follow_trajectory(likelihood, tiers, field, steps, scratch, rng)
+        for _ in range(mix.gap_changes):
+            levels.change_gap(likelihood, tiers, scratch, rng)
         for _ in range(mix.shifts):
             levels.shift_levels(tiers, scratch, rng)
         for _ in range(mix.tau0_draws):

@@ -6,12 +6,14 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import Data
+from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.steps import ACCEPTANCE
 from tsbm_cli.engine.samplers.starts import starting_blocks, strength
-from tsbm_cli.engine.samplers.tiers.chain import TiersChain, build_field
+from tsbm_cli.engine.samplers.tiers.chain import TiersChain
 
 _ROUND = 5  # sweeps between adjustments
 _WINDOWS = (2, 2, 4, 8)  # rounds between fits of the springs
+_STEEP = 3.0  # a mean lead, among pairs that met, at which 19 contests in 20 go one way
 _WANTED = np.array([0.75, ACCEPTANCE])  # of trajectories and of stretches
 
 
@@ -35,7 +37,10 @@ def start_at(chain: TiersChain, block: Ints, score: Floats) -> None:
 
 def fit_springs(chain: TiersChain, typical: Floats, repeats: float) -> None:
     springs = chain.part.retune(typical, repeats, chain.tiers.score)
-    chain.field = build_field(springs, typical.shape[1])
+    chain.field = Field.of(springs, typical.shape[1])
+    score = typical.mean(axis=0)
+    gaps = abs(score[springs.a] - score[springs.b])
+    chain.choose_mix(is_steep=bool(gaps.sum() > _STEEP * len(gaps)))
 
 
 def tune_widths(chain: TiersChain, rounds: int, done: int = 0) -> tuple[Floats, float]:
