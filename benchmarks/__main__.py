@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-PARTS = ("waiting", "comparison", "reading", "herds", "repeats", "answers", "series")
+PARTS = ("waiting", "comparison", "reading", "herds", "repeats", "answers", "tiers", "series")
 PARTS += ("peer", "nuts", "scale", "earlier")
 PARTS += ("drift_honesty", "drift_waiting", "drift_nuts")
 

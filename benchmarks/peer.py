@@ -8,7 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import NETWORKS, header, on_all_cores, rate, real_network, row, warm_cache
+from benchmarks.measuring import (
+    NETWORKS,
+    config,
+    fit,
+    header,
+    on_all_cores,
+    rate,
+    real_network,
+    row,
+    warm_cache,
+)
 from benchmarks.mixing import measure_defaults
 from tsbm_cli.engine.model.spec import BLOCK_MODELS
 from tsbm_cli.engine.summaries.convergence import diagnose
@@ -44,10 +54,19 @@ def peer(network: str) -> float:
     return sum(sizes) / found["seconds"]
 
 
+def free_tiers(network: str) -> list[float]:
+    """Its rate for each of three seeds, under ``fit``'s own rule for stopping."""
+    keys = ("prior.spacing=free", "volume=conditioned", "repeats=auto")
+    flags = ("--model=sst", *(f"--set={key}" for key in keys))
+    return [rate(fit(config(network), *flags, "--seed", seed)[1]["sst"]) for seed in (1, 2, 3)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", nargs="+", default=NETWORKS)
-    networks = parser.parse_args().networks
+    parser.add_argument("--free-only", action="store_true", help="skip the paper's models")
+    options = parser.parse_args()
+    networks = options.networks
     warm_cache()
     peers = {}
     if peer_is_installed():
@@ -55,8 +74,16 @@ def main() -> None:
     else:
         print(f"graph-tool is not installed for {PYTHON}, so its columns are empty.")
         print("On Debian: apt install python3-graph-tool. Or set GRAPH_TOOL_PYTHON.")
-    fits = measure_defaults(networks)
     print("\nEffective draws of K a CPU second. Ours is the median over seeds.")
+    header("Network", "Free tiers", "graph-tool", "Ratio", "Ratio, by seed")
+    for network in networks:
+        rates, theirs = free_tiers(network), peers.get(network, np.nan)
+        by_seed = ", ".join(f"{x / theirs:.0f}" for x in rates)
+        ours = np.median(rates)
+        row(network, f"{ours:.0f}", f"{theirs:.3g}", f"{ours / theirs:.0f}", by_seed)
+    if options.free_only:
+        return
+    fits = measure_defaults(networks)
     header("Network", "Our slowest", "Its rate", "graph-tool", "Ratio", "Ratio, by seed")
     for network in networks:
         rates = {model: sorted(map(rate, fits[network, model])) for model in BLOCK_MODELS}

@@ -19,7 +19,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
 from tsbm_cli.engine.summaries import dominance
-from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
+from tsbm_cli.engine.summaries.cut import THRESHOLDS, cut_by_scores, cut_into_tiers
 from tsbm_cli.runs.run import Run
 from tsbm_cli.strict_json import plain
 
@@ -29,7 +29,8 @@ def find_answer(
 ) -> Answer:
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
     hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
-    cut = partial(cut_into_tiers, block_draws=blocks.block)
+    threshold = THRESHOLDS[run.config.prior.spacing]
+    cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=threshold)
     order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
     fields = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability

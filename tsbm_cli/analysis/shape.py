@@ -1,37 +1,72 @@
-"""Tiers or a ladder? Whether either clearly predicts dyads that were left out."""
+"""Tiers or a ladder? With free tiers a Bayes factor decides. Evenly spaced ones do not have the
+ladder as their limit, so there it is whether either clearly predicts dyads that were left out."""
 
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from tsbm_cli.analysis.comparing import compare_runs, kfold_comparison, psis_comparison
 from tsbm_cli.analysis.comparison import Comparison
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.summaries.shape_evidence import Evidence
 from tsbm_cli.runs.run import Run
 
 _DYADS = 5_000
+_FEWER_DYADS = 500  # where the verdict does not rest on them
+_STARTS = 8
 _FOLDS = 5
 _REFIT_MICROSECONDS = 1.2e7  # estimated from counts, so that the answer depends on no clock
 
 
 def find_shape(run: Run, jobs: int, progress: Callable[[int, int], None]) -> dict[str, Any]:
-    """Stored K-fold scores decide, or else PSIS. A gap that only unreliable PSIS shows is checked
-    by refitting if that is quick, and otherwise left ``unchecked``."""
-    comparison = kfold_comparison(run) or psis_comparison(run, _DYADS)
-    assert comparison is not None  # a hierarchy was found, so some dyads met
+    if run.config.prior.spacing == "even":
+        return _by_prediction(run, jobs, progress)
+    evidence = _bayes_factor(run, jobs)
+    return _ladder_lead(_comparison(run, _FEWER_DYADS)) | {
+        "better": evidence and evidence.verdict,
+        "unchecked": False,
+        "reliable": evidence is not None and evidence.is_settled,
+        "log10_bayes_factor": evidence and round(evidence.value, 3),
+        "log10_bayes_factor_se": evidence and round(evidence.error, 3),
+    }
+
+
+def _bayes_factor(run: Run, jobs: int) -> Evidence | None:
+    from tsbm_cli.engine.likelihood.choice import data_for  # these load Numba
+    from tsbm_cli.engine.samplers.tiers.rungs import climb_rungs
+
+    nodes, fits = np.arange(run.network.n_nodes), (run.draws(x) for x in ("ladder", "sst"))
+    smooth, tiered = (draws.thinned(_STARTS) for draws in fits)
+    leads = (draws.log_odds(nodes, 0 * nodes) for draws in (smooth, tiered))
+    scores, levels = (lead - lead.mean(axis=1, keepdims=True) for lead in leads)
+    rho = 0.0 if smooth.repeats is None else float(smooth.repeats.mean())
+    data = data_for(run.network.contests, run.spec("sst"))
+    return climb_rungs(data, scores, levels, rho, run.config.sampler.seed, jobs)
+
+
+def _by_prediction(run: Run, jobs: int, progress: Callable[[int, int], None]) -> dict[str, Any]:
+    """A gap that only unreliable PSIS shows is checked by refitting if that is quick, and otherwise
+    left ``unchecked``."""
+    comparison = _comparison(run, _DYADS)
     if _needs_refits(comparison) and _refit_cost(run) < _REFIT_MICROSECONDS:
         comparison = compare_runs([run], folds=_FOLDS, jobs=jobs, progress=progress)
+    verdict = {"better": decide(comparison).shape, "unchecked": _needs_refits(comparison)}
+    return verdict | {"reliable": comparison.reliable} | _ladder_lead(comparison)
+
+
+def _comparison(run: Run, n_dyads: int) -> Comparison:
+    """By stored K-fold scores, or else by PSIS."""
+    comparison = kfold_comparison(run) or psis_comparison(run, n_dyads)
+    assert comparison is not None  # a hierarchy was found, so some dyads met
+    return comparison
+
+
+def _ladder_lead(comparison: Comparison) -> dict[str, Any]:
     scores = {entry.model: entry.pointwise.elpd for entry in comparison.entries}
-    lead = comparison.sample.total(scores["ladder"] - scores["sst"])
-    return {
-        "better": decide(comparison).shape,
-        "unchecked": _needs_refits(comparison),
-        "method": comparison.method.name,
-        "folds": comparison.method.folds,
-        "reliable": comparison.reliable,
-        "ladder_lead": lead.value,
-        "se": lead.se,
-    }
+    lead, method = comparison.sample.total(scores["ladder"] - scores["sst"]), comparison.method
+    return {"method": method.name, "folds": method.folds, "ladder_lead": lead.value, "se": lead.se}
 
 
 def _needs_refits(comparison: Comparison) -> bool:

@@ -69,7 +69,7 @@ class Run:
             path = self._folder(model) / SUMMARY
             document = read_json(path)
             with reading(path):
-                keys = _SUMMARY_KEYS | (_BLOCK_KEYS if self.spec(model).has_blocks else set())
+                keys = _SUMMARY_KEYS | (_BLOCK_KEYS if self.spec(model).kind.tiered else set())
                 if missing := keys.difference(document):
                     raise ValueError(f"it has no {min(missing)}")
             self._summaries[model] = document

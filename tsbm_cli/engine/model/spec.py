@@ -12,7 +12,6 @@ AUTO: Final = "auto"
 
 MODEL_TITLES = {kind.name: kind.title for kind in KINDS}
 BLOCK_MODELS = {kind.name: kind.title for kind in KINDS if kind.tiered}
-ORDERED_MODELS = frozenset(kind.name for kind in KINDS if kind.ordered)
 
 # The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
 MEDIAN_SPREAD = 2.0
@@ -79,10 +78,6 @@ class ModelSpec:
     @property
     def ordered(self) -> bool:
         return self.kind.ordered
-
-    @property
-    def has_blocks(self) -> bool:
-        return self.kind.tiered
 
     @property
     def has_volume(self) -> bool:

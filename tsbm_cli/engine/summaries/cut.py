@@ -1,7 +1,7 @@
 """Tiers as a cut of one order of the nodes into runs.
 
-The cut maximises the sum, over pairs i before j in one tier, of 1 - 2 P(i is in a higher block
-than j). So two nodes are parted only if, on balance, the blocks order them more often than not.
+The cut maximises the sum, over pairs i before j in one tier, of a threshold less P(i is in a higher
+block than j). So two nodes are parted only if, on balance, that chance is above the threshold.
 """
 
 import numpy as np
@@ -9,6 +9,9 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 
 MAX_PLACES = 400  # in a longer order, cuts fall only between this many equal stretches
+# By the spacing of the blocks. Free tiers can put a level anywhere, so at even odds a node that is
+# in doubt between two tiers would get one of its own.
+THRESHOLDS = {"even": 0.5, "free": 0.7}
 APART = 0.9
 _MAX_SCORED = 1_000
 _DRAWS = 2_000
@@ -16,19 +19,19 @@ _WORK = 1e8
 _PAIRS, _PAIRING_DRAWS = 60, 400
 
 
-def cut_into_tiers(order: Ints, block_draws: Ints) -> Ints:
+def cut_into_tiers(order: Ints, block_draws: Ints, threshold: float = 0.5) -> Ints:
     """The tier, from 0, of each node of ``order``."""
     n_places = min(len(order), MAX_PLACES)
     place = np.arange(len(order)) * n_places // len(order)
     size = np.bincount(place)
-    gain = np.triu(np.outer(size, size) - 2 * _pairs_above(place, block_draws, order), 1)
+    gain = np.triu(np.outer(size, size) - _pairs_above(place, block_draws, order) / threshold, 1)
     return best_cut(gain)[place]
 
 
 def deciding_pairs(block_draws: Ints, component: Ints) -> Bools:
-    """For some pairs, whether each draw puts the first above the second.
+    """For some pairs, whether each draw of free tiers puts the first above the second.
 
-    A cut turns on the chances near a half. So each of some nodes, the highest among them, is
+    A cut turns on the chances near its threshold. So each of some nodes, the highest among them, is
     paired with the node of its group over which its chance is nearest to that.
     """
     some = block_draws[:: max(len(block_draws) // _PAIRING_DRAWS, 1)]
@@ -39,7 +42,7 @@ def deciding_pairs(block_draws: Ints, component: Ints) -> Bools:
         rivals = order[component[order] == component[node]]
         rivals = rivals[:: len(rivals) // MAX_PLACES + 1]
         chance = (some[:, [node]] < some[:, rivals]).mean(axis=0)
-        second.append(rivals[np.argmin(abs(chance - 0.5))])
+        second.append(rivals[np.argmin(abs(chance - THRESHOLDS["free"]))])
     return block_draws[:, first] < block_draws[:, second]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from tsbm_cli.analysis.hierarchy import LEVEL, ONE_SIDED_LEVEL
 from tsbm_cli.analysis.ranking import RankedRun
 from tsbm_cli.engine.model.spec import AUTO, EFFECT_SD, LOG_TIE_MEAN, LOG_TIE_SD, MEDIAN_SPREAD
+from tsbm_cli.engine.summaries.cut import THRESHOLDS
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import statistic_phrases
@@ -24,6 +25,8 @@ _REFERENCES = [
     "unknown or tied relationships. Animal Behaviour 50, 1375–1389.",
     "de Vries, H., Stevens, J. M. G. and Vervaecke, H. (2006). Measuring and testing the steepness "
     "of dominance hierarchies. Animal Behaviour 71, 585–592.",
+    "Gelman, A. and Meng, X.-L. (1998). Simulating normalizing constants: from importance sampling "
+    "to bridge sampling to path sampling. Statistical Science 13, 163–185.",
     "Santi, L., Friel, N. and De Blasi, P. (2026). Ordering Stochastic Block Models via prior "
     "transitivity. arXiv:2606.22148.",
     "Shizuka, D. and McDonald, D. B. (2012). A social network perspective on measurements of "
@@ -174,14 +177,16 @@ def _tiers(run: RankedRun) -> Iterator[str]:
         return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
-        f"We cut it into {plural(len(answer.tiers), 'tier')}, parting individuals that were more "
-        "often than not ordered by a strongly transitive stochastic block model (Santi, Friel and "
+        f"We cut it into {plural(len(answer.tiers), 'tier')}, parting individuals that were "
+        f"ordered with probability over {THRESHOLDS[prior.spacing]} "
+        "by a strongly transitive stochastic block model (Santi, Friel and "
         f"De Blasi 2026) with the same likelihood and concentration {prior.concentration:g}. "
         f"{blocks}, and {spread} was {_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."
     )
     if answer.shape and (factor := answer.shape.log10_bayes_factor) is not None:
         yield (
-            "The Bayes factor between a few shared levels and about as many as individuals was "
+            "The Bayes factor between a few shared levels and a smooth ladder, by path sampling "
+            "(Gelman and Meng 1998), was "
             f"{odds_text(factor)} for the {'former' if factor > 0 else 'latter'}."
         )
 

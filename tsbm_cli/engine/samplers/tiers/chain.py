@@ -14,15 +14,11 @@ from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
 from tsbm_cli.engine.samplers.tiers.recut import TRIES
 from tsbm_cli.engine.samplers.tiers.sweep import Mix, Recording, run_sweeps
+from tsbm_cli.engine.summaries.shape_evidence import expected_blocks
 
 _MANY_BLOCKS = 50  # that the prior expects, above which a node is offered only a sample of them
 _FEW_FACTORS = 1_000  # in the likelihood, up to which the levels are seldom pinned down
 _PARTITION = ("block", "level", "size", "labels", "place")
-
-
-def expected_blocks(concentration: float, n_nodes: int) -> float:
-    """Under the Chinese restaurant process."""
-    return float(np.sum(concentration / (concentration + np.arange(n_nodes))))
 
 
 def choose_mix(data: Data, concentration: float, is_steep: bool) -> Mix:
