@@ -32,7 +32,7 @@ def find_answer(
     threshold = THRESHOLDS[run.config.prior.spacing]
     cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=threshold)
     order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
-    fields = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
+    fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
     fields["shape"] = (
         find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None

@@ -13,7 +13,7 @@ from tsbm_cli.engine.timeline.course import Course, Standing
 from tsbm_cli.engine.timeline.leaders import find_reigns
 from tsbm_cli.engine.timeline.moves import find_moves
 from tsbm_cli.engine.timeline.paths import DriftDraws
-from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.engine.timeline.steps import EPOCH, Steps
 from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.runs.run import Run, load_run
 from tsbm_cli.runs.timeline import presence_of, read_time, when
@@ -84,12 +84,13 @@ class Chronicle:
                 order = np.argsort(standing.rank, kind="stable")
                 parts.append([x[order] for x in (nodes, np.full(len(nodes), time), *standing)])
         empty = [np.empty(0, kind) for kind in (int, *[float] * 5, np.int32, np.int32)]
-        node, time, *columns = map(np.concatenate, zip(empty, *parts, strict=True))
-        days = pa.array([self.when(x) for x in time], pa.string() if self.steps.dated else None)
+        node, row_times, *columns = map(np.concatenate, zip(empty, *parts, strict=True))
+        if self.steps.dated:
+            row_times = (row_times - EPOCH).astype(int).astype("datetime64[D]")
         return pa.table(
             [
                 pa.array(self.labels, pa.string()).take(node),
-                days.cast(pa.date32()) if self.steps.dated else pa.array(time),
+                row_times,
                 *columns,
             ],
             ["node", "date", *Standing._fields],

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 
 LEVEL = 0.01
@@ -40,6 +40,9 @@ class _Meetings(NamedTuple):
     second: Ints
     time: Floats
     surprise: Floats  # the first side's share of the day's wins, less its mean in the group
+
+    def only(self, kept: Bools) -> "_Meetings":
+        return _Meetings(*(values[kept] for values in self))  # type: ignore[arg-type]
 
 
 def detect_change(contests: Contests, seed: int = 1) -> Change:
@@ -91,7 +94,7 @@ def _meetings(contests: Contests) -> _Meetings:
     group, row = np.cumsum(new_group[opens]) - 1, order[opens]
     surprise = share - (np.bincount(group, share) / np.bincount(group))[group]
     varied = (np.bincount(group, abs(surprise)) > 1e-9)[group]
-    return _Meetings(*(x[varied] for x in (group, first[row], second[row], time[row], surprise)))
+    return _Meetings(group, first[row], second[row], time[row], surprise).only(varied)
 
 
 def _bouts(time: Floats, dyad: Ints) -> Floats:
@@ -108,8 +111,7 @@ def _at_most(meetings: _Meetings, limit: int, rng: Generator) -> _Meetings:
     sizes = np.bincount(meetings.group)
     order = rng.permutation(len(sizes))
     before = np.cumsum(sizes[order]) - sizes[order]
-    kept = np.isin(meetings.group, order[before < limit])
-    return _Meetings(*(values[kept] for values in meetings))
+    return meetings.only(np.isin(meetings.group, order[before < limit]))
 
 
 def _dyads(first: Ints, second: Ints, n_nodes: int) -> Ints:

@@ -29,7 +29,8 @@ class Standing(NamedTuple):
         """From draws of the scores, and the number of each node's group."""
         centred = np.ascontiguousarray((score - score.mean(axis=1, keepdims=True)).T)
         ranks = rank_nodes(np.unique(group, return_inverse=True)[1], -score)[0]
-        return cls(centred.mean(axis=1), *np.quantile(centred, [0.025, 0.975], axis=1), *ranks)
+        lower, upper = np.quantile(centred, [0.025, 0.975], axis=1)
+        return cls(centred.mean(axis=1), lower, upper, *ranks)
 
     def rounded(self) -> "Standing":
         """As in an answer."""
@@ -52,7 +53,7 @@ class Course:
         step, node = np.nonzero(present)
         draws = draws.thinned(max(int(_NUMBERS / len(step)), _FEWEST_DRAWS))
         kept, standings, done = np.empty((len(step), len(draws)), np.float32), [], 0
-        for number in np.flatnonzero(present.any(axis=1)):
+        for number in np.flatnonzero(present.any(axis=1)).tolist():
             nodes = np.flatnonzero(present[number])
             score = draws.scores(nodes, number)
             standings.append(Standing.of(score, group[nodes]))

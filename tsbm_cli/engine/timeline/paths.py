@@ -80,7 +80,7 @@ class DriftDraws(LadderDraws):
     def gaps(self, rows: Contests) -> Floats:
         """In each row's own step, or in the last if it has no time."""
         steps = self.states.steps
-        last = steps.start(steps.count - 1)
+        last = float(steps.start(steps.count - 1))
         time = np.full(len(rows), last) if rows.time is None else np.nan_to_num(rows.time, nan=last)
         return self.scores(rows.first, steps.of(time)) - self.scores(rows.second, steps.of(time))
 

@@ -162,7 +162,8 @@ def _span(chronicle: Chronicle) -> Floats:
 def _reigns(chronicle: Chronicle, answer: Answer) -> Iterator[tuple[str, float, float]]:
     for leader in answer.time.leaders if answer.time else ():
         first, last = chronicle.steps.of([chronicle.time_of(x) for x in (leader.start, leader.end)])
-        yield leader.node, *_place(chronicle, chronicle.steps.start([first, last + 1]))
+        start, end = _place(chronicle, chronicle.steps.start([first, last + 1]))
+        yield leader.node, start, end
 
 
 def _time_axis(axes: Axes, chronicle: Chronicle) -> None:
@@ -181,13 +182,17 @@ def _few_ticks(chronicle: Chronicle, span: Floats) -> dict[float, str]:
         return {time: f"{time:g}" for time in ticks if span[0] <= time <= span[1]}
     unit = "Y" if np.ptp(span) > 1000 else "M" if np.ptp(span) > 100 else "D"
     first, last = span.astype("datetime64[D]").astype(f"datetime64[{unit}]").astype(int)
-    if unit == "Y":
-        years = MaxNLocator(4, steps=[1, 2, 5, 10], integer=True).tick_values(
-            first + 1970, last + 1970
+    marks = np.ceil(np.interp([0.2, 0.75], [0, 1], np.r_[first, last]))
+    if unit == "Y":  # NumPy counts them from 1970
+        years = (
+            np.array(
+                MaxNLocator(4, steps=[1, 2, 5, 10], integer=True).tick_values(
+                    first + 1970, last + 1970
+                )
+            )
+            - 1970
         )
-        marks = years[(first < years - 1970) & (years - 1970 <= last)] - 1970
-    else:
-        marks = np.ceil(np.interp([0.2, 0.75], [0, 1], [first, last]))
+        marks = years[(first < years) & (years <= last)]
     days = marks.astype(int).astype(f"datetime64[{unit}]")
     return {float(day.astype("datetime64[D]").astype(int)): str(day) for day in days}
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from numpy.random import Generator
 
@@ -28,7 +29,8 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         return WarmingChain(problem, number, rng) if fresh else DriftChain(problem, rng)
 
     def collect(batch: Columns, number: int, sweeps: Ints, keep: Bools) -> DriftDraws:
-        draws = replace(draws_of(DriftDraws, batch, number, sweeps, keep), states=states)
+        draws = cast(DriftDraws, draws_of(DriftDraws, batch, number, sweeps, keep))
+        draws = replace(draws, states=states)
         return replace(draws, score=draws.on(states.steps.count - 1).score)
 
     return Sampler(
