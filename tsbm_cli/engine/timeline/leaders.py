@@ -26,18 +26,18 @@ def find_reigns(course: Course) -> list[Reign]:
     fields = [_largest_group(course, step) for step in np.unique(course.step)]
     fields = [cells for cells in fields if len(cells) > 1]
     top = np.array([cells[course.standing.rank[cells].argmin()] for cells in fields], int)
-    # A log's first days are led by whoever is seen first. Begin when a lasting leader is there.
-    for spell in _spells(course.node[top])[:0:-1]:
-        is_early = spell[0] < _OPENING * len(top)
-        if is_early and course.node[top[spell[0]]] not in course.node[fields[spell[0] - 1]]:
-            fields, top = fields[spell[0] :], top[spell[0] :]
-            break
     for spell in _spells(course.node[top])[1:-1]:  # the last is the answer's own first node
         leader = course.node[top[spell[0] - 1]]
         held = np.concatenate([fields[k][course.node[fields[k]] == leader] for k in spell])
         if len(held) == len(spell):
             above = (course.draws[top[spell]] > course.draws[held]).mean(axis=1)
             top[spell] = held if above.max() < CLEARLY else top[spell]
+    # A log's first days are led by whoever is seen first. Begin when a lasting leader is there.
+    for spell in _spells(course.node[top])[:0:-1]:
+        is_early = spell[0] < _OPENING * len(top)
+        if is_early and course.node[top[spell[0]]] not in course.node[fields[spell[0] - 1]]:
+            fields, top = fields[spell[0] :], top[spell[0] :]
+            break
     chance = np.array(
         [
             np.mean(course.draws[cell] == course.draws[cells].max(axis=0))
