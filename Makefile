@@ -8,7 +8,7 @@ QUICK = tests/config tests/networks tests/test_api.py tests/commands/test_check.
 	tests/commands/test_rank.py tests/runs/test_stored.py tests/engine/samplers/paper/test_formulas.py
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test test-lowest lint bench bench-predict
+.PHONY: help install demo test test-all test-lowest lint bench bench-predict
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -22,7 +22,10 @@ demo: $(READY) ## Rank a small simulated network, then fit the paper's models to
 test: $(READY)-test ## Run the tests. Options for pytest go in ARGS
 	@# The tests start tsbm hundreds of times, and PYTHONDONTWRITEBYTECODE would slow each.
 	@$(VENV)/bin/python -m compileall -q tsbm_cli
-	$(VENV)/bin/python -m pytest -n auto --dist loadfile $(ARGS)
+	$(VENV)/bin/python -m pytest -n auto --dist loadfile -m "not slow" $(ARGS)
+
+test-all: test ## Run the tests, and then the long statistical ones
+	$(VENV)/bin/python -m pytest -n auto -m slow $(ARGS)
 
 test-lowest: ## Run the quick tests on the lowest versions of the dependencies
 	$(PYTHON) -m venv $(LOWEST)

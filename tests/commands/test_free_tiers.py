@@ -45,4 +45,4 @@ def test_they_are_fitted_extended_compared_predicted_from_and_reported(uneven):
     assert tsbm_cli.compare(run)["best"] == "sst"
     assert tsbm_cli.predict(run, "n0", "n23")["models"]["sst"]["p_above"] == 1
     assert {"n_blocks", "tau0", "block"} <= set(run.to_arviz("sst").posterior)
-    assert "level of its own" in tsbm_cli.report(run, jobs=1).read_text(encoding="utf-8")
+    assert "Steepness tau0" in tsbm_cli.report(run, jobs=1).read_text(encoding="utf-8")

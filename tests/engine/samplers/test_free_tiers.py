@@ -87,6 +87,7 @@ def test_the_harness_has_every_move():
     assert used == set(Mix._fields)
 
 
+@pytest.mark.slow
 @either_likelihood
 def test_each_move_keeps_the_posterior(terms):
     scores = shifts(free(terms), MOVES, 2500)

@@ -120,7 +120,11 @@ def test_the_harness_has_every_move():
     assert used == set(Mix._fields)
 
 
-@pytest.mark.parametrize("terms", [Terms(), Terms(True, True, 1)], ids=["wins", "terms"])
+@pytest.mark.parametrize(
+    "terms",
+    [Terms(), pytest.param(Terms(True, True, 1), marks=pytest.mark.slow)],
+    ids=["wins", "terms"],
+)
 @pytest.mark.parametrize("repeats", [0.0, "auto"])
 def test_each_move_keeps_the_posterior(repeats, terms):
     moves = {name: move for name, move in MOVES.items() if repeats or terms or move[1] != "fit"}
@@ -130,7 +134,7 @@ def test_each_move_keeps_the_posterior(repeats, terms):
 
 
 def test_the_harness_notices_a_wrong_prior_on_the_spread():
-    scores = shifts("auto", {"stretch": MOVES["stretch"]}, 1000, median_spread=3.0)
+    scores = shifts("auto", {"stretch": MOVES["stretch"]}, 2000, median_spread=3.0)
     assert scores["stretch", "spread"] < -LIMIT
 
 
