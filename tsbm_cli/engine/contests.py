@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
-from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.counts import Counts, sorted_runs
 
 FIRST_WINS, TIES, SECOND_WINS = range(3)  # the columns of Contests.results
 
@@ -50,17 +50,19 @@ class Contests:
         when = None if time is None else np.asarray(time, float)
         hidden = Counts.build(n_nodes, (), (), (), unobserved).unobserved
         dyad = np.minimum(a, b) * n_nodes + np.maximum(a, b)
-        kept = tally.any(axis=1) & (a != b) & ~np.isin(dyad, hidden @ [n_nodes, 1])
         turned = (a > b) & ~home
-        tally = np.where(turned[:, None], tally[:, ::-1], tally)
         x = np.where(turned[:, None], -x, x) + 0.0  # which leaves no negative zero
-        a, b = np.where(turned, b, a), np.where(turned, a, b)
+        kept = (tally @ [1, 1, 1] > 0) & (a != b) & ~np.isin(dyad, hidden @ [n_nodes, 1])
         keys = [dyad, *([] if when is None else [when]), home * (1 + (a > b)), *x.T]
         order, starts = _sorted_groups([key[kept] for key in keys])
         order = np.flatnonzero(kept)[order]
-        row, totals = order[starts], np.add.reduceat(tally[order], starts)
-        when = None if when is None else when[row]
-        return cls(n_nodes, a[row], b[row], totals, hidden, home[row], when, x[row])
+        tally, row = tally.take(order, axis=0), order[starts]
+        swing = (tally[:, SECOND_WINS] - tally[:, FIRST_WINS]) * turned[order]
+        tally[:, FIRST_WINS] += swing
+        tally[:, SECOND_WINS] -= swing
+        host = np.where(turned, b, a)[row]
+        sides = host, (a + b)[row] - host, _summed(tally, starts)
+        return cls(n_nodes, *sides, hidden, home[row], None if when is None else when[row], x[row])
 
     @classmethod
     def of(cls, data: "Counts | Contests") -> "Contests":
@@ -142,6 +144,16 @@ class Contests:
         return int(self.results.sum())
 
 
+def _summed(rows: Ints, starts: Ints) -> Ints:
+    """As ``np.add.reduceat``, but quicker where few rows repeat."""
+    repeats = np.delete(np.arange(len(rows)), starts)
+    if 8 * len(repeats) > len(rows):
+        return np.add.reduceat(rows, starts)
+    totals = rows.take(starts, axis=0)
+    np.add.at(totals, repeats - np.arange(len(repeats)) - 1, rows[repeats])
+    return totals
+
+
 def _sorted_groups(keys: list[Any]) -> tuple[Ints, Ints]:
     """The order that sorts by each key in turn, and where each run of equal rows starts in it."""
     code, size = keys[0], int(keys[0].max(initial=0)) + 1
@@ -152,5 +164,4 @@ def _sorted_groups(keys: list[Any]) -> tuple[Ints, Ints]:
         if size * len(values) >= 2**63:
             code, size = np.unique(code, return_inverse=True)[1], len(code)
         code, size = code * len(values) + digit, size * len(values)
-    order = np.argsort(code)
-    return order, np.flatnonzero(np.diff(code[order], prepend=-1))
+    return sorted_runs(code)

@@ -50,10 +50,11 @@ class Counts:
         keep = (weight > 0) & (source != target)
         if hidden.size:
             keep &= ~np.isin(_dyad_keys(source, target, n_nodes), hidden)
-        keys, index = np.unique(source[keep] * n_nodes + target[keep], return_inverse=True)
-        totals = _add_up(index, weight[keep], keys.size)
+        keys = (source * n_nodes + target)[keep]
+        order, starts = sorted_runs(keys)
+        keys, totals = keys[order[starts]], np.add.reduceat(weight[keep][order], starts)
         hidden_pairs = np.column_stack(np.divmod(hidden, n_nodes))
-        return cls(n_nodes, keys // n_nodes, keys % n_nodes, totals, hidden_pairs)
+        return cls(n_nodes, *np.divmod(keys, n_nodes), totals, hidden_pairs)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, unobserved: ArrayLike = ()) -> "Counts":
@@ -125,6 +126,19 @@ class Counts:
         n_blocks = int(block.max()) + 1
         cell = block[self.winner].astype(np.int64) * n_blocks + block[self.loser]
         return _add_up(cell, self.count, n_blocks**2).reshape(n_blocks, n_blocks)
+
+
+def sorted_runs(keys: Ints) -> tuple[Ints, Ints]:
+    """The order that sorts keys of 0 or more, and where each run of equal keys starts in it."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)) >> (63 - bits):
+        order = np.argsort(keys)
+        keys = keys[order]
+    else:
+        # Sorting each key with its position attached is several times faster than argsort.
+        packed = np.sort(keys << bits | np.arange(len(keys)))
+        order, keys = packed & (2**bits - 1), packed >> bits
+    return order, np.flatnonzero(np.diff(keys, prepend=-1))
 
 
 def _dyad_keys(i: Ints, j: Ints, n_nodes: int) -> Ints:

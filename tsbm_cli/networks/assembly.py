@@ -210,8 +210,10 @@ def _warn_of_symmetry(counts: Counts, log: Log) -> None:
 
 
 def _warn_of_groups(labels: tuple[str, ...], rows: Contests, log: Log) -> None:
-    groups = groups_that_met(rows)
-    if len(groups_that_met(rows.counts)) > len(groups):
+    groups = by_wins = groups_that_met(rows.counts)
+    if len(by_wins) > 1 or len(by_wins[0]) < len(labels):
+        groups = groups_that_met(rows)
+    if len(by_wins) > len(groups):
         log.notes.append("Only draws link some groups of nodes: the wins cannot compare them.")
     if len(groups) > 1:
         shown = [

@@ -76,16 +76,11 @@ class Grid:
             return self.words.take(found), position.reshape(cells.shape)
         used = np.zeros(len(self.words), dtype=bool)
         used[cells] = True
-        return self.words.filter(used), (np.cumsum(used, dtype=np.int32) - 1)[cells]
+        return self.words.filter(used), (np.cumsum(used, dtype=np.int32) - 1).take(cells)
 
     def matches(self, cells: Ints, pattern: str) -> Bools:
         """Which cells match the whole of a pattern, in any case."""
-
-        def test(words: pa.Array) -> Bools:
-            found = pc.match_substring_regex(words, f"^(?:{pattern})$", ignore_case=True)
-            return np.asarray(found.to_numpy(zero_copy_only=False))
-
-        return self.apply(test, pattern, cells)
+        return np.asarray(self.apply(lambda words: matching(words, pattern), pattern, cells))
 
     def apply(self, function: Callable[[pa.Array], Any], key: Hashable, cells: Ints) -> Any:
         """A function of each cell's text. Where texts are few, it runs once for each ``key``."""
@@ -104,6 +99,11 @@ class Grid:
 
     def place(self, row: int, column: int) -> str:
         return f"row {self.rows[row]}, column {self.columns[column]}"
+
+
+def matching(words: pa.Array, pattern: str) -> Bools:
+    found = pc.match_substring_regex(words, f"^(?:{pattern})$", ignore_case=True)
+    return np.asarray(found.to_numpy(zero_copy_only=False))
 
 
 def clean(text: str) -> str:

@@ -58,7 +58,8 @@ def _names_recur(survey: Survey, sides: Sides, reading: Reading, found: Tallied,
         _doubt(f"columns {both} {fault}, so they may not be the two sides.", options, log)
     elif (
         sides.role == "paired"
-        and not np.isin(*found.nodes.T).any()
+        and not survey.shared(sides.pair)
+        and not survey.aliases
         and all(len(survey[at].distinct) > 1 for at in sides.pair)
     ):
         log.warnings.append(

@@ -101,11 +101,11 @@ def _describe(survey: Survey, sides: Sides, reading: Reading, log: Log) -> None:
 
 def _tally(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log) -> Tally:
     wins, ties, unknown, unplayed = reading.tally(body, log)
-    drawn = draws.flagged(survey, body, reading)
+    drawn = np.flatnonzero(draws.flagged(survey, body, reading))
     ties[drawn] += wins[drawn].sum(axis=1) + unplayed[drawn]
     wins[drawn], unknown[drawn], unplayed[drawn] = 0, False, False
     ties += draws.counted(survey, body, sides, reading, log) * ~unplayed
-    turned = selection.reversed_rows(survey, body, log)
+    turned = np.flatnonzero(selection.reversed_rows(survey, body, log))
     wins[turned], unknown[turned] = wins[turned, ::-1], unknown[turned, ::-1]
     log.leave_out(int(unplayed.sum()), "with no result")
     return Tally(wins, ties, unknown, unplayed)
@@ -113,10 +113,11 @@ def _tally(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log)
 
 def _examples(contests: Tallied, reading: Reading, transpose: bool) -> list[str]:
     body, tally = contests.table.body, contests.tally
-    told = (tally.wins.any(axis=1) | (tally.draws > 0)) & np.not_equal(*contests.nodes.T)
+    decided = np.add(*tally.wins.T) > 0
+    told = (decided | (tally.draws > 0)) & np.not_equal(*contests.nodes.T)
     chosen = np.flatnonzero(told)[:EXAMPLES]
     # A draw shows nothing of the direction, so at least one example has a winner.
-    won = np.flatnonzero(told & tally.wins.any(axis=1))[:1]
+    won = np.flatnonzero(told & decided)[:1]
     lines = []
     for at in np.union1d(chosen, won):
         row, wins = contests.row[at], tally.wins[at, :: -1 if transpose else 1].tolist()

@@ -10,7 +10,7 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks import headings, limits
 from tsbm_cli.networks.assembly import Log, Settings, check_size
 from tsbm_cli.networks.formats.arrow_tables import UNREADABLE
-from tsbm_cli.networks.formats.grid import BLANK, Grid
+from tsbm_cli.networks.formats.grid import BLANK, Grid, matching
 from tsbm_cli.networks.readings.reading import Pair, Reading, Sides
 from tsbm_cli.networks.readings.selection import is_written_once, leave_out
 from tsbm_cli.networks.readings.survey import Survey
@@ -36,7 +36,7 @@ class Named(NamedTuple):
 def with_names(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log) -> Grid:
     """Without the rows that are not between two individuals."""
     first, second = sides.pair
-    unnamed = np.asarray(~body.cells[:, [*sides.pair, *reading.columns]].any(axis=1))
+    unnamed = np.all([body.cells[:, at] == BLANK for at in (*sides.pair, *reading.columns)], axis=0)
     # Units under the headings.
     top = body.cells[0]
     unnamed[0] |= not (top[[first, second]].any() or np.isfinite(numbers(body, top)).any())
@@ -61,15 +61,17 @@ def _markers(survey: Survey, body: Grid, sides: Sides) -> Bools:
         rows = body.cells[same]
         others = [c.at for c in survey.others(*sides.pair) if c.words & headings.BEHAVIOURS]
         marks = (rows[:, others] == a[same, None]).any(axis=1) | body.matches(a[same], _MARKERS)
-        same[same] = marks & ~np.isin(a[same], np.concatenate([a[~same], b[~same]]))
+        if marks.any():
+            marks &= ~np.isin(a[same], np.concatenate([a[~same], b[~same]]))
+        same[same] = marks
     return np.asarray(same)
 
 
 def read_names(survey: Survey, body: Grid, pair: Pair, log: Log) -> Named:
     pairs, split = body.part(columns=list(pair)), survey.data.split
-    if (unnamed := pairs.matches(pairs.cells, f"|{SPREADSHEET_ERROR}")).any():
-        raise _missing(survey, pairs, pair, unnamed, log)
     words, position = pairs.distinct(pairs.cells)
+    if (unnamed := matching(words, f"|{SPREADSHEET_ERROR}")).any():
+        raise _missing(survey, pairs, pair, unnamed[position], log)
     check_size(len(words), log)
     cells = words.to_pylist()
     if split is None:

@@ -65,11 +65,10 @@ def read_dates(grid: Grid, order: str | None, log: Log, usual: str | None = None
     """Dates that all have day and month in one order, which is ``usual`` if they do not show it."""
     words, position = grid.distinct(grid.cells[:, 0] if grid.width == 1 else grid.cells)
     # Without their times, millions of stamps are a few thousand days.
-    days = pc.replace_substring_regex(words, _TIME, "")
-    days = pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1")
-    days = unix_times_as_days(days).dictionary_encode()
-    position = days.indices.to_numpy()[position]
-    texts = days.dictionary.to_pylist()
+    for shortened in (_without_usual_times, _without_times, unix_times_as_days):
+        days = shortened(words).dictionary_encode()
+        words, position = days.dictionary, days.indices.to_numpy()[position]
+    texts = words.to_pylist()
     readings = [spans_by_order(text, order) for text in texts]
 
     def cell(flags: list[bool]) -> tuple[str, str]:
@@ -97,6 +96,17 @@ def read_dates(grid: Grid, order: str | None, log: Log, usual: str | None = None
     if grid.from_1904:
         spans[[bool(re.fullmatch(r"\d{5}", text)) for text in texts]] += _DAYS_TO_1904
     return Dates(spans, position, fitting[0] if len(fitting) == 1 else None)
+
+
+def _without_usual_times(words: pa.Array) -> pa.Array:
+    """Cutting is far quicker than replacing."""
+    is_usual = pc.match_substring_regex(words, r"^[0-9/.-]{10}[ T][0-9]{1,2}:[0-9]{2}")
+    return pc.if_else(is_usual, pc.utf8_slice_codeunits(words, 0, 10), words)
+
+
+def _without_times(words: pa.Array) -> pa.Array:
+    days = pc.replace_substring_regex(words, _TIME, "")
+    return pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1")
 
 
 def unix_times_as_days(words: pa.Array) -> pa.Array:

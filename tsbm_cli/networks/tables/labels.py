@@ -10,8 +10,10 @@ _NUMBER = re.compile(r"0*([0-9]+)")
 
 def natural_key(label: str) -> tuple[str, str]:
     """Sorts n2 before n10: each number is preceded by its length."""
-    padded = _NUMBER.sub(lambda number: f"0{len(number[1]):04}{number[1]}", label)
-    return padded.casefold(), label
+    parts = _NUMBER.split(label)
+    for at in range(1, len(parts), 2):
+        parts[at] = f"0{len(parts[at]):04}{parts[at]}"
+    return "".join(parts).casefold(), label
 
 
 def match_headings(headings: Sequence[str], labels: Sequence[str]) -> dict[int, int]:

@@ -84,10 +84,13 @@ def read_counts(
     """
     value, position = exact_numbers(grid, log)
     valid = (value >= 0) & (value <= MAX_COUNT) & (value == np.floor(value))
-    blank, missing = grid.matches(grid.cells, f"|{DASH}"), grid.matches(grid.cells, MISSING)
-    half = ((value > 0) & (value < MAX_COUNT) & (np.modf(value)[0] == 0.5))[position]
+    sample = np.zeros(len(value), dtype=grid.cells.dtype)
+    sample[position] = grid.cells
+    blank, missing = grid.matches(sample, f"|{DASH}"), grid.matches(sample, MISSING)
+    in_range = (value >= 0) & (value <= MAX_COUNT)
+    half = (in_range & (np.modf(value)[0] == 0.5))[position]
     half &= facing(half) if facing else False
-    bad = ~(valid[position] | blank | missing | half)
+    bad = ~((valid | blank | missing)[position] | half)
     if free is not None:
         bad, half = bad & ~free, half & ~free
     if bad.any():
@@ -99,8 +102,9 @@ def read_counts(
             grid.place(row, column),
         )
     log.count_halves(int(half.sum()) // 2)
-    count = np.where((value >= 0) & (value <= MAX_COUNT), value, 0).astype(np.int64)[position]
-    return CountCells(count * (valid[position] | half), blank, missing, half)
+    whole = np.where(valid, value, 0).astype(np.int64)[position]
+    whole[half] = value[position[half]]
+    return CountCells(whole, blank[position], missing[position], half)
 
 
 def unobserved_cells(blank: Bools, na: Bools, data: DataConfig, log: Log) -> Bools:
