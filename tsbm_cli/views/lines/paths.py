@@ -61,8 +61,8 @@ def step_name(time: When, step: When | None) -> str:
 def _verdict(time: Time) -> str:
     if not time.changed:
         return (
-            f"Nothing clearly changed: pairs' results did not shift with time by more than chance "
-            f"({p_text(time.p_value)}), so no node is said to rise or fall."
+            "Nothing clearly changed: where pairs met more than once, their results shifted with "
+            f"time no more than by chance ({p_text(time.p_value)}). So no node is said to move."
         )
     none_clear = " But no one node's rise or fall is clear." * (not time.moves)
     return f"The order changed over time ({p_text(time.p_value)}).{none_clear}"
