@@ -61,6 +61,13 @@ def picked_out(chronicle: Chronicle, answer: Answer) -> list[str]:
     return list(dict.fromkeys([*picked, *others]))[: max(len(picked), _FEWEST_PICKED)]
 
 
+def is_crowded(chronicle: Chronicle, answer: Answer) -> bool:
+    """Whether so many of those picked out are there at once that their bands would hide them."""
+    picked = [chronicle.labels.index(name) for name in picked_out(chronicle, answer)]
+    at_once = np.isin(chronicle.course.node, picked).sum() / chronicle.steps.count
+    return len(chronicle.labels) > _ALL_PICKED and bool(at_once > _FEWEST_PICKED + 0.5)
+
+
 def paths_figure(chronicle: Chronicle, answer: Answer) -> Figure:
     colours = dict(zip(picked_out(chronicle, answer), COLOURS, strict=False))
     shown = {name: _traces(chronicle, name) for name in (*colours, *_best(chronicle, MAX_GREY))}
@@ -73,10 +80,11 @@ def paths_figure(chronicle: Chronicle, answer: Answer) -> Figure:
     grey = [trace for name, traces in shown.items() if name not in colours for trace in traces]
     shade = "#B6BCC4" if len(grey) < 60 else "#D5D9DE"
     axes.add_collection(LineCollection([np.c_[x[:2]] for x in grey], colors=shade, linewidths=0.6))
-    for name in colours:
-        for time, score, lower, upper in shown.get(name, ()):
-            axes.fill_between(time, lower, upper, color=colours[name], alpha=0.11, lw=0, zorder=2)
-            axes.plot(time, score, color=colours[name], lw=1.5, zorder=3)
+    reigns, crowded = list(_reigns(chronicle, answer)), is_crowded(chronicle, answer)
+    for name, colour in colours.items():
+        led = [(start, end) for leader, start, end in reigns if leader == name]
+        for trace in shown.get(name, ()):
+            _draw_picked(axes, trace, colour, led if crowded else None, chronicle.steps.length)
     axes.autoscale_view()
     axes.set_ylabel("Score (log-odds against the average of those present)")
     _time_axis(axes, chronicle)
@@ -87,7 +95,7 @@ def paths_figure(chronicle: Chronicle, answer: Answer) -> Figure:
         axes.axvline(_place(chronicle, on), color=INK, lw=0.6, ls="--", zorder=1)
     if answer.time.leaders:
         strip = layout.panel(figure, 0.62, 0.12, width, 0.22)
-        _draw_strip(strip, _reigns(chronicle, answer), colours, axes.get_xlim())
+        _draw_strip(strip, reigns, colours, axes.get_xlim())
     return figure
 
 
@@ -126,6 +134,21 @@ def panels_figure(chronicle: Chronicle) -> Figure:
     axes.add_collection(PolyCollection(areas, facecolors=BLUE, alpha=0.25, zorder=3))
     axes.add_collection(LineCollection(lines, colors=BLUE, linewidths=0.9, zorder=4))
     return figure
+
+
+def _draw_picked(
+    axes: Axes, trace: _Trace, colour: str, led: list[tuple[float, float]] | None, step: float
+) -> None:
+    """With its band throughout, or only over the times that it ``led`` and a step either side."""
+    time, score, lower, upper = trace
+    bold = np.full(len(time), led is None)
+    for start, end in led or ():
+        bold |= (start - step < time) & (time < end + step)
+    if not bold.all():
+        axes.plot(time, score, color=colour, lw=0.7, alpha=0.6, zorder=2)
+    alpha = 0.11 if led is None else 0.2
+    axes.fill_between(time, lower, upper, where=bold, color=colour, alpha=alpha, lw=0, zorder=2)
+    axes.plot(time, np.where(bold, score, np.nan), color=colour, lw=1.6, zorder=3)
 
 
 def _best(chronicle: Chronicle, limit: int) -> list[str]:
@@ -225,7 +248,7 @@ def _name_the_ends(axes: Axes, ends: Sequence[tuple[str, str, _Trace]]) -> None:
 
 
 def _draw_strip(
-    axes: Axes, reigns: Iterator[tuple[str, float, float]], colours: dict[str, str], span: Any
+    axes: Axes, reigns: list[tuple[str, float, float]], colours: dict[str, str], span: Any
 ) -> None:
     axes.set(xlim=span, ylim=(0, 1))
     axes.axis("off")

@@ -10,7 +10,13 @@ from tsbm_cli.analysis.time import Time
 from tsbm_cli.engine.model.spec import LOG_MEMORY_MEAN, LOG_MEMORY_SD, MEDIAN_DRIFT
 from tsbm_cli.engine.summaries.cut import APART
 from tsbm_cli.engine.timeline import change, moves
-from tsbm_cli.views.figures.paths import MAX_GREY, MAX_PANELS, panels_figure, paths_figure
+from tsbm_cli.views.figures.paths import (
+    MAX_GREY,
+    MAX_PANELS,
+    is_crowded,
+    panels_figure,
+    paths_figure,
+)
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.report.drawing import Plan
 from tsbm_cli.views.report.page import Part, Picture, Section
@@ -49,6 +55,8 @@ def opening(run: RankedRun, images: Mapping[str, bytes]) -> list[Part]:
     if "paths" not in images:
         return []
     caption = CAPTION
+    if is_crowded(run.chronicle, run.answer):
+        caption += " A leader has its band, and a bold line, only while it led."
     if run.network.n_nodes > MAX_GREY:
         caption += f" Of the {run.network.n_nodes:,} nodes, the {MAX_GREY} best are drawn."
     if run.rows.component.any():
