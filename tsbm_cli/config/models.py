@@ -146,10 +146,11 @@ class ExperimentConfig(Section):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
+        has_ladder = "ladder" in self.models
         if self.sampler.method == "paper":
             unsupported = {
                 "prior.spacing: free": self.prior.spacing == "free",
-                "the ladder": "ladder" in self.models,
+                "the ladder": has_ladder,
                 "repeats": self.repeats != 0,
                 "prior.tau0: auto": self.prior.tau0 == AUTO,
                 "volume: conditioned": self.volume == "conditioned",
@@ -159,7 +160,7 @@ class ExperimentConfig(Section):
                     f"sampler.method: paper does not support {what}. "
                     "Use --set sampler.method=collapsed"
                 )
-        if "ladder" in self.models and self.volume == "poisson":
+        if has_ladder and self.volume == "poisson":
             raise ValueError(
                 "the ladder describes only who wins, so it cannot have volume: poisson, and the "
                 "models of a run share one volume. Use --set volume=conditioned"

@@ -23,7 +23,7 @@ from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits
 
 SUMMARY = "summary.json"
 _SUMMARY_KEYS = {"nodes", "converged", "rhat", "ess", "iterations", "burn_in", "thin", "draws"}
-_BLOCK_KEYS = {"n_blocks", "tiers", "violation", "similar_tiers"}
+_KEYS_BY_PARAMETER = {"block": {"n_blocks", "tiers", "violation", "similar_tiers"}}
 
 
 class Run:
@@ -69,7 +69,8 @@ class Run:
             path = self._folder(model) / SUMMARY
             document = read_json(path)
             with reading(path):
-                keys = _SUMMARY_KEYS | (_BLOCK_KEYS if self.spec(model).kind.tiered else set())
+                names = (parameter.name for parameter in self.spec(model).parameters)
+                keys = _SUMMARY_KEYS.union(*(_KEYS_BY_PARAMETER.get(x, ()) for x in names))
                 if missing := keys.difference(document):
                     raise ValueError(f"it has no {min(missing)}")
             self._summaries[model] = document

@@ -173,7 +173,7 @@ def _tiers(run: RankedRun) -> Iterator[str]:
             "Ranks are posterior means, with 95% credible intervals. The expected Spearman "
             f"correlation of this order with the true one was {answer.statistics.reliability:.2f}."
         )
-    if not answer.hierarchy.found or "sst" not in run.models:
+    if not answer.hierarchy.found or run.config.drift:
         return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
