@@ -107,6 +107,11 @@ class Answer(Record):
     time: Time | None = None
 
     @property
+    def is_of_a_date(self) -> bool:
+        """And not of all time."""
+        return self.time is not None and self.time.on is not None
+
+    @property
     def has_scores(self) -> bool:
         """An answer from a folder of format version 2 has none."""
         return self.nodes[0].score is not None

@@ -13,23 +13,19 @@ from tsbm_cli.engine.timeline.course import Course, Standing
 from tsbm_cli.engine.timeline.leaders import find_reigns
 from tsbm_cli.engine.timeline.moves import find_moves
 from tsbm_cli.engine.timeline.paths import DriftDraws
-from tsbm_cli.engine.timeline.steps import EPOCH, Steps
-from tsbm_cli.errors import InputError, quoted
+from tsbm_cli.engine.timeline.steps import EPOCH
 from tsbm_cli.runs.run import Run, load_run
 from tsbm_cli.runs.timeline import presence_of, read_time, when
+from tsbm_cli.runs.timing import timing_of
 
 
 class Chronicle:
     def __init__(self, run: Run) -> None:
-        if not run.config.drift:
-            raise InputError(
-                f"{run.path}: this run has one order for all time. For ranks on a date: "
-                f"tsbm rank {quoted(run.path)} --drift"
-            )
+        self.steps = timing_of(run.config).steps(run.network, run.path)
         self.network, self.labels, self.group = run.network, run.network.labels, run.rows.component
         time = run.network.contests.time
         assert time is not None
-        self.steps, self.presence = Steps.over(time, run.config.drift), presence_of(run.network)
+        self.presence = presence_of(run.network)
         self.first, self.last, self._path = float(time.min()), float(time.max()), run.path
 
     def __getstate__(self) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.timing import timing_of
 
 Fit = tuple[Run, str]  # a run and one of its models
 
@@ -124,7 +125,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
     if len(set(names.values())) < len(paths):
         names = {path: str(path) for path in paths}
     keys = [f"{names[run.path]}/{model}" if several else model for run, model in fits]
-    ordered = [bool(run.config.terms or run.config.drift) for run, _ in fits]
+    ordered = [bool(run.config.terms or timing_of(run.config).needs_times) for run, _ in fits]
     if any(ordered):  # With terms, a score is that of the results in their order.
         scores = [x if done else x.in_order() for x, done in zip(scores, ordered, strict=True)]
     entries = []
@@ -142,7 +143,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
             converged=run.summary(model)["converged"],
             has_traits=run.spec(model).traits is not None,
         )
-        entries.append(_with_tiers(entry, run) if run.spec(model).kind.tiered else entry)
+        entries.append(_with_tiers(entry, run) if "tiers" in run.summary(model) else entry)
     first = fits[0][0]
     hierarchy = hierarchy_of(first)
     return Comparison(method, first.config.volume, paths, tuple(entries), hierarchy)
@@ -200,11 +201,12 @@ def _difference_in_rows(first: Run, second: Run) -> str:
     """In what both runs use. That only one of them knows the venue, say, is a fair comparison."""
     one, other = first.config.terms, second.config.terms
     shared = one.n_covariates * (first.network.covariates == second.network.covariates)
+    dated = all(timing_of(run.config).needs_times for run in (first, second))
     parts = {
         "draws": Terms(ties=one.ties and other.ties),
         "venues": Terms(advantage=one.advantage and other.advantage),
         "covariates": Terms(n_covariates=shared),
-        **({"times": Terms()} if first.config.drift and second.config.drift else {}),
+        **({"times": Terms()} if dated else {}),
     }
     for name, terms in parts.items():
         a, b = (

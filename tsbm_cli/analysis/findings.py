@@ -132,6 +132,7 @@ class Findings:
         self.counts = run.network.counts
         self.by_tier = self.counts.n_nodes > MAX_SINGLE_NODES
         self._models: dict[str, ModelFindings] = {}
+        self._tiered: dict[str, TierFindings] = {}
 
     def model(self, name: str) -> ModelFindings:
         if name not in self._models:
@@ -144,7 +145,7 @@ class Findings:
 
     @property
     def tiered(self) -> list[TierFindings]:
-        return [model for model in self.models if isinstance(model, TierFindings)]
+        return [self._tiered[model.name] for model in self.models if model.name in self._tiered]
 
     @property
     def hierarchy(self) -> Hierarchy:
@@ -230,7 +231,9 @@ class Findings:
             traces=traces_of(draws, self.run.spec(name)),
             ordered=self.run.spec(name).ordered,
         )
-        return self._with_tiers(found, draws) if isinstance(draws, Draws) else found
+        if isinstance(draws, Draws):
+            found = self._tiered[name] = self._with_tiers(found, draws)
+        return found
 
     def _with_tiers(self, found: ModelFindings, draws: Draws) -> TierFindings:
         with reading(self.run.path / found.name / SUMMARY):

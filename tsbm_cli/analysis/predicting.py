@@ -17,6 +17,7 @@ from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.run import Run, load_run
 from tsbm_cli.runs.timeline import read_time
+from tsbm_cli.runs.timing import timing_of
 
 MAX_NODES_FOR_ALL_PAIRS = 2_000
 
@@ -99,12 +100,10 @@ def unconverged_warnings(run: Run, models: Sequence[str] | None) -> list[str]:
 
 
 def time_of(run: Run, on: Any) -> float | None:
-    if on is not None and not run.config.drift:
-        raise InputError(
-            f"{run.path}: its scores do not change with time, so a date changes nothing. "
-            "Leave out --on, or rank the data with --drift."
-        )
-    return None if on is None else read_time(run.network, on)
+    if on is None:
+        return None
+    timing_of(run.config).steps(run.network, run.path)  # which a run with one order refuses
+    return read_time(run.network, on)
 
 
 def near_names(name: str, labels: Sequence[str], cutoff: float = 0.5) -> list[str]:

@@ -14,7 +14,8 @@ from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.folder import ANSWER
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.run import Run
-from tsbm_cli.runs.timeline import time_to_rank_on, when
+from tsbm_cli.runs.timeline import when
+from tsbm_cli.runs.timing import timing_of
 from tsbm_cli.version import __version__
 
 _REVISION = 1  # of the stored answer; one of another revision is worked out again
@@ -70,8 +71,8 @@ def answered(
 
     ranked = RankedRun(run, cast(Answer, stored), is_new=True)
     with locked(run.path):
-        if run.config.drift:
-            on = time_to_rank_on(run.network, None) if on is None else on
+        on = timing_of(run.config).time_to_rank_on(run.network, None) if on is None else on
+        if on is not None:
             answer = answering.find_answer_on(run, ranked.chronicle, on, stored)
         elif stored is None:
             answer = answering.find_answer(run, jobs, progress)

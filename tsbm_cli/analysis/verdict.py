@@ -44,12 +44,13 @@ def decide(comparison: Comparison) -> Verdict:
     order: Literal["helps", "hurts"] | None = None
     distance: Literal["matters", "is_not_all"] | None = None
     shape: Literal["tiers", "ladder"] | None = None
-    if beats(ordered, {"dcsbm"}) or beats({"dcsbm"}, ordered):
-        order = "helps" if "dcsbm" in beaten else "hurts"
+    if (helps := beats(ordered, {"dcsbm"})) or beats({"dcsbm"}, ordered):
+        order = "helps" if helps else "hurts"
     if comparison.hierarchy.found:
-        if n_tiers >= _DISTANCES_NEED and (beats({"sst"}, {"wst"}) or beats({"wst"}, {"sst"})):
-            distance = "matters" if "wst" in beaten else "is_not_all"
+        matters, tiers_win = beats({"sst"}, {"wst"}), beats(ordered, {"ladder"})
+        if n_tiers >= _DISTANCES_NEED and (matters or beats({"wst"}, {"sst"})):
+            distance = "matters" if matters else "is_not_all"
         fair = not any(entry.has_traits for entry in comparison.entries)  # blocks never see them
-        if fair and (beats(ordered, {"ladder"}) or beats({"ladder"}, blocks)):
-            shape = "tiers" if "ladder" in beaten else "ladder"
+        if fair and (tiers_win or beats({"ladder"}, blocks)):
+            shape = "tiers" if tiers_win else "ladder"
     return Verdict(ahead, behind, order, distance, shape)

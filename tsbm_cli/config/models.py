@@ -20,7 +20,6 @@ from tsbm_cli.config.fields import (
     lower_case,
     model_name,
 )
-from tsbm_cli.engine.model.kinds import TERMS
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
@@ -30,6 +29,8 @@ MAX_SWEEPS = 100_000_000
 MAX_NAME_LENGTH = 100
 _UNSAFE_IN_FOLDER_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^[. ]|[. ]$')
 
+# By their samplers, what a message calls the models that have no volume part.
+_ONLY_WINS = {"ladder": "the ladder", "drift": "the ladder", "tiers": "prior.spacing: free"}
 _DEFAULT = Prior()
 Positive = Annotated[Real, Field(ge=0.001, le=1000)]
 Scale = Annotated[Real, Field(ge=0.001, le=100)]
@@ -146,11 +147,11 @@ class ExperimentConfig(Section):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        has_ladder = "ladder" in self.models
+        samplers = (self.spec(model).kind.sampler for model in self.models)
+        only_wins = next((_ONLY_WINS.get(name, name) for name in samplers if name), "")
         if self.sampler.method == "paper":
             unsupported = {
-                "prior.spacing: free": self.prior.spacing == "free",
-                "the ladder": has_ladder,
+                only_wins: bool(only_wins),
                 "repeats": self.repeats != 0,
                 "prior.tau0: auto": self.prior.tau0 == AUTO,
                 "volume: conditioned": self.volume == "conditioned",
@@ -160,15 +161,10 @@ class ExperimentConfig(Section):
                     f"sampler.method: paper does not support {what}. "
                     "Use --set sampler.method=collapsed"
                 )
-        if has_ladder and self.volume == "poisson":
+        if only_wins and self.volume == "poisson":
             raise ValueError(
-                "the ladder describes only who wins, so it cannot have volume: poisson, and the "
+                f"{only_wins} describes only who wins, so it cannot have volume: poisson, and the "
                 "models of a run share one volume. Use --set volume=conditioned"
-            )
-        if self.prior.spacing == "free" and self.volume == "poisson":
-            raise ValueError(
-                "prior.spacing: free describes only who wins, so it cannot have volume: poisson. "
-                "Use --set volume=conditioned"
             )
         return self
 
@@ -208,7 +204,7 @@ class FitConfig(ExperimentConfig):
 
     @model_validator(mode="after")
     def _only_the_ladder_drifts(self) -> Self:
-        if self.drift and self.models != ("ladder",):
+        if self.drift and self.models_without("path"):
             raise ValueError("only the ladder can drift, so fit it alone, as with --model ladder")
         return self
 
@@ -233,9 +229,13 @@ class FitConfig(ExperimentConfig):
         """``auto`` counts as off, until ``runs.terms.settled`` has decided it from the data."""
         return Terms(self.ties is True, self.advantage is True, len(self.data.covariates or ()))
 
+    def models_without(self, parameter: str) -> list[str]:
+        kinds = (self.spec(name).kind for name in self.models)
+        return [kind.name for kind in kinds if all(x.name != parameter for x in kind.parameters)]
+
     def without_terms(self) -> list[str]:
         """The models that know only who won."""
-        return [name for name in self.models if TERMS[0] not in self.spec(name).kind.parameters]
+        return self.models_without("tie")
 
     def refusal_of_terms(self) -> str:
         keys = ("ties", "advantage", "data.covariates")

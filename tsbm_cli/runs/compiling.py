@@ -26,7 +26,8 @@ Wait = Callable[[ModelSpec, Callable[[], None]], None]
 def compiling_aside(config: FitConfig, jobs: int) -> Iterator[Wait]:
     """If the process fails, the sampler is simply compiled here when it is needed."""
     settings, specs = config.sampler.to_settings(), [config.spec(model) for model in config.models]
-    aside = max(specs, key=lambda spec: spec.kind.tiered)  # these take longest
+    slowest = [spec for spec in specs if spec.kind.tiered]
+    aside = (slowest or specs)[0]
     process = _start(aside, settings) if jobs > 1 else None
 
     def wait(spec: ModelSpec, tick: Callable[[], None]) -> None:
@@ -34,7 +35,7 @@ def compiling_aside(config: FitConfig, jobs: int) -> Iterator[Wait]:
         if process is None or process.returncode is not None or not needed:
             return
         tick()
-        if aside.kind.tiered:
+        if slowest:
             from tsbm_cli.engine.summaries import minimum_vi
 
             minimum_vi.compile_race()

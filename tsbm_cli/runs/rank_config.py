@@ -11,14 +11,12 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.reader import load_network
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import read_manifest
-from tsbm_cli.runs.sources import open_source
-from tsbm_cli.runs.timeline import only_dated
+from tsbm_cli.runs.sources import open_source, read_data
+from tsbm_cli.runs.timing import timing_of
 
-MODELS = ("ladder", "sst")
-_SUFFIX, _DRIFT = "-rank", "-drift"
+_SUFFIX = "-rank"
 # What rank has in place of fit's defaults: in folders of format version 2, and now.
 _EARLIER_DEFAULTS = {"repeats": "auto", "prior.tau0": "auto"}
 _DEFAULTS = _EARLIER_DEFAULTS | {"prior.spacing": "free", "ties": "auto", "advantage": "auto"}
@@ -51,8 +49,8 @@ def rank_config(
 
     plain = load(models=["ladder"])  # which, before the defaults, alone takes every setting
     step = plain.drift or (drift and AUTO)
-    models = dict.fromkeys([*(["ladder"] if step else MODELS), *others])
-    suffix += _DRIFT * bool(step)
+    timing = timing_of(plain.model_copy(update={"drift": step}))
+    models, suffix = dict.fromkeys([*timing.models, *others]), suffix + timing.suffix
     output = plain.output
     if "output" not in overrides and all(s.partition("=")[0].strip() != "output" for s in settings):
         # A config's own output is where fit writes, and --traits adds a run to the plain one.
@@ -75,18 +73,19 @@ def open_to_rank(
     Any other run lends its data."""
     if not os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on some names)
         config = rank_config(source, settings, overrides, is_earlier, drift=drift)
-        return config, load_network(config.data, bool(config.drift))
+        return config, read_data(config)
     ranked = is_ranked(source)
-    if not is_run(source) or (ranked and (not drift or read_manifest(source).config.drift)):
+    is_as_asked = ranked and (not drift or timing_of(read_manifest(source).config).needs_times)
+    if is_as_asked or not is_run(source):
         return open_source(source, settings, overrides)
     fitted, network = open_source(source, (), {})
     if ranked:
         kept = (f"{key}={getattr(fitted, key)}" for key in ("repeats", "ties", "advantage"))
         settings = (*kept, *settings)
     config = rank_config(None, settings, overrides, is_earlier, drift=drift)
-    output = _beside(source, _SUFFIX * (not ranked) + _DRIFT * bool(config.drift))
+    output = _beside(source, _SUFFIX * (not ranked) + timing_of(config).suffix)
     config = rank_config(None, settings, {"output": output, **overrides}, is_earlier, drift=drift)
-    network = only_dated(network) if config.drift else network
+    network = timing_of(config).usable(network)
     if config.data.model_fields_set - {"traits"}:
         raise InputError(f"{source}: a run's data are already read. To read anew, give their file.")
     given = {key: getattr(config.data, key) for key in config.data.model_fields_set}

@@ -17,6 +17,7 @@ from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import MANIFEST, read_manifest
 from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.terms import settled
+from tsbm_cli.runs.timing import timing_of
 from tsbm_cli.runs.trait_tables import TraitDesign, read_traits
 from tsbm_cli.runs.traits import design_traits
 
@@ -31,7 +32,7 @@ def open_source(
                 "Give a data file, a YAML config, or a folder that tsbm fit wrote."
             )
         config = load_fit_config(source, settings, overrides)
-        network = load_network(config.data, bool(config.drift))
+        network = read_data(config)
         return settled(config, network), network
     if settings or overrides:
         raise InputError(
@@ -46,7 +47,11 @@ def open_source(
         if manifest.status != "starting":
             raise
     # It was stopped before the data were stored.
-    return config, load_network(config.data, bool(config.drift))
+    return config, read_data(config)
+
+
+def read_data(config: FitConfig) -> Network:
+    return load_network(config.data, timing_of(config).needs_times)
 
 
 def read_object(

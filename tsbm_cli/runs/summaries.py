@@ -1,5 +1,6 @@
 """A fitted model's ``summary.json``."""
 
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ Document = dict[str, Any]
 
 def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) -> Document:
     draws = posterior.draws
-    own = _blocks(network, spec, draws) if isinstance(draws, Draws) else _scores(network, draws)
+    own = summarise_nodes(draws, network, spec)
     nodes = own.pop("nodes")
     for name in draws.scalars.keys() - {"n_blocks", "log_likelihood"}:
         own[name] = interval(draws.scalars[name])
@@ -64,7 +65,19 @@ def records(columns: dict[str, Any]) -> list[Document]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _blocks(network: Network, spec: ModelSpec, draws: Draws) -> Document:
+@singledispatch
+def summarise_nodes(draws: ModelDraws, network: Network, spec: ModelSpec) -> Document:
+    """Their ranks and scores, unless the type of the draws has a summary of its own."""
+    centred = draws.shown("score")
+    scores = centred.mean(axis=0), *np.quantile(centred, [0.025, 0.975], axis=0)
+    columns = {"node": network.labels} | rank_columns(ranks(draws.position))
+    for key, values in zip(("score", "score_lower", "score_upper"), scores, strict=True):
+        columns[key] = values.round(4).tolist()
+    return {"nodes": records(columns)}
+
+
+@summarise_nodes.register
+def _blocks(draws: Draws, network: Network, spec: ModelSpec) -> Document:
     summary = summarise(network.counts, spec, draws)
     columns = {
         "node": network.labels,
@@ -81,12 +94,3 @@ def _blocks(network: Network, spec: ModelSpec, draws: Draws) -> Document:
         "similar_tiers": [[upper + 1, lower + 1] for upper, lower in summary.similar_tiers],
         "nodes": records(columns | rank_columns(summary.ranks)),
     }
-
-
-def _scores(network: Network, draws: ModelDraws) -> Document:
-    centred = draws.shown("score")
-    scores = centred.mean(axis=0), *np.quantile(centred, [0.025, 0.975], axis=0)
-    columns = {"node": network.labels} | rank_columns(ranks(draws.position))
-    for key, values in zip(("score", "score_lower", "score_upper"), scores, strict=True):
-        columns[key] = values.round(4).tolist()
-    return {"nodes": records(columns)}

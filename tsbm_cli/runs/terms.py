@@ -5,7 +5,7 @@ from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.runs.timeline import with_step
+from tsbm_cli.runs.timing import timing_of
 
 # A side that wins more often than this may be listed first because it won, or start fights because
 # it is dominant. An advantage would then swallow the ranks.
@@ -30,7 +30,7 @@ def settled(config: FitConfig, network: Network) -> FitConfig:
         )
     if refusal := config.refusal_of_terms():
         raise InputError(f"{network.source or 'The network'}: {refusal}.")
-    return with_step(config.model_copy(update=changes), network)
+    return timing_of(config).settled(config.model_copy(update=changes), network)
 
 
 def settled_for_part(whole: FitConfig, network: Network) -> FitConfig:

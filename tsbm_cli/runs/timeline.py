@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.engine.timeline.steps import Steps, choose_unit
@@ -18,10 +17,8 @@ from tsbm_cli.wording import plural, some
 MAX_STEPS = 20_000  # 54 years of days
 
 
-def with_step(config: FitConfig, network: Network) -> FitConfig:
-    """The config with ``drift: auto`` decided, if the data allow the drift that it asks for."""
-    if not config.drift:
-        return config
+def choose_step(drift: Any, network: Network) -> Any:
+    """The step with ``auto`` decided, if the data allow the drift that is asked for."""
     time, source = network.contests.time, network.source or "The network"
     if time is None or not len(time) or np.isnan(time).any():
         raise InputError(
@@ -29,7 +26,7 @@ def with_step(config: FitConfig, network: Network) -> FitConfig:
             "their dates, or name a column of rounds with --set data.time=COLUMN, or take the "
             "order of the rows with --set data.time=row."
         )
-    unit = choose_unit(time, network.dated) if config.drift == AUTO else config.drift
+    unit = choose_unit(time, network.dated) if drift == AUTO else drift
     if isinstance(unit, str) != network.dated:
         wanted = "day, week, month, quarter or year" if network.dated else "a number"
         have = "dates" if network.dated else "numbers"
@@ -46,7 +43,7 @@ def with_step(config: FitConfig, network: Network) -> FitConfig:
             f"drift: {unit} makes {plural(count, 'step')}, and should make 2 to {MAX_STEPS:,}. "
             "Use --set drift=auto."
         )
-    return config.model_copy(update={"drift": unit})
+    return unit
 
 
 def only_dated(network: Network) -> Network:

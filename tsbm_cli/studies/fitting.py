@@ -17,6 +17,8 @@ from tsbm_cli.engine.summaries.partition import variation_of_information
 from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
 from tsbm_cli.engine.summaries.summary import BlockCount, count_blocks, violation
 from tsbm_cli.engine.summaries.tiers import estimate_tiers
+from tsbm_cli.networks.network import Network
+from tsbm_cli.runs.summaries import summarise_nodes
 from tsbm_cli.studies.outcome import Outcome, Row
 from tsbm_cli.studies.tasks import Task
 from tsbm_cli.version import __version__
@@ -45,10 +47,9 @@ def kernels_are_cached(config: ExperimentConfig) -> bool:
 def compile_kernels(config: ExperimentConfig) -> None:
     """Run each model for a moment, so that its kernels are compiled and cached."""
     settings = replace(config.sampler.to_settings(), iterations=20, burn_in=None, thin=None)
+    toy = Network(tuple(map(str, range(_TOY.n_nodes))), _TOY)
     for spec in map(config.spec, config.models):
-        draws = sample(_TOY, spec, settings).draws
-        if spec.kind.tiered:
-            estimate_tiers(_TOY, spec, cast(Draws, draws))
+        summarise_nodes(sample(_TOY, spec, settings).draws, toy, spec)
 
 
 def _fit(task: Task) -> Outcome:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from tsbm_cli.analysis.ranking import RankedRun, answered
-from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.traits import load_traits, traits_from_frame
 from tsbm_cli.runs.fitting import fit_run
@@ -14,7 +13,7 @@ from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.rank_config import open_to_rank, rank_config
 from tsbm_cli.runs.sources import open_traits, read_object
 from tsbm_cli.runs.terms import settled
-from tsbm_cli.runs.timeline import only_dated, time_to_rank_on
+from tsbm_cli.runs.timing import timing_of
 from tsbm_cli.runs.traits import design_traits
 from tsbm_cli.studies.series.folder import Series, is_series, series_version
 from tsbm_cli.studies.watcher import Watcher
@@ -56,8 +55,9 @@ def rank_data(
 
         unit = check_series(period, extend)
         config = rank_config(path, settings, overrides, is_earlier, series_suffix(by, unit), drift)
-        _check_drift(config, on, unit)
-        split = load_parts(config.data, by, unit, None if path else data, bool(config.drift))
+        timing = timing_of(config)
+        timing.check(on, unit)
+        split = load_parts(config.data, by, unit, None if path else data, timing.needs_times)
         table = None if traits is None else traits_from_frame(traits, split.whole.labels)
         if table is None and config.data.traits:
             table = load_traits(config.data, split.whole.labels)
@@ -80,13 +80,13 @@ def rank_data(
         raise InputError("--scheduler runs the parts of a series. Add --by or --period.")
     if path is None:
         config = rank_config(None, settings, overrides, is_earlier, drift=drift)
-        network = read_object(data, labels, config.data, bool(config.drift))
-        network = only_dated(network) if config.drift else network
+        timing = timing_of(config)
+        network = timing.usable(read_object(data, labels, config.data, timing.needs_times))
     else:
         config, network = open_to_rank(path, settings, overrides, is_earlier, drift)
-    _check_drift(config, on)
+    timing_of(config).check(on)
     config = settled(config, network)
-    time = time_to_rank_on(network, on) if config.drift else None
+    time = timing_of(config).time_to_rank_on(network, on)
     design = open_traits(config, network, path)
     if traits is not None:
         design = design_traits(traits_from_frame(traits, network.labels))
@@ -109,16 +109,6 @@ def rank_data(
     watcher.fitted(run)
     with watcher.counting("Working out the answer") as count:
         return answered(run, jobs, count, time)
-
-
-def _check_drift(config: FitConfig, on: Any, period: str | None = None) -> None:
-    if on is not None and not config.drift:
-        raise InputError("--on gives the ranks on a date, which takes --drift. Add that.")
-    if period and config.drift:
-        raise InputError(
-            "--period ranks each period afresh, and --drift follows the ranks through them all. "
-            f"Give one. To drift in steps of a {period}: --drift --set drift={period}"
-        )
 
 
 def _is_of_earlier_release(folder: Path) -> bool:

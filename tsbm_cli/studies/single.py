@@ -46,8 +46,8 @@ class Simulation:
 
     @property
     def files(self) -> dict[str, str]:
-        has_blocks = self.truth.score is None
-        return {role: name for role, name in FILES.items() if has_blocks or role != "truth_blocks"}
+        absent = () if self.truth.score is None else ("truth_blocks",)
+        return {role: name for role, name in FILES.items() if role not in absent}
 
     def to_json(self) -> dict[str, Any]:
         return {

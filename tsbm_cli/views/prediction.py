@@ -19,6 +19,7 @@ _SHOWN = 50  # fixtures
 def show_prediction(prediction: dict[str, Any], run: Run) -> None:
     a, b, models, terms = prediction["a"], prediction["b"], prediction["models"], run.config.terms
     kinds = {model: run.spec(model).kind for model in models}
+    blockless = [model for model, kind in kinds.items() if not kind.tiered]
     headings = ["Wins", "95% interval", *["Draw"] * terms.ties, "Above", "Same block", "Below"]
     rows = [
         [
@@ -27,7 +28,7 @@ def show_prediction(prediction: dict[str, Any], run: Run) -> None:
             f"{_percent(chances['p_win_lower'])} to {_percent(chances['p_win_upper'])}",
             *[_percent(chances["p_draw"])] * terms.ties,
             _percent(chances["p_above"]),
-            _percent(chances["p_same_block"]) if kinds[model].tiered else None,
+            None if model in blockless else _percent(chances["p_same_block"]),
             _percent(chances["p_below"]),
         ]
         for model, chances in models.items()
@@ -40,7 +41,7 @@ def show_prediction(prediction: dict[str, Any], run: Run) -> None:
         + ", if it is not a draw" * terms.ties
         + f". Above, same block and below are the chances of where {a} stands relative to {b}."
     )
-    if not all(kind.tiered for kind in kinds.values()):
+    if blockless:
         legend += " The ladder has no blocks."
     if not all(kind.ordered for kind in kinds.values()):
         legend += " The DC-SBM has no order of its own: its blocks are sorted by strength."

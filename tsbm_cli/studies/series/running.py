@@ -23,7 +23,7 @@ from tsbm_cli.runs.manifest import changed_keys
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import load_run
 from tsbm_cli.runs.terms import settled, settled_for_part
-from tsbm_cli.runs.timeline import time_to_rank_on, with_step
+from tsbm_cli.runs.timing import Timing, timing_of
 from tsbm_cli.runs.traits import design_traits
 from tsbm_cli.studies.executors import Work, executor
 from tsbm_cli.studies.running import require_empty
@@ -74,7 +74,7 @@ def rank_series(
     # Each part has its own step of time.
     whole = settled(config, split.whole).model_copy(update={"drift": config.drift})
     tasks = list(_tasks(whole, split, traits))
-    times = _times(tasks, split.whole, on, watcher) if config.drift else {}
+    times = _times(timing_of(config), tasks, split.whole, on, watcher)
     _check_folder(folder, settings, overwrite)
     with ExitStack() as stack:
         execute = stack.enter_context(executor(_WORK, jobs, scheduler, watcher.note))
@@ -114,22 +114,23 @@ def _tasks(config: FitConfig, split: Parts, traits: Traits | None) -> Iterator[P
             nodes = np.array([row[label] for label in part.network.labels])
             design = design_traits(traits, nodes) if traits else None
             for_part = settled_for_part(config, part.network).model_copy(update=own)
-            for_part = with_step(for_part, replace(part.network, source=f"The part {part.key}"))
+            named = replace(part.network, source=f"The part {part.key}")
+            for_part = timing_of(config).settled(for_part, named)
             yield PartTask(part.key, for_part, part.network, design)
 
 
 def _times(
-    tasks: Sequence[PartTask], whole: Network, on: Any, watcher: Watcher
-) -> dict[str, float]:
+    timing: Timing, tasks: Sequence[PartTask], whole: Network, on: Any, watcher: Watcher
+) -> dict[str, float | None]:
     """When each part is ranked: on the date if it then had two nodes, and else on its last."""
     times, absent = {}, []
     if on is not None:
-        time_to_rank_on(whole, on)
+        timing.time_to_rank_on(whole, on)
     for task in tasks:
         try:
-            times[task.key] = time_to_rank_on(task.network, on)
+            times[task.key] = timing.time_to_rank_on(task.network, on)
         except InputError:
-            times[task.key] = time_to_rank_on(task.network, None)
+            times[task.key] = timing.time_to_rank_on(task.network, None)
             absent.append(task.key)
     if absent:
         watcher.note(f"With no one to rank on {on}, these keep their last date: {some(absent, 8)}.")

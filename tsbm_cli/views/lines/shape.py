@@ -16,7 +16,7 @@ _RESOLUTION = "Read the tiers as the resolution that the data allow, not as clas
 def lines(run: RankedRun) -> Iterator[Line]:
     if run.answer.shape:
         yield Line("shape", _verdict(run, run.answer.shape))
-    elif run.answer.hierarchy.found and run.answer.traits and not run.config.drift:
+    elif run.answer.hierarchy.found and run.answer.traits and not run.answer.is_of_a_date:
         text = "Only the ladder sees the traits, so it is not compared with tiers here."
         yield Line("shape", text)
 

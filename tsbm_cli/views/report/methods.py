@@ -132,7 +132,7 @@ def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
         )
     if spec.has_repeats:
         repeats = "A pair's outcomes were beta-binomial, with a correlation"
-        if spec.terms or spec.drift:
+        if spec.terms or run.answer.is_of_a_date:
             repeats = (
                 "Each pair had a lasting, normal edge of its own in log-odds, with variance "
                 "(π²/3) ρ / (1 − ρ), and a ρ"
@@ -173,7 +173,7 @@ def _tiers(run: RankedRun) -> Iterator[str]:
             "Ranks are posterior means, with 95% credible intervals. The expected Spearman "
             f"correlation of this order with the true one was {answer.statistics.reliability:.2f}."
         )
-    if not answer.hierarchy.found or run.config.drift:
+    if not answer.hierarchy.found or run.answer.is_of_a_date:
         return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (

@@ -33,13 +33,13 @@ CAPTION = (
 
 
 def plans(run: RankedRun) -> Iterator[Plan]:
-    if run.config.drift:
+    if run.answer.is_of_a_date:
         yield "paths", partial(paths_figure, run.chronicle, run.answer)
         yield "panels", partial(panels_figure, run.chronicle)
 
 
 def csv_tables(run: RankedRun) -> dict[str, Table]:
-    if not run.config.drift or run.answer.time is None:
+    if not run.answer.is_of_a_date or run.answer.time is None:
         return {}
     chronicle, course = run.chronicle, run.chronicle.course
     cells = np.concatenate(course.by_node)

@@ -86,7 +86,7 @@ def write_series_report(series: Series) -> Path:
 def _rank_figures(series: Series, parts: list[dict[str, Any]]) -> Iterator[tuple[Figure, str, str]]:
     for group, members in groupby(parts, itemgetter("group")):
         own, where = list(members), f" in {group}" if group is not None else ""
-        if (run := series.runs.get(own[0]["key"])) and run.config.drift:
+        if (run := series.runs.get(own[0]["key"])) and run.answer.is_of_a_date:
             yield (
                 paths_figure(run.chronicle, run.answer),
                 f"Scores through time{where}",

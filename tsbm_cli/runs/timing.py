@@ -1,0 +1,69 @@
+"""How a run treats time: one order for all of it, or scores that drift. It is chosen once, here."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.errors import InputError, quoted
+from tsbm_cli.networks.network import Network
+from tsbm_cli.runs import timeline
+
+
+class Timing:
+    """One order for all time."""
+
+    models: tuple[str, ...] = ("ladder", "sst")  # that rank fits
+    suffix = ""  # of rank's folder
+    needs_times = False  # so that the reader asks about unclear dates
+
+    def check(self, on: Any, period: str | None = None) -> None:
+        if on is not None:
+            raise InputError("--on gives the ranks on a date, which takes --drift. Add that.")
+
+    def usable(self, network: Network) -> Network:
+        """Of data that were read with no need of their times."""
+        return network
+
+    def settled(self, config: FitConfig, network: Network) -> FitConfig:
+        return config
+
+    def time_to_rank_on(self, network: Network, given: Any) -> float | None:
+        return None
+
+    def steps(self, network: Network, run: Path) -> Steps:
+        raise InputError(
+            f"{run}: this run has one order for all time, so a date changes nothing. Leave out "
+            f"--on, or for ranks on a date: tsbm rank {quoted(run)} --drift"
+        )
+
+
+@dataclass(frozen=True)
+class Drifting(Timing):
+    step: Any
+    models, suffix, needs_times = ("ladder",), "-drift", True
+
+    def check(self, on: Any, period: str | None = None) -> None:
+        if period:
+            raise InputError(
+                "--period ranks each period afresh, and --drift follows the ranks through them "
+                f"all. Give one. To drift in steps of a {period}: --drift --set drift={period}"
+            )
+
+    def usable(self, network: Network) -> Network:
+        return timeline.only_dated(network)
+
+    def settled(self, config: FitConfig, network: Network) -> FitConfig:
+        return config.model_copy(update={"drift": timeline.choose_step(self.step, network)})
+
+    def time_to_rank_on(self, network: Network, given: Any) -> float:
+        return timeline.time_to_rank_on(network, given)
+
+    def steps(self, network: Network, run: Path) -> Steps:
+        assert network.contests.time is not None
+        return Steps.over(network.contests.time, self.step)
+
+
+def timing_of(config: FitConfig) -> Timing:
+    return Drifting(config.drift) if config.drift else Timing()
