@@ -47,6 +47,7 @@ bench: $(READY)-bench ## Measure speed, scale and the peers. ONLY=peer runs one 
 
 bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry, SpringRank, Elo and kickscore
 	$(VENV)/bin/python -m benchmarks.prediction
+	$(VENV)/bin/python -m benchmarks.outcomes
 	$(VENV)/bin/python -m benchmarks.forward
 
 include paper.mk

@@ -1,4 +1,4 @@
-"""The peer for draws: Davidson's model by maximum likelihood, with a ridge penalty on the scores."""
+"""The peer for draws: Davidson's model by maximum likelihood, with a ridge on the scores."""
 
 import numpy as np
 from scipy.optimize import minimize

@@ -1,4 +1,4 @@
-"""With draws, an advantage and a covariate: coverage, false alarms, and convergence on steep herds."""
+"""Draws, an advantage and a covariate: coverage, false alarms, and convergence on steep herds."""
 
 import argparse
 from itertools import product

@@ -1,60 +1,58 @@
 """The ladder with repeats against NumPyro's NUTS on the same model. Needs the ``bench`` extra.
 
 The rate is the bulk ESS of the worst centred score over CPU seconds, warm-up included and compiling
-not. NumPyro gets the better of its centred and non-centred forms.
+not. NumPyro gets the best of four forms: centred or not, with scores that sum to zero or not.
 """
 
 import argparse
 import os
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from benchmarks.measuring import NETWORKS, header, on_all_cores, real_network, row
 from benchmarks.repeats import SPECS
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
+from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.convergence import diagnose
 
 WARM_UP, DRAWS = 300, 1000
+FORMS = ("centred", "non-centred", "centred zero-sum", "non-centred zero-sum")
 
 
 def worst_ess(score: np.ndarray) -> float:
     return diagnose({"score": score - score.mean(axis=2, keepdims=True)}).ess["score"]
 
 
-def ours(counts: Counts, seed: int) -> float:
-    found = sample(counts, SPECS["Ladder with repeats"], SamplerSettings(seed=seed))
+def ours(
+    counts: Counts | Contests, seed: int, spec: ModelSpec = SPECS["Ladder with repeats"]
+) -> float:
+    found = sample(counts, spec, SamplerSettings(seed=seed))
     return worst_ess(found.draws.score.reshape(4, -1, counts.n_nodes)) / found.sampling_seconds
 
 
-def theirs(counts: Counts, centred: bool, seeds: list[int]) -> list[float]:
-    """A chain for each seed. NumPyro's own driver would compile again for each."""
+def chain_rates(model: Callable[[], None], seeds: list[int]) -> list[float]:
+    """A chain for each seed. NumPyro's own driver would compile again for each.
+
+    The model's ``score`` is a sample, or else ``standard`` is, in units of ``spread``.
+    """
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1"
     import jax
     import numpyro
-    from numpyro import distributions
     from numpyro.infer import NUTS
 
     numpyro.enable_x64()
-    a, b, a_wins, b_wins = counts.met
-
-    def model() -> None:
-        spread = numpyro.sample("spread", distributions.LogNormal(np.log(MEDIAN_SPREAD), 1.0))
-        phi = 1 / numpyro.sample("repeats", distributions.Uniform(0.0, 1.0)) - 1
-        prior = distributions.Normal(0.0, spread if centred else 1.0).expand([counts.n_nodes])
-        score = numpyro.sample("score", prior) * (1.0 if centred else spread)
-        shapes = (phi * jax.nn.sigmoid(sign * (score[a] - score[b])) for sign in (1, -1))
-        numpyro.sample("wins", distributions.BetaBinomial(*shapes, a_wins + b_wins), obs=a_wins)
-
     kernel = NUTS(model)
     start = kernel.init(jax.random.PRNGKey(0), WARM_UP, None, (), {})
 
     def sweep(state, _):
         state = kernel.sample(state, (), {})
-        return state, state.z["score"] * (1.0 if centred else jax.numpy.exp(state.z["spread"]))
+        z = kernel.postprocess_fn((), {})(state.z)
+        return state, z["score"] if "score" in z else z["standard"] * z["spread"]
 
     chain = jax.jit(lambda state: jax.lax.scan(sweep, state, length=WARM_UP + DRAWS)[1])
     chain, rates = chain.lower(start).compile(), []
@@ -67,9 +65,38 @@ def theirs(counts: Counts, centred: bool, seeds: list[int]) -> list[float]:
     return rates
 
 
+def sample_scores(n_nodes: int, form: str):
+    """Only gaps reach the likelihood, so scores that sum to zero give the same posterior."""
+    import numpyro
+    from numpyro import distributions
+
+    spread = numpyro.sample("spread", distributions.LogNormal(np.log(MEDIAN_SPREAD), 1.0))
+    name, scale = ("standard", 1.0) if "non-centred" in form else ("score", spread)
+    prior = distributions.Normal(0.0, scale).expand([n_nodes])
+    if "zero-sum" in form:
+        prior = distributions.ZeroSumNormal(scale, (n_nodes,))
+    return numpyro.sample(name, prior) * spread / scale
+
+
+def theirs(counts: Counts, form: str, seeds: list[int]) -> list[float]:
+    a, b, a_wins, b_wins = counts.met
+
+    def model() -> None:
+        import jax
+        import numpyro
+        from numpyro import distributions
+
+        score = sample_scores(counts.n_nodes, form)
+        phi = 1 / numpyro.sample("repeats", distributions.Uniform(0.0, 1.0)) - 1
+        shapes = (phi * jax.nn.sigmoid(sign * (score[a] - score[b])) for sign in (1, -1))
+        numpyro.sample("wins", distributions.BetaBinomial(*shapes, a_wins + b_wins), obs=a_wins)
+
+    return chain_rates(model, seeds)
+
+
 def compare(network: str, seeds: list[int]) -> tuple[list[float], list[float], str]:
     counts = real_network(network)
-    forms = {"centred": theirs(counts, True, seeds), "non-centred": theirs(counts, False, seeds)}
+    forms = {form: theirs(counts, form, seeds) for form in FORMS}
     form = max(forms, key=lambda name: np.median(forms[name]))
     return [ours(counts, seed) for seed in seeds], forms[form], form
 
