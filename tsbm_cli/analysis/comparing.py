@@ -112,7 +112,9 @@ def _kfold(
             progress(done, total)
             settings = replace(run.config.sampler.to_settings(), seed=method.seed)
             contests, spec = run.network.contests, run.spec(model)
-            scored = k_fold(contests, spec, settings, sample, method.folds, jobs, count_refit)
+            scored = k_fold(
+                contests, spec, settings, sample, method.folds, jobs, count_refit, run.draws(model)
+            )
             write_scores(run, model, method, scored)
         scores.append(scored)
     return scores

@@ -44,6 +44,7 @@ class Entry:
             "n_high_k": self.pointwise.n_high_k,
             "k_threshold": self.pointwise.k_threshold,
             "unconverged_refits": self.pointwise.unconverged_refits if refitted else None,
+            "monte_carlo_se": self.pointwise.monte_carlo_se,
             "converged": self.converged,
             "reliable": self.reliable,
             "cycles": self.cycles and self.cycles._asdict(),

@@ -45,6 +45,7 @@ def write_scores(run: Run, model: str, method: Validation, scored: Pointwise) ->
     facts = _identity(run, method) | {
         "k_threshold": scored.k_threshold,
         "unconverged_refits": scored.unconverged_refits,
+        "monte_carlo_se": scored.monte_carlo_se,
     }
     table = pa.table(columns, metadata={_METADATA: json.dumps(facts)})
     write_table(_path(run, model, method.folds is not None), table)
@@ -64,7 +65,11 @@ def read_scores(run: Run, model: str, method: Validation, sample: DyadSample) ->
                 return Pointwise(sample, elpd, table["pareto_k"].to_numpy(), facts["k_threshold"])
             fold = np.asarray(table["fold"]) - 1
             return Pointwise(
-                sample, elpd, fold=fold, unconverged_refits=facts["unconverged_refits"]
+                sample,
+                elpd,
+                fold=fold,
+                unconverged_refits=facts["unconverged_refits"],
+                monte_carlo_se=facts.get("monte_carlo_se"),
             )
     except InputError:
         return None

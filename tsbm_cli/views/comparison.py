@@ -102,7 +102,12 @@ def _legend(comparison: Comparison) -> str:
         limits = sorted({f"{entry.pointwise.k_threshold:.2f}" for entry in comparison.entries})
         sentences.append(f"High k counts dyads with Pareto k above {' or '.join(limits)}.")
     else:
-        sentences.append("Unconverged counts refits.")
+        sentences.append("Unconverged counts refits whose chains disagree on the held-out score.")
+        if errors := [x for entry in comparison.entries if (x := entry.pointwise.monte_carlo_se)]:
+            sentences.append(
+                f"The Monte Carlo error of an ELPD is at most {max(errors):,.1f}, and is "
+                "included in the standard error of a difference."
+            )
     if comparison.sample.is_subsample:
         scores = [entry.score for entry in comparison.entries]
         sentences.append(

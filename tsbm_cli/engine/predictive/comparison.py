@@ -15,7 +15,8 @@ SMALLEST_GAP = 4.0
 class Score(NamedTuple):
     """``elpd_diff`` is 0 for the best model and negative for the rest.
 
-    The standard errors include the error of subsampling, which is also given apart.
+    The standard errors include the error of subsampling, which is also given apart. That of a
+    difference includes the Monte Carlo errors of any refits too.
     """
 
     elpd: float
@@ -42,12 +43,13 @@ def compare(models: Mapping[str, Pointwise]) -> dict[str, Score]:
         if not np.array_equal(models[name].dyads, best.dyads):
             raise ValueError(f"{name} and {ranking[0]} were scored on different dyads")
         total, gap = totals[name], best.sample.total(models[name].elpd - best.elpd)
+        noise = [models[name].monte_carlo_se or 0.0, best.monte_carlo_se or 0.0]
         scores[name] = Score(
             elpd=total.value,
             se=total.se,
             looic=-2 * total.value,
             elpd_diff=gap.value,
-            se_diff=gap.se,
+            se_diff=gap.se if name == ranking[0] else math.hypot(gap.se, *noise),
             subsample_se=total.subsample_se,
             subsample_se_diff=gap.subsample_se,
         )

@@ -5,37 +5,37 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.predictive.comparison import SMALLEST_GAP
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
-from tsbm_cli.engine.predictive.edges import affordable, seen
+from tsbm_cli.engine.predictive.held_out import HeldOut, score_held_out
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
-from tsbm_cli.engine.samplers import driver
+from tsbm_cli.engine.predictive.psis import leave_one_out
+from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.waiting import as_they_finish
 
+# The Monte Carlo error that a model's total may have: this share of its own standard error, which
+# is two to four times that of a difference, or else a tenth of the smallest gap that decides.
+_SHARE_OF_SE = 0.1
+_NEGLIGIBLE = SMALLEST_GAP / 10
+_MAX_RHAT = 1.1
+# A score that rests on rare draws sharpens very slowly, so its error is reported instead.
+_MOST_SWEEPS = 5_000
 # On a handful of nodes one dyad can turn the posterior, so its score rests on rare draws.
-# Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all,
-# to bring the Monte Carlo error of each score down to _TARGET_ERROR.
+# Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all, at least
+# _FOR_RARE_DRAWS a chain, to bring the Monte Carlo error of each score down to _TARGET_ERROR.
 _SPARE_WORK = 1e8
+_FOR_RARE_DRAWS = 4_000
 _TARGET_ERROR = 0.006
-_BATCHES = 20
 _USUAL_DRAWS = 1000  # that thin: auto keeps of a chain
-
-
-class _Refit(NamedTuple):
-    elpd: Floats
-    error: float  # the largest Monte Carlo error among them
-    iterations: int
-    converged: bool
 
 
 def assign_folds(n_dyads: int, n_folds: int, seed: int) -> Ints:
@@ -51,81 +51,91 @@ def k_fold(
     n_folds: int,
     jobs: int = 1,
     on_refit: Callable[[], None] = lambda: None,
+    full_fit: ModelDraws | None = None,
 ) -> Pointwise:
     """Score each dyad of ``sample`` by the posterior that never saw its fold.
 
-    A refit is a fresh fit of the other dyads, so nothing held out reaches its start either.
+    A refit serves only for that score, so it stops once the score is precise. Its chains start at
+    different draws of any ``full_fit``, and burn-in forgets the held-out dyads.
     """
-    contests = Contests.of(data)
-    counts, fold = contests.counts, assign_folds(len(sample), n_folds, settings.seed)
+    contests, fold = Contests.of(data), assign_folds(len(sample), n_folds, settings.seed)
     seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
-    spare_sweeps = int(_SPARE_WORK / (counts.n_nodes**3 * n_folds * settings.chains))
-    scale = _rate_correction(counts, sample, n_folds)
+    spare_sweeps = int(_SPARE_WORK / (contests.n_nodes**3 * n_folds * settings.chains))
+    scale = _rate_correction(contests.counts, sample, n_folds)
     settings = _thinned_less(settings, spare_sweeps)
+    most = settings.max_iterations or max(_MOST_SWEEPS, spare_sweeps)
+    se = 0.0
+    if full_fit is not None:
+        se = sample.total(leave_one_out(contests, full_fit.thinned(_USUAL_DRAWS), sample).elpd).se
     # Cores go to one refit's chains first, or a slow last refit would leave most of them idle.
     threads = max(math.gcd(jobs, settings.chains), jobs // n_folds)
     stop = threading.Event()
 
-    def refit(held_out: Dyads, settings: SamplerSettings) -> _Refit:
+    def refit(number: int) -> HeldOut:
+        members = np.flatnonzero(fold == number)
+        held_out, weight = select(sample.dyads, members), sample.weight[members]
         training = contests.hiding(np.column_stack([held_out.a, held_out.b]))
-        posterior = driver.sample(training, spec, settings, threads, stop)
-        elpd, error = _predict(posterior.draws.with_volume_times(scale), held_out, contests)
-        return _Refit(elpd, error, posterior.iterations, posterior.convergence.converged)
-
-    def score(number: int) -> _Refit:
-        held_out = select(sample.dyads, np.flatnonzero(fold == number))
-        own = replace(settings, seed=int(seeds[number]), brief=True)
-        found = refit(held_out, own)
-        for sharper in _sharpened(own, found, spare_sweeps):
-            if (found := refit(held_out, sharper)).converged:
+        sampling = Sampling(training, spec, replace(settings, seed=int(seeds[number])))
+        if full_fit is not None and sampling.method.chain_at:
+            sampling.starts = _starts(full_fit, held_out, sampling.settings)
+        for draws in sampling.ever_longer(threads, stop):
+            found = score_held_out(draws.with_volume_times(scale), held_out, weight, contests)
+            sweeps = sampling.schedule.iterations
+            is_sharp = sweeps >= _FOR_RARE_DRAWS and found.largest_error <= _TARGET_ERROR
+            is_done = _is_precise(found, weight, se, n_folds) and (
+                is_sharp or sweeps >= spare_sweeps
+            )
+            if is_done or sweeps >= most:
                 break
         return found
 
-    elpd, unconverged = np.empty(len(sample)), 0
     pool = ThreadPoolExecutor(jobs // threads)
     try:
-        numbers = {pool.submit(score, number): number for number in range(n_folds)}
-        for future in as_they_finish(numbers):
-            elpd[fold == numbers[future]] = future.result().elpd
-            unconverged += not future.result().converged
+        futures = [pool.submit(refit, number) for number in range(n_folds)]
+        for future in as_they_finish(futures):
+            future.result()
             on_refit()
     finally:
         stop.set()
         # Ctrl-C must not wait for refits to notice.
         pool.shutdown(wait=False, cancel_futures=True)
-    return Pointwise(sample, elpd, fold=fold, unconverged_refits=unconverged)
+    found = [future.result() for future in futures]
+    elpd = np.empty(len(sample))
+    elpd[np.argsort(fold, kind="stable")] = np.concatenate([each.elpd for each in found])
+    error = math.hypot(*(each.error for each in found), sum(each.bias for each in found))
+    apart = sum(not each.rhat <= _MAX_RHAT for each in found)
+    return Pointwise(sample, elpd, fold=fold, unconverged_refits=apart, monte_carlo_se=error)
 
 
-def _predict(draws: ModelDraws, dyads: Dyads, contests: Contests) -> tuple[Floats, float]:
-    """Each dyad's log mean likelihood, and the largest of their errors, by batch means."""
-    rows = seen(draws, contests)
-    draws = affordable(draws, rows, dyads.a, dyads.b)
-    parts, error = [], 0.0
-    for values in log_likelihoods(draws, dyads, rows):
-        parts.append(logsumexp(values, axis=1) - np.log(len(draws)))
-        batches = np.array_split(np.exp(values - parts[-1][:, None]), min(_BATCHES, len(draws)), 1)
-        spread = np.std([batch.mean(axis=1) for batch in batches], axis=0)
-        error = max(error, spread.max() / np.sqrt(len(batches)))
-    return np.concatenate(parts), error
+def _starts(full_fit: ModelDraws, held_out: Dyads, settings: SamplerSettings) -> ModelDraws:
+    """A draw from each stretch of the full fit, with a chance in proportion to 1 / p(held out).
+
+    Those are the weights that turn its posterior into the refit's, so a chain does not start in
+    a mode that only the held-out dyads support.
+    """
+    fit = sum(values.sum(axis=0) for values in log_likelihoods(full_fit, held_out))
+    lot = np.random.default_rng(settings.seed).gumbel(size=len(full_fit)) - fit
+    stretches = np.array_split(
+        np.arange(max(len(lot), settings.chains)) % len(lot), settings.chains
+    )
+    return full_fit.take(np.array([stretch[lot[stretch].argmax()] for stretch in stretches]))
+
+
+def _is_precise(found: HeldOut, weight: Floats, se: float, n_folds: int) -> bool:
+    """Whether the chains agree, and this fold's share of the total's error is small. The total's
+    standard error is at least ``se``, or what this fold's scores suggest."""
+    own = weight @ (found.elpd - np.average(found.elpd, weights=weight)) ** 2
+    allowed = max(_SHARE_OF_SE * max(math.sqrt(n_folds * own), se), _NEGLIGIBLE)
+    # The folds' errors add up in squares, and their biases as they are.
+    error = math.hypot(found.error * math.sqrt(n_folds), found.bias * n_folds)
+    return found.rhat <= _MAX_RHAT and error <= allowed
 
 
 def _thinned_less(settings: SamplerSettings, spare: int) -> SamplerSettings:
     """Refits are not stored, so on a small network ``thin: auto`` can keep more of their sweeps."""
-    if settings.iterations is None or settings.thin is not None or spare < _USUAL_DRAWS:
+    if settings.thin is not None or spare < _USUAL_DRAWS:
         return settings
-    return replace(settings, thin=max(1, settings.iterations // spare))
-
-
-def _sharpened(settings: SamplerSettings, first: _Refit, spare: int) -> list[SamplerSettings]:
-    """Settings for a more precise refit, if one is needed and cheap. Only ``auto`` ones change.
-
-    It may meet a rare state that the first missed, and then need longer still to converge.
-    """
-    wanted = min(int(first.iterations * (first.error / _TARGET_ERROR) ** 2), spare)
-    if settings.iterations is not None or wanted < 2 * first.iterations:
-        return []
-    thin = settings.thin or 1
-    return [replace(settings, iterations=wanted * times, thin=thin * times) for times in (1, 4, 16)]
+    return replace(settings, thin=max(1, (settings.iterations or 0) // spare))
 
 
 def _rate_correction(counts: Counts, sample: DyadSample, n_folds: int) -> float:

@@ -28,6 +28,7 @@ class Pointwise:
     k_threshold: float | None = None
     fold: Ints | None = None  # K-fold only, from 0
     unconverged_refits: int = 0
+    monte_carlo_se: float | None = None  # K-fold only: of the total
 
     @property
     def dyads(self) -> Dyads:

@@ -60,6 +60,7 @@ class Sampling:
 
     def __init__(self, data: Counts | Contests, spec: ModelSpec, settings: SamplerSettings) -> None:
         self.n_nodes, self.spec, self.settings = data.n_nodes, spec, settings
+        self.starts: ModelDraws | None = None  # one for each chain, if ``method.chain_at`` is set
         self.method = load_method(data, spec, settings)
         self._contests, size = Contests.of(data), self.method.draw_size or data.n_nodes
         self._scheduler = Scheduler(settings, size, self.method.sweep_cost, self.method.least_cap)
@@ -76,21 +77,35 @@ class Sampling:
         tick: Callable[[], None] = lambda: None,
         stop: threading.Event | None = None,
     ) -> Posterior:
-        take_turns([self._compile], 1, tick, stop)
         while True:
-            pause = self._next_pause()
-            goal = pause or self.schedule.iterations
-            steps = [partial(self._advance, number, goal) for number in range(self.settings.chains)]
-            take_turns(steps, jobs, tick, stop)
-            if pause:
-                self._tune(pause, tick, stop)
-                continue
+            self._fill(jobs, tick, stop)
             convergence = self._diagnose()
             longer = None if convergence.converged else self._scheduler.longer(self.schedule)
             if longer is None:
                 return self._finish(convergence)
             self._outlook = self.schedule.iterations * convergence.shortfall
             self._reschedule(longer)
+
+    def ever_longer(self, jobs: int, stop: threading.Event) -> Iterator[ModelDraws]:
+        """The draws at each length that the schedule allows, for a caller with its own test."""
+        schedule: Schedule | None = self._scheduler.first(quick=True)
+        while schedule:
+            self._reschedule(schedule)
+            self._fill(jobs, lambda: None, stop)
+            yield self._joined([part for history in self.histories for part in history.draws])
+            schedule = self._scheduler.longer(self.schedule)
+
+    def _fill(self, jobs: int, tick: Callable[[], None], stop: threading.Event | None) -> None:
+        """Run the chains to the schedule's length."""
+        take_turns([self._compile], 1, tick, stop)
+        while True:
+            pause = self._next_pause()
+            goal = pause or self.schedule.iterations
+            steps = [partial(self._advance, number, goal) for number in range(self.settings.chains)]
+            take_turns(steps, jobs, tick, stop)
+            if not pause:
+                return
+            self._tune(pause, tick, stop)
 
     @property
     def likely_iterations(self) -> int:
@@ -174,7 +189,10 @@ class Sampling:
             seed = np.random.SeedSequence(self.settings.seed, spawn_key=(number,))
             rng = np.random.default_rng(seed)
             history = self.histories[number]
-            chain = self.method.make_chain(number, rng, not history.sweeps)
+            if self.starts is not None and self.method.chain_at:
+                chain = self.method.chain_at(self.starts.take(np.array([number])), rng)
+            else:
+                chain = self.method.make_chain(number, rng, not history.sweeps)
             if history.sweeps:
                 chain.restore(history.state | self.plan)
                 rng.bit_generator.state = history.generator

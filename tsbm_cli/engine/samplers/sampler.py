@@ -29,6 +29,8 @@ class Sampler(NamedTuple):
     # From all the draws: what the answer of ``rank`` takes from them, a row a draw, if that is
     # less than the traces.
     reported: Callable[[Any], dict[str, Floats]] | None = None
+    # A chain that starts at one draw, if that saves more than a start of its own would cost.
+    chain_at: Callable[[Any, Generator], Chain] | None = None
 
 
 def draws_of(

@@ -11,6 +11,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
 _BRIEF_LENGTH = 500
 _LARGE_FIELD = 500  # nodes, above which rank checks sooner, since sweeps are dear
+_QUICK_LENGTH = 200
 FIRST_PAUSE = 100
 _PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
 _GROWTH = 1.4
@@ -58,7 +59,8 @@ class Scheduler:
     def _draws(self) -> int:
         return min(max(_NODE_DRAWS // self.n_nodes, 25), _DRAWS)
 
-    def first(self) -> Schedule:
+    def first(self, quick: bool = False) -> Schedule:
+        """``quick`` is for a caller who needs less than convergence."""
         settings = self.settings
         brief = settings.brief or (settings.for_answer and self.n_nodes > _LARGE_FIELD)
         length = max(_BRIEF_LENGTH if brief else _FIRST_LENGTH, 100 * (settings.thin or 1))
@@ -69,6 +71,11 @@ class Scheduler:
         if settings.burn_in is None:
             burn_in = max(min(iterations // 5, iterations - (settings.thin or 1)), 0)
         automatic = settings.iterations is None
+        if quick and automatic and settings.burn_in is None and burn_in > FIRST_PAUSE:
+            burn_in, iterations = (
+                FIRST_PAUSE,
+                FIRST_PAUSE + max(_QUICK_LENGTH, 100 * (settings.thin or 1)),
+            )
         fixed_burn_in = settings.burn_in is not None or not automatic
         origin = burn_in if fixed_burn_in else 0
         return self._thinned(Schedule(iterations, burn_in, 1, origin, automatic))

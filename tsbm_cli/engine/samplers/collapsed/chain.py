@@ -5,7 +5,9 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.jit import is_cached
+from tsbm_cli.engine.model.directions.registry import PRIORS
 from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch, Snapshot
@@ -62,6 +64,16 @@ class CollapsedChain:
             eta = (degree + 1.0) / np.sqrt(degree.sum() + 1.0)
         delta = np.full(n_blocks, min(self.model["tau0"], 2.0 / n_blocks))
         self.restore({"block": block, "eta": eta, "order": np.arange(n_blocks), "delta": delta})
+
+    def take_parameters(self, draw: Draws) -> None:
+        """Those of one draw that has this partition. The first sweep draws the others afresh."""
+        steps = np.diff(draw.matrix(draw.psi, 0)[0], prepend=0.0)
+        if PRIORS[self.spec.name].by_distance:
+            self.blocks["delta"][1 : len(steps)] = np.maximum(steps[1:], 1e-12)
+        if draw.tau0 is not None:
+            self.model["tau0"] = draw.tau0[0]
+        if draw.repeats is not None and self.spec.learns_repeats:
+            self.model["repeat_log_odds"] = np.log(draw.repeats[0]) - np.log1p(-draw.repeats[0])
 
     def advance(self, keep: Bools) -> Batch:
         parts: list[Batch] = []
