@@ -78,7 +78,9 @@ def test_kfold_shares_its_folds_repeats_and_owns_up_to_short_refits(runs):
     run = runs / "ladder"
     done = tsbm("loo", run, "--kfold", 3, "--jobs", 1)
     assert "Refits: 9 of 9" in done.stderr
-    assert "refits did not converge" in done.stderr
+    assert "Monte Carlo error" in " ".join(done.stdout.split())
+    short = fit(runs / "short", ladder(), iterations=12, models=["sst"])
+    assert "refits did not converge" in tsbm("loo", short, "--kfold", 3).stderr
     first = [stored(run, model, "kfold") for model in MODELS]
     assert list(first[0]) == ["node_a", "node_b", "elpd", "fold"]
     assert set(first[0]["fold"]) == {1, 2, 3}

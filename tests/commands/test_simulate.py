@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pytest
 
+import tsbm_cli
 from tests.helpers import ROOT, tsbm, tsbm_json
 from tsbm_cli.config.loading import load_fit_config
 from tsbm_cli.config.study import GridConfig, StudyConfig
@@ -71,6 +72,29 @@ def test_only_a_simulation_is_replaced_and_only_when_asked(tmp_path):
 def test_a_refusal_writes_nothing(tmp_path, flags, message):
     assert message in tsbm("simulate", *flags, cwd=tmp_path, status=2).stderr
     assert not any(tmp_path.iterdir())
+
+
+def test_a_league_is_written_as_rows_that_its_config_fits(tmp_path):
+    truth = {"tie": 0.8, "advantage": 0.6, "covariate": -0.5}
+    grid = {
+        "generators": "ladder",
+        "n_nodes": 12,
+        "kappa": 12,
+        "spread": 0.7,
+        "hosting": 1,
+        **truth,
+    }
+    flags = [x for key, value in grid.items() for x in ("--set", f"grid.{key}={value}")]
+    document = tsbm_json("simulate", *flags, "--out", tmp_path / "league")
+    assert document.items() >= truth.items()
+    assert tsbm_cli.read_network(document["files"]["network"], covariates="x").covariates == ("x",)
+    run = tsbm_cli.fit(document["files"]["config"], out=tmp_path / "run")
+    study = StudyConfig(grid=grid)
+    contests, _ = list_cases(study)[0].draw(study)
+    for column in ("first", "second", "results", "at_home", "covariates"):
+        np.testing.assert_array_equal(getattr(run.rows, column), getattr(contests, column))
+    found = run.summary("ladder") | {"covariate": run.summary("ladder")["covariates"][0]}
+    assert all(found[key]["lower"] < value < found[key]["upper"] for key, value in truth.items())
 
 
 def test_free_tiers_are_written_with_their_uneven_levels(tmp_path):

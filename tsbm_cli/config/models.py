@@ -220,7 +220,12 @@ class FitConfig(ExperimentConfig):
 
     @model_validator(mode="after")
     def _models_take_the_terms(self) -> Self:
-        if refusal := self.refusal_of_terms():
+        # Data with covariates can be read with no model in mind. A fit asks again.
+        if (refusal := self.refusal_of_terms()) and {
+            "models",
+            "ties",
+            "advantage",
+        } & self.model_fields_set:
             raise ValueError(refusal)
         return self
 

@@ -7,6 +7,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 from tsbm_cli.engine.predictive.dyads import choose_dyads
 from tsbm_cli.engine.predictive.kfold import assign_folds, k_fold
+from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 BRIEF = SamplerSettings(chains=1, iterations=200)
@@ -45,6 +46,14 @@ def test_a_held_out_count_does_not_reach_its_own_refit(model, volume):
     assert list(before.elpd[1:] == after.elpd[1:]) == list(same_fold)
 
 
+def test_refits_that_start_from_the_full_fit_forget_the_held_out_dyads():
+    (case,) = [x for x in oracle_cases() if "leave_one_out" in x and x["model"] == "sst"]
+    (counts, spec), settings = case_problem(case), SamplerSettings(iterations=10_000)
+    full_fit, dyads = sample(counts, spec, SamplerSettings()).draws, choose_dyads(counts, True)
+    scored = k_fold(counts, spec, settings, dyads, 6, full_fit=full_fit)
+    assert abs(scored.elpd.sum() - sum(case["leave_one_out"])) < 4 * scored.monte_carlo_se < 0.5
+
+
 def test_a_refit_may_be_left_with_no_interaction():
     counts = Counts.from_matrix([[0, 3, 0], [0, 0, 0], [0, 0, 0]])
     for model in ("sst", "wst", "dcsbm"):
@@ -57,8 +66,8 @@ def test_a_subsample_of_a_sparse_network_estimates_the_whole_score():
     matrix = np.random.default_rng(1).poisson(rate, (n_nodes, n_nodes))
     counts = Counts.from_matrix(matrix)
     spec = ModelSpec("dcsbm", Prior(a_eta=1000, b_eta=1000, concentration=0.001))
-    sample = choose_dyads(counts, True, at_most=1500)
-    estimate = sample.total(k_fold(counts, spec, BRIEF, sample, n_folds=2).elpd)
+    dyads = choose_dyads(counts, True, at_most=1500)
+    estimate = dyads.total(k_fold(counts, spec, BRIEF, dyads, n_folds=2).elpd)
     truth = stats.poisson.logpmf(matrix[~np.eye(n_nodes, dtype=bool)], rate).sum()
     # Rates left halved would cost (log 2 - 1/2) an interaction, about 130 in all.
     assert estimate.value == pytest.approx(truth, abs=20)
