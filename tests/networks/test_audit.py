@@ -1,6 +1,7 @@
 """Files whose headings mislead, so that only their values can show how to read them."""
 
 import datetime
+import json
 import random
 import shlex
 
@@ -245,3 +246,49 @@ def test_unrelated_columns_change_nothing_or_bring_a_question(read):
             n_asked += 1
             assert "--set" in str(error), wide
     assert n_asked < n_files / 10
+
+
+@pytest.mark.parametrize(
+    ("text", "draws"),
+    [
+        (
+            "team1,team2,toss,result\n"
+            "Oak,West Oak,Oak won the toss,West Oak won by 5 runs\n"
+            "Oak,Elm,Elm won the toss,Match tied (Oak won the super over)\n"
+            "Elm,Oak,Oak won the toss,Match drawn\n"
+            "Elm,West Oak,Elm won the toss,No result\n"
+            "Elm,Oak,Elm won the toss,Oak won by 2 wickets\n",
+            1,
+        ),
+        (
+            json.dumps(
+                [
+                    {"team1": a, "team2": b, "score": {"ht": [0, 0], "ft": ft}}
+                    for a, b, ft in [("Oak", "West Oak", [0, 2]), *[("Oak", "Elm", [1, 0])] * 2]
+                ]
+            ),
+            0,
+        ),
+        ("WIN,LOSE\nWest Oak,Oak\nOak,Elm\nOak,Elm\n", 0),
+    ],
+)
+def test_a_result_may_be_a_sentence_or_a_list(read, text, draws):
+    network = read(text)
+    assert (edges(network), network.contests.n_ties) == (won("West Oak>Oak 1, Oak>Elm 2"), draws)
+    keys = {key: value for key, value in network.settings.items() if key != "path"}
+    assert read(text, **keys).checksum == network.checksum
+
+
+def test_a_row_each_way_for_each_pair_is_a_table_of_counts(refusal):
+    rows = "A,B,4,0.1\nB,A,1,0.2\nA,C,2,0.1\nC,A,0,0.3\nB,C,3,0.2\nC,B,1,0.3\n"
+    assert suggested(refusal("winner,loser,CT,sd\n" + rows))[0][0][0] == "data.count=CT"
+
+
+def test_a_contest_with_no_result_is_no_draw_and_a_weight_class_no_count(read):
+    network = read("a,b,winner,weight\nAl,Bo,Al,light\nAl,Cy,no result,heavy\nBo,Cy,,light\n")
+    assert (edges(network), network.left_out) == (won("Al>Bo 1"), {"with no result": 1, "draws": 1})
+
+
+def test_sides_that_differ_only_by_case_are_asked_about(read, refusal):
+    text = "winner,loser\n" + "AL,bo\nBO,cy\nAL,cy\nCY,al\n" * 2
+    assert suggested(refusal(text))[0][0] == ['data.aliases={"al": "AL", "bo": "BO", "cy": "CY"}']

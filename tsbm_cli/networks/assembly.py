@@ -227,14 +227,15 @@ def _warn_of_groups(labels: tuple[str, ...], rows: Contests, log: Log) -> None:
         log.warnings.append(Notice(text, "groups"))
 
 
-def _warn_of_similar_labels(labels: tuple[str, ...], log: Log) -> None:
+def similar_labels(labels: Sequence[str]) -> dict[str, str]:
+    """Each label that looks like an earlier one, and that one."""
     first_spelling: dict[str, str] = {}
-    twins = {
-        label: first
-        for label in labels
-        if (first := first_spelling.setdefault(_roughly(label), label)) != label
-    }
-    if twins:
+    pairs = ((label, first_spelling.setdefault(_roughly(label), label)) for label in labels)
+    return {label: first for label, first in pairs if label != first}
+
+
+def _warn_of_similar_labels(labels: tuple[str, ...], log: Log) -> None:
+    if twins := similar_labels(labels):
         aliases = json.dumps(log.settings.get("aliases", {}) | twins, ensure_ascii=False)
         flag = f"--set {shell_word(f'data.aliases={aliases}')}"
         log.warnings.append(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
+from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.graphs import graph_grid, node_labels, undirected
 from tsbm_cli.networks.formats.grid import Grid, build_grid, records_grid, too_deep
@@ -82,10 +83,16 @@ def _flat(record: dict[str, Any]) -> dict[str, str]:
     flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict):
-            flat |= {_text(f"{key}.{inner}"): _text(item) for inner, item in value.items()}
+            for inner, item in value.items():
+                flat[_text(f"{key}.{inner}")] = _cell(key, item)
         else:
-            flat[_text(key)] = _text(value)
+            flat[_text(key)] = _cell(key, value)
     return flat
+
+
+def _cell(key: str, value: Any) -> str:
+    is_score = isinstance(value, list) and len(value) == 2 and headings.says_result(key)
+    return _text(value).replace(", ", "-") if is_score else _text(value)
 
 
 def _text(value: Any) -> str:

@@ -7,7 +7,7 @@ becomes a question. The same doubt about what the user named is only a warning.
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Settings
+from tsbm_cli.networks.assembly import Log, Settings, similar_labels
 from tsbm_cli.networks.readings import cautions, mirrors, teams
 from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import Survey
@@ -16,7 +16,8 @@ from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.wording import plural, some
 
 _ENOUGH = 6  # rows, in fewer of which any pattern may be chance
-_SELDOM = 0.9  # names for each place in a row: above it, hardly any name comes twice
+_NEARLY_ALL = 0.9  # so that a few odd rows do not change a verdict
+_LOOKED_AT = 100_000  # rows
 _LONGEST_NAME = 80  # characters; longer texts are answers or comments
 _MANY_WITH_SELF = 0.2  # of the rows; even universities hire only a tenth from themselves
 _MOST_OF_THE_WINS = 4  # a row: at this mean, a count column gives three quarters of all wins
@@ -30,6 +31,7 @@ def audited(survey: Survey, sides: Sides, reading: Reading, found: Tallied, log:
     _names_recur(survey, sides, reading, found, log)
     _few_with_self(survey, sides, reading, found, log)
     _count_is_one(survey, sides, reading, found, log)
+    _wins_have_a_direction(survey, sides, reading, found, log)
     found = mirrors.counted_once(survey, sides, reading, found, log)
     cautions.check(survey, sides, reading, found, log)
     return found
@@ -46,7 +48,7 @@ def _names_recur(survey: Survey, sides: Sides, reading: Reading, found: Tallied,
     if len(found.nodes) < _ENOUGH:
         return
     are_texts = np.median([len(label) for label in labels[:1000]]) > _LONGEST_NAME
-    if are_texts or len(labels) > _SELDOM * found.nodes.size:
+    if are_texts or len(labels) > _NEARLY_ALL * found.nodes.size:
         pairs = [
             twins.columns
             for twins in find_twins(survey, sides)
@@ -56,16 +58,13 @@ def _names_recur(survey: Survey, sides: Sides, reading: Reading, found: Tallied,
         options = [_as_sides(survey, sides, survey.table.keys(pair)) for pair in pairs]
         fault = "hold long texts" if are_texts else "hardly ever hold a name twice"
         _doubt(f"columns {both} {fault}, so they may not be the two sides.", options, log)
-    elif (
-        sides.role == "paired"
-        and not survey.shared(sides.pair)
-        and not survey.aliases
-        and all(len(survey[at].distinct) > 1 for at in sides.pair)
-    ):
-        log.warnings.append(
-            f"No name is in both {both}. If they spell the same names in two ways, join them "
-            "with data.aliases."
-        )
+    elif not (survey.shared(sides.pair) or survey.aliases):
+        aliases = similar_labels(labels)
+        if aliases or (
+            sides.role == "paired" and min(len(survey[at].distinct) for at in sides.pair) > 1
+        ):
+            cause = f"no name is in both {both}. If they are spelt in two ways, use data.aliases."
+            _doubt(cause, [{"aliases": aliases}] if aliases else [], log)
 
 
 def _few_with_self(
@@ -99,6 +98,34 @@ def _as_sides(survey: Survey, sides: Sides, keys: list[str]) -> Settings:
     if sides.role == "paired" or survey.named["contestants"]:
         return {"contestants": keys}
     return {"winner": keys[0], "loser": keys[1]}
+
+
+def _wins_have_a_direction(
+    survey: Survey, sides: Sides, reading: Reading, found: Tallied, log: Log
+) -> None:
+    """Where each pair has one row each way, a row is no win, and its numbers say the rest."""
+    if (
+        reading.kind != "first wins"
+        or reading.columns
+        or not _ENOUGH <= len(found.row) <= len(found.labels) ** 2
+    ):
+        return
+    numeric = [column for column in survey.unexplained(*sides.pair) if column.is_numeric]
+    a, b = found.nodes[:_LOOKED_AT].astype(np.int64).T
+    if (
+        numeric
+        and np.isin(a << 32 | b, b << 32 | a).mean() > _NEARLY_ALL
+        and not survey.repeats(*sides.pair)
+    ):
+        # Numbers that only ever rise put the rows in order.
+        counts = [c for c in numeric if (np.diff(c.numbers) < 0).any()]
+        counts = [c for c in counts if not headings.is_not_count(c.heading)]
+        _doubt(
+            f"each pair in {survey.both(sides.pair)} has a row each way, so a row is no win.",
+            [{"count": [survey.table.key(column.at)], "layout": "auto"} for column in counts[:3]],
+            log,
+            grave=not survey.headed_as_sides(sides.pair),
+        )
 
 
 def _count_is_one(survey: Survey, sides: Sides, reading: Reading, found: Tallied, log: Log) -> None:

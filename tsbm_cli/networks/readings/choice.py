@@ -16,6 +16,7 @@ from tsbm_cli.networks.readings import (
     one_hot,
     result_column,
     score_cell,
+    sentences,
     suspicions,
     two_scores,
 )
@@ -26,7 +27,7 @@ from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.wording import plural, some
 
 # Of readings that agree, the earliest is taken.
-KINDS = (one_hot, both_counts, result_column, two_scores, score_cell)
+KINDS = (one_hot, both_counts, result_column, two_scores, score_cell, sentences)
 
 
 def choose(survey: Survey, log: Log) -> tuple[Sides, Reading]:

@@ -64,7 +64,7 @@ def plain(text: str) -> str:
 def undecided(text: str) -> int | None:
     if re.fullmatch(_DRAW, plain(text)):
         return DRAW
-    return NO_RESULT if re.fullmatch(rf"{EMPTY}|\*", plain(text)) else None
+    return NO_RESULT if re.fullmatch(rf"{EMPTY}|\*|{shapes.VOID}", plain(text)) else None
 
 
 def given_code(outcomes: Outcomes, values: Sequence[str]) -> Code:

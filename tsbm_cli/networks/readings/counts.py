@@ -14,6 +14,7 @@ from tsbm_cli.networks.tables.numbers import numbers, read_counts, unobserved_ce
 from tsbm_cli.wording import some
 
 _EVENTS: Settings = {"layout": "events"}
+_WIDEST_BARE = 5  # columns with no header, among which a lone number is taken for a count
 
 
 def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> int | None:
@@ -43,6 +44,9 @@ def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> in
 
 def named_counts(survey: Survey, sides: Sides, rest: list[ListColumn]) -> list[ListColumn]:
     named = [c for c in rest if headings.is_count(c.heading) and not _is_serial(survey, c, sides)]
+    named = [
+        c for c in named if np.isfinite(c.numbers).any() or not c.words <= headings.VAGUE_COUNTS
+    ]
     # A "weight" or "value" beside a plain count is something else.
     return [c for c in named if not c.words & {"weight", "value"}] or named
 
@@ -74,7 +78,7 @@ def _settle(
     # A list of counts has each pair once.
     repeats = survey.repeats(*sides.pair, *reading.columns)
     is_bare = len(found) == 1 and not found[0].heading and not _looks_like_time(found[0])
-    if is_bare and not decided:
+    if is_bare and not decided and survey.body.width <= _WIDEST_BARE:
         doubtful = repeats or set(found[0].numbers) == {1, 2}
         (log.warnings if doubtful else log.notes).append(
             f"Column {which} has no heading, and was read as counts. If each row is one "
@@ -98,7 +102,7 @@ def _settle(
         counts: list[Settings] = [{"count": [survey.table.key(c.at)]} for c in found[:3]]
         raise log.question(
             f"cannot tell whether column {which} holds counts, or times, ids or the like.",
-            [_EVENTS, *counts] if decided else [*counts, _EVENTS],
+            [_EVENTS, *counts] if decided or (is_bare and repeats) else [*counts, _EVENTS],
         )
     is_code = len(found[0].distinct) < 4 and sides.role == "acts"
     log.warnings.append(

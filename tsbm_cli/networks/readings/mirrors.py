@@ -94,7 +94,7 @@ def _views(
     """Each way to tell whether a row is its first side's own, and whether the file says so."""
     cells = found.table.body.cells
     for column in survey.others(*sides.pair, *reading.columns):
-        if not column.is_numeric and survey.naming(column.at, sides.pair) > 0.9:
+        if survey.naming(column.at, sides.pair) > 0.9:
             yield (cells[:, column.at] == cells[:, sides.pair[0]])[found.row], True
     if reading.kind != "first wins":
         yield (

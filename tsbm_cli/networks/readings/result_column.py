@@ -197,7 +197,7 @@ def _reading(
             )
         if code is None:
             # Where names are written, a blank is the usual way to write a draw.
-            verdict[verdict == NO_RESULT] = DRAW
+            verdict[(verdict == NO_RESULT) & ~body.matches(cells, shapes.VOID)] = DRAW
         return Tally.of(verdict)
 
     summary = f"A list of contests of {survey.both(sides.pair)}, decided by {table.name(at)}"

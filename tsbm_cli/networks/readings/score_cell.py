@@ -70,7 +70,11 @@ def _verdict(text: str) -> int:
         return FIRST if first > second else SECOND if first < second else DRAW
     if re.fullmatch(rf"{shapes.DRAW}|d|=|½|1/2", text, re.IGNORECASE):
         return DRAW
-    return NO_RESULT if re.fullmatch(rf"{EMPTY}|\*|-:-|vs?\.?", text, re.IGNORECASE) else UNREAD
+    return (
+        NO_RESULT
+        if re.fullmatch(rf"{EMPTY}|\*|{shapes.VOID}|-:-|vs?\.?", text, re.IGNORECASE)
+        else UNREAD
+    )
 
 
 def _reading(survey: Survey, sides: Sides, column: int) -> Reading:

@@ -11,12 +11,13 @@ from tsbm_cli.networks.readings import audit
 from tsbm_cli.networks.readings.reading import Pair, Sides
 from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.tables.other_kinds import other_kind
-from tsbm_cli.networks.tables.shapes import LOSS, RESULT_WORD, SCORE, WIN
+from tsbm_cli.networks.tables.shapes import LOSS, NO, RESULT_WORD, SCORE, WIN, YES
 
 _NAME_THEM = "name them in data.winner and data.loser, or in data.contestants"
 _NOT_NAMES = rf"{RESULT_WORD}|{SCORE}|white|black|home|away|left|right|male|female|true|false"
 _IDS = frozenset(["id", "code", "no", "nr", "number", "tag"])
 _NAMES = frozenset(["name", "team", "player"])
+_NEVER_NAMES = headings.SCORES | {"behaviour", "behavior", "last"}  # not even a player's
 _SHORT = 5  # rows, in which no name need both win and lose
 _MOST = 0.5  # of a column's cells, to say what kind of column it is
 _NEARLY_ALL = 0.9  # of them, where a few typing errors must not change the verdict
@@ -75,6 +76,8 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
             return Sides((winner, loser), "given" if given else "won")
     rest = ["" if at in (winner, loser) else text for at, text in enumerate(survey.table.headings)]
     acting = headings.sides(survey.table.headings if given else rest)
+    if not (acting or pairs or given) and (verbs := _won_and_lost(survey)):
+        return Sides(verbs, "won")
     if acting and any(survey[at].is_date for at in acting):
         acting = None
     for pair in [*([acting] if acting else []), *pairs]:
@@ -94,6 +97,17 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
     if rivals and kinds[0]:
         _ask_which(survey, [pair for pair in (pairs[0], *rivals) if survey.shared(pair)], log)
     return Sides(pairs[0], "paired") if pairs else None
+
+
+def _won_and_lost(survey: Survey) -> Pair | None:
+    """Under win and lose there may be names, and not counts or marks."""
+    marks = f"{_NOT_NAMES}|{YES}|{NO}|{WIN}|{LOSS}|x"
+    texts = [c for c in survey.others() if not c.is_numeric and c.share(marks) < _MOST]
+    won, lost = (
+        [c.at for c in texts if c.words and c.words <= words]
+        for words in (headings.WON, headings.LOST)
+    )
+    return (won[0], lost[0]) if won and lost else None
 
 
 def _side_words(survey: Survey, pair: Pair) -> list[str]:
@@ -278,7 +292,7 @@ def _may_be_names(survey: Survey, column: ListColumn) -> bool:
     other = headings.NOT_COUNTS - {"id", "x", "code"} | headings.SCORES | headings.OUTCOMES
     if column.words & other and not column.words & headings.ENTRANTS - _IDS - {"name"}:
         return False
-    if headings.is_count(column.heading) or column.words & headings.SCORES or column.is_date:
+    if headings.is_count(column.heading) or column.words & _NEVER_NAMES or column.is_date:
         return False
     is_flag = headings.says_result(column.heading) and column.share("[01]") == 1
     if is_flag or not column.filled.size or column.share(_NOT_NAMES) > _NEARLY_ALL:

@@ -95,7 +95,9 @@ def count_titles(grid: Grid) -> int:
         # Split at spaces, a title has any number of cells.
         gap = grid.rows[row + 1] > grid.rows[row] + 1
         above_numbers = is_value(grid, top[row + 1 :]).all() and not is_value(grid, top[row, :1])[0]
-        odd = filled[row] > top[row + 1 :].any(axis=0).sum() + (not gap and not above_numbers)
+        room = top[row + 1 :].any(axis=0).sum() + (not gap and not above_numbers)
+        # A column of remarks may be empty until far down.
+        odd = filled[row] > room and filled[row] > grid.cells[row + 1 :].any(axis=0).sum()
         set_off = gap and filled[row] < usual - (row == 0)
         if alone or labelled or set_off or (odd and top[row + 1 :, 0].all()):
             titles = row + 1
@@ -206,9 +208,11 @@ def _has_header(grid: Grid, log: Log) -> bool:
         return False
     if _is_cited_below(grid) or _heads_a_result(grid):
         return True
-    if np.isin(first[worded], body).any():
-        return False
     numeric = [mostly_numbers(grid, body[:SAMPLE, column]) for column in range(grid.width)]
+    recurs = np.isin(first, body) & worded
+    if recurs.any():
+        # A heading such as Error may be a value too, but no name stands above two sets of numbers.
+        return bool((worded & numeric & ~recurs).sum() > max(1, recurs.sum()))
     shape = f"{DATE}|{SCORE}|{RESULT_WORD}"
     shaped = grid.matches(grid.cells[:TOP], shape)
     if (shaped[0] & shaped[1:].any(axis=0)).any():

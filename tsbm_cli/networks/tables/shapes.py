@@ -19,6 +19,7 @@ DRAW = (
     r"(draw|drawn|tie|tied)([ _(].*)?|undecided|unclear|neither|equal|both[ _]?(bad|good)|remis|"
     r"unentschieden|(match )?nul|égalité|empate|tablas|pareggio|gelijkspel|oavgjort"
 )
+VOID = r"no[ _]?(result|contest)|nc|abandoned|cancell?ed|postponed|void"
 YES = r"true|t|yes|y|wahr|ja|vrai|oui|sí|si|verdadero"
 NO = r"false|f|no|n|falsch|nein|faux|non|falso"
 RESULT_WORD = rf"wins?|won|loss|lost|{DRAW}"  # those that are hardly ever a name or a heading
