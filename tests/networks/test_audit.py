@@ -292,3 +292,9 @@ def test_a_contest_with_no_result_is_no_draw_and_a_weight_class_no_count(read):
 def test_sides_that_differ_only_by_case_are_asked_about(read, refusal):
     text = "winner,loser\n" + "AL,bo\nBO,cy\nAL,cy\nCY,al\n" * 2
     assert suggested(refusal(text))[0][0] == ['data.aliases={"al": "AL", "bo": "BO", "cy": "CY"}']
+
+
+def test_advice_puts_a_team_before_its_opponent(refusal):
+    rows = "Bo,2-0,b,Al,a\nCy,1-0,c,Bo,b\nAl,0-3,a,Cy,c\n"
+    message = refusal("Opponent,Score,Opponent Code,Team,Team Code\n" + rows)
+    assert suggested(message)[0][0] == ["data.contestants=Team,Opponent"]

@@ -25,6 +25,7 @@ from tsbm_cli.networks.tables import shapes
 from tsbm_cli.wording import some
 
 _SCORE = re.compile(rf"({shapes.POINTS}){shapes.BETWEEN}({shapes.POINTS}){shapes.AFTER}", re.I)
+_MOST_ODD = 20  # cells that a setting can still list
 _HEADINGS = headings.SCORES | headings.OUTCOMES | headings.SIDES[0][0]
 
 
@@ -91,7 +92,9 @@ def _reading(survey: Survey, sides: Sides, column: int) -> Reading:
             raise log.question(
                 f"{some([body.text(row, column)])} is not a score such as 2-1."
                 + (" A spreadsheet may have turned the score into a date." if is_date else ""),
-                [{"drop": {table.key(column): odd}}] if len(odd) < 4 and not is_date else [],
+                [{"drop": {table.key(column): odd}}]
+                if len(odd) <= _MOST_ODD and not is_date
+                else [],
                 body.place(row, column),
             )
         return Tally.of(verdicts[position])

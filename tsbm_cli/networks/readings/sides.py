@@ -266,6 +266,7 @@ def _few_rows(survey: Survey, free: list[ListColumn]) -> list[Pair]:
 
 def _ask_which(survey: Survey, pairs: list[Pair], log: Log) -> None:
     if len(pairs) > 1:
+        pairs = [_in_order(survey, pair).pair for pair in pairs]
         raise log.question(
             "cannot tell which columns hold the names, since several share them: "
             f"{'; '.join(map(survey.both, pairs[:_MOST_SHOWN]))}. Please {_NAME_THEM}.",
