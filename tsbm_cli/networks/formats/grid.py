@@ -149,14 +149,16 @@ def build_grid(
         lengths.append(lists.value_lengths().to_numpy())
         height, width = height + len(batch), max(width, int(lengths[-1].max()))
         check_shape(height, width, log)
+    # Columns whose texts repeat go first, while the table of words is still small and quick.
+    order = np.argsort([len(column[:_FEW_WORDS].unique()) for column in below], kind="stable")
     codes, words = _encode(
-        chunks + [chunk for column in below for chunk in column.cast(TEXT).chunks]
+        chunks + [chunk for at in order for chunk in below[at].cast(TEXT).chunks]
     )
     cells = np.zeros((height, width), dtype=np.int32)
     written = np.arange(width) < np.concatenate(lengths)[:, None]
     n_written = int(written.sum())
     cells[: len(written)][written] = codes[:n_written]
-    cells[len(written) :, : len(below)] = codes[n_written:].reshape(len(below), n_below).T
+    cells[len(written) :, order] = codes[n_written:].reshape(len(below), n_below).T
     return Grid(cells, words, np.arange(1, height + 1), np.arange(1, width + 1), decimal)
 
 

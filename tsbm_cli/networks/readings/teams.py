@@ -59,8 +59,10 @@ def _takes_part(survey: Survey, column: ListColumn, pair: Pair) -> bool:
         return False
     if _is_sibling(survey, column, pair):
         return not column.is_numeric or bool(survey.shared((column.at, pair[0])) > _KNOWN)
+    if headings.is_background(column.heading) or column.counts_rows:
+        return False
     known = np.flatnonzero(np.bincount(np.concatenate([survey[at].distinct for at in pair])))
-    if headings.is_background(column.heading) or np.isin(cells, known).mean() < _KNOWN:
+    if np.isin(cells, known).mean() < _KNOWN:
         return False
     is_telling = 2 * len(cells) >= _TELLING * len(known) and len(column.distinct) > len(known) / 2
     if column.is_numeric and not is_telling:

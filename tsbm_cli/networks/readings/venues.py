@@ -83,9 +83,11 @@ def _venues(body: Grid, column: ListColumn, pair: Pair, given: bool) -> tuple[Ho
         ways.append(
             (_HOME_AND_AWAY, cells == body.cells[:, pair[0]], cells == body.cells[:, pair[1]])
         )
-    if (given or not column.heading) and (visiting := body.matches(cells, "@|at")).any():
+    if (given or not column.heading) and column.share("@|at"):
         # In a schedule, the first side is at home unless it is "at" the second.
-        ways.insert(0, (_HOME_AND_AWAY, body.matches(cells, r"|vs\.?"), visiting))
+        ways.insert(
+            0, (_HOME_AND_AWAY, body.matches(cells, r"|vs\.?"), body.matches(cells, "@|at"))
+        )
     for roles, first, second in ways:
         if (first | second).any() and body.matches(cells[~(first | second)], _NEUTRAL).all():
             return first.astype(np.int8) - second, roles
