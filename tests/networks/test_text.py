@@ -1,8 +1,10 @@
 import codecs
+import random
 
 import pytest
 
 from tests.networks.herd import EDGES, LIST, MATRIX, NODES, ROWS, edges, renamed, told
+from tsbm_cli.networks.tables.labels import natural_key, natural_order
 
 FORMS = {
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -139,3 +141,11 @@ def test_skipped_titles_are_told(read):
 )
 def test_files_with_no_network_are_refused(refusal, content, cause):
     assert cause in refusal(content)
+
+
+@pytest.mark.parametrize("longest", ["7", "7" * 30])
+def test_all_labels_at_once_sort_as_each_does(longest):
+    rng = random.Random(1)
+    parts = ["a", "B", "ß", "é", "0", "00", "1", "9", "10", " ", "-", "_", "/", longest]
+    labels = list({"".join(rng.choices(parts, k=rng.randint(1, 4))) for _ in range(2000)})
+    assert [labels[at] for at in natural_order(labels)] == sorted(labels, key=natural_key)

@@ -21,6 +21,7 @@ from tsbm_cli.wording import Notice, plural, some
 Settings = dict[str, Any]  # keys of the data section
 
 _LONGEST_FLAG = 400  # characters that are still worth copying from the screen
+_NO_MARKS = str.maketrans("", "", " _-.,;:?*")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 # Between two digits a mark matters: 1-12 is not 11-2.
 _GAPS = re.compile(r"(?<=[^\W\d_])[ _.-]+(?=\w)|(?<=\d)[ _.-]+(?=[^\W\d])")
@@ -229,6 +230,9 @@ def _warn_of_groups(labels: tuple[str, ...], rows: Contests, log: Log) -> None:
 
 def similar_labels(labels: Sequence[str]) -> dict[str, str]:
     """Each label that looks like an earlier one, and that one."""
+    text = "\n".join([*labels, ""]).casefold().replace(".0\n", "\n").translate(_NO_MARKS)
+    if text.isascii() and len({*text.split("\n")}) > len(labels):
+        return {}  # quickly, as nearly always
     first_spelling: dict[str, str] = {}
     pairs = ((label, first_spelling.setdefault(_roughly(label), label)) for label in labels)
     return {label: first for label, first in pairs if label != first}

@@ -36,7 +36,9 @@ def counted_once(
         return found
     step = len(found.row) // _LOOKED_AT + 1
     # Both rows of a contest have the same two nodes, and so are both among these or both not.
-    some_rows = found.take(found.nodes.sum(axis=1) % step == 0) if step > 1 else found
+    some_rows = (
+        found.take(np.flatnonzero(np.add(*found.nodes.T) % step == 0)) if step > 1 else found
+    )
     if not asked and _find(survey, sides, reading, some_rows).share < _MOST:
         _ask_about_spellings(survey, sides, reading, found, log)
         return found

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks import headings, limits
 from tsbm_cli.networks.assembly import Log, Settings, check_size
 from tsbm_cli.networks.formats.arrow_tables import UNREADABLE
-from tsbm_cli.networks.formats.grid import BLANK, Grid, matching
+from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid, matching
 from tsbm_cli.networks.readings.reading import Pair, Reading, Sides
 from tsbm_cli.networks.readings.selection import is_written_once, leave_out
 from tsbm_cli.networks.readings.survey import Survey
-from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_key
+from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_order
 from tsbm_cli.networks.tables.lists import quote
 from tsbm_cli.networks.tables.numbers import numbers
 from tsbm_cli.networks.tables.shapes import DRAW
@@ -80,19 +81,19 @@ def read_names(survey: Survey, body: Grid, pair: Pair, log: Log) -> Named:
     pieces = [_pieces(cell, mark) for cell in cells] if mark else None
     spellings = list({n for names in pieces for n in names}) if pieces else cells
     names = renamed(spellings, survey.aliases, log)
-    labels = sorted(set(names), key=natural_key)
+    encoded = pa.array(names, TEXT).dictionary_encode()
+    order = natural_order(encoded.dictionary.to_pylist())
+    labels = encoded.dictionary.take(order).to_pylist()
     if doubtful := sorted(_NO_NAME.intersection(labels)):
         log.warnings.append(
             f"{some(doubtful)} was read as a node's name. If it marks an unknown individual, "
             "remove those rows, or list it in data.drop."
         )
-    node = {label: at for at, label in enumerate(labels)}
-    if survey.aliases:
-        node = {spelling: node[name] for spelling, name in zip(spellings, names, strict=True)}
+    node = np.argsort(order).astype(np.int32)[encoded.indices.to_numpy()]  # of each spelling
     if pieces:
-        return Named(labels, *_each_with_each(pieces, node, position, log))
-    nodes = np.array([node[cell] for cell in cells], dtype=np.int32)[position]
-    return Named(labels, nodes, np.arange(pairs.height, dtype=np.int32))
+        node_of = dict(zip(spellings, node.tolist(), strict=True))
+        return Named(labels, *_each_with_each(pieces, node_of, position, log))
+    return Named(labels, node[position], np.arange(pairs.height, dtype=np.int32))
 
 
 def renamed(spellings: Sequence[str], aliases: dict[str, str], log: Log) -> Sequence[str]:

@@ -50,7 +50,7 @@ class Tally(NamedTuple):
     @classmethod
     def of(cls, verdict: Ints) -> "Tally":
         """One contest a row."""
-        wins = (verdict[:, None] == (FIRST, SECOND)).astype(np.int64)
+        wins = np.column_stack([verdict == FIRST, verdict == SECOND]).astype(np.int64)
         draws = (verdict == DRAW).astype(np.int64)
         return cls(wins, draws, np.zeros(wins.shape, dtype=bool), verdict == NO_RESULT)
 

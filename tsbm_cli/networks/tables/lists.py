@@ -177,7 +177,8 @@ def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Lis
     names, body = grid.row(0), grid.part(slice(1, None))
     if are_positions(list(filter(None, names))):
         names = [""] * grid.width
-    repeated = np.asarray((body.cells == grid.cells[0]).all(axis=1))
+    repeated = np.asarray(body.cells[:, 0] == grid.cells[0, 0])
+    repeated[repeated] = (body.cells[repeated] == grid.cells[0]).all(axis=1)
     repeated[:1] |= body.matches(body.cells[:1], _UNITS).all(axis=1)
     if repeated.any():
         log.notes.append(f"Skipped {plural(int(repeated.sum()), 'further row')} of headings.")
