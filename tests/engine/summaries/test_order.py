@@ -75,3 +75,19 @@ def test_the_statistics_match_those_published_for_real_herds():
         for key, measure in measures.items():
             if row[key] not in ("", "NA"):
                 assert measure(counts) == pytest.approx(float(row[key]), abs=0.005), row["fileid"]
+
+
+def test_the_triangle_test_lets_the_number_of_decided_dyads_vary():
+    # Of four nodes, five dyads are decided and make two transitive triangles.
+    counts = Counts.build(4, [0, 0, 1, 0, 1], [1, 2, 2, 3, 3], [1] * 5)
+    a, b = np.triu_indices(4, 1)
+    with_triangle = transitive = 0.0
+    for lead in map(np.array, itertools.product((-1, 0, 1), repeat=6)):
+        graph = Counts.build(4, np.where(lead > 0, a, b), np.where(lead > 0, b, a), abs(lead))
+        if not np.isnan(ttri := dominance.triangle_transitivity(graph)):
+            chance = np.where(lead == 0, 1 / 6, 5 / 12).prod()
+            with_triangle, transitive = with_triangle + chance, transitive + chance * (ttri == 1)
+    found = np.mean([dominance.triangle_p(counts, np.random.default_rng(n)) for n in range(8)])
+    # With exactly five decided dyads it would be 9 / 16.
+    assert found == pytest.approx(transitive / with_triangle, abs=0.01)
+    assert abs(found - 9 / 16) > 0.02
