@@ -10,6 +10,10 @@ import tsbm_cli
 from benchmarks.measuring import HERDS, header, on_all_cores, real_herds, row, warm_cache
 from tests.analysis.herds import play
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.engine.samplers.driver import sample
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.summaries.cut import cut_into_tiers
 from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
 from tsbm_cli.networks.network import Network
 
@@ -20,13 +24,14 @@ SHAPES = {
     "heavy-tailed": lambda rng, n: rng.standard_t(3, n),
 }
 SIZES, CONTESTS = (10, 20, 40, 80, 200, 500), (20, 100)  # nodes, and contests of each
+EVEN = ModelSpec("sst", Prior(tau0="auto"), "conditioned", "auto")
 VERDICTS = ("tiers", "ladder", None)
 
 
-def answer(data, seed: int = 1, **prior: str) -> dict:
+def answer(data, seed: int = 1) -> dict:
     if isinstance(data, Counts):
         data = Network(tuple(map(str, range(data.n_nodes))), data)
-    return tsbm_cli.rank(data, seed=seed, prior=prior, jobs=1).to_json()
+    return tsbm_cli.rank(data, seed=seed, jobs=1).to_json()
 
 
 def verdict(found: dict) -> str | None:
@@ -42,12 +47,12 @@ def true_tiers(number: int) -> list:
         gaps[:] = rng.uniform(1.2, 2.0)
     tier = rng.permutation(n_nodes) % n_tiers
     counts = play(-np.r_[0, np.cumsum(gaps)][tier], rng.integers(5, 11), 0, rng, evenly=True)
-    found, scores = [answer(counts), answer(counts, spacing="even")], []
-    for each in found:
-        ours = {int(node["node"]): node["tier"] - 1 for node in each["nodes"]}
-        ari = adjusted_rand_index(np.array([ours[node] for node in range(n_nodes)]), tier)
-        scores += [len(each["tiers"]) == n_tiers, ari]
-    return [*scores, verdict(found[0]), verdict(answer(counts, seed=2))]
+    found, scores = answer(counts), []
+    order, free = np.transpose([(int(node["node"]), node["tier"] - 1) for node in found["nodes"]])
+    even = cut_into_tiers(order, sample(counts, EVEN, SamplerSettings()).draws.block)
+    for ours in (free, even):
+        scores += [ours.max() + 1 == n_tiers, adjusted_rand_index(ours, tier[order])]
+    return [*scores, verdict(found), verdict(answer(counts, seed=2))]
 
 
 def smooth(shape: str, n_nodes: int, contests: int, number: int) -> list:
