@@ -6,12 +6,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from tsbm_cli.analysis.answer import Answer
+from tsbm_cli.analysis.answer import Answer, Shape
 from tsbm_cli.analysis.chronicle import Chronicle
 from tsbm_cli.analysis.effects import trait_effects
 from tsbm_cli.analysis.findings import checks_json
 from tsbm_cli.analysis.hierarchy import hierarchy_of
-from tsbm_cli.analysis.shape import find_shape
+from tsbm_cli.analysis.shape import cut_threshold, find_shape
 from tsbm_cli.analysis.standings import standings
 from tsbm_cli.analysis.term_meanings import between_equals, covariate_gaps
 from tsbm_cli.analysis.through_time import change_in, hierarchy_in_a_stretch, history
@@ -19,7 +19,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
 from tsbm_cli.engine.summaries import dominance
-from tsbm_cli.engine.summaries.cut import THRESHOLDS, cut_by_scores, cut_into_tiers
+from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
 from tsbm_cli.runs.run import Run
 from tsbm_cli.strict_json import plain
 
@@ -29,15 +29,14 @@ def find_answer(
 ) -> Answer:
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
     hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
-    threshold = THRESHOLDS[run.config.prior.spacing]
-    cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=threshold)
+    shape = None
+    if hierarchy.found and not run.traits:
+        shape = Shape.model_validate(plain(find_shape(run, jobs, progress)))
+    cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=cut_threshold(shape))
     order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
     fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
-    fields["shape"] = (
-        find_shape(run, jobs, progress) if hierarchy.found and not run.traits else None
-    )
-    return Answer.model_validate(plain(fields))
+    return Answer.model_validate(plain(fields | {"shape": shape}))
 
 
 def find_answer_on(run: Run, chronicle: Chronicle, on: float, stored: Answer | None) -> Answer:

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from tsbm_cli.analysis.answer import Shape
 from tsbm_cli.analysis.comparing import compare_runs, kfold_comparison, psis_comparison
 from tsbm_cli.analysis.comparison import Comparison
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.summaries.cut import EVEN_ODDS, FOR_REAL_TIERS
 from tsbm_cli.engine.summaries.shape_evidence import Evidence
 from tsbm_cli.runs.run import Run
 
@@ -31,6 +33,11 @@ def find_shape(run: Run, jobs: int, progress: Callable[[int, int], None]) -> dic
         "log10_bayes_factor": evidence and round(evidence.value, 3),
         "log10_bayes_factor_se": evidence and round(evidence.error, 3),
     }
+
+
+def cut_threshold(shape: Shape | None) -> float:
+    by_bayes_factor = shape and shape.better == "tiers" and shape.log10_bayes_factor is not None
+    return FOR_REAL_TIERS if by_bayes_factor else EVEN_ODDS
 
 
 def _bayes_factor(run: Run, jobs: int) -> Evidence | None:

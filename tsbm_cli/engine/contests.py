@@ -96,7 +96,7 @@ class Contests:
     def fixtures(self, first: Ints, second: Ints, **fields: Any) -> "Contests":
         """Contests yet to come, in this order. Unless ``fields`` say otherwise, they are undated,
         on neutral ground, and between sides whose covariates are alike."""
-        blank = {
+        blank: dict[str, Any] = {
             "results": np.zeros((len(first), 3), np.int64),
             "at_home": np.zeros(len(first), bool),
             "time": None,

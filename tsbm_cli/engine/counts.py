@@ -54,7 +54,7 @@ class Counts:
         order, starts = sorted_runs(keys)
         keys, totals = keys[order[starts]], np.add.reduceat(weight[keep][order], starts)
         hidden_pairs = np.column_stack(np.divmod(hidden, n_nodes))
-        return cls(n_nodes, *np.divmod(keys, n_nodes), totals, hidden_pairs)
+        return cls(n_nodes, keys // n_nodes, keys % n_nodes, totals, hidden_pairs)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, unobserved: ArrayLike = ()) -> "Counts":

@@ -111,8 +111,9 @@ def read_draws(folder: Path, n_nodes: int, spec: ModelSpec) -> ModelDraws:
                 numbered = (x for x in table.column_names if x.rpartition("_")[0] == name)
                 columns[name] = np.column_stack([table[x] for x in numbered])
             elif not parameter.is_derived:
-                shape = {"node": (len(table), n_nodes), "state": (len(table), -1)}.get(over)
-                shape = shape or (int((columns["n_blocks"] ** 2).sum()),)
+                shape: tuple[int, ...] = len(table), n_nodes if over == "node" else -1
+                if over == "cell":
+                    shape = (int((columns["n_blocks"] ** 2).sum()),)
                 values = _read_column(folder / DRAW_FILES[over], name, shape)
                 columns[name] = values.astype(np.int16) - 1 if parameter.is_label else values
     return spec.kind.draws.from_columns(columns)

@@ -104,7 +104,9 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
             edges["count"].to_numpy(),
             np.column_stack([positions(hidden["node_a"]), positions(hidden["node_b"])]),
         )
-        facts = {k: tuple(v) if isinstance(v, list) else v for k, v in manifest.reading.items()}
+        facts: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in manifest.reading.items()
+        }
         # Format version 2 stored no kinds, and had only this one.
         earlier = ("groups" * ("groups that never met" in text) for text in facts["warnings"])
         kinds = facts.pop("warning_kinds", earlier)

@@ -32,7 +32,7 @@ class Field(NamedTuple):
             np.r_[0, np.cumsum(np.bincount(owner, minlength=n_nodes))],
             np.r_[b, a][order].astype(np.uint32),
             weights[order],
-            np.bincount(owner, weights, n_nodes) + _SLACK,
+            np.bincount(owner, weights, n_nodes).astype(float) + _SLACK,
             np.bincount(owner, np.r_[pull, -pull], n_nodes).astype(float),
         )
 

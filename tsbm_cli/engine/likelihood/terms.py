@@ -23,8 +23,9 @@ from tsbm_cli.engine.likelihood import outcome
 from tsbm_cli.engine.likelihood.own import COEFFICIENTS, REPEATS, STRETCH, TIE, Own
 from tsbm_cli.engine.model.repeats import log_prior
 from tsbm_cli.engine.model.spec import LOG_TIE_MEAN, LOG_TIE_SD, LOGISTIC_VARIANCE
-from tsbm_cli.engine.model.steps import Steps, accept, step
+from tsbm_cli.engine.model.steps import Steps, accept, copy, step
 
+_FEW_DYADS = 800  # more than these pin rho down
 # Rows of Rows.by_row. SLOPE and LEAD are scratch.
 MARGIN, CONTESTS, WEIGHT, OFFSET, LEAD, SLOPE = ROW_VALUES = range(6)
 # Rows of Rows.by_dyad: W, h, z, root and u, and two for scratch.
@@ -174,6 +175,8 @@ def update(likelihood: Rows, score: Floats, times: int, rng: Generator) -> None:
     for _ in range(times):
         if likelihood.own.learns_repeats:
             _update_repeats(likelihood, score, rng)
+            for _ in range(2 if likelihood.by_dyad.shape[1] <= _FEW_DYADS else 0):
+                _rescale_edges(likelihood, score, rng)
         if likelihood.n_ties >= 0.0:
             _update_tie(likelihood, score, rng)
         for k in range(len(likelihood.coefficient)):
@@ -255,12 +258,35 @@ def stretch_along(
     log_prior_ratio: float,
     rng: Generator,
 ) -> bool:
-    """u and sigma grow by the factor, whose Jacobian cancels the change in u's prior. With rho
-    fixed, it is an ordinary step of the scores."""
-    rows, own, by_dyad = likelihood, likelihood.own, likelihood.by_dyad
-    if not own.learns_repeats:
-        return _take(rows, offer, STRETCH, log_prior_ratio, rng)
-    before, factor = own.repeat_log_odds, math.exp(log_factor)
+    """With rho fixed, it is an ordinary step of the scores."""
+    if not likelihood.own.learns_repeats:
+        return _take(likelihood, offer, STRETCH, log_prior_ratio, rng)
+    before = likelihood.own.repeat_log_odds
+    log_prior_ratio += _stretch_edges(likelihood, score, offer, log_factor)
+    if _take(likelihood, offer, STRETCH, log_prior_ratio, rng):
+        return True
+    _restore_edges(likelihood, before)
+    return False
+
+
+@kernel
+def _rescale_edges(rows: Rows, score: Floats, rng: Generator) -> None:
+    """A step of any size in rho, with the edges stretched along. Where every pair is one-sided, rho
+    ranges too widely for one approximation to serve, and steps that hold z get nowhere."""
+    before = rows.own.repeat_log_odds
+    log_ratio = _stretch_edges(rows, score, score, math.exp(-3.0 * rng.random()) * step(rng))
+    offered = _total(rows, score)
+    if log_ratio + offered - rows.own.total > -rng.standard_exponential():
+        rows.own.total = offered
+    else:
+        _restore_edges(rows, before)
+
+
+@kernel
+def _stretch_edges(rows: Rows, score: Floats, offer: Floats, log_factor: float) -> float:
+    """Set sigma and z so that, at the offer, each u is larger by the factor. Its Jacobian cancels
+    the change in u's prior, which leaves the log ratio of rho's, and that is returned."""
+    by_dyad, before, factor = rows.by_dyad, rows.own.repeat_log_odds, math.exp(log_factor)
     _find_leads(rows, score)
     for dyad in range(by_dyad.shape[1]):
         by_dyad[NET, dyad] = factor * by_dyad[EDGE, dyad]
@@ -269,13 +295,13 @@ def stretch_along(
     _find_leads(rows, offer)
     for dyad in range(by_dyad.shape[1]):
         by_dyad[STANDARD, dyad] += (by_dyad[NET, dyad] - by_dyad[EDGE, dyad]) / by_dyad[ROOT, dyad]
-    log_prior_ratio += log_prior(own.repeat_log_odds) - log_prior(before)
-    if _take(rows, offer, STRETCH, log_prior_ratio, rng):
-        return True
-    _set_repeats(rows, before)
-    for dyad in range(by_dyad.shape[1]):
-        by_dyad[STANDARD, dyad] = by_dyad[SPARE, dyad]
-    return False
+    return log_prior(rows.own.repeat_log_odds) - log_prior(before)
+
+
+@kernel
+def _restore_edges(rows: Rows, log_odds: float) -> None:
+    _set_repeats(rows, log_odds)
+    copy(rows.by_dyad[SPARE], rows.by_dyad[STANDARD])
 
 
 @kernel

@@ -38,7 +38,7 @@ class TermsData(Data):
         scale = np.sqrt(self.contests @ rows.covariates**2 / max(self.contests.sum(), 1))
         self.scale = np.where(scale > 0, scale, 1.0)
         design = [rows.at_home[None]] * spec.terms.advantage + [(rows.covariates / self.scale).T]
-        self.design = np.ascontiguousarray(np.vstack(design) * sign)
+        self.design: Floats = np.ascontiguousarray(np.vstack(design) * sign)
         self.n_ties = float(rows.n_ties) if spec.terms.ties else -1.0
         sides = np.r_[rows.first[starts[:-1]], rows.second[starts[:-1]]]
         node_start = np.r_[0, np.cumsum(np.bincount(sides, minlength=rows.n_nodes))]
@@ -85,7 +85,9 @@ class TermsPart(ChainPart):
         return columns
 
     def by_dyad(self, values: Floats) -> Floats:
-        return np.bincount(self.data.ends[2], values, self.likelihood.by_dyad.shape[1])
+        return np.bincount(self.data.ends[2], values, self.likelihood.by_dyad.shape[1]).astype(
+            float
+        )
 
     def use(self, weight: Floats, pull: Floats) -> None:
         """Take this approximation, and fill in all that follows from the chain's parameters."""
@@ -125,7 +127,9 @@ class TermsPart(ChainPart):
                 gap + centre[dyad],
                 np.sqrt((variance * free)[dyad] + free[dyad] ** 2 * scatter),
             )
-            slope, weight = sum(share * self._derivatives(lead + x * sd) for x, share in _POINTS)
+            slope, weight = np.sum(
+                [share * self._derivatives(lead + x * sd) for x, share in _POINTS], axis=0
+            )
             free = 1 / (1 + variance * self.by_dyad(weight))
             centre += np.clip((variance * self.by_dyad(slope) - centre) * free, -2.0, 2.0)
         self.use(weight, self.by_dyad(slope + weight * lead))

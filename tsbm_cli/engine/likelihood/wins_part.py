@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import digamma, expit
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, Springs
 from tsbm_cli.engine.likelihood.own import TIE
@@ -57,12 +57,12 @@ class WinsPart(ChainPart):
         some = typical[:: max(len(typical) // 8, 1)]
         for each in some:
             gap = each[a] - each[b]
-            slope = _pull(a_wins, gap, repeats) - _pull(b_wins, -gap, repeats)
+            slope = np.subtract(_pull(a_wins, gap, repeats), _pull(b_wins, -gap, repeats))
             pull += (slope + weight * gap) / len(some)
         return Springs(a, b, weight, pull)
 
 
-def _pull(count: Floats, lead: Floats, rho: float) -> Floats:
+def _pull(count: Ints, lead: Floats, rho: float) -> Floats:
     """The slope of an edge's log factor: 1 - p times its expected fresh contests."""
     if rho < 1e-9:
         return expit(-lead) * count

@@ -9,9 +9,9 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 
 MAX_PLACES = 400  # in a longer order, cuts fall only between this many equal stretches
-# By the spacing of the blocks. Free tiers can put a level anywhere, so at even odds a node that is
-# in doubt between two tiers would get one of its own.
-THRESHOLDS = {"even": 0.5, "free": 0.7}
+# Where tiers are claimed to be real, more is asked: at even odds, a node that is in doubt between
+# two of them would get one of its own.
+EVEN_ODDS, FOR_REAL_TIERS = 0.5, 0.7
 APART = 0.9
 _MAX_SCORED = 1_000
 _DRAWS = 2_000
@@ -19,7 +19,7 @@ _WORK = 1e8
 _PAIRS, _PAIRING_DRAWS = 60, 400
 
 
-def cut_into_tiers(order: Ints, block_draws: Ints, threshold: float = 0.5) -> Ints:
+def cut_into_tiers(order: Ints, block_draws: Ints, threshold: float = EVEN_ODDS) -> Ints:
     """The tier, from 0, of each node of ``order``."""
     n_places = min(len(order), MAX_PLACES)
     place = np.arange(len(order)) * n_places // len(order)
@@ -42,7 +42,7 @@ def deciding_pairs(block_draws: Ints, component: Ints) -> Bools:
         rivals = order[component[order] == component[node]]
         rivals = rivals[:: len(rivals) // MAX_PLACES + 1]
         chance = (some[:, [node]] < some[:, rivals]).mean(axis=0)
-        second.append(rivals[np.argmin(abs(chance - THRESHOLDS["free"]))])
+        second.append(rivals[np.argmin(abs(chance - (EVEN_ODDS + FOR_REAL_TIERS) / 2))])
     return block_draws[:, first] < block_draws[:, second]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from tsbm_cli.analysis.hierarchy import LEVEL, ONE_SIDED_LEVEL
 from tsbm_cli.analysis.ranking import RankedRun
+from tsbm_cli.analysis.shape import cut_threshold
 from tsbm_cli.engine.model.spec import AUTO, EFFECT_SD, LOG_TIE_MEAN, LOG_TIE_SD, MEDIAN_SPREAD
-from tsbm_cli.engine.summaries.cut import THRESHOLDS
 from tsbm_cli.studies.series.folder import Series
 from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import statistic_phrases
@@ -178,7 +178,7 @@ def _tiers(run: RankedRun) -> Iterator[str]:
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
         f"We cut it into {plural(len(answer.tiers), 'tier')}, parting individuals that were "
-        f"ordered with probability over {THRESHOLDS[prior.spacing]} "
+        f"ordered with probability over {cut_threshold(answer.shape)} "
         "by a strongly transitive stochastic block model (Santi, Friel and "
         f"De Blasi 2026) with the same likelihood and concentration {prior.concentration:g}. "
         f"{blocks}, and {spread} was {_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."

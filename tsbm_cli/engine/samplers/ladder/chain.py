@@ -16,6 +16,7 @@ from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
 
 # Up to this many nodes the scores move together, which takes an n x n matrix.
 DENSE = 500
+_FEW_FACTORS = 1_000  # in the likelihood. Larger networks are seldom steep.
 _STATE = ("score", "effect", "centre", "spread")
 
 
@@ -36,8 +37,10 @@ class Problem:
     @property
     def mix(self) -> Mix:
         dense, spec = self.is_dense, self.spec
+        # With edges, a steep herd has walls that a trajectory can only creep along.
+        has_walls = bool(spec.terms) and self.data.n_factors <= _FEW_FACTORS
         return Mix(
-            scans=0.1 if dense else 0.2,
+            scans=1.0 if has_walls else 0.1 if dense else 0.2,
             overrelaxations=0 if dense else 2,
             group_shifts=1,
             trajectories=int(dense),

@@ -61,9 +61,15 @@ class TiersChain:
         own, room = new_record(state.TIERS), n_nodes + 2  # a recut opens two before it closes any
         own["concentration"] = spec.prior.concentration
         own["tau0"] = MEDIAN_SPREAD if spec.learns_tau0 else spec.prior.tau0
-        nodes = np.zeros(n_nodes, np.int64), np.zeros(n_nodes)
-        blocks = np.zeros(room), np.zeros(room, np.int64), np.arange(room), np.arange(room)
-        self.tiers = state.Tiers(own, *nodes, *blocks)
+        self.tiers = state.Tiers(
+            own,
+            block=np.zeros(n_nodes, np.int64),
+            score=np.zeros(n_nodes),
+            level=np.zeros(room),
+            size=np.zeros(room, np.int64),
+            labels=np.arange(room),
+            place=np.arange(room),
+        )
         room += SAMPLED + TRIES
         self._scratch = state.Scratch(
             np.zeros((len(state.SCRATCH), room)), np.zeros(room, np.int64)
