@@ -18,7 +18,7 @@ def times_row(
     weaker = math.exp(-half)
     logs += margin * lead - contests * half
     if contests > 1.0:
-        return logs - contests * math.log1p(weaker * (weaker + tie)), product
+        return logs - contests * math.log(1.0 + weaker * (weaker + tie)), product
     product *= 1.0 + weaker * (weaker + tie)
     return (logs - math.log(product), 1.0) if product > 1e200 else (logs, product)
 

@@ -17,6 +17,7 @@ from tsbm_cli.engine.samplers.chain import Snapshot
 
 _POINTS = ((0.0, 2 / 3), (-(3**0.5), 1 / 6), (3**0.5, 1 / 6))  # Gauss-Hermite's, with weights
 _NEWTON_STEPS = 4
+_WIDE = 4.0  # a standard deviation of a gap in scores
 
 
 class TermsData(Data):
@@ -132,7 +133,10 @@ class TermsPart(ChainPart):
             )
             free = 1 / (1 + variance * self.by_dyad(weight))
             centre += np.clip((variance * self.by_dyad(slope) - centre) * free, -2.0, 2.0)
-        self.use(weight, self.by_dyad(slope + weight * lead))
+        # No normal fits a one-sided pair whose gap ranges widely, and one would hold it back.
+        is_loose = abs(self.by_dyad(data.margin)) == self.by_dyad(data.contests) / 2
+        is_loose &= self.by_dyad(scatter) > _WIDE**2 * np.diff(data.index[0])
+        self.use(weight * ~is_loose[dyad], self.by_dyad(slope + weight * lead) * ~is_loose)
         self.set_edges(score, edge)
         # Summing an edge out leaves its rows the share ``free`` of their weight.
         slope = slope - weight * (centre[dyad] - (lead - gap))

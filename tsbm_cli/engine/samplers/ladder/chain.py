@@ -13,10 +13,11 @@ from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.chain import Columns, Snapshot
 from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Ladder, Scratch, Tuning
 from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
+from tsbm_cli.engine.summaries.dominance import directional_consistency
 
 # Up to this many nodes the scores move together, which takes an n x n matrix.
 DENSE = 500
-_FEW_FACTORS = 1_000  # in the likelihood. Larger networks are seldom steep.
+_LEVEL = 0.6  # a directional consistency under which pairs met often, and mostly both won
 _STATE = ("score", "effect", "centre", "spread")
 
 
@@ -37,10 +38,8 @@ class Problem:
     @property
     def mix(self) -> Mix:
         dense, spec = self.is_dense, self.spec
-        # With edges, a steep herd has walls that a trajectory can only creep along.
-        has_walls = bool(spec.terms) and self.data.n_factors <= _FEW_FACTORS
-        return Mix(
-            scans=1.0 if has_walls else 0.1 if dense else 0.2,
+        mix = Mix(
+            scans=0.1 if dense else 0.2,
             overrelaxations=0 if dense else 2,
             group_shifts=1,
             trajectories=int(dense),
@@ -51,6 +50,10 @@ class Problem:
             # On a large network rho is the slowest to mix.
             own_steps=1 if dense else int(np.clip(self.data.n_updates // 2, 1, 8)),
         )
+        # In such a league the data pin the scores, so that these moves would only cost time.
+        if spec.terms and dense and directional_consistency(self.counts) < _LEVEL:
+            return mix._replace(scans=0.02, stretches=1, joint_stretches=0)
+        return mix
 
     @property
     def sweep_cost(self) -> float:
