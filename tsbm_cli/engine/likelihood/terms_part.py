@@ -135,7 +135,7 @@ class TermsPart(ChainPart):
             centre += np.clip((variance * self.by_dyad(slope) - centre) * free, -2.0, 2.0)
         # No normal fits a one-sided pair whose gap ranges widely, and one would hold it back.
         is_loose = abs(self.by_dyad(data.margin)) == self.by_dyad(data.contests) / 2
-        is_loose &= self.by_dyad(scatter) > _WIDE**2 * np.diff(data.index[0])
+        is_loose &= self.by_dyad(np.asarray(scatter)) > _WIDE**2 * np.diff(data.index[0])
         self.use(weight * ~is_loose[dyad], self.by_dyad(slope + weight * lead) * ~is_loose)
         self.set_edges(score, edge)
         # Summing an edge out leaves its rows the share ``free`` of their weight.
