@@ -65,6 +65,20 @@ def test_the_command_that_made_the_run_prints_its_stored_answer(home):
     assert json.loads((home / "ranked" / "run.json").read_text())["format_version"] > 2
 
 
+def test_a_question_that_is_new_does_not_hide_a_stored_answer(home):
+    header, *rows = (home / "log.csv").read_text().splitlines()
+    weighed = (f"{row},{30 + number % 7}" for number, row in enumerate(rows))
+    (home / "log.csv").write_text("\n".join([f"{header},weight", *weighed]))
+    command = ["rank", "log.csv", "--traits=traits.csv", "--set=data.until=2021", *SHORT_FLAGS]
+    done = tsbm(*command, "--out=ranked", "--json", "--quiet", cwd=home)
+    assert json.loads(done.stdout)["nodes"] == stored("ranked/answer.json")["answer"]["nodes"]
+    assert "was not compared" in " ".join(done.stderr.split())
+    tsbm(*command, "--out=ranked", "--overwrite", cwd=home, status=2)
+    with pytest.warns(UserWarning, match="was not compared"):
+        series = tsbm_cli.rank(home / "log.csv", period="year", sampler=SHORT, out=home / "series")
+    assert series.moves == stored("series/series.json")["found"]["moves"]
+
+
 def test_a_series_that_grows_keeps_its_defaults_until_it_is_overwritten(home):
     log, how = home / "log.csv", {"period": "year", "sampler": SHORT, "out": home / "series"}
     log.write_text(log.read_text() + "2023-05-01,Ada,Bo\n")

@@ -35,6 +35,10 @@ class Question(InputError):
         self.options = list(options)
 
 
+class Asked(InputError):
+    """A Question as the user gets it, with the settings that were found to work."""
+
+
 class NotPairs(InputError):
     """A refusal that no setting settles, since the contests are not of one against one."""
 

@@ -6,22 +6,28 @@ from typing import Any
 
 from tsbm_cli.analysis.ranking import RankedRun, answered
 from tsbm_cli.errors import InputError
+from tsbm_cli.networks.assembly import Asked
 from tsbm_cli.networks.traits import load_traits, traits_from_frame
 from tsbm_cli.runs.fitting import fit_run
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.rank_config import open_to_rank, rank_config
 from tsbm_cli.runs.sources import open_traits, read_object
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.timing import timing_of
 from tsbm_cli.runs.traits import design_traits
-from tsbm_cli.studies.series.folder import Series, is_series, series_version
+from tsbm_cli.studies.series.folder import Series, is_series, load_series, series_version
 from tsbm_cli.studies.watcher import Watcher
 
 _FIRST_WITH_TERMS = 3  # format version
 _EARLIER = (
     "{} is from an earlier tsbm, so it keeps that one's settings and answer: even tiers, and no "
     "draws or advantage. {} --overwrite for the new answer."
+)
+_UNCHECKED = (
+    "This is the answer for the data stored in {}. The file was not compared with them, since it "
+    "now raises a question. Settle that, and add --overwrite, for a new answer."
 )
 
 
@@ -49,6 +55,13 @@ def rank_data(
     def is_earlier(folder: Path) -> bool:
         return not overwrite and _is_of_earlier_release(folder)
 
+    def stored_despite(question: Asked, folder: Path) -> Path:
+        """An earlier release asked less, and what it stored must still be had."""
+        if not is_earlier(folder):
+            raise question
+        watcher.warn(f"{_UNCHECKED.format(folder)}\n{question}")
+        return folder
+
     if by is not None or period is not None:
         from tsbm_cli.networks.parts import load_parts
         from tsbm_cli.studies.series.running import check_series, rank_series, series_suffix
@@ -57,7 +70,10 @@ def rank_data(
         config = rank_config(path, settings, overrides, is_earlier, series_suffix(by, unit), drift)
         timing = timing_of(config)
         timing.check(on, unit)
-        split = load_parts(config.data, by, unit, None if path else data, timing.needs_times)
+        try:
+            split = load_parts(config.data, by, unit, None if path else data, timing.needs_times)
+        except Asked as question:
+            return load_series(stored_despite(question, config.output_path))
         table = None if traits is None else traits_from_frame(traits, split.whole.labels)
         if table is None and config.data.traits:
             table = load_traits(config.data, split.whole.labels)
@@ -83,7 +99,14 @@ def rank_data(
         timing = timing_of(config)
         network = timing.usable(read_object(data, labels, config.data, timing.needs_times))
     else:
-        config, network = open_to_rank(path, settings, overrides, is_earlier, drift)
+        try:
+            config, network = open_to_rank(path, settings, overrides, is_earlier, drift)
+        except Asked as question:
+            if path.is_dir():
+                raise
+            config = rank_config(path, settings, overrides, is_earlier, drift=drift)
+            path = stored_despite(question, config.output_path)
+            network = read_network(path, read_manifest(path))
     timing_of(config).check(on)
     config = settled(config, network)
     time = timing_of(config).time_to_rank_on(network, on)

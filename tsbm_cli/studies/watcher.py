@@ -1,5 +1,6 @@
 """How long work tells of itself. The terminal and notebooks each show it in their own way."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
@@ -14,13 +15,16 @@ Count = Callable[[int, int], None]  # called with what is done, and the total
 
 
 class Watcher:
-    """This one shows nothing."""
+    """This one shows nothing, but for Python's own warnings."""
 
     def reading(self, network: Network, traits: TraitDesign | Traits | None, terms: Terms) -> None:
         """The data are read, and about to be fitted."""
 
     def note(self, message: str) -> None:
         pass
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=1)
 
     def fitted(self, run: Run) -> None:
         """Its draws are stored, and the answer comes next."""

@@ -43,6 +43,9 @@ class Terminal(Watcher):
         if not self._quiet:
             note(message)
 
+    def warn(self, message: str) -> None:
+        warn(message)
+
     def fitted(self, run: Run) -> None:
         if not (run.path / PAGE).exists():
             self._report.begin(run)

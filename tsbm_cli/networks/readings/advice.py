@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError, shell_word
-from tsbm_cli.networks.assembly import NotPairs, Question, Settings
+from tsbm_cli.networks.assembly import Asked, NotPairs, Question, Settings
 from tsbm_cli.networks.network import Network
 
 _MOST_SHOWN = 6
@@ -53,7 +53,7 @@ def with_advice(
         lines.insert(1, "Use the setting that reads it rightly:" if len(lines) > 3 else "If so:")
     elif obstacles and obstacles[0] != lines[0]:
         lines.append(obstacles[0])
-    return InputError("\n".join(lines))
+    return Asked("\n".join(lines))
 
 
 def _first_contest(network: Network) -> str:
