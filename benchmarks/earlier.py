@@ -6,15 +6,17 @@ import json
 import subprocess
 import tarfile
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from benchmarks.logs import CONTESTS
 from benchmarks.measuring import NETWORKS, ROOT, config, fit, header, row, tsbm
 from benchmarks.scale import write_network
 from tsbm_cli.networks.datasets import find_dataset
 
-COMMIT = "a4c16dd"
+COMMIT = "4244534"
 
 
 def kfold(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
@@ -43,7 +45,21 @@ def large(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tu
     return cost.seconds, f"{cost.megabytes:,.0f} MB{star}"
 
 
+def rank(
+    source: Path, folder: Path, code: dict[str, str], options: argparse.Namespace
+) -> tuple[float, str]:
+    """With each release's own defaults, report included."""
+    cost = tsbm("rank", source, "--out", folder / "run", "--json", **code)
+    models = json.loads(cost.output)["models"]
+    stuck = "".join(f", {name} unconverged" for name in models if not models[name]["converged"])
+    return cost.seconds, f"{cost.megabytes:,.0f} MB{stuck}"
+
+
 CASES = {case.__name__: case for case in (kfold, defaults, grid, large)}
+CASES |= {name: partial(rank, config(name)) for name in ("sheep", "journals")}
+for name in ("epl", "internationals", "chess_tcec", "atp"):
+    if (path := CONTESTS / f"{name}.csv").exists():
+        CASES[name] = partial(rank, path)
 
 
 def main() -> None:
@@ -63,13 +79,17 @@ def main() -> None:
         ]
         for code in codes:
             fit(config("demo"), **code)
+            for source in (config("demo"), CONTESTS / "pudding.csv"):  # to compile
+                if source.exists() and (code is codes[1] or source.suffix == ".yaml"):
+                    with tempfile.TemporaryDirectory() as folder:
+                        rank(source, Path(folder), code, options)
         header("What", f"At {options.commit}", "Now", "Ratio")
         for name in options.cases:
             found = []
             for code in codes:
                 with tempfile.TemporaryDirectory() as folder:
                     found.append(CASES[name](Path(folder), code, options))
-            cells = (f"{seconds:.0f} s, {note}" for seconds, note in found)
+            cells = (f"{seconds:.1f} s, {note}" for seconds, note in found)
             row(name, *cells, f"{found[1][0] / found[0][0]:.2f}")
 
 
