@@ -23,7 +23,7 @@ BRIEF = {"iterations": 300}
 def takeover(seed=1, swap=True):
     """Two years. Ada and Flo change places after one, as Gone leaves and New arrives."""
     rng = np.random.default_rng(seed)
-    path = np.tile([5.0, 2, 1, -1, -2, 0, 3, -3], (24, 1))
+    path = np.tile([5.0, 1, 0.5, -1, -2, 0, 1, -3], (24, 1))
     if swap:
         path[12:, [0, 5]] = path[12:, [5, 0]]
     log = logs.play(rng, path, 1500, rho=0.05)

@@ -151,6 +151,7 @@ def test_the_folder_has_the_documented_files_and_columns(fitted):
         "nodes": "node wins losses",
         "network": "winner loser count",
         "unobserved": "node_a node_b",
+        "contests": "first second first_wins draws second_wins at_home",
     }
     others = {"run.json"}
     for model in MODELS:

@@ -46,7 +46,7 @@ def disk_full_after(writes):
 @pytest.fixture
 def unfinished(tmp_path):
     """A run whose first model is done, and whose second is not."""
-    with disk_full_after(10), pytest.raises(InputError, match="dcsbm"):
+    with disk_full_after(11), pytest.raises(InputError, match="dcsbm"):
         fit(tmp_path / "run")
     return tmp_path / "run"
 
