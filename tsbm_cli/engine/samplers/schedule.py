@@ -10,7 +10,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
 _BRIEF_LENGTH = 500
-_LARGE_FIELD = 500  # nodes, above which rank checks sooner, since sweeps are dear
+_MANY_NODES, _DEAR_SWEEP = 500, 10_000  # above these nodes or microseconds, rank checks sooner
 _QUICK_LENGTH = 200
 FIRST_PAUSE = 100
 _PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
@@ -56,13 +56,17 @@ class Scheduler:
         return self.settings.thin is None and self._draws < _DRAWS
 
     @property
+    def _is_dear(self) -> bool:
+        return self.n_nodes > _MANY_NODES or self.sweep_cost > _DEAR_SWEEP
+
+    @property
     def _draws(self) -> int:
         return min(max(_NODE_DRAWS // self.n_nodes, 25), _DRAWS)
 
     def first(self, quick: bool = False) -> Schedule:
         """``quick`` is for a caller who needs less than convergence."""
         settings = self.settings
-        brief = settings.brief or (settings.for_answer and self.n_nodes > _LARGE_FIELD)
+        brief = settings.brief or (settings.for_answer and self._is_dear)
         length = max(_BRIEF_LENGTH if brief else _FIRST_LENGTH, 100 * (settings.thin or 1))
         burn_in = length // 4 if settings.burn_in is None else settings.burn_in
         iterations = settings.iterations or burn_in + length
