@@ -107,4 +107,4 @@ def new_record(dtype: np.dtype[Any]) -> Any:
 
 @inline
 def log_factorial(model: Model, count: int) -> float:
-    return model.log_factorial[count] if count < TABLE_SIZE else math.lgamma(count + 1.0)
+    return model.log_factorial[np.uint64(count)] if count < TABLE_SIZE else math.lgamma(count + 1.0)

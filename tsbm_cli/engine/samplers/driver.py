@@ -88,12 +88,12 @@ class Sampling:
 
     def ever_longer(self, jobs: int, stop: threading.Event) -> Iterator[ModelDraws]:
         """The draws at each length that the schedule allows, for a caller with its own test."""
-        schedule: Schedule | None = self._scheduler.first(quick=True)
-        while schedule:
-            self._reschedule(schedule)
+        while True:
             self._fill(jobs, lambda: None, stop)
-            yield self._joined([part for history in self.histories for part in history.draws])
-            schedule = self._scheduler.longer(self.schedule)
+            yield self._draws()
+            if not (longer := self._scheduler.longer(self.schedule)):
+                return
+            self._reschedule(longer)
 
     def _fill(self, jobs: int, tick: Callable[[], None], stop: threading.Event | None) -> None:
         """Run the chains to the schedule's length."""
@@ -239,12 +239,11 @@ class Sampling:
         return diagnose(named | ({} if few else self._watched()))
 
     def _reported(self) -> dict[str, Floats]:
-        parts = [part for history in self.histories for part in history.draws]
-        if self.method.reported is None or sum(map(len, parts)) < _ENOUGH_DRAWS:
+        if self.method.reported is None or len(draws := self._draws()) < _ENOUGH_DRAWS:
             return {}
         return {
             name: slowest_columns(values.reshape(len(self.histories), -1, values.shape[1]))
-            for name, values in self.method.reported(self._joined(parts)).items()
+            for name, values in self.method.reported(draws).items()
         }
 
     def _watched(self) -> dict[str, Floats]:
@@ -254,6 +253,9 @@ class Sampling:
         chains = [self._joined(history.draws).watched() for history in self.histories]
         return {name: slowest_columns(np.stack([x[name] for x in chains])) for name in chains[0]}
 
+    def _draws(self) -> ModelDraws:
+        return self._joined([part for history in self.histories for part in history.draws])
+
     def _joined(self, parts: Sequence[ModelDraws]) -> ModelDraws:
         return ModelDraws.concatenate(parts).given(self._contests, self.spec)
 
@@ -261,7 +263,7 @@ class Sampling:
         self._live.clear()
         schedule = self.schedule
         return Posterior(
-            self._joined([part for history in self.histories for part in history.draws]),
+            self._draws(),
             convergence,
             schedule.iterations,
             schedule.burn_in,

@@ -9,9 +9,8 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
-_BRIEF_LENGTH = 500
+_BRIEF_LENGTH, _DEAR_LENGTH = 200, 500
 _MANY_NODES, _DEAR_SWEEP = 500, 10_000  # above these nodes or microseconds, rank checks sooner
-_QUICK_LENGTH = 200
 FIRST_PAUSE = 100
 _PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
 _GROWTH = 1.4
@@ -63,23 +62,20 @@ class Scheduler:
     def _draws(self) -> int:
         return min(max(_NODE_DRAWS // self.n_nodes, 25), _DRAWS)
 
-    def first(self, quick: bool = False) -> Schedule:
-        """``quick`` is for a caller who needs less than convergence."""
-        settings = self.settings
-        brief = settings.brief or (settings.for_answer and self._is_dear)
-        length = max(_BRIEF_LENGTH if brief else _FIRST_LENGTH, 100 * (settings.thin or 1))
-        burn_in = length // 4 if settings.burn_in is None else settings.burn_in
+    def first(self) -> Schedule:
+        settings, length, parts = self.settings, _FIRST_LENGTH, 5  # burn-in is the first part
+        automatic = settings.iterations is None
+        if settings.brief and automatic:
+            length, parts = _BRIEF_LENGTH, 3  # which just reaches the first pause
+        elif settings.for_answer and self._is_dear:
+            length = _DEAR_LENGTH
+        length = max(length, 100 * (settings.thin or 1))
+        burn_in = length // (parts - 1) if settings.burn_in is None else settings.burn_in
         iterations = settings.iterations or burn_in + length
-        if settings.iterations is None and settings.max_iterations:
+        if automatic and settings.max_iterations:
             iterations = min(iterations, settings.max_iterations)
         if settings.burn_in is None:
-            burn_in = max(min(iterations // 5, iterations - (settings.thin or 1)), 0)
-        automatic = settings.iterations is None
-        if quick and automatic and settings.burn_in is None and burn_in > FIRST_PAUSE:
-            burn_in, iterations = (
-                FIRST_PAUSE,
-                FIRST_PAUSE + max(_QUICK_LENGTH, 100 * (settings.thin or 1)),
-            )
+            burn_in = max(min(iterations // parts, iterations - (settings.thin or 1)), 0)
         fixed_burn_in = settings.burn_in is not None or not automatic
         origin = burn_in if fixed_burn_in else 0
         return self._thinned(Schedule(iterations, burn_in, 1, origin, automatic))

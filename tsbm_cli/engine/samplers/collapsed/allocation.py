@@ -7,6 +7,7 @@ shape a proposal, so they need not be the model's.
 
 import math
 
+from numpy import uint64
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
@@ -39,7 +40,7 @@ def allocate(
     log_probability = 0.0
     for member in range(count):
         i = nodes.members[member]
-        n_met = _tally(graph, nodes, scratch, i, k)
+        n_met = _tally(graph, nodes, blocks, scratch, i, k)
         # The node's share of all the interactions among these nodes.
         share = (scratch.wins[k] + scratch.losses[k]) / inner_total
         half = member
@@ -53,7 +54,7 @@ def allocate(
             else:
                 half = 0 if rng.random() * (1.0 + odds) < odds else 1
             log_probability += math.log((odds if half == 0 else 1.0) / (1.0 + odds))
-        _join(scratch, half, k, n_met, share)
+        _join(scratch, half, k, n_met, share, member > 1)
         nodes.side[i] = IN_HALF + half
         if log_probability < floor:
             break
@@ -80,7 +81,6 @@ def _begin(
     for l in range(blocks.n_blocks):
         lean = int(4.0 * (scratch.wins[l] + 0.5) / (scratch.wins[l] + scratch.losses[l] + 1) + 0.5)
         scratch.direction_prior[l, 0], scratch.direction_prior[l, 1] = lean, 4 - lean
-        scratch.wins[l] = scratch.losses[l] = 0
         for half in range(2):
             scratch.profile[half, l, 0] = scratch.profile[half, l, 1] = 0
     for half in range(2):
@@ -88,29 +88,38 @@ def _begin(
         scratch.half_degree[half] = 0.0
         for other in range(2):
             scratch.inner_seen[half, other] = 0
-            scratch.inner_expected[half, other] = 0.0
+            scratch.inner_expected[half, other] = scratch.log_expected[half, other] = 0.0
     return inner_total
 
 
 @inline
-def _tally(graph: Graph, nodes: Nodes, scratch: Scratch, i: int, k: int) -> int:
+def _tally(graph: Graph, nodes: Nodes, blocks: Blocks, scratch: Scratch, i: int, k: int) -> int:
     """Node i's record against each block, and its interactions with each half so far."""
+    # The sampler's hottest loop, so it has no branch, and its indexes are unsigned. The nodes that
+    # are being divided are counted by side, in columns past the blocks'.
+    spare = blocks.n_blocks
+    for l in range(spare + IN_HALF + 2):
+        scratch.wins[l] = scratch.losses[l] = 0
+    for link in range(uint64(graph.start[i]), uint64(graph.start[i + 1])):
+        j = uint64(graph.links[link, 0])
+        side, block = nodes.side[j], nodes.block[j]
+        column = uint64(block + (side != OUTSIDE) * (spare + side - block))
+        scratch.wins[column] += graph.links[link, 1]
+        scratch.losses[column] += graph.links[link, 2]
+    for l in range(spare + WAITING, spare + IN_HALF + 2):
+        scratch.wins[k] += scratch.wins[l]
+        scratch.losses[k] += scratch.losses[l]
+    for half in range(2):
+        l = spare + IN_HALF + half
+        scratch.to_half[half] = scratch.wins[l] + scratch.losses[l]
     n_met = 0
-    scratch.to_half[0] = scratch.to_half[1] = 0
-    for link in range(graph.start[i], graph.start[i + 1]):
-        j, wins, losses = graph.links[link, 0], graph.links[link, 1], graph.links[link, 2]
-        side = nodes.side[j]
-        l = nodes.block[j] if side == OUTSIDE else k
+    for l in range(spare):
         scratch.met[n_met] = l
-        n_met += scratch.wins[l] + scratch.losses[l] == 0
-        scratch.wins[l] += wins
-        scratch.losses[l] += losses
-        if side >= IN_HALF:
-            scratch.to_half[side - IN_HALF] += wins + losses
+        n_met += scratch.wins[l] + scratch.losses[l] > 0
     return n_met
 
 
-@kernel
+@inline
 def _fit(
     model: Model, blocks: Blocks, scratch: Scratch, half: int, n_met: int, share: float
 ) -> float:
@@ -118,7 +127,7 @@ def _fit(
     directions = volumes = 0.0
     degree = 0
     for index in range(n_met):
-        l = scratch.met[index]
+        l = uint64(scratch.met[index])
         wins, losses = scratch.wins[l], scratch.losses[l]
         past_wins, past_losses = scratch.profile[half, l, 0], scratch.profile[half, l, 1]
         directions += _rising(model, past_wins + scratch.direction_prior[l, 0], wins)
@@ -132,11 +141,10 @@ def _fit(
     # Gamma-Poisson for whether it keeps to its own half, against what degrees alone predict.
     for other in range(2):
         seen, count = scratch.inner_seen[half, other], scratch.to_half[other]
-        before = 1.0 + scratch.inner_expected[half, other]
-        after = before + share * scratch.half_degree[other]
-        volumes += _rising(model, seen, count) + (seen + 1) * math.log(before / after)
-        if count > 0:
-            volumes -= count * math.log(after)
+        expected = scratch.inner_expected[half, other] + share * scratch.half_degree[other]
+        after = scratch.log_offered[half, other] = math.log(1.0 + expected)
+        volumes += _rising(model, seen, count) + (seen + 1) * scratch.log_expected[half, other]
+        volumes -= (seen + 1 + count) * after
     return directions + volumes
 
 
@@ -146,17 +154,18 @@ def _rising(model: Model, start: int, steps: int) -> float:
 
 
 @inline
-def _join(scratch: Scratch, half: int, k: int, n_met: int, share: float) -> None:
+def _join(scratch: Scratch, half: int, k: int, n_met: int, share: float, was_fitted: bool) -> None:
     for other in range(2):
         seen = scratch.inner_seen[half, other] + scratch.to_half[other]
         expected = scratch.inner_expected[half, other] + share * scratch.half_degree[other]
         scratch.inner_seen[half, other] = scratch.inner_seen[other, half] = seen
         scratch.inner_expected[half, other] = scratch.inner_expected[other, half] = expected
+        log = scratch.log_offered[half, other] if was_fitted else math.log(1.0 + expected)
+        scratch.log_expected[half, other] = scratch.log_expected[other, half] = log
     scratch.half_degree[half] += scratch.wins[k] + scratch.losses[k]
     scratch.half_size[half] += 1
     for index in range(n_met):
-        l = scratch.met[index]
+        l = uint64(scratch.met[index])
         scratch.profile[half, l, 0] += scratch.wins[l]
         scratch.profile[half, l, 1] += scratch.losses[l]
         scratch.profile_total[half] += scratch.wins[l] + scratch.losses[l]
-        scratch.wins[l] = scratch.losses[l] = 0

@@ -45,6 +45,11 @@ def canonical(block: Ints, ordered: bool) -> Ints:
     return first.argsort().argsort().astype(np.int16)[block]
 
 
+def pick(cumulative: Floats, rng: Generator) -> int:
+    """An index, from the running sum of the weights."""
+    return int(cumulative.searchsorted(rng.random() * cumulative[-1]))
+
+
 def guides_to(prefix: str, guides: Sequence[Guide]) -> Snapshot:
     columns = zip(Guide._fields, zip(*guides, strict=True), strict=False)
     return {f"{prefix}_{name}": np.array(column) for name, column in columns}
@@ -86,13 +91,9 @@ class Atlas:
     def from_arrays(cls, arrays: Snapshot) -> "Atlas":
         return cls(arrays["atlas"], arrays["atlas_log_chance"], guides_from("atlas", arrays))
 
-    def jump(self, chain: Jumper) -> bool:
+    def jump(self, chain: Jumper) -> None:
         here = self._entry.get(chain.partition().tobytes())
-        if here is None:
-            return False
-        there = int(self._cumulative.searchsorted(chain.rng.random() * self._cumulative[-1]))
-        if there == here:
-            return False
-        log_ratio = self.log_chance[here] - self.log_chance[there]
-        guides = (self.guides[here], self.guides[there]) if self.guides else ()
-        return offer(chain, self.partitions[there], log_ratio, *guides)
+        if here is not None and (there := pick(self._cumulative, chain.rng)) != here:
+            log_ratio = self.log_chance[here] - self.log_chance[there]
+            guides = (self.guides[here], self.guides[there]) if self.guides else ()
+            offer(chain, self.partitions[there], log_ratio, *guides)

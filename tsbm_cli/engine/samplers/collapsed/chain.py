@@ -78,23 +78,25 @@ class CollapsedChain:
     def advance(self, keep: Bools) -> Batch:
         parts: list[Batch] = []
         while not parts or len(keep):
-            room = _SWEEPS_A_JUMP - self._since_jump if self.atlas else len(keep)
-            parts.append(self._advance_some(keep[: 1 if self.regions else room]))
-            if done := len(parts[-1].n_blocks):
-                keep = keep[done:]
-                self._jump_after(done)
+            room, jump = self._next_jump(len(keep))
+            parts.append(self._advance_some(keep[:room]))
+            done = len(parts[-1].n_blocks)
+            keep = keep[done:]
+            if self.atlas:
+                self._since_jump = (self._since_jump + done) % _SWEEPS_A_JUMP
+            if jump and done == room:
+                jump.jump(self)
         if len(parts) == 1:
             return parts[0]
         return Batch(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
-    def _jump_after(self, sweeps: int) -> None:
-        """One at most, since a jump weighs the state that a sweep has just left."""
-        if self.atlas:
-            self._since_jump = (self._since_jump + sweeps) % _SWEEPS_A_JUMP
-        if self.atlas and not self._since_jump:
-            self.atlas.jump(self)
-        elif self.regions:
-            self.regions.jump(self)
+    def _next_jump(self, at_most: int) -> tuple[int, Atlas | Regions | None]:
+        """The sweeps until it, and its kind. A jump weighs the state that a sweep has just left,
+        so two never follow one sweep."""
+        until_atlas = _SWEEPS_A_JUMP - self._since_jump if self.atlas else 0
+        if self.regions and until_atlas != 1:
+            return 1, self.regions
+        return until_atlas or at_most, self.atlas
 
     def _advance_some(self, keep: Bools) -> Batch:
         n_nodes, n_kept = len(self.nodes.block), int(keep.sum())

@@ -1,5 +1,7 @@
 """Taking a group of nodes out of its block and putting it into another. Bookkeeping only."""
 
+from numpy import uint64
+
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model import volume
 from tsbm_cli.engine.model.records import DETACHED, Blocks, Group, Model
@@ -95,8 +97,8 @@ def _describe(
     group.reach[DETACHED] = 2.0 * self_exposure / mass
     for member in range(size):
         i = nodes.members[member]
-        for link in range(graph.start[i], graph.start[i + 1]):
-            l = nodes.block[graph.links[link, 0]]
+        for link in range(uint64(graph.start[i]), uint64(graph.start[i + 1])):
+            l = uint64(nodes.block[uint64(graph.links[link, 0])])
             group.wins[l] += graph.links[link, 1]
             group.losses[l] += graph.links[link, 2]
         for row in range(graph.hidden_start[i], graph.hidden_start[i + 1]):

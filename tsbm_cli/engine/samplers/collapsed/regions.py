@@ -20,7 +20,14 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.samplers.chain import Snapshot
-from tsbm_cli.engine.samplers.collapsed.atlas import Guide, Jumper, guides_from, guides_to, offer
+from tsbm_cli.engine.samplers.collapsed.atlas import (
+    Guide,
+    Jumper,
+    guides_from,
+    guides_to,
+    offer,
+    pick,
+)
 
 _DRAWS_A_REGION = 40
 _REGIONS = 16  # at most, for each number of blocks
@@ -39,7 +46,8 @@ class Regions:
         """``chance`` is by region, node and block. ``depth`` is empty if blocks have an order."""
         self.chance, self.weight, self.depth, self.guides = chance, weight, depth, guides
         self._n_blocks = (chance[:, 0] > 0).sum(axis=1)
-        self._cumulative = chance.cumsum(axis=2)
+        self._cumulative, self._cumulative_weight = chance.cumsum(axis=2), weight.cumsum()
+        self._log_weight, self._nodes = np.log(weight), np.arange(chance.shape[1])
         with np.errstate(divide="ignore"):
             self._log_chance = np.log(chance)
 
@@ -54,7 +62,7 @@ class Regions:
 
     def jump(self, chain: Jumper) -> bool:
         rng = chain.rng
-        other = _pick(self.weight, rng)
+        other = pick(self._cumulative_weight, rng)
         n_blocks, cumulative = self._n_blocks[other], self._cumulative[other]
         there = (cumulative < rng.random((len(cumulative), 1))).sum(axis=1).clip(max=n_blocks - 1)
         if not np.bincount(there, minlength=n_blocks).all():
@@ -66,14 +74,12 @@ class Regions:
         log_ratio = np.logaddexp.reduce(before) - np.logaddexp.reduce(after)
         if not self.guides:
             return offer(chain, there, log_ratio)
-        own = _pick(np.exp(before - before.max()), rng)
+        own = pick(np.exp(before - before.max()).cumsum(), rng)
         return offer(chain, there, log_ratio, self.guides[own], self.guides[other])
 
     def _log_shares(self, block: Ints) -> Floats:
-        log_chance = self._log_chance[:, np.arange(len(block)), block].sum(axis=1)
-        return np.where(
-            self._n_blocks == block.max() + 1, log_chance + np.log(self.weight), -np.inf
-        )
+        shares = self._log_chance[:, self._nodes, block].sum(axis=1) + self._log_weight
+        return np.where(self._n_blocks == block.max() + 1, shares, -np.inf)
 
 
 def fit_regions(
@@ -115,8 +121,3 @@ def _numbered(block: Ints, depth: Floats) -> Ints:
     if not len(depth):
         return block
     return (np.bincount(block, depth) / np.bincount(block)).argsort().argsort()[block]
-
-
-def _pick(weights: Floats, rng: Generator) -> int:
-    cumulative = weights.cumsum()
-    return int(cumulative.searchsorted(rng.random() * cumulative[-1]))

@@ -16,7 +16,6 @@ from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
 from tsbm_cli.engine.samplers.collapsed.sweep import Mix
 from tsbm_cli.engine.samplers.starts import slices
-from tsbm_cli.engine.summaries.scores import bradley_terry
 
 PRESENT = 20  # the last of a chain's known partitions, which are where it is now
 _CUTS, _BEST_CUTS, _RESTARTS = 150, 6, 24
@@ -29,8 +28,10 @@ _FLATTENING = 0.7  # of the chances, since the weights are noisy
 
 
 class Scouting:
-    def __init__(self, counts: Counts, scout: CollapsedChain, rng: Generator) -> None:
-        self._counts, self._scout, self._rng = counts, scout, rng
+    def __init__(
+        self, counts: Counts, score: Floats, scout: CollapsedChain, rng: Generator
+    ) -> None:
+        self._counts, self._score, self._scout, self._rng = counts, score, scout, rng
         self._guides: dict[bytes, Guide | None] = {}
         self._weights: dict[bytes, float] = {}
 
@@ -56,8 +57,7 @@ class Scouting:
         return self._atlas(present) if apart or thorough else None
 
     def _starts(self, n_blocks: int, thorough: bool) -> Iterator[Ints]:
-        n_nodes, rng = self._counts.n_nodes, self._rng
-        score = bradley_terry(self._counts, 10.0)
+        n_nodes, score, rng = self._counts.n_nodes, self._score, self._rng
         depth = (score.max() - score) / (np.ptp(score) + 1e-9)
         widths = rng.uniform(max(n_blocks - 3.5, 0.5), n_blocks + 2.5, _CUTS)
         cuts = [

@@ -56,9 +56,11 @@ SCRATCH = np.dtype(
         ("to_half", "i8", (2,)),
         ("inner_seen", "i8", (2, 2)),
         ("inner_expected", "f8", (2, 2)),
+        ("log_expected", "f8", (2, 2)),  # of 1 more than that
+        ("log_offered", "f8", (2, 2)),  # the same, were the node at hand to join that half
         ("direction_prior", "i8", (*_ROW, 2)),
-        ("wins", "i8", _ROW),
-        ("losses", "i8", _ROW),
+        ("wins", "i8", _PLACES),
+        ("losses", "i8", _PLACES),
         ("met", "i8", _ROW),
     ],
     align=True,

@@ -46,28 +46,28 @@ def make_plan(
     earlier = [plan["atlas"]] if "atlas" in plan else []
     plan = {name: x for name, x in plan.items() if not name.startswith(("atlas", "regions"))}
     scout, starts = make_scout(), [history.state | plan for history in histories]
-    if not (struggling and all(map(_is_vague, histories))):
+    kept, score = [_kept(history) for history in histories], bradley_terry(counts, 10.0)
+    if not (struggling and all(map(_is_vague, kept))):
         known = []
-        for history, start in zip(histories, starts, strict=True):
+        for own, start in zip(kept, starts, strict=True):
             scout.restore(start)
             present = scout.advance(np.ones(PRESENT, bool)).block
-            known.append(np.vstack([*earlier, *_kept(history), present]))
+            known.append(np.vstack([*earlier, own, present]))
             earlier = []
-        if atlas := Scouting(counts, scout, rng).draw_up(known, thorough=struggling):
+        if atlas := Scouting(counts, score, scout, rng).draw_up(known, thorough=struggling):
             plan |= atlas.to_arrays()
-    kept = [block for history in histories for block in _kept(history)]
-    if struggling and kept:
-        plan |= _useful_regions(counts, scout, np.vstack(kept), starts)
+    if struggling and any(map(len, kept)):
+        plan |= _useful_regions(score, scout, np.vstack(kept), starts)
     return plan
 
 
 def _useful_regions(
-    counts: Counts, scout: CollapsedChain, partitions: Ints, starts: Sequence[Snapshot]
+    score: Floats, scout: CollapsedChain, partitions: Ints, starts: Sequence[Snapshot]
 ) -> Snapshot:
     """Empty unless a trial takes enough jumps. Among many small blocks it takes none."""
     spec, rng = scout.spec, scout.rng
     # The noise breaks ties between blocks.
-    depth = np.empty(0) if spec.ordered else rng.normal(-bradley_terry(counts, 10.0), 1e-6)
+    depth = np.empty(0) if spec.ordered else rng.normal(-score, 1e-6)
     guide = partial(find_guide, scout) if spec.has_repeats else None
     if not (regions := fit_regions(partitions, depth, guide, rng)):
         return {}
@@ -95,10 +95,13 @@ def _may_be_stuck(counts: Counts, histories: Sequence[History]) -> bool:
     return bool(np.mean(np.diff(n_blocks) != 0, axis=1).min() < _STILL)
 
 
-def _is_vague(history: History) -> bool:
-    return any(len(np.unique(kept, axis=0)) > _VAGUE * len(kept) for kept in _kept(history))
+def _is_vague(kept: Ints) -> bool:
+    return len(np.unique(kept, axis=0)) > _VAGUE * len(kept)
 
 
-def _kept(history: History) -> list[Ints]:
+def _kept(history: History) -> Ints:
+    """Some of its partitions, a row each."""
     parts = [part for part in history.draws if isinstance(part, Draws)]
-    return [Draws.concatenate(parts).thinned(_KNOWN).block] if parts else []
+    if not parts:
+        return np.empty((0, len(history.state["block"])), np.int16)
+    return Draws.concatenate(parts).thinned(_KNOWN).block
