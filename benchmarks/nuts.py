@@ -1,7 +1,8 @@
 """The ladder with repeats against NumPyro's NUTS on the same model. Needs the ``bench`` extra.
 
 The rate is the bulk ESS of the worst centred score over CPU seconds, warm-up included and compiling
-not. NumPyro gets the best of four forms: centred or not, with scores that sum to zero or not.
+not. NumPyro's whole chain is compiled as one scan, and it gets the best of six forms: centred or
+not, and with plain scores, scores that sum to zero, or those and a dense mass matrix.
 """
 
 import argparse
@@ -20,8 +21,12 @@ from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.convergence import diagnose
 
-WARM_UP, DRAWS = 300, 1000
-FORMS = ("centred", "non-centred", "centred zero-sum", "non-centred zero-sum")
+WARM_UP, DRAWS = 400, 1600  # a fifth is warm-up, as a fifth of ours is burn-in
+FORMS = [
+    centring + scores
+    for centring in ("centred", "non-centred")
+    for scores in ("", " zero-sum", " zero-sum dense")
+]
 
 
 def worst_ess(score: np.ndarray) -> float:
@@ -35,7 +40,7 @@ def ours(
     return worst_ess(found.draws.score.reshape(4, -1, counts.n_nodes)) / found.sampling_seconds
 
 
-def chain_rates(model: Callable[[], None], seeds: list[int]) -> list[float]:
+def chain_rates(model: Callable[[], None], seeds: list[int], form: str = "") -> list[float]:
     """A chain for each seed. NumPyro's own driver would compile again for each.
 
     The model's ``score`` is a sample, or else ``standard`` is, in units of ``spread``.
@@ -46,7 +51,7 @@ def chain_rates(model: Callable[[], None], seeds: list[int]) -> list[float]:
     from numpyro.infer import NUTS
 
     numpyro.enable_x64()
-    kernel = NUTS(model)
+    kernel = NUTS(model, dense_mass="dense" in form)
     start = kernel.init(jax.random.PRNGKey(0), WARM_UP, None, (), {})
 
     def sweep(state, _):
@@ -91,7 +96,7 @@ def theirs(counts: Counts, form: str, seeds: list[int]) -> list[float]:
         shapes = (phi * jax.nn.sigmoid(sign * (score[a] - score[b])) for sign in (1, -1))
         numpyro.sample("wins", distributions.BetaBinomial(*shapes, a_wins + b_wins), obs=a_wins)
 
-    return chain_rates(model, seeds)
+    return chain_rates(model, seeds, form)
 
 
 def compare(network: str, seeds: list[int]) -> tuple[list[float], list[float], str]:

@@ -39,7 +39,7 @@ def theirs(rows: Contests, form: str, seeds: list[int]) -> list[float]:
         totals = (won + tied + lost) @ jnp.log(odds + jnp.exp(log_tie) + 1 / odds)
         factor("results", (won - lost) @ lead / 2 + tied.sum() * log_tie - totals)
 
-    return nuts.chain_rates(model, seeds)
+    return nuts.chain_rates(model, seeds, form)
 
 
 def main() -> None:

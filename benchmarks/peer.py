@@ -26,7 +26,14 @@ from tsbm_cli.engine.summaries.convergence import diagnose
 # graph-tool comes from the system's packages, so it runs under the system's Python.
 PYTHON = os.environ.get("GRAPH_TOOL_PYTHON", "/usr/bin/python3")
 SCRIPT = Path(__file__).with_name("ranked_block_state.py")
-CHAINS, SWEEPS = 4, 5000
+CHAINS, SECONDS = 4, 5  # of CPU time, for each chain of each form
+# A call from Python costs as much as several sweeps, so most forms make many in each.
+FORMS = {
+    "merge-split": [("multiflip_mcmc_sweep", 1)],
+    "merge-split, 20 a call": [("multiflip_mcmc_sweep", 20)],
+    "single moves, 50 a call": [("mcmc_sweep", 50)],
+    "both": [("mcmc_sweep", 50), ("multiflip_mcmc_sweep", 5)],
+}
 
 
 def peer_is_installed() -> bool:
@@ -38,17 +45,28 @@ def peer_is_installed() -> bool:
         return False
 
 
-def peer(network: str) -> float:
+def peer(network: str) -> tuple[float, str]:
+    """Its best rate, and the form that gave it."""
+    return max((peer_rate(network, steps), form) for form, steps in FORMS.items())
+
+
+def peer_rate(network: str, steps: list[tuple[str, int]]) -> float:
     """Its rate, with each chain's own ESS added up as if the chains agreed. They seldom do, and a
     pooled ESS is then a lottery. As in ours, the first fifth is burn-in."""
     counts = real_network(network)
     edges = np.column_stack([counts.winner, counts.loser, counts.count]).tolist()
-    job = {"n_nodes": counts.n_nodes, "edges": edges, "chains": CHAINS, "sweeps": SWEEPS}
+    job = {
+        "n_nodes": counts.n_nodes,
+        "edges": edges,
+        "chains": CHAINS,
+        "seconds": SECONDS,
+        "steps": steps,
+    }
     done = subprocess.run(
         [PYTHON, SCRIPT], input=json.dumps(job), capture_output=True, text=True, check=True
     )
     found = json.loads(done.stdout)
-    traces = np.array(found["traces"], float)[:, None, SWEEPS // 5 :]
+    traces = [np.array(trace, float)[None, len(trace) // 5 :] for trace in found["traces"]]
     # A chain that never moves is one draw, not a perfect sample.
     sizes = [diagnose({"K": trace}).ess["K"] if np.ptp(trace) else 1.0 for trace in traces]
     return sum(sizes) / found["seconds"]
@@ -70,7 +88,10 @@ def main() -> None:
     warm_cache()
     peers = {}
     if peer_is_installed():
-        peers = dict(zip(networks, on_all_cores(peer, networks), strict=True))
+        header("Network", "graph-tool's rate", "Its best form")
+        for network, (best, form) in zip(networks, on_all_cores(peer, networks), strict=True):
+            peers[network] = best
+            row(network, f"{best:.3g}", form)
     else:
         print(f"graph-tool is not installed for {PYTHON}, so its columns are empty.")
         print("On Debian: apt install python3-graph-tool. Or set GRAPH_TOOL_PYTHON.")

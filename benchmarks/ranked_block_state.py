@@ -1,7 +1,8 @@
 """The peer: graph-tool's RankedBlockState. Runs under a Python that has graph-tool.
 
-Reads {"n_nodes", "edges", "chains", "sweeps"} as JSON, and prints the number of blocks after
-each sweep of each chain, and the CPU seconds spent.
+Reads {"n_nodes", "edges", "chains", "seconds", "steps"} as JSON. A step names one of its samplers
+and how many sweeps a call makes. Prints each chain's number of blocks after each round of the
+steps, and the CPU seconds spent.
 """
 
 import json
@@ -26,8 +27,9 @@ def main() -> None:
         np.random.seed(chain + 1)
         state = RankedBlockState(graph, eweight=weight)
         traces.append([])
-        for _ in range(job["sweeps"]):
-            state.multiflip_mcmc_sweep()
+        while time.process_time() - began < (chain + 1) * job["seconds"]:
+            for method, sweeps in job["steps"]:
+                getattr(state, method)(niter=sweeps)
             traces[-1].append(int(state.get_nonempty_B()))
     json.dump({"traces": traces, "seconds": time.process_time() - began}, sys.stdout)
 

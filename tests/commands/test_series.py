@@ -36,7 +36,7 @@ ARRIVAL = log(SCORE, "2022-03-15", seed=2)
 SWAP = log(SCORE[[7, 1, 2, 3, 4, 5, 6, 0, 8]], "2023-03-15", seed=3)
 # A fixed length, or the refits that set tiers against the ladder would run on for precision.
 SAMPLER = {"iterations": 1000}
-BY_YEAR = ["--period", "year", "--set", "sampler.iterations=1000"]
+BY_YEAR = ["--period", "year", "--set", f"sampler.iterations={SAMPLER['iterations']}"]
 FEW = ["2024-03-15,north,n1,n2"]
 
 

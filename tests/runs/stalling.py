@@ -14,7 +14,7 @@ load_method = driver.load_method
 
 class StallingChain:
     def __init__(self, chain, batches):
-        self.snapshot, self.restore = chain.snapshot, chain.restore
+        self.snapshot, self.restore, self.warm = chain.snapshot, chain.restore, chain.warm
         self._chain, self._batches = chain, batches
 
     def advance(self, keep):

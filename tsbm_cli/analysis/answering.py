@@ -20,13 +20,14 @@ from tsbm_cli.engine.draws import Draws, LadderDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import HeldRun, Run
 from tsbm_cli.strict_json import plain
 
 
 def find_answer(
     run: Run, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> Answer:
+    run = HeldRun(run)
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
     hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
     shape = None
@@ -76,7 +77,7 @@ def _of_the_whole(run: Run, ladder: LadderDraws) -> dict[str, Any]:
 def with_new_shape(
     answer: Answer, run: Run, jobs: int, progress: Callable[[int, int], None]
 ) -> Answer:
-    shape = plain(find_shape(run, jobs, progress))
+    shape = plain(find_shape(run, jobs, progress, answer.shape))
     return Answer.model_validate(answer.to_json() | {"shape": shape})
 
 

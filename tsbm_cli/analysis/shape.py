@@ -22,11 +22,17 @@ _FOLDS = 5
 _REFIT_MICROSECONDS = 1.2e7  # estimated from counts, so that the answer depends on no clock
 
 
-def find_shape(run: Run, jobs: int, progress: Callable[[int, int], None]) -> dict[str, Any]:
+def find_shape(
+    run: Run, jobs: int, progress: Callable[[int, int], None], before: Shape | None = None
+) -> dict[str, Any]:
+    """``before`` is the shape that the same draws gave, since when there have been refits."""
     if run.config.prior.spacing == "even":
         return _by_prediction(run, jobs, progress)
+    lead = _ladder_lead(_comparison(run, _FEWER_DYADS))
+    if before:
+        return before.model_dump() | lead
     evidence = _bayes_factor(run, jobs)
-    return _ladder_lead(_comparison(run, _FEWER_DYADS)) | {
+    return lead | {
         "better": evidence and evidence.verdict,
         "unchecked": False,
         "reliable": evidence is not None and evidence.is_settled,

@@ -1,7 +1,7 @@
 """A finished run, read from its folder."""
 
 import os
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -95,6 +95,17 @@ class Run:
         if model not in self.models:
             raise InputError(f"{self.path}: no model {model}. It has {', '.join(self.models)}.")
         return self.path / model
+
+
+class HeldRun(Run):
+    """One that reads each model's draws once, for work that needs them several times."""
+
+    def __init__(self, run: Run) -> None:
+        vars(self).update(vars(run))
+        self._draws = cache(run.draws)
+
+    def draws(self, model: str) -> ModelDraws:
+        return self._draws(model)
 
 
 def load_run(path: str | os.PathLike[str]) -> Run:

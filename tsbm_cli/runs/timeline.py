@@ -8,7 +8,7 @@ import numpy as np
 
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.engine.timeline.presence import Presence
-from tsbm_cli.engine.timeline.steps import Steps, choose_unit
+from tsbm_cli.engine.timeline.steps import TimeSteps, choose_unit
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.tables.dates import spans_by_order
@@ -37,7 +37,7 @@ def choose_step(drift: Any, network: Network) -> Any:
             "can drift. Leave out --drift, or follow the order of the rows with "
             "--set data.time=row."
         )
-    if not 1 < (count := Steps.over(time, unit).count) <= MAX_STEPS:
+    if not 1 < (count := TimeSteps.over(time, unit).count) <= MAX_STEPS:
         raise InputError(
             f"{source}: from {when(network, time.min())} to {when(network, time.max())}, "
             f"drift: {unit} makes {plural(count, 'step')}, and should make 2 to {MAX_STEPS:,}. "

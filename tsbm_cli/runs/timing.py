@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tsbm_cli.config.models import FitConfig
-from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.engine.timeline.steps import TimeSteps
 from tsbm_cli.errors import InputError, quoted
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import timeline
@@ -32,7 +32,7 @@ class Timing:
     def time_to_rank_on(self, network: Network, given: Any) -> float | None:
         return None
 
-    def steps(self, network: Network, run: Path) -> Steps:
+    def steps(self, network: Network, run: Path) -> TimeSteps:
         raise InputError(
             f"{run}: this run has one order for all time, so a date changes nothing. Leave out "
             f"--on, or for ranks on a date: tsbm rank {quoted(run)} --drift"
@@ -60,9 +60,9 @@ class Drifting(Timing):
     def time_to_rank_on(self, network: Network, given: Any) -> float:
         return timeline.time_to_rank_on(network, given)
 
-    def steps(self, network: Network, run: Path) -> Steps:
+    def steps(self, network: Network, run: Path) -> TimeSteps:
         assert network.contests.time is not None
-        return Steps.over(network.contests.time, self.step)
+        return TimeSteps.over(network.contests.time, self.step)
 
 
 def timing_of(config: FitConfig) -> Timing:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.engine.timeline.steps import TimeSteps
 
-MONTHS = Steps.over(np.array([float(date(2015, 1, 1).toordinal())]), "month")
+MONTHS = TimeSteps.over(np.array([float(date(2015, 1, 1).toordinal())]), "month")
 
 
 def still(rng, n_steps, n_nodes, spread=2.0):

@@ -1,4 +1,4 @@
-"""Steps of time, and who was present in them."""
+"""TimeSteps of time, and who was present in them."""
 
 from datetime import date
 
@@ -7,7 +7,7 @@ import pytest
 
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.timeline.presence import Presence
-from tsbm_cli.engine.timeline.steps import Steps, choose_unit
+from tsbm_cli.engine.timeline.steps import TimeSteps, choose_unit
 
 
 def days(*texts):
@@ -29,7 +29,7 @@ def days(*texts):
 def test_auto_takes_the_finest_step_that_the_dates_resolve(dates, unit, count):
     times = days(*dates)
     assert choose_unit(times, dated=True) == unit
-    steps = Steps.over(times, unit)
+    steps = TimeSteps.over(times, unit)
     assert steps.count == count
     step = steps.of(times)
     assert (steps.start(step) <= times).all() and (times < steps.start(step + 1)).all()
@@ -37,7 +37,9 @@ def test_auto_takes_the_finest_step_that_the_dates_resolve(dates, unit, count):
 
 def test_steps_follow_the_calendar():
     sunday = days("2021-05-16")
-    starts = [Steps.over(sunday, unit).start(0) for unit in ("week", "month", "quarter", "year")]
+    starts = [
+        TimeSteps.over(sunday, unit).start(0) for unit in ("week", "month", "quarter", "year")
+    ]
     assert starts == list(days("2021-05-10", "2021-05-01", "2021-04-01", "2021-01-01"))
 
 
@@ -48,7 +50,7 @@ def test_steps_follow_the_calendar():
 def test_numbers_get_steps_of_a_round_width(numbers, width, count):
     times = np.array(numbers, float)
     assert choose_unit(times, dated=False) == width
-    assert Steps.over(times, float(width)).count == count
+    assert TimeSteps.over(times, float(width)).count == count
 
 
 def test_a_node_stays_for_its_own_longest_gap_unless_a_table_says_otherwise():
@@ -58,4 +60,8 @@ def test_a_node_stays_for_its_own_longest_gap_unless_a_table_says_otherwise():
     assert present == [[], [0, 1, 2], [0, 2], [2], [2, 3], [2]]
     assert presence.pairs_apart() == 2
     told = presence.overruled(np.array([0, 0]), np.array([-np.inf, 21]), np.array([5, np.inf]))
-    assert told.by_step(Steps(10.0, 1.0, 3)).tolist() == [[1, 1, 1, 0], [0, 0, 1, 1], [1, 0, 1, 1]]
+    assert told.by_step(TimeSteps(10.0, 1.0, 3)).tolist() == [
+        [1, 1, 1, 0],
+        [0, 0, 1, 1],
+        [1, 0, 1, 1],
+    ]

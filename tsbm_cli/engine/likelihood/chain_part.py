@@ -10,6 +10,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.likelihood.own import OWN
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.steps import ACCEPTANCE, Steps
 from tsbm_cli.engine.samplers.chain import Snapshot
 from tsbm_cli.engine.samplers.starts import starting_repeats
 
@@ -56,6 +57,14 @@ class ChainPart(ABC):
     def retune(self, typical: Floats, repeats: float, score: Floats) -> Springs:
         """In a warm-up: fit the approximation to some typical scores, a row a draw, and a typical
         rho. ``score`` is the chain's own. It leaves ``own.total`` stale."""
+
+    def adjust_with(self, steps: Steps, done: int, leapfrog: int, acceptance: float) -> None:
+        """After a round of a warm-up: the widths of its own steps and of the chain's. ``leapfrog``
+        is the chain's move that should have this ``acceptance``, and not the usual one."""
+        steps.adjust(
+            done, np.where(np.arange(len(steps.width)) == leapfrog, acceptance, ACCEPTANCE)
+        )
+        self.likelihood.steps.adjust(done)
 
     def snapshot(self) -> Snapshot:
         own, steps = self.likelihood.own, self.likelihood.steps

@@ -12,7 +12,8 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import by_type, kernel
 from tsbm_cli.engine.likelihood import terms, wins
-from tsbm_cli.engine.model.steps import Steps, accept
+from tsbm_cli.engine.likelihood.own import STRETCH, settle
+from tsbm_cli.engine.model.steps import Steps, step
 
 Likelihood: TypeAlias = wins.Wins | terms.Rows
 _declared = by_type({wins.Wins: wins, terms.Rows: terms})
@@ -55,8 +56,7 @@ def stretch_along(
     rng: Generator,
 ) -> bool:
     """Decide on ``offer``, the scores stretched by a factor, with the pairs' own edges and their
-    scale stretched too. ``log_prior_ratio`` is the scores' part of the Metropolis ratio, and
-    ``likelihood.steps.width[STRETCH]`` suits ``log_factor``. If true, the caller takes it."""
+    scale stretched too. ``log_prior_ratio`` is the scores' part of the Metropolis ratio."""
     raise NotImplementedError
 
 
@@ -75,8 +75,31 @@ def take(
     rng: Generator,
 ) -> bool:
     """Decide on an offer of scores. If true, the caller takes it."""
-    offered = total(likelihood, offer)
-    if accept(steps, move, log_prior_ratio + offered - likelihood.own.total, rng):
-        likelihood.own.total = offered
-        return True
-    return False
+    return settle(likelihood.own, total(likelihood, offer), steps, move, log_prior_ratio, rng)
+
+
+@kernel
+def draw_stretch(
+    likelihood: Likelihood, steps: Steps, move: int, with_edges: bool, rng: Generator
+) -> float:
+    """The log of a factor by which to stretch the scores. In a steep herd, where nearly every lead
+    could as well be larger, only a stretch ``with_edges`` of the pairs gets far."""
+    return (likelihood.steps.width[STRETCH] if with_edges else steps.width[move]) * step(rng)
+
+
+@kernel
+def take_stretch(
+    likelihood: Likelihood,
+    score: Floats,
+    offer: Floats,
+    steps: Steps,
+    move: int,
+    with_edges: bool,
+    log_factor: float,
+    log_prior_ratio: float,
+    rng: Generator,
+) -> bool:
+    """Decide on the scores that ``draw_stretch`` led to. If true, the caller takes them."""
+    if with_edges:
+        return stretch_along(likelihood, score, offer, log_factor, log_prior_ratio, rng)
+    return take(likelihood, offer, steps, move, log_prior_ratio, rng)

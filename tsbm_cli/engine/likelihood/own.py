@@ -3,6 +3,10 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.random import Generator
+
+from tsbm_cli.engine.jit import inline
+from tsbm_cli.engine.model.steps import Steps, accept
 
 Own: TypeAlias = Any
 OWN = np.dtype(
@@ -18,3 +22,14 @@ OWN = np.dtype(
 
 # Entries of a likelihood's Steps. Those of any coefficients follow.
 REPEATS, STRETCH, TIE, COEFFICIENTS = range(4)
+
+
+@inline
+def settle(
+    own: Own, offered: float, steps: Steps, move: int, log_prior_ratio: float, rng: Generator
+) -> bool:
+    """Decide on an offer with this total, and keep the total if it is taken."""
+    taken = accept(steps, move, log_prior_ratio + offered - own.total, rng)
+    if taken:
+        own.total = offered
+    return taken

@@ -20,10 +20,10 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import outcome
-from tsbm_cli.engine.likelihood.own import COEFFICIENTS, REPEATS, STRETCH, TIE, Own
+from tsbm_cli.engine.likelihood.own import COEFFICIENTS, REPEATS, STRETCH, TIE, Own, settle
 from tsbm_cli.engine.model.repeats import log_prior
 from tsbm_cli.engine.model.spec import LOG_TIE_MEAN, LOG_TIE_SD, LOGISTIC_VARIANCE
-from tsbm_cli.engine.model.steps import Steps, accept, copy, step
+from tsbm_cli.engine.model.steps import Steps, copy, step
 
 _FEW_DYADS = 800  # more than these pin rho down
 # Rows of Rows.by_row. SLOPE and LEAD are scratch.
@@ -205,11 +205,7 @@ def _update_edges(rows: Rows, score: Floats, rng: Generator) -> None:
 @inline
 def _take(rows: Rows, score: Floats, move: int, log_prior_ratio: float, rng: Generator) -> bool:
     """Decide on the parameters as they have been set."""
-    offered = _total(rows, score)
-    if accept(rows.steps, move, log_prior_ratio + offered - rows.own.total, rng):
-        rows.own.total = offered
-        return True
-    return False
+    return settle(rows.own, _total(rows, score), rows.steps, move, log_prior_ratio, rng)
 
 
 @kernel

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import entry, inline, kernel
-from tsbm_cli.engine.likelihood.own import REPEATS, STRETCH, Own
+from tsbm_cli.engine.likelihood.own import REPEATS, STRETCH, Own, settle
 from tsbm_cli.engine.model import repeats
 from tsbm_cli.engine.model.steps import Steps, accept, step
 
@@ -175,10 +175,7 @@ def stretch_along(
 ) -> bool:
     """The pairs' own chances are summed out, so there is nothing to stretch."""
     offered = _of_edges(likelihood.edges, offer, _phi(likelihood), len(likelihood.edges))
-    if accept(likelihood.steps, STRETCH, log_prior_ratio + offered - likelihood.own.total, rng):
-        likelihood.own.total = offered
-        return True
-    return False
+    return settle(likelihood.own, offered, likelihood.steps, STRETCH, log_prior_ratio, rng)
 
 
 @kernel

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -75,9 +76,10 @@ def k_fold(
         members = np.flatnonzero(fold == number)
         held_out, weight = select(sample.dyads, members), sample.weight[members]
         training = contests.hiding(np.column_stack([held_out.a, held_out.b]))
-        sampling = Sampling(training, spec, replace(settings, seed=int(seeds[number])))
-        if full_fit is not None and sampling.method.chain_at:
-            sampling.starts = _starts(full_fit, held_out, sampling.settings)
+        own = replace(settings, seed=int(seeds[number]))
+        if full_fit is not None:
+            own = replace(own, starts=cache(partial(_starts, full_fit, held_out, own)))
+        sampling = Sampling(training, spec, own)
         for draws in sampling.ever_longer(threads, stop):
             found = score_held_out(draws.with_volume_times(scale), held_out, weight, contests)
             sweeps = sampling.schedule.iterations

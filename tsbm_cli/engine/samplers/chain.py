@@ -42,6 +42,10 @@ class Chain(Protocol):
     """A chain's path depends on its generator alone: not on how the sweeps are batched,
     which are kept, or whether it was restored from a snapshot on the way."""
 
+    def warm(self) -> bool:
+        """Do a little of a long warm-up, so that it can be interrupted. Whether any was left."""
+        return False
+
     def advance(self, keep: Bools) -> Any:
         """Run one sweep for each entry of ``keep``. The batch has each of ``spec.traces``."""
 

@@ -60,7 +60,6 @@ class Sampling:
 
     def __init__(self, data: Counts | Contests, spec: ModelSpec, settings: SamplerSettings) -> None:
         self.n_nodes, self.spec, self.settings = data.n_nodes, spec, settings
-        self.starts: ModelDraws | None = None  # one for each chain, if ``method.chain_at`` is set
         self.method = load_method(data, spec, settings)
         self._contests, size = Contests.of(data), self.method.draw_size or data.n_nodes
         self._scheduler = Scheduler(settings, size, self.method.sweep_cost, self.method.least_cap)
@@ -189,10 +188,7 @@ class Sampling:
             seed = np.random.SeedSequence(self.settings.seed, spawn_key=(number,))
             rng = np.random.default_rng(seed)
             history = self.histories[number]
-            if self.starts is not None and self.method.chain_at:
-                chain = self.method.chain_at(self.starts.take(np.array([number])), rng)
-            else:
-                chain = self.method.make_chain(number, rng, not history.sweeps)
+            chain = self.method.make_chain(number, rng, not history.sweeps)
             if history.sweeps:
                 chain.restore(history.state | self.plan)
                 rng.bit_generator.state = history.generator
@@ -207,7 +203,7 @@ class Sampling:
             return False
         began = time.thread_time()
         chain, rng = self._open(number)
-        if self.method.warm(chain):
+        if chain.warm():
             self.histories[number] = History(seconds=history.seconds + time.thread_time() - began)
             return True
         sweep = history.sweeps + 1 + np.arange(size)

@@ -22,15 +22,11 @@ class Sampler(NamedTuple):
     # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
     # which each gets with its snapshot.
     tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
-    # Do a little of a long warm-up, so that it can be interrupted. Whether there was any left.
-    warm: Callable[[Any], bool] = lambda chain: False
     draw_size: int = 0  # if a draw takes more room than one number a node
     least_cap: int = 0  # sweeps that ``iterations: auto`` may always take, whatever they cost
     # From all the draws: what the answer of ``rank`` takes from them, a row a draw, if that is
     # less than the traces.
     reported: Callable[[Any], dict[str, Floats]] | None = None
-    # A chain that starts at one draw, if that saves more than a start of its own would cost.
-    chain_at: Callable[[Any, Generator], Chain] | None = None
 
 
 def draws_of(

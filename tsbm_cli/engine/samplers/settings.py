@@ -1,6 +1,8 @@
 """How a posterior is sampled."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -19,3 +21,5 @@ class SamplerSettings:
     brief: bool = False
     # Nor this: tsbm rank stops on what its answer reports.
     for_answer: bool = False
+    # Nor this: gives a draw for each chain to start at. A sampler with a warm-up does not ask.
+    starts: Callable[[], Any] | None = None

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.engine.timeline.steps import TimeSteps
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Presence:
         """The nodes then present."""
         return np.unique(self.node[(self.start <= time) & (time <= self.end)])
 
-    def by_step(self, steps: Steps) -> Bools:
+    def by_step(self, steps: TimeSteps) -> Bools:
         """(steps, nodes): whether the node was present at some time in the step."""
         bounds = steps.start([-1, steps.count])  # spells may be open at either end
         first, last = (steps.of(np.clip(times, *bounds)) for times in (self.start, self.end))

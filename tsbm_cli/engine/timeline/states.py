@@ -7,14 +7,14 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.timeline.steps import Steps
+from tsbm_cli.engine.timeline.steps import TimeSteps
 
 
 @dataclass(frozen=True, eq=False)
 class States:
     """Sorted by node, and then by step."""
 
-    steps: Steps
+    steps: TimeSteps
     n_nodes: int
     node: Ints
     step: Ints
@@ -22,7 +22,7 @@ class States:
     @classmethod
     def of(cls, contests: Contests, unit: str | float) -> "States":
         assert contests.time is not None
-        steps = Steps.over(contests.time, unit)
+        steps = TimeSteps.over(contests.time, unit)
         sides = np.r_[contests.first, contests.second]
         codes = np.unique(sides * steps.count + np.tile(steps.of(contests.time), 2))
         return cls(steps, contests.n_nodes, *np.divmod(codes, steps.count))

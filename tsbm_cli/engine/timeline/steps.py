@@ -21,7 +21,7 @@ _ROUNDING = 1e-9  # so that 0.3 falls in the step of 0.1 that starts there
 
 
 @dataclass(frozen=True)
-class Steps:
+class TimeSteps:
     """Step 0 holds the first contest, and step ``count - 1`` the last.
 
     With a calendar unit, a time is a day's ordinal. With a number, times are the user's own
@@ -33,7 +33,7 @@ class Steps:
     count: int
 
     @classmethod
-    def over(cls, times: Floats, unit: str | float) -> "Steps":
+    def over(cls, times: Floats, unit: str | float) -> "TimeSteps":
         first, last = float(times.min()), float(times.max())
         origin = float(_period(first, unit)) if isinstance(unit, str) else first
         return cls(unit, origin, int(cls(unit, origin, 0).of(last)) + 1)
@@ -70,13 +70,13 @@ def choose_unit(times: Floats, dated: bool) -> str | float:
         return _width(distinct)
     units = list(UNITS)
     allowed = units[units.index(_resolution(distinct)) :]
-    return next((u for u in allowed if Steps.over(distinct, u).count <= AUTO_STEPS), "year")
+    return next((u for u in allowed if TimeSteps.over(distinct, u).count <= AUTO_STEPS), "year")
 
 
 def _resolution(days: Floats) -> str:
     """A year written as 1 July, or a month as its first, middle or last day, says nothing finer."""
     for unit in ("year", "quarter", "month"):
-        steps = Steps.over(days, unit)
+        steps = TimeSteps.over(days, unit)
         step = steps.of(days)
         if np.diff(step).all() and np.ptp(days - steps.start(step)) <= _UNEVEN:
             return unit
@@ -90,10 +90,10 @@ def _width(numbers: Floats) -> float:
     gap = float(f"{np.diff(numbers).min():.9g}")
     least = max(gap, np.ptp(numbers) / AUTO_STEPS)
     powers = (10.0**power for power in count(math.floor(math.log10(least))))
-    if Steps.over(numbers, gap).count <= AUTO_STEPS:
+    if TimeSteps.over(numbers, gap).count <= AUTO_STEPS:
         return gap
     widths = (digit * power for power in powers for digit in (1, 2, 5))
-    return next(w for w in widths if w >= least and Steps.over(numbers, w).count <= AUTO_STEPS)
+    return next(w for w in widths if w >= least and TimeSteps.over(numbers, w).count <= AUTO_STEPS)
 
 
 def _period(times: Any, unit: str) -> Ints:

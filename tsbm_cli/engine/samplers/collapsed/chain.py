@@ -10,7 +10,7 @@ from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.directions.registry import PRIORS
 from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Batch, Snapshot
+from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
 from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
 from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix, once_tuned
@@ -27,7 +27,7 @@ def is_compiled() -> bool:
     return is_cached(run_sweeps)
 
 
-class CollapsedChain:
+class CollapsedChain(Chain):
     def __init__(
         self, counts: Counts, graph: state.Graph, spec: ModelSpec, rng: Generator, start: Ints
     ) -> None:

@@ -98,9 +98,9 @@ def _describe(
     for member in range(size):
         i = nodes.members[member]
         for link in range(uint64(graph.start[i]), uint64(graph.start[i + 1])):
-            l = uint64(nodes.block[uint64(graph.links[link, 0])])
-            group.wins[l] += graph.links[link, 1]
-            group.losses[l] += graph.links[link, 2]
+            other = uint64(nodes.block[uint64(graph.links[link, 0])])
+            group.wins[other] += graph.links[link, 1]
+            group.losses[other] += graph.links[link, 2]
         for row in range(graph.hidden_start[i], graph.hidden_start[i + 1]):
             j = graph.hidden[row]
             group.reach[nodes.block[j]] -= nodes.eta[j] * nodes.eta[i] / mass

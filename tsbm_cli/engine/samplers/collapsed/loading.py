@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Chain, Snapshot
 from tsbm_cli.engine.samplers.collapsed import chain, mix, state, tuning, warm_up
@@ -23,14 +22,14 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
     graph = state.build_graph(counts)
 
     def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
+        if fresh and settings.starts:
+            draw = settings.starts().take(np.array([number]))
+            started = chain.CollapsedChain(counts, graph, spec, rng, draw.block[0].astype(np.int64))
+            started.take_parameters(draw)
+            return started
         if fresh and counts.n_nodes > mix.SMALL:
             return warm_up.warm_chain(counts, graph, spec, number, rng)
         return chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
-
-    def chain_at(draw: Draws, rng: Generator) -> Chain:
-        started = chain.CollapsedChain(counts, graph, spec, rng, draw.block[0].astype(np.int64))
-        started.take_parameters(draw)
-        return started
 
     def tune(
         histories: Sequence[History], plan: Snapshot, struggling: bool, rng: Generator
@@ -40,6 +39,4 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         return tuning.make_plan(counts, scout, histories, plan, struggling, rng)
 
     collect = partial(block_draws, counts, spec)
-    return Sampler(
-        make_chain, collect, mix.sweep_cost(counts), chain.is_compiled, tune, chain_at=chain_at
-    )
+    return Sampler(make_chain, collect, mix.sweep_cost(counts), chain.is_compiled, tune)

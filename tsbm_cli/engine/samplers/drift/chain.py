@@ -9,7 +9,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood.terms_part import TermsData
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
 from tsbm_cli.engine.samplers.drift import state
 from tsbm_cli.engine.samplers.drift.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.timeline.states import States
@@ -54,7 +54,7 @@ class Problem:
         return 100.0 + 0.25 * self.data.n_factors + 0.4 * len(self.states)
 
 
-class DriftChain:
+class DriftChain(Chain):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self.problem, self.rng, self.mix, layout = problem, rng, problem.mix, problem.layout
         width = min(0.5, 5.0 / np.sqrt(len(layout.step)))

@@ -38,7 +38,6 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         collect,
         problem.sweep_cost,
         partial(is_cached, run_sweeps),
-        warm=lambda chain: isinstance(chain, WarmingChain) and chain.warm(),
         draw_size=len(states) // 4 + states.n_nodes,
         least_cap=_LEAST_CAP,
     )

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.likelihood import interface, own
+from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.steps import copy, step
 from tsbm_cli.engine.samplers.drift import approximation
@@ -77,8 +77,7 @@ def stretch(
     Jacobian cancels the change in the residuals' prior."""
     offer, centre = scratch.offer, scratch.prior.centre
     set_prior(layout, paths.parameters, scratch.prior)
-    width = likelihood.steps.width[own.STRETCH] if with_edges else tuning.steps.width[STRETCH]
-    change = width * step(rng)
+    change = interface.draw_stretch(likelihood, tuning.steps, STRETCH, with_edges, rng)
     copy(paths.parameters, offer.parameters)
     offer.parameters[SPREAD] += change
     offer.parameters[DRIFT] += change
@@ -89,11 +88,9 @@ def stretch(
             offer.score[k] = centre[i] + factor * (paths.score[k] - centre[i])
     ratio = log_parameter_prior(layout, offer.parameters)
     ratio -= log_parameter_prior(layout, paths.parameters)
-    if with_edges:
-        taken = interface.stretch_along(likelihood, paths.score, offer.score, change, ratio, rng)
-    else:
-        taken = interface.take(likelihood, offer.score, tuning.steps, STRETCH, ratio, rng)
-    if taken:
+    if interface.take_stretch(
+        likelihood, paths.score, offer.score, tuning.steps, STRETCH, with_edges, change, ratio, rng
+    ):
         _move_to(offer, paths)
 
 

@@ -8,7 +8,6 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.likelihood.terms import WEIGHT
-from tsbm_cli.engine.model.steps import ACCEPTANCE
 from tsbm_cli.engine.samplers.chain import Columns
 from tsbm_cli.engine.samplers.drift.chain import RIDGE, DriftChain, Problem
 from tsbm_cli.engine.samplers.drift.state import EFFECTS, LEAPFROG
@@ -29,7 +28,6 @@ class WarmingChain(DriftChain):
         self._rounds = self._warm_up(number)
 
     def warm(self) -> bool:
-        """Returns whether there was more to do."""
         return next(self._rounds, False)
 
     def advance(self, keep: Bools) -> Columns:
@@ -54,10 +52,7 @@ class WarmingChain(DriftChain):
 
     def _round(self, done: int) -> Columns:
         batch = super().advance(np.ones(_ROUND, bool))
-        wanted = np.full(len(self.tuning.steps.width), ACCEPTANCE)
-        wanted[LEAPFROG] = _TRAJECTORY_ACCEPTANCE
-        self.tuning.steps.adjust(done, wanted)
-        self.part.likelihood.steps.adjust(done)
+        self.part.adjust_with(self.tuning.steps, done, LEAPFROG, _TRAJECTORY_ACCEPTANCE)
         return batch
 
     def _fit_sites(self, scores: Floats, repeats: float) -> None:

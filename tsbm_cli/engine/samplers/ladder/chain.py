@@ -10,7 +10,7 @@ from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
 from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Ladder, Scratch, Tuning
 from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.summaries.dominance import directional_consistency
@@ -63,7 +63,7 @@ class Problem:
         return 0.2 * n_nodes + 0.06 * n_factors
 
 
-class LadderChain:
+class LadderChain(Chain):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self.problem, self.rng, self.mix = problem, rng, problem.mix
         n_nodes, n_effects = problem.counts.n_nodes, len(problem.rotation)

@@ -10,7 +10,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
-from tsbm_cli.engine.likelihood import interface, own
+from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.spec import EFFECT_SD, MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps, copy, step
@@ -45,20 +45,16 @@ def stretch(
     with_edges: bool,
     rng: Generator,
 ) -> None:
-    """Scale the spread and the residuals together. In a steep herd, where nearly every lead could
-    as well be larger, only a stretch ``with_edges`` of the pairs gets far."""
+    """Scale the spread and the residuals together."""
     before = math.log(ladder.spread[0] / MEDIAN_SPREAD)
-    width = likelihood.steps.width[own.STRETCH] if with_edges else steps.width[STRETCH]
-    after = before + width * step(rng)
+    after = before + interface.draw_stretch(likelihood, steps, STRETCH, with_edges, rng)
     factor, offer = math.exp(after - before), scratch.offer
     for i in range(len(offer)):
         offer[i] = ladder.centre[i] + factor * (ladder.score[i] - ladder.centre[i])
     ratio = 0.5 * (before**2 - after**2)
-    if with_edges:
-        taken = interface.stretch_along(likelihood, ladder.score, offer, after - before, ratio, rng)
-    else:
-        taken = interface.take(likelihood, offer, steps, STRETCH, ratio, rng)
-    if taken:
+    if interface.take_stretch(
+        likelihood, ladder.score, offer, steps, STRETCH, with_edges, after - before, ratio, rng
+    ):
         copy(offer, ladder.score)
         ladder.spread[0] *= factor
 

@@ -9,7 +9,6 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.likelihood.chain_part import Springs
 from tsbm_cli.engine.likelihood.field import Field
-from tsbm_cli.engine.model.steps import ACCEPTANCE
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
 from tsbm_cli.engine.samplers.starts import strength
@@ -51,13 +50,11 @@ def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
 
 
 def _tune_widths(chain: LadderChain, rounds: int, keep: bool = True) -> _Window:
-    wanted, parts = np.full(len(chain.tuning.steps.width), ACCEPTANCE), []
-    wanted[LEAPFROG] = _TRAJECTORY_ACCEPTANCE
+    parts = []
     for done in range(rounds):
         traced, kept = chain.advance(np.full(_ROUND, keep))
         parts.append((kept["score"], traced["spread"], traced.get("repeats", np.zeros(_ROUND))))
-        chain.tuning.steps.adjust(done, wanted)
-        chain.part.likelihood.steps.adjust(done)
+        chain.part.adjust_with(chain.tuning.steps, done, LEAPFROG, _TRAJECTORY_ACCEPTANCE)
     return _Window(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -42,7 +42,7 @@ def sweep_cost(counts: Counts) -> float:
     return 50 + 14 * counts.n_nodes + 0.15 * dyads + 0.06 * counts.n_interactions
 
 
-class PaperChain:
+class PaperChain(Chain):
     def __init__(
         self, counts: Counts, spec: ModelSpec, rng: np.random.Generator, start: Ints, rescale: bool
     ) -> None:

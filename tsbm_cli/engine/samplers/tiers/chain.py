@@ -9,7 +9,7 @@ from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
 from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
 from tsbm_cli.engine.samplers.tiers.recut import TRIES
@@ -47,7 +47,7 @@ def sweep_cost(data: Data) -> float:
     return 10.0 + 0.8 * len(data.component) + 0.2 * data.n_factors
 
 
-class TiersChain:
+class TiersChain(Chain):
     """It needs ``start_from`` and a ``field``, or else ``restore``."""
 
     field: Field

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.likelihood import interface, own
+from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.field import Field
 from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
@@ -121,15 +121,12 @@ def stretch(
 ) -> None:
     """Scale tau0 and the levels together, as the ladder does its spread and scores."""
     before, offer = math.log(tiers.own.tau0 / MEDIAN_SPREAD), scratch.values[state.OFFER]
-    width = likelihood.steps.width[own.STRETCH] if with_edges else steps.width[state.STRETCH]
-    change = width * step(rng)
+    change = interface.draw_stretch(likelihood, steps, state.STRETCH, with_edges, rng)
     factor, ratio = math.exp(change), -change * (before + 0.5 * change)
     for node in range(len(tiers.block)):
         offer[node] = factor * tiers.score[node]
-    if with_edges:
-        taken = interface.stretch_along(likelihood, tiers.score, offer, change, ratio, rng)
-    else:
-        taken = interface.take(likelihood, offer, steps, state.STRETCH, ratio, rng)
-    if taken:
+    if interface.take_stretch(
+        likelihood, tiers.score, offer, steps, state.STRETCH, with_edges, change, ratio, rng
+    ):
         state.take_scores(tiers, offer[: len(tiers.block)])
         tiers.own.tau0 *= factor

@@ -7,14 +7,14 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import Data
 from tsbm_cli.engine.likelihood.field import Field
-from tsbm_cli.engine.model.steps import ACCEPTANCE
 from tsbm_cli.engine.samplers.starts import starting_blocks, strength
 from tsbm_cli.engine.samplers.tiers.chain import TiersChain
+from tsbm_cli.engine.samplers.tiers.state import LEAPFROG
 
 _ROUND = 5  # sweeps between adjustments
 _WINDOWS = (2, 2, 4, 8)  # rounds between fits of the springs
 _STEEP = 3.0  # a mean lead, among pairs that met, at which 19 contests in 20 go one way
-_WANTED = np.array([0.75, ACCEPTANCE])  # of trajectories and of stretches
+_TRAJECTORY_ACCEPTANCE = 0.75
 
 
 def warm_chain(counts: Counts, data: Data, number: int, rng: Generator) -> TiersChain:
@@ -50,6 +50,5 @@ def tune_widths(chain: TiersChain, rounds: int, done: int = 0) -> tuple[Floats, 
         traced, _ = chain.advance(np.zeros(_ROUND, bool))
         scores.append(chain.tiers.score.copy())
         repeats += np.mean(traced.get("repeats", 0.0)) / rounds
-        chain.steps.adjust(step, _WANTED)
-        chain.part.likelihood.steps.adjust(step)
+        chain.part.adjust_with(chain.steps, step, LEAPFROG, _TRAJECTORY_ACCEPTANCE)
     return np.array(scores), repeats
