@@ -59,7 +59,7 @@ def shifts(truth, fitted, moves, replicates, add_jumps=None):
         counts = joint.draw_counts(truth, start, rng)
         stepper.use(counts)
         if add_jumps:
-            add_jumps(stepper.chain, counts, start.block)
+            add_jumps(stepper.chain, start.block)
         before = joint.features(truth, start) | {"fit": joint.log_likelihood(truth, counts, start)}
         for name, mix in moves.items():
             end, log_likelihood = stepper.step(start, mix, sweeps=8)
@@ -109,13 +109,11 @@ def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
     assert (("steepness", "log tau0") in scores) == (model == "sst")
 
 
-def made_up_guides(spec, counts, number):
-    several = counts.count[counts.count > 1]
-    guides = [Guide(1 + several // (2 + k % 2), 0.4 * (k % 3), 1.2 + k % 2) for k in range(number)]
-    return guides if spec.has_repeats else ()
+def made_up_guides(spec, number):
+    return [Guide(0.4 * (k % 3), 1.2 + k % 2) for k in range(number * spec.learns_repeats)]
 
 
-def atlas_around(chain, counts, block):
+def atlas_around(chain, block):
     """Every place for node 0 among the others' blocks. Each of them gives this same atlas."""
     spec = chain.spec
     rest = canonical(np.unique(block[1:], return_inverse=True)[1], spec.ordered)
@@ -123,18 +121,18 @@ def atlas_around(chain, counts, block):
     rows = [[k, *rest] for k in places]
     rows += [[k, *(rest + (rest >= k))] for k in (range(len(places) + 1) if spec.ordered else [0])]
     partitions = np.array([canonical(np.array(row), spec.ordered) for row in rows])
-    guides = made_up_guides(spec, counts, len(rows))
+    guides = made_up_guides(spec, len(rows))
     chain.atlas = Atlas(partitions, np.sin(np.arange(len(rows))), guides)
 
 
-def made_up_regions(chain, counts, block):
+def made_up_regions(chain, block):
     """Uneven ones that overlap, and leave some numbers of blocks out."""
     rng, sizes = np.random.default_rng(3), (1, 2, 2, 3, 3)
     chance = np.array(
         [np.pad(rng.dirichlet([2] * k, joint.N_NODES), ((0, 0), (0, 3 - k))) for k in sizes]
     )
     depth = rng.normal(size=0 if chain.spec.ordered else joint.N_NODES)
-    guides = made_up_guides(chain.spec, counts, len(sizes))
+    guides = made_up_guides(chain.spec, len(sizes))
     chain.regions = Regions(chance, np.array([0.5, 3.0, 1.0, 2.0, 6.0]), depth, guides)
 
 
@@ -147,6 +145,7 @@ def made_up_regions(chain, counts, block):
         (atlas_around, "sst", "conditioned", "auto"),
         (atlas_around, "wst", "conditioned", 0.3),
         (atlas_around, "dcsbm", "poisson", "auto"),
+        (atlas_around, "sst", "poisson", "auto"),
         (made_up_regions, "dcsbm", "poisson", 0.0),
         (made_up_regions, "sst", "conditioned", "auto"),
     ],

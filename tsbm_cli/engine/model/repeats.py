@@ -92,6 +92,13 @@ def expected_tables(weight: float, count: int) -> float:
     return total + weight * math.log(1.0 + (count - 2) / (weight + 1.5))
 
 
+@inline
+def information(weight: float, count: int) -> float:
+    """sum_{t < count} (w / (w + t))^2, likewise: what the edge says of log w, at its mode."""
+    total = 1.0 + (count > 1) * (weight / (weight + 1.0)) ** 2
+    return total + max(count - 2, 0) * weight / (weight + 1.5) * weight / (weight + count - 0.5)
+
+
 @kernel
 def draw_tables(rng: Generator, weight: float, count: int) -> int:
     """Customer t, from 0, opens a table with chance w / (w + t).

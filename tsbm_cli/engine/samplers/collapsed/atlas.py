@@ -21,10 +21,9 @@ from tsbm_cli.engine.samplers.chain import Snapshot
 
 
 class Guide(NamedTuple):
-    """With repeats, what is typical of a partition. It only shapes the proposal."""
+    """Where rho is learned: a normal proposal for its log-odds, that suits a partition."""
 
-    fresh: Ints
-    log_odds: float  # of rho: the mean of a normal
+    log_odds: float
     spread: float
 
 

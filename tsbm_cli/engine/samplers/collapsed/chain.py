@@ -9,6 +9,7 @@ from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.directions.registry import PRIORS
 from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
+from tsbm_cli.engine.model.repeats import MAX_LOG_ODDS
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
 from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
@@ -16,7 +17,8 @@ from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix, once_tuned
 from tsbm_cli.engine.samplers.collapsed.regions import Regions
 from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
-from tsbm_cli.engine.samplers.collapsed.weighing import trade_likelihoods, weigh_partition
+from tsbm_cli.engine.samplers.collapsed.weighing import weigh_partition
+from tsbm_cli.engine.samplers.collapsed.weighing_repeats import weigh_with_repeats
 from tsbm_cli.engine.samplers.starts import starting_repeats
 
 _LEARNED = ("tau0", "repeat_log_odds")
@@ -143,23 +145,23 @@ class CollapsedChain(Chain):
 
     def weigh(self, partition: Ints | None = None, guide: Guide | None = None) -> float:
         """The log weight of the state that a sweep just left, or of one with this partition, which
-        is taken. Without a guide, any fresh contests are held."""
+        is taken. Without a guide, any rho is held."""
         draw = partition is not None
         if partition is not None:
             n_blocks = self.blocks["n_blocks"] = int(partition.max()) + 1
             self.nodes.block[:], self.blocks["order"][:n_blocks] = partition, np.arange(n_blocks)
         self._recount = True
         parts = self.model, self.nodes, self.blocks, self._scratch, draw
-        if guide is None:
+        if not self.spec.has_repeats:
             return weigh_partition(self.graph, *parts, self.rng)
-        fresh_contests.put_fresh(self.graph, self.repeated, guide.fresh)
-        weight, factor = weigh_partition(self.graph, *parts, self.rng), 1.0
-        if self.spec.learns_repeats:
-            if draw:
-                self.model["repeat_log_odds"] = self.rng.normal(guide.log_odds, guide.spread)
-            gain, factor = fresh_contests.weigh_repeats(self.model["repeat_log_odds"], *guide[1:])
-            weight += gain
-        return weight + trade_likelihoods(self.graph, self.repeated, *parts, factor, self.rng)
+        weight = 0.0
+        if guide is not None and self.spec.learns_repeats:  # an earlier plan has them for any rho
+            log_odds = self.rng.normal(*guide) if draw else self.model["repeat_log_odds"]
+            if abs(log_odds) >= MAX_LOG_ODDS:
+                return -np.inf
+            self.model["repeat_log_odds"] = log_odds
+            weight = fresh_contests.weigh_rho(log_odds, *guide)
+        return weight + weigh_with_repeats(self.graph, self.repeated, *parts, self.rng)
 
     def snapshot(self) -> Snapshot:
         n_blocks = int(self.blocks["n_blocks"])

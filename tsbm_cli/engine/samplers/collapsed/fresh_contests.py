@@ -59,14 +59,10 @@ def put_fresh(graph: Graph, repeated: Repeated, fresh: Ints) -> None:
     graph.links[won, 1] = graph.links[lost, 2] = fresh
 
 
-def weigh_repeats(log_odds: float, mean: float, spread: float) -> tuple[float, float]:
-    """log [prior / normal proposal] of rho's log-odds, and the factor on kappa
-    that expects as many interactions as at the proposal's mean."""
-    if abs(log_odds) >= repeats.MAX_LOG_ODDS:
-        return -math.inf, 1.0
-    own, usual = np.logaddexp(0, [log_odds, mean]).tolist()
+def weigh_rho(log_odds: float, mean: float, spread: float) -> float:
+    """log [prior / normal proposal] of its log-odds."""
     proposal = -0.5 * ((log_odds - mean) / spread) ** 2 - math.log(spread)
-    return log_odds - 2 * own - proposal, own / usual * math.exp(mean - log_odds)
+    return log_odds - 2 * float(np.logaddexp(0, log_odds)) - proposal
 
 
 @kernel
@@ -104,7 +100,7 @@ def redraw(
         if log_ratio > -rng.standard_exponential():
             model.repeat_log_odds, present, factor = offer, offered, factor * change
             volume.scale_kappa(model, blocks, change)
-    scale = factor * _weight_scale(model, model.repeat_log_odds)
+    scale = factor * weight_scale(model, model.repeat_log_odds)
     for edge in range(len(repeated.edges)):
         fresh = repeats.draw_tables(rng, scale * repeated.mean[edge], repeated.edges[edge, COUNT])
         _set_fresh(graph, repeated, nodes, blocks, edge, fresh)
@@ -136,7 +132,7 @@ def _fill_means(
 
 
 @inline
-def _weight_scale(model: Model, log_odds: float) -> float:
+def weight_scale(model: Model, log_odds: float) -> float:
     return 1.0 / repeats.softplus(log_odds) if model.has_volume else math.exp(-log_odds)
 
 
@@ -145,7 +141,7 @@ def _log_factors(
     repeated: Repeated, model: Model, log_odds: float, factor: float, expected: float
 ) -> float:
     """With every kappa ``factor`` times what it was when the means were filled."""
-    scale, totals = factor * _weight_scale(model, log_odds), repeated.totals
+    scale, totals = factor * weight_scale(model, log_odds), repeated.totals
     if model.has_volume:
         total = totals.n_edges * math.log(scale) - (factor - 1.0) * expected
         total -= totals.n_interactions * repeats.softplus(-log_odds)

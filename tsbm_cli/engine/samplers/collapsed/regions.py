@@ -6,8 +6,8 @@ With q the mixture of the regions, this is an independence sampler whose ratio i
 
     (weight after / q after) / (weight before / q before).
 
-With repeats the weight needs a region's guide. The region is then an auxiliary variable, drawn in
-proportion to its share of q, which leaves the ratio as it is.
+With a learned rho the weight needs a region's guide. The region is then an auxiliary variable,
+drawn in proportion to its share of q, which leaves the ratio as it is.
 
 Blocks with no order are numbered by their nodes' mean depth. An offer that is numbered otherwise,
 or leaves a block empty, is refused, so that each partition has one way to be offered.

@@ -80,19 +80,22 @@ class Scouting:
         return np.array([canonical(block, self._scout.spec.ordered) for block in blocks])
 
     def _record(self, partitions: Ints, at_most: int = _GUIDED) -> set[bytes]:
-        """Weigh those that are new; with repeats only the commonest. Returns their keys."""
+        """Weigh those that are new, and return the keys of all. Guides are dear, so only the
+        commonest get their own, and the others borrow from one with as many blocks."""
         spec = self._scout.spec
+        lenders: dict[int, Guide | None] = {}
         times = Counter(canonical(block, spec.ordered).tobytes() for block in partitions)
-        keys = [key for key, _ in times.most_common(at_most if spec.has_repeats else None)]
-        for key in keys:
+        for place, (key, _) in enumerate(times.most_common()):
+            partition = np.frombuffer(key, np.int16)
             if key not in self._weights:
-                partition = np.frombuffer(key, np.int16)
-                guide = self._guides[key] = (
-                    find_guide(self._scout, partition) if spec.has_repeats else None
-                )
-                weights = [self._scout.weigh(partition, guide) for _ in range(3 if guide else 1)]
-                self._weights[key] = float(np.nan_to_num(np.median(weights), nan=-np.inf))
-        return set(keys)
+                guide = lenders.get(partition.max())
+                if spec.learns_repeats and (place < at_most or guide is None):
+                    guide = find_guide(self._scout, partition)
+                tries = range(3 if spec.has_repeats else 1)
+                weight = np.median([self._scout.weigh(partition, guide) for _ in tries])
+                self._guides[key], self._weights[key] = guide, np.nan_to_num(weight, nan=-np.inf)
+            lenders.setdefault(partition.max(), self._guides[key])
+        return set(times)
 
     def _atlas(self, present: set[bytes]) -> Atlas:
         """The best partitions, and those where the chains are now, however poor, as a way out."""
@@ -105,14 +108,13 @@ class Scouting:
 
 
 def find_guide(scout: CollapsedChain, partition: Ints) -> Guide:
-    """Averages over a short chain that keeps to the partition."""
-    usual, states = scout.mix, []
-    scout.mix = Mix(repeat_steps=2 * usual.repeat_steps)
+    """From a short chain that keeps to the partition."""
+    usual, scout.mix, found = scout.mix, Mix(repeat_steps=2 * scout.mix.repeat_steps), []
     for _ in range(_GUIDE_SWEEPS):
         scout.weigh(partition)
         scout.advance(np.zeros(1, bool))
-        states.append(scout.snapshot())
-    scout.mix, states = usual, states[_GUIDE_SWEEPS // 3 :]
-    fresh, log_odds = (np.array([x[key] for x in states]) for key in ("fresh", "repeat_log_odds"))
-    spread = max(1.2 * log_odds.std(), (fresh.shape[1] + 1) ** -0.5)
-    return Guide(fresh.mean(axis=0).round().astype(np.int32), log_odds.mean(), spread)
+        found.append(scout.model["repeat_log_odds"])
+    scout.mix, log_odds = usual, np.array(found[_GUIDE_SWEEPS // 3 :])
+    return Guide(
+        log_odds.mean(), max(1.2 * log_odds.std(), (len(scout.repeated.edges) + 1) ** -0.5)
+    )

@@ -49,6 +49,8 @@ SCRATCH = np.dtype(
         ("pressure", "f8", _ROW),
         ("log_rate", "f8", (*_ROW, *_ROW, 2)),
         ("rate", "f8", (*_ROW, *_ROW)),
+        ("totals", "f8", (*_ROW, *_ROW)),  # those for which a jump's proposal is made
+        ("expected", "f8", (*_ROW, *_ROW, 2)),  # see weighing_repeats
         ("profile", "i8", (2, *_ROW, 2)),  # each half's wins and losses against each block
         ("profile_total", "i8", (2,)),
         ("half_size", "i8", (2,)),

@@ -68,7 +68,7 @@ def _useful_regions(
     spec, rng = scout.spec, scout.rng
     # The noise breaks ties between blocks.
     depth = np.empty(0) if spec.ordered else rng.normal(-score, 1e-6)
-    guide = partial(find_guide, scout) if spec.has_repeats else None
+    guide = partial(find_guide, scout) if spec.learns_repeats else None
     if not (regions := fit_regions(partitions, depth, guide, rng)):
         return {}
     taken = 0
