@@ -29,7 +29,6 @@ def load_stalling_method(counts, spec, settings):
     method = load_method(counts, spec, settings)
     if spec.name != MODEL:
         return method
-    # Kept by number, since tuning makes each chain anew.
     batches = [[] for _ in range(settings.chains)]
 
     def make_chain(number, *args):

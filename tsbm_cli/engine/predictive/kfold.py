@@ -29,7 +29,8 @@ _SHARE_OF_SE = 0.1
 _NEGLIGIBLE = SMALLEST_GAP / 10
 _MAX_RHAT = 1.1
 # A score that rests on rare draws sharpens very slowly, so its error is reported instead.
-_MOST_SWEEPS = 5_000
+# Chains that still disagree would leave the comparison undecided, so they get longer.
+_MOST_SWEEPS, _IF_APART = 3_000, 4
 # On a handful of nodes one dyad can turn the posterior, so its score rests on rare draws.
 # Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all, at least
 # _FOR_RARE_DRAWS a chain, to bring the Monte Carlo error of each score down to _TARGET_ERROR.
@@ -68,9 +69,12 @@ def k_fold(
     se = 0.0
     if full_fit is not None:
         se = sample.total(leave_one_out(contests, full_fit.thinned(_USUAL_DRAWS), sample).elpd).se
-    # Cores go to one refit's chains first, or a slow last refit would leave most of them idle.
-    threads = max(math.gcd(jobs, settings.chains), jobs // n_folds)
     stop = threading.Event()
+    finished: set[int] = set()
+
+    def threads() -> int:
+        """The last refits take over the cores of those that have ended."""
+        return max(jobs // (n_folds - len(finished)), 1)
 
     def refit(number: int) -> HeldOut:
         members = np.flatnonzero(fold == number)
@@ -87,11 +91,12 @@ def k_fold(
             is_done = _is_precise(found, weight, se, n_folds) and (
                 is_sharp or sweeps >= spare_sweeps
             )
-            if is_done or sweeps >= most:
+            if is_done or sweeps >= most * (1 if found.rhat <= _MAX_RHAT else _IF_APART):
                 break
+        finished.add(number)
         return found
 
-    pool = ThreadPoolExecutor(jobs // threads)
+    pool = ThreadPoolExecutor(jobs)
     try:
         futures = [pool.submit(refit, number) for number in range(n_folds)]
         for future in as_they_finish(futures):

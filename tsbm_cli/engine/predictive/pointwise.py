@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import gammaln, log_expit
+from scipy.special import gammaln
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -15,7 +15,7 @@ from tsbm_cli.engine.predictive.edges import dyad_log_likelihoods
 from tsbm_cli.engine.predictive.repeats import log_pair_weight, log_rising
 
 # Draws x dyads held at once. Small enough to stay in the processor's cache.
-_CHUNK_CELLS = 2**17
+_CHUNK_CELLS = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def log_likelihoods(
                 + (ways + gammaln(total + 1))[:, None]
             )
             continue
-        log_win = log_expit(log_odds)
+        log_win = np.minimum(log_odds, 0) - np.log(1 + np.exp(-abs(log_odds)))  # SciPy's is slow
         log_loss = log_win - log_odds
         if draws.repeats is None:  # Under a vague prior, a rate can underflow to zero.
             values = a_wins * log_win + b_wins * log_loss

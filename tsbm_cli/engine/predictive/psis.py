@@ -83,7 +83,8 @@ def _smooth_tails(weights: Floats) -> tuple[Floats, Floats]:
     with np.errstate(all="ignore"):
         quartile = excess[:, [size - int(size / 4 + 0.5)]]
         grid = 1 / excess[:, :1] + steps / (3 * quartile)
-        shapes = np.log1p(-grid[:, :, None] * excess[:, None, :]).mean(axis=2)
+        # A point at a time stays in the cache, and log is several times quicker than log1p.
+        shapes = np.column_stack([np.log(1 - x[:, None] * excess).mean(axis=1) for x in grid.T])
         chance = softmax(size * (np.log(-grid / shapes) - shapes - 1), axis=1)
         theta = np.sum(chance * grid, axis=1, keepdims=True)
         k = np.log1p(-theta * excess).mean(axis=1, keepdims=True)

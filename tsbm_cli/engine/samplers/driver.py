@@ -85,10 +85,11 @@ class Sampling:
             self._outlook = self.schedule.iterations * convergence.shortfall
             self._reschedule(longer)
 
-    def ever_longer(self, jobs: int, stop: threading.Event) -> Iterator[ModelDraws]:
-        """The draws at each length that the schedule allows, for a caller with its own test."""
+    def ever_longer(self, jobs: Callable[[], int], stop: threading.Event) -> Iterator[ModelDraws]:
+        """The draws at each length that the schedule allows, for a caller with its own test.
+        ``jobs`` says how many cores the next stretch may use."""
         while True:
-            self._fill(jobs, lambda: None, stop)
+            self._fill(jobs(), lambda: None, stop)
             yield self._draws()
             if not (longer := self._scheduler.longer(self.schedule)):
                 return
@@ -172,7 +173,8 @@ class Sampling:
             schedule,
             histories,
         )
-        self._live.clear()
+        for number, (chain, _) in self._live.items():
+            chain.restore(histories[number].state | self.plan)
 
     def _is_struggling(self, since: int) -> bool:
         traces = np.stack([np.concatenate(history.traces)[since:] for history in self.histories])

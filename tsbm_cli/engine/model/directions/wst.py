@@ -35,7 +35,10 @@ def _log_integral(model: Model, forward: int, backward: int) -> float:
             half = 0.5 * (end - edge)
             for point in range(len(_POINTS)):
                 psi = edge + half * (1.0 + _POINTS[point])
-                height = math.exp(_log_density(model, forward, backward, psi) - top)
+                # _log_density, for psi > 0 and without log1p, which takes twice as long as log.
+                density = (forward + backward) * math.log(2.0 / (1.0 + math.exp(-psi)))
+                density -= backward * psi + 0.5 * ((psi - model.mu0) / model.sigma0) ** 2
+                height = math.exp(density - top)
                 total += abs(half) * _WEIGHTS[point] * height
             edge, width = end, 1.3 * width
     return top + math.log(total)

@@ -191,14 +191,12 @@ class CollapsedChain(Chain):
             fresh_contests.put_fresh(self.graph, self.repeated, snapshot["fresh"])
         if "moves" in snapshot:
             self.nodes.moves[:], self._since_jump = snapshot["moves"], int(snapshot["since_jump"])
-        self._follow(snapshot)
+        if "struggling" in snapshot:
+            self._follow(snapshot)
 
     def _follow(self, plan: Snapshot) -> None:
-        if "struggling" in plan:
-            self.mix = once_tuned(self._usual_mix, bool(plan["struggling"]))
+        self.mix = once_tuned(self._usual_mix, bool(plan["struggling"]))
         if "visits" in plan:
             self.nodes.visits[:] = plan["visits"] / MAX_VISITS
-        if "atlas" in plan:
-            self.atlas = Atlas.from_arrays(plan)
-        if "regions" in plan:
-            self.regions = Regions.from_arrays(plan)
+        self.atlas = Atlas.from_arrays(plan) if "atlas" in plan else None
+        self.regions = Regions.from_arrays(plan) if "regions" in plan else None

@@ -1,6 +1,7 @@
 """What the collapsed sampler's kernels take, and how it is built."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -113,9 +114,14 @@ def build_model(spec: ModelSpec) -> Model:
     rate = prior.b_rate * np.array([1.0, direction.within_rate])
     model["shape"], model["rate"] = shape, rate
     model["log_norm"] = shape * np.log(rate) - gammaln(shape)
-    model["log_gamma"] = gammaln(shape[:, None] + np.arange(TABLE_SIZE))
-    model["log_factorial"] = gammaln(1.0 + np.arange(TABLE_SIZE))
+    model["log_gamma"] = [_log_gammas(start) for start in shape]
+    model["log_factorial"] = _log_gammas(1.0)
     return model
+
+
+@lru_cache(8)
+def _log_gammas(start: float) -> Floats:
+    return gammaln(start + np.arange(TABLE_SIZE))
 
 
 def log_likelihood_constant(counts: Counts, spec: ModelSpec) -> float:
