@@ -22,10 +22,11 @@ demo: $(READY) ## Rank a small simulated network, then fit the paper's models to
 test: $(READY)-test ## Run the tests. Options for pytest go in ARGS
 	@# The tests start tsbm hundreds of times, and PYTHONDONTWRITEBYTECODE would slow each.
 	@$(VENV)/bin/python -m compileall -q tsbm_cli
+	$(VENV)/bin/python -m tests.compiling
 	$(VENV)/bin/python -m pytest -n auto --dist loadfile -m "not slow" $(ARGS)
 
-test-all: test ## Run the tests, and then the long statistical ones
-	$(VENV)/bin/python -m pytest -n auto -m slow $(ARGS)
+test-all: test ## Run the tests, and then the long ones
+	$(VENV)/bin/python -m pytest -n auto --dist loadgroup -m slow $(ARGS)
 
 test-lowest: ## Run the quick tests on the lowest versions of the dependencies
 	$(PYTHON) -m venv $(LOWEST)

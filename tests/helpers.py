@@ -8,8 +8,10 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import tsbm_cli
+from tests import forked
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 
@@ -19,11 +21,14 @@ ORACLE = ROOT / "tests" / "oracle"
 TSBM = [sys.executable, "-m", "tsbm_cli"]
 
 
-def tsbm(*args, status=0, **options):
+def tsbm(*args, status=0, cwd=None, **options):
     """Run the CLI in a process of its own, and check its exit status."""
-    done = subprocess.run(
-        [*TSBM, *map(str, args)], capture_output=True, encoding="utf-8", timeout=600, **options
-    )
+    words = list(map(str, args))
+    if forked.IS_POSSIBLE and not options:
+        done = forked.run(words, cwd, timeout=600)
+    else:
+        options |= {"capture_output": True, "encoding": "utf-8", "timeout": 600}
+        done = subprocess.run([*TSBM, *words], cwd=cwd, **options)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
@@ -42,6 +47,15 @@ def oracle_cases(name="posteriors"):
 
 def case_id(case):
     return f"{case['name']}-{case['model']}"
+
+
+def slow_unless(is_quick, cases):
+    """The cases of a long statistical test. ``make test`` runs only those that are quick."""
+
+    def marked(case):
+        return pytest.param(*(case if type(case) is tuple else [case]), marks=pytest.mark.slow)
+
+    return [case if is_quick(case) else marked(case) for case in cases]
 
 
 def case_problem(case):

@@ -84,6 +84,7 @@ def test_the_papers_sampler_names_its_extra_before_anything_is_written(tmp_path,
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.slow
 def test_a_damaged_or_unwritable_cache_only_means_compiling(tmp_path):
     script = (
         "import numpy as np, os, pathlib, shutil, sys\n"

@@ -23,6 +23,7 @@ def run_python(page):
     return names
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").mkdir()

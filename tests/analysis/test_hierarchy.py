@@ -3,7 +3,7 @@ import pytest
 
 import tsbm_cli
 from tests.analysis.herds import WITHOUT_ORDER, play, season, without_order
-from tests.helpers import ROOT, tsbm, tsbm_json
+from tests.helpers import ROOT, slow_unless, tsbm, tsbm_json
 from tsbm_cli.analysis.comparing import compare_runs
 from tsbm_cli.analysis.hierarchy import find_hierarchy
 from tsbm_cli.engine.contests import Contests
@@ -15,7 +15,9 @@ from tsbm_cli.views.comparison import verdict
 VERDICTS = ROOT / "tests" / "analysis" / "verdicts"
 
 
-@pytest.mark.parametrize("kind", WITHOUT_ORDER)
+@pytest.mark.parametrize(
+    "kind", slow_unless(lambda x: x == next(iter(WITHOUT_ORDER)), WITHOUT_ORDER)
+)
 def test_networks_without_order_are_seldom_called_a_hierarchy(kind):
     rng = np.random.default_rng(1)
     designs = [(n_nodes, meetings) for n_nodes in (5, 9, 20) for meetings in (0.7, 8.0)]
@@ -74,6 +76,7 @@ def by_length(score, rng):
     return Contests.build(len(score), a, b, results, covariates=x[:, None])
 
 
+@pytest.mark.slow
 def test_a_covariate_that_follows_the_nodes_neither_makes_nor_hides_a_hierarchy():
     rng = np.random.default_rng(5)
     assert np.mean([find_hierarchy(by_length(np.zeros(12), rng)).found for _ in range(40)]) <= 0.05
@@ -127,6 +130,7 @@ def test_loo_finds_no_hierarchy_and_no_best_model_in_coin_flips(name, volume):
     assert "no sign of a hierarchy" in words and "does not show that any model" in words
 
 
+@pytest.mark.slow
 def test_a_close_call_has_one_verdict_whatever_the_seed():
     assert len(verdicts("close_call", seeds=(1, 2, 3))) == 1
 
@@ -136,6 +140,7 @@ def test_a_perfect_line_gets_no_claim_about_distances():
     assert "There is a hierarchy" in words and "distance" not in words
 
 
+@pytest.mark.slow
 def test_fit_owns_up_to_repeats_and_names_a_command_that_works(tmp_path):
     data = VERDICTS / "settled_at_random.csv"
     printed = " ".join(tsbm("fit", data, "--out", "run", cwd=tmp_path).stdout.split())

@@ -166,6 +166,7 @@ def test_rows_in_order_need_no_dates():
     assert tsbm_cli.report(run).exists()
 
 
+@pytest.mark.slow
 def test_draws_an_advantage_a_covariate_and_traits_are_all_learned():
     rng, size = np.random.default_rng(3), 4000
     weight = rng.normal(size=20)
@@ -193,6 +194,7 @@ def test_draws_an_advantage_a_covariate_and_traits_are_all_learned():
         assert abs(estimate["mean"] - truth) < estimate["upper"] - estimate["lower"] < truth
 
 
+@pytest.mark.slow
 def test_each_group_drifts_apart(tmp_path):
     tables = [
         frame(log := takeover(swap=swap)).append_column("group", [[name] * len(log[0])])

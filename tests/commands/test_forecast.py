@@ -78,6 +78,7 @@ def test_a_run_of_plain_wins_forecasts_no_draws(tmp_path):
     assert 0.05 < new["p_first"] < 0.4
 
 
+@pytest.mark.slow
 def test_loo_shows_that_the_advantage_helps_and_refits_agree(run, tmp_path):
     without = fit(tmp_path, "without", advantage=False)
     scores = tsbm_json("loo", run, without)["models"]

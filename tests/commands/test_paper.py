@@ -47,6 +47,7 @@ def fit_times(results):
     return {path: path.stat().st_mtime_ns for path in files}
 
 
+@pytest.mark.slow
 def test_every_table_and_figure_is_written_in_every_form(results):
     tables = "table1 table2 paired paired_by_signal paired_by_scenario scenarios sanity geometry "
     tables += "misspecified partition_prior convergence_study convergence_simulated "
@@ -62,6 +63,7 @@ def test_every_table_and_figure_is_written_in_every_form(results):
         assert path.read_text(encoding="utf-8").replace("Côté", "").isascii(), path
 
 
+@pytest.mark.slow
 def test_table1_has_the_studys_means_beside_the_published_ones(results):
     fits = pq.read_table(results / "quick" / "studies" / "main" / "results.parquet").to_pylist()
     cell = {"generator": "sst", "true_n_blocks": 8, "kappa": 0.75, "psi": 0.2, "model": "wst"}
@@ -72,6 +74,7 @@ def test_table1_has_the_studys_means_beside_the_published_ones(results):
     assert float(find(model="WST", source="published")["vi"]) == 1.57
 
 
+@pytest.mark.slow
 def test_table2_measures_gaps_from_the_lowest_mean(results):
     cell = {"scenario": "dense, strong", "generator": "WST", "source": "ours"}
     rows = [row for row in table(results, "table2") if cell.items() <= row.items()]
@@ -81,6 +84,7 @@ def test_table2_measures_gaps_from_the_lowest_mean(results):
     assert gaps == pytest.approx([value - min(looic) for value in looic])
 
 
+@pytest.mark.slow
 def test_the_priors_have_their_closed_forms(results):
     sizes = {"WST": 1, "Full SST": 1 / 3, "Toeplitz SST": 2**-0.5, "LST": 3**0.5 / 2}
     for name, size in sizes.items():
@@ -92,6 +96,7 @@ def test_the_priors_have_their_closed_forms(results):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_real_data_tables_agree_with_their_runs(results):
     assert all(row["n_nodes"] == row["published_n_nodes"] for row in table(results, "table3"))
     assert len(table(results, "table4")) == 6 * 3 * 2
@@ -104,6 +109,7 @@ def test_the_real_data_tables_agree_with_their_runs(results):
 
 
 @pytest.mark.parametrize("grid", ["quick/studies/main", "runs/simulation"])
+@pytest.mark.slow
 def test_tables_1_and_2_take_their_fits_from_a_finished_grid(results, grid, tmp_path):
     shutil.copytree(results / "quick/studies/main", tmp_path / grid)
     tsbm("paper", "table2", QUICK, "--out", tmp_path, cwd=tmp_path)
@@ -118,6 +124,7 @@ def test_tables_1_and_2_take_their_fits_from_a_finished_grid(results, grid, tmp_
     assert seconds(results, "dense_strong") < seconds(results, "main")
 
 
+@pytest.mark.slow
 def test_other_settings_are_refused_and_not_mixed_in(results):
     done = tsbm("paper", "table1", QUICK, "--out", results, "--set", "prior.tau0=2", status=2)
     assert "prior.tau0 was 0.5" in done.stderr
@@ -134,6 +141,7 @@ def test_a_variant_has_its_own_folder_sampler_and_prior(tmp_path):
     assert "the paper's sampler" in (folder / "tables" / "table1.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_without_the_data_it_builds_the_rest_and_says_what_to_do(results, tmp_path):
     # A copy of the package has no checkout around it in which to find the datasets.
     shutil.copytree(ROOT / "tsbm_cli", tmp_path / "site" / "tsbm_cli")

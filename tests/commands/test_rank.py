@@ -121,6 +121,7 @@ def test_groups_that_never_met_are_not_ranked_against_each_other(tmp_path):
     assert "never met" in tsbm("predict", tmp_path / "run", "n0", "n9").stderr
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_true_ranks_and_the_order_beats_davids_score():
     rng, covered, width, gain = np.random.default_rng(5), [], [], []
     for rho in (0, 0.6) * 8:

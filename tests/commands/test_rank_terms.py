@@ -140,6 +140,7 @@ def test_a_small_field_is_shown_in_order_as_the_record_of_its_pairs(tmp_path):
     assert stored["tiers"] == [["n3", "n2", "n1", "n0"]]
 
 
+@pytest.mark.slow
 def test_a_large_field_shows_the_top_of_its_largest_group(tmp_path):
     wins = np.zeros((85, 85), int)
     wins[:80, :80] = np.triu(np.ones((80, 80)), 1)

@@ -39,6 +39,7 @@ def test_the_summary_says_what_the_interactions_are_worth(fitted, herd):
     assert np.corrcoef(truth, [by_label[label] for label in sorted(by_label)])[0, 1] > 0.8
 
 
+@pytest.mark.slow
 def test_the_intervals_of_rho_hold_the_simulated_value():
     design = Design("ladder", 12, 1, 5.0, 0.0, spread=3.0, repeats=0.5)
     below = np.array(

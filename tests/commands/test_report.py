@@ -97,6 +97,7 @@ def test_the_page_in_a_browser(reported):
         assert all(label in page.inner_text("main") for label in HOSTILE)
 
 
+@pytest.mark.slow
 def test_json_agrees_with_the_tables_and_one_core_with_two(reported, copy):
     program = "from tsbm_cli.commands.app import app; import sys; app(standalone_mode=False); "
     program += "assert 'numba' not in sys.modules"
@@ -157,6 +158,7 @@ def test_tiers_that_differ_only_in_volume_point_to_conditioning(tmp_path):
     assert "largely communities" in words(run)
 
 
+@pytest.mark.slow
 def test_a_big_network_is_aggregated_and_the_page_says_so(tmp_path):
     counts, _ = simulate(Design("sst", 3200, kappa=0.01, psi=4.0), seed=1)
     # So few draws leave PSIS no tail to fit, which would take most of the time.

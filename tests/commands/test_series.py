@@ -67,6 +67,7 @@ def test_new_rows_refit_only_their_part_and_too_few_data_stop_nothing(series, tm
     assert before.items() < folder_contents(home / "run" / "parts").items()
 
 
+@pytest.mark.slow
 def test_a_series_that_is_overwritten_with_the_same_answer_is_finished(tmp_path):
     data = write(tmp_path / "log.csv", FIRST)
     how = {"period": "year", "sampler": SAMPLER, "out": tmp_path / "run", "jobs": 1}
@@ -74,6 +75,7 @@ def test_a_series_that_is_overwritten_with_the_same_answer_is_finished(tmp_path)
     assert tsbm_cli.rank(data, **how, overwrite=True).runs["2021"].answer == first
 
 
+@pytest.mark.slow
 def test_a_killed_series_resumes_to_the_same_answer(series, tmp_path):
     command = ["rank", series[0] / "log.csv", *BY_YEAR, "--out", tmp_path]
     with subprocess.Popen([*TSBM, *command, "--jobs", "1"], stderr=subprocess.DEVNULL) as process:
@@ -104,6 +106,7 @@ def test_a_groups_name_is_text_and_a_cluster_can_fit_it(tmp_path):
     assert len({run.path.name.lower() for run in found.runs.values()}) == 3
 
 
+@pytest.mark.slow
 def test_nodes_seldom_move_when_nothing_changes():
     rng, moved = np.random.default_rng(1), []
     for _ in range(8):

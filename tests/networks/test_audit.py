@@ -235,6 +235,7 @@ def with_unrelated_columns(seed):
     return "\n".join(plain), "\n".join(wide)
 
 
+@pytest.mark.slow
 def test_unrelated_columns_change_nothing_or_bring_a_question(read):
     n_asked, n_files = 0, 300
     for seed in range(n_files):

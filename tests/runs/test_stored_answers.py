@@ -79,6 +79,7 @@ def test_a_question_that_is_new_does_not_hide_a_stored_answer(home):
     assert series.moves == stored("series/series.json")["found"]["moves"]
 
 
+@pytest.mark.slow
 def test_a_series_that_grows_keeps_its_defaults_until_it_is_overwritten(home):
     log, how = home / "log.csv", {"period": "year", "sampler": SHORT, "out": home / "series"}
     log.write_text(log.read_text() + "2023-05-01,Ada,Bo\n")

@@ -37,6 +37,7 @@ def test_results_depend_on_neither_jobs_nor_order_nor_the_rest_of_the_grid(study
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_a_study_resumes_after_signals_and_retries_a_failed_fit(study, reference):
     for send, number, status in [
         (os.killpg, signal.SIGINT, 130),  # as Ctrl-C does

@@ -8,6 +8,7 @@ from scipy.special import logsumexp
 from scipy.stats import norm
 
 from tests.analysis.herds import season
+from tests.helpers import slow_unless
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import LadderDraws
 from tsbm_cli.engine.model.leagues import League
@@ -49,7 +50,7 @@ def on_a_grid(leads, results, tie, rho, coming):
 
 
 @pytest.mark.parametrize("rho", [0.002, 0.2, 0.8, 0.99])
-@pytest.mark.parametrize("tie", [0.002, 0.7, 30.0])
+@pytest.mark.parametrize("tie", slow_unless(lambda x: x == 0.7, [0.002, 0.7, 30.0]))
 def test_the_edge_is_integrated_out_however_steep_or_one_sided_the_dyad(rho, tie):
     records = [(1, 0, 0), (0, 1, 0), (4, 3, 5), (300, 0, 0), (0, 0, 300), (800, 1, 1), (30, 970, 0)]
     gaps = np.array([0.0, 1.5, -6.0, 25.0])

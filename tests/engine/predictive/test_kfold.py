@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.helpers import case_id, case_problem, oracle_cases
+from tests.helpers import case_id, case_problem, oracle_cases, slow_unless
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 from tsbm_cli.engine.predictive.dyads import choose_dyads
@@ -18,7 +18,12 @@ def scores(counts, spec, n_folds, settings=BRIEF, jobs=1):
 
 
 @pytest.mark.parametrize(
-    "case", [case for case in oracle_cases() if "leave_one_out" in case], ids=case_id
+    "case",
+    slow_unless(
+        lambda x: x["model"] == "dcsbm",
+        [case for case in oracle_cases() if "leave_one_out" in case],
+    ),
+    ids=case_id,
 )
 def test_one_dyad_a_fold_is_exact_leave_one_out_at_the_default_settings(case):
     scored = scores(*case_problem(case), n_folds=6, settings=SamplerSettings(), jobs=2)

@@ -7,6 +7,7 @@ from scipy import stats
 from scipy.special import expit
 
 from tests.engine.samplers import joint
+from tests.helpers import slow_unless
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.methods import load_method
@@ -30,11 +31,14 @@ def from_a_ladder(spec, rng):
 
 @pytest.mark.parametrize(
     ("model", "volume", "simulate"),
-    [
-        ("sst", "poisson", from_blocks),
-        ("sst", "conditioned", from_blocks),
-        ("ladder", "conditioned", from_a_ladder),
-    ],
+    slow_unless(
+        lambda x: "poisson" in x,
+        [
+            ("sst", "poisson", from_blocks),
+            ("sst", "conditioned", from_blocks),
+            ("ladder", "conditioned", from_a_ladder),
+        ],
+    ),
 )
 def test_the_truth_ranks_uniformly(model, volume, simulate):
     spec = ModelSpec(model, joint.PRIOR._replace(tau0="auto"), volume, "auto")

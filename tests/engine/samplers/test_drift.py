@@ -79,6 +79,7 @@ def features_of_paths(states, score, level, parameters):
     return values | {"shift": np.tanh(residual[:3].mean()) ** 2, "wave": np.tanh(noise.mean()) ** 2}
 
 
+@pytest.mark.slow
 def test_every_move_leaves_the_posterior_invariant():
     assert set(MOVES) == set(Mix._fields)
     rng, changes = np.random.default_rng(1), {name: [] for name in MOVES}

@@ -12,6 +12,7 @@ from tests.helpers import (
     case_problem,
     oracle_cases,
     partition_frequencies,
+    slow_unless,
     total_variation,
 )
 from tsbm_cli.engine.counts import Counts
@@ -30,7 +31,9 @@ def long_run(counts, spec, draws):
     )
 
 
-@pytest.mark.parametrize("case", oracle_cases(), ids=case_id)
+@pytest.mark.parametrize(
+    "case", slow_unless(lambda x: x["name"] == "unobserved_dyads", oracle_cases()), ids=case_id
+)
 def test_matches_the_enumerated_posterior(case):
     counts, spec = case_problem(case)
     draws = long_run(counts, spec, 400_000 if counts.n_nodes == 5 else 100_000).draws
@@ -39,7 +42,9 @@ def test_matches_the_enumerated_posterior(case):
 
 
 @pytest.mark.parametrize(
-    "case", oracle_cases("repeats"), ids=lambda case: f"{case_id(case)}-{case['volume']}"
+    "case",
+    slow_unless(lambda x: case_id(x) == "learned-sst", oracle_cases("repeats")),
+    ids=lambda case: f"{case_id(case)}-{case['volume']}",
 )
 def test_matches_the_enumerated_posterior_with_repeats(case):
     counts, spec = case_problem(case)
@@ -58,7 +63,9 @@ def test_matches_the_enumerated_posterior_with_repeats(case):
     [Mix(split_merges=8.0, refit_share=0.5), Mix(collapsed_picks=8, refit_share=0.5)],
     ids=["split-merge", "picks"],
 )
-@pytest.mark.parametrize("case", oracle_cases()[6:9], ids=case_id)
+@pytest.mark.parametrize(
+    "case", slow_unless(lambda x: x["model"] == "wst", oracle_cases()[6:9]), ids=case_id
+)
 def test_moves_that_reach_every_partition_match_it_alone(case, mix):
     counts, spec = case_problem(case)
     chain = load_method(counts, spec, SamplerSettings()).make_chain(0, np.random.default_rng(3))

@@ -102,6 +102,7 @@ def test_the_harness_notices_a_wrong_concentration():
 
 
 @either_likelihood
+@pytest.mark.slow
 def test_the_truth_ranks_uniformly(terms):
     """Simulation-based calibration of whole chains, as in ``test_calibration``."""
     spec, rng, ranks, n_draws, thin = free(terms), np.random.default_rng(3), [], 9, 15

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests.engine.samplers import joint
+from tests.helpers import slow_unless
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
@@ -79,8 +80,10 @@ def test_the_harness_has_every_move():
     )
 
 
-@pytest.mark.parametrize("volume", ["poisson", "conditioned"])
-@pytest.mark.parametrize("model", ["wst", "sst", "dcsbm"])
+@pytest.mark.parametrize(
+    "volume", slow_unless(lambda x: x == "conditioned", ["poisson", "conditioned"])
+)
+@pytest.mark.parametrize("model", slow_unless(lambda x: x == "sst", ["wst", "sst", "dcsbm"]))
 def test_each_move_keeps_the_posterior(model, volume):
     spec = ModelSpec(model, joint.PRIOR, volume)
     scores = shifts(spec, spec, moves_of(spec), 3000 if spec.has_volume else 1500)
@@ -92,7 +95,11 @@ def test_each_move_keeps_the_posterior(model, volume):
 
 
 @pytest.mark.parametrize(
-    ("model", "volume"), [("sst", "poisson"), ("sst", "conditioned"), ("dcsbm", "poisson")]
+    ("model", "volume"),
+    slow_unless(
+        lambda x: "conditioned" in x,
+        [("sst", "poisson"), ("sst", "conditioned"), ("dcsbm", "poisson")],
+    ),
 )
 def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
     """With repeats, every sweep also redraws the fresh contests."""
@@ -138,17 +145,20 @@ def made_up_regions(chain, block):
 
 @pytest.mark.parametrize(
     ("add_jumps", "model", "volume", "repeats"),
-    [
-        (atlas_around, "sst", "poisson", 0.0),
-        (atlas_around, "wst", "poisson", 0.0),
-        (atlas_around, "dcsbm", "poisson", 0.0),
-        (atlas_around, "sst", "conditioned", "auto"),
-        (atlas_around, "wst", "conditioned", 0.3),
-        (atlas_around, "dcsbm", "poisson", "auto"),
-        (atlas_around, "sst", "poisson", "auto"),
-        (made_up_regions, "dcsbm", "poisson", 0.0),
-        (made_up_regions, "sst", "conditioned", "auto"),
-    ],
+    slow_unless(
+        lambda x: x[1:] == ("sst", "poisson", "auto"),
+        [
+            (atlas_around, "sst", "poisson", 0.0),
+            (atlas_around, "wst", "poisson", 0.0),
+            (atlas_around, "dcsbm", "poisson", 0.0),
+            (atlas_around, "sst", "conditioned", "auto"),
+            (atlas_around, "wst", "conditioned", 0.3),
+            (atlas_around, "dcsbm", "poisson", "auto"),
+            (atlas_around, "sst", "poisson", "auto"),
+            (made_up_regions, "dcsbm", "poisson", 0.0),
+            (made_up_regions, "sst", "conditioned", "auto"),
+        ],
+    ),
 )
 def test_jumps_keep_the_posterior(add_jumps, model, volume, repeats):
     spec = ModelSpec(model, joint.PRIOR, volume, repeats)
@@ -173,7 +183,7 @@ def test_the_harness_notices_a_slightly_wrong_target(move, wrong):
     assert max(map(abs, shifts(truth, fitted, {move: MOVES[move]}, 1500).values())) > LIMIT
 
 
-@pytest.mark.parametrize("model", ["wst", "sst", "dcsbm"])
+@pytest.mark.parametrize("model", slow_unless(lambda x: x == "dcsbm", ["wst", "sst", "dcsbm"]))
 def test_alternating_sweeps_and_new_data_keeps_the_prior(model):
     """Geweke's (2004) joint-distribution test, of eta, kappa, psi and delta with the partition."""
     spec, rng, length = ModelSpec(model, joint.PRIOR), np.random.default_rng(5), 8000

@@ -120,9 +120,10 @@ def test_the_harness_has_every_move():
     assert used == set(Mix._fields)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "terms",
-    [Terms(), pytest.param(Terms(True, True, 1), marks=pytest.mark.slow)],
+    [Terms(), Terms(True, True, 1)],
     ids=["wins", "terms"],
 )
 @pytest.mark.parametrize("repeats", [0.0, "auto"])

@@ -47,6 +47,7 @@ def exact_mean():
     return softmax(list(map(log_posterior, cuts))) @ [cut.max() + 1 for cut in cuts]
 
 
+@pytest.mark.slow
 def test_every_seed_agrees_with_the_sum_over_all_cuts(exact_mean):
     for seed in range(1, 7):
         found = sample(COUNTS, ModelSpec("sst", volume="conditioned"), SamplerSettings(seed=seed))
@@ -63,6 +64,7 @@ def test_a_run_that_jumps_repeats_itself_however_it_is_stopped(repeats):
     assert_same_draws(interrupted(problem, (30, 400)), draws)
 
 
+@pytest.mark.slow
 def test_struggling_chains_get_regions_and_keep_their_answer(exact_mean, monkeypatch):
     monkeypatch.setattr(Sampling, "_is_struggling", lambda self, since: True)
     settings = SamplerSettings(chains=2, max_iterations=3000)

@@ -59,6 +59,7 @@ def test_the_statistics_of_a_cycle_and_a_stranger():
 
 
 @pytest.mark.skipif(not HERDS.exists(), reason="the DomArchive herds are not on this machine")
+@pytest.mark.slow
 def test_the_statistics_match_those_published_for_real_herds():
     measures = {
         "proportion_unknown": dominance.unknown_dyads,

@@ -59,6 +59,7 @@ def test_two_seeds_give_the_verdict(score, meetings, verdict):
     assert [weigh(counts, score, seed).verdict for seed in (1, 2)] == [verdict] * 2
 
 
+@pytest.mark.slow
 def test_a_skewed_ladder_is_not_tiers_though_they_beat_a_normal_one(monkeypatch):
     score = -1.5 * np.log((np.arange(200) + 0.5) / 200)
     counts = play(score, 0.15, 0, np.random.default_rng(1))

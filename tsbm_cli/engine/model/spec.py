@@ -69,7 +69,7 @@ class ModelSpec:
     traits: Floats | None = field(default=None, compare=False)
     terms: Terms = Terms()
     spacing: Literal["even", "free"] = "even"  # of SST's tiers
-    drift: str | float | None = None  # the ladder's step of time, as ``Steps.unit``
+    drift: str | float | None = None  # the ladder's step of time, as ``TimeSteps.unit``
 
     @property
     def kind(self) -> Kind:

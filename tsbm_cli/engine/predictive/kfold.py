@@ -32,9 +32,9 @@ _MAX_RHAT = 1.1
 # Chains that still disagree would leave the comparison undecided, so they get longer.
 _MOST_SWEEPS, _IF_APART = 3_000, 4
 # On a handful of nodes one dyad can turn the posterior, so its score rests on rare draws.
-# Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^3 sweeps in all, at least
+# Sweeps are cheap there: a model's refits may run on to _SPARE_WORK / n^5 sweeps in all, at least
 # _FOR_RARE_DRAWS a chain, to bring the Monte Carlo error of each score down to _TARGET_ERROR.
-_SPARE_WORK = 1e8
+_SPARE_WORK = 2.5e9
 _FOR_RARE_DRAWS = 4_000
 _TARGET_ERROR = 0.006
 _USUAL_DRAWS = 1000  # that thin: auto keeps of a chain
@@ -62,7 +62,7 @@ def k_fold(
     """
     contests, fold = Contests.of(data), assign_folds(len(sample), n_folds, settings.seed)
     seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
-    spare_sweeps = int(_SPARE_WORK / (contests.n_nodes**3 * n_folds * settings.chains))
+    spare_sweeps = int(_SPARE_WORK / (contests.n_nodes**5 * n_folds * settings.chains))
     scale = _rate_correction(contests.counts, sample, n_folds)
     settings = _thinned_less(replace(settings, brief=True), spare_sweeps)
     most = settings.max_iterations or max(_MOST_SWEEPS, spare_sweeps)

@@ -40,6 +40,11 @@ def take_turns(
                 if stop is not None and stop.is_set():
                     raise Stopped
                 tick()
+    except RuntimeError as error:
+        # Ctrl-C while a thread starts can break a lock inside ``start``, which then says only that.
+        if isinstance(error.__context__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        raise
     finally:
         halt.set()
         for worker in workers:

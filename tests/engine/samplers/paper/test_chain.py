@@ -7,6 +7,7 @@ from tests.helpers import (
     case_problem,
     oracle_cases,
     partition_frequencies,
+    slow_unless,
     total_variation,
 )
 from tsbm_cli.engine.counts import Counts
@@ -14,6 +15,7 @@ from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec, Prior
 from tsbm_cli.engine.samplers.paper.chain import make_chain, sweep_cost
 
 POISSON_CASES = [case for case in oracle_cases() if case["volume"] == "poisson"]
+QUICK = ("cycle_default_prior-sst", "cycle_default_prior-dcsbm")
 each_model = pytest.mark.parametrize("model", BLOCK_MODELS)
 
 
@@ -33,7 +35,9 @@ def small_network():
     return Counts.from_matrix(matrix, unobserved=[(0, 3), (2, 8), (3, 4)]), matrix
 
 
-@pytest.mark.parametrize("case", POISSON_CASES, ids=case_id)
+@pytest.mark.parametrize(
+    "case", slow_unless(lambda x: case_id(x) in QUICK, POISSON_CASES), ids=case_id
+)
 def test_it_matches_the_enumerated_posterior(case):
     counts, spec = case_problem(case)
     chain, _ = chain_of(counts, spec)
@@ -110,6 +114,7 @@ def test_extreme_networks_and_priors_stay_finite(model, rescale, prior, matrix):
 
 
 @pytest.mark.parametrize("model", ["sst", "dcsbm"])  # WST shares SST's scan
+@pytest.mark.slow
 def test_the_number_of_blocks_is_capped(model):
     counts = Counts.build(505, [0], [1], [1])
     spec = ModelSpec(model, Prior(concentration=1e200))
