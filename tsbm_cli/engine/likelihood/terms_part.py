@@ -28,7 +28,7 @@ class TermsData(Data):
     ) -> None:
         """``rows`` are from ``Terms.rows``. ``states`` are those of each row's first and second
         side, if they are not the nodes."""
-        self.spec, self.component = spec, rows.component
+        self.spec, self.component, self.is_static = spec, rows.component, states is None
         first, second = (rows.first, rows.second) if states is None else states
         turned, starts = rows.first > rows.second, rows.dyad_starts
         sign, self.contests = np.where(turned, -1.0, 1.0), rows.results.sum(axis=1).astype(float)
@@ -136,8 +136,8 @@ class TermsPart(ChainPart):
         # No normal fits a one-sided pair whose gap ranges widely, and one would hold it back.
         is_loose = abs(self.by_dyad(data.margin)) == self.by_dyad(data.contests) / 2
         is_loose &= self.by_dyad(np.asarray(scatter)) > _WIDE**2 * np.diff(data.index[0])
-        # Where its gap also moves between its rows, going without costs more than it gains.
-        is_loose &= self.by_dyad((data.ends != data.ends[:, data.index[0][dyad]]).any(axis=0)) == 0
+        # With drift, doing without slows the paths, even for pairs that met in only one step.
+        is_loose &= data.is_static
         self.use(weight * ~is_loose[dyad], self.by_dyad(slope + weight * lead) * ~is_loose)
         self.set_edges(score, edge)
         # Summing an edge out leaves its rows the share ``free`` of their weight.
