@@ -54,9 +54,15 @@ def main() -> None:
             row(f"`tsbm rank` on {name}", time, 12 if name == "sheep" else 45)
         again = tsbm("rank", SHEEP, "--out", Path(folder, "sheep"))
         row("`tsbm rank` on sheep again", f"{again.seconds:.1f} s", "")
-        cache = str(Path(folder, "cache"))
-        first = tsbm("rank", SHEEP, "--out", Path(folder, "cold"), NUMBA_CACHE_DIR=cache)
-        row("`tsbm rank` on sheep, compiling included", f"{first.seconds:.1f} s", "45")
+        tsbm("example", folder)
+        firsts = [
+            ("on sheep", [SHEEP], 30),
+            ("--drift", [Path(folder, "fights.csv"), "--drift"], 60),
+        ]
+        for what, words, target in firsts:
+            with tempfile.TemporaryDirectory() as cold:
+                first = tsbm("rank", *words, "--out", Path(cold, "run"), NUMBA_CACHE_DIR=cold)
+            row(f"`tsbm rank` {what}, compiling included", f"{first.seconds:.1f} s", target)
     share = two_cores_against_one()
     row("Two chains of 20,000 sweeps: two cores against one", f"{share:.0%}", "60%")
 

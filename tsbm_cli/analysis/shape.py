@@ -25,7 +25,7 @@ _REFIT_MICROSECONDS = 1.2e7  # estimated from counts, so that the answer depends
 def find_shape(
     run: Run, jobs: int, progress: Callable[[int, int], None], before: Shape | None = None
 ) -> dict[str, Any]:
-    """``before`` is the shape that the same draws gave, since when there have been refits."""
+    """``before`` is the shape that these draws gave before any refits, which change no factor."""
     if run.config.prior.spacing == "even":
         return _by_prediction(run, jobs, progress)
     lead = _ladder_lead(_comparison(run, _FEWER_DYADS))

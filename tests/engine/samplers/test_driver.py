@@ -102,3 +102,21 @@ def test_any_network_and_prior_gives_finite_draws_with_the_right_likelihood(
     state = joint.Parameters(draws.block[last], eta, kappa, draws.matrix(draws.psi, last), 1.0, 0.0)
     expected = joint.log_likelihood(spec, counts, state)
     assert draws.log_likelihood[last] == pytest.approx(expected, rel=1e-6, abs=1e-4)
+
+
+def test_a_brief_fit_is_tuned_and_then_checked_at_once():
+    sampling = Sampling(COUNTS, SPECS[0], SamplerSettings(brief=True))
+    first = next(sampling.ever_longer(lambda: 1, threading.Event()))
+    assert sampling.plan and (first.sweep.min(), first.sweep.max()) == (101, 300)
+
+
+def test_ctrl_c_that_breaks_the_start_of_a_thread_is_still_ctrl_c(monkeypatch):
+    def start(self):
+        try:
+            raise KeyboardInterrupt
+        finally:
+            threading.Lock().release()  # as ``Event.wait`` may then do
+
+    monkeypatch.setattr(threading.Thread, "start", start)
+    with pytest.raises(KeyboardInterrupt):
+        sample(COUNTS, SPECS[0], SamplerSettings())

@@ -7,9 +7,13 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import expit, gammaln, log_expit, softmax
 
-from tests.helpers import assert_same_draws
+from tests.helpers import HERDS, assert_same_draws
+from tsbm_cli import read_network
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.generators import Design, simulate
+from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
+from tsbm_cli.engine.samplers.collapsed.state import build_graph
 from tsbm_cli.engine.samplers.driver import Sampling, Stopped, sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
@@ -74,6 +78,22 @@ def test_struggling_chains_get_regions_and_keep_their_answer(exact_mean, monkeyp
     assert "regions" in whole.plan
     assert draws.n_blocks.mean() == pytest.approx(exact_mean, abs=0.1)
     assert_same_draws(interrupted(problem, (1200,)), draws)
+
+
+def test_with_repeats_a_jump_is_offered_parameters_as_wide_as_their_posterior():
+    """Were the proposal the posterior, every weight would be the same."""
+    counts, truth = simulate(Design("sst", 24, 4, kappa=30.0, repeats=0.85), 1)
+    spec, rng = ModelSpec("sst", repeats=0.85), np.random.default_rng(1)
+    chain = CollapsedChain(counts, build_graph(counts), spec, rng, truth.block)
+    assert np.std([chain.weigh(truth.block) for _ in range(300)]) < 1.2
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not HERDS.exists(), reason="the DomArchive herds are not on this machine")
+def test_poisson_sst_with_repeats_converges_on_a_herd_with_large_counts():
+    counts = read_network(HERDS / "matrices" / "Hausfater_1975b.csv").counts
+    spec = ModelSpec("sst", Prior(tau0="auto"), repeats="auto")
+    assert sample(counts, spec, SamplerSettings(max_iterations=20_000)).convergence.converged
 
 
 def interrupted(problem, stops):

@@ -61,9 +61,8 @@ class ChainPart(ABC):
     def adjust_with(self, steps: Steps, done: int, leapfrog: int, acceptance: float) -> None:
         """After a round of a warm-up: the widths of its own steps and of the chain's. ``leapfrog``
         is the chain's move that should have this ``acceptance``, and not the usual one."""
-        steps.adjust(
-            done, np.where(np.arange(len(steps.width)) == leapfrog, acceptance, ACCEPTANCE)
-        )
+        is_leapfrog = np.arange(len(steps.width)) == leapfrog
+        steps.adjust(done, np.where(is_leapfrog, acceptance, ACCEPTANCE))
         self.likelihood.steps.adjust(done)
 
     def snapshot(self) -> Snapshot:

@@ -62,7 +62,7 @@ def k_fold(
     """
     contests, fold = Contests.of(data), assign_folds(len(sample), n_folds, settings.seed)
     seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
-    spare_sweeps = int(_SPARE_WORK / (contests.n_nodes**5 * n_folds * settings.chains))
+    spare_sweeps = int(_SPARE_WORK / (float(contests.n_nodes) ** 5 * n_folds * settings.chains))
     scale = _rate_correction(contests.counts, sample, n_folds)
     settings = _thinned_less(replace(settings, brief=True), spare_sweeps)
     most = settings.max_iterations or max(_MOST_SWEEPS, spare_sweeps)
