@@ -109,10 +109,11 @@ def compare(network: str, seeds: list[int]) -> tuple[list[float], list[float], s
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    seeds, ratios = parser.parse_args().seeds, []
-    found = on_all_cores(compare, NETWORKS, [seeds] * len(NETWORKS))
+    parser.add_argument("--networks", nargs="+", choices=NETWORKS, default=NETWORKS[:4])
+    options, ratios = parser.parse_args(), []
+    found = on_all_cores(compare, options.networks, [options.seeds] * len(options.networks))
     header("Network", "Our rate", "NumPyro's", "Its form", "Ratio", "Our worst over its best")
-    for network, (own, peer, form) in zip(NETWORKS, found, strict=True):
+    for network, (own, peer, form) in zip(options.networks, found, strict=True):
         ratios.append(np.median(own) / np.median(peer))
         medians = (f"{np.median(rates):,.0f}" for rates in (own, peer))
         row(network, *medians, form, f"{ratios[-1]:.1f}", f"{min(own) / max(peer):.1f}")

@@ -105,8 +105,9 @@ def _legend(comparison: Comparison) -> str:
         sentences.append("Unconverged counts refits whose chains disagree on the held-out score.")
         if errors := [x for entry in comparison.entries if (x := entry.pointwise.monte_carlo_se)]:
             sentences.append(
-                f"The Monte Carlo error of an ELPD is at most {max(errors):,.1f}, and is "
-                "included in the standard error of a difference."
+                f"The Monte Carlo error of an ELPD is estimated at up to {max(errors):,.1f}, and "
+                "is included in the standard error of a difference. A score that rests on rare "
+                "draws can be too low by more than that."
             )
     if comparison.sample.is_subsample:
         scores = [entry.score for entry in comparison.entries]

@@ -78,7 +78,11 @@ def moves_sentence(series: Series) -> str:
 
 
 def moves_table(series: Series) -> Table:
-    columns = [Column("Node", key="node"), Column("Period", key="from"), Column("Next", key="to")]
+    columns = [
+        Column("Node", key="node"),
+        Column("Earlier period", key="from"),
+        Column("Later period", key="to"),
+    ]
     columns += [
         Column("Rank before", ".1f", "rank_before"),
         Column("Rank after", ".1f", "rank_after"),

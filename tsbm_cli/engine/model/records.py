@@ -5,6 +5,7 @@ strides that the compiler knows. Pages that no block reaches are never touched.
 """
 
 import math
+import mmap
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -102,7 +103,8 @@ GROUP = np.dtype(
 
 
 def new_record(dtype: np.dtype[Any]) -> Any:
-    return np.zeros(1, dtype)[0]
+    """Zeros. NumPy's own would ask for huge pages, and so clear megabytes that no block reaches."""
+    return np.frombuffer(mmap.mmap(-1, dtype.itemsize, access=mmap.ACCESS_COPY), dtype)[0]
 
 
 @inline

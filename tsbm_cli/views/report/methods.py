@@ -140,7 +140,8 @@ def ladder_sentences(run: RankedRun, estimates: bool = True) -> list[str]:
         learned = f"whose prior was uniform{found(summary['repeats'])}"
         sentences.append(f"{repeats} {learned if spec.learns_repeats else f'of {spec.repeats}'}.")
     if run.traits:
-        names = ", ".join(dict.fromkeys(term.trait for term in run.traits.terms))
+        *others, last = dict.fromkeys(term.trait for term in run.traits.terms)
+        names = f"{', '.join(others)} and {last}" if others else last
         sentences.append(
             f"The scores' means were linear in {names}, with normal priors (SD {EFFECT_SD:g}) on "
             "the effects of standardised numbers and of categories; a missing value was set to the "
@@ -177,7 +178,7 @@ def _tiers(run: RankedRun) -> Iterator[str]:
         return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
-        f"We cut it into {plural(len(answer.tiers), 'tier')}, parting individuals that were "
+        f"We cut the order into {plural(len(answer.tiers), 'tier')}, parting individuals that were "
         f"ordered with probability over {cut_threshold(answer.shape)} "
         "by a strongly transitive stochastic block model (Santi, Friel and "
         f"De Blasi 2026) with the same likelihood and concentration {prior.concentration:g}. "

@@ -164,7 +164,7 @@ def _traits(run: RankedRun, images: Mapping[str, bytes]) -> list[Part]:
         "Each dot is an effect on the log-odds of winning, and its line the 95% interval. So that "
         "they can be compared, those of numbers are drawn for one standard deviation."
     )
-    figure = Picture("traits", images["traits"], "Effects of the traits", caption)
+    figure = Picture("traits", images["traits"], "The effects on one scale", caption)
     return [figure, words.effects_table(run.answer), list(run.traits.notes)]
 
 
