@@ -40,7 +40,7 @@ def ours(
     return worst_ess(found.draws.score.reshape(4, -1, counts.n_nodes)) / found.sampling_seconds
 
 
-def chain_rates(model: Callable[[], None], seeds: list[int], form: str = "") -> list[float]:
+def chain_rates(model: Callable[[], None], seeds: list[int], form: str) -> list[float]:
     """A chain for each seed. NumPyro's own driver would compile again for each.
 
     The model's ``score`` is a sample, or else ``standard`` is, in units of ``spread``.

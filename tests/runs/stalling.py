@@ -13,15 +13,15 @@ load_method = driver.load_method
 
 
 class StallingChain:
-    def __init__(self, chain, batches):
+    def __init__(self, chain):
         self.snapshot, self.restore, self.warm = chain.snapshot, chain.restore, chain.warm
-        self._chain, self._batches = chain, batches
+        self._chain, self._sweeps = chain, 0
 
     def advance(self, keep):
-        if sum(self._batches) >= SWEEPS:
+        if self._sweeps >= SWEEPS:
             os.write(1, b"stalled\n")
             threading.Event().wait()
-        self._batches.append(len(keep))
+        self._sweeps += len(keep)
         return self._chain.advance(keep)
 
 
@@ -29,12 +29,7 @@ def load_stalling_method(counts, spec, settings):
     method = load_method(counts, spec, settings)
     if spec.name != MODEL:
         return method
-    batches = [[] for _ in range(settings.chains)]
-
-    def make_chain(number, *args):
-        return StallingChain(method.make_chain(number, *args), batches[number])
-
-    return method._replace(make_chain=make_chain)
+    return method._replace(make_chain=lambda *args: StallingChain(method.make_chain(*args)))
 
 
 driver.load_method = load_stalling_method

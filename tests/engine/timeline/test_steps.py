@@ -1,4 +1,4 @@
-"""TimeSteps of time, and who was present in them."""
+"""Steps of time, and who was present in them."""
 
 from datetime import date
 
