@@ -13,9 +13,9 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.summaries.course import Course
+from tsbm_cli.engine.summaries.moves import find_moves
 from tsbm_cli.engine.timeline.change import detect_change
-from tsbm_cli.engine.timeline.course import Course
-from tsbm_cli.engine.timeline.moves import find_moves
 from tsbm_cli.engine.timeline.presence import Presence
 
 SPEC = ModelSpec("ladder", repeats="auto", drift="month")

@@ -13,15 +13,15 @@ from unittest.mock import patch
 
 import tsbm_cli
 from benchmarks.measuring import NETWORKS, config, header, row
-from tsbm_cli.cores import count_jobs
 from tsbm_cli.engine.predictive import kfold
 from tsbm_cli.engine.predictive.dyads import choose_dyads
-from tsbm_cli.runs.run import Run
+from tsbm_cli.parallel.process import count_jobs
+from tsbm_cli.runs.run import StoredRun
 
 FOLDS = 10
 
 
-def compare(run: Run, model: str, sweeps: int, jobs: int) -> list[str]:
+def compare(run: StoredRun, model: str, sweeps: int, jobs: int) -> list[str]:
     contests, settings = run.network.contests, run.config.sampler.to_settings()
     problem, sample = (contests, run.spec(model)), choose_dyads(contests, True, settings.seed)
     began = time.process_time()

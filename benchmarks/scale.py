@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.measuring import LEARNING, header, row, tsbm, warm_cache
 from tsbm_cli.engine.model.generators import Design, simulate
-from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
+from tsbm_cli.engine.summaries.partition import adjusted_rand_index
 
 TIERS, STEP, DEGREE = 5, 2.0, 40  # STEP: log-odds between neighbouring tiers
 

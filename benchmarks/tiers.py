@@ -14,7 +14,7 @@ from tsbm_cli.engine.model.spec import ModelSpec, Prior
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.cut import cut_into_tiers
-from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
+from tsbm_cli.engine.summaries.partition import adjusted_rand_index
 from tsbm_cli.networks.network import Network
 
 SHAPES = {

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import tsbm_cli
-from tsbm_cli.errors import shell_word
+from tsbm_cli.parallel.workers import Worker
 from tsbm_cli.runs.files import write_text
-from tsbm_cli.studies.process import Worker
+from tsbm_cli.text.wording import shell_word
 
 WINS = np.triu(np.full((7, 7), 5), 1)
 

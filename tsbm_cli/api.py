@@ -4,30 +4,33 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from tsbm_cli.analysis.ranking import answered
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
-from tsbm_cli.cores import count_jobs
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
-from tsbm_cli.objects import ShownRanks, ShownRun, ShownSeries, shown
+from tsbm_cli.objects import Run, Series
+from tsbm_cli.parallel.process import count_jobs
+from tsbm_cli.ranking.request import Request, is_ranked
+from tsbm_cli.ranking.result import Ranking, answered
+from tsbm_cli.ranking.series.folder import load_series
+from tsbm_cli.ranking.steps import ranked
 from tsbm_cli.runs.files import typed_path
 from tsbm_cli.runs.fitting import fit_run
-from tsbm_cli.runs.rank_config import is_ranked
-from tsbm_cli.runs.run import Run, load_run
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.manifest import SERIES
+from tsbm_cli.runs.run import loaded
 from tsbm_cli.runs.sources import open_source, open_traits, read_object, refuse_labels
 from tsbm_cli.runs.terms import settled
-from tsbm_cli.studies.ranking import rank_data
-from tsbm_cli.studies.series.folder import Series, is_series, load_series
+from tsbm_cli.runs.timeline import read_time
 from tsbm_cli.views.notebook import Bar
 
 Folder = str | os.PathLike[str]
-Result = TypeVar("Result")
 
 
 def read_network(source: Any, *, labels: Iterable[Any] | None = None, **options: Any) -> Network:
@@ -59,7 +62,7 @@ def fit(
     jobs: int | None = None,
     overwrite: bool = False,
     extend: int | None = None,
-) -> ShownRun:
+) -> Run:
     """Fit a Network, or anything that ``read_network`` takes; or go on with a run's folder.
 
     The arguments from ``models`` to ``sampler`` are as in a config, and override it if ``data`` is
@@ -85,20 +88,17 @@ def fit(
         config = settled(config, network)
     traits = open_traits(config, network, path)
 
-    def work(folder: str | None) -> ShownRun:
-        with Bar().sampling() as progress:
-            run = fit_run(
-                config.model_copy(update={"output": folder or config.output}),
-                network,
-                jobs=count_jobs(jobs),
-                overwrite=overwrite,
-                progress=progress,
-                extend=extend,
-                traits=traits,
-            )
-        return ShownRun(run)
-
-    return _in_a_temporary_folder(work) if config.output is None else work(None)
+    with _folder(config.output is None) as temporary, Bar().sampling() as progress:
+        run = fit_run(
+            config.model_copy(update={"output": temporary.path if temporary else config.output}),
+            network,
+            jobs=count_jobs(jobs),
+            overwrite=overwrite,
+            progress=progress,
+            extend=extend,
+            traits=traits,
+        )
+    return Run(run, temporary)
 
 
 def rank(
@@ -123,7 +123,7 @@ def rank(
     overwrite: bool = False,
     extend: int | None = None,
     **options: Any,
-) -> ShownRanks | ShownSeries:
+) -> Run | Series:
     """Say whether there is a hierarchy and who is where, as ``tsbm rank`` does. It draws no report.
 
     ``data`` is as for ``fit``, and ``options`` as for ``read_network``. ``traits`` is a file, a
@@ -139,13 +139,12 @@ def rank(
     overrides |= _dotted(data=options) | ({} if isinstance(drift, bool) else {"drift": drift})
     path = _path(data, labels)
 
-    def work(folder: str | None) -> ShownRanks | ShownSeries:
-        result = rank_data(
+    with _folder(out is None and not (path and is_ranked(path))) as temporary:
+        request = Request(
             path or data,
             (),
-            overrides | ({"output": folder} if folder else {}),
-            watcher=Bar(),
-            jobs=count_jobs(jobs),
+            overrides | ({"output": temporary.path} if temporary else {}),
+            count_jobs(jobs),
             labels=labels,
             traits=traits,
             by=by,
@@ -156,10 +155,10 @@ def rank(
             overwrite=overwrite,
             extend=extend,
         )
-        return shown(result)
-
-    has_folder = out is not None or (path is not None and is_ranked(path))
-    return work(None) if has_folder else _in_a_temporary_folder(work)
+        with ranked(request, Bar()) as result:
+            if isinstance(result, Ranking):
+                return Run(result, temporary)
+            return Series(result, temporary)
 
 
 def compare(
@@ -178,7 +177,7 @@ def compare(
     if kfold is not None and kfold < 2:
         raise InputError(f"kfold is {kfold}, but should be at least 2.")
     given = [run] if isinstance(run, Run | str | os.PathLike) else run
-    runs = [each if isinstance(each, Run) else load_run(each) for each in given]
+    runs = [loaded(each) for each in given]
     wanted = [models] if isinstance(models, str) else models
     with Bar().counting("Refits") as count:
         cores = count_jobs(jobs)
@@ -189,19 +188,24 @@ def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
     """Write the report of a run or series, as ``tsbm report`` does, and return the page's path."""
     from tsbm_cli.analysis.findings import Findings
     from tsbm_cli.views.figures.style import borrowed_style
-    from tsbm_cli.views.report.ranking import write_rank_report
-    from tsbm_cli.views.report.series import write_series_report
+    from tsbm_cli.views.ranking.report import rank_report
+    from tsbm_cli.views.ranking.series_report import series_report
     from tsbm_cli.views.report.writing import write_report
 
-    if not isinstance(run, Run | Series):
-        run = (load_series if is_series(typed_path(run)) else load_run)(typed_path(run))
+    path = run.path if isinstance(run, Run | Series) else typed_path(run)
     with borrowed_style(), Bar().counting("Drawing the report") as count:
         count(0, 1)
-        if isinstance(run, Series):
-            return write_series_report(run)
-        if run.command == "rank":
-            return write_rank_report(answered(run, count_jobs(jobs)))
-        return write_report(Findings(run), count_jobs(jobs))
+        if SERIES.marks(path):
+            with locked(path):
+                return series_report(load_series(path)).write(path)
+        stored = loaded(path)
+        if stored.command != "rank":
+            return write_report(Findings(stored), count_jobs(jobs))
+        # The folder may have been ranked on another date since.
+        on = run.answer.time.on if isinstance(run, Run) and run.answer.time else None
+        with locked(path):
+            time = None if on is None else read_time(stored.network, on)
+            return rank_report(answered(stored, count_jobs(jobs), on=time)).write(path)
 
 
 def _path(source: Any, labels: Iterable[Any] | None) -> Path | None:
@@ -211,15 +215,26 @@ def _path(source: Any, labels: Iterable[Any] | None) -> Path | None:
     return typed_path(source)
 
 
-def _in_a_temporary_folder(work: Callable[[str], Result]) -> Result:
-    folder = tempfile.mkdtemp(prefix="tsbm-")
+class _Temporary:
+    """A folder that lasts as long as anything holds this."""
+
+    def __init__(self) -> None:
+        self.path = tempfile.mkdtemp(prefix="tsbm-")
+        self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"path": self.path}
+
+
+@contextmanager
+def _folder(is_needed: bool) -> Iterator[_Temporary | None]:
+    temporary = _Temporary() if is_needed else None
     try:
-        result = work(folder)
+        yield temporary
     except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
+        if temporary:
+            temporary.remove()
         raise
-    weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
-    return result
 
 
 def _overrides(

@@ -2,69 +2,130 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from tsbm_cli.analysis.chronicle import Chronicle
-from tsbm_cli.analysis.ranking import RankedRun
+from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.network import Network
+from tsbm_cli.ranking.answer import Answer
+from tsbm_cli.ranking.chronicle import Chronicle
+from tsbm_cli.ranking.result import Ranking, answered
+from tsbm_cli.ranking.series import folder
 from tsbm_cli.runs import run as stored
-from tsbm_cli.studies.series.folder import Series
+from tsbm_cli.runs.arviz import to_arviz
 
 
-class ShownRun(stored.Run):
+class Run(stored.Handle):
     """A run folder. Get one from ``fit``, ``rank`` or ``load_run``."""
 
-    def __init__(self, run: stored.Run) -> None:
-        vars(self).update(vars(run))
+    def __init__(self, result: stored.StoredRun | Ranking, keeps: object = None) -> None:
+        self._ranked = result if isinstance(result, Ranking) else None
+        self._stored = run = result.run if isinstance(result, Ranking) else result
+        self._keeps = keeps  # a temporary folder lasts as long as this does
+        self.path, self.config, self.models = run.path, run.config, run.models
+        self.version, self.command = run.version, run.command
+
+    def __repr__(self) -> str:
+        return f"Run({str(self.path)!r}, models={self.models})"
+
+    @property
+    def network(self) -> Network:
+        return self._stored.network
+
+    @property
+    def answer(self) -> Answer:
+        """That of ``rank``. Its fields are the keys of ``to_json()``."""
+        return self._ranking.answer
+
+    def spec(self, model: str) -> ModelSpec:
+        return self._stored.spec(model)
+
+    def draws(self, model: str) -> ModelDraws:
+        return self._stored.draws(model)
+
+    def summary(self, model: str) -> dict[str, Any]:
+        """The model's part of ``tsbm fit --json``."""
+        return dict(self._stored.summary(model))
+
+    def tier(self, model: str) -> Ints:
+        """Each node's tier, from 0 at the top, in the order of ``network.labels``."""
+        return self._stored.tier(model)
+
+    def to_json(self) -> dict[str, Any]:
+        """What the command that made it prints with ``--json``."""
+        return (self._ranking if self.command == "rank" else self._stored).to_json()
+
+    def to_arviz(self, model: str) -> Any:
+        """The draws for ArviZ, with the coordinates chain, draw and node."""
+        names = self.network.labels, self._stored.traits, self.network.covariates
+        return to_arviz(self.draws(model), self.spec(model), *names)
 
     def plot_ranks(self, model: str | None = None) -> Any:
         """Each node's rank and 95% interval, as a Matplotlib figure."""
         from tsbm_cli.views.notebook import plot_ranks
 
-        return plot_ranks(self, model)
+        return plot_ranks(self._stored, model, self.answer if self.command == "rank" else None)
 
     def plot_paths(self) -> Any:
         """With drift: each node's score through time, as a Matplotlib figure."""
         from tsbm_cli.views.notebook import plot_paths
 
-        return plot_paths(self)
+        return plot_paths(self._chronicle, (self._ranked or answered(self._stored)).answer)
 
     def ranks_on(self, dates: Any) -> Any:
         """With drift: an Arrow table of the scores and ranks of those present on each date."""
         one = isinstance(dates, str) or not isinstance(dates, Iterable)
-        return self.chronicle.ranks_on([dates] if one else dates)
+        return self._chronicle.ranks_on([dates] if one else dates)
 
     @cached_property
-    def chronicle(self) -> Chronicle:
-        return Chronicle(self)
+    def _chronicle(self) -> Chronicle:
+        return self._ranked.chronicle if self._ranked else Chronicle(self._stored)
+
+    @property
+    def _ranking(self) -> Ranking:
+        if self.command != "rank":
+            raise InputError(
+                f"{self.path}: this run was made by fit, and only rank gives an answer."
+            )
+        self._ranked = self._ranked or answered(self._stored)
+        return self._ranked
 
     def _repr_html_(self) -> str:
-        from tsbm_cli.views.notebook import run_html
+        from tsbm_cli.views.notebook import answer_html, run_html
 
-        return run_html(self)
-
-
-class ShownRanks(ShownRun, RankedRun):
-    """A run with the answer of ``rank``."""
+        return answer_html(self._ranking) if self.command == "rank" else run_html(self._stored)
 
 
-class ShownSeries(Series):
+class Series:
     """The parts of one file, each ranked alone. ``rank`` gives one for ``by`` or ``period``."""
+
+    def __init__(self, series: folder.Series, keeps: object = None) -> None:
+        self._stored, self._keeps = series, keeps
+        self.path, self.name, self.by, self.period = (
+            series.path,
+            series.name,
+            series.by,
+            series.period,
+        )
+        self.parts, self.moves = series.parts, series.moves
+        self.runs = {key: Run(ranking, keeps) for key, ranking in series.runs.items()}
+
+    def __repr__(self) -> str:
+        return f"Series({str(self.path)!r}, {len(self.parts)} parts)"
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``tsbm rank --json`` prints."""
+        return self._stored.to_json()
 
     def _repr_html_(self) -> str:
         from tsbm_cli.views.notebook import series_html
 
-        return series_html(self)
+        return series_html(self._stored)
 
 
-def shown(result: RankedRun | Series) -> ShownRanks | ShownSeries:
-    if isinstance(result, RankedRun):
-        return ShownRanks(result)
-    runs: dict[str, RankedRun] = {key: ShownRanks(run) for key, run in result.runs.items()}
-    return ShownSeries(**vars(replace(result, runs=runs)))
-
-
-def load_run(path: str | os.PathLike[str]) -> ShownRun:
+def load_run(path: str | os.PathLike[str]) -> Run:
     """Open a finished run. Raises InputError if it is missing, unfinished or damaged."""
-    return ShownRun(stored.load_run(path))
+    return Run(stored.load_run(path))

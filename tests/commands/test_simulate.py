@@ -10,8 +10,8 @@ from tests.helpers import ROOT, tsbm, tsbm_json
 from tsbm_cli.config.loading import load_fit_config
 from tsbm_cli.config.study import GridConfig, StudyConfig
 from tsbm_cli.networks.reader import load_network
-from tsbm_cli.studies.single import choose_case
-from tsbm_cli.studies.tasks import list_cases
+from tsbm_cli.simulation.single import choose_case
+from tsbm_cli.simulation.tasks import list_cases
 
 
 def read_csv(path):

@@ -8,9 +8,9 @@ from tsbm_cli.config.loading import load_config
 from tsbm_cli.config.study import GridConfig, StudyConfig
 from tsbm_cli.engine.model.generators import GENERATORS
 from tsbm_cli.errors import InputError
-from tsbm_cli.studies.changes import describe_changes
-from tsbm_cli.studies.outcome import SCHEMA
-from tsbm_cli.studies.tasks import list_cases, list_tasks
+from tsbm_cli.simulation.changes import describe_changes
+from tsbm_cli.simulation.outcome import SCHEMA
+from tsbm_cli.simulation.tasks import list_cases, list_tasks
 
 MANUAL = (ROOT / "docs" / "simulation.md").read_text(encoding="utf-8")
 

@@ -4,7 +4,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.networks.arrays import from_array
-from tsbm_cli.networks.groups import groups_that_met
+from tsbm_cli.networks.assembly import groups_that_met
 
 
 def test_groups_are_scipys_components():

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
 
 
-def choose_models(runs: Sequence[Run], models: Sequence[str] | None) -> list[tuple[Run, str]]:
+def choose_models(
+    runs: Sequence[StoredRun], models: Sequence[str] | None
+) -> list[tuple[StoredRun, str]]:
     """Each run's models, or those of them that ``models`` names."""
     fitted = [(run, model) for run in runs for model in run.models]
     names = list(dict.fromkeys(model for _, model in fitted))

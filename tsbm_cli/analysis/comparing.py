@@ -16,18 +16,18 @@ from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.kfold import k_fold
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.psis import leave_one_out
-from tsbm_cli.engine.summaries.communities import community_share
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
+from tsbm_cli.engine.summaries.partition import community_share
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.lock import locked
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.timing import timing_of
 
-Fit = tuple[Run, str]  # a run and one of its models
+Fit = tuple[StoredRun, str]  # a run and one of its models
 
 
 def compare_runs(
-    runs: Sequence[Run],
+    runs: Sequence[StoredRun],
     models: Sequence[str] | None = None,
     folds: int | None = None,
     seed: int | None = None,
@@ -58,7 +58,7 @@ def compare_runs(
     return _assemble(fits, scores, method)
 
 
-def psis_comparison(run: Run, at_most: int = MAX_DYADS) -> Comparison | None:
+def psis_comparison(run: StoredRun, at_most: int = MAX_DYADS) -> Comparison | None:
     """From the stored scores, or else computed. Writes nothing. None with no dyad to score."""
     method = Validation(None, run.config.sampler.seed)
     sample = _sample(run, method, at_most)
@@ -69,7 +69,7 @@ def psis_comparison(run: Run, at_most: int = MAX_DYADS) -> Comparison | None:
     return _assemble(fits, scores, method)
 
 
-def kfold_comparison(run: Run) -> Comparison | None:
+def kfold_comparison(run: StoredRun) -> Comparison | None:
     """The stored K-fold comparison, if every model has been scored on the same folds."""
     method = stored_kfold_method(run, run.models[0])
     if method is None:
@@ -79,12 +79,12 @@ def kfold_comparison(run: Run) -> Comparison | None:
     return _assemble(fits, scores, method) if len(scores) == len(fits) else None
 
 
-def _sample(run: Run, method: Validation, at_most: int = MAX_DYADS) -> DyadSample:
-    has_volume = run.spec(run.models[0]).has_volume
+def _sample(run: StoredRun, method: Validation, at_most: int = MAX_DYADS) -> DyadSample:
+    has_volume = run.parts[0].has_volume
     return choose_dyads(run.rows, has_volume, method.seed, at_most)
 
 
-def _psis(run: Run, model: str, sample: DyadSample) -> Pointwise:
+def _psis(run: StoredRun, model: str, sample: DyadSample) -> Pointwise:
     return leave_one_out(run.network.contests, run.draws(model), sample)
 
 
@@ -135,7 +135,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
         run, model = fits[keys.index(key)]
         entry = Entry(
             key=key,
-            title=run.spec(model).kind.title + (f" ({names[run.path]})" if several else ""),
+            title=run.spec(model).title + (f" ({names[run.path]})" if several else ""),
             model=model,
             run=run.path,
             score=score,
@@ -151,7 +151,7 @@ def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validati
     return Comparison(method, first.config.volume, paths, tuple(entries), hierarchy)
 
 
-def _with_tiers(entry: Entry, run: Run) -> Entry:
+def _with_tiers(entry: Entry, run: StoredRun) -> Entry:
     tier = run.tier(entry.model)
     between = run.network.counts.between_blocks(tier)
     return replace(
@@ -162,7 +162,7 @@ def _with_tiers(entry: Entry, run: Run) -> Entry:
     )
 
 
-def _refuse_mismatches(runs: Sequence[Run]) -> None:
+def _refuse_mismatches(runs: Sequence[StoredRun]) -> None:
     first = runs[0]
     for other in runs[1:]:
         both = f"{first.path} and {other.path}"
@@ -171,7 +171,7 @@ def _refuse_mismatches(runs: Sequence[Run]) -> None:
                 f"{both} were fitted to different data ({difference}), so their "
                 "scores cannot be compared. Fit both from one data file, or give one run."
             )
-        if other.config.volume != first.config.volume:
+        if other.parts[0].observes != first.parts[0].observes:
             raise InputError(
                 f"{both} differ in volume ({first.config.volume} and {other.config.volume}). "
                 "One predicts the counts and the other only who wins, so their scores cannot "
@@ -186,7 +186,7 @@ def _refuse_mismatches(runs: Sequence[Run]) -> None:
             )
 
 
-def _difference(first: Run, second: Run) -> str:
+def _difference(first: StoredRun, second: StoredRun) -> str:
     one, other = first.network, second.network
     if one.checksum == other.checksum:
         return _difference_in_rows(first, second)
@@ -199,7 +199,7 @@ def _difference(first: Run, second: Run) -> str:
     return "the counts or the unobserved dyads differ"
 
 
-def _difference_in_rows(first: Run, second: Run) -> str:
+def _difference_in_rows(first: StoredRun, second: StoredRun) -> str:
     """In what both runs use. That only one of them knows the venue, say, is a fair comparison."""
     one, other = first.config.terms, second.config.terms
     shared = one.n_covariates * (first.network.covariates == second.network.covariates)
@@ -221,13 +221,13 @@ def _difference_in_rows(first: Run, second: Run) -> str:
     return ""
 
 
-def _refuse_too_few_dyads(run: Run, sample: DyadSample, folds: int | None) -> None:
+def _refuse_too_few_dyads(run: StoredRun, sample: DyadSample, folds: int | None) -> None:
     size = len(sample)
     if size == 0:
         raise InputError(f"{run.path}: no dyad has an outcome to predict. Fit data that has some.")
     if folds is None or folds <= size:
         return
-    which = "dyads" if run.spec(run.models[0]).has_volume else "dyads that met"
+    which = "dyads" if run.parts[0].has_volume else "dyads that met"
     advice = f"Use --kfold {size}, which leaves out one at a time, or fewer folds."
     raise InputError(
         f"{run.path}: --kfold {folds} needs {folds:,} {which}, and it has {size:,} to score. "

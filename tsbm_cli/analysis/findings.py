@@ -12,7 +12,7 @@ from tsbm_cli.analysis.hierarchy import Hierarchy, hierarchy_of
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import Draws, ModelDraws
-from tsbm_cli.engine.model.spec import MODEL_TITLES, ModelSpec
+from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.checks import Checks, predictive_checks
 from tsbm_cli.engine.summaries.agony import least_agony
 from tsbm_cli.engine.summaries.between_groups import (
@@ -27,7 +27,7 @@ from tsbm_cli.engine.summaries.cycles import Cycles, cycle_diagnostics
 from tsbm_cli.engine.summaries.scores import bradley_terry, davids_score, rank_agreement
 from tsbm_cli.engine.summaries.summary import Violation, violation
 from tsbm_cli.runs.files import reading
-from tsbm_cli.runs.run import SUMMARY, Run
+from tsbm_cli.runs.run import SUMMARY, StoredRun, Summary
 
 MAX_AGONY_NODES = 3_000
 MAX_AGONY_EDGES = 50_000
@@ -47,16 +47,13 @@ class ModelFindings:
     """What any model has."""
 
     name: str
-    summary: dict[str, Any]
+    title: str
+    summary: Summary
     ranks: Floats  # (n, 3): mean, lower and upper
     order: Ints  # the nodes by any tier, then by rank
     checks: Checks
     traces: Traces
     ordered: bool
-
-    @property
-    def title(self) -> str:
-        return MODEL_TITLES[self.name]
 
     @property
     def height(self) -> Floats:
@@ -127,7 +124,7 @@ class AgonyFindings:
 
 
 class Findings:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: StoredRun) -> None:
         self.run = run
         self.counts = run.network.counts
         self.by_tier = self.counts.n_nodes > MAX_SINGLE_NODES
@@ -222,6 +219,7 @@ class Findings:
             ranks = np.array([[node[key] for key in _RANK_KEYS] for node in nodes], dtype=float)
         found = ModelFindings(
             name=name,
+            title=self.run.spec(name).title,
             summary=summary,
             ranks=ranks,
             order=np.argsort(ranks[:, 0], kind="stable"),

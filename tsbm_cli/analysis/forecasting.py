@@ -8,17 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.analysis.choosing import choose_models
-from tsbm_cli.analysis.predicting import (
-    RunOrPath,
-    loaded,
-    near_names,
-    time_of,
-    unconverged_warnings,
-)
+from tsbm_cli.analysis.predicting import near_names, time_of, unconverged_warnings
 from tsbm_cli.engine.predictive.pairs import fixture_chances
 from tsbm_cli.networks.fixtures import load_fixtures
-from tsbm_cli.runs.run import Run
-from tsbm_cli.wording import plural, some
+from tsbm_cli.runs.run import RunOrPath, StoredRun, loaded
+from tsbm_cli.text.wording import plural, some
 
 _NAMED = 5  # newcomers in a warning
 
@@ -42,7 +36,9 @@ def forecast(run: RunOrPath, contests: Any, model: str | None = None, on: Any = 
     return found.table
 
 
-def make_forecast(run: Run, contests: Any, model: str | None = None, on: Any = None) -> Forecast:
+def make_forecast(
+    run: StoredRun, contests: Any, model: str | None = None, on: Any = None
+) -> Forecast:
     usual = "ladder" if "ladder" in run.models else run.models[0]
     ((_, model),) = choose_models([run], [model or usual])
     network, draws = run.network, run.draws(model)
@@ -62,7 +58,7 @@ def make_forecast(run: Run, contests: Any, model: str | None = None, on: Any = N
         time=time,
         covariates=np.where(turned[:, None], -given.covariates, given.covariates),
     )
-    chances = fixture_chances(draws, network.contests, fixtures)
+    chances = fixture_chances(draws, network.contests, fixtures, run.spec(model).traits)
     chances[turned] = chances[turned, ::-1]
     columns = {
         "first": pa.array(given.first, pa.string()),

@@ -15,7 +15,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries.margins import margins_of
 from tsbm_cli.engine.summaries.order_evidence import SMALLEST_P, OrderEvidence
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
 
 # Half of the usual 5%, so that the false alarms of a batch of networks stay under that too.
 LEVEL = 0.025
@@ -63,7 +63,7 @@ class Hierarchy(Record):
         return self.found or self.shows_ranks
 
 
-def hierarchy_of(run: Run) -> Hierarchy:
+def hierarchy_of(run: StoredRun) -> Hierarchy:
     return find_hierarchy(run.rows)
 
 

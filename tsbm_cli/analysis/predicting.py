@@ -1,7 +1,6 @@
 """Predictions for pairs of nodes, from a finished run."""
 
 import difflib
-import os
 from collections.abc import Sequence
 from typing import Any
 from unicodedata import normalize
@@ -15,13 +14,11 @@ from tsbm_cli.engine.predictive.dyads import with_records
 from tsbm_cli.engine.predictive.edges import results_of
 from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.run import Run, load_run
+from tsbm_cli.runs.run import RunOrPath, StoredRun, loaded
 from tsbm_cli.runs.timeline import read_time
 from tsbm_cli.runs.timing import timing_of
 
 MAX_NODES_FOR_ALL_PAIRS = 2_000
-
-RunOrPath = Run | str | os.PathLike[str]
 
 
 def predict(
@@ -91,15 +88,15 @@ def predict_all(run: RunOrPath, models: Sequence[str] | None = None, on: Any = N
     return pa.concat_tables(tables)
 
 
-def unconverged_warnings(run: Run, models: Sequence[str] | None) -> list[str]:
+def unconverged_warnings(run: StoredRun, models: Sequence[str] | None) -> list[str]:
     return [
-        f"The fit of {run.spec(model).kind.title} did not converge, so its chances are rough."
+        f"The fit of {run.spec(model).title} did not converge, so its chances are rough."
         for model in _models(run, models)
         if not run.summary(model)["converged"]
     ]
 
 
-def time_of(run: Run, on: Any) -> float | None:
+def time_of(run: StoredRun, on: Any) -> float | None:
     if on is None:
         return None
     timing_of(run.config).steps(run.network, run.path)  # which a run with one order refuses
@@ -114,16 +111,12 @@ def near_names(name: str, labels: Sequence[str], cutoff: float = 0.5) -> list[st
     return [label for key in near for label in by_lower_case[key]]
 
 
-def loaded(run: RunOrPath) -> Run:
-    return run if isinstance(run, Run) else load_run(run)
-
-
-def _models(run: Run, models: Sequence[str] | None) -> list[str]:
+def _models(run: StoredRun, models: Sequence[str] | None) -> list[str]:
     wanted = [models] if isinstance(models, str) else models
     return [model for _, model in choose_models([run], wanted)]
 
 
-def _find_node(run: Run, name: str) -> int:
+def _find_node(run: StoredRun, name: str) -> int:
     labels = run.network.labels
     # Terminals and files may spell an accent in different ways.
     for spelling in (name, normalize("NFC", name), normalize("NFD", name)):

@@ -12,7 +12,7 @@ from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.runs.network_tables import contests_checksum
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.version import __version__
 
 _METADATA = b"tsbm"
@@ -29,7 +29,7 @@ class Validation(NamedTuple):
         return "psis" if self.folds is None else "kfold"
 
 
-def write_scores(run: Run, model: str, method: Validation, scored: Pointwise) -> None:
+def write_scores(run: StoredRun, model: str, method: Validation, scored: Pointwise) -> None:
     labels = pa.array(run.network.labels, pa.string())
     columns = {
         "node_a": labels.take(scored.dyads.a),
@@ -51,7 +51,9 @@ def write_scores(run: Run, model: str, method: Validation, scored: Pointwise) ->
     write_table(_path(run, model, method.folds is not None), table)
 
 
-def read_scores(run: Run, model: str, method: Validation, sample: DyadSample) -> Pointwise | None:
+def read_scores(
+    run: StoredRun, model: str, method: Validation, sample: DyadSample
+) -> Pointwise | None:
     """The stored scores, if this method made them. Any others are simply computed again."""
     path = _path(run, model, method.folds is not None)
     try:
@@ -75,7 +77,7 @@ def read_scores(run: Run, model: str, method: Validation, sample: DyadSample) ->
         return None
 
 
-def stored_kfold_method(run: Run, model: str) -> Validation | None:
+def stored_kfold_method(run: StoredRun, model: str) -> Validation | None:
     path = _path(run, model, kfold=True)
     try:
         with reading(path):
@@ -85,12 +87,12 @@ def stored_kfold_method(run: Run, model: str) -> Validation | None:
         return None
 
 
-def _identity(run: Run, method: Validation) -> dict[str, object]:
+def _identity(run: StoredRun, method: Validation) -> dict[str, object]:
     identity = {"version": __version__, "checksum": run.network.checksum, **method._asdict()}
     if terms := run.config.terms:  # the first checksum sees only the wins
         identity |= {"terms": list(terms), "contests_checksum": contests_checksum(run.network)}
     return identity
 
 
-def _path(run: Run, model: str, kfold: bool) -> Path:
+def _path(run: StoredRun, model: str, kfold: bool) -> Path:
     return run.path / model / ("kfold.parquet" if kfold else "loo.parquet")

@@ -17,7 +17,7 @@ from tsbm_cli.commands.rank import rank
 from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
-from tsbm_cli.garbage import collect_less
+from tsbm_cli.parallel.process import collect_less
 from tsbm_cli.version import __version__
 
 app = typer.Typer(

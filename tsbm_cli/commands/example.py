@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from tsbm_cli.errors import quoted
+from tsbm_cli.text.wording import quoted
 
 
 def example(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to write.")] = Path(),
 ) -> None:
     """Write a simulated log of fights, and the animals' traits, to try tsbm on."""
-    from tsbm_cli.studies.example import FIGHTS, TRAITS, write_example
+    from tsbm_cli.simulation.example import FIGHTS, TRAITS, write_example
     from tsbm_cli.views.console import out, printable
 
     write_example(folder)

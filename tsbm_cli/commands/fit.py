@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tsbm_cli.commands import options
-from tsbm_cli.errors import quoted
+from tsbm_cli.text.wording import quoted
 
 
 def fit(

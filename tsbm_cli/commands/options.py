@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from tsbm_cli.cores import count_jobs as count_jobs
-from tsbm_cli.strict_json import dumps
+from tsbm_cli.parallel.process import count_jobs as count_jobs
+from tsbm_cli.text.strict_json import dumps
 
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]
 Models = Annotated[

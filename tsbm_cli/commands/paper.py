@@ -14,7 +14,7 @@ from tsbm_cli.commands import options
 from tsbm_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from tsbm_cli.studies.paper.fits import Fits
+    from tsbm_cli.reproduce.fits import Fits
     from tsbm_cli.views.paper.targets import Part
 
 Target = StrEnum("Target", "table1 table2 table3 table4 appendix figures tables paper")
@@ -50,7 +50,7 @@ def paper(
     """
     from tsbm_cli.config.loading import load_config
     from tsbm_cli.config.paper import PaperConfig
-    from tsbm_cli.studies.paper.plan import Plan
+    from tsbm_cli.reproduce.plan import Plan
 
     overrides = options.flag_overrides(out, None, seed)
     if seed is not None:
@@ -60,7 +60,7 @@ def paper(
     plan.check(str(config_file))
 
     # These take seconds to import, which a mistake in the config need not wait for.
-    from tsbm_cli.studies.paper.fits import FailedFits, Fits
+    from tsbm_cli.reproduce.fits import FailedFits, Fits
     from tsbm_cli.views import console
     from tsbm_cli.views.paper.building import build, provenance, show_built
     from tsbm_cli.views.paper.targets import parts_of

@@ -10,7 +10,7 @@ from tsbm_cli.commands import options
 from tsbm_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from tsbm_cli.runs.run import Run
+    from tsbm_cli.runs.run import StoredRun
 
 
 def predict(
@@ -61,7 +61,7 @@ def predict(
 
 
 def _one_pair(
-    run: "Run", a: str, b: str, models: list[str] | None, on: str | None, as_json: bool
+    run: "StoredRun", a: str, b: str, models: list[str] | None, on: str | None, as_json: bool
 ) -> list[str]:
     from tsbm_cli.analysis import predicting
     from tsbm_cli.views.prediction import show_prediction
@@ -79,7 +79,7 @@ def _one_pair(
 
 
 def _every_pair(
-    run: "Run", models: list[str] | None, on: str | None, out: Path | None, as_json: bool
+    run: "StoredRun", models: list[str] | None, on: str | None, out: Path | None, as_json: bool
 ) -> list[str]:
     from tsbm_cli.analysis import predicting
     from tsbm_cli.runs.lock import locked
@@ -90,8 +90,9 @@ def _every_pair(
     # With --out the run is only read, so it may be read-only.
     with nullcontext() if out else locked(run.path):
         table = predicting.predict_all(run, models, on)
-        name = "predictions.csv"
-        path = out / name if out else Outputs(run.path).claim(f"tables/{name}")
+        path = (out or run.path / "tables") / "predictions.csv"
+        if not out:
+            Outputs(run.path).claim("tables/predictions.csv")
         write_predictions(path, table)
     if as_json:
         options.print_json({"run": str(run.path), "path": str(path), "n_rows": len(table)})
@@ -102,7 +103,12 @@ def _every_pair(
 
 
 def _fixtures(
-    run: "Run", contests: Path, model: str | None, on: str | None, out: Path | None, as_json: bool
+    run: "StoredRun",
+    contests: Path,
+    model: str | None,
+    on: str | None,
+    out: Path | None,
+    as_json: bool,
 ) -> list[str]:
     from tsbm_cli.analysis.forecasting import make_forecast
     from tsbm_cli.views.prediction import show_forecast, write_predictions

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tsbm_cli.commands import options
-from tsbm_cli.errors import quoted
-from tsbm_cli.garbage import do_without_pandas
+from tsbm_cli.parallel.process import do_without_pandas
+from tsbm_cli.text.wording import quoted
 
 if TYPE_CHECKING:
-    from tsbm_cli.analysis.ranking import RankedRun
-    from tsbm_cli.studies.series.folder import Series
-    from tsbm_cli.views.report.aside import ReportAside
+    from tsbm_cli.ranking.result import Ranking
+    from tsbm_cli.ranking.series.folder import Series
+    from tsbm_cli.views.ranking.aside import ReportAside
 
 
 def rank(
@@ -56,22 +56,22 @@ def rank(
     overrides = options.flag_overrides(out, model, seed)
     if traits is not None:
         overrides["data.traits.path"] = str(traits)
-    from tsbm_cli.views.report.aside import ReportAside
+    from tsbm_cli.views.ranking.aside import ReportAside
 
     if scheduler is None:  # Dask may want pandas
         do_without_pandas()
     cores, is_series = options.count_jobs(jobs), by is not None or period is not None
     with ReportAside(1 if is_series else cores) as report, options.resumable():
-        from tsbm_cli.studies.ranking import rank_data
-        from tsbm_cli.studies.series.folder import Series
+        from tsbm_cli.ranking.request import Request
+        from tsbm_cli.ranking.series.folder import Series
+        from tsbm_cli.ranking.steps import ranked
         from tsbm_cli.views.progress import Terminal
 
-        result = rank_data(
+        request = Request(
             source,
             settings or (),
             overrides,
-            watcher=Terminal(quiet, report),
-            jobs=cores,
+            cores,
             by=by,
             period=period,
             drift=drift,
@@ -80,35 +80,36 @@ def rank(
             overwrite=overwrite,
             extend=extend,
         )
-        if isinstance(result, Series):
-            _show_series(result, as_json, quiet)
-        else:
-            _show(result, report, as_json, quiet)
+        with ranked(request, Terminal(quiet, report)) as result:
+            if isinstance(result, Series):
+                _show_series(result, as_json, quiet)
+            else:
+                _show(result, report, as_json, quiet)
 
 
-def _show(run: "RankedRun", report: "ReportAside", as_json: bool, quiet: bool) -> None:
-    from tsbm_cli.runs.outputs import PAGE
+def _show(ranking: "Ranking", report: "ReportAside", as_json: bool, quiet: bool) -> None:
+    from tsbm_cli.runs.outputs import PAGE, has_report
     from tsbm_cli.views import console
-    from tsbm_cli.views.answer_screen import show_answer
+    from tsbm_cli.views.ranking.screen import show_answer
     from tsbm_cli.views.summary import warn_if_unconverged
 
     if as_json:
-        options.print_json(run.to_json())
-        warn_if_unconverged(run)
+        options.print_json(ranking.to_json())
+        warn_if_unconverged(ranking.run)
     else:
         if not quiet:
             console.note("")
-        show_answer(run)
-    if run.is_new or not (run.path / PAGE).exists():
-        report.finish(run)
+        show_answer(ranking)
+    if not has_report(ranking.path, ranking.source):
+        report.finish(ranking).write(ranking.path)
     if not quiet:
-        console.note(f"\nThe figure, ranks and methods paragraph: {quoted(run.path / PAGE)}")
+        console.note(f"\nThe figure, ranks and methods paragraph: {quoted(ranking.path / PAGE)}")
 
 
 def _show_series(series: "Series", as_json: bool, quiet: bool) -> None:
-    from tsbm_cli.runs.outputs import PAGE
+    from tsbm_cli.runs.outputs import PAGE, has_report
     from tsbm_cli.views import console
-    from tsbm_cli.views.series import series_weaknesses, show_series
+    from tsbm_cli.views.ranking.series import series_weaknesses, show_series
 
     tell = (lambda message: None) if quiet else console.note
     if as_json:
@@ -118,8 +119,8 @@ def _show_series(series: "Series", as_json: bool, quiet: bool) -> None:
     else:
         tell("")
         show_series(series)
-    if not (series.path / PAGE).exists():
-        from tsbm_cli.views.report.series import write_series_report
+    if not has_report(series.path, series.source):
+        from tsbm_cli.views.ranking.series_report import series_report
 
-        write_series_report(series)
+        series_report(series).write(series.path)
     tell(f"\nThe figures, ranks and moves: {quoted(series.path / PAGE)}")

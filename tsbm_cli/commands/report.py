@@ -8,7 +8,7 @@ import typer
 from tsbm_cli.commands import options
 
 if TYPE_CHECKING:
-    from tsbm_cli.runs.run import Run
+    from tsbm_cli.runs.run import StoredRun
 
 
 def report(
@@ -18,13 +18,13 @@ def report(
     quiet: options.Quiet = False,
 ) -> None:
     """Print a run's summary, and write report.html with its figures and tables."""
-    from tsbm_cli.studies.folder import is_study
-    from tsbm_cli.studies.series.folder import is_series
+    from tsbm_cli.runs.manifest import SERIES
+    from tsbm_cli.simulation.folder import is_study
     from tsbm_cli.views.console import note
 
     if is_study(folder):
         page = _report_study(folder, as_json)
-    elif is_series(folder):
+    elif SERIES.marks(folder):
         page = _report_series(folder, as_json)
     else:
         page = _report_run(folder, options.count_jobs(jobs), as_json)
@@ -33,7 +33,7 @@ def report(
 
 
 def _report_study(folder: Path, as_json: bool) -> Path:
-    from tsbm_cli.studies.folder import load_study
+    from tsbm_cli.simulation.folder import load_study
     from tsbm_cli.views.study import report_study
 
     study = load_study(folder)
@@ -44,12 +44,14 @@ def _report_study(folder: Path, as_json: bool) -> Path:
 
 
 def _report_series(folder: Path, as_json: bool) -> Path:
-    from tsbm_cli.studies.series.folder import load_series
-    from tsbm_cli.views.report.series import write_series_report
-    from tsbm_cli.views.series import show_series
+    from tsbm_cli.ranking.series.folder import load_series
+    from tsbm_cli.runs.lock import locked
+    from tsbm_cli.views.ranking.series import show_series
+    from tsbm_cli.views.ranking.series_report import series_report
 
-    series = load_series(folder)
-    page = write_series_report(series)
+    with locked(folder):
+        series = load_series(folder)
+        page = series_report(series).write(folder)
     if as_json:
         options.print_json(series.to_json() | {"report": str(page)})
     else:
@@ -57,13 +59,15 @@ def _report_series(folder: Path, as_json: bool) -> Path:
     return page
 
 
-def _report_answer(run: "Run", jobs: int, as_json: bool) -> Path:
-    from tsbm_cli.analysis.ranking import answered
-    from tsbm_cli.views.answer_screen import show_answer
-    from tsbm_cli.views.report.ranking import write_rank_report
+def _report_answer(run: "StoredRun", jobs: int, as_json: bool) -> Path:
+    from tsbm_cli.ranking.result import answered
+    from tsbm_cli.runs.lock import locked
+    from tsbm_cli.views.ranking.report import rank_report
+    from tsbm_cli.views.ranking.screen import show_answer
 
-    ranked = answered(run, jobs)
-    page = write_rank_report(ranked)
+    with locked(run.path):
+        ranked = answered(run, jobs)
+        page = rank_report(ranked).write(run.path)
     if as_json:
         options.print_json(ranked.to_json() | {"report": str(page)})
     else:
@@ -74,8 +78,7 @@ def _report_answer(run: "Run", jobs: int, as_json: bool) -> Path:
 def _report_run(folder: Path, jobs: int, as_json: bool) -> Path:
     from tsbm_cli.analysis.findings import Findings
     from tsbm_cli.runs.run import load_run
-    from tsbm_cli.views.report.terminal import show_findings, warn_of_doubts
-    from tsbm_cli.views.report.writing import write_report
+    from tsbm_cli.views.report.writing import show_findings, warn_of_doubts, write_report
 
     run = load_run(folder)
     if run.command == "rank":

@@ -95,7 +95,7 @@ def simulate(
 def _write_one(
     config: "StudyConfig", replicate: int, overwrite: bool, as_json: bool, quiet: bool
 ) -> None:
-    from tsbm_cli.studies.single import choose_case, write_simulation
+    from tsbm_cli.simulation.single import choose_case, write_simulation
     from tsbm_cli.views.simulation import note_unused_settings, show_simulation
 
     simulation = write_simulation(config, choose_case(config.grid, replicate), overwrite)
@@ -115,7 +115,7 @@ def _run_grid(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    from tsbm_cli.studies.running import run_study
+    from tsbm_cli.simulation.running import run_study
     from tsbm_cli.views.console import counting, note
     from tsbm_cli.views.simulation import note_unused_settings, suggest_report
     from tsbm_cli.views.study import show_study, warn_about

@@ -147,7 +147,7 @@ class ExperimentConfig(Section):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        samplers = (self.spec(model).kind.sampler for model in self.models)
+        samplers = (part.kind.sampler for part in self.parts)
         only_wins = next((_ONLY_WINS.get(name, name) for name in samplers if name), "")
         if self.sampler.method == "paper":
             unsupported = {
@@ -175,6 +175,15 @@ class ExperimentConfig(Section):
     def spec(self, model: str) -> ModelSpec:
         shared = self.prior.to_prior(), self.volume, self.repeats
         return ModelSpec(model, *shared, terms=self.terms, spacing=self.prior.spacing)
+
+    @property
+    def parts(self) -> tuple[ModelSpec, ...]:
+        """What is fitted, in order."""
+        return tuple(map(self.spec, self.models))
+
+    @property
+    def titles(self) -> dict[str, str]:
+        return {part.name: part.title for part in self.parts}
 
     @property
     def output_path(self) -> Path:
@@ -235,7 +244,7 @@ class FitConfig(ExperimentConfig):
         return Terms(self.ties is True, self.advantage is True, len(self.data.covariates or ()))
 
     def models_without(self, parameter: str) -> list[str]:
-        kinds = (self.spec(name).kind for name in self.models)
+        kinds = (part.kind for part in self.parts)
         return [kind.name for kind in kinds if all(x.name != parameter for x in kind.parameters)]
 
     def without_terms(self) -> list[str]:

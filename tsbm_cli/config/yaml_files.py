@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import yaml
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.mixed_text import STRAY_BYTE, strays_as_cp1252, wide_encoding
+from tsbm_cli.text.encodings import STRAY_BYTE, strays_as_cp1252, wide_encoding
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20

@@ -8,3 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+
+Snapshot = dict[str, NDArray[Any]]  # the state of a chain, or of a part of one, by name

@@ -49,7 +49,7 @@ class ModelDraws(ABC):
         """Whether a pair's own edge stands for repeats, in place of the beta-binomial."""
         return any(x is not None for x in (self.tie, self.advantage, self.covariate))
 
-    def with_newcomers(self, quantile: Floats) -> Self:
+    def with_newcomers(self, quantile: Floats, traits: Floats | None = None) -> Self:
         """With a node more for each column, at that quantile of each draw's prior for one."""
         raise NotImplementedError
 
@@ -149,15 +149,20 @@ class LadderDraws(ModelDraws):
     def log_odds(self, a: Ints, b: Ints) -> Floats:
         return self.score[:, a] - self.score[:, b]
 
-    def with_newcomers(self, quantile: Floats) -> Self:
-        """Their traits are unknown, so the effects widen the prior."""
+    def with_newcomers(self, quantile: Floats, traits: Floats | None = None) -> Self:
+        """Their traits are unknown, so they vary as the ``traits`` of the fitted nodes do."""
         from scipy.special import ndtri
 
         variance = self.spread**2 * (1 + 1 / self.score.shape[1])
-        if self.effect is not None:
-            variance = variance + np.sum(self.effect**2, axis=1)
+        if traits is not None:
+            variance = variance + self.explained_variance(traits)
         new = self.score.mean(axis=1, keepdims=True) + np.sqrt(variance)[:, None] * ndtri(quantile)
         return replace(self, score=np.hstack([self.score, new]))
+
+    def explained_variance(self, traits: Floats) -> Floats:
+        """For each draw, the variance among nodes of what their centred traits predict."""
+        assert self.effect is not None
+        return np.sum(self.effect @ (traits.T @ traits / len(traits)) * self.effect, axis=1)
 
     def watched(self) -> dict[str, Floats]:
         effects = {} if self.effect is None else {"effect": self.effect}
@@ -223,7 +228,7 @@ class Draws(ModelDraws):
             return replace(self, eta=None, kappa=None)
         return replace(self, kappa=self.kappa * factor)
 
-    def with_newcomers(self, quantile: Floats) -> Self:
+    def with_newcomers(self, quantile: Floats, traits: Floats | None = None) -> Self:
         """Each joins a block with a chance in proportion to its size, and opens no new one."""
         place = ((1 - quantile) * self.block.shape[1]).astype(np.int64)
         new = np.take_along_axis(np.sort(self.block, axis=1), place, axis=1)

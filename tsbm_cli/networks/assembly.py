@@ -12,11 +12,10 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.errors import InputError, shell_word
-from tsbm_cli.networks.groups import groups_that_met
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.networks.network import Network
-from tsbm_cli.wording import Notice, plural, some
+from tsbm_cli.text.wording import Notice, plural, shell_word, some
 
 Settings = dict[str, Any]  # keys of the data section
 
@@ -258,3 +257,11 @@ def _roughly(label: str) -> str:
     if not label.isascii():
         label = _ACCENTS.sub("", unicodedata.normalize("NFD", label))
     return label if label.isalnum() else _GAPS.sub("", label.removesuffix(".0").rstrip(".,;:?*"))
+
+
+def groups_that_met(counts: Counts | Contests) -> list[Ints]:
+    """The weakly connected components of two nodes or more, largest first."""
+    size = np.bincount(counts.component)
+    linked = size[size > 1]
+    order: Ints = np.argsort(counts.component, kind="stable")
+    return list(np.split(order, np.cumsum(linked))[: len(linked)])

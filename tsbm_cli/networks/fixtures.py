@@ -21,7 +21,7 @@ from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.tables.lists import find_list, without_comments
 from tsbm_cli.networks.tables.repairs import repaired
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 
 @dataclass(frozen=True, eq=False)

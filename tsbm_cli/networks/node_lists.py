@@ -10,7 +10,7 @@ from tsbm_cli.networks.formats.files import open_table
 from tsbm_cli.networks.formats.grid import clean
 from tsbm_cli.networks.tables.labels import natural_key
 from tsbm_cli.networks.tables.lists import count_titles, without_comments
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 
 def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) -> Interactions:

@@ -17,7 +17,7 @@ from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.tables.dates import read_dates
 from tsbm_cli.networks.tables.node_tables import find_node_table
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, numbers
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 _ENDS = ({"from", "start", "first", "entry", "since"}, {"to", "end", "last", "exit", "until"})
 

@@ -22,7 +22,7 @@ from tsbm_cli.networks.tables.node_tables import find_node_table
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, exact_numbers
 from tsbm_cli.networks.tables.shapes import DATE
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 _CHOOSE = "data.traits.columns"
 _IDS = frozenset(["id", "tag", "ring", "chip", "index", "row", "unnamed"])

@@ -9,7 +9,7 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.summaries.ranks import rank_spans
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.trait_tables import TraitDesign
+from tsbm_cli.runs.traits import TraitDesign
 
 
 def to_arviz(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tsbm_cli.engine.samplers.chain import Snapshot
+from tsbm_cli.engine.arrays import Snapshot
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.draw_tables import read_draws

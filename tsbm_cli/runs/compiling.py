@@ -6,12 +6,13 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.methods import sampler_name, toy_sampler
+from tsbm_cli.engine.samplers.methods import compile_sampler, sampler_name, toy_sampler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.waiting import SPELL
+from tsbm_cli.parallel.waiting import SPELL
 
 _SCRIPT = (
     "import pickle, sys; from tsbm_cli.engine.samplers.methods import compile_sampler; "
@@ -25,7 +26,7 @@ Wait = Callable[[ModelSpec, Callable[[], None]], None]
 @contextmanager
 def compiling_aside(config: FitConfig, jobs: int) -> Iterator[Wait]:
     """If the process fails, the sampler is simply compiled here when it is needed."""
-    settings, specs = config.sampler.to_settings(), [config.spec(model) for model in config.models]
+    settings, specs = config.sampler.to_settings(), config.parts
     slowest = [spec for spec in specs if spec.kind.tiered]
     aside = (slowest or specs)[0]
     process = _start(aside, settings) if jobs > 1 else None
@@ -67,3 +68,17 @@ def _start(spec: ModelSpec, settings: SamplerSettings) -> "subprocess.Popen[byte
         )
     except OSError:
         return None
+
+
+def kernels_are_cached(task: Any) -> bool:
+    """For the ``config`` of a worker's task."""
+    settings = task.config.sampler.to_settings()
+    return all(toy_sampler(part, settings).is_compiled() for part in task.config.parts)
+
+
+def compile_kernels(task: Any) -> None:
+    from tsbm_cli.engine.summaries import minimum_vi
+
+    for part in task.config.parts:
+        compile_sampler(part, task.config.sampler.to_settings())
+    minimum_vi.compile_race()

@@ -1,6 +1,6 @@
 """Draws to and from their Parquet tables. In the files, everything counts from 1."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.kinds import Parameter
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.runs.files import read_table, reading, write_table, writing
+from tsbm_cli.runs.files import open_table, read_table, reading, write_table, writing
 from tsbm_cli.runs.network_tables import label_array
 
 # A table for each dimension. Parameters over any other have numbered columns in the first.
@@ -122,3 +122,14 @@ def read_draws(folder: Path, n_nodes: int, spec: ModelSpec) -> ModelDraws:
 def _read_column(path: Path, name: str, shape: tuple[int, ...]) -> Any:
     with reading(path):
         return read_table(path, [name])[name].to_numpy().reshape(shape)
+
+
+def store_scores_of_step(folder: Path, step: int, last: int, scores: Callable[[], Floats]) -> None:
+    """With drift, make the nodes' table hold the scores of this step. It begins with the last."""
+    path = folder / DRAW_FILES["node"]
+    with open_table(path) as file:
+        if int((file.schema_arrow.metadata or {}).get(b"step", last + 1)) == step + 1:
+            return
+        table = file.read()
+    table = table.set_column(table.column_names.index("score"), "score", [scores().ravel()])
+    _write_groups(path, [table.replace_schema_metadata({"step": str(step + 1)})])

@@ -1,5 +1,6 @@
 """Writing files so that none is ever seen half written."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ import pyarrow.parquet as pq
 
 from tsbm_cli.config.models import home_expanded
 from tsbm_cli.errors import InputError
-from tsbm_cli.strict_json import dumps
+from tsbm_cli.text.strict_json import dumps
 
 _CLOSE_IT = "If it is open in Excel or another program, close it, then run the same command."
 _DAMAGE = (
@@ -121,3 +122,8 @@ def open_table(path: Path) -> Iterator[pq.ParquetFile]:
 def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
     with open_table(path) as table:
         return table.read(columns)
+
+
+def digest(document: Any) -> str:
+    """A checksum of JSON."""
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()

@@ -1,14 +1,16 @@
 """Fit each model of a config into a run folder, going on from wherever it was left."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tsbm_cli.config.models import MAX_SWEEPS, FitConfig
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.methods import check_method
-from tsbm_cli.errors import InputError, quoted
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
@@ -18,16 +20,24 @@ from tsbm_cli.runs.files import read_json, reading, remove, write_json
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
 from tsbm_cli.runs.network_tables import contests_checksum, read_network, understood, write_network
-from tsbm_cli.runs.run import SUMMARY, Run, load_run
+from tsbm_cli.runs.run import SUMMARY, StoredRun, load_run
 from tsbm_cli.runs.summaries import summary_document
-from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits, write_traits
+from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits, write_traits
+from tsbm_cli.text.wording import quoted
 from tsbm_cli.version import __version__
 
 # Called as each model starts, and often while it runs.
 Progress = Callable[[Sampling], None]
 
 
-def fit_run(
+def fit_run(*arguments: Any, **options: Any) -> StoredRun:
+    """``fitted``, for a caller with nothing more to write."""
+    with fitted(*arguments, **options) as run:
+        return run
+
+
+@contextmanager
+def fitted(
     config: FitConfig,
     network: Network,
     jobs: int = 1,
@@ -38,15 +48,16 @@ def fit_run(
     extend: int | None = None,
     traits: TraitDesign | None = None,
     command: str = "fit",
-) -> Run:
-    """A finished run is refused, unless it is to be overwritten, extended, or reused as it is."""
+) -> Iterator[StoredRun]:
+    """The finished run, with its folder still locked. One that was finished before is refused,
+    unless it is to be overwritten, extended, or reused as it is."""
     folder = config.output_path
     if extend and overwrite:
         raise InputError("--extend keeps a run and --overwrite replaces it. Give only one.")
     if extend is not None and not 1 <= extend <= MAX_SWEEPS:
         raise InputError(f"--extend {extend}: give a number of sweeps from 1 to {MAX_SWEEPS:,}.")
-    for model in config.models:
-        check_method(config.spec(model), config.sampler.to_settings())
+    for part in config.parts:
+        check_method(part, config.sampler.to_settings())
     folders.refuse_other_contents(folder)
     if extend and not folders.is_run(folder):
         raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
@@ -74,7 +85,7 @@ def fit_run(
             with compiling_aside(config, jobs) as wait:
                 progress = progress or (lambda sampling: None)
                 _complete(folder, manifest, network, traits, jobs, progress, wait)
-        return load_run(folder)
+        yield load_run(folder)
 
 
 def begin_run(

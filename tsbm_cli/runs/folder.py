@@ -8,13 +8,13 @@ from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.checkpoints import CHAINS, CHECKPOINT
 from tsbm_cli.runs.draw_tables import DRAW_FILES
-from tsbm_cli.runs.files import read_json, remove
+from tsbm_cli.runs.files import remove
 from tsbm_cli.runs.lock import LOCK_FILE
-from tsbm_cli.runs.manifest import MANIFEST
+from tsbm_cli.runs.manifest import MANIFEST, RUN
 from tsbm_cli.runs.network_tables import CONTESTS, NETWORK_FILES, PRESENCE
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import SUMMARY
-from tsbm_cli.runs.trait_tables import TRAITS
+from tsbm_cli.runs.traits import TRAITS
 
 ANSWER = "answer.json"  # of tsbm rank
 _DERIVED = ("loo.json", "kfold.json", ANSWER)
@@ -24,15 +24,9 @@ _IGNORED = {LOCK_FILE, ".DS_Store", "Thumbs.db"}
 
 
 def is_run(folder: Path) -> bool:
-    if not os.path.isfile(folder / MANIFEST):  # noqa: PTH113 (Path.is_file raises on some names)
-        return False
-    if all((folder / name).is_file() for name in NETWORK_FILES):
-        return True
-    try:
-        document = read_json(folder / MANIFEST)
-    except InputError:
-        return False
-    return isinstance(document, dict) and {"format_version", "tsbm_version"} <= document.keys()
+    """A damaged manifest still marks a run, if its data lie beside it."""
+    # Path.is_file raises on some names.
+    return RUN.marks(folder) or all(os.path.isfile(folder / x) for x in (MANIFEST, *NETWORK_FILES))  # noqa: PTH113
 
 
 def refuse_other_contents(folder: Path) -> None:
@@ -84,3 +78,17 @@ def remove_run(folder: Path) -> None:
         remove(folder / name)
     with suppress(OSError):  # it holds the user's own files, or is not there
         folder.rmdir()
+
+
+def require_empty(folder: Path, kind: str) -> None:
+    try:
+        taken = any(not entry.name.startswith(".") for entry in folder.iterdir())
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Choose another folder with --out.") from None
+    if taken:
+        raise InputError(
+            f"{folder} is not a {kind} and is not empty, so it is left alone. "
+            "Choose another folder with --out."
+        )

@@ -1,19 +1,56 @@
-"""``run.json``: what a run is, and whether it is finished."""
+"""Manifests: the file that marks a folder as a run, a series or a study, and what a run's holds."""
 
+import os
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tsbm_cli.config.loading import validate
-from tsbm_cli.config.models import FitConfig
+from tsbm_cli.config.models import FitConfig, home_expanded
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_json, reading, write_json
-from tsbm_cli.runs.stored_paths import restored_config, stored_config
 from tsbm_cli.version import __version__
 
 # Version 1 lacks some keys and columns, and opens with their defaults. Version 2 has only the wins.
 FORMAT_VERSION = 3
-MANIFEST = "run.json"
+
+
+class ManifestFile(NamedTuple):
+    kind: str
+    version: int  # of the format that is written, and the latest that is read
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind}.json"
+
+    def marks(self, folder: Path) -> bool:
+        """A user's own file of this name does not count."""
+        try:
+            document = read_json(folder / self.name)
+        except InputError:
+            return False
+        return isinstance(document, dict) and {"format_version", "tsbm_version"} <= document.keys()
+
+    def read(self, folder: Path) -> dict[str, Any]:
+        document = read_json(path := folder / self.name)
+        with reading(path):
+            if document["format_version"] > self.version:
+                raise InputError(
+                    f"{path}: this {self.kind} has format version {document['format_version']}, "
+                    f"and tsbm {__version__} reads up to version {self.version}. Upgrade tsbm to "
+                    "open it."
+                )
+        return dict(document)
+
+    def write(self, folder: Path, document: dict[str, Any]) -> None:
+        versions = {"format_version": self.version, "tsbm_version": __version__}
+        write_json(folder / self.name, versions | document)
+
+
+RUN, SERIES = ManifestFile("run", FORMAT_VERSION), ManifestFile("series", FORMAT_VERSION)
+STUDY = ManifestFile("study", 2)  # version 1 lacks some config keys, and opens with their defaults
+MANIFEST = RUN.name
 
 
 @dataclass(frozen=True)
@@ -43,8 +80,7 @@ class Manifest:
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    document = asdict(manifest) | {"config": stored_config(manifest.config, folder)}
-    write_json(folder / MANIFEST, {"format_version": manifest.format_version} | document)
+    RUN.write(folder, asdict(manifest) | {"config": stored_config(manifest.config, folder)})
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -56,13 +92,8 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(
             f"{folder}: {cause}. Give the folder that tsbm fit wrote, as in runs/demo."
         )
-    document = read_json(path)
+    document = RUN.read(folder)
     with reading(path):
-        if document["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: this run has format version {document['format_version']}, and tsbm "
-                f"{__version__} reads up to version {FORMAT_VERSION}. Upgrade tsbm to open it."
-            )
         extension = document["extension"]
         return Manifest(
             config=validate(FitConfig, restored_config(document["config"], folder), str(path)),
@@ -88,3 +119,36 @@ def changed_keys(before: dict[str, Any], now: dict[str, Any], prefix: str = "") 
         elif value != old:
             changes.append(f"{prefix}{key} was {old} and is now {value}")
     return changes
+
+
+def stored_config(config: FitConfig, folder: Path, **options: Any) -> dict[str, Any]:
+    """With paths relative to the run, so that it can be moved and shared."""
+    document = config.model_dump(mode="json", **options)
+    _change_paths(document, lambda path: _relative(Path(path), folder))
+    return document | ({"output": "."} if config.output else {})
+
+
+def restored_config(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The paths of format version 1 are absolute, and stay as they are."""
+    _change_paths(document, lambda path: os.path.normpath(folder.resolve() / home_expanded(path)))
+    return document | ({"output": str(folder)} if document.get("output") == "." else {})
+
+
+def _change_paths(document: dict[str, Any], change: Callable[[str], str]) -> None:
+    data = document["data"]
+    places = [(data, key) for key in ("path", "nodes", "presence", "aliases")]
+    for section, key in (*places, (data.get("traits") or {}, "path")):
+        if isinstance(section.get(key), str):
+            section[key] = change(section[key])
+
+
+def _relative(path: Path, folder: Path) -> str:
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    home = home_expanded("~").resolve()
+    # From outside the home folder, the way there would spell out its name.
+    if path.is_relative_to(home) and not folder.is_relative_to(home):
+        return f"~/{path.relative_to(home).as_posix()}"
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.name

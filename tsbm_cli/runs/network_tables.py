@@ -19,7 +19,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.files import read_table, reading, remove, write_table
 from tsbm_cli.runs.manifest import Manifest
-from tsbm_cli.wording import Notice, kind_of
+from tsbm_cli.text.wording import Notice, kind_of
 
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
 CONTESTS = "contests.parquet"  # from format version 3

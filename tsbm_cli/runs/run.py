@@ -1,9 +1,11 @@
 """A finished run, read from its folder."""
 
 import os
-from functools import cache, cached_property
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -12,22 +14,46 @@ from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.errors import InputError, quoted
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.runs.arviz import to_arviz
 from tsbm_cli.runs.draw_tables import draw_files, read_draws
 from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
 from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
-from tsbm_cli.runs.trait_tables import TraitDesign, read_traits, with_traits
+from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits
+from tsbm_cli.text.wording import quoted
 
 SUMMARY = "summary.json"
-_SUMMARY_KEYS = {"nodes", "converged", "rhat", "ess", "iterations", "burn_in", "thin", "draws"}
-_KEYS_BY_PARAMETER = {"block": {"n_blocks", "tiers", "violation", "similar_tiers"}}
+TIER_KEYS = ("n_blocks", "tiers", "violation", "similar_tiers")
+Estimate = dict[str, float]  # mean, lower and upper
 
 
-class Run:
-    """A run folder. The Python API wraps it in one that can draw itself."""
+class Summary(TypedDict):
+    """A part's ``summary.json``. ``docs/runs.md`` explains the keys."""
+
+    nodes: list[dict[str, Any]]
+    converged: bool
+    rhat: dict[str, float]  # None where it is not finite, as is the ESS
+    ess: dict[str, float]
+    iterations: int
+    burn_in: int
+    thin: int
+    draws: int
+    ignores_repeats: NotRequired[bool]
+    n_blocks: NotRequired[dict[str, Any]]
+    tiers: NotRequired[list[list[str]]]
+    violation: NotRequired[dict[str, Any]]
+    similar_tiers: NotRequired[list[list[int]]]
+    spread: NotRequired[Estimate]
+    tau0: NotRequired[Estimate]
+    repeats: NotRequired[Estimate]
+    tie: NotRequired[Estimate]
+    advantage: NotRequired[Estimate]
+    covariates: NotRequired[list[dict[str, Any]]]
+
+
+class StoredRun:
+    """A run folder. The public ``Run`` wraps it."""
 
     def __init__(self, path: Path, manifest: Manifest) -> None:
         self.path = path
@@ -35,15 +61,13 @@ class Run:
         self.models: tuple[str, ...] = manifest.config.models
         self.version = manifest.tsbm_version
         self.command = manifest.command
-        self._manifest = manifest
-        self._summaries: dict[str, dict[str, Any]] = {}
-
-    def __repr__(self) -> str:
-        return f"Run({str(self.path)!r}, models={self.models})"
+        self.manifest = manifest
+        self._summaries: dict[str, Summary] = {}
+        self._held: dict[str, ModelDraws] | None = None
 
     @cached_property
     def network(self) -> Network:
-        return read_network(self.path, self._manifest)
+        return read_network(self.path, self.manifest)
 
     @cached_property
     def rows(self) -> Contests:
@@ -53,24 +77,38 @@ class Run:
 
     @cached_property
     def traits(self) -> TraitDesign | None:
-        return read_traits(self.path, self._manifest.traits_checksum)
+        return read_traits(self.path, self.manifest.traits_checksum)
+
+    @property
+    def parts(self) -> tuple[ModelSpec, ...]:
+        return tuple(map(self.spec, self.models))
+
+    @contextmanager
+    def holding_draws(self) -> Iterator[None]:
+        """Read each model's draws once, for work that needs them several times."""
+        self._held = {}
+        try:
+            yield
+        finally:
+            self._held = None
 
     def spec(self, model: str) -> ModelSpec:
         return with_traits(self.config.spec(model), self.traits)
 
     def draws(self, model: str) -> ModelDraws:
-        """The posterior draws, as arrays. Each call reads them afresh."""
-        draws = read_draws(self._folder(model), self.network.n_nodes, spec := self.spec(model))
-        return draws.given(self.network.contests, spec)
+        held = {} if self._held is None else self._held
+        if model not in held:
+            draws = read_draws(self._folder(model), self.network.n_nodes, spec := self.spec(model))
+            held[model] = draws.given(self.network.contests, spec)
+        return held[model]
 
-    def summary(self, model: str) -> dict[str, Any]:
+    def summary(self, model: str) -> Summary:
         """The model's part of ``tsbm fit --json``."""
         if model not in self._summaries:
             path = self._folder(model) / SUMMARY
             document = read_json(path)
             with reading(path):
-                names = (parameter.name for parameter in self.spec(model).parameters)
-                keys = _SUMMARY_KEYS.union(*(_KEYS_BY_PARAMETER.get(x, ()) for x in names))
+                keys = Summary.__required_keys__.union(TIER_KEYS * self.spec(model).kind.tiered)
                 if missing := keys.difference(document):
                     raise ValueError(f"it has no {min(missing)}")
             self._summaries[model] = document
@@ -86,10 +124,13 @@ class Run:
         """What ``tsbm fit --json`` prints."""
         return {"run": str(self.path), "models": {m: self.summary(m) for m in self.models}}
 
-    def to_arviz(self, model: str) -> Any:
-        """The draws for ArviZ, with the coordinates chain, draw and node."""
-        names = self.network.labels, self.traits, self.network.covariates
-        return to_arviz(self.draws(model), self.spec(model), *names)
+    def provenance(self) -> dict[str, Any]:
+        """All that decides the draws."""
+        checksums = {key: x for key, x in vars(self.manifest).items() if key.endswith("_checksum")}
+        return checksums | {
+            "settings": self.config.model_dump(mode="json", exclude={"data", "output"}),
+            "sweeps": {model: self.summary(model)["iterations"] for model in self.models},
+        }
 
     def _folder(self, model: str) -> Path:
         if model not in self.models:
@@ -97,18 +138,7 @@ class Run:
         return self.path / model
 
 
-class HeldRun(Run):
-    """One that reads each model's draws once, for work that needs them several times."""
-
-    def __init__(self, run: Run) -> None:
-        vars(self).update(vars(run))
-        self._draws = cache(run.draws)
-
-    def draws(self, model: str) -> ModelDraws:
-        return self._draws(model)
-
-
-def load_run(path: str | os.PathLike[str]) -> Run:
+def load_run(path: str | os.PathLike[str]) -> StoredRun:
     """Open a finished run. Raises InputError if it is missing, unfinished or damaged."""
     folder = typed_path(path)
     manifest = read_manifest(folder)
@@ -117,11 +147,26 @@ def load_run(path: str | os.PathLike[str]) -> Run:
             f"{folder}: this run is unfinished: it was stopped, or is still going. "
             f"To finish it: tsbm {manifest.command} {quoted(folder)}"
         )
-    run = Run(folder, manifest)
-    tables = [folder / model / name for model in run.models for name in draw_files(run.spec(model))]
+    run = StoredRun(folder, manifest)
+    tables = [folder / part.name / name for part in run.parts for name in draw_files(part)]
     for table in [folder / name for name in NETWORK_FILES] + tables:
         with open_table(table):
             pass  # opening reads the footer, which a file that was cut short has lost
     for model in run.models:
         run.summary(model)
     return run
+
+
+class Handle:
+    """The base of the public ``Run``, for the layers below it."""
+
+    _stored: StoredRun
+
+
+RunOrPath = StoredRun | Handle | str | os.PathLike[str]
+
+
+def loaded(run: RunOrPath) -> StoredRun:
+    if isinstance(run, Handle):
+        return run._stored
+    return run if isinstance(run, StoredRun) else load_run(run)

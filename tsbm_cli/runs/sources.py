@@ -18,8 +18,7 @@ from tsbm_cli.runs.manifest import MANIFEST, read_manifest
 from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.timing import timing_of
-from tsbm_cli.runs.trait_tables import TraitDesign, read_traits
-from tsbm_cli.runs.traits import design_traits
+from tsbm_cli.runs.traits import TraitDesign, design_traits, read_traits
 
 
 def open_source(
@@ -82,6 +81,6 @@ def open_traits(config: FitConfig, network: Network, source: Path | None) -> Tra
         manifest = read_manifest(source)
         if manifest.status != "starting":
             return read_traits(source, manifest.traits_checksum)
-    if not config.data.traits or not any(config.spec(x).kind.takes_traits for x in config.models):
+    if not config.data.traits or not any(part.kind.takes_traits for part in config.parts):
         return None
     return design_traits(load_traits(config.data, network.labels))

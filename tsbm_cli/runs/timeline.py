@@ -12,7 +12,7 @@ from tsbm_cli.engine.timeline.steps import TimeSteps, choose_unit
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.tables.dates import spans_by_order
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 MAX_STEPS = 20_000  # 54 years of days
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.timeline.steps import TimeSteps
-from tsbm_cli.errors import InputError, quoted
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import timeline
+from tsbm_cli.text.wording import quoted
 
 
 class Timing:

@@ -1,13 +1,72 @@
-"""From a table of traits to the columns that the ladder takes."""
+"""The nodes' traits as the ladder takes them, stored in the run so that it stands alone."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.networks.traits import Trait, Traits
-from tsbm_cli.runs.trait_tables import Term, TraitDesign
+from tsbm_cli.runs.files import read_table, reading, write_table
+
+TRAITS = "traits.parquet"
+_METADATA = b"tsbm"
+
+
+class Term(NamedTuple):
+    """A number, or one level of a category against its ``reference``."""
+
+    trait: str
+    level: str | None = None
+    reference: str | None = None
+    scale: float = 1.0  # the trait's own units in one of the column's
+
+
+@dataclass(frozen=True, eq=False)
+class TraitDesign:
+    terms: tuple[Term, ...]
+    values: Floats  # (nodes, terms), centred
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def checksum(self) -> str:
+        digest = hashlib.sha256(json.dumps(self.terms).encode())
+        digest.update(np.ascontiguousarray(self.values, dtype="<f8").tobytes())
+        return digest.hexdigest()
+
+
+def write_traits(folder: Path, design: TraitDesign) -> None:
+    """Column ``effect_k`` here goes with that of the ladder's ``draws.parquet``."""
+    columns = {f"effect_{k}": np.array(column) for k, column in enumerate(design.values.T, 1)}
+    terms = [term._asdict() for term in design.terms]
+    facts = {"terms": terms, "notes": design.notes, "warnings": design.warnings}
+    write_table(folder / TRAITS, pa.table(columns, metadata={_METADATA: json.dumps(facts)}))
+
+
+def read_traits(folder: Path, checksum: str | None) -> TraitDesign | None:
+    if checksum is None:
+        return None
+    table = read_table(folder / TRAITS)
+    with reading(folder / TRAITS):
+        facts = json.loads(table.schema.metadata[_METADATA])
+        terms = tuple(Term(**term) for term in facts["terms"])
+        values = np.column_stack([column.to_numpy() for column in table.columns])
+        design = TraitDesign(terms, values, tuple(facts["notes"]), tuple(facts["warnings"]))
+        if design.checksum != checksum:
+            raise ValueError("these are not the traits that were fitted")
+        return design
+
+
+def with_traits(spec: ModelSpec, design: TraitDesign | None) -> ModelSpec:
+    return replace(spec, traits=design.values) if design and spec.kind.takes_traits else spec
 
 
 def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | None:

@@ -6,8 +6,8 @@ from typing import Any
 from tsbm_cli.analysis.comparison import Comparison, Entry
 from tsbm_cli.analysis.verdict import Verdict, decide
 from tsbm_cli.engine.summaries.cycles import Cycles
-from tsbm_cli.errors import quoted
-from tsbm_cli.strict_json import plain
+from tsbm_cli.text.strict_json import plain
+from tsbm_cli.text.wording import quoted
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.tables import Column, Table

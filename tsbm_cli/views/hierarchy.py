@@ -2,7 +2,7 @@
 
 from tsbm_cli.analysis.hierarchy import SMALL_FIELD, Hierarchy
 from tsbm_cli.engine.summaries.order_evidence import SMALLEST_P
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
 
 _HEADLINES = {
     "hierarchy": "There is a hierarchy.",
@@ -33,7 +33,7 @@ def hierarchy_sentence(hierarchy: Hierarchy) -> str:
     return f"{headline(hierarchy)[:-1]} ({strength}{p_text(hierarchy.p_value)})."
 
 
-def hierarchy_reason(hierarchy: Hierarchy, run: Run) -> str:
+def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
     p_value = p_text(hierarchy.p_value)
     if hierarchy.found:
         return (
@@ -58,7 +58,7 @@ def hierarchy_reason(hierarchy: Hierarchy, run: Run) -> str:
     )
 
 
-def _what_would_help(run: Run) -> str:
+def _what_would_help(run: StoredRun) -> str:
     rows, n_nodes = run.network.contests, run.network.n_nodes
     all_met = len(rows.dyad_starts) - 1 == n_nodes * (n_nodes - 1) // 2
     if all_met or n_nodes <= SMALL_FIELD:

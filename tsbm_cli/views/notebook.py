@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsbm_cli.analysis.chronicle import Chronicle
 from tsbm_cli.analysis.hierarchy import hierarchy_of
-from tsbm_cli.analysis.ranking import RankedRun, answered
-from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.samplers.driver import Sampling
-from tsbm_cli.runs.run import Run
-from tsbm_cli.studies.series.folder import Series
-from tsbm_cli.studies.watcher import Count, Watcher
-from tsbm_cli.views import answer as words
-from tsbm_cli.views import series as series_words
+from tsbm_cli.ranking.answer import Answer
+from tsbm_cli.ranking.chronicle import Chronicle
+from tsbm_cli.ranking.result import Ranking
+from tsbm_cli.ranking.series.folder import Series
+from tsbm_cli.ranking.watcher import Count, Watcher
+from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.views.hierarchy import hierarchy_sentence
-from tsbm_cli.views.lines.paths import date_phrase
-from tsbm_cli.views.lines.registry import doubts, lines
-from tsbm_cli.views.summary import repeats_advice, unconverged, unused_draws_advice
+from tsbm_cli.views.ranking import series as series_words
+from tsbm_cli.views.ranking import tables as words
+from tsbm_cli.views.ranking.lines import doubts, lines
+from tsbm_cli.views.ranking.time_lines import date_phrase
+from tsbm_cli.views.summary import advice, unconverged
 from tsbm_cli.views.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -33,12 +33,10 @@ _ROWS = 60
 _REDRAW_SECONDS = 0.25
 
 
-def run_html(run: Run) -> str:
-    if run.command == "rank":
-        return _answer_html(answered(run))
+def run_html(run: StoredRun) -> str:
     failed = unconverged(run)
     points = [f"{', '.join(failed)} did not converge."] * bool(failed)
-    points += [repeats_advice(run), unused_draws_advice(run), *run.network.warnings]
+    points += [*(line.text for line in advice(run)), *run.network.warnings]
     return _html(hierarchy_sentence(hierarchy_of(run)), _fit_table(run), *points)
 
 
@@ -51,30 +49,29 @@ def series_html(series: Series) -> str:
     )
 
 
-def plot_ranks(run: Run, model: str | None) -> "Figure":
-    from tsbm_cli.views.figures.answer import MAX_ROWS, Rows, answer_figure
+def plot_ranks(run: StoredRun, model: str | None, answer: Answer | None) -> "Figure":
     from tsbm_cli.views.figures.ranks import rank_figure
     from tsbm_cli.views.figures.style import borrowed_style
+    from tsbm_cli.views.ranking.figures import MAX_ROWS, Rows, answer_figure
 
     with borrowed_style():
-        if run.command == "rank" and model is None:
-            figure = answer_figure(Rows.of(answered(run).answer))
+        if answer and model is None:
+            figure = answer_figure(Rows.of(answer))
         else:
             model = model or run.models[0]
             nodes = _in_order(run, model)[:MAX_ROWS]
             ranks = np.array([*map(itemgetter("rank", "rank_lower", "rank_upper"), nodes)], float)
             tier = np.array([node["tier"] - 1 for node in nodes]) if "tier" in nodes[0] else None
-            figure = rank_figure(ranks, [x["node"] for x in nodes], tier, MODEL_TITLES[model])
+            figure = rank_figure(ranks, [x["node"] for x in nodes], tier, run.spec(model).title)
         return _showable(figure)
 
 
-def plot_paths(run: Run) -> "Figure":
-    from tsbm_cli.views.figures.paths import paths_figure
+def plot_paths(chronicle: Chronicle, answer: Answer) -> "Figure":
     from tsbm_cli.views.figures.style import borrowed_style
+    from tsbm_cli.views.ranking.drift_figures import paths_figure
 
-    chronicle = run.chronicle if isinstance(run, RankedRun) else Chronicle(run)
     with borrowed_style():
-        return _showable(paths_figure(chronicle, answered(run).answer))
+        return _showable(paths_figure(chronicle, answer))
 
 
 def _showable(figure: "Figure") -> "Figure":
@@ -107,7 +104,7 @@ class Bar(Watcher):
 
     def _show_chains(self, sampling: Sampling) -> None:
         done = sum(history.sweeps for history in sampling.histories)
-        title = MODEL_TITLES[sampling.spec.name]
+        title = sampling.spec.title
         if self._visible and not done and not sampling.method.is_compiled():
             title = "Compiling the sampler, on the first run only"
         self._show(title, done, sampling.schedule.iterations * len(sampling.histories))
@@ -132,30 +129,30 @@ class Bar(Watcher):
             self._handle.update(bundle, raw=True)
 
 
-def _answer_html(run: RankedRun) -> str:
-    answer, hierarchy = run.answer, run.answer.hierarchy
+def answer_html(ranking: Ranking) -> str:
+    answer, hierarchy = ranking.answer, ranking.answer.hierarchy
     parts: list[str | Table] = [
-        date_phrase(run),
+        date_phrase(ranking),
         *[words.ranks_table(answer, _ROWS)] * hierarchy.ordered,
     ]
-    parts += [" ".join([line.text, *line.points]) for line in lines(run) if not line.weakens]
+    parts += [" ".join([line.text, *line.points]) for line in lines(ranking) if not line.weakens]
     parts += [words.statistics_table(answer)]
     parts += [words.effects_table(answer)] if answer.traits else []
-    return _html(hierarchy_sentence(hierarchy), *parts, *doubts(run))
+    return _html(hierarchy_sentence(hierarchy), *parts, *doubts(ranking))
 
 
-def _in_order(run: Run, model: str) -> list[dict[str, Any]]:
+def _in_order(run: StoredRun, model: str) -> list[dict[str, Any]]:
     return sorted(run.summary(model)["nodes"], key=lambda node: (node.get("tier"), node["rank"]))
 
 
-def _fit_table(run: Run) -> Table:
+def _fit_table(run: StoredRun) -> Table:
     columns = [Column("Node")]
     rows = [[node["node"]] for node in _in_order(run, run.models[0])[:_ROWS]]
     for model in run.models:
         by_label = {node["node"]: node for node in run.summary(model)["nodes"]}
         for key, form in (("tier", "d"), ("rank", ",.1f")):
             if key in by_label[rows[0][0]]:
-                columns.append(Column(f"{MODEL_TITLES[model]} {key}", form))
+                columns.append(Column(f"{run.spec(model).title} {key}", form))
                 rows = [[*row, by_label[row[0]][key]] for row in rows]
     more = run.network.n_nodes > _ROWS
     return Table("", columns, rows, f"The first {_ROWS} of {run.network.n_nodes:,} nodes." * more)

@@ -8,15 +8,15 @@ import pyarrow as pa
 
 from tsbm_cli.analysis.forecasting import Forecast
 from tsbm_cli.runs.files import replacing
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.text.wording import plural
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.tables import Column, Table, csv_cell
-from tsbm_cli.wording import plural
 
 _SHOWN = 50  # fixtures
 
 
-def show_prediction(prediction: dict[str, Any], run: Run) -> None:
+def show_prediction(prediction: dict[str, Any], run: StoredRun) -> None:
     a, b, models, terms = prediction["a"], prediction["b"], prediction["models"], run.config.terms
     kinds = {model: run.spec(model).kind for model in models}
     blockless = [model for model, kind in kinds.items() if not kind.tiered]
@@ -49,7 +49,7 @@ def show_prediction(prediction: dict[str, Any], run: Run) -> None:
     out.print(printable(_record(prediction)), "", table.to_rich(), "", printable(legend), sep="\n")
 
 
-def show_forecast(forecast: Forecast, run: Run, written: Path | None) -> None:
+def show_forecast(forecast: Forecast, run: StoredRun, written: Path | None) -> None:
     ties, size = run.config.terms.ties, len(forecast.table)
     chances = {"p_first": "First wins", "p_draw": "Draw" * ties, "p_second": "Second wins"}
     chances = {key: heading for key, heading in chances.items() if heading}
@@ -58,7 +58,7 @@ def show_forecast(forecast: Forecast, run: Run, written: Path | None) -> None:
         [row["first"], row["second"], *(_percent(row[key]) for key in chances)]
         for row in forecast.table.slice(0, _SHOWN).to_pylist()
     ]
-    notes = [f"Model: {run.spec(forecast.model).kind.title}."]
+    notes = [f"Model: {run.spec(forecast.model).title}."]
     if not ties and run.network.contests.n_ties:
         notes.append("The run left out draws, so these are the chances if a contest is decided.")
     if run.config.terms.advantage:

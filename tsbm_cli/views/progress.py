@@ -15,18 +15,18 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
-from tsbm_cli.engine.model.spec import MODEL_TITLES, Terms
+from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
-from tsbm_cli.runs.outputs import PAGE
-from tsbm_cli.runs.run import Run
-from tsbm_cli.runs.trait_tables import TraitDesign
-from tsbm_cli.studies.watcher import Count, Watcher
+from tsbm_cli.ranking.watcher import Count, Watcher
+from tsbm_cli.runs.outputs import DRAWN_FROM
+from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.runs.traits import TraitDesign
+from tsbm_cli.text.wording import plural
 from tsbm_cli.views.console import counting, err, note, warn
+from tsbm_cli.views.ranking.aside import ReportAside
 from tsbm_cli.views.reading import describe, one_line
-from tsbm_cli.views.report.aside import ReportAside
-from tsbm_cli.wording import plural
 
 _LOG_SECONDS, _PACING_SECONDS = 15, 2
 _TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
@@ -46,8 +46,8 @@ class Terminal(Watcher):
     def warn(self, message: str) -> None:
         warn(message)
 
-    def fitted(self, run: Run) -> None:
-        if not (run.path / PAGE).exists():
+    def fitted(self, run: StoredRun) -> None:
+        if not (run.path / DRAWN_FROM).exists():
             self._report.begin(run)
 
     def sampling(self) -> AbstractContextManager[Callable[[Sampling], None] | None]:
@@ -103,7 +103,7 @@ class _Chains:
         self._first_length = 0
 
     def update(self, sampling: Sampling) -> None:
-        title, total = MODEL_TITLES[sampling.spec.name], sampling.schedule.iterations
+        title, total = sampling.spec.title, sampling.schedule.iterations
         shown = _TRACES_SHOWN.get(sampling.spec.traces[0], "")
         if sampling.spec.name != self._model:
             self._begin(sampling, title)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tsbm_cli.networks.network import Network
+from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.console import out, printable
-from tsbm_cli.wording import plural, some
 
 _PLAIN = re.compile(r"([^\W\d]|/)[\w./-]*( [\w./-]+)*")
 _YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off")

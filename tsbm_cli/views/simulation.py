@@ -5,11 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from tsbm_cli.config.study import AXES, GridConfig
-from tsbm_cli.errors import quoted
-from tsbm_cli.studies.single import FILES, Simulation
-from tsbm_cli.studies.tasks import Case
+from tsbm_cli.simulation.single import FILES, Simulation
+from tsbm_cli.simulation.tasks import Case
+from tsbm_cli.text.wording import plural, quoted
 from tsbm_cli.views.console import note, out, printable
-from tsbm_cli.wording import plural
 
 _CONTENTS = {
     "network": "who beat whom, and how often",

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tsbm_cli.studies.folder import RESULTS, Study
+from tsbm_cli.simulation.folder import RESULTS, Study
 from tsbm_cli.views.console import out, printable, warn
 from tsbm_cli.views.study_tables import density_table, overall_table
 
@@ -22,9 +22,9 @@ def show_study(study: Study) -> None:
     rows = study.rows
     out.print(describe_study(study))
     if rows:
-        out.print("", overall_table(rows).to_rich(), sep="")
+        out.print("", overall_table(rows, study.config.titles).to_rich(), sep="")
     if len({row["kappa"] for row in rows}) > 1:
-        out.print("", density_table(rows).to_rich(), sep="")
+        out.print("", density_table(rows, study.config.titles).to_rich(), sep="")
     out.print(f"\nA row for each fit: {printable(str(study.path / RESULTS))}", soft_wrap=True)
 
 

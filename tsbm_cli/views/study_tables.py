@@ -1,10 +1,9 @@
 """A study's tables: means over replicates, by scenario and overall."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from tsbm_cli.engine.model.spec import MODEL_TITLES
-from tsbm_cli.studies.aggregates import SCENARIO, average_rows, group_rows
-from tsbm_cli.studies.outcome import Row
+from tsbm_cli.simulation.aggregates import SCENARIO, average_rows, group_rows
+from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.tables import Column, Table
 
 _GENERATOR = Column("Generator", key="generator")
@@ -23,8 +22,9 @@ _LOOIC_DIFF = Column("ΔLOOIC", ",.1f", "looic_diff")
 _COUNTS = (Column("Fits", ",", "n_fits"), Column("Converged", ",", "n_converged"))
 
 
-def overall_table(rows: Sequence[Row]) -> Table:
+def overall_table(rows: Sequence[Row], titles: Mapping[str, str]) -> Table:
     return _table(
+        titles,
         "Recovery and prediction, as means over networks",
         [_GENERATOR, _MODEL, *_RECOVERY, _LOOIC_DIFF, Column("Best", ",", "n_best"), *_COUNTS],
         average_rows(rows, ["generator", "model"]),
@@ -33,13 +33,14 @@ def overall_table(rows: Sequence[Row]) -> Table:
     )
 
 
-def density_table(rows: Sequence[Row]) -> Table:
+def density_table(rows: Sequence[Row], titles: Mapping[str, str]) -> Table:
     """Mean VI at each kappa, with the models side by side."""
     models = list(dict.fromkeys(row["model"] for row in rows))
     means = average_rows(rows, ["generator", "kappa", "model"])
     return _table(
+        titles,
         "Mean VI by volume",
-        [_GENERATOR, _SCENARIO[1], *(Column(MODEL_TITLES[m], ".2f", m) for m in models)],
+        [_GENERATOR, _SCENARIO[1], *(Column(titles[m], ".2f", m) for m in models)],
         [
             group[0] | {row["model"]: row["vi"] for row in group}
             for group in group_rows(means, ["generator", "kappa"]).values()
@@ -47,7 +48,7 @@ def density_table(rows: Sequence[Row]) -> Table:
     )
 
 
-def scenario_table(rows: Sequence[Row]) -> Table:
+def scenario_table(rows: Sequence[Row], titles: Mapping[str, str]) -> Table:
     """One generator's scenarios, with a row for each model."""
     columns = [
         *_SCENARIO,
@@ -62,6 +63,7 @@ def scenario_table(rows: Sequence[Row]) -> Table:
     ]
     by_size = sorted(rows, key=lambda row: row["true_n_blocks"])
     return _table(
+        titles,
         f"Scenarios of the {rows[0]['generator']} generator",
         columns,
         average_rows(by_size, [*SCENARIO, "model"]),
@@ -70,11 +72,19 @@ def scenario_table(rows: Sequence[Row]) -> Table:
     )
 
 
-def failure_table(failures: Sequence[Row]) -> Table:
+def failure_table(failures: Sequence[Row], titles: Mapping[str, str]) -> Table:
     replicate, error = Column("Replicate", "d", "replicate"), Column("Error", key="error")
-    return _table("Failed fits", [_GENERATOR, *_SCENARIO, replicate, _MODEL, error], failures)
+    return _table(
+        titles, "Failed fits", [_GENERATOR, *_SCENARIO, replicate, _MODEL, error], failures
+    )
 
 
-def _table(title: str, columns: list[Column], rows: Sequence[Row], note: str = "") -> Table:
-    titled = (row | {"model": MODEL_TITLES[row["model"]]} for row in rows)
+def _table(
+    titles: Mapping[str, str],
+    title: str,
+    columns: list[Column],
+    rows: Sequence[Row],
+    note: str = "",
+) -> Table:
+    titled = (row | {"model": titles[row["model"]]} for row in rows)
     return Table(title, columns, [[row.get(c.key) for c in columns] for row in titled], note)

@@ -1,19 +1,18 @@
 """A run on the terminal: each model's tiers, top first, and whether to trust them."""
 
+from collections.abc import Iterator
 from operator import itemgetter
-from typing import Any
 
 from rich.text import Text
 
 from tsbm_cli.analysis.hierarchy import hierarchy_of
-from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
-from tsbm_cli.errors import quoted
 from tsbm_cli.networks.network import Network
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun, Summary
+from tsbm_cli.text.wording import plural, quoted
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped, warn
 from tsbm_cli.views.hierarchy import hierarchy_sentence
-from tsbm_cli.wording import plural
+from tsbm_cli.views.lines import Line
 
 _UNFOUNDED = "this model always gives an order, but this one may be chance"
 _SURE = 0.9
@@ -21,31 +20,36 @@ _MAX_NAMES = 40  # a tier; on a larger network, a quarter of that
 _SMALL = 300
 
 
-def show_run(run: Run) -> None:
+def show_run(run: StoredRun) -> None:
     hierarchy = hierarchy_of(run)
     for model in run.models:
         founded = hierarchy.ordered or not run.spec(model).ordered
         meaning = run.spec(model).kind.meaning if founded else _UNFOUNDED
-        out.print(Text.assemble((MODEL_TITLES[model], "bold cyan"), f": {meaning}"))
+        out.print(Text.assemble((run.spec(model).title, "bold cyan"), f": {meaning}"))
         _show_model(run.summary(model), run)
     nodes = (node for model in run.models for node in run.summary(model)["nodes"])
     if any(node.get("certainty", 1) < _SURE for node in nodes):
         say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
     say(hierarchy_sentence(hierarchy), "" if hierarchy.found else "yellow")
-    for advice in filter(None, (volume_advice(run), repeats_advice(run), unused_draws_advice(run))):
-        say(advice)
+    for line in advice(run):
+        say(line.text)
 
 
-def unconverged(run: Run) -> list[str]:
-    return [MODEL_TITLES[model] for model in run.models if not run.summary(model)["converged"]]
+def advice(run: StoredRun) -> list[Line]:
+    """Where other settings would suit the data better."""
+    return [*_volume_lines(run), *_repeats_lines(run), *unused_draws_lines(run)]
 
 
-def warn_if_unconverged(run: Run) -> None:
+def unconverged(run: StoredRun) -> list[str]:
+    return [run.spec(model).title for model in run.models if not run.summary(model)["converged"]]
+
+
+def warn_if_unconverged(run: StoredRun) -> None:
     if failed := unconverged(run):
         warn(f"{', '.join(failed)} did not converge. Add sweeps with: {extend_command(run)}")
 
 
-def convergence_sentence(summary: dict[str, Any], run: Run) -> str:
+def convergence_sentence(summary: Summary, run: StoredRun) -> str:
     rhats, sizes = list(summary["rhat"].values()), list(summary["ess"].values())
     sweeps = plural(summary["iterations"], "sweep")
     if None in sizes:
@@ -63,55 +67,58 @@ def convergence_sentence(summary: dict[str, Any], run: Run) -> str:
     )
 
 
-def volume_advice(run: Run) -> str:
+def _volume_lines(run: StoredRun) -> Iterator[Line]:
     """Points to conditioned volume if some ordered model's tiers are about who meets whom."""
     for model in run.models:
         pairs = run.summary(model).get("similar_tiers")
         if pairs and run.spec(model).ordered:
             listed = ", ".join(f"{upper} and {lower}" for upper, lower in pairs[:3])
             more = ", among others," if len(pairs) > 3 else ""
-            return (
-                f"{MODEL_TITLES[model]} tiers {listed}{more} differ in whom they meet, but hardly "
-                "in who wins. For tiers from wins alone, fit with --set volume=conditioned."
+            text = (
+                f"{run.spec(model).title} tiers {listed}{more} differ in whom they meet, but "
+                "hardly in who wins. For tiers from wins alone, fit with --set volume=conditioned."
             )
-    return ""
+            yield Line("volume", text, weakens=True)
+            return
 
 
-def repeats_advice(run: Run) -> str:
+def _repeats_lines(run: StoredRun) -> Iterator[Line]:
     """Says so if the data show repeats that the fit ignores."""
     misled = [model for model in run.models if run.summary(model).get("ignores_repeats")]
     if not misled:
-        return ""
+        return
     has_tiers = any("tiers" in run.summary(model) for model in misled)
     harm = "tiers are too many and too sure" if has_tiers else "ranks are too sure"
-    return (
+    text = (
         f"Pairs repeat their outcomes, but this fit counts every interaction as fresh evidence, "
         f"so its {harm}. Allow for repeats with --set repeats=auto, or with: "
         f"tsbm rank {quoted(run.path)}"
     )
+    yield Line("repeats", text, weakens=True)
 
 
-def unused_draws_advice(run: Run) -> str:
+def unused_draws_lines(run: StoredRun) -> Iterator[Line]:
     rows = run.network.contests
     if run.config.terms.ties or not rows.n_ties:
-        return ""
+        return
     need = "Only the ladder and free tiers can count them" * bool(run.config.without_terms())
-    return (
+    text = (
         f"The fit leaves out {plural(rows.n_ties, 'draw')} among {rows.n_contests:,} contests, "
         f"which can change the order. {need or 'To count them, fit again with --set ties=true'}."
     )
+    yield Line("draws_left_out", text, weakens=True)
 
 
 def first_side(network: Network) -> str:
     return f"the {network.roles[0] if network.roles else 'first'} side"
 
 
-def size_of(run: Run) -> str:
+def size_of(run: StoredRun) -> str:
     size = f"{plural(run.network.n_nodes, 'node')}, {plural(run.rows.n_contests, 'interaction')}"
     return size + f", of which {run.rows.n_ties:,} drawn" * (run.rows.n_ties > 0)
 
 
-def parameter_sentences(summary: dict[str, Any], network: Network) -> list[str]:
+def parameter_sentences(summary: Summary, network: Network) -> list[str]:
     """What a model learned besides who stands where."""
     sentences = []
     if spread := summary.get("spread"):
@@ -140,12 +147,12 @@ def _estimate(found: dict[str, float], digits: int) -> str:
     return mean if found["lower"] == found["upper"] else f"{mean} ({lower} to {upper})"
 
 
-def extend_command(run: Run) -> str:
+def extend_command(run: StoredRun) -> str:
     sweeps = max(1000, *(run.summary(model)["iterations"] for model in run.models))
     return f"tsbm {run.command} {quoted(run.path)} --extend {sweeps}"
 
 
-def _show_model(summary: dict[str, Any], run: Run) -> None:
+def _show_model(summary: Summary, run: StoredRun) -> None:
     (_show_tiers if "tiers" in summary else _show_ranks)(summary)
     for sentence in parameter_sentences(summary, run.network):
         say(sentence)
@@ -153,7 +160,7 @@ def _show_model(summary: dict[str, Any], run: Run) -> None:
     out.print()
 
 
-def _show_ranks(summary: dict[str, Any]) -> None:
+def _show_ranks(summary: Summary) -> None:
     nodes = sorted(summary["nodes"], key=itemgetter("rank"))
     shown = _MAX_NAMES if len(nodes) <= _SMALL else _MAX_NAMES // 4
     names = [
@@ -169,7 +176,7 @@ def ranked_name(label: str, rank: float, lower: int, upper: int) -> Text:
     return Text.assemble(listed_name(label), (f" ({rank:.1f}; {lower}–{upper})", "dim"))
 
 
-def _show_tiers(summary: dict[str, Any]) -> None:
+def _show_tiers(summary: Summary) -> None:
     certainty = {node["node"]: node["certainty"] for node in summary["nodes"]}
     shown = _MAX_NAMES if len(certainty) <= _SMALL else _MAX_NAMES // 4
     tiers = summary["tiers"]

@@ -8,7 +8,7 @@ import pytest
 from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.model import repeats
 from tsbm_cli.engine.model.generators import Design, simulate
-from tsbm_cli.engine.predictive.repeats import log_rising
+from tsbm_cli.engine.model.leagues import log_rising
 
 
 @entry

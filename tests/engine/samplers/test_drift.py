@@ -90,9 +90,12 @@ def test_every_move_leaves_the_posterior_invariant():
         world.score = world.path[states.step, states.node]
         world.put_into(chain.part, rng)
         truth = {"score": world.score, "level": world.level, "parameters": world.parameters}
-        # Any sites must do.
-        sites = {"weight": rng.uniform(0, 1, len(states)), "pull": rng.normal(0, 1, len(states))}
-        start = chain.snapshot() | truth | sites
+        # Any pseudo-data must do.
+        pseudo_data = {
+            "weight": rng.uniform(0, 1, len(states)),
+            "pull": rng.normal(0, 1, len(states)),
+        }
+        start = chain.snapshot() | truth | pseudo_data
         before = world.features() | features_of_paths(states, **truth)
         for name, chain.mix in MOVES.items():
             chain.restore(start)

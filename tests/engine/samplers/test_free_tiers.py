@@ -15,7 +15,7 @@ from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.tiers.chain import TiersChain
 from tsbm_cli.engine.samplers.tiers.sweep import Mix
-from tsbm_cli.engine.samplers.tiers.warm_up import fit_springs
+from tsbm_cli.engine.samplers.tiers.warm_up import fit_approximation
 
 LIMIT = 4.5
 N_NODES, CONCENTRATION = 7, 1.3
@@ -24,7 +24,7 @@ MOVES = {
     "scan": (Mix(scans=1), "blocks"),
     "exact scan": (Mix(exact_scans=1), "blocks"),
     "sampled scan": (Mix(sampled_scans=1), "blocks"),
-    "recut": (Mix(recuts=4), "blocks"),
+    "split-merge": (Mix(split_merges=4), "blocks"),
     "trajectory": (Mix(trajectories=1), "gap"),
     "gap": (Mix(gap_changes=3), "gap"),
     "shift": (Mix(shifts=1), "levels"),
@@ -69,7 +69,9 @@ def shifts(spec, moves, replicates, concentration=CONCENTRATION):
         block, level, tau0, world = from_the_prior(spec, rng, concentration)
         chain = TiersChain(data_for(world.contests, spec), rng)
         chain.start_from(block, level)
-        fit_springs(chain, rng.normal(0, 1, (1, N_NODES)), 0.3)  # which must not know the truth
+        fit_approximation(
+            chain, rng.normal(0, 1, (1, N_NODES)), 0.3
+        )  # which must not know the truth
         world.put_into(chain.part, rng)
         start = chain.snapshot() | {"tau0": tau0}
         before = features(level[block], tau0) | world.features()
@@ -96,7 +98,7 @@ def test_each_move_keeps_the_posterior(terms):
 
 
 def test_the_harness_notices_a_wrong_concentration():
-    moves = {name: MOVES[name] for name in ("scan", "exact scan", "sampled scan", "recut")}
+    moves = {name: MOVES[name] for name in ("scan", "exact scan", "sampled scan", "split-merge")}
     scores = shifts(free(), moves, 800, concentration=0.8)
     assert all(scores[name, "blocks"] > LIMIT for name in moves)
 

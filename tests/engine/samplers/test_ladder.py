@@ -7,7 +7,7 @@ from scipy.special import log_expit, logsumexp
 from tests.engine.samplers import joint_rows
 from tests.helpers import oracle_cases
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.generators import Design, simulate
 from tsbm_cli.engine.model.spec import ModelSpec, Terms
 from tsbm_cli.engine.predictive.dyads import with_records
@@ -100,8 +100,8 @@ def shifts(repeats, moves, replicates, median_spread=2.0, terms=Terms()):
         chain = LadderChain(problem, rng)
         basis = np.linalg.qr(rng.normal(size=(N_NODES, N_NODES))).Q
         chain.set_modes(basis, rng.uniform(0.3, 2.0, N_NODES))
-        springs = chain.part.retune(rng.normal(0, 1, (1, N_NODES)), 0.3, score)
-        chain.field = Field.of(springs, N_NODES)
+        approximation = chain.part.retune(rng.normal(0, 1, (1, N_NODES)), 0.3, score)
+        chain.conditionals = Conditionals.of(approximation, N_NODES)
         world.put_into(chain.part, rng)
         start = chain.snapshot() | {"spread": spread, "score": score}
         start |= {"effect": effect @ problem.rotation, "centre": traits @ effect}

@@ -4,8 +4,8 @@ import pytest
 from tests.helpers import assert_same_draws
 from tsbm_cli.engine.model.generators import Design, simulate
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.collapsed.warm_up import closest_blocks
 from tsbm_cli.engine.samplers.driver import Sampling, sample
-from tsbm_cli.engine.samplers.evidence import closest_blocks
 from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 

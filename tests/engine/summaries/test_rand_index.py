@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from tsbm_cli.engine.summaries.rand_index import adjusted_rand_index
+from tsbm_cli.engine.summaries.partition import adjusted_rand_index
 
 
 def test_a_worked_example():

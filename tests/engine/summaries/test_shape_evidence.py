@@ -9,7 +9,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
-from tsbm_cli.engine.samplers.tiers.rungs import climb_rungs
+from tsbm_cli.engine.samplers.tiers.path_sampling import sample_path
 from tsbm_cli.engine.summaries import shape_evidence
 from tsbm_cli.engine.summaries.shape_evidence import Evidence
 
@@ -18,7 +18,7 @@ SPEC = ModelSpec("sst", Prior(tau0="auto"), "conditioned", spacing="free")
 
 def weigh(counts, score, seed=1):
     starts = score - score.mean() + np.random.default_rng(0).normal(0, 0.2, (8, len(score)))
-    return climb_rungs(data_for(Contests.of(counts), SPEC), starts, starts, 0.0, seed)
+    return sample_path(data_for(Contests.of(counts), SPEC), starts, starts, 0.0, seed)
 
 
 def by_plain_monte_carlo(wins, size=1_500_000):

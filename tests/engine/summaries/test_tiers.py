@@ -10,8 +10,7 @@ from tsbm_cli.engine.summaries.partition import (
     rank_by_strength,
     variation_of_information,
 )
-from tsbm_cli.engine.summaries.similar_tiers import similar_tiers
-from tsbm_cli.engine.summaries.summary import certainty, ranks, violation
+from tsbm_cli.engine.summaries.summary import certainty, ranks, similar_tiers, violation
 
 
 def noisy_draws(truth, n_draws, noise, seed):

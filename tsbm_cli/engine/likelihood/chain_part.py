@@ -1,21 +1,20 @@
 """A likelihood as a chain holds it, outside the kernels: its start, its tuning and its snapshot."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.likelihood.own import OWN
 from tsbm_cli.engine.model.records import new_record
-from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 from tsbm_cli.engine.model.steps import ACCEPTANCE, Steps
-from tsbm_cli.engine.samplers.chain import Snapshot
-from tsbm_cli.engine.samplers.starts import starting_repeats
 
 
-class Springs(NamedTuple):
+class NormalApproximation(NamedTuple):
     """A normal approximation: the log-likelihood is about the sum of
     pull * gap - weight * gap^2 / 2, where each gap is the score of state a less that of b."""
 
@@ -54,7 +53,7 @@ class ChainPart(ABC):
         """From such rows, the fields of the draws. Those not in use are left out."""
 
     @abstractmethod
-    def retune(self, typical: Floats, repeats: float, score: Floats) -> Springs:
+    def retune(self, typical: Floats, repeats: float, score: Floats) -> NormalApproximation:
         """In a warm-up: fit the approximation to some typical scores, a row a draw, and a typical
         rho. ``score`` is the chain's own. It leaves ``own.total`` stale."""
 
@@ -75,3 +74,10 @@ class ChainPart(ABC):
     def restore(self, snapshot: Snapshot) -> None:
         self.likelihood.own["repeat_log_odds"] = snapshot["repeat_log_odds"]
         self.likelihood.steps.width[:] = snapshot["own_width"]
+
+
+def starting_repeats(spec: ModelSpec, rng: Generator) -> float:
+    """The log-odds of rho: the given one, or a random one if it is learned."""
+    if spec.repeats == AUTO:
+        return rng.uniform(-3.0, 2.0)
+    return math.log(spec.repeats / (1 - spec.repeats)) if spec.repeats else -math.inf

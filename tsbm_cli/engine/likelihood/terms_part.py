@@ -6,14 +6,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood import terms
-from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, Springs
+from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, NormalApproximation
 from tsbm_cli.engine.likelihood.own import COEFFICIENTS, TIE
 from tsbm_cli.engine.model.spec import LOGISTIC_VARIANCE, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Snapshot
 
 _POINTS = ((0.0, 2 / 3), (-(3**0.5), 1 / 6), (3**0.5, 1 / 6))  # Gauss-Hermite's, with weights
 _NEWTON_STEPS = 4
@@ -113,7 +112,7 @@ class TermsPart(ChainPart):
         if self.data.spec.has_repeats:
             by_dyad[terms.STANDARD] += (edge - self.edges(score)) / by_dyad[terms.ROOT]
 
-    def retune(self, typical: Floats, repeats: float, score: Floats) -> Springs:
+    def retune(self, typical: Floats, repeats: float, score: Floats) -> NormalApproximation:
         """Newton's steps towards the best normal for each edge, at the mean scores. The rows'
         slopes and curvatures are averaged over it, and over the scatter of the scores."""
         data, mean, edge = self.data, typical.mean(axis=0), self.edges(score)
@@ -143,7 +142,7 @@ class TermsPart(ChainPart):
         # Summing an edge out leaves its rows the share ``free`` of their weight.
         slope = slope - weight * (centre[dyad] - (lead - gap))
         weight = weight * free[dyad]
-        return Springs(
+        return NormalApproximation(
             a.astype(np.int64), b.astype(np.int64), weight, slope + weight * (mean[a] - mean[b])
         )
 

@@ -6,7 +6,7 @@ from scipy.special import digamma, expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, Springs
+from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, NormalApproximation
 from tsbm_cli.engine.likelihood.own import TIE
 from tsbm_cli.engine.likelihood.wins import Wins
 from tsbm_cli.engine.model.repeats import count_totals
@@ -47,7 +47,7 @@ class WinsPart(ChainPart):
         repeats = {"repeats": reported[:, 1]} if self.data.spec.has_repeats else {}
         return {"log_likelihood": reported[:, 0] + self.data.log_constant} | repeats
 
-    def retune(self, typical: Floats, repeats: float, score: Floats) -> Springs:
+    def retune(self, typical: Floats, repeats: float, score: Floats) -> NormalApproximation:
         """A dyad weighs about p (1 - p) times the independent contests that its total is worth."""
         a, b, a_wins, b_wins = self.data.counts.met
         total, variance = a_wins + b_wins, np.zeros(len(a))
@@ -59,7 +59,7 @@ class WinsPart(ChainPart):
             gap = each[a] - each[b]
             slope = np.subtract(_pull(a_wins, gap, repeats), _pull(b_wins, -gap, repeats))
             pull += (slope + weight * gap) / len(some)
-        return Springs(a, b, weight, pull)
+        return NormalApproximation(a, b, weight, pull)
 
 
 def _pull(count: Ints, lead: Floats, rho: float) -> Floats:

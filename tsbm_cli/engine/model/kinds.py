@@ -11,6 +11,8 @@ from tsbm_cli.engine.timeline.paths import DriftDraws
 
 # What a parameter has a value for: the draw as a whole, each node, each ordered pair of blocks...
 Dimension = Literal["draw", "node", "cell", "state", "trait", "covariate"]
+# What a part of a run takes from the data. Only parts that observe the same can be compared.
+Observed = Literal["who won", "who met and who won"]
 
 
 class Parameter(NamedTuple):
@@ -37,6 +39,7 @@ class Kind(NamedTuple):
     ordered: bool = True  # whether the order of its blocks or nodes is part of the model
     tiered: bool = True  # whether it has blocks
     takes_traits: bool = False
+    observes: Observed = "who won"  # and with Poisson volume, who met too
 
 
 def _given(value: Any) -> float | None:
@@ -77,6 +80,7 @@ SST = Kind(
     "n_blocks",
 )
 FREE_TIERS = SST._replace(
+    title="Free tiers",
     meaning="a hierarchy in which each tier has a level of its own",
     parameters=(*SST.parameters, *TERMS),
     sampler="tiers",
@@ -115,7 +119,8 @@ DRIFTING_LADDER = LADDER._replace(
     meaning="a hierarchy in which each node's score follows a path through time",
     draws=DriftDraws,
     parameters=(
-        *LADDER.parameters,
+        # The stored scores are those of the answer's date, and follow from the paths.
+        *(x._replace(is_derived=x.name == "score") for x in LADDER.parameters),
         *(Parameter("drift"), Parameter("memory")),
         *(Parameter("level", "node"), Parameter("path", "state")),
     ),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit
+from scipy.special import betaln, expit, gammaln
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -89,3 +89,12 @@ def result_chances(lead: Floats, tie: float | Floats) -> Floats:
 def edge_spread(repeats: float | Floats) -> Floats:
     """The standard deviation of a pair's own edge."""
     return np.pi * np.sqrt(np.asarray(repeats) / (3 - 3 * repeats))
+
+
+def log_rising(log_weight: Floats, count: Ints) -> Floats:
+    """log [w (w + 1) ... (w + count - 1)], with a count for each column. w may underflow."""
+    total = np.where(count > 0, log_weight, 0.0)
+    later = count[count > 1] - 1
+    weight = np.exp(np.minimum(np.broadcast_to(log_weight, total.shape)[..., count > 1], 700))
+    total[..., count > 1] += gammaln(later) - betaln(weight + 1, later)
+    return total

@@ -6,11 +6,11 @@ from typing import Any, Final, Literal, NamedTuple
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.model.kinds import KINDS, Kind, Parameter
+from tsbm_cli.engine.model.kinds import KINDS, Kind, Observed, Parameter
 
 AUTO: Final = "auto"
 
-MODEL_TITLES = {kind.name: kind.title for kind in KINDS}
+MODEL_TITLES = {kind.name: kind.title for kind in KINDS}  # with the default settings
 BLOCK_MODELS = {kind.name: kind.title for kind in KINDS if kind.tiered}
 
 # The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
@@ -61,6 +61,8 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelSpec:
+    """One part of a run."""
+
     name: str
     prior: Prior = Prior()
     volume: str = "poisson"
@@ -74,6 +76,14 @@ class ModelSpec:
     @property
     def kind(self) -> Kind:
         return next(kind for kind in KINDS if kind.name == self.name and kind.when(self))
+
+    @property
+    def title(self) -> str:
+        return self.kind.title
+
+    @property
+    def observes(self) -> Observed:
+        return "who met and who won" if self.has_volume else self.kind.observes
 
     @property
     def ordered(self) -> bool:

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import csr_array
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -15,9 +13,10 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.generators import Truth, draw_counts, redraw_winners
 from tsbm_cli.engine.model.leagues import draw_results
 from tsbm_cli.engine.predictive.edges import leads, seen
+from tsbm_cli.engine.summaries.dominance import transitivity
 
 REPLICATES = 200
-DENSE_NODES = 300  # up to here, every node is checked and triangles are counted densely
+DENSE_NODES = 300  # up to here, every node is checked
 MAX_INTERACTIONS = 40_000  # beyond both, a random set of nodes with about this many is checked
 
 
@@ -97,24 +96,6 @@ def two_way(counts: Counts) -> float:
     return _ratio(int(np.sum((met.a_wins > 0) & (met.b_wins > 0))), len(met.a))
 
 
-def transitivity(counts: Counts) -> float:
-    """Of the triangles whose three dyads each have a majority winner, the share with no cycle.
-
-    Nodes are numbered by degree, so that hubs do not multiply the paths i < j < k. Such a
-    path closes a cycle when its two steps point one way and the dyad (i, k) the other.
-    """
-    a, b, a_wins, b_wins = counts.met
-    n_nodes = counts.n_nodes
-    degree = np.bincount(a, minlength=n_nodes) + np.bincount(b, minlength=n_nodes)
-    place = np.argsort(np.argsort(degree, kind="stable"))
-    first, second = np.minimum(place[a], place[b]), np.maximum(place[a], place[b])
-    lead = np.where(place[a] < place[b], a_wins - b_wins, b_wins - a_wins)
-    up, down = (_indicator(first[side], second[side], n_nodes) for side in (lead > 0, lead < 0))
-    either = up + down
-    cyclic = ((up @ up) * down).sum() + ((down @ down) * up).sum()
-    return 1 - _ratio(cyclic, ((either @ either) * either).sum())
-
-
 def spread_of_ties(contests: Contests) -> float:
     """The standard deviation of the nodes' shares of ties, each weighted by its contests.
 
@@ -169,14 +150,6 @@ def _among(rows: Contests, nodes: Ints) -> Contests:
     hidden = unobserved[(unobserved >= 0).all(axis=1)]
     kept = (first >= 0) & (second >= 0)
     return rows.changed(kept, n_nodes=len(nodes), first=first, second=second, unobserved=hidden)
-
-
-def _indicator(rows: Ints, columns: Ints, n_nodes: int) -> Any:
-    if n_nodes > DENSE_NODES:
-        return csr_array((np.ones(len(rows)), (rows, columns)), shape=(n_nodes, n_nodes))
-    matrix = np.zeros((n_nodes, n_nodes))
-    matrix[rows, columns] = 1
-    return matrix
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -16,12 +18,13 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.comparison import SMALLEST_GAP
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
-from tsbm_cli.engine.predictive.held_out import HeldOut, score_held_out
+from tsbm_cli.engine.predictive.edges import affordable, seen
 from tsbm_cli.engine.predictive.pointwise import Pointwise, log_likelihoods
 from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.waiting import as_they_finish
+from tsbm_cli.engine.summaries.convergence import diagnose
+from tsbm_cli.parallel.waiting import as_they_finish
 
 # The Monte Carlo error that a model's total may have: this share of its own standard error, which
 # is two to four times that of a difference, or else a tenth of the smallest gap that decides.
@@ -38,6 +41,15 @@ _SPARE_WORK = 2.5e9
 _FOR_RARE_DRAWS = 4_000
 _TARGET_ERROR = 0.006
 _USUAL_DRAWS = 1000  # that thin: auto keeps of a chain
+_STRETCHES = 16  # of the draws, so four of each of four chains
+
+
+class HeldOut(NamedTuple):
+    elpd: Floats  # each dyad's log mean likelihood
+    error: float  # the Monte Carlo error of their sum
+    bias: float  # of their sum, as the log of a mean tends to fall short
+    largest_error: float  # of any one dyad
+    rhat: float  # of the draws' contributions to the sum
 
 
 def assign_folds(n_dyads: int, n_folds: int, seed: int) -> Ints:
@@ -156,3 +168,33 @@ def _rate_correction(counts: Counts, sample: DyadSample, n_folds: int) -> float:
     interactions = (sample.dyads.a_wins + sample.dyads.b_wins).sum() / max(counts.n_interactions, 1)
     dyads = len(sample) / sample.population
     return float((n_folds - dyads) / (n_folds - interactions))
+
+
+def score_held_out(draws: ModelDraws, dyads: Dyads, weight: Floats, contests: Contests) -> HeldOut:
+    """The error is the larger of two estimates. One is from each draw's first-order effect on the
+    sum, with its effective sample size. The other leaves out a stretch of draws at a time (the
+    jackknife), and so sees a score that rests on a few rare draws."""
+    rows, n_chains = seen(draws, contests), int(draws.chain[-1]) + 1
+    draws = affordable(draws, rows, dyads.a, dyads.b)
+    size = len(draws)
+    starts = np.unique(np.arange(_STRETCHES) * size // _STRETCHES)
+    others = size - np.diff(starts, append=size)
+    parts, changes, effect, total = [], [], np.zeros(size), np.zeros(len(starts))
+    for values in log_likelihoods(draws, dyads, rows):
+        own, weight = np.split(weight, [len(values)])
+        parts.append(logsumexp(values, axis=1) - np.log(size))
+        relative = np.exp(values - parts[-1][:, None])
+        effect += own @ relative
+        without = np.add.reduceat(relative, starts, axis=1) @ (1 - np.eye(len(starts)))
+        changes.append(np.log(np.maximum(without / np.maximum(others, 1), np.finfo(float).tiny)))
+        total += own @ changes[-1]
+    change, degrees = np.concatenate(changes), len(starts) - 1
+    found = diagnose({"effect": effect[size % n_chains :].reshape(n_chains, -1)})
+    variance = np.fmax(effect.var() / found.ess["effect"], degrees * total.var())
+    return HeldOut(
+        elpd=np.concatenate(parts),
+        error=float(np.sqrt(variance)),
+        bias=float(degrees * total.mean()),
+        largest_error=float(np.sqrt(degrees * change.var(axis=1).max())),
+        rhat=found.rhat["effect"],
+    )

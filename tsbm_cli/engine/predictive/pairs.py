@@ -52,17 +52,20 @@ def pair_chances(
     return Chances(*columns)
 
 
-def fixture_chances(draws: ModelDraws, data: Counts | Contests, fixtures: Contests) -> Floats:
+def fixture_chances(
+    draws: ModelDraws, data: Counts | Contests, fixtures: Contests, traits: Floats | None = None
+) -> Floats:
     """For each fixture, the chances that its first side wins, ties and loses.
 
-    Fixtures may have more nodes than the data. Those are newcomers, and get the prior.
+    Fixtures may have more nodes than the data. Those are newcomers, and get the prior, which
+    takes the ``traits`` that were fitted.
     """
     rows, a, b = seen(draws, data), fixtures.first, fixtures.second
     n_new, rows = fixtures.n_nodes - rows.n_nodes, replace(rows, n_nodes=fixtures.n_nodes)
     draws = affordable(draws, rows, a, b)
     if n_new:  # Evenly spaced quantiles, shuffled, leave less noise than random ones.
         even = np.tile(np.arange(0.5, len(draws))[:, None] / len(draws), n_new)
-        draws = draws.with_newcomers(np.random.default_rng(0).permuted(even, axis=0))
+        draws = draws.with_newcomers(np.random.default_rng(0).permuted(even, axis=0), traits)
     chances = np.zeros((len(fixtures), 3))
     if draws.has_terms:
         for chunk, found in outcome_chances(draws, rows, fixtures):

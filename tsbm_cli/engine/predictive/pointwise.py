@@ -10,9 +10,10 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.model.leagues import log_rising
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
 from tsbm_cli.engine.predictive.edges import dyad_log_likelihoods
-from tsbm_cli.engine.predictive.repeats import log_pair_weight, log_rising
+from tsbm_cli.engine.predictive.repeats import log_pair_weight
 
 # Draws x dyads held at once. Small enough to stay in the processor's cache.
 _CHUNK_CELLS = 2**16

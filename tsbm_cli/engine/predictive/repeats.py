@@ -1,7 +1,7 @@
 """Repeated encounters, for many draws at once. ``model/repeats.py`` has the sampler's kernels."""
 
 import numpy as np
-from scipy.special import betaln, digamma, gammaln
+from scipy.special import digamma
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -12,15 +12,6 @@ from tsbm_cli.engine.predictive.edges import leads, results_of, seen
 
 _DRAWS = 50
 _CELLS = 5_000_000
-
-
-def log_rising(log_weight: Floats, count: Ints) -> Floats:
-    """log [w (w + 1) ... (w + count - 1)], with a count for each column. w may underflow."""
-    total = np.where(count > 0, log_weight, 0.0)
-    later = count[count > 1] - 1
-    weight = np.exp(np.minimum(np.broadcast_to(log_weight, total.shape)[..., count > 1], 700))
-    total[..., count > 1] += gammaln(later) - betaln(weight + 1, later)
-    return total
 
 
 def log_pair_weight(draws: ModelDraws, a: Ints, b: Ints) -> Floats:

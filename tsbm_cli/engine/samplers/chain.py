@@ -2,11 +2,7 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from numpy.typing import NDArray
-
-from tsbm_cli.engine.arrays import Bools, Floats, Ints
-
-Snapshot = dict[str, NDArray[Any]]
+from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
 
 
 class Batch(NamedTuple):

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain
 from tsbm_cli.engine.samplers.history import History, section
 from tsbm_cli.engine.samplers.methods import compile_sampler, load_method
 from tsbm_cli.engine.samplers.schedule import FIRST_PAUSE, Schedule, Scheduler

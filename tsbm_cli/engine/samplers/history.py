@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Snapshot
 from tsbm_cli.engine.draws import ModelDraws
-from tsbm_cli.engine.samplers.chain import Snapshot
 from tsbm_cli.engine.samplers.schedule import Schedule
 
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
 from tsbm_cli.engine.draws import ModelDraws
-from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.history import History
 
 

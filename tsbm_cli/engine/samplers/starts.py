@@ -7,20 +7,12 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 
 
 def starting_blocks(counts: Counts, chain: int, rng: Generator) -> Ints:
     """One block, a few, many, or some between."""
     many = min(counts.n_nodes // 2 + 1, 30)
     return slices(counts, min((1, 3, many, math.isqrt(3 * many))[chain % 4], counts.n_nodes), rng)
-
-
-def starting_repeats(spec: ModelSpec, rng: Generator) -> float:
-    """The log-odds of rho: the given one, or a random one if it is learned."""
-    if spec.repeats == AUTO:
-        return rng.uniform(-3.0, 2.0)
-    return math.log(spec.repeats / (1 - spec.repeats)) if spec.repeats else -math.inf
 
 
 def slices(counts: Counts, n_blocks: int, rng: Generator) -> Ints:

@@ -1,12 +1,14 @@
 """The descriptive statistics of the dominance literature. None needs an n x n matrix, but for the
 two randomisation tests, which give NaN on large networks."""
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
+from scipy.sparse import csr_array
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.predictive.checks import transitivity
 from tsbm_cli.engine.summaries.scores import davids_score
 
 MAX_TESTED_NODES = 300
@@ -104,3 +106,30 @@ def _batches(n_nodes: int) -> list[int]:
 
 def _p_value(as_extreme: Bools) -> float:
     return float((1 + as_extreme.sum()) / (1 + len(as_extreme)))
+
+
+def transitivity(counts: Counts) -> float:
+    """Of the triangles whose three dyads each have a majority winner, the share with no cycle.
+
+    Nodes are numbered by degree, so that hubs do not multiply the paths i < j < k. Such a
+    path closes a cycle when its two steps point one way and the dyad (i, k) the other.
+    """
+    a, b, a_wins, b_wins = counts.met
+    n_nodes = counts.n_nodes
+    degree = np.bincount(a, minlength=n_nodes) + np.bincount(b, minlength=n_nodes)
+    place = np.argsort(np.argsort(degree, kind="stable"))
+    first, second = np.minimum(place[a], place[b]), np.maximum(place[a], place[b])
+    lead = np.where(place[a] < place[b], a_wins - b_wins, b_wins - a_wins)
+    up, down = (_indicator(first[side], second[side], n_nodes) for side in (lead > 0, lead < 0))
+    either = up + down
+    cyclic = ((up @ up) * down).sum() + ((down @ down) * up).sum()
+    triangles = ((either @ either) * either).sum()
+    return float(1 - cyclic / triangles) if triangles else np.nan
+
+
+def _indicator(rows: Ints, columns: Ints, n_nodes: int) -> Any:
+    if n_nodes > MAX_TESTED_NODES:
+        return csr_array((np.ones(len(rows)), (rows, columns)), shape=(n_nodes, n_nodes))
+    matrix = np.zeros((n_nodes, n_nodes))
+    matrix[rows, columns] = 1
+    return matrix

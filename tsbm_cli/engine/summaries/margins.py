@@ -16,8 +16,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.generators import draw_pair_wins
-from tsbm_cli.engine.model.leagues import edge_spread
-from tsbm_cli.engine.predictive.repeats import log_rising
+from tsbm_cli.engine.model.leagues import edge_spread, log_rising
 
 _STEPS, _SETTLED = 60, 1e-4
 _MOST_RHO = 0.95  # at 1, a dyad's contests could not differ at all

@@ -53,3 +53,25 @@ def rank_by_strength(counts: Counts, block_draws: Ints) -> Ints:
     """Each block's rank, from 0, by its members' mean share of wins."""
     order = np.argsort(-block_means(block_draws, counts.win_share), axis=1, kind="stable")
     return np.argsort(order, axis=1)
+
+
+def adjusted_rand_index(first: Ints, second: Ints) -> float:
+    """1 for the same partition, and 0 on average for unrelated ones. Order plays no part."""
+    in_both = _dyads_together(first.astype(np.int64) * (int(second.max()) + 1) + second)
+    in_first, in_second = _dyads_together(first), _dyads_together(second)
+    if in_both == in_first == in_second:  # The formula gives 0 / 0 for two trivial partitions.
+        return 1.0
+    by_chance = in_first * in_second / (len(first) * (len(first) - 1) // 2)
+    return (in_both - by_chance) / ((in_first + in_second) / 2 - by_chance)
+
+
+def _dyads_together(block: Ints) -> int:
+    sizes = np.unique(block, return_counts=True)[1]
+    return int((sizes * (sizes - 1) // 2).sum())
+
+
+def community_share(between: Ints, tier: Ints) -> float | None:
+    """The share of interactions within tiers, if it is most of them and well above chance."""
+    share = between.trace() / max(between.sum(), 1)
+    by_chance = np.sum((np.bincount(tier) / len(tier)) ** 2)
+    return float(share) if share > max(0.5, 1.5 * by_chance) else None

@@ -35,7 +35,10 @@ class DriftDraws(LadderDraws):
         return replace(self, **{k: x[index] for k, x in self.columns().items() if x is not None})
 
     def given(self, contests: Contests, spec: Any) -> Self:
-        return replace(self, states=States.of(contests, spec.drift))
+        draws = replace(self, states=States.of(contests, spec.drift))
+        if self.score is not None:
+            return draws
+        return replace(draws, score=draws.on(draws.states.steps.count - 1).score)
 
     def scores(self, node: Ints, step: Ints | int) -> Floats:
         """(S, len(node)): of each node in its step, which may lie outside those of the data.
@@ -87,9 +90,9 @@ class DriftDraws(LadderDraws):
     def rounded(self, time: Floats | None) -> Floats | None:
         return None if time is None else self.states.steps.start(self.states.steps.of(time))
 
-    def with_newcomers(self, quantile: Floats) -> Self:
+    def with_newcomers(self, quantile: Floats, traits: Floats | None = None) -> Self:
         """A newcomer has a level and no states, so ``scores`` adds its drift from the prior."""
-        level = LadderDraws.with_newcomers(replace(self, score=self.level), quantile).score
+        level = LadderDraws.with_newcomers(replace(self, score=self.level), quantile, traits).score
         score = np.hstack([self.score, level[:, self.states.n_nodes :]])
         states = replace(self.states, n_nodes=level.shape[1])
         return replace(self, score=score, level=level, states=states)

@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from tsbm_cli.mixed_text import STRAY_BYTE, strays_as_cp1252, wide_encoding
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.wording import some
+from tsbm_cli.text.encodings import STRAY_BYTE, strays_as_cp1252, wide_encoding
+from tsbm_cli.text.wording import some
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")

@@ -9,7 +9,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, check_size
 from tsbm_cli.networks.formats.grid import Grid, clean, records_grid
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 Edge = tuple[Hashable, Hashable, Mapping[str, str]]  # source, target, attributes
 

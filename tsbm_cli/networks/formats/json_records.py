@@ -11,7 +11,7 @@ from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.graphs import graph_grid, node_labels, undirected
 from tsbm_cli.networks.formats.grid import Grid, build_grid, records_grid, too_deep
 from tsbm_cli.networks.limits import MAX_CELLS
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 # Numbers stay as they were written, since a long id is not a float.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)

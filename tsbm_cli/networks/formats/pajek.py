@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from tsbm_cli.networks.assembly import Log, check_size
 from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
 from tsbm_cli.networks.formats.grid import Grid, check_shape
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _ABOUT_NODES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 _OPTION = re.compile(r"(?!(nan?|null|none|inf)$)[a-z]+", re.IGNORECASE)

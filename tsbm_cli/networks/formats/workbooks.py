@@ -22,7 +22,7 @@ from tsbm_cli.networks.formats.sheet_errors import (
     xlsx_errors,
 )
 from tsbm_cli.networks.limits import MAX_BYTES
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>')
 

@@ -9,9 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.errors import InputError, shell_word
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.assembly import Asked, NotPairs, Question, Settings
 from tsbm_cli.networks.network import Network
+from tsbm_cli.text.wording import shell_word
 
 _MOST_SHOWN = 6
 _MOST_TRIALS = 24

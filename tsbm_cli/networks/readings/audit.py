@@ -13,7 +13,7 @@ from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.readings.twins import find_twins
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 _ENOUGH = 6  # rows, in fewer of which any pattern may be chance
 _NEARLY_ALL = 0.9  # so that a few odd rows do not change a verdict

@@ -9,7 +9,7 @@ from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import FEW, ListColumn, Survey, listing, tabulate
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.shapes import AGGRESSION
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 _OVERALL = r"all|total|overall|any|combined|all \w+"
 _PLACES = headings.GROUPS | {"site", "location", "area", "plot", "region", "league"}

@@ -24,7 +24,7 @@ from tsbm_cli.networks.readings.counts import choose_count, with_count
 from tsbm_cli.networks.readings.reading import NO_RESULT, Doubt, Offer, Reading, Sides, Tally
 from tsbm_cli.networks.readings.sides import find_sides
 from tsbm_cli.networks.readings.survey import Survey
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 # Of readings that agree, the earliest is taken.
 KINDS = (one_hot, both_counts, result_column, two_scores, score_cell, sentences)

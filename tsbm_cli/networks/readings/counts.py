@@ -11,7 +11,7 @@ from tsbm_cli.networks.readings.reading import Reading, Sides, Tally
 from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables.numbers import numbers, read_counts, unobserved_cells
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _EVENTS: Settings = {"layout": "events"}
 _WIDEST_BARE = 5  # columns with no header, among which a lone number is taken for a count

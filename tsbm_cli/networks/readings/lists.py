@@ -25,7 +25,7 @@ from tsbm_cli.networks.tables.dates import Dates
 from tsbm_cli.networks.tables.lists import without_footer
 from tsbm_cli.networks.tables.repairs import repaired
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 
 @dataclass(frozen=True)

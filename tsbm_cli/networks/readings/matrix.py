@@ -15,7 +15,7 @@ from tsbm_cli.networks.tables.labels import match_headings
 from tsbm_cli.networks.tables.numbers import mostly_numbers, numbers, read_counts, unobserved_cells
 from tsbm_cli.networks.tables.table import Frame
 from tsbm_cli.networks.tables.totals import adds_up, has_both_totals, last_adds_up
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 
 def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:

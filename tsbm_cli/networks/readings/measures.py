@@ -9,7 +9,7 @@ from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.readings.survey import EMPTY, Survey
 from tsbm_cli.networks.tables.numbers import exact_numbers
 from tsbm_cli.networks.tables.shapes import NO, YES
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _LARGEST = 1e100  # whose square can still be summed
 

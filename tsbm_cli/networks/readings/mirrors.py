@@ -14,7 +14,7 @@ from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 _MOST = 0.8  # of the rows; by chance, at most half of them pair off
 _FEWEST = 3  # pairs of rows that are more than a coincidence

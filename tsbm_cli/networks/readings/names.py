@@ -19,7 +19,7 @@ from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, natural_order
 from tsbm_cli.networks.tables.lists import quote
 from tsbm_cli.networks.tables.numbers import numbers
 from tsbm_cli.networks.tables.shapes import DRAW
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 _NO_NAME = {"NA", "N/A", "NaN", "nan", "NULL", "?", "-", "unknown", "Unknown"}
 _MARKS = (",", ";", "+", "&", "/", "|", " and ", " ")

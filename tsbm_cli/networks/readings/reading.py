@@ -9,7 +9,7 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import Grid
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 Pair = tuple[int, int]
 

@@ -25,7 +25,7 @@ from tsbm_cli.networks.readings.reading import (
 from tsbm_cli.networks.readings.survey import FEW, ListColumn, Survey, listing
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables import shapes
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _EXPLAIN = "Say what each value means in data.outcomes."
 _SIDE_WORDS = "|".join([*sorted(headings.SEAT_WORDS - {"red", "blue"}), "first", "second"])

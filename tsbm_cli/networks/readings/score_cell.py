@@ -22,7 +22,7 @@ from tsbm_cli.networks.readings.reading import (
 )
 from tsbm_cli.networks.readings.survey import EMPTY, ListColumn, Survey
 from tsbm_cli.networks.tables import shapes
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _SCORE = re.compile(rf"({shapes.POINTS}){shapes.BETWEEN}({shapes.POINTS}){shapes.AFTER}", re.I)
 _MOST_ODD = 20  # cells that a setting can still list

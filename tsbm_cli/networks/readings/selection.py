@@ -22,7 +22,7 @@ from tsbm_cli.networks.tables.dates import (
     unix_times_as_days,
 )
 from tsbm_cli.networks.tables.shapes import CLOCK
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 
 def leave_out(body: Grid, rows: Bools, reason: str, log: Log, detail: str = "") -> Grid:

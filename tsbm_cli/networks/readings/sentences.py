@@ -21,7 +21,7 @@ from tsbm_cli.networks.readings.reading import (
 )
 from tsbm_cli.networks.readings.survey import EMPTY, Survey
 from tsbm_cli.networks.tables.shapes import VOID
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _WON = re.compile(r" (won|wins|beat|def\.|defeated)(?= |$)", re.IGNORECASE)
 _NOT_THE_CONTEST = r".*\b(toss|half|set|auction)\b.*"

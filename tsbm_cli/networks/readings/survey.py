@@ -14,7 +14,7 @@ from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, SAMPLE, numbers
 from tsbm_cli.networks.tables.shapes import DATE
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 EMPTY = f"|{MISSING}|{DASH}"
 _CIRCUMSTANCES = ("draws", "venue", "neutral", "time", "covariates")

@@ -9,7 +9,7 @@ from tsbm_cli.networks.assembly import Log, NotPairs
 from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.tables.numbers import SAMPLE
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _KNOWN = 0.6  # of a column's names are also the sides', if it holds further players
 _USUAL = 0.5  # of the rows, if the file is of teams, and not only a few of its rows

@@ -22,7 +22,7 @@ from tsbm_cli.networks.readings.reading import (
 from tsbm_cli.networks.readings.survey import EMPTY, Survey
 from tsbm_cli.networks.readings.twins import find_twins
 from tsbm_cli.networks.tables.numbers import exact_numbers
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 _SCORE_WORDS = headings.SCORES | {"result"}
 

@@ -9,7 +9,7 @@ from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings.reading import Pair
 from tsbm_cli.networks.readings.survey import EMPTY, ListColumn, Survey
 from tsbm_cli.networks.tables.shapes import NO, YES
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 Roles = tuple[str, str]
 Hosts = Ints  # for each row: 1 if the first side hosted, -1 if the second did, 0 if neither

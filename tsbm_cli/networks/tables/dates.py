@@ -13,7 +13,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid, folded
 from tsbm_cli.networks.tables.numbers import DASH, MISSING
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 Span = tuple[int, int]  # the first and last day, as date.toordinal counts
 

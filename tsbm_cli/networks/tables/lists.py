@@ -15,7 +15,7 @@ from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR, are_positions
 from tsbm_cli.networks.tables.numbers import SAMPLE, is_value, mostly_numbers, numbers
 from tsbm_cli.networks.tables.shapes import DATE, RESULT_WORD, SCORE
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 TOP = 50  # rows in which a header is looked for
 _COMMENT = r"(#|%|//|```).*"

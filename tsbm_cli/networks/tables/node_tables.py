@@ -13,7 +13,7 @@ from tsbm_cli.networks.formats.grid import BLANK, TEXT, Grid
 from tsbm_cli.networks.tables.lists import TOP, skip_titles, without_comments
 from tsbm_cli.networks.tables.numbers import numbers
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 
 def find_node_table(

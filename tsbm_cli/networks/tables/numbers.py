@@ -12,7 +12,7 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.limits import MAX_COUNT
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 MISSING = r"na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\?"
 DASH = r"[-–—−.·]+"

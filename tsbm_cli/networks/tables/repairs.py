@@ -11,7 +11,7 @@ from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.files import open_table
 from tsbm_cli.networks.formats.grid import BLANK, clean, folded
 from tsbm_cli.networks.tables.table import ListTable
-from tsbm_cli.wording import plural, some
+from tsbm_cli.text.wording import plural, some
 
 
 def repaired(table: ListTable, data: DataConfig, log: Log) -> ListTable:

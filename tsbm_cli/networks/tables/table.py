@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import Grid, clean, folded
-from tsbm_cli.wording import some
+from tsbm_cli.text.wording import some
 
 
 @dataclass(frozen=True)

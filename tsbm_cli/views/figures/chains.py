@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from tsbm_cli.analysis.findings import Traces
-from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.style import MODEL_COLOURS, PALETTE, WIDTH, new_figure
 
@@ -23,7 +22,7 @@ TRACE_TITLES = {
 }
 
 
-def n_blocks_figure(n_blocks: Mapping[str, NDArray[Any]]) -> Figure:
+def n_blocks_figure(n_blocks: Mapping[str, NDArray[Any]], titles: Mapping[str, str]) -> Figure:
     figure = new_figure(WIDTH, 2.5)
     axes = layout.panel(figure, 0.7, 0.35, WIDTH - 0.9, 1.65)
     width = 0.8 / len(n_blocks)
@@ -31,7 +30,7 @@ def n_blocks_figure(n_blocks: Mapping[str, NDArray[Any]]) -> Figure:
         values, times = np.unique(drawn, return_counts=True)
         places = values - 0.4 + (index + 0.5) * width
         shares = times / times.sum()
-        axes.bar(places, shares, width, color=MODEL_COLOURS[model], label=MODEL_TITLES[model])
+        axes.bar(places, shares, width, color=MODEL_COLOURS[model], label=titles[model])
     most = max(int(drawn.max()) for drawn in n_blocks.values())
     least = min(int(drawn.min()) for drawn in n_blocks.values())
     axes.set_xlim(max(least - 2, 0) + 0.4, most + 1.6)
@@ -44,8 +43,9 @@ def n_blocks_figure(n_blocks: Mapping[str, NDArray[Any]]) -> Figure:
 
 
 def traces_figure(traces: Mapping[str, Traces]) -> Figure:
+    """By the models' titles."""
     panels = [
-        (f"{MODEL_TITLES[model]}: {TRACE_TITLES.get(name, name)}", trace, values)
+        (f"{model}: {TRACE_TITLES.get(name, name)}", trace, values)
         for model, trace in traces.items()
         for name, values in trace.values.items()
     ]

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.predictive.checks import Check
 from tsbm_cli.engine.predictive.comparison import Score
 from tsbm_cli.views.figures import layout
@@ -22,22 +21,29 @@ class ParetoK(NamedTuple):
     threshold: float
 
 
-def comparison_figure(scores: Mapping[str, Score], pareto_k: ParetoK | None) -> Figure:
+def comparison_figure(
+    scores: Mapping[str, Score], pareto_k: ParetoK | None, titles: Mapping[str, str]
+) -> Figure:
     """Differences from the best model, if there are several, and Pareto k, if PSIS was used."""
     height = 0.5 * len(scores) + 0.2
     figure = new_figure(WIDTH, height + 0.9)
     width = WIDTH / ((len(scores) > 1) + (pareto_k is not None))
     if len(scores) > 1:
-        _draw_differences(layout.panel(figure, 0.7, 0.35, width - 0.95, height), scores)
+        axes = layout.panel(figure, 0.7, 0.35, width - 0.95, height)
+        _draw_differences(axes, scores)
+        _name_models(axes, [titles[model] for model in scores])
     if pareto_k is not None:
         axes = layout.panel(figure, WIDTH - width + 0.7, 0.35, width - 0.95, height)
         _draw_pareto_k(
             axes, {model: pareto_k.by_model[model] for model in scores}, pareto_k.threshold
         )
+        _name_models(axes, [titles[model] for model in scores])
     return figure
 
 
-def checks_figure(checks: Mapping[str, Mapping[str, Check]], shares: Mapping[str, bool]) -> Figure:
+def checks_figure(
+    checks: Mapping[str, Mapping[str, Check]], shares: Mapping[str, bool], titles: Mapping[str, str]
+) -> Figure:
     """``checks`` has a panel's title, then a model. ``shares`` says which panels are shares."""
     height = 0.4 * max(map(len, checks.values())) + 0.2
     pitch = height + 0.7
@@ -46,7 +52,7 @@ def checks_figure(checks: Mapping[str, Mapping[str, Check]], shares: Mapping[str
         row, column = divmod(index, 2)
         axes = layout.panel(figure, 0.7 + column * WIDTH / 2, 0.35 + row * pitch, 2.8, height)
         axes.set_title(title)
-        _draw_check(axes, by_model, shares[title])
+        _draw_check(axes, by_model, shares[title], titles)
     return figure
 
 
@@ -59,7 +65,6 @@ def _draw_differences(axes: Axes, scores: Mapping[str, Score]) -> None:
         axes.plot(score.elpd_diff, row, "o", color=colour)
     axes.set_title("Difference from the best model")
     axes.set_xlabel("ELPD, with two standard errors")
-    _name_models(axes, list(scores))
 
 
 def _draw_pareto_k(axes: Axes, by_model: Mapping[str, Floats], threshold: float) -> None:
@@ -69,10 +74,11 @@ def _draw_pareto_k(axes: Axes, by_model: Mapping[str, Floats], threshold: float)
     axes.axvline(threshold, color=INK, linewidth=0.9, linestyle="--")
     axes.set_title("Pareto k of the dyads")
     axes.set(xlim=K_RANGE, xlabel=f"Unreliable above {threshold:.2g}")
-    _name_models(axes, list(by_model))
 
 
-def _draw_check(axes: Axes, by_model: Mapping[str, Check], is_share: bool) -> None:
+def _draw_check(
+    axes: Axes, by_model: Mapping[str, Check], is_share: bool, titles: Mapping[str, str]
+) -> None:
     observed = next(iter(by_model.values())).observed
     values = np.unique(np.concatenate([[observed], *(c.replicated for c in by_model.values())]))
     span = np.ptp(values) or 0.1
@@ -83,7 +89,7 @@ def _draw_check(axes: Axes, by_model: Mapping[str, Check], is_share: bool) -> No
         _draw_histogram(axes, check.replicated, edges, row, model)
     axes.axvline(observed, color=INK, linewidth=1.4)
     axes.set_xlim(values[0] - 0.12 * span, values[-1] + 0.12 * span)
-    _name_models(axes, list(by_model))
+    _name_models(axes, [titles[model] for model in by_model])
     ticks = [
         x for x in axes.get_xticks() if values[0] - 0.12 * span <= x <= values[-1] + 0.12 * span
     ]
@@ -101,4 +107,4 @@ def _name_models(axes: Axes, models: list[str]) -> None:
     axes.set_ylim(len(models) - 0.5, -0.6)
     axes.locator_params(axis="x", nbins=4)
     axes.spines["left"].set_visible(False)
-    layout.label_rows(axes, [MODEL_TITLES[model] for model in models], 8.5)
+    layout.label_rows(axes, models, 8.5)

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
-from tsbm_cli.studies.aggregates import group_rows
-from tsbm_cli.studies.outcome import Row
+from tsbm_cli.simulation.aggregates import group_rows
+from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.figures.style import INK, MODEL_COLOURS, PALE, WIDTH, new_figure
 
 MEASURES = {
@@ -18,7 +18,9 @@ MEASURES = {
 }
 
 
-def recovery_figure(rows: Sequence[Row], measure: str) -> Figure:
+def recovery_figure(
+    rows: Sequence[Row], measure: str, titles: dict[str, str] = MODEL_TITLES
+) -> Figure:
     """One generator's fits: a panel for each psi (down) and true K (across), kappa along x."""
     psis, block_counts, kappas = (_levels(rows, key) for key in ("psi", "true_n_blocks", "kappa"))
     models = [model for model in MODEL_TITLES if any(row["model"] == model for row in rows)]
@@ -39,7 +41,7 @@ def recovery_figure(rows: Sequence[Row], measure: str) -> Figure:
         figure.supxlabel("κ, the volume of a dyad", fontsize="medium")
     figure.supylabel(MEASURES[measure], fontsize="medium")
     figure.legend(
-        handles=[Patch(color=MODEL_COLOURS[model], label=MODEL_TITLES[model]) for model in models],
+        handles=[Patch(color=MODEL_COLOURS[model], label=titles[model]) for model in models],
         title=f"Networks from the {rows[0]['generator']} generator, fitted with:",
         loc="outside upper center",
         ncols=len(models),

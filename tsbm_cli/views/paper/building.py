@@ -6,10 +6,10 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
+from tsbm_cli.reproduce.fits import Fits
+from tsbm_cli.reproduce.plan import Plan
 from tsbm_cli.runs.files import write_text
-from tsbm_cli.studies.outcome import Row
-from tsbm_cli.studies.paper.fits import Fits
-from tsbm_cli.studies.paper.plan import Plan
+from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.figures.style import save_figure
 from tsbm_cli.views.paper.layouts import Layout

@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
-from tsbm_cli.studies.aggregates import group_rows
-from tsbm_cli.studies.paper.fits import Fits
-from tsbm_cli.studies.paper.priors import prior_sizes
+from tsbm_cli.reproduce.fits import Fits
+from tsbm_cli.reproduce.priors import prior_sizes
+from tsbm_cli.simulation.aggregates import group_rows
 from tsbm_cli.views.figures.network import network_figure
 from tsbm_cli.views.figures.recovery import recovery_figure
 from tsbm_cli.views.figures.tier_pairs import forward_share_figure

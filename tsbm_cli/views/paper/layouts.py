@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
-from tsbm_cli.studies.outcome import Row
+from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.tables import Column, Table
 
 _NAMES = MODEL_TITLES | {"agony": "Agony", "ordered": "WST, SST"}

@@ -9,8 +9,8 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from scipy.spatial import ConvexHull
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.studies.outcome import Row
-from tsbm_cli.studies.paper.priors import N_NODES, SUPPORTS
+from tsbm_cli.reproduce.priors import N_NODES, SUPPORTS
+from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, WIDTH, new_figure
 
 

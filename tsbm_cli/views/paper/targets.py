@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from tsbm_cli.studies.outcome import Row
-from tsbm_cli.studies.paper import applications, priors, sensitivity, simulations
-from tsbm_cli.studies.paper.fits import Fits
+from tsbm_cli.reproduce import applications, priors, sensitivity, simulations
+from tsbm_cli.reproduce.fits import Fits
+from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.paper import application_tables as single
 from tsbm_cli.views.paper import figures
 from tsbm_cli.views.paper import simulation_tables as simulated

@@ -8,8 +8,8 @@ from queue import SimpleQueue
 
 from matplotlib.figure import Figure
 
-from tsbm_cli.runs.outputs import Outputs
-from tsbm_cli.studies.process import Worker
+from tsbm_cli.parallel.workers import Worker
+from tsbm_cli.runs.outputs import Report
 from tsbm_cli.views.figures.style import Rendered, render
 
 MAX_WORKERS = 3  # each must load Matplotlib first, so more would only idle
@@ -18,11 +18,11 @@ Draw = Callable[[], Figure]
 Plan = tuple[str, Draw]  # the file's stem, and what draws it
 
 
-def save_figures(outputs: Outputs, plans: Iterable[Plan], jobs: int = 1) -> dict[str, bytes]:
-    """Write each figure's files. Returns its PNG, for the page."""
+def save_figures(report: Report, plans: Iterable[Plan], jobs: int = 1) -> dict[str, bytes]:
+    """Add each figure's files. Returns its PNG, for the page."""
     figures = draw_all(plans, jobs)
     for name, rendered in figures.items():
-        outputs.add_figure(name, rendered._asdict())
+        report.add_figure(name, rendered._asdict())
     return {name: rendered.png for name, rendered in figures.items()}
 
 

@@ -10,11 +10,9 @@ from tsbm_cli.views.report.checks import checks_summary
 from tsbm_cli.views.report.page import Caution, Headline
 from tsbm_cli.views.report.stories import story_of
 from tsbm_cli.views.summary import (
+    advice,
     convergence_sentence,
     parameter_sentences,
-    repeats_advice,
-    unused_draws_advice,
-    volume_advice,
 )
 
 NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
@@ -57,13 +55,8 @@ def doubts(findings: Findings) -> list[Caution]:
         if not model.summary["converged"]
     ]
     messages += [f"On the comparison of models: {doubt}" for doubt in comparison_doubts(findings)]
-    messages += [
-        volume_advice(run),
-        repeats_advice(run),
-        unused_draws_advice(run),
-        *run.network.warnings,
-    ]
-    return [caution(message) for message in messages if message]
+    messages += [*(line.text for line in advice(run)), *run.network.warnings]
+    return list(map(caution, messages))
 
 
 def comparison_doubts(findings: Findings) -> list[str]:

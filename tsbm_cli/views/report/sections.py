@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import yaml
 
 from tsbm_cli.analysis.findings import Findings, ModelFindings
-from tsbm_cli.runs.run import Run
-from tsbm_cli.runs.stored_paths import stored_config
+from tsbm_cli.runs.manifest import stored_config
+from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.text.wording import plural
 from tsbm_cli.version import __version__
 from tsbm_cli.views.comparison import comparison_table
 from tsbm_cli.views.reading import describe
@@ -15,7 +16,6 @@ from tsbm_cli.views.report.captions import Gallery
 from tsbm_cli.views.report.page import Listing, Part, Section, render_page
 from tsbm_cli.views.report.stories import story_of
 from tsbm_cli.views.summary import size_of
-from tsbm_cli.wording import plural
 
 MAX_LISTED_NODES = 200
 
@@ -112,7 +112,7 @@ def _other(findings: Findings, model: ModelFindings, gallery: Gallery) -> Sectio
     return Section(f"Under {model.title}", parts)
 
 
-def provenance(run: Run) -> list[Part]:
+def provenance(run: StoredRun) -> list[Part]:
     config = stored_config(run.config, run.path, exclude_none=True)
     facts = [
         *describe(run.network),

@@ -9,7 +9,8 @@ from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries.between_groups import MAX_SINGLE_NODES
-from tsbm_cli.engine.summaries.communities import community_share
+from tsbm_cli.engine.summaries.partition import community_share
+from tsbm_cli.text.wording import plural
 from tsbm_cli.views.figures.matrices import matrices_figure
 from tsbm_cli.views.figures.network import network_figure
 from tsbm_cli.views.figures.ranks import rank_figure, scores_figure
@@ -18,7 +19,6 @@ from tsbm_cli.views.report import tables
 from tsbm_cli.views.report.captions import Gallery
 from tsbm_cli.views.report.drawing import Plan
 from tsbm_cli.views.report.page import Part
-from tsbm_cli.wording import plural
 
 
 class Story:

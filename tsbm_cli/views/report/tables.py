@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings, members
-from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.summaries.cycles import Cycles
-from tsbm_cli.runs.run import Run
+from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.views.tables import Column, Table, interval_column
 
 SCORE_TITLES = {"davids_score": "David's score", "bradley_terry": "Bradley-Terry"}
@@ -87,7 +86,7 @@ def agreement_table(findings: Findings) -> Table:
     return Table("Rank agreement", columns, rows, note)
 
 
-def sampler_table(run: Run) -> Table:
+def sampler_table(run: StoredRun) -> Table:
     columns = [Column("Model"), Column("Converged"), Column("Sweeps a chain", ",d")]
     columns += [Column("Draws", ",d"), Column("Highest R-hat", ".3f"), Column("Lowest ESS", ",.0f")]
     rows = []
@@ -95,7 +94,7 @@ def sampler_table(run: Run) -> Table:
         summary = run.summary(model)
         rhat, ess = (np.array([*summary[kind].values()], float) for kind in ("rhat", "ess"))
         lengths = (summary[key] for key in ("converged", "iterations", "draws"))
-        rows.append((MODEL_TITLES[model], *lengths, rhat.max(), ess.min()))
+        rows.append((run.spec(model).title, *lengths, rhat.max(), ess.min()))
     note = "R-hat near 1 means that the chains agree. ESS is the number of effective draws."
     return Table("Convergence", columns, rows, note)
 

@@ -16,8 +16,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.samplers.chain import Snapshot
+from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 
 
 class Guide(NamedTuple):

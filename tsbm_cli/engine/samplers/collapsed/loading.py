@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from tsbm_cli.engine.arrays import Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain
 from tsbm_cli.engine.samplers.collapsed import chain, mix, state, tuning, warm_up
 from tsbm_cli.engine.samplers.history import History
 from tsbm_cli.engine.samplers.sampler import Sampler

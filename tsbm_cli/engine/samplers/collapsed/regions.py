@@ -18,8 +18,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.samplers.chain import Snapshot
+from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.samplers.collapsed.atlas import (
     Guide,
     Jumper,

@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
-from tsbm_cli.engine.samplers.chain import Snapshot
 from tsbm_cli.engine.samplers.collapsed.chain import CollapsedChain
 from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, SMALL
 from tsbm_cli.engine.samplers.collapsed.regions import fit_regions

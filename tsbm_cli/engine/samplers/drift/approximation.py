@@ -1,16 +1,16 @@
 """A normal approximation to the paths given the parameters, in which nodes are independent.
 
-It is the exact prior times one normal site for each state. A node's precision is then tridiagonal,
-bordered by its level, so it is factored in one pass. With standard normal *white* coordinates z,
+It is the exact prior times one normal pseudo-observation for each state. A node's precision is then
+tridiagonal, bordered by its level, so it is factored in one pass. With standard normal *white* z,
 
     level = level_mean + level_sd z_level
     d_k = scale_k (offset_k - slope_k level + z_k) + link_k d_(k+1),    s_k = level + d_k
 
 and the exact posterior of z and the parameters is proportional to
 
-    N(z) * evidence(parameters) * prior(parameters) * likelihood(s) / sites(s).
+    N(z) * evidence(parameters) * prior(parameters) * likelihood(s) / pseudo_data(s).
 
-The sites cancel, so poor ones make the chain slow and never wrong.
+The pseudo-data cancel, so poor ones make the chain slow and never wrong.
 """
 
 import math
@@ -18,12 +18,12 @@ import math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.samplers.drift.prior import set_prior
-from tsbm_cli.engine.samplers.drift.state import SPREAD, Layout, Normal, Paths, Scratch, Sites
+from tsbm_cli.engine.samplers.drift.state import SPREAD, Layout, Normal, Paths, PseudoData, Scratch
 
 
 @kernel
-def factor(layout: Layout, parameters: Floats, sites: Sites, scratch: Scratch) -> float:
-    """Fill ``scratch.normal``. Returns the log evidence: the integral of prior times sites."""
+def factor(layout: Layout, parameters: Floats, pseudo_data: PseudoData, scratch: Scratch) -> float:
+    """Fill ``scratch.normal``. Returns the log evidence of the pseudo-data."""
     prior, normal = scratch.prior, scratch.normal
     set_prior(layout, parameters, prior)
     level_precision, total, determinant = math.exp(-2.0 * parameters[SPREAD]), 0.0, 1.0
@@ -34,14 +34,17 @@ def factor(layout: Layout, parameters: Floats, sites: Sites, scratch: Scratch) -
         for k in range(layout.starts[i], end):
             later = layout.gap[k + 1] if k + 1 < end else 0
             own, tie = prior.precision[layout.gap[k]], prior.kept[later] * prior.precision[later]
-            inverse = 1.0 / (own - carried + sites.weight[k] + prior.kept[later] * tie)
-            offset, slope = sites.pull[k] + link * offset, sites.weight[k] + link * slope
+            inverse = 1.0 / (own - carried + pseudo_data.weight[k] + prior.kept[later] * tie)
+            offset, slope = (
+                pseudo_data.pull[k] + link * offset,
+                pseudo_data.weight[k] + link * slope,
+            )
             link, scale = tie * inverse, math.sqrt(inverse)
             carried = tie * link
             normal.scale[k], normal.link[k] = scale, link
             normal.offset[k], normal.slope[k] = offset * scale, slope * scale
-            weight += sites.weight[k] - slope * slope * inverse
-            pull += sites.pull[k] - offset * slope * inverse
+            weight += pseudo_data.weight[k] - slope * slope * inverse
+            pull += pseudo_data.pull[k] - offset * slope * inverse
             total += offset * offset * inverse
             determinant *= own * inverse
             if not 1e-150 < determinant < 1e150:  # one logarithm serves many states
@@ -88,8 +91,8 @@ def whiten_gradient(layout: Layout, normal: Normal, gradient: Floats) -> None:
 
 
 @kernel
-def log_sites(sites: Sites, score: Floats) -> float:
+def log_pseudo_likelihood(pseudo_data: PseudoData, score: Floats) -> float:
     total = 0.0
     for k in range(len(score)):
-        total += score[k] * (sites.pull[k] - 0.5 * sites.weight[k] * score[k])
+        total += score[k] * (pseudo_data.pull[k] - 0.5 * pseudo_data.weight[k] * score[k])
     return total

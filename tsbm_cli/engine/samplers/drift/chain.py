@@ -4,12 +4,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import block_diag
 
-from tsbm_cli.engine.arrays import Bools, Floats
+from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood.terms_part import TermsData
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.drift import state
 from tsbm_cli.engine.samplers.drift.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.timeline.states import States
@@ -62,9 +62,9 @@ class DriftChain(Chain):
         # Traits that go together have effects that trade off.
         effects = np.linalg.eigh(layout.traits @ layout.traits.T).eigenvectors.T
         directions = block_diag(_DIRECTIONS, effects)
-        sites = state.Sites(*np.zeros((2, len(layout.step))))
+        pseudo_data = state.PseudoData(*np.zeros((2, len(layout.step))))
         steps = Steps.of(state.DIRECTIONS + 2 * len(directions), width)
-        self.tuning = state.Tuning(sites, directions, steps, np.full(1, _DURATION))
+        self.tuning = state.Tuning(pseudo_data, directions, steps, np.full(1, _DURATION))
         self._scratch = state.build_scratch(layout, problem.states.steps.count)
 
     def advance(self, keep: Bools) -> Columns:
@@ -89,6 +89,6 @@ class DriftChain(Chain):
         self.part.restore(snapshot)
 
     def _arrays(self) -> dict[str, Floats]:
-        sites, directions, steps, _ = self.tuning
+        pseudo_data, directions, steps, _ = self.tuning
         tuned = {"directions": directions, "width": steps.width}
-        return self.paths._asdict() | sites._asdict() | tuned
+        return self.paths._asdict() | pseudo_data._asdict() | tuned

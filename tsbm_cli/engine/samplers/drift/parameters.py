@@ -17,8 +17,8 @@ from tsbm_cli.engine.samplers.drift.state import (
     STRETCH,
     Layout,
     Paths,
+    PseudoData,
     Scratch,
-    Sites,
     Tuning,
 )
 
@@ -35,19 +35,19 @@ def step_parameters(
 ) -> None:
     """A Metropolis step along each direction, with the white coordinates held.
 
-    Where the warm-up's sites are right, that is as if the paths were integrated out. But in a steep
-    herd the scores wander far from them. So there are also ``surrogate`` sites: those of data drawn
+    Where the warm-up's pseudo-data are right, that is as if the paths were integrated out. But in a
+    steep herd the scores wander far from them. So there are also ``surrogate`` data, drawn
     afresh about the present scores, with the same weights (Murray and Adams 2010). They join the
     model for the length of the move, and so are not divided out.
     """
-    offer, sites = scratch.offer, Sites(tuning.sites.weight, scratch.force)
+    offer, pseudo_data = scratch.offer, PseudoData(tuning.pseudo_data.weight, scratch.force)
     for k in range(len(paths.score)):
-        sites.pull[k] = tuning.sites.pull[k]
+        pseudo_data.pull[k] = tuning.pseudo_data.pull[k]
         if surrogate:
-            noise = math.sqrt(sites.weight[k]) * rng.standard_normal()
-            sites.pull[k] = sites.weight[k] * paths.score[k] + noise
-    density = approximation.factor(layout, paths.parameters, sites, scratch)
-    density += _rest(layout, paths, sites, surrogate)
+            noise = math.sqrt(pseudo_data.weight[k]) * rng.standard_normal()
+            pseudo_data.pull[k] = pseudo_data.weight[k] * paths.score[k] + noise
+    density = approximation.factor(layout, paths.parameters, pseudo_data, scratch)
+    density += _rest(layout, paths, pseudo_data, surrogate)
     approximation.whiten(layout, scratch.normal, paths, scratch.white)
     for direction in range(len(tuning.directions)):
         move = DIRECTIONS + 2 * direction + surrogate
@@ -55,9 +55,9 @@ def step_parameters(
         distance = tuning.steps.width[move] * step(rng) * math.exp(0.4 * rng.standard_normal())
         for k in range(len(paths.parameters)):
             offer.parameters[k] = paths.parameters[k] + distance * tuning.directions[direction, k]
-        offered = approximation.factor(layout, offer.parameters, sites, scratch)
+        offered = approximation.factor(layout, offer.parameters, pseudo_data, scratch)
         approximation.colour(layout, scratch.normal, scratch.white, offer)
-        offered += _rest(layout, offer, sites, surrogate)
+        offered += _rest(layout, offer, pseudo_data, surrogate)
         if interface.take(likelihood, offer.score, tuning.steps, move, offered - density, rng):
             density = offered
             _move_to(offer, paths)
@@ -95,8 +95,10 @@ def stretch(
 
 
 @kernel
-def _rest(layout: Layout, paths: Paths, sites: Sites, surrogate: bool) -> float:
-    divided_out = 0.0 if surrogate else approximation.log_sites(sites, paths.score)
+def _rest(layout: Layout, paths: Paths, pseudo_data: PseudoData, surrogate: bool) -> float:
+    divided_out = (
+        0.0 if surrogate else approximation.log_pseudo_likelihood(pseudo_data, paths.score)
+    )
     return log_parameter_prior(layout, paths.parameters) - divided_out
 
 

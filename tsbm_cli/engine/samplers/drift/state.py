@@ -58,7 +58,7 @@ class Normal(NamedTuple):
     level_sd: Floats
 
 
-class Sites(NamedTuple):
+class PseudoData(NamedTuple):
     """A stand-in for each state's likelihood: exp(pull s - weight s^2 / 2)."""
 
     weight: Floats
@@ -68,7 +68,7 @@ class Sites(NamedTuple):
 class Tuning(NamedTuple):
     """Set during the warm-up, and then fixed."""
 
-    sites: Sites
+    pseudo_data: PseudoData
     directions: Floats  # rows along which the parameters step
     steps: Steps
     duration: Floats  # one number: the mean length of a trajectory

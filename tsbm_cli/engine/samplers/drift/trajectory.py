@@ -30,7 +30,7 @@ def follow_trajectory(
     rng: Generator,
 ) -> None:
     white, momentum, offer = scratch.white, scratch.momentum, scratch.offer
-    approximation.factor(layout, paths.parameters, tuning.sites, scratch)
+    approximation.factor(layout, paths.parameters, tuning.pseudo_data, scratch)
     approximation.whiten(layout, scratch.normal, paths, white)
     copy(paths.score, offer.score)
     for k in range(len(white)):
@@ -57,7 +57,9 @@ def _energy(tuning: Tuning, scratch: Scratch) -> float:
     squares = 0.0
     for k in range(len(scratch.white)):
         squares += scratch.white[k] ** 2 + scratch.momentum[k] ** 2
-    return 0.5 * squares + approximation.log_sites(tuning.sites, scratch.offer.score)
+    return 0.5 * squares + approximation.log_pseudo_likelihood(
+        tuning.pseudo_data, scratch.offer.score
+    )
 
 
 @kernel
@@ -66,7 +68,7 @@ def _kick(
 ) -> None:
     score, force = scratch.offer.score, scratch.force
     for k in range(len(score)):
-        force[k] = tuning.sites.weight[k] * score[k] - tuning.sites.pull[k]
+        force[k] = tuning.pseudo_data.weight[k] * score[k] - tuning.pseudo_data.pull[k]
     interface.add_gradient(likelihood, score, force)
     approximation.whiten_gradient(layout, scratch.normal, force)
     for k in range(len(force)):

@@ -37,14 +37,14 @@ class WarmingChain(DriftChain):
 
     def _warm_up(self, number: int) -> Iterator[bool]:
         self.paths.parameters[:EFFECTS] += np.log(_STARTS[number % len(_STARTS)])
-        self._fit_sites(self.paths.score[None], 0.1)
+        self._fit_pseudo_data(self.paths.score[None], 0.1)
         for rounds in _WINDOWS:
             batches = []
             for done in range(rounds):
                 batches.append(self._round(done))
                 yield True
             scores = np.concatenate([batch.path for batch in batches], dtype=float)
-            self._fit_sites(scores, np.mean([b.traced.get("repeats", 0.0) for b in batches]))
+            self._fit_pseudo_data(scores, np.mean([b.traced.get("repeats", 0.0) for b in batches]))
             self._fit_ridge(np.median([batch.drift / batch.spread for batch in batches]))
         for done in range(_LAST_ROUNDS):
             self._round(_LAST_ROUNDS + done)
@@ -55,18 +55,20 @@ class WarmingChain(DriftChain):
         self.part.adjust_with(self.tuning.steps, done, LEAPFROG, _TRAJECTORY_ACCEPTANCE)
         return batch
 
-    def _fit_sites(self, scores: Floats, repeats: float) -> None:
-        """A state's site is its rows' springs, with the other ends held at their means.
+    def _fit_pseudo_data(self, scores: Floats, repeats: float) -> None:
+        """From the normal approximation to a state's rows, with the opponents at their means.
 
         A pair's edge takes up the slow part of a change of its gap and not the quick part, so a
         row's weight is taken between its own and that with the edge summed out.
         """
         a, b, weight, pull = self.part.retune(scores, repeats, self.paths.score)
-        sites, mean, ends = self.tuning.sites, scores.mean(axis=0), np.r_[a, b]
+        pseudo_data, mean, ends = self.tuning.pseudo_data, scores.mean(axis=0), np.r_[a, b]
         slope = pull - weight * (mean[a] - mean[b])
         weight = np.sqrt(weight * self.part.likelihood.by_row[WEIGHT])
-        sites.weight[:] = np.bincount(ends, np.tile(weight, 2), len(mean))
-        sites.pull[:] = np.bincount(ends, np.r_[slope, -slope], len(mean)) + sites.weight * mean
+        pseudo_data.weight[:] = np.bincount(ends, np.tile(weight, 2), len(mean))
+        pseudo_data.pull[:] = (
+            np.bincount(ends, np.r_[slope, -slope], len(mean)) + pseudo_data.weight * mean
+        )
 
     def _fit_ridge(self, ratio: float) -> None:
         """Over a short stay a long memory looks like a level, so data pin spread^2 + drift^2."""

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Floats
+from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.likelihood.chain_part import Springs
+from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
 from tsbm_cli.engine.likelihood.choice import data_for
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Ladder, Scratch, Tuning
 from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.summaries.dominance import directional_consistency
@@ -74,7 +74,9 @@ class LadderChain(Chain):
         modes = np.eye(n_modes), np.eye(n_modes), np.ones(n_modes)
         self.tuning = Tuning(Steps.of(EFFECTS + n_effects, width), *modes, np.full(1, 1.5))
         self._scratch = Scratch(*np.zeros((4, n_nodes)))
-        self.field = Field.of(Springs(*np.empty((2, 0), int), *np.empty((2, 0))), n_nodes)
+        self.conditionals = Conditionals.of(
+            NormalApproximation(*np.empty((2, 0), int), *np.empty((2, 0))), n_nodes
+        )
 
     def advance(self, keep: Bools) -> Columns:
         ladder, part = self.ladder, self.part
@@ -85,7 +87,7 @@ class LadderChain(Chain):
             part.likelihood,
             ladder,
             self.tuning,
-            self.field,
+            self.conditionals,
             self._scratch,
             self.mix,
             keep,
@@ -108,11 +110,13 @@ class LadderChain(Chain):
         arrays |= {"width": tuning.steps.width, "basis": tuning.basis}
         arrays |= {"stiffness": tuning.stiffness, "duration": tuning.duration}
         arrays = {name: values.copy() for name, values in arrays.items()}
-        return arrays | self.field.snapshot() | self.part.snapshot()
+        return arrays | self.conditionals.snapshot() | self.part.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
-        if "own_width" not in snapshot:  # format version 2: rho's among the others, and no field
-            width, snapshot = snapshot["width"], snapshot | self.field.snapshot()
+        if (
+            "own_width" not in snapshot
+        ):  # format version 2: rho's among the others, and no conditionals
+            width, snapshot = snapshot["width"], snapshot | self.conditionals.snapshot()
             snapshot = snapshot | {"own_width": width[EFFECTS], "width": np.delete(width, EFFECTS)}
         for name in _STATE:
             getattr(self.ladder, name)[:] = snapshot[name]
@@ -122,6 +126,6 @@ class LadderChain(Chain):
         )
         self.set_modes(snapshot["basis"], snapshot["stiffness"])
         self.part.restore(snapshot)
-        self.field = Field.restored(snapshot)
-        if not len(self.field.other):
-            self.mix = self.mix.without_field()
+        self.conditionals = Conditionals.restored(snapshot)
+        if not len(self.conditionals.other):
+            self.mix = self.mix.without_conditionals()

@@ -8,7 +8,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.likelihood.field import Field, pull_on
+from tsbm_cli.engine.likelihood.conditionals import Conditionals, pull_on
 from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node
 from tsbm_cli.engine.samplers.ladder.state import Ladder, Scratch
 
@@ -36,7 +36,9 @@ def scan_scores(likelihood: Likelihood, ladder: Ladder, rng: Generator) -> None:
 
 
 @kernel
-def overrelax(likelihood: Likelihood, ladder: Ladder, field: Field, rng: Generator) -> None:
+def overrelax(
+    likelihood: Likelihood, ladder: Ladder, conditionals: Conditionals, rng: Generator
+) -> None:
     """Throw each score to the far side of its approximate conditional (Adler 1981).
 
     That step keeps the approximation, so it is accepted by exact over approximate likelihood.
@@ -45,15 +47,15 @@ def overrelax(likelihood: Likelihood, ladder: Ladder, field: Field, rng: Generat
     """
     prior = ladder.spread[0] ** -2
     for i in range(len(ladder.score)):
-        here, pull = ladder.score[i], pull_on(field, ladder.score, i)
-        variance = 1.0 / (field.precision[i] + prior)
+        here, pull = ladder.score[i], pull_on(conditionals, ladder.score, i)
+        variance = 1.0 / (conditionals.precision[i] + prior)
         mean = variance * (pull + prior * ladder.centre[i])
         noise = math.sqrt(variance * (1.0 - _THROW**2)) * rng.standard_normal()
         shift = (1.0 + _THROW) * (mean - here) + noise
         if abs(shift) < _WIDEST:
             focus(likelihood, ladder.score, i)
             gain = of_node(likelihood, i, shift) - of_node(likelihood, i, 0.0)
-            expected = shift * (pull - field.precision[i] * (here + 0.5 * shift))
+            expected = shift * (pull - conditionals.precision[i] * (here + 0.5 * shift))
             if gain - expected > -rng.standard_exponential():
                 ladder.score[i] += shift
 

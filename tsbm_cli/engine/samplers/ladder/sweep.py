@@ -7,7 +7,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.likelihood import interface
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.steps import copy
 from tsbm_cli.engine.samplers.ladder import parameters
 from tsbm_cli.engine.samplers.ladder.score_scan import overrelax, scan_scores, shift_groups
@@ -28,7 +28,7 @@ class Mix(NamedTuple):
     effect_shifts: int = 0
     own_steps: int = 0  # of the likelihood's parameters
 
-    def without_field(self) -> "Mix":
+    def without_conditionals(self) -> "Mix":
         return self._replace(scans=1.0, overrelaxations=0) if self.overrelaxations else self
 
 
@@ -46,7 +46,7 @@ def run_sweeps(
     likelihood: interface.Likelihood,
     ladder: Ladder,
     tuning: Tuning,
-    field: Field,
+    conditionals: Conditionals,
     scratch: Scratch,
     mix: Mix,
     keep: Bools,
@@ -58,7 +58,7 @@ def run_sweeps(
         for _ in range(int(mix.scans + rng.random())):
             scan_scores(likelihood, ladder, rng)
         for _ in range(mix.overrelaxations):
-            overrelax(likelihood, ladder, field, rng)
+            overrelax(likelihood, ladder, conditionals, rng)
         for _ in range(mix.group_shifts):
             shift_groups(ladder, scratch, rng)
         likelihood.own.total = interface.total(likelihood, ladder.score)

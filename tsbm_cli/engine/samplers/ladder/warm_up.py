@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.likelihood.chain_part import Springs
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
 from tsbm_cli.engine.samplers.starts import strength
@@ -32,9 +32,11 @@ def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
     spread = chain.ladder.spread[0] = _SPREADS[number % len(_SPREADS)]
     if not chain.mix.trajectories:
         chain.ladder.score[:] = spread * (strength(counts) + rng.normal(0, 0.3, counts.n_nodes))
-        chain.mix = chain.mix.without_field()
+        chain.mix = chain.mix.without_conditionals()
         for rounds in _SPARSE_WINDOWS:
-            chain.field = Field.of(_retune(chain, _tune_widths(chain, rounds)), counts.n_nodes)
+            chain.conditionals = Conditionals.of(
+                _retune(chain, _tune_widths(chain, rounds)), counts.n_nodes
+            )
             chain.mix = problem.mix
         _tune_widths(chain, 4, keep=False)
         return chain
@@ -58,7 +60,7 @@ def _tune_widths(chain: LadderChain, rounds: int, keep: bool = True) -> _Window:
     return _Window(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _retune(chain: LadderChain, draws: _Window) -> Springs:
+def _retune(chain: LadderChain, draws: _Window) -> NormalApproximation:
     return chain.part.retune(draws.score, draws.repeats.mean(), chain.ladder.score)
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
-from tsbm_cli.engine.samplers.chain import Batch, Chain, Snapshot
+from tsbm_cli.engine.samplers.chain import Batch, Chain
 from tsbm_cli.engine.samplers.paper.polya_gamma import PolyaGammaStep
 from tsbm_cli.engine.samplers.paper.state import (
     make_adjacency,

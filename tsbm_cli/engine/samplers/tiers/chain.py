@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
 from tsbm_cli.engine.likelihood.chain_part import Data
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Chain, Columns, Snapshot
+from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
-from tsbm_cli.engine.samplers.tiers.recut import TRIES
+from tsbm_cli.engine.samplers.tiers.split_merge import TRIES
 from tsbm_cli.engine.samplers.tiers.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.summaries.shape_evidence import expected_blocks
 
@@ -31,7 +31,7 @@ def choose_mix(data: Data, concentration: float, is_steep: bool) -> Mix:
         scans=0 if many else (2 if is_loose else 3) - exact,
         exact_scans=exact,
         sampled_scans=2 if many else 0,
-        recuts=2,
+        split_merges=2,
         trajectories=1,
         gap_changes=2 * is_loose,
         shifts=1,
@@ -48,9 +48,9 @@ def sweep_cost(data: Data) -> float:
 
 
 class TiersChain(Chain):
-    """It needs ``start_from`` and a ``field``, or else ``restore``."""
+    """It needs ``start_from`` and ``conditionals``, or else ``restore``."""
 
-    field: Field
+    conditionals: Conditionals
 
     def __init__(self, data: Data, rng: Generator) -> None:
         spec, n_nodes = data.spec, len(data.component)
@@ -58,7 +58,7 @@ class TiersChain(Chain):
         width = min(0.5, 5.0 / np.sqrt(n_nodes))
         self.part, self.steps = data.start(rng, width), Steps.of(2, width)
         self.steps.width[state.LEAPFROG] = 0.7
-        own, room = new_record(state.TIERS), n_nodes + 2  # a recut opens two before it closes any
+        own, room = new_record(state.TIERS), n_nodes + 2  # a split opens two before it closes any
         own["concentration"] = spec.prior.concentration
         own["tau0"] = MEDIAN_SPREAD if spec.learns_tau0 else spec.prior.tau0
         self.tiers = state.Tiers(
@@ -93,7 +93,7 @@ class TiersChain(Chain):
         traces = np.empty(len(keep), np.int64), np.empty(len(keep))
         reported = np.empty((len(keep), part.n_reported))
         out = Recording(*traces, reported, np.empty(shape, np.int16), np.empty(shape))
-        fixed = part.likelihood, self.tiers, self.field, self.steps, self._scratch
+        fixed = part.likelihood, self.tiers, self.conditionals, self.steps, self._scratch
         run_sweeps(*fixed, self.mix, keep, out, self.rng)
         traced = {"n_blocks": out.n_blocks} | part.columns(reported)
         traced |= {"tau0": out.tau0} if self.data.spec.learns_tau0 else {}
@@ -102,7 +102,7 @@ class TiersChain(Chain):
     def snapshot(self) -> Snapshot:
         arrays = {name: getattr(self.tiers, name).copy() for name in _PARTITION}
         arrays |= {name: np.array(self.tiers.own[name]) for name in ("n_blocks", "tau0")}
-        arrays |= self.field.snapshot()
+        arrays |= self.conditionals.snapshot()
         arrays |= {"width": self.steps.width.copy(), "is_steep": np.array(self.is_steep)}
         return arrays | self.part.snapshot()
 
@@ -112,7 +112,7 @@ class TiersChain(Chain):
             getattr(tiers, name)[:] = snapshot[name]
         tiers.own["n_blocks"], tiers.own["tau0"] = snapshot["n_blocks"], snapshot["tau0"]
         tiers.score[:], self.steps.width[:] = tiers.level[tiers.block], snapshot["width"]
-        self.field = Field.restored(snapshot)
+        self.conditionals = Conditionals.restored(snapshot)
         self.part.restore(snapshot)
         self.choose_mix(bool(snapshot["is_steep"]))
 

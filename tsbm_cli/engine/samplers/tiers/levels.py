@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.likelihood import interface
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps, step
@@ -21,12 +21,12 @@ _MOST_LEAPS = 4
 def follow_trajectory(
     likelihood: Likelihood,
     tiers: Tiers,
-    field: Field,
+    conditionals: Conditionals,
     steps: Steps,
     scratch: Scratch,
     rng: Generator,
 ) -> None:
-    """Hamiltonian Monte Carlo. A block's mass is the prior's precision plus its springs to the
+    """Hamiltonian Monte Carlo. A block's mass is the prior's precision plus its weights to the
     other blocks, and so does not depend on the levels."""
     values, block, precision = scratch.values, tiers.block, tiers.own.tau0**-2
     offer, force, moved = values[state.OFFER], values[state.FORCE], values[state.MOVED]
@@ -35,8 +35,8 @@ def follow_trajectory(
         mass[k], moved[k] = precision, tiers.level[tiers.labels[k]]
     for node in range(len(block)):
         outside = 0.0
-        for link in range(field.start[node], field.start[node + 1]):
-            outside += field.weight[link] * (block[field.other[link]] != block[node])
+        for link in range(conditionals.start[node], conditionals.start[node + 1]):
+            outside += conditionals.weight[link] * (block[conditionals.other[link]] != block[node])
         mass[tiers.place[block[node]]] += outside
     log_ratio = 0.0
     for k in range(n_blocks):

@@ -15,7 +15,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
-from tsbm_cli.engine.likelihood.field import Field, pull_on
+from tsbm_cli.engine.likelihood.conditionals import Conditionals, pull_on
 from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node
 from tsbm_cli.engine.model.variates import index_below, move_away
 from tsbm_cli.engine.samplers.tiers import state
@@ -30,7 +30,7 @@ _WIDER = 1.3  # than the node's approximate posterior, for the new level
 def scan_nodes(
     likelihood: Likelihood,
     tiers: Tiers,
-    field: Field,
+    conditionals: Conditionals,
     scratch: Scratch,
     way: int,
     rng: Generator,
@@ -38,13 +38,13 @@ def scan_nodes(
     n_nodes, tau0, weights = len(tiers.block), tiers.own.tau0, scratch.values[state.WEIGHTS]
     heights = scratch.values[state.FORCE]
     sampled, exact = way == BY_SAMPLE, way == EXACTLY
-    # A blunt bell now and then reaches places that the springs wrongly rule out.
+    # A blunt bell now and then reaches places that the approximation wrongly rules out.
     trust = 0.2 if rng.random() < 0.15 else 1.0
     for node in range(n_nodes):
         own, here = tiers.block[node], tiers.score[node]
         alone = tiers.size[own] == 1
-        centre = pull_on(field, tiers.score, node) / field.precision[node]
-        precision = trust * field.precision[node]
+        centre = pull_on(conditionals, tiers.score, node) / conditionals.precision[node]
+        precision = trust * conditionals.precision[node]
         variance = 1.0 / (precision + 1.0 / (tau0 * tau0))
         mean, sd = variance * precision * centre, _WIDER * math.sqrt(variance)
         spare = here if alone else mean + sd * rng.standard_normal()

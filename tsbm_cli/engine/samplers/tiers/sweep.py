@@ -7,11 +7,11 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.likelihood import interface
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.tiers import levels
 from tsbm_cli.engine.samplers.tiers.node_scan import scan_nodes
-from tsbm_cli.engine.samplers.tiers.recut import recut
+from tsbm_cli.engine.samplers.tiers.split_merge import split_merge
 from tsbm_cli.engine.samplers.tiers.state import Scratch, Tiers
 
 
@@ -21,7 +21,7 @@ class Mix(NamedTuple):
     scans: int = 0
     exact_scans: int = 0
     sampled_scans: int = 0  # for many blocks
-    recuts: int = 0  # after each scan, or once if there is none
+    split_merges: int = 0  # after each scan, or once if there is none
     trajectories: int = 0
     gap_changes: int = 0
     shifts: int = 0
@@ -45,7 +45,7 @@ class Recording(NamedTuple):
 def run_sweeps(
     likelihood: interface.Likelihood,
     tiers: Tiers,
-    field: Field,
+    conditionals: Conditionals,
     steps: Steps,
     scratch: Scratch,
     mix: Mix,
@@ -59,11 +59,11 @@ def run_sweeps(
         for done in range(max(n_scans, 1)):
             if n_scans:
                 way = (done >= mix.scans) + (done >= mix.scans + mix.exact_scans)
-                scan_nodes(likelihood, tiers, field, scratch, way, rng)
-            for _ in range(mix.recuts):
-                recut(likelihood, tiers, field, scratch, rng)
+                scan_nodes(likelihood, tiers, conditionals, scratch, way, rng)
+            for _ in range(mix.split_merges):
+                split_merge(likelihood, tiers, conditionals, scratch, rng)
         for _ in range(mix.trajectories):
-            levels.follow_trajectory(likelihood, tiers, field, steps, scratch, rng)
+            levels.follow_trajectory(likelihood, tiers, conditionals, steps, scratch, rng)
         for _ in range(mix.gap_changes):
             levels.change_gap(likelihood, tiers, scratch, rng)
         for _ in range(mix.shifts):

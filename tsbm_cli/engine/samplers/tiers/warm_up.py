@@ -6,13 +6,13 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import Data
-from tsbm_cli.engine.likelihood.field import Field
+from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.samplers.starts import starting_blocks, strength
 from tsbm_cli.engine.samplers.tiers.chain import TiersChain
 from tsbm_cli.engine.samplers.tiers.state import LEAPFROG
 
 _ROUND = 5  # sweeps between adjustments
-_WINDOWS = (2, 2, 4, 8)  # rounds between fits of the springs
+_WINDOWS = (2, 2, 4, 8)  # rounds between fits of the approximation
 _STEEP = 3.0  # a mean lead, among pairs that met, at which 19 contests in 20 go one way
 _TRAJECTORY_ACCEPTANCE = 0.75
 
@@ -21,9 +21,9 @@ def warm_chain(counts: Counts, data: Data, number: int, rng: Generator) -> Tiers
     chain = TiersChain(data, rng)
     score = 2.0 * strength(counts)
     start_at(chain, starting_blocks(counts, number, rng), score)
-    fit_springs(chain, score[None], 0.1 * data.spec.has_repeats)
+    fit_approximation(chain, score[None], 0.1 * data.spec.has_repeats)
     for rounds in _WINDOWS:
-        fit_springs(chain, *tune_widths(chain, rounds))
+        fit_approximation(chain, *tune_widths(chain, rounds))
     tune_widths(chain, 4, done=2)
     return chain
 
@@ -35,11 +35,11 @@ def start_at(chain: TiersChain, block: Ints, score: Floats) -> None:
     chain.start_from(block, level + chain.rng.normal(0, 1e-3, len(level)))
 
 
-def fit_springs(chain: TiersChain, typical: Floats, repeats: float) -> None:
-    springs = chain.part.retune(typical, repeats, chain.tiers.score)
-    chain.field = Field.of(springs, typical.shape[1])
+def fit_approximation(chain: TiersChain, typical: Floats, repeats: float) -> None:
+    approximation = chain.part.retune(typical, repeats, chain.tiers.score)
+    chain.conditionals = Conditionals.of(approximation, typical.shape[1])
     score = typical.mean(axis=0)
-    gaps = abs(score[springs.a] - score[springs.b])
+    gaps = abs(score[approximation.a] - score[approximation.b])
     chain.choose_mix(is_steep=bool(gaps.sum() > _STEEP * len(gaps)))
 
 

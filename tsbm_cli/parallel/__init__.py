@@ -1,0 +1,1 @@
+"""Cores, worker processes and Dask. Nothing here knows what the work is."""

@@ -1,0 +1,32 @@
+"""The cores to use, and savings for processes that are ours. The API leaves its host's alone."""
+
+import atexit
+import gc
+import os
+import sys
+
+
+def count_jobs(jobs: int | None) -> int:
+    """``jobs``, or the number of cores that this process may use."""
+    if jobs is not None:
+        return max(jobs, 1)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def collect_less() -> None:
+    """Imports make many objects and little garbage, and walking them slows a short run."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
+def do_without_pandas() -> None:
+    """Arrow loads pandas wherever it is installed, only to ask whether an array is a frame."""
+    sys.meta_path.insert(0, _NoPandas())
+
+
+class _NoPandas:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("this command does without pandas", name=name)

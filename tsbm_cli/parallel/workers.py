@@ -1,0 +1,102 @@
+"""Worker processes. Each answers pickled calls from stdin with pickled results on stdout.
+
+The standard library's process pools do not serve: one lost worker fails or hangs them all,
+their workers outlive a killed parent, and they run the caller's script again on start.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from threading import Lock
+from typing import Any, BinaryIO
+
+from tsbm_cli.parallel.process import collect_less
+
+_ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+class Worker:
+    """A process that starts on its first call, and again after it is lost."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._lock = Lock()
+
+    def call(self, function: Callable[[Any], Any], argument: Any) -> Any:
+        process = self._running()
+        assert process.stdin and process.stdout
+        try:
+            pickle.dump((function, argument), process.stdin)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (OSError, ValueError, EOFError, pickle.UnpicklingError) as error:
+            _end(process)
+            raise ChildProcessError(
+                f"The worker process ended with status {process.returncode}. "
+                "If it ran out of memory, lower --jobs."
+            ) from error
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._process:
+                _end(self._process)
+
+    def _running(self) -> "subprocess.Popen[bytes]":
+        with self._lock:
+            if self._closed:
+                raise ChildProcessError("The study was stopped.")
+            if self._process is None or self._process.returncode is not None:
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-m", "tsbm_cli.parallel.workers"],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
+                    start_new_session=True,  # Ctrl-C is for the parent, which ends its workers.
+                )
+            return self._process
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.wait()
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+
+
+def serve() -> None:
+    collect_less()
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A stray print must not join the answers.
+    # On Windows, loading NumPy or SciPy hangs while another thread waits on standard input.
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    # Calls run on a thread, so that this one sees at once when the parent has gone.
+    calls = ThreadPoolExecutor(max_workers=1)
+    while True:
+        try:
+            request = pickle.load(requests)
+        except (EOFError, pickle.UnpicklingError):
+            os._exit(0)
+        calls.submit(_answer, request, answers)
+
+
+def _answer(request: tuple[Any, Any], answers: BinaryIO) -> None:
+    function, argument = request
+    try:
+        pickle.dump(function(argument), answers)
+        answers.flush()
+    except BaseException:
+        os._exit(1)  # The parent is waiting, and takes the exit as its answer.
+
+
+if __name__ == "__main__":
+    serve()

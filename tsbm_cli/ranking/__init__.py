@@ -1,0 +1,1 @@
+"""``tsbm rank``: ask, fit, answer."""

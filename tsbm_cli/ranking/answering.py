@@ -1,0 +1,168 @@
+"""Working out the answer of ``tsbm rank``, from a finished run."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from tsbm_cli.analysis.findings import checks_json, members
+from tsbm_cli.analysis.hierarchy import Hierarchy, hierarchy_of
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
+from tsbm_cli.engine.predictive.checks import predictive_checks
+from tsbm_cli.engine.summaries import dominance
+from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
+from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
+from tsbm_cli.ranking.answer import Answer, Shape
+from tsbm_cli.ranking.chronicle import Chronicle, change_in, hierarchy_in_a_stretch, history
+from tsbm_cli.ranking.node_scores import score_columns
+from tsbm_cli.ranking.shape import cut_threshold, find_shape
+from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.runs.summaries import interval, rank_columns, records
+from tsbm_cli.text.strict_json import plain
+
+RARELY = 2  # interactions
+
+
+def find_answer(
+    run: StoredRun, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
+) -> Answer:
+    ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
+    hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
+    shape = None
+    if hierarchy.found and not run.traits:
+        shape = Shape.model_validate(plain(find_shape(run, jobs, progress)))
+    cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=cut_threshold(shape))
+    order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
+    fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
+    fields["statistics"]["reliability"] = reliability
+    return Answer.model_validate(plain(fields | {"shape": shape}))
+
+
+def find_answer_on(
+    run: StoredRun, chronicle: Chronicle, on: float, stored: Answer | None
+) -> Answer:
+    """With drift. A ``stored`` answer for another date lends all that no date changes."""
+    if stored:
+        fields, hierarchy = stored.to_json(), stored.hierarchy
+    else:
+        fields, hierarchy = _of_the_whole(run, chronicle.draws), hierarchy_of(run)
+        changed = fields["time"]["changed"]
+        fields["time"] |= history(chronicle, changed)
+        if changed and not hierarchy.found:
+            hierarchy = hierarchy_in_a_stretch(run) or hierarchy
+    nodes = chronicle.presence.on(on)
+    score = chronicle.draws.scores(nodes, int(chronicle.steps.of(on)))
+    order, reliability = standings(
+        run, hierarchy, nodes, score, partial(cut_by_scores, score=score)
+    )
+    fields["statistics"]["reliability"], fields["time"]["on"] = reliability, chronicle.when(on)
+    return Answer.model_validate(plain(fields | order | {"hierarchy": hierarchy, "shape": None}))
+
+
+def _of_the_whole(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
+    """What rests on all the contests, whoever is ranked."""
+    counts, change = run.network.counts, change_in(run)
+    return {
+        "statistics": statistics(counts),
+        **trait_effects(run, ladder),
+        "checks": checks_json(
+            predictive_checks(run.network.contests, ladder, run.config.sampler.seed)
+        ),
+        "between_equals": between_equals(ladder),
+        "covariate_gaps": covariate_gaps(ladder, run.rows, run.network.covariates),
+        **({"time": change} if change else {}),
+    }
+
+
+def with_new_shape(
+    answer: Answer, run: StoredRun, jobs: int, progress: Callable[[int, int], None]
+) -> Answer:
+    shape = plain(find_shape(run, jobs, progress, answer.shape))
+    return Answer.model_validate(answer.to_json() | {"shape": shape})
+
+
+def statistics(counts: Counts) -> dict[str, float]:
+    """NaN where a statistic is undefined, or too costly."""
+    rng = np.random.default_rng(0)
+    return {
+        "landau_h": dominance.landau_h(counts),
+        "landau_p": dominance.landau_p(counts, rng),
+        "steepness": dominance.steepness(counts),
+        "steepness_corrected": dominance.steepness(counts, corrected=True),
+        "dci": dominance.directional_consistency(counts),
+        "ttri": dominance.triangle_transitivity(counts),
+        "ttri_p": dominance.triangle_p(counts, rng),
+        "unknown_dyads": dominance.unknown_dyads(counts),
+    }
+
+
+def trait_effects(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
+    """Each effect, in log-odds for a unit of its trait or against its reference level."""
+    design = run.traits
+    if design is None or ladder.effect is None:
+        return {"traits": [], "explained": None}
+    effects = [
+        {"trait": term.trait, "level": term.level}
+        | interval(effect / term.scale)
+        | {"reference": term.reference, "sd": term.scale if term.level is None else None}
+        for term, effect in zip(design.terms, ladder.effect.T, strict=True)
+    ]
+    explained = ladder.explained_variance(design.values)
+    return {"traits": effects, "explained": interval(explained / (explained + ladder.spread**2))}
+
+
+def between_equals(draws: ModelDraws) -> dict[str, Any] | None:
+    """The chance of each result, where the first side has any advantage."""
+    if draws.tie is None and draws.advantage is None:
+        return None
+    lead = np.zeros(len(draws)) if draws.advantage is None else draws.advantage
+    log_tie = np.full(len(draws), -np.inf) if draws.tie is None else np.log(draws.tie)
+    first, tie, second = softmax([lead / 2, log_tie, -lead / 2], axis=0)
+    return {"first": interval(first), "draw": interval(tie), "second": interval(second)}
+
+
+def covariate_gaps(
+    draws: ModelDraws, rows: Contests, names: tuple[str, ...]
+) -> list[dict[str, Any]]:
+    """A typical gap between the sides in each covariate, and the chance that it gives."""
+    if draws.covariate is None:
+        return []
+    gaps = np.sqrt(np.average(rows.covariates**2, axis=0, weights=rows.results.sum(axis=1)))
+    return [
+        {"name": name, "gap": gap, "p_win": interval(expit(effect * gap))}
+        for name, gap, effect in zip(names, gaps, draws.covariate.T, strict=True)
+    ]
+
+
+def standings(
+    run: StoredRun, hierarchy: Hierarchy, nodes: Ints, score: Floats, cut: Callable[[Ints], Ints]
+) -> tuple[dict[str, Any], float]:
+    """The answer's fields, and the order's reliability. ``score`` has a column for each of
+    ``nodes``, and ``cut`` gives the tiers of an order of those columns."""
+    counts, labels = run.network.counts, tuple(run.network.labels[node] for node in nodes)
+    _, group, sizes = np.unique(run.rows.component[nodes], return_inverse=True, return_counts=True)
+    component = np.argsort(np.argsort(-sizes, kind="stable"))[group]  # the largest first
+    overall, within = rank_nodes(component, -score)
+    order = np.lexsort((-score.mean(axis=0), overall.mean))
+    tier = np.zeros(len(nodes), np.int64)
+    if hierarchy.found:
+        tier[order] = cut(order)
+    columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
+    columns |= {"wins": counts.wins[nodes].tolist(), "losses": counts.losses[nodes].tolist()}
+    columns |= {"component": (component + 1).tolist()}
+    columns |= rank_columns(within, "rank_in_component") | score_columns(score)
+    rows = records(columns | {"draws": run.network.contests.ties[nodes].tolist()})
+    listed = order if hierarchy.ordered else np.arange(len(nodes))
+    rare = np.flatnonzero((counts.wins + counts.losses + run.rows.ties)[nodes] <= RARELY)
+    fields = {
+        "tiers": members(labels, tier, listed),
+        "nodes": [rows[node] for node in listed],
+        "components": members(labels, component, listed),
+        "rarely_seen": [labels[node] for node in rare],
+    }
+    return fields, reliability(-score, order)

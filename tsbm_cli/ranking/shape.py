@@ -1,0 +1,99 @@
+"""Tiers or a ladder? With free tiers a Bayes factor decides. Evenly spaced ones do not have the
+ladder as their limit, so there it is whether either clearly predicts dyads that were left out."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tsbm_cli.analysis.comparing import compare_runs, kfold_comparison, psis_comparison
+from tsbm_cli.analysis.comparison import Comparison
+from tsbm_cli.analysis.verdict import decide
+from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.summaries.cut import EVEN_ODDS, FOR_REAL_TIERS
+from tsbm_cli.engine.summaries.shape_evidence import Evidence
+from tsbm_cli.ranking.answer import Shape
+from tsbm_cli.runs.run import StoredRun
+
+_DYADS = 5_000
+_FEWER_DYADS = 500  # where the verdict does not rest on them
+_STARTS = 8
+_FOLDS = 5
+_REFIT_MICROSECONDS = 1.2e7  # estimated from counts, so that the answer depends on no clock
+
+
+def find_shape(
+    run: StoredRun, jobs: int, progress: Callable[[int, int], None], before: Shape | None = None
+) -> dict[str, Any]:
+    """``before`` is the shape that these draws gave before any refits, which change no factor."""
+    if run.config.prior.spacing == "even":
+        return _by_prediction(run, jobs, progress)
+    lead = _ladder_lead(_comparison(run, _FEWER_DYADS))
+    if before:
+        return before.model_dump() | lead
+    evidence = _bayes_factor(run, jobs)
+    return lead | {
+        "better": evidence and evidence.verdict,
+        "unchecked": False,
+        "reliable": evidence is not None and evidence.is_settled,
+        "log10_bayes_factor": evidence and round(evidence.value, 3),
+        "log10_bayes_factor_se": evidence and round(evidence.error, 3),
+    }
+
+
+def cut_threshold(shape: Shape | None) -> float:
+    by_bayes_factor = shape and shape.better == "tiers" and shape.log10_bayes_factor is not None
+    return FOR_REAL_TIERS if by_bayes_factor else EVEN_ODDS
+
+
+def _bayes_factor(run: StoredRun, jobs: int) -> Evidence | None:
+    from tsbm_cli.engine.likelihood.choice import data_for  # these load Numba
+    from tsbm_cli.engine.samplers.tiers.path_sampling import sample_path
+
+    nodes, fits = np.arange(run.network.n_nodes), (run.draws(x) for x in ("ladder", "sst"))
+    smooth, tiered = (draws.thinned(_STARTS) for draws in fits)
+    leads = (draws.log_odds(nodes, 0 * nodes) for draws in (smooth, tiered))
+    scores, levels = (lead - lead.mean(axis=1, keepdims=True) for lead in leads)
+    rho = 0.0 if smooth.repeats is None else float(smooth.repeats.mean())
+    data = data_for(run.network.contests, run.spec("sst"))
+    return sample_path(data, scores, levels, rho, run.config.sampler.seed, jobs)
+
+
+def _by_prediction(
+    run: StoredRun, jobs: int, progress: Callable[[int, int], None]
+) -> dict[str, Any]:
+    """A gap that only unreliable PSIS shows is checked by refitting if that is quick, and otherwise
+    left ``unchecked``."""
+    comparison = _comparison(run, _DYADS)
+    if _needs_refits(comparison) and _refit_cost(run) < _REFIT_MICROSECONDS:
+        comparison = compare_runs([run], folds=_FOLDS, jobs=jobs, progress=progress)
+    verdict = {"better": decide(comparison).shape, "unchecked": _needs_refits(comparison)}
+    return verdict | {"reliable": comparison.reliable} | _ladder_lead(comparison)
+
+
+def _comparison(run: StoredRun, n_dyads: int) -> Comparison:
+    """By stored K-fold scores, or else by PSIS."""
+    comparison = kfold_comparison(run) or psis_comparison(run, n_dyads)
+    assert comparison is not None  # a hierarchy was found, so some dyads met
+    return comparison
+
+
+def _ladder_lead(comparison: Comparison) -> dict[str, Any]:
+    scores = {entry.model: entry.pointwise.elpd for entry in comparison.entries}
+    lead, method = comparison.sample.total(scores["ladder"] - scores["sst"]), comparison.method
+    return {"method": method.name, "folds": method.folds, "ladder_lead": lead.value, "se": lead.se}
+
+
+def _needs_refits(comparison: Comparison) -> bool:
+    gap = any(not entry.score.ties_best for entry in comparison.entries)
+    return gap and comparison.method.folds is None and not comparison.reliable
+
+
+def _refit_cost(run: StoredRun) -> float:
+    settings = run.config.sampler.to_settings()
+    return _FOLDS * sum(
+        load_method(run.network.counts, run.spec(model), settings).sweep_cost
+        * run.summary(model)["iterations"]
+        * settings.chains
+        for model in run.models
+    )

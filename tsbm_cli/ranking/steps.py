@@ -1,0 +1,122 @@
+"""The steps of ranking, for the command line and for Python: read, fit, answer."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.errors import InputError
+from tsbm_cli.networks.assembly import Asked
+from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.traits import load_traits, traits_from_frame
+from tsbm_cli.ranking.request import Request, open_to_rank, rank_config
+from tsbm_cli.ranking.result import Ranking, answered
+from tsbm_cli.ranking.series.folder import Series, load_series
+from tsbm_cli.ranking.watcher import Watcher
+from tsbm_cli.runs.fitting import fitted
+from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.network_tables import read_network
+from tsbm_cli.runs.sources import open_traits, read_object
+from tsbm_cli.runs.terms import settled
+from tsbm_cli.runs.timing import timing_of
+from tsbm_cli.runs.traits import design_traits
+
+_EARLIER = (
+    "{} is from an earlier tsbm, so it keeps that one's settings and answer: even tiers, and no "
+    "draws or advantage. {} --overwrite for the new answer."
+)
+_UNCHECKED = (
+    "This is the answer for the data stored in {}. The file was not compared with them, since it "
+    "now raises a question. Settle that, and add --overwrite, for a new answer."
+)
+
+
+@contextmanager
+def ranked(request: Request, watcher: Watcher) -> Iterator[Ranking | Series]:
+    """The result, with its folder still locked, so that a report can be drawn from it."""
+    with ExitStack() as held:
+        yield (_rank_parts if request.is_series else _rank_whole)(request, watcher, held)
+
+
+def _rank_whole(request: Request, watcher: Watcher, held: ExitStack) -> Ranking:
+    if request.scheduler is not None:
+        raise InputError("--scheduler runs the parts of a series. Add --by or --period.")
+    config, network, path = _read(request, watcher)
+    timing_of(config).check(request.on)
+    config = settled(config, network)
+    time = timing_of(config).time_to_rank_on(network, request.on)
+    design = open_traits(config, network, path)
+    if request.traits is not None:
+        design = design_traits(traits_from_frame(request.traits, network.labels))
+    watcher.reading(network, design, config.terms)
+    if request.keeps_earlier(config.output_path):
+        how = "Rank the data file with" if path == config.output_path else "Add"
+        watcher.note(_EARLIER.format(config.output_path, how))
+    with watcher.sampling() as progress:
+        run = held.enter_context(
+            fitted(
+                config,
+                network,
+                jobs=request.jobs,
+                overwrite=request.overwrite,
+                progress=progress,
+                reuse=True,
+                extend=request.extend,
+                traits=design,
+                command="rank",
+            )
+        )
+    watcher.fitted(run)
+    with watcher.counting("Working out the answer") as count:
+        ranking = answered(run, request.jobs, count, time)
+    ranking.store_scores()  # an earlier release, or a kill, may have left those of another date
+    return ranking
+
+
+def _read(request: Request, watcher: Watcher) -> tuple[FitConfig, Network, Path | None]:
+    """The path is where the data came from."""
+    if (path := request.path) is None:
+        timing = timing_of(config := rank_config(request))
+        network = read_object(request.data, request.labels, config.data, timing.needs_times)
+        return config, timing.usable(network), None
+    try:
+        return *open_to_rank(request, path), path
+    except Asked as question:
+        if path.is_dir():
+            raise
+        config = rank_config(request)
+        path = _stored_despite(question, config.output_path, request, watcher)
+        return config, read_network(path, read_manifest(path)), path
+
+
+def _rank_parts(request: Request, watcher: Watcher, held: ExitStack) -> Series:
+    from tsbm_cli.networks.parts import load_parts
+    from tsbm_cli.ranking.series.running import check_series, rank_series, series_suffix
+
+    unit = check_series(request.period, request.extend)
+    config = rank_config(request, series_suffix(request.by, unit))
+    timing = timing_of(config)
+    timing.check(request.on, unit)
+    in_memory = None if request.path else request.data
+    try:
+        split = load_parts(config.data, request.by, unit, in_memory, timing.needs_times)
+    except Asked as question:
+        return load_series(_stored_despite(question, config.output_path, request, watcher))
+    labels, traits = split.whole.labels, None
+    if request.traits is not None:
+        traits = traits_from_frame(request.traits, labels)
+    elif config.data.traits:
+        traits = load_traits(config.data, labels)
+    watcher.reading(split.whole, traits, settled(config, split.whole).terms)
+    if request.keeps_earlier(config.output_path):
+        watcher.note(_EARLIER.format(config.output_path, "Add"))
+    return rank_series(config, split, traits, replace(request, period=unit), watcher, held)
+
+
+def _stored_despite(question: Asked, folder: Path, request: Request, watcher: Watcher) -> Path:
+    """An earlier release asked less, and what it stored must still be had."""
+    if not request.keeps_earlier(folder):
+        raise question
+    watcher.warn(f"{_UNCHECKED.format(folder)}\n{question}")
+    return folder

@@ -1,1 +1,0 @@
-"""Simulation grids, their executors and the paper's tables."""

@@ -1,0 +1,1 @@
+"""Words, JSON and decoding. Nothing here knows the rest of tsbm."""

@@ -1,0 +1,1 @@
+"""The answer of ``tsbm rank`` on the screen and in its report."""

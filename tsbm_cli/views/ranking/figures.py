@@ -1,0 +1,100 @@
+"""The figures of ``tsbm rank``, from its answer."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.ranking.answer import Answer, Effect, Node
+from tsbm_cli.ranking.node_scores import MEAN_RATING, RATING_POINTS
+from tsbm_cli.views.figures import layout
+from tsbm_cli.views.figures.ranks import interval_rows, rank_figure
+from tsbm_cli.views.figures.style import BLUE, GREY, INK, SHARE_COLOURS, WIDTH, literal, new_figure
+from tsbm_cli.views.ranking.tables import effect_name
+
+MAX_ROWS = 80
+_MAX_WRITTEN = 12  # nodes, for which the chances fit in their cells
+
+
+class Rows(NamedTuple):
+    """The nodes that are drawn, in bands: their tiers, or their groups if some never met."""
+
+    nodes: list[Node]
+    band: Ints | None
+    band_name: str
+
+    @classmethod
+    def of(cls, answer: Answer) -> "Rows":
+        nodes = sorted(answer.nodes, key=lambda node: node.component)[:MAX_ROWS]
+        if nodes[-1].component > 1:
+            return cls(nodes, np.array([node.component for node in nodes]) - 1, "Group")
+        tier = np.array([node.tier for node in nodes]) - 1
+        return cls(nodes, tier if len(answer.tiers) > 1 else None, "Tier")
+
+    @property
+    def labels(self) -> list[str]:
+        return [node.node for node in self.nodes]
+
+
+def answer_figure(rows: Rows) -> Figure:
+    ranks = np.array([node.rank_in_group for node in rows.nodes], float)
+    return rank_figure(ranks, rows.labels, rows.band, "", rows.band_name)
+
+
+def node_scores_figure(rows: Rows) -> Figure:
+    scores = np.array([(x.score, x.score_lower, x.score_upper) for x in rows.nodes], float)
+    axes = interval_rows(scores, rows.labels, rows.band, rows.band_name)
+    axes.set_xlabel("Score in log-odds, with 95% interval. Above: the rating, on Elo's scale")
+    axes.locator_params(axis="x", nbins=6)
+    low, high = MEAN_RATING + RATING_POINTS * np.array(axes.get_xlim())
+    for rating in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
+        if low <= rating <= high:
+            place = (rating - low) / (high - low), 1
+            style: dict[str, Any] = {"ha": "center", "size": 8, "color": GREY}
+            line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate(
+                f"{rating:.0f}", place, (0, 7), "axes fraction", "offset points", line, **style
+            )
+    return cast(Figure, axes.figure)
+
+
+def win_chances_figure(chances: Floats, labels: Sequence[str]) -> Figure:
+    """That the row beats the column. NaN is left blank."""
+    n_nodes, names = len(labels), [literal(label, at_most=18) for label in labels]
+    side = float(np.clip(0.42 * n_nodes, 2.2, 5.0))
+    size = layout.row_font_size(side / n_nodes)
+    margin = max(layout.text_width(name, size) for name in names) + 0.15
+    figure = new_figure(WIDTH, side + margin + 0.2)
+    left = max(margin, (WIDTH - side) / 2 - 0.3)
+    axes = layout.panel(figure, left, 0.15, side, side)
+    image = axes.imshow(chances, cmap=SHARE_COLOURS, vmin=0, vmax=1, interpolation="none")
+    for row, column in np.argwhere(np.isfinite(chances) & (n_nodes <= _MAX_WRITTEN)):
+        chance = chances[row, column]
+        colour = "white" if abs(chance - 0.5) > 0.36 else INK
+        text = f"{np.clip(chance, 0.01, 0.99):.0%}"  # no draws can show a certainty
+        axes.text(column, row, text, size=7.5, color=colour, ha="center", va="center")
+    layout.matrix_panel(axes, n_nodes)
+    layout.label_rows(axes, names, size)
+    layout.label_columns(axes, names, size, upright=False)
+    key = layout.panel(figure, left + side + 0.2, 0.15, 0.1, 2.0)
+    layout.colour_key(key, image, "Chance that the row wins", {0: "0%", 0.5: "50%", 1: "100%"})
+    return figure
+
+
+def effects_figure(effects: Sequence[Effect]) -> Figure:
+    names = [literal(effect_name(effect), at_most=44) for effect in effects]
+    margin, height = max(layout.text_width(name, 8) for name in names) + 0.2, 0.26 * len(names)
+    figure = new_figure(WIDTH, height + 0.75)
+    axes = layout.panel(figure, margin, 0.15, WIDTH - margin - 0.3, height)
+    values = np.transpose([np.multiply((e.mean, e.lower, e.upper), e.sd or 1) for e in effects])
+    rows = np.arange(len(effects))
+    axes.axvline(0, color=GREY, linewidth=0.7, linestyle="--")
+    axes.hlines(rows, values[1], values[2], colors=BLUE, linewidths=1.3)
+    axes.plot(values[0], rows, "o", markersize=4, color=BLUE)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.set_xlabel("Effect on the log-odds of winning (numbers: for one standard deviation)")
+    layout.label_rows(axes, names, 8)
+    return figure

@@ -1,0 +1,168 @@
+"""What an answer says besides the ranks, as lines for the screen, the report and notebooks."""
+
+from collections.abc import Iterator
+
+from tsbm_cli.analysis.record import Interval
+from tsbm_cli.ranking.answer import BetweenEquals, CovariateGap, Shape
+from tsbm_cli.ranking.result import Ranking
+from tsbm_cli.text.wording import kind_of, plural, quoted, some
+from tsbm_cli.views.comparison import SHAPES
+from tsbm_cli.views.lines import Line
+from tsbm_cli.views.ranking.time_lines import change_lines, drift_lines
+from tsbm_cli.views.summary import extend_command, first_side, unconverged, unused_draws_lines
+
+_NEEDED = 1  # the log10 of a Bayes factor that gives a verdict
+_MOST_DIGITS = 3  # a larger factor is not measured closely
+_RESOLUTION = "Read the tiers as the resolution that the data allow, not as classes in nature."
+# What a failed check means, if the data's value is below the simulations' and if it is above.
+_MISFITS = {
+    "two_way": (
+        "pairs are more one-sided than it allows",
+        "wins are returned more often than it allows",
+    ),
+    "transitivity": (
+        "the data have more cycles than it allows, so one order may not be the whole story",
+        "the data have fewer cycles than it allows, so the order may be surer than it says",
+    ),
+    "draws": (
+        "draws are shared out more evenly than it allows",
+        "some nodes draw more or less often than it allows, so chances of a draw are rough",
+    ),
+}
+
+
+def lines(ranking: Ranking) -> list[Line]:
+    """In the order shown."""
+    sources = change_lines, drift_lines, shape_lines, terms_lines, thin_data_lines, fit_lines
+    return [line for source in sources for line in source(ranking)]
+
+
+def findings(ranking: Ranking) -> list[str]:
+    return [line.text for line in lines(ranking) if not line.weakens and not line.points]
+
+
+def weaknesses(ranking: Ranking) -> list[str]:
+    return [line.text for line in lines(ranking) if line.weakens]
+
+
+def doubts(ranking: Ranking) -> list[str]:
+    """The weaknesses, and the warnings from reading that they do not repeat."""
+    said = {line.kind for line in lines(ranking)}
+    read = [warning for warning in ranking.network.warnings if kind_of(warning) not in said]
+    return [
+        *weaknesses(ranking),
+        *read,
+        *(ranking.run.traits.warnings if ranking.run.traits else ()),
+    ]
+
+
+def shape_lines(ranking: Ranking) -> Iterator[Line]:
+    if ranking.answer.shape:
+        yield Line("shape", _verdict(ranking, ranking.answer.shape))
+    elif (
+        ranking.answer.hierarchy.found and ranking.answer.traits and not ranking.answer.is_of_a_date
+    ):
+        text = "Only the ladder sees the traits, so it is not compared with tiers here."
+        yield Line("shape", text)
+
+
+def odds_text(log10_bayes_factor: float) -> str:
+    odds = 10 ** min(abs(log10_bayes_factor), _MOST_DIGITS)
+    if abs(log10_bayes_factor) >= _MOST_DIGITS:
+        return f"over {odds:,.0f} to 1"
+    return f"{float(f'{odds:.2g}'):g} to 1"
+
+
+def _verdict(ranking: Ranking, shape: Shape) -> str:
+    factor = shape.log10_bayes_factor
+    if shape.better != "tiers" and len(ranking.answer.tiers) == 1:
+        return "The order is too gradual or too uncertain to cut into tiers."
+    if shape.better:
+        odds = "" if factor is None else f" (Bayes factor {odds_text(factor)})"
+        return f"{SHAPES[shape.better][:-1]}{odds}." + f" {_RESOLUTION}" * (shape.better != "tiers")
+    if factor is not None and abs(factor) < _NEEDED:
+        odds = f"{odds_text(factor)} for {'tiers' if factor > 0 else 'the ladder'}"
+        return (
+            f"The data cannot tell tiers from a smooth ladder (Bayes factor {odds}, and a verdict "
+            f"needs {10**_NEEDED}). {_RESOLUTION}"
+        )
+    if shape.unchecked:
+        return (
+            "Whether tiers or a smooth ladder describe the data better is not settled. "
+            f"{_RESOLUTION} Refits may settle it: tsbm loo {quoted(ranking.path)} --kfold 5"
+        )
+    judge = "The data" if shape.reliable and factor is None else "This run"
+    return f"{judge} cannot tell tiers from a smooth ladder. {_RESOLUTION}"
+
+
+def terms_lines(ranking: Ranking) -> Iterator[Line]:
+    if chances := ranking.answer.between_equals:
+        yield Line("terms", _results(ranking, chances))
+    effects = ranking.run.summary("ladder").get("covariates", ())
+    for covariate, effect in zip(ranking.answer.covariate_gaps, effects, strict=True):
+        yield Line("covariate", _covariate(covariate, effect))
+    yield from unused_draws_lines(ranking.run)
+
+
+def _results(ranking: Ranking, chances: BetweenEquals) -> str:
+    advantage = ranking.run.summary("ladder").get("advantage")
+    if not advantage:
+        return f"Between equals, {_percent(chances.draw)} of contests are drawn."
+    drawn = f", draws {_percent(chances.draw)}" * ranking.run.spec("ladder").terms.ties
+    sentence = (
+        f"Between equals, {first_side(ranking.network)} wins {_percent(chances.first)}{drawn} and "
+        f"loses {_percent(chances.second)}."
+    )
+    unclear = advantage["lower"] < 0 < advantage["upper"]
+    return sentence + " So neither side has a clear advantage." * unclear
+
+
+def _covariate(covariate: CovariateGap, effect: dict[str, float]) -> str:
+    if not covariate.gap:
+        return f"The sides never differ in {covariate.name}, so the data say nothing of its effect."
+    gap = f"{covariate.gap:,.0f}" if covariate.gap >= 100 else f"{covariate.gap:.2g}"
+    sentence = (
+        f"Between equals, a side that is ahead in {covariate.name} by {gap}, which is a typical "
+        f"gap, wins {_percent(covariate.p_win)} of decided contests."
+    )
+    return sentence + " So it has no clear effect." * (effect["lower"] < 0 < effect["upper"])
+
+
+def _percent(chance: Interval) -> str:
+    """With a decimal where whole numbers would hide the interval."""
+    digits = int(round(100 * chance.upper) == round(100 * chance.lower) or chance.mean < 0.02)
+    mean, lower, upper = (
+        f"{100 * x:.{digits}f}" for x in (chance.mean, chance.lower, chance.upper)
+    )
+    return f"{mean}% ({lower} to {upper})"
+
+
+def thin_data_lines(ranking: Ranking) -> Iterator[Line]:
+    if len(groups := ranking.answer.components) > 1:
+        text = (
+            f"The nodes form {len(groups):,} groups that never met. The data cannot rank one group "
+            "against another, so compare ranks and tiers only within a group."
+        )
+        yield Line("groups", text, weakens=True)
+    if rare := ranking.answer.rarely_seen:
+        text = (
+            f"{plural(len(rare), 'node')} had two interactions or fewer, too few to place "
+            f"{'it' if len(rare) == 1 else 'them'} well: {some(rare, 6)}."
+        )
+        yield Line("rarely_seen", text, weakens=True)
+
+
+def fit_lines(ranking: Ranking) -> Iterator[Line]:
+    if failed := unconverged(ranking.run):
+        text = (
+            f"The chains of {' and '.join(failed)} did not converge, so the results may change. "
+            f"Add sweeps with: {extend_command(ranking.run)}"
+        )
+        yield Line("unconverged", text, weakens=True)
+    for name, check in ranking.answer.checks.items():
+        if check.flagged:
+            misfit = _MISFITS[name][(check.observed or 0) > (check.upper or 0)]
+            yield Line("misfit", f"The ladder fails a check of fit: {misfit}.", weakens=True)
+    if ranking.run.summary("ladder")["ignores_repeats"]:
+        text = "Pairs repeat their outcomes, but repeats is 0, so the ranks are too sure."
+        yield Line("repeats", text, weakens=True)

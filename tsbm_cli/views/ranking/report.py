@@ -1,0 +1,186 @@
+"""The report of ``tsbm rank``: the answer, one figure, the ranks, and a methods paragraph."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tsbm_cli.analysis.findings import traces_of
+from tsbm_cli.ranking.node_scores import win_chances
+from tsbm_cli.ranking.result import Ranking
+from tsbm_cli.runs.outputs import Report
+from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.text.wording import plural
+from tsbm_cli.views.figures.chains import traces_figure
+from tsbm_cli.views.hierarchy import headline, hierarchy_reason
+from tsbm_cli.views.ranking import drift_report
+from tsbm_cli.views.ranking import tables as words
+from tsbm_cli.views.ranking.figures import (
+    MAX_ROWS,
+    Rows,
+    answer_figure,
+    effects_figure,
+    node_scores_figure,
+    win_chances_figure,
+)
+from tsbm_cli.views.ranking.lines import doubts, findings
+from tsbm_cli.views.ranking.methods import methods_paragraph, references
+from tsbm_cli.views.ranking.time_lines import date_phrase
+from tsbm_cli.views.report.captions import CAPTIONS
+from tsbm_cli.views.report.checks import STATISTICS
+from tsbm_cli.views.report.drawing import Plan, save_figures
+from tsbm_cli.views.report.opening import caution
+from tsbm_cli.views.report.page import Headline, Part, Picture, Section, render_page
+from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
+from tsbm_cli.views.report.tables import sampler_table
+from tsbm_cli.views.summary import parameter_sentences, size_of
+from tsbm_cli.views.tables import Column, Span, Table
+
+_MAX_PAIRED = 40  # nodes, in the figure of each pair's chances
+_OF_SCORES = {
+    "scores": (
+        "Each node's score",
+        "Ranks hide how far apart the nodes are, and scores show it. Each dot is a node's mean "
+        "score, and its line the 95% credible interval. A lead of 1 wins 73% of decided contests, "
+        "and a lead of 2 wins 88%.",
+    ),
+    "win-chances": (
+        "Each pair's chances",
+        "The chance that the row beats the column in a decided contest on equal terms, from their "
+        "scores alone. The command tsbm predict also weighs a pair's own record.",
+    ),
+}
+
+
+def rank_report(ranking: Ranking, drawn: Mapping[str, Mapping[str, bytes]] = {}) -> Report:
+    """``drawn`` has any figures that are ready, by suffix."""
+    report, answer = Report(ranking.source), ranking.answer
+    tables = {"ranks": words.ranks_table(answer, every_column=True)}
+    if answer.traits:
+        tables["traits"] = words.effects_table(answer)
+    for name, table in tables.items():
+        report.add_table(f"{name}.tex", table.to_latex())
+    for name, table in (tables | drift_report.csv_tables(ranking)).items():
+        report.add_table(f"{name}.csv", table.to_csv())
+    methods = methods_paragraph(ranking)
+    report.add_table("methods.txt", "\n\n".join([methods, *references(methods)]) + "\n")
+    images = save_figures(report, (plan for plan in _plans(ranking) if plan[0] not in drawn))
+    for name, files in drawn.items():
+        report.add_figure(name, files)
+        images[name] = files["png"]
+    report.page = _page(ranking, images)
+    return report
+
+
+def traces_plan(run: StoredRun) -> Plan:
+    def draw() -> Figure:
+        return traces_figure({x: traces_of(run.draws(x), run.spec(x)) for x in run.models})
+
+    return "traces", draw
+
+
+def _plans(ranking: Ranking) -> Iterator[Plan]:
+    rows = Rows.of(ranking.answer)
+    yield from drift_report.plans(ranking)
+    yield "ranks", partial(answer_figure, rows)
+    if ranking.answer.has_scores:
+        yield "scores", partial(node_scores_figure, rows)
+    if ranking.answer.has_scores and len(ranking.answer.nodes) <= _MAX_PAIRED:
+        score = ranking.scores_of(np.array([ranking.network.labels.index(x) for x in rows.labels]))
+        chances = win_chances(score, np.array([node.component for node in rows.nodes]))
+        yield "win-chances", partial(win_chances_figure, chances, rows.labels)
+    if ranking.answer.traits:
+        yield "traits", partial(effects_figure, ranking.answer.traits)
+    yield traces_plan(ranking.run)
+
+
+def _page(ranking: Ranking, images: Mapping[str, bytes]) -> str:
+    answer, network = ranking.answer, ranking.network
+    hierarchy = answer.hierarchy
+    sentences = [hierarchy_reason(hierarchy, ranking.run)]
+    if hierarchy.ordered:
+        sentences.append(_order_sentence(ranking))
+    sentences += findings(ranking)
+    opening: list[Part] = [
+        Headline(headline(hierarchy), sentences),
+        *drift_report.opening(ranking, images),
+        *map(caution, doubts(ranking)),
+    ]
+    opening.append(Picture("ranks", images["ranks"], "Each node's rank", _caption(ranking)))
+    learned = parameter_sentences(ranking.run.summary("ladder"), network)
+    sections = [
+        Section("Ranks", _ranks(ranking)),
+        *drift_report.sections(ranking, images),
+        Section(
+            "Scores", [Picture(x, images[x], *_OF_SCORES[x]) for x in _OF_SCORES if x in images]
+        ),
+        Section("Traits", _traits(ranking, images)),
+        Section("Statistics", [words.statistics_table(answer), *learned]),
+        Section("Methods", [methods := methods_paragraph(ranking), references(methods)]),
+        Section("Does the model fit", _fit(ranking)),
+        Section(
+            "Sampling",
+            [sampler_table(ranking.run), Picture("traces", images["traces"], *CAPTIONS["traces"])],
+        ),
+        Section("About this run", provenance(ranking.run)),
+    ]
+    shown = [section for section in sections if section.parts]
+    return render_page(
+        f"Ranks in {ranking.run.config.name}", f"{size_of(ranking.run)}.", opening, shown
+    )
+
+
+def _order_sentence(ranking: Ranking) -> str:
+    tiers, nodes = ranking.answer.tiers, plural(len(ranking.answer.nodes), "node")
+    who = f"{present} They" if (present := date_phrase(ranking)) else f"The {nodes}"
+    return f"{who} are ranked below." if len(tiers) == 1 else f"{who} fall into {len(tiers)} tiers."
+
+
+def _caption(ranking: Ranking) -> str:
+    caption = "Each dot is a node's mean rank, and its line the 95% credible interval."
+    caption = f"{date_phrase(ranking)} {caption}".lstrip()
+    if not ranking.answer.hierarchy.ordered:
+        caption += " No hierarchy was found, so the nodes are in the order of the data."
+    elif len(ranking.answer.components) > 1:
+        caption += " Groups never met, so each is ranked alone."
+    if (rows := Rows.of(ranking.answer)).band is not None:
+        caption += f" The bands are the {rows.band_name.lower()}s."
+    if len(ranking.answer.nodes) > MAX_ROWS:
+        caption += f" The first {MAX_ROWS} of {len(ranking.answer.nodes):,} nodes are drawn."
+    return caption
+
+
+def _ranks(ranking: Ranking) -> list[Part]:
+    where = "The file tables/ranks.csv has every node."
+    if not ranking.answer.hierarchy.ordered:
+        return [f"Any differences in rank may be chance, so no order is listed here. {where}"]
+    return [words.ranks_table(ranking.answer, MAX_LISTED_NODES), where]
+
+
+def _traits(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
+    if not ranking.run.traits:
+        return []
+    caption = (
+        "Each dot is an effect on the log-odds of winning, and its line the 95% interval. So that "
+        "they can be compared, those of numbers are drawn for one standard deviation."
+    )
+    figure = Picture("traits", images["traits"], "The effects on one scale", caption)
+    return [figure, words.effects_table(ranking.answer), list(ranking.run.traits.notes)]
+
+
+def _fit(ranking: Ranking) -> list[Part]:
+    columns = [Column("Statistic"), Column("Observed", ".1%"), Span("Expected", ".1%")]
+    columns += [Column("Fails", "s")]
+    rows = [
+        (STATISTICS[name].title, check.observed, (check.lower, check.upper), check.flagged)
+        for name, check in ranking.answer.checks.items()
+        if check.observed is not None
+    ]
+    if not rows:
+        return ["The data are too few to check the fit."]
+    note = (
+        "Expected is the range of 95% of the networks simulated from the ladder, with the same "
+        "meetings. A two-way dyad is one in which both sides won."
+    )
+    return [Table("Checks of fit", columns, rows, note)]

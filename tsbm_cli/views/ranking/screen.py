@@ -1,0 +1,92 @@
+"""The answer of ``tsbm rank`` on one screen."""
+
+from itertools import groupby
+from operator import attrgetter
+
+from rich.text import Text
+
+from tsbm_cli.ranking.answer import Answer, Node
+from tsbm_cli.ranking.result import Ranking
+from tsbm_cli.text.wording import plural, quoted
+from tsbm_cli.views.console import listed_name, out, printable, say, show_wrapped, split_command
+from tsbm_cli.views.hierarchy import headline, hierarchy_reason
+from tsbm_cli.views.ranking import tables as words
+from tsbm_cli.views.ranking.lines import lines, weaknesses
+from tsbm_cli.views.ranking.time_lines import date_phrase
+from tsbm_cli.views.summary import ranked_name
+from tsbm_cli.views.tables import Table
+
+_ALL_SHOWN, _TOP, _TOP_OF_OTHERS = 72, 25, 8  # nodes
+_GROUPS = 4
+_SIZEABLE = 1 / 4  # of the largest group; in a large field, smaller ones are only counted
+
+
+def show_answer(ranking: Ranking) -> None:
+    answer = ranking.answer
+    hierarchy = answer.hierarchy
+    say(headline(hierarchy), "bold")
+    say(hierarchy_reason(hierarchy, ranking.run))
+    out.print()
+    if present := date_phrase(ranking):
+        say(present)
+    (_show_order if hierarchy.ordered else _show_unordered)(ranking)
+    for line in (line for line in lines(ranking) if not line.weakens):
+        say(line.text)
+        for point in line.points:
+            say(point, indent="  ")
+    if answer.traits:
+        table = words.effects_table(answer)
+        out.print("", Table("", table.columns, table.rows).to_rich(), sep="\n")
+        say(table.note)
+    out.print()
+    phrases = [f"{name} {value}" for name, value in words.statistic_phrases(answer).items()]
+    width = max(map(len, phrases[::2])) + 3
+    for left, right in zip(phrases[::2], phrases[1::2], strict=True):
+        say(f"{left:<{width}}{right}")
+    if points := weaknesses(ranking):
+        out.print("", Text("What weakens this", "bold yellow"), sep="\n")
+    for text, command in map(split_command, points):
+        say(text, indent="- ")
+        if command:
+            out.print(f"    {printable(command)}", soft_wrap=True)
+
+
+def _show_unordered(ranking: Ranking) -> None:
+    (labels,) = ranking.answer.tiers
+    names = [Text(listed_name(label)) for label in labels[:_TOP]]
+    if len(labels) > _TOP:
+        names.append(Text(f"and {len(labels) - _TOP:,} more", "italic"))
+    show_wrapped("One tier, in no order: ", names)
+
+
+def _show_order(ranking: Ranking) -> None:
+    by_group = sorted(
+        ranking.answer.nodes, key=attrgetter("component", "tier", "rank_in_component")
+    )
+    groups = [list(nodes) for _, nodes in groupby(by_group, attrgetter("component"))]
+    is_large = len(by_group) > _ALL_SHOWN
+    least = max(2, _SIZEABLE * len(groups[0]) * is_large)
+    named = [nodes for nodes in groups[:_GROUPS] if len(nodes) >= least]
+    where = " in its own group" * (len(groups) > 1)
+    say(f"Top first, with each node's rank{where} and 95% interval:")
+    shown = 0
+    for nodes in named:
+        if len(groups) > 1:
+            say(f"Group {nodes[0].component}, of {len(nodes):,} nodes", "bold")
+        top = nodes[: _TOP_OF_OTHERS if shown else _TOP] if is_large else nodes
+        _show_tiers(top, ranking.answer)
+        shown += len(top)
+    if rest := groups[len(named) :]:
+        size = plural(sum(map(len, rest)), "node")
+        say(f"Not shown: {plural(len(rest), 'smaller group')}, with {size} in all.")
+    if shown < len(by_group):
+        table = quoted(ranking.path / "tables" / "ranks.csv")
+        tiers = f" There are {len(ranking.answer.tiers)} tiers." * (len(ranking.answer.tiers) > 1)
+        say(f"All {len(by_group):,} nodes are in {table}.{tiers}")
+
+
+def _show_tiers(nodes: list[Node], answer: Answer) -> None:
+    for tier, members in groupby(nodes, attrgetter("tier")):
+        names = [ranked_name(x.node, *x.rank_in_group) for x in members]
+        heading = f"Tier {tier:>{len(str(len(answer.tiers)))}}  " * answer.hierarchy.found
+        show_wrapped(f"  {heading}", names)

@@ -1,0 +1,92 @@
+"""The tables of an answer, for the terminal, the report and notebooks alike."""
+
+from operator import attrgetter
+from typing import Any
+
+from tsbm_cli.ranking.answer import Answer, Effect
+from tsbm_cli.views.hierarchy import p_text
+from tsbm_cli.views.tables import Column, Table, interval_column
+
+
+def statistic_phrases(answer: Answer) -> dict[str, str]:
+    """Each statistic's value, by its name."""
+    found = answer.statistics
+
+    def plain(value: float | None) -> str:
+        return "undefined" if value is None else f"{value:z.2f}"
+
+    def tested(value: float | None, p_value: float | None) -> str:
+        test = "too large to test" if p_value is None else p_text(p_value)
+        return plain(value) + f" ({test})" * (value is not None)
+
+    unknown = found.unknown_dyads
+    return {
+        "Landau's h'": tested(found.landau_h, found.landau_p),
+        "Steepness": f"{plain(found.steepness)} (corrected {plain(found.steepness_corrected)})",
+        "Triangle transitivity": tested(found.ttri, found.ttri_p),
+        "DCI": plain(found.dci),
+        "Unknown dyads": f"{unknown:.{0 if unknown < 0.995 else 2}%}",
+        "Reliability of the order": plain(found.reliability),
+    }
+
+
+def statistics_table(answer: Answer) -> Table:
+    rows = list(statistic_phrases(answer).items())
+    return Table(
+        "Measures of the hierarchy, from the wins alone",
+        [Column("Statistic"), Column("Value")],
+        rows,
+    )
+
+
+def effect_name(effect: Effect) -> str:
+    if effect.level is None:
+        return effect.trait
+    return f"{effect.trait}: {effect.level} against {effect.reference}"
+
+
+def effects_table(answer: Answer) -> Table:
+    columns = [Column("Trait", key="trait"), Column("Effect", "z.3g", "mean")]
+    columns += [interval_column("z.3g"), Column("Clear", "s", "excludes_zero")]
+    rows = [
+        (effect_name(e), e.mean, (e.lower, e.upper), e.lower > 0 or e.upper < 0)
+        for e in answer.traits
+    ]
+    share = answer.explained
+    assert share is not None
+    note = (
+        "An effect is the change in the log-odds of winning for one unit of a trait, with the "
+        "others held, and is clear if its 95% interval excludes 0. The traits explain "
+        f"{share.mean:.0%} ({share.lower:.0%} to {share.upper:.0%}) of the variance of the scores."
+    )
+    return Table("Effects of the traits", columns, rows, note)
+
+
+def ranks_table(answer: Answer, limit: int | None = None, every_column: bool = False) -> Table:
+    """Unless asked for, a column of draws is left out where there are none."""
+    columns = [Column("Node", key="node"), Column("Tier", "d", "tier")]
+    columns += [Column("Rank", ",.1f", "rank"), interval_column(",d", "rank")]
+    columns += [Column("Wins", ",d", "wins"), Column("Losses", ",d", "losses")]
+    note = "Rank is the posterior mean, with 1 on top."
+    if len(answer.components) > 1:
+        columns += [Column("Group", "d", "component")]
+        columns += [Column("Rank in it", ",.1f", "rank_in_component")]
+        columns += [interval_column(",d", "rank_in_component")]
+    if answer.has_scores:
+        if every_column or any(node.draws for node in answer.nodes):
+            columns += [Column("Draws", ",d", "draws")]
+        columns += [Column("Score", "z.2f", "score"), interval_column("z.2f", "score")]
+        columns += [Column("Rating", ".0f", "rating"), Column("On top", ".0%", "p_top")]
+        note += (
+            " The score is in log-odds, with a mean of 0, and the rating is the same on Elo's "
+            "scale. On top is the chance that the node is the best of all."
+        )
+    nodes = sorted(answer.nodes, key=lambda node: node.component)[:limit]
+    if len(nodes) < len(answer.nodes):
+        note += f" These are the first {len(nodes):,} of {len(answer.nodes):,} nodes."
+    cells = [attrgetter(*column.csv_headings()) for column in columns]
+    rows: list[list[Any]] = [[of(x) for of in cells] for x in nodes]
+    if every_column and answer.time and answer.is_of_a_date:
+        columns += [Column("Date", key="date")]
+        rows = [[*row, str(answer.time.on)] for row in rows]
+    return Table("Each node's place", columns, rows, note)
