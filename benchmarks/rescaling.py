@@ -12,8 +12,8 @@ from tests.helpers import case_problem, oracle_cases, partition_frequencies, tot
 from tsbm_cli.config.models import DataConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec
-from tsbm_cli.engine.samplers.chain import Batch
 from tsbm_cli.engine.samplers.paper.chain import make_chain
+from tsbm_cli.engine.samplers.sampler import Batch
 from tsbm_cli.networks.reader import load_network
 
 

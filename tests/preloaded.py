@@ -11,7 +11,7 @@ LIBRARIES = (
     "scipy.sparse.csgraph typer"
 )
 OWN = (
-    "analysis.answering runs.fitting studies.ranking studies.running engine.summaries.minimum_vi "
+    "ranking.answering runs.fitting ranking.steps simulation.running engine.summaries.minimum_vi "
     "engine.samplers.collapsed.loading engine.samplers.ladder.loading engine.samplers.tiers.loading"
 )
 

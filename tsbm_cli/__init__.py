@@ -17,21 +17,10 @@ if TYPE_CHECKING:
     from tsbm_cli.networks.network import Network
     from tsbm_cli.objects import Run, Series, load_run
 
-_HOMES = {
-    "InputError": "tsbm_cli.errors",
-    "Network": "tsbm_cli.networks.network",
-    "Run": "tsbm_cli.objects",
-    "Series": "tsbm_cli.objects",
-    "compare": "tsbm_cli.api",
-    "fit": "tsbm_cli.api",
-    "forecast": "tsbm_cli.analysis.forecasting",
-    "load_run": "tsbm_cli.objects",
-    "predict": "tsbm_cli.analysis.predicting",
-    "predict_all": "tsbm_cli.analysis.predicting",
-    "rank": "tsbm_cli.api",
-    "read_network": "tsbm_cli.api",
-    "report": "tsbm_cli.api",
-}
+_HOMES = {"InputError": "errors", "Network": "networks.network", "forecast": "analysis.forecasting"}
+_HOMES |= dict.fromkeys(["predict", "predict_all"], "analysis.predicting")
+_HOMES |= dict.fromkeys(["Run", "Series", "load_run"], "objects")
+_HOMES |= dict.fromkeys(["compare", "fit", "rank", "read_network", "report"], "api")
 
 __all__ = ["InputError", "Network", "Run", "Series", "compare", "fit", "forecast", "load_run"]
 __all__ += ["predict", "predict_all", "rank", "read_network", "report"]
@@ -40,7 +29,7 @@ __all__ += ["predict", "predict_all", "rank", "read_network", "report"]
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -17,17 +17,13 @@ from tsbm_cli.networks.reader import load_network
 from tsbm_cli.objects import Run, Series
 from tsbm_cli.parallel.process import count_jobs
 from tsbm_cli.ranking.request import Request, is_ranked
-from tsbm_cli.ranking.result import Ranking, answered
-from tsbm_cli.ranking.series.folder import load_series
+from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.steps import ranked
 from tsbm_cli.runs.files import typed_path
 from tsbm_cli.runs.fitting import fit_run
-from tsbm_cli.runs.lock import locked
-from tsbm_cli.runs.manifest import SERIES
 from tsbm_cli.runs.run import loaded
 from tsbm_cli.runs.sources import open_source, open_traits, read_object, refuse_labels
 from tsbm_cli.runs.terms import settled
-from tsbm_cli.runs.timeline import read_time
 from tsbm_cli.views.notebook import Bar
 
 Folder = str | os.PathLike[str]
@@ -186,26 +182,15 @@ def compare(
 
 def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
     """Write the report of a run or series, as ``tsbm report`` does, and return the page's path."""
-    from tsbm_cli.analysis.findings import Findings
     from tsbm_cli.views.figures.style import borrowed_style
-    from tsbm_cli.views.ranking.report import rank_report
-    from tsbm_cli.views.ranking.series_report import series_report
-    from tsbm_cli.views.report.writing import write_report
+    from tsbm_cli.views.report.folders import report_folder
 
     path = run.path if isinstance(run, Run | Series) else typed_path(run)
+    # The folder may have been ranked on another date since.
+    time = run.answer.time if isinstance(run, Run) and run.command == "rank" else None
     with borrowed_style(), Bar().counting("Drawing the report") as count:
         count(0, 1)
-        if SERIES.marks(path):
-            with locked(path):
-                return series_report(load_series(path)).write(path)
-        stored = loaded(path)
-        if stored.command != "rank":
-            return write_report(Findings(stored), count_jobs(jobs))
-        # The folder may have been ranked on another date since.
-        on = run.answer.time.on if isinstance(run, Run) and run.answer.time else None
-        with locked(path):
-            time = None if on is None else read_time(stored.network, on)
-            return rank_report(answered(stored, count_jobs(jobs), on=time)).write(path)
+        return report_folder(path, count_jobs(jobs), on=time and time.on)[0]
 
 
 def _path(source: Any, labels: Iterable[Any] | None) -> Path | None:

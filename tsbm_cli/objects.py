@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.errors import InputError
@@ -34,6 +35,10 @@ class Run(stored.Handle):
     @property
     def network(self) -> Network:
         return self._stored.network
+
+    @property
+    def rows(self) -> Contests:
+        return self._stored.rows
 
     @property
     def answer(self) -> Answer:

@@ -10,6 +10,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.leagues import League
 from tsbm_cli.engine.summaries import dominance
+from tsbm_cli.runs.run import loaded
 from tsbm_cli.views.comparison import verdict
 
 VERDICTS = ROOT / "tests" / "analysis" / "verdicts"
@@ -119,7 +120,7 @@ def test_small_fields_of_fair_coins_are_seldom_ordered():
 
 def verdicts(name, seeds=(1,), **settings):
     runs = [tsbm_cli.fit(VERDICTS / f"{name}.csv", seed=seed, **settings) for seed in seeds]
-    return {verdict(compare_runs([run])) for run in runs}
+    return {verdict(compare_runs([loaded(run)])) for run in runs}
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,8 @@ def test_another_date_samples_nothing_again(ranked, tmp_path):
     run = tmp_path / "runs" / "log-rank-drift"
     before = folder_contents(run / "ladder")
     then = tsbm_json("rank", "log.csv", "--drift", "--on", "2015-06-15", cwd=tmp_path)
-    assert folder_contents(run / "ladder") == before
+    after = folder_contents(run / "ladder")
+    assert {name for name in before if after[name] != before[name]} == {"node_draws.parquet"}
     assert then["time"] == ranked[2]["time"] | {"on": "2015-06-15"}
     assert {node["node"] for node in then["nodes"]} == set(LABELS) - {"New"}
     assert then["nodes"][0]["node"] == read_csv(run / "tables" / "ranks.csv")[0]["node"] == ADA

@@ -9,9 +9,9 @@ import pytest
 
 from tests.commands.small_runs import LABELS, cycle, fit, ladder
 from tests.helpers import TSBM, tsbm, tsbm_json
-from tsbm_cli import load_run
 from tsbm_cli.analysis import comparing
 from tsbm_cli.engine.predictive import dyads
+from tsbm_cli.runs.run import load_run
 from tsbm_cli.views.comparison import comparison_table
 
 MODELS = ["sst", "wst", "dcsbm"]

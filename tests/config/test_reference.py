@@ -9,8 +9,7 @@ from tests.helpers import ROOT
 from tsbm_cli.config import yaml_files
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
-from tsbm_cli.config.paper import PaperConfig
-from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.config.study import PaperConfig, StudyConfig
 from tsbm_cli.config.validation import dotted_keys
 from tsbm_cli.networks import limits
 

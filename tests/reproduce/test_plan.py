@@ -2,8 +2,7 @@ import pytest
 
 from tests.helpers import ROOT
 from tsbm_cli.config.loading import load_config
-from tsbm_cli.config.paper import PaperConfig
-from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.config.study import PaperConfig, StudyConfig
 from tsbm_cli.reproduce.plan import SCENARIOS, Plan
 from tsbm_cli.simulation.changes import describe_changes
 from tsbm_cli.simulation.tasks import list_cases

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.analysis.comparison import Comparison, Entry
 from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.scores import Validation, read_scores, stored_kfold_method, write_scores
@@ -20,7 +19,7 @@ from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.engine.summaries.partition import community_share
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.lock import locked
-from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.runs.run import StoredRun, choose_models
 from tsbm_cli.runs.timing import timing_of
 
 Fit = tuple[StoredRun, str]  # a run and one of its models

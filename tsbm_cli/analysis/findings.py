@@ -22,8 +22,8 @@ from tsbm_cli.engine.summaries.between_groups import (
     enough_for_pairs,
     win_probabilities,
 )
-from tsbm_cli.engine.summaries.credible_ball import Bound, CredibleBall, credible_ball
 from tsbm_cli.engine.summaries.cycles import Cycles, cycle_diagnostics
+from tsbm_cli.engine.summaries.partition import Bound, CredibleBall, credible_ball
 from tsbm_cli.engine.summaries.scores import bradley_terry, davids_score, rank_agreement
 from tsbm_cli.engine.summaries.summary import Violation, violation
 from tsbm_cli.runs.files import reading

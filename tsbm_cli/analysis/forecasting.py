@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.analysis.predicting import near_names, time_of, unconverged_warnings
 from tsbm_cli.engine.predictive.pairs import fixture_chances
 from tsbm_cli.networks.fixtures import load_fixtures
-from tsbm_cli.runs.run import RunOrPath, StoredRun, loaded
+from tsbm_cli.runs.run import RunOrPath, StoredRun, choose_models, loaded
 from tsbm_cli.text.wording import plural, some
 
 _NAMED = 5  # newcomers in a warning

@@ -8,13 +8,12 @@ from unicodedata import normalize
 import numpy as np
 import pyarrow as pa
 
-from tsbm_cli.analysis.choosing import choose_models
 from tsbm_cli.engine.contests import TIES
 from tsbm_cli.engine.predictive.dyads import with_records
 from tsbm_cli.engine.predictive.edges import results_of
 from tsbm_cli.engine.predictive.pairs import pair_chances
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.run import RunOrPath, StoredRun, loaded
+from tsbm_cli.runs.run import RunOrPath, StoredRun, choose_models, loaded
 from tsbm_cli.runs.timeline import read_time
 from tsbm_cli.runs.timing import timing_of
 

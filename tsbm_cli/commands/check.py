@@ -10,8 +10,7 @@ from tsbm_cli.commands import options
 
 def check(
     source: Annotated[
-        Path,
-        typer.Argument(metavar="CONFIG_OR_DATAFILE", help="A YAML config or a data file."),
+        Path, typer.Argument(metavar="CONFIG_OR_DATAFILE", help="A YAML config or a data file.")
     ],
     settings: options.Settings = None,
     as_json: options.Json = False,

@@ -49,7 +49,7 @@ def paper(
     results/ (or --out). Finished fits are reused, so run a stopped command again to resume it.
     """
     from tsbm_cli.config.loading import load_config
-    from tsbm_cli.config.paper import PaperConfig
+    from tsbm_cli.config.study import PaperConfig
     from tsbm_cli.reproduce.plan import Plan
 
     overrides = options.flag_overrides(out, None, seed)

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 
 def rank(
     source: Annotated[
-        Path,
-        typer.Argument(metavar="DATA_OR_CONFIG", help="A data file, a YAML config, or a run."),
+        Path, typer.Argument(metavar="DATA_OR_CONFIG", help="A data file, a YAML config, or a run.")
     ],
     traits: Annotated[
         Path | None,

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tsbm_cli.config.fields import Real, Section, Text, Whole, Word, as_list
-from tsbm_cli.config.models import Correlation, ExperimentConfig
+from tsbm_cli.config.models import Correlation, ExperimentConfig, PriorConfig, SamplerConfig, Sweeps
 from tsbm_cli.engine.model.generators import DCSBM_KAPPA, MAX_BLOCKS
 from tsbm_cli.engine.model.leagues import League
 from tsbm_cli.engine.model.spec import AUTO, MEDIAN_SPREAD, Terms
@@ -134,3 +134,19 @@ class StudyConfig(ExperimentConfig):
         if self.grid.repeats is not None:
             return self.grid.repeats
         return 0.0 if self.repeats == AUTO else self.repeats
+
+
+class PaperConfig(Section):
+    name: Text = "paper"
+    output: Text = "results"
+    datasets: Annotated[tuple[Text, ...], BeforeValidator(as_list)]
+    prior: PriorConfig = PriorConfig()
+    sampler: SamplerConfig = SamplerConfig()
+    paper_sampler: SamplerConfig
+    grid: GridConfig
+    sanity: GridConfig
+    misspecified: GridConfig
+    sensitivity: GridConfig
+    grid_iterations: Sweeps = "auto"
+    check_iterations: Sweeps = "auto"
+    prior_draws: Annotated[Whole, Field(ge=1, le=10_000_000)] = 500

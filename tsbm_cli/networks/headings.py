@@ -29,10 +29,7 @@ SIDES = (
         _words("recipient receiver reactor victim target recip displaced supplanted defender")
         | _words("empfänger receveur récepteur receptor ricevente opfer victime víctima"),
     ),
-    (
-        _words("source src from ego origin"),
-        _words("target dst dest to alter destination"),
-    ),
+    (_words("source src from ego origin"), _words("target dst dest to alter destination")),
 )
 WINNERS = frozenset().union(*(first for first, _ in SIDES))
 LOSERS = frozenset().union(*(second for _, second in SIDES))

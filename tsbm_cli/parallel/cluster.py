@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.parallel.waiting import SPELL
+from tsbm_cli.parallel.workers import SPELL
 
 CONNECT_SECONDS = 10
 

@@ -8,8 +8,7 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from tsbm_cli.parallel.cluster import connected, run_on_cluster
-from tsbm_cli.parallel.waiting import as_they_finish, result_of
-from tsbm_cli.parallel.workers import Worker
+from tsbm_cli.parallel.workers import Worker, as_they_finish, result_of
 
 # Gives each task with its result, as it finishes. Closing the generator stops the rest.
 Executor = Callable[[Sequence[Any]], Generator[tuple[Any, Any]]]

@@ -8,11 +8,12 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from threading import Lock
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from tsbm_cli.parallel.process import collect_less
 
@@ -100,3 +101,24 @@ def _answer(request: tuple[Any, Any], answers: BinaryIO) -> None:
 
 if __name__ == "__main__":
     serve()
+
+
+SPELL = 0.2  # seconds
+
+Result = TypeVar("Result")
+
+
+def as_they_finish(futures: Iterable[Future[Result]]) -> Iterator[Future[Result]]:
+    finished: SimpleQueue[Future[Result]] = SimpleQueue()
+    left = 0
+    for future in futures:
+        future.add_done_callback(finished.put)
+        left += 1
+    while left:
+        with suppress(Empty):
+            future, left = finished.get(timeout=SPELL), left - 1
+            yield future
+
+
+def result_of(future: Future[Result]) -> Result:
+    return next(as_they_finish([future])).result()

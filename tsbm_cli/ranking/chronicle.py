@@ -89,11 +89,7 @@ class Chronicle:
         if self.steps.dated:
             row_times = (row_times - EPOCH).astype(int).astype("datetime64[D]")
         return pa.table(
-            [
-                pa.array(self.labels, pa.string()).take(node),
-                row_times,
-                *columns,
-            ],
+            [pa.array(self.labels, pa.string()).take(node), row_times, *columns],
             ["node", "date", *Standing._fields],
         )
 

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig, PriorConfig, SamplerConfig, folder_name, home_expanded
-from tsbm_cli.config.paper import PaperConfig
-from tsbm_cli.config.study import GridConfig, StudyConfig
+from tsbm_cli.config.study import GridConfig, PaperConfig, StudyConfig
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.datasets import DATASETS

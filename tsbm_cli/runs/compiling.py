@@ -12,7 +12,7 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.methods import compile_sampler, sampler_name, toy_sampler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.parallel.waiting import SPELL
+from tsbm_cli.parallel.workers import SPELL
 
 _SCRIPT = (
     "import pickle, sys; from tsbm_cli.engine.samplers.methods import compile_sampler; "

@@ -1,7 +1,7 @@
 """A finished run, read from its folder."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -170,3 +170,18 @@ def loaded(run: RunOrPath) -> StoredRun:
     if isinstance(run, Handle):
         return run._stored
     return run if isinstance(run, StoredRun) else load_run(run)
+
+
+def choose_models(
+    runs: Sequence[StoredRun], models: Sequence[str] | None
+) -> list[tuple[StoredRun, str]]:
+    """Each run's models, or those of them that ``models`` names."""
+    fitted = [(run, model) for run in runs for model in run.models]
+    names = list(dict.fromkeys(model for _, model in fitted))
+    for model in models or ():
+        if model not in names:
+            raise InputError(
+                f"{', '.join(str(run.path) for run in runs)}: no model {model!r} was fitted. "
+                f"Choose from: {', '.join(names)}."
+            )
+    return [(run, model) for run, model in fitted if not models or model in models]

@@ -137,3 +137,22 @@ def test_the_check_of_draws_finds_nodes_that_draw_too_often(score, rows):
     check = predictive_checks(rows.changed(results=drawn), draws).by_name["draws"]
     assert check.observed > check.interval[1]
     assert "draws" not in predictive_checks(rows, ladder(score, 20, advantage=0.5)).by_name
+
+
+def test_a_newcomer_varies_as_the_nodes_do_when_a_trait_is_a_category():
+    rng = np.random.default_rng(0)
+    level, means = np.arange(400) % 8, np.r_[0, np.full(7, 3.0)]  # one level stands apart
+    traits = np.eye(8)[level, 1:] - 1 / 8
+    score = means[level] + rng.normal(size=400)
+    size = 4000
+    draws = LadderDraws(
+        chain=np.zeros(size, int),
+        sweep=np.arange(size),
+        log_likelihood=np.zeros(size),
+        repeats=None,
+        score=np.tile(score, (size, 1)),
+        spread=np.ones(size),
+        effect=np.tile(means[1:], (size, 1)),
+    )
+    new = draws.with_newcomers(rng.random((size, 1)), traits).score[:, -1]
+    assert new.std() == pytest.approx(score.std(), rel=0.1)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tsbm_cli.engine.summaries.credible_ball import credible_ball
+from tsbm_cli.engine.summaries.partition import credible_ball
 
 TIER = np.array([0, 0, 1, 1])
 # With their distances from TIER, in bits.

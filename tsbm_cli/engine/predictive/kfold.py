@@ -24,7 +24,7 @@ from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.convergence import diagnose
-from tsbm_cli.parallel.waiting import as_they_finish
+from tsbm_cli.parallel.workers import as_they_finish
 
 # The Monte Carlo error that a model's total may have: this share of its own standard error, which
 # is two to four times that of a difference, or else a tenth of the smallest gap that decides.

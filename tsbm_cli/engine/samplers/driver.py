@@ -17,9 +17,9 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain
 from tsbm_cli.engine.samplers.history import History, section
 from tsbm_cli.engine.samplers.methods import compile_sampler, load_method
+from tsbm_cli.engine.samplers.sampler import Chain
 from tsbm_cli.engine.samplers.schedule import FIRST_PAUSE, Schedule, Scheduler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.threads import Stopped, take_turns

@@ -8,7 +8,7 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Batch
+from tsbm_cli.engine.samplers.sampler import Batch
 from tsbm_cli.engine.summaries.partition import block_means, rank_by_strength
 
 

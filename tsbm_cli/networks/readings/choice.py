@@ -8,11 +8,11 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Question
+from tsbm_cli.networks.assembly import Log, Question, Settings
+from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings import (
     audit,
     both_counts,
-    first_wins,
     one_hot,
     result_column,
     score_cell,
@@ -21,7 +21,16 @@ from tsbm_cli.networks.readings import (
     two_scores,
 )
 from tsbm_cli.networks.readings.counts import choose_count, with_count
-from tsbm_cli.networks.readings.reading import NO_RESULT, Doubt, Offer, Reading, Sides, Tally
+from tsbm_cli.networks.readings.reading import (
+    FIRST,
+    NO_RESULT,
+    Doubt,
+    Offer,
+    Pair,
+    Reading,
+    Sides,
+    Tally,
+)
 from tsbm_cli.networks.readings.sides import find_sides
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.text.wording import plural, some
@@ -43,7 +52,7 @@ def choose(survey: Survey, log: Log) -> tuple[Sides, Reading]:
 
 def _as_the_sides_say(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Reading:
     """With a winner and a loser, other columns only describe the contest."""
-    plain = first_wins.reading(survey, sides)
+    plain = _first_wins(survey, sides)
     readings = [offer for offer in offers if isinstance(offer, Reading)]
     for reading in readings:
         if reading.kind == "both counts" or reading.columns == survey.named["scores"]:
@@ -120,7 +129,7 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
             f"The headings {first} and {second} do not say who won, so {first} was taken to win. "
             "To be sure, name them in data.winner and data.loser."
         )
-    return first_wins.reading(survey, sides)
+    return _first_wins(survey, sides)
 
 
 def _agreed(survey: Survey, readings: list[Reading], log: Log) -> Reading:
@@ -151,7 +160,7 @@ def _question(survey: Survey, sides: Sides, doubts: list[Doubt], log: Log) -> Qu
     options = [option for doubt in grave[:2] or doubts[:1] for option in doubt.options]
     if not survey.named["winner"]:
         pairs = [] if grave and sides.role != "acts" else [sides.pair, sides.pair[::-1]]
-        plain = [first_wins.settings(survey, pair) | {"contestants": None} for pair in pairs]
+        plain = [_as_winner_and_loser(survey, pair) | {"contestants": None} for pair in pairs]
         options = [*options, *plain[:1]] if grave else [*options[:4], *plain]
     cause = (grave or doubts)[0].cause
     if grave:
@@ -160,3 +169,16 @@ def _question(survey: Survey, sides: Sides, doubts: list[Doubt], log: Log) -> Qu
     return log.question(
         f"{subject} {survey.both(sides.pair)} do not say who won, and {cause}", options
     )
+
+
+def _first_wins(survey: Survey, sides: Sides) -> Reading:
+    def tally(body: Grid, log: Log) -> Tally:
+        return Tally.of(np.full(body.height, FIRST, dtype=np.int8))
+
+    first, second = map(survey.table.name, sides.pair)
+    summary = f"A list in which column {first} beats column {second}"
+    return Reading("first wins", (), summary, _as_winner_and_loser(survey, sides.pair), tally)
+
+
+def _as_winner_and_loser(survey: Survey, pair: Pair) -> Settings:
+    return {"winner": survey.table.key(pair[0]), "loser": survey.table.key(pair[1])}

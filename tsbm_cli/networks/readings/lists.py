@@ -8,15 +8,7 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.networks.assembly import Circumstances, Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
-from tsbm_cli.networks.readings import (
-    audit,
-    draws,
-    measures,
-    names,
-    score_cell,
-    selection,
-    venues,
-)
+from tsbm_cli.networks.readings import audit, draws, measures, names, score_cell, selection, venues
 from tsbm_cli.networks.readings.choice import choose
 from tsbm_cli.networks.readings.reading import EXAMPLES, Reading, Sides, Tally, in_words
 from tsbm_cli.networks.readings.survey import Survey

@@ -1,5 +1,6 @@
 """Ranking a series: fit the parts that are new or changed, then say who moved."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -11,6 +12,7 @@ import numpy as np
 
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig, folder_name
+from tsbm_cli.engine.summaries.ranks import rank_changes, ranks
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.parts import Part, Parts
@@ -19,14 +21,13 @@ from tsbm_cli.parallel.executors import executor
 from tsbm_cli.ranking.request import Request
 from tsbm_cli.ranking.result import Ranking, answered
 from tsbm_cli.ranking.series import folder as folders
-from tsbm_cli.ranking.series.moves import find_moves
 from tsbm_cli.ranking.series.parts import WORK, PartTask, is_saved, save_part
 from tsbm_cli.ranking.watcher import Watcher
 from tsbm_cli.runs.folder import is_run, remove_run, require_empty
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import SERIES, changed_keys
 from tsbm_cli.runs.outputs import PARTS, Outputs
-from tsbm_cli.runs.run import load_run
+from tsbm_cli.runs.run import StoredRun, load_run
 from tsbm_cli.runs.terms import settled, settled_for_part
 from tsbm_cli.runs.timing import Timing, timing_of
 from tsbm_cli.runs.traits import design_traits
@@ -200,3 +201,35 @@ def _moves(parts: Sequence[Part], runs: dict[str, Ranking]) -> Iterator[dict[str
         if before.period and before.group == after.group and {before.key, after.key} <= ordered:
             for move in find_moves(runs[before.key].run, runs[after.key].run):
                 yield {"node": move["node"], "from": before.key, "to": after.key} | move
+
+
+def find_moves(before: StoredRun, after: StoredRun) -> list[dict[str, Any]]:
+    """The changes of rank whose 95% interval excludes 0, largest rise first. A rise is negative.
+
+    Ranks count only nodes that are in both runs, and that can be compared in both.
+    """
+    later = {label: node for node, label in enumerate(after.network.labels)}
+    comparable = defaultdict(list)
+    for node, label in enumerate(before.network.labels):
+        if label in later:
+            groups = (before.rows.component[node], after.rows.component[later[label]])
+            comparable[groups].append((node, later[label]))
+    positions = [run.draws("ladder").position.astype(float) for run in (before, after)]
+    moves, rng = [], np.random.default_rng(0)
+    for pairs in comparable.values():
+        old, new = np.transpose(pairs)
+        first, second = positions[0][:, old], positions[1][:, new]
+        change, start, end = rank_changes(first, second, rng), ranks(first), ranks(second)
+        moves += [
+            {
+                "node": before.network.labels[old[k]],
+                "change": round(float(change.mean[k]), 2),
+                "lower": int(change.lower[k]),
+                "upper": int(change.upper[k]),
+                "rank_before": round(float(start.mean[k]), 2),
+                "rank_after": round(float(end.mean[k]), 2),
+                "n_compared": len(pairs),
+            }
+            for k in np.flatnonzero((change.lower > 0) | (change.upper < 0))
+        ]
+    return sorted(moves, key=lambda move: move["change"])

@@ -4,13 +4,21 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from matplotlib.figure import Figure
+
+from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.reproduce import applications, priors, sensitivity, simulations
 from tsbm_cli.reproduce.fits import Fits
+from tsbm_cli.reproduce.priors import prior_sizes
+from tsbm_cli.simulation.aggregates import group_rows
 from tsbm_cli.simulation.outcome import Row
+from tsbm_cli.views.figures.network import network_figure
+from tsbm_cli.views.figures.recovery import recovery_figure
+from tsbm_cli.views.figures.tier_pairs import forward_share_figure
 from tsbm_cli.views.paper import application_tables as single
-from tsbm_cli.views.paper import figures
 from tsbm_cli.views.paper import simulation_tables as simulated
 from tsbm_cli.views.paper.layouts import Layout
+from tsbm_cli.views.paper.prior_figures import geometry_figure, partition_prior_figure
 
 
 class TablePart(NamedTuple):
@@ -21,9 +29,12 @@ class TablePart(NamedTuple):
     fitted: bool = True  # whether its numbers depend on the sampler and the prior
 
 
+Figures = dict[str, Figure]
+
+
 class FigurePart(NamedTuple):
     name: str
-    figures: Callable[[Fits], figures.Figures]
+    figures: Callable[[Fits], Figures]
     datasets: Sequence[str] = ()
 
 
@@ -85,14 +96,37 @@ def _appendix(datasets: Sequence[str]) -> list[Part]:
 
 
 def _figures(datasets: Sequence[str]) -> list[Part]:
-    drawn = {
-        "sheep": figures.tiers,
-        "hyenas": figures.forward_shares,
-        "high_school": figures.forward_shares,
-    }
+    drawn = {"sheep": tiers, "hyenas": forward_shares, "high_school": forward_shares}
     real = [
         FigurePart(f"the {name} figure", partial(draw, dataset=name), [name])
         for name, draw in drawn.items()
         if name in datasets
     ]
-    return [FigurePart("priors", figures.priors), *real, FigurePart("box plots", figures.box_plots)]
+    return [FigurePart("priors", prior_figures), *real, FigurePart("box plots", box_plots)]
+
+
+def prior_figures(fits: Fits) -> Figures:
+    return {
+        "partition_prior": partition_prior_figure(prior_sizes(fits)),
+        "support_geometry": geometry_figure(),
+    }
+
+
+def box_plots(fits: Fits) -> Figures:
+    return {
+        f"{measure}_{generator}": recovery_figure(rows, measure)
+        for (generator,), rows in group_rows(fits.main_rows(), ["generator"]).items()
+        for measure in ("vi", "ari")
+    }
+
+
+def tiers(fits: Fits, dataset: str) -> Figures:
+    run = fits.dataset_run(dataset)
+    estimates = {MODEL_TITLES[model]: run.tier(model) for model in ("sst", "dcsbm")}
+    return {f"{dataset}_tiers": network_figure(run.network.counts, run.network.labels, estimates)}
+
+
+def forward_shares(fits: Fits, dataset: str) -> Figures:
+    run = fits.dataset_run(dataset)
+    between = {MODEL_TITLES[m]: run.network.counts.between_blocks(run.tier(m)) for m in run.models}
+    return {f"{dataset}_forward_shares": forward_share_figure(between)}

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from tsbm_cli.parallel.process import do_without_pandas
-from tsbm_cli.parallel.waiting import result_of
-from tsbm_cli.parallel.workers import Worker
+from tsbm_cli.parallel.workers import Worker, result_of
 
 if TYPE_CHECKING:
     from tsbm_cli.ranking.result import Ranking

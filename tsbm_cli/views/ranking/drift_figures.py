@@ -17,16 +17,7 @@ from tsbm_cli.engine.timeline.steps import EPOCH
 from tsbm_cli.ranking.answer import Answer
 from tsbm_cli.ranking.chronicle import Chronicle
 from tsbm_cli.views.figures import layout
-from tsbm_cli.views.figures.style import (
-    BLUE,
-    GREY,
-    INK,
-    PALE,
-    PALETTE,
-    WIDTH,
-    literal,
-    new_figure,
-)
+from tsbm_cli.views.figures.style import BLUE, GREY, INK, PALE, PALETTE, WIDTH, literal, new_figure
 
 COLOURS = (*PALETTE, "#332288", "#882255", "#999933", "#44AA99")  # the last four are Paul Tol's
 MAX_PANELS = 120

@@ -89,9 +89,7 @@ def series_paragraph(series: Series) -> str:
     if series.runs:  # one with every term that any has
         fullest = max(series.runs.values(), key=lambda x: (x.run.config.terms, bool(x.run.traits)))
         sentences += ladder_sentences(fullest, estimates=False)
-    sentences += [
-        "Steepness is that of de Vries et al. (2006).",
-    ]
+    sentences += ["Steepness is that of de Vries et al. (2006)."]
     if series.period:
         sentences.append(
             "An individual was said to move between two successive periods with an order if "

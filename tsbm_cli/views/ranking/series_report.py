@@ -71,8 +71,7 @@ def series_report(series: Series) -> Report:
     n_found = sum(part["hierarchy"]["found"] for part in parts)
     headline = f"There is a hierarchy in {n_found:,} of {plural(len(parts), 'part')}."
     answer = Headline(
-        headline,
-        [words.moves_sentence(series)] if series.period else [*words.histories(series)],
+        headline, [words.moves_sentence(series)] if series.period else [*words.histories(series)]
     )
     opening: list[Part] = [answer, *map(Caution, words.series_weaknesses(series))]
     split = f"By {' and '.join(filter(None, (series.by, series.period)))}."

@@ -9,11 +9,7 @@ from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
 from tsbm_cli.views.report.page import Caution, Headline
 from tsbm_cli.views.report.stories import story_of
-from tsbm_cli.views.summary import (
-    advice,
-    convergence_sentence,
-    parameter_sentences,
-)
+from tsbm_cli.views.summary import advice, convergence_sentence, parameter_sentences
 
 NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
 MEANINGS = {

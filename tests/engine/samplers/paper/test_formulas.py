@@ -4,8 +4,8 @@ from numba import njit
 from scipy import integrate, stats
 
 from tsbm_cli.engine.counts import Dyads
+from tsbm_cli.engine.samplers.paper.chain import PolyaGammaStep
 from tsbm_cli.engine.samplers.paper.integrals import log_positive_integral
-from tsbm_cli.engine.samplers.paper.polya_gamma import PolyaGammaStep
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,6 @@ from tsbm_cli.engine.model.directions.registry import PRIORS
 from tsbm_cli.engine.model.records import BLOCKS, GROUP, MAX_BLOCKS, new_record
 from tsbm_cli.engine.model.repeats import MAX_LOG_ODDS
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Batch, Chain
 from tsbm_cli.engine.samplers.collapsed import fresh_contests, state
 from tsbm_cli.engine.samplers.collapsed.atlas import Atlas, Guide, canonical
 from tsbm_cli.engine.samplers.collapsed.mix import MAX_VISITS, before_tuning, choose_mix, once_tuned
@@ -20,6 +19,7 @@ from tsbm_cli.engine.samplers.collapsed.regions import Regions
 from tsbm_cli.engine.samplers.collapsed.sweep import run_sweeps
 from tsbm_cli.engine.samplers.collapsed.weighing import weigh_partition
 from tsbm_cli.engine.samplers.collapsed.weighing_repeats import weigh_with_repeats
+from tsbm_cli.engine.samplers.sampler import Batch, Chain
 
 _LEARNED = ("tau0", "repeat_log_odds")
 _SWEEPS_A_JUMP = 3  # by the atlas. Regions follow each of the other sweeps.

@@ -9,10 +9,9 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain
 from tsbm_cli.engine.samplers.collapsed import chain, mix, state, tuning, warm_up
 from tsbm_cli.engine.samplers.history import History
-from tsbm_cli.engine.samplers.sampler import Sampler
+from tsbm_cli.engine.samplers.sampler import Chain, Sampler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.standardise import block_draws
 from tsbm_cli.engine.samplers.starts import starting_blocks

@@ -9,9 +9,8 @@ from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.model import volume
 from tsbm_cli.engine.model.directions import registry
-from tsbm_cli.engine.model.directions.sst_steepness import update_steepness
+from tsbm_cli.engine.model.directions.sst import update_steepness
 from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
-from tsbm_cli.engine.samplers.chain import Batch
 from tsbm_cli.engine.samplers.collapsed import reorder
 from tsbm_cli.engine.samplers.collapsed.block_scale import rescale_blocks
 from tsbm_cli.engine.samplers.collapsed.collapsed_scan import BY_BLOCK, update_node
@@ -24,6 +23,7 @@ from tsbm_cli.engine.samplers.collapsed.tallies import (
     log_likelihood,
     sum_exposures,
 )
+from tsbm_cli.engine.samplers.sampler import Batch
 
 
 class Mix(NamedTuple):

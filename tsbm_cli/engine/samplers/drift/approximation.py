@@ -17,8 +17,15 @@ import math
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.samplers.drift.prior import set_prior
-from tsbm_cli.engine.samplers.drift.state import SPREAD, Layout, Normal, Paths, PseudoData, Scratch
+from tsbm_cli.engine.samplers.drift.state import (
+    SPREAD,
+    Layout,
+    Normal,
+    Paths,
+    PseudoData,
+    Scratch,
+    set_prior,
+)
 
 
 @kernel

@@ -9,9 +9,9 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood.terms_part import TermsData
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.drift import state
 from tsbm_cli.engine.samplers.drift.sweep import Mix, Recording, run_sweeps
+from tsbm_cli.engine.samplers.sampler import Chain, Columns
 from tsbm_cli.engine.timeline.states import States
 
 _DURATION = 3.0  # of a trajectory: half a turn, where the approximation is right

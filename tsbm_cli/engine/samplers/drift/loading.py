@@ -10,11 +10,10 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.drift.chain import DriftChain, Problem
 from tsbm_cli.engine.samplers.drift.sweep import run_sweeps
 from tsbm_cli.engine.samplers.drift.warm_up import WarmingChain
-from tsbm_cli.engine.samplers.sampler import Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampler, draws_of
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.timeline.paths import DriftDraws
 

@@ -9,7 +9,6 @@ from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.steps import copy, step
 from tsbm_cli.engine.samplers.drift import approximation
-from tsbm_cli.engine.samplers.drift.prior import log_parameter_prior, set_prior
 from tsbm_cli.engine.samplers.drift.state import (
     DIRECTIONS,
     DRIFT,
@@ -20,6 +19,8 @@ from tsbm_cli.engine.samplers.drift.state import (
     PseudoData,
     Scratch,
     Tuning,
+    log_parameter_prior,
+    set_prior,
 )
 
 

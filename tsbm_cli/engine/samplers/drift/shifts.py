@@ -10,8 +10,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.samplers.drift.prior import set_prior
-from tsbm_cli.engine.samplers.drift.state import SPREAD, Layout, Paths, Scratch
+from tsbm_cli.engine.samplers.drift.state import SPREAD, Layout, Paths, Scratch, set_prior
 
 _SLOWEST = 2  # waves that every sweep takes; the others are chosen at random, the slower more often
 

@@ -1,10 +1,12 @@
 """What the kernels take, and how it is built."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.spec import (
     EFFECT_SD,
     LOG_MEMORY_MEAN,
@@ -118,3 +120,23 @@ def build_scratch(layout: Layout, n_steps: int) -> Scratch:
         force,
         np.zeros(n_steps),
     )
+
+
+@kernel
+def set_prior(layout: Layout, parameters: Floats, prior: Prior) -> None:
+    rate, variance = math.exp(-parameters[MEMORY]), math.exp(2.0 * parameters[DRIFT])
+    for gap in range(len(layout.gaps)):
+        lost = -math.expm1(-rate * layout.gaps[gap])
+        prior.kept[gap], prior.precision[gap] = 1.0 - lost, 1.0 / (variance * lost * (2.0 - lost))
+    for i in range(len(prior.centre)):
+        prior.centre[i] = 0.0
+        for k in range(len(layout.traits)):
+            prior.centre[i] += parameters[EFFECTS + k] * layout.traits[k, i]
+
+
+@kernel
+def log_parameter_prior(layout: Layout, parameters: Floats) -> float:
+    total = 0.0
+    for k in range(len(parameters)):
+        total -= 0.5 * ((parameters[k] - layout.prior_mean[k]) / layout.prior_sd[k]) ** 2
+    return total

@@ -8,9 +8,9 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.likelihood.terms import WEIGHT
-from tsbm_cli.engine.samplers.chain import Columns
 from tsbm_cli.engine.samplers.drift.chain import RIDGE, DriftChain, Problem
 from tsbm_cli.engine.samplers.drift.state import EFFECTS, LEAPFROG
+from tsbm_cli.engine.samplers.sampler import Columns
 
 # By chain: the spread, the drift and the memory, as multiples of their priors' medians.
 _STARTS = ((1.0, 1.0, 1.0), (0.3, 0.3, 0.3), (3.0, 2.0, 3.0), (2.0, 0.5, 0.5))

@@ -10,9 +10,9 @@ from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Chain, Columns
 from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Ladder, Scratch, Tuning
 from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
+from tsbm_cli.engine.samplers.sampler import Chain, Columns
 from tsbm_cli.engine.summaries.dominance import directional_consistency
 
 # Up to this many nodes the scores move together, which takes an n x n matrix.

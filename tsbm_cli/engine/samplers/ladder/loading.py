@@ -7,11 +7,10 @@ from numpy.random import Generator
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.sweep import run_sweeps
 from tsbm_cli.engine.samplers.ladder.warm_up import warm_chain
-from tsbm_cli.engine.samplers.sampler import Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import Chain, Sampler, draws_of
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 

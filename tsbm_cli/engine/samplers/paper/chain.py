@@ -3,18 +3,18 @@
 import numpy as np
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
-from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
-from tsbm_cli.engine.samplers.chain import Batch, Chain
-from tsbm_cli.engine.samplers.paper.polya_gamma import PolyaGammaStep
 from tsbm_cli.engine.samplers.paper.state import (
+    State,
     make_adjacency,
     make_scratch,
     make_state,
     make_totals,
 )
 from tsbm_cli.engine.samplers.paper.sweeps import ordered_sweep, unordered_sweep
+from tsbm_cli.engine.samplers.sampler import Batch, Chain
 
 # A sweep draws the rest of the state before it reads it.
 _CARRIED = ("n_blocks", "block", "size", "eta", "delta")
@@ -90,3 +90,34 @@ class PaperChain(Chain):
 
 def _join(matrices: list[Floats]) -> Floats:
     return np.concatenate(matrices) if matrices else np.empty(0)
+
+
+# polyagamma 2.0 gives wrong draws at log-odds of 200, which a very wide prior can reach.
+# Well before that, PG(N, phi) is inverse Gaussian to within a relative N exp(-|phi|).
+_FAR = 60.0
+
+
+class PolyaGammaStep:
+    """The one step in Python: the library cannot be called from a kernel."""
+
+    def __init__(self, met: Dyads, rng: np.random.Generator) -> None:
+        from polyagamma import random_polyagamma
+
+        self._draw = random_polyagamma
+        self._met = met
+        self._total = (met.a_wins + met.b_wins).astype(np.float64)
+        self._rng = rng
+
+    def __call__(self, state: State) -> None:
+        if self._total.size:
+            phi = state.psi[state.block[self._met.a], state.block[self._met.b]]
+            self.fill(state.omega, np.abs(phi))
+
+    def fill(self, omega: Floats, phi: Floats) -> None:
+        """Draw into ``omega``, given each dyad's absolute log-odds."""
+        rng, total = self._rng, self._total
+        # The library's default method is approximate.
+        self._draw(total, phi, out=omega, method="devroye", disable_checks=True, random_state=rng)
+        far = phi > _FAR
+        if np.count_nonzero(far):
+            omega[far] = rng.wald(total[far] / (2 * phi[far]), total[far] ** 2 / 4)

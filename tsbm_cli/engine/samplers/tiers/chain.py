@@ -9,7 +9,7 @@ from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.chain import Chain, Columns
+from tsbm_cli.engine.samplers.sampler import Chain, Columns
 from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
 from tsbm_cli.engine.samplers.tiers.split_merge import TRIES

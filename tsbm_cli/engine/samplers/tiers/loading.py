@@ -10,8 +10,7 @@ from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.chain import Chain
-from tsbm_cli.engine.samplers.sampler import Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import Chain, Sampler, draws_of
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.tiers.chain import TiersChain, sweep_cost
 from tsbm_cli.engine.samplers.tiers.sweep import run_sweeps
