@@ -125,5 +125,4 @@ def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
 
 
 def digest(document: Any) -> str:
-    """A checksum of JSON."""
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()

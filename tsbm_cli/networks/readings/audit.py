@@ -8,7 +8,7 @@ import numpy as np
 
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Settings, similar_labels
-from tsbm_cli.networks.readings import cautions, mirrors, teams
+from tsbm_cli.networks.readings import cautions, mirrors
 from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
@@ -21,9 +21,6 @@ _LOOKED_AT = 100_000  # rows
 _LONGEST_NAME = 80  # characters; longer texts are answers or comments
 _MANY_WITH_SELF = 0.2  # of the rows; even universities hire only a tenth from themselves
 _MOST_OF_THE_WINS = 4  # a row: at this mean, a count column gives three quarters of all wins
-
-# These two come before any result is read, so that no advice makes pairs of teams.
-check_sides, check_entrants = teams.check, teams.check_entrants
 
 
 def audited(survey: Survey, sides: Sides, reading: Reading, found: Tallied, log: Log) -> Tallied:

@@ -11,13 +11,13 @@ from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Question, Settings
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings import (
-    audit,
     both_counts,
     one_hot,
     result_column,
     score_cell,
     sentences,
     suspicions,
+    teams,
     two_scores,
 )
 from tsbm_cli.networks.readings.counts import choose_count, with_count
@@ -41,7 +41,7 @@ KINDS = (one_hot, both_counts, result_column, two_scores, score_cell, sentences)
 
 def choose(survey: Survey, log: Log) -> tuple[Sides, Reading]:
     sides = find_sides(survey, log)
-    audit.check_sides(survey, sides.pair, log)
+    teams.check(survey, sides.pair, log)  # first, so that no advice makes pairs of teams
     offers = [offer for kind in KINDS for offer in kind.offers(survey, sides)]
     if sides.settled:
         reading = _as_the_sides_say(survey, sides, offers, log)

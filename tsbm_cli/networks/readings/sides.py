@@ -7,7 +7,7 @@ import numpy as np
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.grid import BLANK
-from tsbm_cli.networks.readings import audit
+from tsbm_cli.networks.readings import teams
 from tsbm_cli.networks.readings.reading import Pair, Sides
 from tsbm_cli.networks.readings.survey import ListColumn, Survey
 from tsbm_cli.networks.tables.other_kinds import other_kind
@@ -169,7 +169,7 @@ def _by_content(survey: Survey, log: Log) -> Sides:
     pairs = [pair for pair in against if survey.shared(pair)] or _sharing(survey, worded)
     _ask_which(survey, pairs, log)
     if not (pairs or against):
-        audit.check_entrants(survey, log)
+        teams.check_entrants(survey, log)
     pairs = pairs or against or _numbered(survey, free, log) or _few_rows(survey, free)
     if not pairs:
         raise log.refusal(
