@@ -14,6 +14,7 @@ import tsbm_cli
 from tests import forked
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
+from tsbm_cli.text.wording import kind_of
 
 ROOT = Path(__file__).parent.parent
 HERDS = ROOT.parent / "shared" / "herds"
@@ -105,3 +106,8 @@ def folder_contents(folder):
     """Every file's bytes by its relative path, but for the lock's."""
     files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def doubts(network):
+    """Its warnings, but for the assumption of what an edge means."""
+    return tuple(warning for warning in network.warnings if kind_of(warning) != "edge")

@@ -12,6 +12,7 @@ from typing import Any
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
+from tsbm_cli.networks.frames import node_objects
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.objects import Run, Series
@@ -46,6 +47,7 @@ def fit(
     data: Any,
     *,
     labels: Iterable[Any] | None = None,
+    edge: str | None = None,
     models: Sequence[str] | None = None,
     volume: str | None = None,
     repeats: float | str | None = None,
@@ -76,11 +78,12 @@ def fit(
         ties=ties,
         advantage=advantage,
     )
+    overrides |= {"data.edge": edge} if edge else {}
     if path := _path(data, labels):
         config, network = open_source(path, (), overrides)
     else:
         config = load_config(FitConfig, None, (), overrides)
-        network = read_network(data, labels=labels)
+        network = read_object(data, labels, config.data)
         config = settled(config, network)
     traits = open_traits(config, network, path)
 
@@ -94,13 +97,14 @@ def fit(
             extend=extend,
             traits=traits,
         )
-    return Run(run, temporary)
+    return Run(run, temporary, node_objects(data))
 
 
 def rank(
     data: Any,
     *,
     labels: Iterable[Any] | None = None,
+    edge: str | None = None,
     traits: Any = None,
     by: str | None = None,
     period: str | None = None,
@@ -123,13 +127,17 @@ def rank(
     """Say whether there is a hierarchy and who is where, as ``tsbm rank`` does. It draws no report.
 
     ``data`` is as for ``fit``, and ``options`` as for ``read_network``. ``traits`` is a file, a
-    data frame, or the keys of ``data.traits``. With ``by`` or ``period`` the result is a Series.
+    data frame, the keys of ``data.traits``, or True or a list of names for a graph's attributes.
+    With ``by`` or ``period`` the result is a Series.
     ``drift`` is True or a step of time, and ``on`` the date to rank on.
     Without ``out``, the folder lasts as long as the result does.
     """
     overrides = _overrides(
         prior, sampler, seed, out, models=models, repeats=repeats, ties=ties, advantage=advantage
     )
+    options |= {"edge": edge} if edge else {}
+    if traits is True or isinstance(traits, list | tuple):  # a graph's own attributes
+        traits = {} if traits is True else {"columns": traits}
     if isinstance(traits, str | os.PathLike | Mapping):
         options, traits = options | {"traits": traits}, None
     overrides |= _dotted(data=options) | ({} if isinstance(drift, bool) else {"drift": drift})
@@ -153,8 +161,8 @@ def rank(
         )
         with ranked(request, Bar()) as result:
             if isinstance(result, Ranking):
-                return Run(result, temporary)
-            return Series(result, temporary)
+                return Run(result, temporary, node_objects(data))
+            return Series(result, temporary, node_objects(data))
 
 
 def compare(

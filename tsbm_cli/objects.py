@@ -1,7 +1,7 @@
 """What the Python API returns: stored runs and series, which here also draw themselves."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -22,10 +22,16 @@ from tsbm_cli.runs.arviz import to_arviz
 class Run(stored.Handle):
     """A run folder. Get one from ``fit``, ``rank`` or ``load_run``."""
 
-    def __init__(self, result: stored.StoredRun | Ranking, keeps: object = None) -> None:
+    def __init__(
+        self,
+        result: stored.StoredRun | Ranking,
+        keeps: object = None,
+        objects: Mapping[str, Any] = {},
+    ) -> None:
         self._ranked = result if isinstance(result, Ranking) else None
         self._stored = run = result.run if isinstance(result, Ranking) else result
         self._keeps = keeps  # a temporary folder lasts as long as this does
+        self._objects = objects  # a given graph's nodes, by label
         self.path, self.config, self.models = run.path, run.config, run.models
         self.version, self.command = run.version, run.command
 
@@ -68,6 +74,15 @@ class Run(stored.Handle):
         names = self.network.labels, self._stored.traits, self.network.covariates
         return to_arviz(self.draws(model), self.spec(model), *names)
 
+    def to_networkx(self) -> Any:
+        """The edges as recorded, and each node's place and traits, as a NetworkX DiGraph. If a
+        graph was given, the nodes are its own objects, and otherwise they are the labels."""
+        from tsbm_cli.views.graphs import to_networkx
+
+        is_ranked = self.command == "rank"
+        rows = self.to_json()["nodes"] if is_ranked else self.summary(self.models[0])["nodes"]
+        return to_networkx(self.network, rows, self._objects)
+
     def plot_ranks(self, model: str | None = None) -> Any:
         """Each node's rank and 95% interval, as a Matplotlib figure."""
         from tsbm_cli.views.notebook import plot_ranks
@@ -107,7 +122,9 @@ class Run(stored.Handle):
 class Series:
     """The parts of one file, each ranked alone. ``rank`` gives one for ``by`` or ``period``."""
 
-    def __init__(self, series: folder.Series, keeps: object = None) -> None:
+    def __init__(
+        self, series: folder.Series, keeps: object = None, objects: Mapping[str, Any] = {}
+    ) -> None:
         self._stored, self._keeps = series, keeps
         self.path, self.name, self.by, self.period = (
             series.path,
@@ -116,7 +133,7 @@ class Series:
             series.period,
         )
         self.parts, self.moves = series.parts, series.moves
-        self.runs = {key: Run(ranking, keeps) for key, ranking in series.runs.items()}
+        self.runs = {key: Run(ranking, keeps, objects) for key, ranking in series.runs.items()}
 
     def __repr__(self) -> str:
         return f"Series({str(self.path)!r}, {len(self.parts)} parts)"

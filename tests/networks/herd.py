@@ -8,6 +8,8 @@ from itertools import pairwise
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tests.helpers import doubts
+
 NODES = ("Ada", "Bo", "Cy", "Di")
 EDGES = {("Ada", "Bo"): 4, ("Ada", "Cy"): 2, ("Bo", "Ada"): 1, ("Bo", "Di"): 3, ("Cy", "Di"): 1}
 MATRIX = ",Ada,Bo,Cy,Di\nAda,0,4,2,0\nBo,1,0,0,3\nCy,0,0,0,1\nDi,0,0,0,0\n"
@@ -32,7 +34,7 @@ def renamed(*labels):
 
 
 def told(network):
-    return "\n".join([*network.notes, *network.warnings])
+    return "\n".join([*network.notes, *doubts(network)])
 
 
 def cells(text):

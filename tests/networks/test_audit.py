@@ -7,6 +7,7 @@ import shlex
 
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import edges, suggested, told, unobserved, won
 from tests.networks.test_sample_files import FILES, load, refused
 from tsbm_cli.errors import InputError
@@ -91,7 +92,7 @@ def test_aliases_come_inline_or_from_a_file(tmp_path):
     for settings in ([f"data.aliases.{a}={b}" for a, b in pairs.items()], *files):
         network = load("codes_and_names.csv", settings)
         assert edges(network) == won(LEAGUE)
-        assert "counts once" in network.warnings[0]
+        assert "counts once" in doubts(network)[0]
     (tmp_path / "a.csv").write_text("ASH,Ashford\nASH,Ashby\n")
     with pytest.raises(InputError, match=r"a\.csv: ASH is given two names"):
         load("codes_and_names.csv", [f"data.aliases={tmp_path / 'a.csv'}"])
@@ -106,7 +107,7 @@ def test_aliases_serve_matrices_and_columns_of_winners(read):
 
 def test_two_spellings_stay_apart_until_the_offered_alias_is_used():
     network = load("two_spellings.csv")
-    (warning,) = network.warnings
+    (warning,) = doubts(network)
     flag = shlex.split(warning[warning.index("--set") :])[1]
     assert (network.n_nodes, load("two_spellings.csv", [flag]).n_nodes) == (4, 3)
 
@@ -150,7 +151,7 @@ def test_mirrored_rows_count_once_and_lone_rows_stay(read, refusal):
 
 def test_return_matches_are_not_mirrors(read):
     network = read(BOTH_VIEWS.replace("team,opponent", "home,away"))
-    assert (network.n_interactions, network.warnings) == (6, ())
+    assert (network.n_interactions, doubts(network)) == (6, ())
 
 
 @pytest.mark.parametrize("sides", [["t1+n1", "t2+n2"], [["t1", "n1"], ["t2", "n2"]]])

@@ -4,6 +4,7 @@ import gzip
 import pyarrow as pa
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import (
     EDGES,
     LIST,
@@ -68,7 +69,7 @@ def test_konect(read, refusal):
     timed = NUMBERED_ROWS.replace("\n", "\t1200000000\n")
     for rows in (NUMBERED_ROWS, timed):
         network = read("% asym posweighted\n% 5 4 4\n" + rows, "out.herd")
-        assert (edges(network), network.warnings) == (NUMBERED, ())
+        assert (edges(network), doubts(network)) == (NUMBERED, ())
     assert "undirected" in refusal("% sym unweighted\n1 2\n")
 
 

@@ -5,6 +5,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import EDGES, LIST, edges
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError
@@ -86,4 +87,4 @@ def test_real_networks_by_name_and_as_files(real_network, name, n_nodes, n_inter
     network = real_network(name)
     assert (network.n_nodes, network.n_interactions) == (n_nodes, n_interactions)
     as_file = load_network(DataConfig(path=datasets.find_dataset(name)))
-    assert (as_file.checksum, as_file.warnings) == (network.checksum, ())
+    assert (as_file.checksum, doubts(as_file)) == (network.checksum, ())

@@ -7,6 +7,7 @@ import zipfile
 import pyarrow as pa
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import MATRIX, cells, edges, parquet, won, workbook
 
 WINS = won("Zoë>Big Al 2, Big Al>Cy 1")
@@ -63,7 +64,7 @@ def test_each_format_plain_and_gzipped(read, form):
     content = FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()
     for packed in (content, gzip.compress(content)):
         network = read(packed)
-        assert (edges(network), network.warnings) == (WINS, ())
+        assert (edges(network), doubts(network)) == (WINS, ())
 
 
 def test_a_graph_keeps_nodes_that_met_no_one(read):

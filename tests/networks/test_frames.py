@@ -5,6 +5,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import EDGES, EVENTS, NODES, edges, renamed, unobserved, won
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError
@@ -36,7 +37,7 @@ def read(source, **keys):
 @pytest.mark.parametrize("kind", SOURCES)
 def test_each_object_gives_the_same_network(kind):
     network = read(SOURCES[kind])
-    assert (network.labels, edges(network), network.warnings) == (NODES, EDGES, ())
+    assert (network.labels, edges(network), doubts(network)) == (NODES, EDGES, ())
 
 
 @pytest.mark.parametrize("labels", [[0, 1, 2, 3], [7, 3, 12, 5]])

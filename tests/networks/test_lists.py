@@ -1,5 +1,6 @@
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import EDGES, EVENTS, LIST, NODES, ROWS, edges, renamed, told, unobserved
 
 
@@ -63,7 +64,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_network(read, form):
     network = read(FORMS[form])
-    assert (network.labels, edges(network), network.warnings) == (NODES, EDGES, ())
+    assert (network.labels, edges(network), doubts(network)) == (NODES, EDGES, ())
 
 
 def test_nodes_are_in_natural_order(read):
@@ -89,12 +90,12 @@ def test_the_config_names_columns_by_heading_or_number(read):
 def test_headings_that_name_no_winner_get_a_warning(read, text):
     network = read(text)
     assert edges(network) == EDGES
-    assert "do not say who won" in told(network)
+    assert network.edge_assumed
 
 
 def test_an_unnamed_third_number_is_never_a_silent_guess(read, refusal):
     assert "Column 3 has no heading, and was read as counts" in told(read(ROWS))
-    assert "data.layout=events" in read(ROWS + ROWS).warnings[0]
+    assert "data.layout=events" in doubts(read(ROWS + ROWS))[0]
     for row in ("{w},{l},{i}", "{w},{l},2020", "{w},{l},1,{i}"):
         assert "cannot tell whether column 3" in refusal(events("", row))
         assert edges(read(events("", row), layout="events")) == EDGES
@@ -103,7 +104,7 @@ def test_an_unnamed_third_number_is_never_a_silent_guess(read, refusal):
 def test_numbers_under_an_unknown_heading_are_not_taken_for_counts(read, refusal):
     network = read(events("winner,loser,depth", "{w},{l},{i}"))
     assert edges(network) == EDGES
-    assert "depth holds numbers, but was not used" in network.warnings[0]
+    assert "depth holds numbers, but was not used" in doubts(network)[0]
     text = pairs("winner,loser,depth", "{w},{l},{n}")
     assert 'data.count="depth"' in refusal(text)
     assert edges(read(text, layout="edges")) == EDGES
@@ -116,7 +117,7 @@ def test_numbered_nodes_need_no_header(read):
 
 
 def test_a_row_longer_than_the_header_gets_a_warning(read):
-    assert "more cells than the header: 3" in read("winner loser\nBo Cy\nBig Al Bo\n").warnings[0]
+    assert "more cells than the header: 3" in doubts(read("winner loser\nBo Cy\nBig Al Bo\n"))[0]
 
 
 def test_the_end_of_a_list_is_never_taken_for_a_matrix(read):
@@ -137,7 +138,7 @@ def test_a_node_list_adds_those_that_met_no_one(read, tmp_path, listed):
     (tmp_path / "nodes.csv").write_text(listed or "")
     network = read(LIST, nodes=tmp_path / "nodes.csv" if listed else [*NODES, "Al Two"])
     assert (network.labels, edges(network)) == (("Ada", "Al Two", "Bo", "Cy", "Di"), EDGES)
-    assert network.warnings == ()
+    assert doubts(network) == ()
 
 
 def test_nodes_missing_from_the_node_list_get_a_warning(read):

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import EDGES, MATRIX, NODES, edges, renamed, told, unobserved
 
 BARE = "0,4,2,0\n1,0,0,3\n0,0,0,1\n0,0,0,0\n"
@@ -63,7 +64,7 @@ def test_each_form_gives_the_same_network(read, form):
     text, labels = FORMS[form]
     network = read(text)
     assert (network.labels, edges(network)) == (labels, renamed(*labels))
-    assert (unobserved(network), network.warnings) == ([], ())
+    assert (unobserved(network), doubts(network)) == ([], ())
 
 
 def test_self_interactions_are_dropped_with_a_note(read):
@@ -84,14 +85,14 @@ def test_blank_is_zero_and_na_is_unobserved_unless_the_config_says_otherwise(rea
 def test_na_in_one_direction_is_reported(read):
     network = read(MATRIX.replace("Bo,1", "Bo,NA"))
     assert unobserved(network) == [("Ada", "Bo")]
-    assert "Ada and Bo" in network.warnings[0]
+    assert "Ada and Bo" in doubts(network)[0]
 
 
 @pytest.mark.parametrize("text", [",1,2,3\n1,,5,6\n2,,,7\n3,,,\n", ",5,6\n,,7\n,,\n"])
 def test_one_triangle_is_a_perfect_hierarchy(read, text):
     network = read(text)
     assert edges(network) == {("1", "2"): 5, ("1", "3"): 6, ("2", "3"): 7}
-    assert network.warnings == ()
+    assert doubts(network) == ()
 
 
 def test_a_short_header_above_an_empty_last_column(read):
@@ -99,7 +100,7 @@ def test_a_short_header_above_an_empty_last_column(read):
 
 
 def test_a_symmetric_matrix_gets_a_warning(read):
-    assert "no direction" in read(",A,B\nA,0,2\nB,2,0\n").warnings[0]
+    assert "no direction" in doubts(read(",A,B\nA,0,2\nB,2,0\n"))[0]
 
 
 def test_a_node_whose_counts_happen_to_be_sums_is_kept(read):

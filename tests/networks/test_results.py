@@ -1,5 +1,6 @@
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import edges, suggested, told, won
 
 GAMES = [
@@ -51,7 +52,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_network_and_so_do_its_settings(read, form):
     network = read(FORMS[form])
-    assert (edges(network), network.warnings) == (WINS, ())
+    assert (edges(network), doubts(network)) == (WINS, ())
     assert network.left_out in ({"draws": 1}, {"with draw in place of both names": 1})
     keys = {key: value for key, value in network.settings.items() if key != "path"}
     assert read(FORMS[form], **keys).checksum == network.checksum
@@ -134,7 +135,7 @@ def test_namesakes_keep_their_ids(read):
     ],
 )
 def test_warnings(read, text, warning):
-    assert warning in read(text).warnings[0]
+    assert warning in doubts(read(text))[0]
 
 
 def test_advice_survives_the_shell(read, refusal):
@@ -148,7 +149,7 @@ def test_advice_survives_the_shell(read, refusal):
 def test_ordinary_columns_are_not_taken_for_results(read, sides):
     rows = "7,N,M,A,B,2-4,near food\n9,S,F,B,C,1-4,\n12,S,M,A,B,2-4,won easily\n"
     network = read(f"id,site,loser_sex,{sides},age,notes\n{rows}")
-    assert (edges(network), network.warnings) == (won("A>B 2, B>C 1"), ())
+    assert (edges(network), doubts(network)) == (won("A>B 2, B>C 1"), ())
 
 
 def test_a_first_row_that_may_be_a_header_is_asked_about(read, refusal):

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from tests.helpers import doubts
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.arrays import from_array
@@ -108,7 +109,7 @@ def test_half_wins_must_add_up(refusal):
 
 def test_a_draw_links_two_groups(read):
     network = read("white,black,result\nAda,Bo,1-0\nCy,Di,1-0\nBo,Cy,1/2-1/2\n")
-    assert not network.warnings
+    assert not doubts(network)
     assert any("Only draws link" in note for note in network.notes)
 
 
@@ -184,7 +185,7 @@ def test_presence_is_in_the_rows_units(read, tmp_path):
     assert found.node.tolist() == [1, 1]
     assert found.start.tolist() == [-np.inf, datetime.date(2024, 2, 1).toordinal()]
     assert found.end.tolist() == [datetime.date(2023, 12, 31).toordinal(), np.inf]
-    assert "no row for 2 nodes: Ada, Cy" in network.warnings[0]
+    assert "no row for 2 nodes: Ada, Cy" in doubts(network)[0]
     (tmp_path / "league.csv").write_text(LEAGUE.replace("Ada,Bo", "Cy,Bo"))
     data = DataConfig(path=tmp_path / "league.csv", presence=path)
     assert load_parts(data, None, "year").parts[0].network.presence.node.tolist() == [0, 0]
@@ -204,7 +205,7 @@ def test_fixtures_are_read_as_the_runs_data_were(read, tmp_path):
     frame = pa.table({"first": ["Bo"], "second": ["Cy"], "length": [4], "venue": ["Away"]})
     found = load_fixtures(frame, votes)
     assert (found.covariates.tolist(), found.at_home.tolist()) == ([[4, 0]], [-1])
-    assert "no columns for r" in found.warnings[0]
+    assert "no columns for r" in doubts(found)[0]
     for text, cause in (
         ("x,y\nAda,Bo\n", "home and away, or first"),
         ("home,away\nBo,Bo\n", "both"),

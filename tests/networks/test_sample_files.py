@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import edges, suggested, told, won
 from tsbm_cli.config.loading import load_fit_config
 from tsbm_cli.errors import InputError
@@ -65,7 +66,7 @@ def test_the_network_is_right_and_its_printed_config_gives_it_again(
 ):
     network = load(name, settings)
     assert (edges(network), network.left_out.get("draws", 0)) == (won(wins), draws)
-    assert (network.n_nodes, network.warnings) == (3, ())
+    assert (network.n_nodes, doubts(network)) == (3, ())
     show_reading(network)
     (tmp_path / "pin.yaml").write_text("data:" + capsys.readouterr().out.partition("\ndata:")[2])
     assert load_network(load_fit_config(tmp_path / "pin.yaml").data).checksum == network.checksum

@@ -2,6 +2,7 @@ import datetime
 
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import edges, suggested, told, won, workbook
 
 LOG = """actor,recipient,act,year
@@ -38,7 +39,7 @@ def test_a_value_that_matches_nothing_is_an_error(refusal, key):
 
 
 def test_another_spelling_of_a_filters_value_gets_a_warning(read):
-    assert "also has Bite" in read(LOG + "A,B,Bite,2020\n", keep={"act": "bite"}).warnings[0]
+    assert "also has Bite" in doubts(read(LOG + "A,B,Bite,2020\n", keep={"act": "bite"}))[0]
 
 
 def test_selections_that_cannot_work(refusal):
@@ -104,4 +105,4 @@ def test_several_names_in_a_cell(read, refusal):
     wins = won("Sandy>Bo 1, Sandy>Cy 2, Sandy>Di 2, Bo>Cy 2, Bo>Di 2")
     assert edges(read(text, split="and")) == wins
     assert read(text, split="none").n_nodes == 4
-    assert read('winner,loser\n"Ott, Ines","Roe, Kai"\n').warnings == ()
+    assert doubts(read('winner,loser\n"Ott, Ines","Roe, Kai"\n')) == ()

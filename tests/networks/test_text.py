@@ -3,6 +3,7 @@ import random
 
 import pytest
 
+from tests.helpers import doubts
 from tests.networks.herd import EDGES, LIST, MATRIX, NODES, ROWS, edges, renamed, told
 from tsbm_cli.networks.tables.labels import natural_key, natural_order
 
@@ -44,7 +45,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_network(read, form, clean):
     network = read(FORMS[form](clean))
-    assert (network.labels, edges(network), network.warnings) == (NODES, EDGES, ())
+    assert (network.labels, edges(network), doubts(network)) == (NODES, EDGES, ())
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_code_pages_are_guessed_with_a_warning(read, encoding, names):
     guessed = read(text.encode(encoding))
     assert edges(guessed) == renamed(*names)
     assert "data.encoding" in guessed.warnings[0]
-    assert read(text.encode(encoding), encoding=encoding).warnings == ()
+    assert doubts(read(text.encode(encoding), encoding=encoding)) == ()
 
 
 def test_one_windows_byte_in_utf8_is_the_same_letter(read):
@@ -98,13 +99,13 @@ def test_labels_are_compared_after_normalising(read):
 def test_labels_that_differ_by_case_or_a_stray_mark_get_a_warning(read, twin):
     network = read(LIST + f"{twin},Di,1\n")
     assert network.n_nodes == 5
-    assert f"Ada and {twin}" in network.warnings[0]
+    assert f"Ada and {twin}" in doubts(network)[0]
 
 
 def test_a_row_that_may_be_a_comment_is_reported(read):
     network = read(LIST + "#Ed,Di,1\n")
     assert edges(network) == EDGES
-    assert "skipped as comments: 7" in network.warnings[0]
+    assert "skipped as comments: 7" in doubts(network)[0]
 
 
 @pytest.mark.parametrize("tail", ["", "Ada,Bo\n", 'Ada,Bo,"two\nlines"\n', 'Ada, "Bo",\n', "\n"])

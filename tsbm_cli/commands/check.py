@@ -12,6 +12,7 @@ def check(
     source: Annotated[
         Path, typer.Argument(metavar="CONFIG_OR_DATAFILE", help="A YAML config or a data file.")
     ],
+    edge: options.Edge = None,
     settings: options.Settings = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
@@ -22,7 +23,9 @@ def check(
     from tsbm_cli.views import console
     from tsbm_cli.views.reading import reading_json, show_reading
 
-    network = load_network(load_fit_config(source, settings).data)
+    network = load_network(
+        load_fit_config(source, settings, options.flag_overrides(None, None, None, edge)).data
+    )
     if as_json:
         options.print_json(reading_json(network))
     else:

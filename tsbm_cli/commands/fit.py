@@ -16,6 +16,7 @@ def fit(
             metavar="CONFIG_OR_DATAFILE", help="A YAML config, a data file, or a run to go on with."
         ),
     ],
+    edge: options.Edge = None,
     out: options.Out = None,
     model: options.Models = None,
     seed: options.Seed = None,
@@ -34,7 +35,7 @@ def fit(
         from tsbm_cli.views.progress import chain_progress, tell_reading
         from tsbm_cli.views.summary import show_run, warn_if_unconverged
 
-        overrides = options.flag_overrides(out, model, seed)
+        overrides = options.flag_overrides(out, model, seed, edge)
         config, network = open_source(source, settings or (), overrides)
         traits = open_traits(config, network, source)
         tell_reading(network, traits, config.terms, quiet)

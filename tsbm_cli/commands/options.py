@@ -17,6 +17,15 @@ Models = Annotated[
     list[str] | None,
     typer.Option("--model", metavar="M", help="sst, wst, dcsbm or ladder. Repeat for several."),
 ]
+Edge = Annotated[
+    str | None,
+    typer.Option(
+        "--edge",
+        metavar="VERB",
+        help="What the first of a pair does to the second: beats, cites, names, hires-from or "
+        "eats; or loses-to, cited-by, named-by, places-at or eaten-by.",
+    ),
+]
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", min=0, help="Random seed.")]
 Jobs = Annotated[
     int | None,
@@ -36,9 +45,16 @@ Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress or notes.
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
 
 
-def flag_overrides(out: Path | None, models: list[str] | None, seed: int | None) -> dict[str, Any]:
+def flag_overrides(
+    out: Path | None, models: list[str] | None, seed: int | None, edge: str | None = None
+) -> dict[str, Any]:
     """The config keys that the shared flags set."""
-    values = {"output": out and str(out), "models": models or None, "sampler.seed": seed}
+    values = {
+        "output": out and str(out),
+        "models": models or None,
+        "sampler.seed": seed,
+        "data.edge": edge,
+    }
     return {key: value for key, value in values.items() if value is not None}
 
 

@@ -24,7 +24,10 @@ def rank(
         typer.Option(metavar="FILE", help="A table with a row for each node, to explain rank by."),
     ] = None,
     by: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="Rank each value of this column apart.")
+        str | None,
+        typer.Option(
+            metavar="COLUMN", help="Rank each value of this column, or of this trait, apart."
+        ),
     ] = None,
     period: Annotated[
         str | None,
@@ -41,6 +44,7 @@ def rank(
         str | None,
         typer.Option(metavar="ADDRESS", help="With --by or --period: fit on this Dask cluster."),
     ] = None,
+    edge: options.Edge = None,
     out: options.Out = None,
     model: options.Models = None,
     seed: options.Seed = None,
@@ -52,7 +56,7 @@ def rank(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Say whether there is a hierarchy, who is where, and how sure that is."""
-    overrides = options.flag_overrides(out, model, seed)
+    overrides = options.flag_overrides(out, model, seed, edge)
     if traits is not None:
         overrides["data.traits.path"] = str(traits)
     from tsbm_cli.views.ranking.aside import ReportAside
@@ -79,7 +83,7 @@ def rank(
             overwrite=overwrite,
             extend=extend,
         )
-        with ranked(request, Terminal(quiet, report)) as result:
+        with ranked(request, Terminal(quiet, report, says_assumption=not as_json)) as result:
             if isinstance(result, Series):
                 _show_series(result, as_json, quiet)
             else:

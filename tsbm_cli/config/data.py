@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from tsbm_cli.config.fields import Section, Text, Word, as_list
+from tsbm_cli.config.fields import Section, Text, Word, as_list, lower_case
 
 # A column is given by its heading, or by its position from 1.
 ColumnName = Text
@@ -28,6 +28,17 @@ def _as_day(value: Any) -> Any:
     return f"{value:%Y-%m-%d}" if isinstance(value, datetime.date) else value
 
 
+def _as_verb(value: Any) -> Any:
+    return (
+        "-".join(lower_case(value).replace("_", " ").split()) if isinstance(value, str) else value
+    )
+
+
+Verb = Literal[
+    "beats", "loses-to", "cites", "cited-by", "hires-from",
+    "places-at", "eats", "eaten-by", "names", "named-by",
+]  # fmt: skip
+Weights = Literal["counts", "once", "positive", "negative", "signed", "siena"]
 Values = Annotated[tuple[str, ...], BeforeValidator(_as_values)]  # of cells; "" is a blank
 Filter = dict[ColumnName, Annotated[Values, Field(min_length=1)]]
 Day = Annotated[Text | None, BeforeValidator(_as_day)]
@@ -53,7 +64,7 @@ class Outcomes(Section):
 class TraitsConfig(Section):
     """A table with a row for each node."""
 
-    path: Text
+    path: Text | None = None  # without one, the nodes' own attributes in a graph
     columns: Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)] = None
     node: ColumnName | None = None
     sheet: Text | None = None
@@ -64,7 +75,11 @@ class DataConfig(Section):
 
     dataset: Annotated[Text | None, Word] = None
     path: Text | None = None
-    layout: Annotated[Literal["auto", "matrix", "edges", "events"], Word] = "auto"
+    layout: Annotated[Literal["auto", "matrix", "edges", "events", "nominations"], Word] = "auto"
+    edge: Annotated[Verb | None, BeforeValidator(_as_verb)] = None
+    relation: Text | None = None
+    weights: Annotated[Weights | None, Word] = None
+    pad: bool = False
     winner: ColumnName | None = None
     loser: ColumnName | None = None
     count: Columns | None = None
@@ -80,6 +95,7 @@ class DataConfig(Section):
     reverse: Filter | None = None
     date: ColumnName | None = None
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Word] = None
+    epoch: Annotated[Literal["r", "stata", "excel"] | None, Word] = None
     since: Day = None
     until: Day = None
     time: ColumnName | None = None

@@ -2,30 +2,45 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tsbm_cli.networks.assembly import Interactions, Log, assemble, check_size
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.networks.assembly import TWO_MODES, Interactions, Log, assemble, check_size
 from tsbm_cli.networks.limits import MAX_COUNT
+from tsbm_cli.networks.meaning import decide
 from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.weights import other_weights, recoded
 
 
-def from_array(matrix: Any, labels: Iterable[Any] | None = None) -> Network:
-    """The network in which row i beat column j ``matrix[i, j]`` times.
+def from_array(
+    matrix: Any, labels: Iterable[Any] | None = None, data: DataConfig | None = None
+) -> Network:
+    """The network in which row i beat column j ``matrix[i, j]`` times, or as ``data.edge`` says.
 
     ``matrix`` is a NumPy array, a list of rows or a SciPy sparse matrix. NaN or a masked entry
     marks an unobserved dyad. Without ``labels``, nodes are called 0, 1, ... as Python counts.
     """
-    log = Log("array", notes=["A matrix in which the row beats the column."])
-    return assemble(matrix_interactions(matrix, labels, log), log)
+    log, data = Log("array"), data or DataConfig()
+    log.meaning = decide(None, data, log.warnings)._replace(assumed=False)
+    log.notes.append(f"A matrix in which {log.meaning.clause('the row', 'the column', False)}.")
+    read = matrix_interactions(matrix, labels, log, data.weights)
+    if log.meaning.relation.standing == "sought":  # one who was not asked can still be named
+        read = replace(read, missing=read.missing[:0])
+    return assemble(read.turned() if log.meaning.turns else read, log)
 
 
-def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> Interactions:
+def matrix_interactions(
+    matrix: Any, labels: Iterable[Any] | None, log: Log, weights: str | None = None
+) -> Interactions:
     if not hasattr(matrix, "tocoo"):
         matrix = _dense(matrix, log)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise log.refusal(f"the matrix should be square, but its shape is {matrix.shape}.")
+        raise log.refusal(
+            f"the matrix should be square, but its shape is {matrix.shape}. {TWO_MODES}"
+        )
     check_size(matrix.shape[0], log)
     names = _names(range(matrix.shape[0]) if labels is None else labels, matrix.shape[0], log)
     if hasattr(matrix, "tocoo"):
@@ -34,6 +49,13 @@ def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> 
     else:
         row, column = np.nonzero(matrix)
         value = matrix[row, column]
+    value = recoded(value, weights, log)
+    if weights == "signed":
+        row, column, value = (
+            np.where(value < 0, column, row),
+            np.where(value < 0, row, column),
+            abs(value),
+        )
     missing = np.isnan(value)
     # Half a win on each side is a draw.
     half = np.modf(value)[0] == 0.5
@@ -41,8 +63,9 @@ def matrix_interactions(matrix: Any, labels: Iterable[Any] | None, log: Log) -> 
     bad = ~missing & ((value < 0) | (value > MAX_COUNT) | ((value != np.floor(value)) & ~half))
     if bad.any():
         at = bad.argmax()
-        raise log.refusal(
+        raise log.question(
             f"{value[at]:g} is not a count: a whole number from 0 to {MAX_COUNT:,}.",
+            other_weights(value),
             f"row {names[row[at]]}, column {names[column[at]]}",
         )
     count = np.where(missing, 0, value).astype(np.int64)

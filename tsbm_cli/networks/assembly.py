@@ -14,12 +14,18 @@ from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
+from tsbm_cli.networks.meaning import Meaning, assumption
 from tsbm_cli.networks.network import Network
 from tsbm_cli.text.wording import Notice, plural, shell_word, some
 
 Settings = dict[str, Any]  # keys of the data section
 
+TWO_MODES = (
+    "A network of two kinds of node, such as people and events, has no order within either kind. "
+    "tsbm needs directed edges among nodes of one kind."
+)
 _LONGEST_FLAG = 400  # characters that are still worth copying from the screen
+_FEWEST_IN_ORDER, _SAMPLED = 6, 20_000  # edges
 _NO_MARKS = str.maketrans("", "", " _-.,;:?*")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 # Between two digits a mark matters: 1-12 is not 11-2.
@@ -38,6 +44,10 @@ class Asked(InputError):
     """A Question as the user gets it, with the settings that were found to work."""
 
 
+class NoSuchColumn(InputError):
+    """The data lack a column that was named, which the traits may have."""
+
+
 class NotPairs(InputError):
     """A refusal that no setting settles, since the contests are not of one against one."""
 
@@ -53,6 +63,7 @@ class Log:
     settings: Settings = field(default_factory=dict)
     left_out: dict[str, int] = field(default_factory=dict)
     sides_given: bool = False  # by the user, and not by a setting that is being tried
+    meaning: Meaning = field(default_factory=Meaning)
 
     def refusal(self, message: str, place: str = "") -> InputError:
         return InputError(f"{self.source}{place and ', '}{place}: {message}")
@@ -114,6 +125,9 @@ class Interactions:
         first, second, missing = (moved[at] for at in (self.first, self.second, self.missing))
         return replace(self, labels=labels, first=first, second=second, missing=missing)
 
+    def turned(self) -> "Interactions":
+        return replace(self, results=self.results[:, ::-1])
+
     def contests(self, transpose: bool = False) -> Contests:
         around, first, second = self.circumstances, self.first, self.second
         results = self.results[:, ::-1] if transpose else self.results
@@ -143,7 +157,7 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
     rows, around = read.contests(transpose), read.circumstances
     counts = rows.counts
     if transpose:
-        log.notes.append("Winners and losers were then swapped, as data.transpose asks.")
+        log.notes.append("The two sides were swapped, as data.transpose asks.")
     _tell_what_was_dropped(read, counts, log)
     _check_counts(labels, counts, log)
     _warn_of_symmetry(counts, log)
@@ -156,10 +170,17 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
             f"Found {plural(rows.n_ties, 'draw')}. Draws count where ties is on, as it is by "
             "default in tsbm rank, and are otherwise left out."
         )
+    if log.meaning.assumed:
+        log.warnings.append(assumption(labels, counts, log.meaning.verb))
     told = tuple(log.notes), tuple(log.warnings), tuple(log.examples)
     network = Network(labels, counts, log.source, *told, log.settings, log.left_out, rows)
     return replace(
-        network, roles=around.roles, covariates=(*around.covariates,), dated=around.dated
+        network,
+        roles=around.roles,
+        covariates=(*around.covariates,),
+        dated=around.dated,
+        edge=log.meaning.verb,
+        edge_assumed=log.meaning.assumed,
     )
 
 
@@ -265,3 +286,32 @@ def groups_that_met(counts: Counts | Contests) -> list[Ints]:
     linked = size[size > 1]
     order: Ints = np.argsort(counts.component, kind="stable")
     return list(np.split(order, np.cumsum(linked))[: len(linked)])
+
+
+def warn_if_undirected(read: Interactions, log: Log) -> None:
+    """An undirected list has each pair once, in the order of the ids or of the nodes' own rows."""
+    edges = (read.n_wins > 0) & (read.first != read.second)
+    first, second = read.first[edges], read.second[edges]
+    if (
+        len(first) < _FEWEST_IN_ORDER
+        or read.results[:, [FIRST_WINS, SECOND_WINS]].any(axis=0).all()
+    ):
+        return
+    sample = np.unique(np.r_[first[:_SAMPLED], second[:_SAMPLED]])
+    spelt = np.zeros(len(read.labels))
+    spelt[sorted(sample, key=read.labels.__getitem__)] = np.arange(len(sample))
+    places = [np.arange(len(read.labels)), spelt]
+    for seen in (np.column_stack([first, second]).ravel(), first):
+        places.append(np.full(len(read.labels), len(seen)))
+        places[-1][seen[::-1]] = np.arange(len(seen))[::-1]
+    for place in places:
+        rows = slice(_SAMPLED if place is spelt else None)
+        rising = place[first[rows]] < place[second[rows]]
+        if rising.all() or not rising.any():
+            text = (
+                "No pair goes both ways, and every edge follows the order of the labels or of "
+                "their first appearance. The data may be undirected, or ordered by age, and then "
+                "the ranks only repeat that order."
+            )
+            log.warnings.append(Notice(text, "undirected"))
+            return

@@ -23,6 +23,7 @@ class Dataset:
     remote: str  # its path under the address
     layout: str
     sha256: str
+    is_contests: bool = True
 
 
 DATASETS = {
@@ -49,6 +50,7 @@ DATASETS = {
         "citations_data/adjacency_matrix.csv",
         "matrix",
         "20a94bdc482b41455d949e2859eee43d679f80bb57f5caf799e65c304667f9e6",
+        is_contests=False,
     ),
     "macaques": Dataset(
         "macaques.tsv",
@@ -61,6 +63,7 @@ DATASETS = {
         "high_school/edges.csv",
         "edges",
         "966c8749c043f2b84a39423af8b1208fcf72c3e67ce427d05a2a66bfbfeb5ed0",
+        is_contests=False,
     ),
 }
 

@@ -5,6 +5,7 @@ They are recognised by what they can do, so that none of their libraries is impo
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -16,7 +17,7 @@ from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.arrow_tables import table_grid
 from tsbm_cli.networks.formats.graphs import graph_grid, undirected
-from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.networks.formats.grid import Grid, clean
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import interpret
 from tsbm_cli.networks.readings.lists import Division
@@ -29,7 +30,16 @@ def from_object(source: Any, data: DataConfig, dated: bool = False) -> Network |
     """The network in a data frame, an Arrow table or a directed graph. None for anything else."""
     if not (opened := open_object(source, data)):
         return None
-    return interpret(opened[0], data, opened[1], Division(timed=dated))[0]
+    network = interpret(opened[0], data, opened[1], Division(timed=dated))[0]
+    return replace(network, objects=node_objects(source))
+
+
+def node_objects(source: Any) -> dict[str, Any]:
+    """A graph's nodes by their labels."""
+    if isinstance(source, Network):
+        return dict(source.objects)
+    nodes = source.nodes if hasattr(source, "is_directed") else ()
+    return {clean(_text(node)) or str(node): node for node in nodes}
 
 
 def open_object(source: Any, data: DataConfig) -> tuple[Grid, Log] | None:
@@ -121,4 +131,10 @@ def _graph(graph: Any, log: Log) -> Grid:
         return {str(key): _text(value) for key, value in attributes.items()}
 
     edges = ((source, target, texts(found)) for source, target, found in graph.edges(data=True))
-    return graph_grid({node: _text(node) for node in graph.nodes}, edges, log)
+    described = {node: texts(found) for node, found in graph.nodes(data=True)}
+    return graph_grid({node: _text(node) for node in graph.nodes}, edges, log, described)
+
+
+def graph_nodes(graph: Any) -> Mapping[str, Mapping[str, str]]:
+    """Each node's attributes, by its label."""
+    return _graph(graph, Log("graph")).nodes

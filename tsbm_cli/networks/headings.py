@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
 
+from tsbm_cli.text.verbs import BEATS, opposite
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -30,6 +32,26 @@ SIDES = (
         | _words("empfänger receveur récepteur receptor ricevente opfer victime víctima"),
     ),
     (_words("source src from ego origin"), _words("target dst dest to alter destination")),
+)
+# Of those above, the ones that do not say which side is the upper.
+SILENT = SIDES[-1][0] | SIDES[-1][1] | _words("sender giver emisor émetteur")
+# For each verb, the words for its subject and for its object.
+_ROLES = {
+    "cites": (_words("citing citer"), _words("cited citee referenced reference references ref")),
+    "names": (
+        _words("ego follower nominator respondent voter advisee trustor truster"),
+        _words("alter followee followed nominee nominated votee advisor adviser trustee friend"),
+    ),
+    "eats": (_words("predator predators consumer consumers"), _words("prey resource resources")),
+    "hires-from": (
+        _words("employer employing hiring hirer placement"),
+        _words("phd doctorate doctoral degree training"),
+    ),
+}
+# What the nodes may be called, beside their role.
+KINDS = _words(
+    "journal paper article author field patent case institution university department school "
+    "country firm species pupil student team player club model item blog"
 )
 WINNERS = frozenset().union(*(first for first, _ in SIDES))
 LOSERS = frozenset().union(*(second for _, second in SIDES))
@@ -132,7 +154,9 @@ def _rest(heading: str) -> list[str]:
 
 
 def sides(headings: Sequence[str]) -> tuple[int, int] | None:
-    """The columns of the winner and the loser."""
+    """The columns of the winner and the loser, or of a verb's subject and object."""
+    if not having(headings, SIDES[0][0]) and (found := relation(headings)):
+        return found[1:]
     weaker = (WINNERS - SIDES[0][0], LOSERS)
     for first, second in (*SIDES, weaker):
         if (winners := having(headings, first)) and (losers := having(headings, second)):
@@ -206,3 +230,36 @@ def twins(headings: Sequence[str]) -> Iterator[tuple[frozenset[str], int, int]]:
         ours, theirs = words[first] - words[second], words[second] - words[first]
         if len(ours) == 1 and "/".join([*ours, *theirs]) in _MARKERS:
             yield words[first] & words[second], first, second
+
+
+def relation(headings: Sequence[str]) -> tuple[str, int, int] | None:
+    """The verb that two headings say, and the columns of its subject and its object."""
+    for verb, words in _ROLES.items():
+        subjects, objects = (_in_role(headings, own) for own in words)
+        if subjects and objects:
+            return verb, subjects[0], objects[0]
+    return None
+
+
+def verb_of(first: str, second: str = "") -> str | None:
+    """What the headings of two sides say that the first does to the second, if they do."""
+    for verb, (subjects, objects) in _ROLES.items():
+        for own, other, said in ((subjects, objects, verb), (objects, subjects, opposite(verb))):
+            if _in_role([first], own) and (not second or _in_role([second], other)):
+                return said
+    return BEATS if WINNERS.intersection(tokens(first)) - SILENT else None
+
+
+def verb_for_object(heading: str) -> str | None:
+    """What is done to those under a heading such as prey2."""
+    words = {word.removesuffix("s") for word in tokens(heading)}
+    if words & {"nomination", "nom", "choice", "advice", "like", "named"}:
+        return "names"
+    return next((verb for verb, (_, objects) in _ROLES.items() if words & objects), None)
+
+
+def _in_role(headings: Sequence[str], words: frozenset[str]) -> list[int]:
+    idle = FILLER | KINDS | {"inst", "doi", "pmid", "common", "taxonomy"}
+    spelt = [tokens(re.sub(r"(?i)ph\.?d", "phd ", heading)) for heading in headings[:WIDEST]]
+    found = [at for at, own in enumerate(spelt) if (core := {*own} - idle) and core <= words]
+    return sorted(found, key=lambda at: (len(spelt[at]), _rest(headings[at])))

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,10 @@ import numpy as np
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.timeline.presence import Presence
+from tsbm_cli.networks import headings
+from tsbm_cli.text.verbs import BEATS, VERBS, Relation
 
+_PLAYERS = {"home": "team", "white": "player", "left": "item"}
 OTHER_COLUMNS = " Other columns: "
 
 
@@ -34,6 +37,21 @@ class Network:
     covariates: tuple[str, ...] = ()  # the names of the rows' covariates
     dated: bool = False  # whether the rows' times are days, and not numbers of the user's own
     presence: Presence | None = None  # as data.presence gives it
+    # The verb from each edge's first side to its second. ``counts`` has the upper side as winner.
+    edge: str = BEATS
+    edge_assumed: bool = False
+    # What is known of the nodes, by name: a number, a text or None for each.
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    objects: Mapping[str, Any] = field(default_factory=dict)  # a given graph's nodes, by label
+
+    @cached_property
+    def words(self) -> Relation:
+        """Those of its verb, with the nodes called what the headings call them."""
+        sides = [self.settings.get("winner"), *self.settings.get("contestants", ())]
+        kinds = sorted(headings.KINDS.intersection(headings.tokens(" ".join(filter(None, sides)))))
+        by_roles = _PLAYERS.get(self.roles[0]) if self.roles else None
+        relation = VERBS[self.edge]
+        return relation._replace(node=next(iter(kinds), by_roles or relation.node))
 
     @cached_property
     def contests(self) -> Contests:

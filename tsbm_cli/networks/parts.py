@@ -1,21 +1,26 @@
 """One file as several networks: one for each group, each period, or both."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.networks.assembly import Log, assemble
+from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS
+from tsbm_cli.networks.assembly import Circumstances, Interactions, Log, assemble
 from tsbm_cli.networks.frames import open_object
+from tsbm_cli.networks.meaning import Meaning
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.presence import with_presence_of
 from tsbm_cli.networks.reader import interpret, open_data
 from tsbm_cli.networks.readings.lists import Division
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.labels import natural_key
+from tsbm_cli.text.wording import plural
 
 Period = Literal["year", "quarter", "month"]
 
@@ -64,10 +69,10 @@ def load_parts(
         network = _network(
             contests,
             chosen,
-            Log(source_name, [whole.reading], settings=dict(whole.settings)),
+            _log_of_part(whole, source_name),
             data.transpose,
         )
-        parts.append(Part(groups[at], periods[when], network and with_presence_of(whole, network)))
+        parts.append(Part(groups[at], periods[when], network and _within(whole, network)))
     return Parts(whole, tuple(parts))
 
 
@@ -109,3 +114,56 @@ def _network(contests: Tallied, chosen: Ints, log: Log, transpose: bool) -> Netw
     if not read.contests().counts.n_interactions:
         return None
     return assemble(read, log, transpose)
+
+
+def _log_of_part(whole: Network, name: str) -> Log:
+    meaning = Meaning(whole.edge, whole.edge_assumed)
+    return Log(name, [whole.reading], settings=dict(whole.settings), meaning=meaning)
+
+
+def _within(whole: Network, part: Network) -> Network:
+    """With what the whole knows of its nodes."""
+    if whole.attributes:
+        row = {label: node for node, label in enumerate(whole.labels)}
+        known = {k: [x[row[label]] for label in part.labels] for k, x in whole.attributes.items()}
+        part = replace(part, attributes=known)
+    return with_presence_of(whole, part)
+
+
+def divided_by_trait(split: Parts, name: str, values: Sequence[Any]) -> Parts:
+    """Each part divided again, by a value of each node. Edges between groups are left out."""
+    texts = [f"{x:.15g}" if isinstance(x, float) else x for x in values]
+    level_of, parts = dict(zip(split.whole.labels, texts, strict=True)), []
+    for level in sorted({*texts} - {None}, key=natural_key):
+        for part in split.parts:
+            labels = part.network.labels if part.network else ()
+            inside, own = (
+                np.array([level_of[x] == level for x in labels]),
+                Part(level, part.period, None),
+            )
+            log = _log_of_part(split.whole, f"{split.whole.source}, {own.key}")
+            network = part.network and _among(part.network, inside, log)
+            parts.append(replace(own, network=network and _within(split.whole, network)))
+    whole = split.whole
+    lost = whole.n_interactions - sum(x.network.n_interactions for x in parts if x.network)
+    warning = f"Left out {plural(lost, whole.words.edge)} whose two sides are not of one {name}."
+    return Parts(replace(whole, warnings=(*whole.warnings, *[warning] * (lost > 0))), tuple(parts))
+
+
+def _among(network: Network, inside: Bools, log: Log) -> Network | None:
+    rows, number = network.contests, np.cumsum(inside) - 1
+    rows = rows.take(np.flatnonzero(inside[rows.first] & inside[rows.second]))
+    if not rows.results[:, [FIRST_WINS, SECOND_WINS]].any():
+        return None
+    hidden = number[rows.unobserved[inside[rows.unobserved].all(axis=1)]]
+    covariates = dict(zip(network.covariates, rows.covariates.T, strict=True))
+    around = Circumstances(
+        rows.at_home.astype(int), network.roles, rows.time, network.dated, covariates
+    )
+    sides = (
+        number[rows.first],
+        number[rows.second],
+        rows.results,
+        np.vstack([hidden, hidden[:, ::-1]]),
+    )
+    return assemble(Interactions(list(compress(network.labels, inside)), *sides, around), log)

@@ -10,25 +10,29 @@ from pathlib import Path
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.assembly import Interactions, Log, Question, assemble
+from tsbm_cli.networks.assembly import Interactions, Log, NoSuchColumn, Question, assemble
 from tsbm_cli.networks.datasets import DATASETS, fetch_dataset
 from tsbm_cli.networks.formats.files import open_file
+from tsbm_cli.networks.formats.graphs import attribute_columns
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.node_lists import add_nodes, with_nodes
 from tsbm_cli.networks.presence import with_presence
 from tsbm_cli.networks.readings.advice import with_advice
 from tsbm_cli.networks.readings.lists import Division, read_list
-from tsbm_cli.networks.readings.matrix import read_matrix
+from tsbm_cli.networks.readings.matrix import read_matrix, say_meaning, with_meaning
 from tsbm_cli.networks.readings.names import renamed
 from tsbm_cli.networks.readings.tallied import Tallied
+from tsbm_cli.networks.tables.dates import DAY_ZERO
 from tsbm_cli.networks.tables.lists import find_list, without_comments
 from tsbm_cli.networks.tables.matrix_frames import find_matrix
+from tsbm_cli.networks.tables.nominations import find_nominations
 from tsbm_cli.networks.tables.repairs import read_aliases
 
 Content = Grid | Interactions
 _UNDIVIDED = Division()
-_ROLES = ("winner", "loser", "contestants", "count", "scores", "outcomes")  # the reading pins these
+# The reading pins these.
+_ROLES = ("winner", "loser", "contestants", "count", "scores", "outcomes", "relation")
 
 
 def load_network(data: DataConfig, dated: bool = False) -> Network:
@@ -80,16 +84,25 @@ def _read(
         contests, read = found, found.interactions()
     else:
         _check_matrix_keys(data, division, log)
+        if found is content:
+            say_meaning(None, data, log)
+            found = with_meaning(found, log)
         names = renamed(found.labels, aliases, log)
         contests, read = None, found.relabelled(names, list(dict.fromkeys(names)))
-    if isinstance(content, Grid) and content.nodes and not log.left_out:
-        read = with_nodes(read, [aliases.get(node, node) for node in content.nodes], True, log)
+    declared = content.nodes if isinstance(content, Grid) else {}
+    listed = declared or (contests.table.nodes if contests else ())
+    if listed and not log.left_out:
+        read = with_nodes(read, [aliases.get(node, node) for node in listed], True, log)
     if data.nodes:
         read = add_nodes(read, data, contests is not None, log)
     given = data.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     given = {key: value for key, value in given.items() if key not in _ROLES}
     log.settings = given | log.settings
+    if data.dataset and DATASETS[data.dataset].is_contests:
+        log.meaning = log.meaning._replace(assumed=False)
     network = assemble(read, log, data.transpose, apart=bool(division.by))
+    described = {aliases.get(node, node): found for node, found in declared.items()}
+    network = replace(network, attributes=attribute_columns(described, network.labels))
     if data.presence and network.contests.time is not None:
         network = with_presence(network, data)
     return network, contests
@@ -104,6 +117,10 @@ def _read_grid(
     if grid.events and data.layout == "auto" and not data.count:
         data = data.model_copy(update={"layout": "events"})
     names_columns = data.winner or data.loser or data.count or data.contestants or data.scores
+    if data.epoch:
+        grid = replace(grid, day_zero=DAY_ZERO[data.epoch])
+    if not names_columns and (table := find_nominations(grid, data, division.by, log)):
+        return read_list(table, data.model_copy(update={"layout": "events"}), division, log)
     may_be_matrix = data.layout in ("auto", "matrix") and not names_columns
     if may_be_matrix and (frame := find_matrix(grid, comment, data, log)):
         return read_matrix(frame, data, log)
@@ -112,11 +129,13 @@ def _read_grid(
 
 def _check_matrix_keys(data: DataConfig, division: Division, log: Log) -> None:
     if division != _UNDIVIDED:
-        raise log.refusal(
-            "a matrix cannot be divided by group or period, nor followed through time. Give"
-            " a list with a row for each "
-            "contest, and its group or date."
+        raise NoSuchColumn(
+            f"{log.source}: a matrix cannot be divided by group or period, nor followed through "
+            "time. Give a list with a row for each contest, and its group or date. Or for --by, "
+            "give each node's group in --traits."
         )
     selecting = {*data.list_keys} - {"winner", "loser", "count", "contestants"}
+    if data.relation and "relation" not in log.settings:
+        selecting.add("relation")
     if selecting:
         raise log.refusal(f"a matrix has no rows to select or score. Remove data.{min(selecting)}.")

@@ -1,22 +1,24 @@
 """A table of traits, such as mass and sex, matched to a network's nodes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log, Question
-from tsbm_cli.networks.formats.arrow_tables import UNREADABLE
+from tsbm_cli.networks.formats.arrow_tables import UNREADABLE, table_grid
 from tsbm_cli.networks.formats.files import open_table
+from tsbm_cli.networks.formats.graphs import attribute_columns
 from tsbm_cli.networks.formats.grid import BLANK, Grid, clean
-from tsbm_cli.networks.frames import frame_grid
+from tsbm_cli.networks.frames import frame_grid, graph_nodes
 from tsbm_cli.networks.tables.labels import SPREADSHEET_ERROR
 from tsbm_cli.networks.tables.node_tables import find_node_table
 from tsbm_cli.networks.tables.numbers import DASH, MISSING, exact_numbers
@@ -36,6 +38,13 @@ class Trait:
     numbers: Floats | None = None  # NaN where it is missing
     levels: tuple[str | None, ...] | None = None
 
+    @property
+    def values(self) -> list[Any]:
+        """With None where one is missing."""
+        if self.numbers is None:
+            return list(self.levels or ())
+        return [None if np.isnan(x) else x for x in self.numbers.tolist()]
+
 
 @dataclass(frozen=True, eq=False)
 class Traits:
@@ -44,14 +53,22 @@ class Traits:
     warnings: tuple[str, ...] = ()
 
 
-def load_traits(data: DataConfig, labels: Sequence[str]) -> Traits:
-    """The table in ``data.traits``, for the nodes with these labels."""
-    if data.traits is None:
+def load_traits(
+    data: DataConfig, labels: Sequence[str], attributes: Mapping[str, Sequence[Any]] = {}
+) -> Traits:
+    """The table in ``data.traits``, for the nodes with these labels. With no file there, their
+    ``attributes`` serve."""
+    if data.traits is None or not (data.traits.path or attributes):
         raise InputError("The config names no traits. Set data.traits to a file.")
+    if data.traits.path is None:
+        return from_attributes(attributes, labels, data.traits.columns)
     path = Path(data.traits.path)
     log = Log(path.name)
     options = DataConfig(sheet=data.traits.sheet, encoding=data.encoding)
     grid = open_table(path, options, log)
+    if grid.nodes:
+        described = attribute_columns(grid.nodes, labels)
+        return from_attributes(described, labels, data.traits.columns, path.name)
     if grid.width == 1:  # as R's write.table leaves it
         log = Log(path.name)
         grid = open_table(path, options.model_copy(update={"delimiter": " "}), log)
@@ -59,10 +76,28 @@ def load_traits(data: DataConfig, labels: Sequence[str]) -> Traits:
     return _traits(grid, labels, data.traits.columns, data.traits.node, log)
 
 
+def from_attributes(
+    attributes: Mapping[str, Sequence[Any]],
+    labels: Sequence[str],
+    columns: Sequence[str] | None = None,
+    source: str = "the graph",
+) -> Traits:
+    log = Log(source)
+    if not attributes:
+        raise log.refusal("the nodes of this graph have no attributes to serve as traits.")
+    values = [pa.chunked_array([pa.array(x)]) for x in (labels, *attributes.values())]
+    return _traits(
+        table_grid(["label", *attributes], values, log, 1), labels, columns, "label", log
+    )
+
+
 def traits_from_frame(
     frame: Any, labels: Sequence[str], columns: Sequence[str] | None = None, node: str | None = None
 ) -> Traits:
     log = Log("traits")
+    if hasattr(frame, "is_directed"):
+        described = attribute_columns(graph_nodes(frame), labels)
+        return from_attributes(described, labels, columns)
     grid = frame_grid(frame, log, keep_index=True)
     if grid is None:
         raise log.refusal("give a file or a data frame, with a row for each node.")

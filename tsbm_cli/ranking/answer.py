@@ -6,6 +6,7 @@ from pydantic import Field
 
 from tsbm_cli.analysis.hierarchy import Hierarchy
 from tsbm_cli.analysis.record import Interval, Record
+from tsbm_cli.text.verbs import BEATS, Standing
 
 When = str | int | float  # a day as YYYY-MM-DD, or a number of the column ``data.time``
 
@@ -126,6 +127,12 @@ class CovariateGap(Record):
     p_win: Interval  # of a decided contest between equals, for the side that is ahead by that
 
 
+class AgainstOrder(Interval):
+    """The share of the edges that run against the order."""
+
+    expected: float  # with no hierarchy
+
+
 class Answer(Record):
     hierarchy: Hierarchy
     tiers: list[list[str]]
@@ -140,6 +147,10 @@ class Answer(Record):
     between_equals: BetweenEquals | None = None
     covariate_gaps: tuple[CovariateGap, ...] = ()
     time: Time | None = None
+    edge: str = BEATS
+    edge_assumed: bool = False
+    standing: Standing = "exchange"
+    against_order: AgainstOrder | None = None
 
     @property
     def is_of_a_date(self) -> bool:

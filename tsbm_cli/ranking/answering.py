@@ -15,6 +15,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
 from tsbm_cli.engine.summaries import dominance
+from tsbm_cli.engine.summaries.against_order import against_order, expected_against_order
 from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
 from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
 from tsbm_cli.ranking.answer import Answer, Shape
@@ -40,6 +41,9 @@ def find_answer(
     order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
     fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
+    counts = run.network.counts
+    expected = {"expected": expected_against_order(counts, np.random.default_rng(0))}
+    fields["against_order"] = interval(against_order(counts, ladder.score)) | expected
     return Answer.model_validate(plain(fields | {"shape": shape}))
 
 
@@ -68,6 +72,10 @@ def _of_the_whole(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
     """What rests on all the contests, whoever is ranked."""
     counts, change = run.network.counts, change_in(run)
     return {
+        "edge": run.network.edge,
+        "edge_assumed": run.network.edge_assumed,
+        "standing": "exchange",
+        "against_order": None,
         "statistics": statistics(counts),
         **trait_effects(run, ladder),
         "checks": checks_json(

@@ -12,9 +12,9 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.ranking.series.folder import series_version
+from tsbm_cli.ranking.earlier import FIRST_WITH_TERMS, format_of
 from tsbm_cli.runs.folder import is_run
-from tsbm_cli.runs.manifest import SERIES, read_manifest
+from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.sources import open_source, read_data
 from tsbm_cli.runs.timing import timing_of
 
@@ -22,8 +22,6 @@ _SUFFIX = "-rank"
 # What rank has in place of fit's defaults: in folders of format version 2, and now.
 _EARLIER_DEFAULTS = {"repeats": "auto", "prior.tau0": "auto"}
 _DEFAULTS = _EARLIER_DEFAULTS | {"prior.spacing": "free", "ties": "auto", "advantage": "auto"}
-
-_FIRST_WITH_TERMS = 3  # format version
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +48,9 @@ class Request:
     def is_series(self) -> bool:
         return self.by is not None or self.period is not None
 
-    def keeps_earlier(self, folder: Path) -> bool:
-        """Whether the folder goes on under the defaults of an earlier release."""
-        if self.overwrite:
-            return False
-        if SERIES.marks(folder):
-            return series_version(folder) < _FIRST_WITH_TERMS
-        return is_run(folder) and read_manifest(folder).format_version < _FIRST_WITH_TERMS
+    def keeps_earlier(self, folder: Path, before: int = FIRST_WITH_TERMS) -> bool:
+        """Whether the folder is of a format before this one, and goes on as it then did."""
+        return not self.overwrite and format_of(folder) < before
 
 
 def is_ranked(path: Path) -> bool:
@@ -80,7 +74,9 @@ def rank_config(request: Request, suffix: str = _SUFFIX) -> FitConfig:
     models, suffix = dict.fromkeys([*timing.models, *others]), suffix + timing.suffix
     output = plain.output
     if "output" not in overrides and all(s.partition("=")[0].strip() != "output" for s in settings):
-        # A config's own output is where fit writes, and --traits adds a run to the plain one.
+        # A config's own output is where fit writes, and --edge or --traits adds a run to the plain
+        # one.
+        suffix += f"-{plain.data.edge}" * ("data.edge" in overrides)
         output = _beside(plain.output_path, suffix + "-traits" * ("data.traits.path" in overrides))
     folder = plain.model_copy(update={"output": output}).output_path
     defaults = _EARLIER_DEFAULTS if request.keeps_earlier(folder) else _DEFAULTS

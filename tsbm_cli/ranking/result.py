@@ -23,6 +23,7 @@ from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.timeline import when
 from tsbm_cli.runs.timing import timing_of
+from tsbm_cli.text.verbs import Relation
 from tsbm_cli.version import __version__
 
 _REVISION = 1  # of the stored answer; one of another revision is worked out again
@@ -40,6 +41,10 @@ class Ranking:
     @property
     def network(self) -> Network:
         return self.run.network
+
+    @property
+    def words(self) -> Relation:
+        return self.run.network.words
 
     @property
     def on(self) -> Any:

@@ -4,12 +4,22 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.assembly import Asked
+from tsbm_cli.networks.assembly import Asked, NoSuchColumn
+from tsbm_cli.networks.formats.grid import folded
 from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.traits import load_traits, traits_from_frame
+from tsbm_cli.networks.parts import Parts, Period, divided_by_trait, load_parts
+from tsbm_cli.networks.traits import Traits, load_traits, traits_from_frame
+from tsbm_cli.ranking.earlier import (
+    FIRST_WITH_VERBS,
+    OLD_SETTINGS,
+    READ_OTHERWISE,
+    UNCHECKED,
+    reads_otherwise,
+)
 from tsbm_cli.ranking.request import Request, open_to_rank, rank_config
 from tsbm_cli.ranking.result import Ranking, answered
 from tsbm_cli.ranking.series.folder import Series, load_series
@@ -21,15 +31,7 @@ from tsbm_cli.runs.sources import open_traits, read_object
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.timing import timing_of
 from tsbm_cli.runs.traits import design_traits
-
-_EARLIER = (
-    "{} is from an earlier tsbm, so it keeps that one's settings and answer: even tiers, and no "
-    "draws or advantage. {} --overwrite for the new answer."
-)
-_UNCHECKED = (
-    "This is the answer for the data stored in {}. The file was not compared with them, since it "
-    "now raises a question. Settle that, and add --overwrite, for a new answer."
-)
+from tsbm_cli.text.wording import some
 
 
 @contextmanager
@@ -52,7 +54,7 @@ def _rank_whole(request: Request, watcher: Watcher, held: ExitStack) -> Ranking:
     watcher.reading(network, design, config.terms)
     if request.keeps_earlier(config.output_path):
         how = "Rank the data file with" if path == config.output_path else "Add"
-        watcher.note(_EARLIER.format(config.output_path, how))
+        watcher.note(OLD_SETTINGS.format(config.output_path, how))
     with watcher.sampling() as progress:
         run = held.enter_context(
             fitted(
@@ -81,42 +83,72 @@ def _read(request: Request, watcher: Watcher) -> tuple[FitConfig, Network, Path 
         network = read_object(request.data, request.labels, config.data, timing.needs_times)
         return config, timing.usable(network), None
     try:
-        return *open_to_rank(request, path), path
+        config, network = open_to_rank(request, path)
+        folder = config.output_path
+        is_earlier = not path.is_dir() and request.keeps_earlier(folder, FIRST_WITH_VERBS)
+        if not (is_earlier and reads_otherwise(config, network)):
+            return config, network, path
+        watcher.warn(READ_OTHERWISE.format(folder, network.reading))
     except Asked as question:
         if path.is_dir():
             raise
         config = rank_config(request)
-        path = _stored_despite(question, config.output_path, request, watcher)
-        return config, read_network(path, read_manifest(path)), path
+        folder = _stored_despite(question, config.output_path, request, watcher)
+    return config, read_network(folder, read_manifest(folder)), folder
 
 
 def _rank_parts(request: Request, watcher: Watcher, held: ExitStack) -> Series:
-    from tsbm_cli.networks.parts import load_parts
     from tsbm_cli.ranking.series.running import check_series, rank_series, series_suffix
 
     unit = check_series(request.period, request.extend)
     config = rank_config(request, series_suffix(request.by, unit))
     timing = timing_of(config)
     timing.check(request.on, unit)
-    in_memory = None if request.path else request.data
+    folder = config.output_path
     try:
-        split = load_parts(config.data, request.by, unit, in_memory, timing.needs_times)
+        split, traits = _divided(replace(request, period=unit), config)
     except Asked as question:
-        return load_series(_stored_despite(question, config.output_path, request, watcher))
-    labels, traits = split.whole.labels, None
-    if request.traits is not None:
-        traits = traits_from_frame(request.traits, labels)
-    elif config.data.traits:
-        traits = load_traits(config.data, labels)
+        return load_series(_stored_despite(question, folder, request, watcher))
+    is_turned = not (split.whole.words.is_contest or config.data.edge)
+    if is_turned and request.keeps_earlier(folder, FIRST_WITH_VERBS):
+        watcher.warn(READ_OTHERWISE.format(folder, split.whole.reading))
+        return load_series(folder)
     watcher.reading(split.whole, traits, settled(config, split.whole).terms)
     if request.keeps_earlier(config.output_path):
-        watcher.note(_EARLIER.format(config.output_path, "Add"))
+        watcher.note(OLD_SETTINGS.format(config.output_path, "Add"))
     return rank_series(config, split, traits, replace(request, period=unit), watcher, held)
+
+
+def _divided(request: Request, config: FitConfig) -> tuple[Parts, Traits | None]:
+    """By a column of the data, or failing that, by a trait or a graph's attribute."""
+    data, by, in_memory = config.data, request.by, None if request.path else request.data
+
+    def read(by: str | None) -> tuple[Parts, Traits | None]:
+        period = cast(Period | None, request.period)
+        split = load_parts(data, by, period, in_memory, timing_of(config).needs_times)
+        if request.traits is not None:
+            return split, traits_from_frame(request.traits, split.whole.labels)
+        if not data.traits:
+            return split, None
+        return split, load_traits(data, split.whole.labels, split.whole.attributes)
+
+    try:
+        return read(by)
+    except NoSuchColumn as refusal:
+        split, traits = read(None)
+        known = dict(split.whole.attributes) | {
+            x.name: x.values for x in (traits.columns if traits else ())
+        }
+        if not (name := next((name for name in known if folded(name) == folded(by or "")), None)):
+            raise InputError(
+                f"{refusal}" + f" The traits are {some(known, 12)}." * bool(known)
+            ) from None
+        return divided_by_trait(split, name, known[name]), traits
 
 
 def _stored_despite(question: Asked, folder: Path, request: Request, watcher: Watcher) -> Path:
     """An earlier release asked less, and what it stored must still be had."""
-    if not request.keeps_earlier(folder):
+    if not request.keeps_earlier(folder, FIRST_WITH_VERBS):
         raise question
-    watcher.warn(f"{_UNCHECKED.format(folder)}\n{question}")
+    watcher.warn(f"{UNCHECKED.format(folder)}\n{question}")
     return folder

@@ -23,6 +23,7 @@ from tsbm_cli.runs.network_tables import contests_checksum, read_network, unders
 from tsbm_cli.runs.run import SUMMARY, StoredRun, load_run
 from tsbm_cli.runs.summaries import summary_document
 from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits, write_traits
+from tsbm_cli.text.verbs import BEATS, VERBS
 from tsbm_cli.text.wording import quoted
 from tsbm_cli.version import __version__
 
@@ -161,7 +162,10 @@ def changes_from(
     unchecked = {"data", "name", "output"}
     before, now = (c.model_dump(mode="json", exclude=unchecked) for c in (manifest.config, config))
     changes = changed_keys(before, now)
-    if network.checksum != manifest.data_checksum:
+    edge = manifest.reading.get("edge", BEATS)
+    if VERBS[edge] is not VERBS[network.edge]:
+        changes.insert(0, f"its edges were read with --edge {edge}, and now with {network.edge}")
+    elif network.checksum != manifest.data_checksum:
         changes.insert(0, f"the data in {network.source} have changed")
     elif manifest.contests_checksum not in (None, contests_checksum(network)):
         changes.insert(0, f"the draws, sides, dates or covariates in {network.source} have changed")
@@ -192,7 +196,8 @@ def _complete(
     # cannot leave old draws under a new config.
     if manifest.status == "starting":
         folders.remove_fits(folder)
-        write_network(folder, network)
+        known = {**network.attributes, **(traits.as_read if traits else {})}
+        write_network(folder, replace(network, attributes=known))
         if traits:
             write_traits(folder, traits)
         manifest = replace(manifest, status="running")

@@ -13,7 +13,8 @@ from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.version import __version__
 
 # Version 1 lacks some keys and columns, and opens with their defaults. Version 2 has only the wins.
-FORMAT_VERSION = 3
+# Up to version 3, every edge is a win.
+FORMAT_VERSION = 4
 
 
 class ManifestFile(NamedTuple):

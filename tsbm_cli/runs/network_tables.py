@@ -24,6 +24,7 @@ from tsbm_cli.text.wording import Notice, kind_of
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
 CONTESTS = "contests.parquet"  # from format version 3
 PRESENCE = "presence.parquet"  # only with data.presence
+ATTRIBUTES = "attributes.parquet"  # only where something is known of the nodes
 _RESULTS = ("first_wins", "draws", "second_wins")
 # What the manifest keeps of how the data were read.
 _UNDERSTOOD = (
@@ -35,6 +36,8 @@ _UNDERSTOOD = (
     "roles",
     "covariates",
     "dated",
+    "edge",
+    "edge_assumed",
 )
 _PATHS = {"path", "nodes", "presence", "traits", "aliases"}
 
@@ -76,8 +79,10 @@ def write_network(folder: Path, network: Network) -> None:
     }
     if told := network.presence:
         tables[PRESENCE] = {"node": labels.take(told.node), "from": told.start, "to": told.end}
-    else:
-        remove(folder / PRESENCE)
+    if network.attributes:
+        tables[ATTRIBUTES] = dict(network.attributes)
+    for name in {PRESENCE, ATTRIBUTES} - tables.keys():
+        remove(folder / name)
     for name, columns in tables.items():
         write_table(folder / name, pa.table(columns))
 
@@ -112,6 +117,8 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
         kinds = facts.pop("warning_kinds", earlier)
         facts["warnings"] = tuple(map(Notice, facts["warnings"], kinds))
         network = Network(tuple(labels.to_pylist()), counts, **facts)
+    if (folder / ATTRIBUTES).exists():
+        network = replace(network, attributes=read_table(folder / ATTRIBUTES).to_pydict())
     if network.checksum != manifest.data_checksum:
         raise InputError(f"{folder / EDGES}: damaged: it is not the data that was fitted.")
     if manifest.contests_checksum is None:

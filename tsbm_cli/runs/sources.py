@@ -60,14 +60,17 @@ def read_object(
     if not isinstance(source, Network) and (network := from_object(source, data, dated)):
         refuse_labels(labels, "a data frame or graph")
         return network
-    if options := data.model_fields_set - {"traits"}:
+    if options := data.model_fields_set - {
+        "traits",
+        *(() if isinstance(source, Network) else ("edge", "weights")),
+    }:
         raise InputError(f"{min(options)}: only a file or a table takes this option, not a matrix.")
     if isinstance(source, Network):
         refuse_labels(labels, "a Network")
         return source
     if hasattr(source, "columns"):  # NumPy would drop its labels, and their alignment
         raise InputError("This kind of data frame is not read. Give a pandas, Polars or Arrow one.")
-    return from_array(source, labels)
+    return from_array(source, labels, data)
 
 
 def refuse_labels(labels: Iterable[Any] | None, source: str) -> None:
@@ -83,4 +86,4 @@ def open_traits(config: FitConfig, network: Network, source: Path | None) -> Tra
             return read_traits(source, manifest.traits_checksum)
     if not config.data.traits or not any(part.kind.takes_traits for part in config.parts):
         return None
-    return design_traits(load_traits(config.data, network.labels))
+    return design_traits(load_traits(config.data, network.labels, network.attributes))

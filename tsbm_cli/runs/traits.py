@@ -3,10 +3,10 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -35,6 +35,7 @@ class TraitDesign:
     values: Floats  # (nodes, terms), centred
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    as_read: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # stored with the network
 
     @property
     def checksum(self) -> str:
@@ -80,7 +81,8 @@ def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | No
         return None
     terms, values = zip(*columns, strict=True)
     centred = np.column_stack(values) - np.nanmean(values, axis=1)
-    return TraitDesign(terms, np.nan_to_num(centred), traits.notes, traits.warnings)
+    as_read = {x.name: np.array(x.values, object)[rows].tolist() for x in traits.columns}
+    return TraitDesign(terms, np.nan_to_num(centred), traits.notes, traits.warnings, as_read)
 
 
 def _columns(trait: Trait, rows: Ints | slice) -> Iterator[tuple[Term, Floats]]:

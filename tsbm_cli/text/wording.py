@@ -24,7 +24,9 @@ def kind_of(warning: str) -> str:
 
 
 def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    if number != 1 and not noun.endswith("species"):
+        noun = re.sub(r"(?<=[^aeiou])y$", "ie", noun) + "s"
+    return f"{number:,} {noun}"
 
 
 def some(items: Iterable[str], limit: int = 3) -> str:

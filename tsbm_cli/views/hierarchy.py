@@ -34,27 +34,28 @@ def hierarchy_sentence(hierarchy: Hierarchy) -> str:
 
 
 def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
-    p_value = p_text(hierarchy.p_value)
+    p_value, words = p_text(hierarchy.p_value), run.network.words
+    edges = "wins" if words.is_contest else words.edges
     if hierarchy.found:
         return (
-            f"The evidence is {hierarchy.evidence}: if a coin had decided which side of each pair "
-            f"does better, the wins would seldom line up so well ({p_value})."
+            f"The evidence is {hierarchy.evidence}: the {edges} agree with one order better than "
+            f"chance would allow (permutation test, {p_value})."
         )
     if hierarchy.finding == "none":
         return (
-            f"The wins line up no better than coins could make them ({p_value}), and these data "
-            "would have shown a hierarchy of ordinary steepness. A faint one is still possible."
+            f"The {edges} agree with one order no better than chance would allow (permutation "
+            f"test, {p_value}), and these data would have shown a hierarchy of ordinary steepness. "
+            "A faint one is still possible."
         )
     if hierarchy.ordered and hierarchy.one_sided_p is not None:
         return (
-            f"A coin for each contest would seldom give this record "
-            f"({p_text(hierarchy.one_sided_p)}), so the ranks are shown as the record of these "
-            "pairs. The pairs are too few to show a hierarchy beyond that: had each settled by "
-            f"chance, they could line up as well ({p_value})."
+            f"Equal sides would seldom give this record ({p_text(hierarchy.one_sided_p)}), so the "
+            "ranks are shown as the record of these pairs. The pairs are too few to show a "
+            f"hierarchy beyond that (permutation test, {p_value})."
         )
     return (
-        f"Coins could have made the wins line up as well ({p_value}), and so could a real "
-        f"hierarchy. {_what_would_help(run)}"
+        f"These {edges} could have arisen by chance (permutation test, {p_value}), but also from a "
+        f"real hierarchy. {_what_would_help(run)}"
     )
 
 
@@ -62,5 +63,8 @@ def _what_would_help(run: StoredRun) -> str:
     rows, n_nodes = run.network.contests, run.network.n_nodes
     all_met = len(rows.dyad_starts) - 1 == n_nodes * (n_nodes - 1) // 2
     if all_met or n_nodes <= SMALL_FIELD:
-        return "Every pair has met. " * all_met + "More contests could show who does better."
+        return (
+            "Every pair has met. " * all_met
+            + f"More {run.network.words.edges} could show who does better."
+        )
     return "Seeing more pairs meet would help more than seeing the same pairs again."

@@ -21,7 +21,7 @@ from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.ranking import series as series_words
 from tsbm_cli.views.ranking import tables as words
-from tsbm_cli.views.ranking.lines import doubts, lines
+from tsbm_cli.views.ranking.lines import assumed, doubts, lines
 from tsbm_cli.views.ranking.time_lines import date_phrase
 from tsbm_cli.views.summary import advice, unconverged
 from tsbm_cli.views.tables import Column, Table
@@ -133,12 +133,12 @@ def answer_html(ranking: Ranking) -> str:
     answer, hierarchy = ranking.answer, ranking.answer.hierarchy
     parts: list[str | Table] = [
         date_phrase(ranking),
-        *[words.ranks_table(answer, _ROWS)] * hierarchy.ordered,
+        *[words.ranks_table(ranking, _ROWS)] * hierarchy.ordered,
     ]
     parts += [" ".join([line.text, *line.points]) for line in lines(ranking) if not line.weakens]
-    parts += [words.statistics_table(answer)]
-    parts += [words.effects_table(answer)] if answer.traits else []
-    return _html(hierarchy_sentence(hierarchy), *parts, *doubts(ranking))
+    parts += [words.statistics_table(ranking)]
+    parts += [words.effects_table(ranking)] if answer.traits else []
+    return _html(hierarchy_sentence(hierarchy), assumed(ranking), *parts, *doubts(ranking))
 
 
 def _in_order(run: StoredRun, model: str) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from itertools import compress
 
 from rich.progress import (
@@ -23,7 +24,7 @@ from tsbm_cli.ranking.watcher import Count, Watcher
 from tsbm_cli.runs.outputs import DRAWN_FROM
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.traits import TraitDesign
-from tsbm_cli.text.wording import plural
+from tsbm_cli.text.wording import kind_of, plural
 from tsbm_cli.views.console import counting, err, note, warn
 from tsbm_cli.views.ranking.aside import ReportAside
 from tsbm_cli.views.reading import describe, one_line
@@ -33,11 +34,13 @@ _TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
 
 
 class Terminal(Watcher):
-    def __init__(self, quiet: bool, report: ReportAside) -> None:
-        self._quiet, self._report = quiet, report
+    def __init__(self, quiet: bool, report: ReportAside, says_assumption: bool) -> None:
+        """``says_assumption``: the answer will open with it, so that no warning need."""
+        self._quiet, self._report, self._says_assumption = quiet, report, says_assumption
 
     def reading(self, network: Network, traits: TraitDesign | Traits | None, terms: Terms) -> None:
-        tell_reading(network, traits, terms, self._quiet, brief=True)
+        told = (x for x in network.warnings if kind_of(x) != "edge" or not self._says_assumption)
+        tell_reading(replace(network, warnings=tuple(told)), traits, terms, self._quiet, brief=True)
 
     def note(self, message: str) -> None:
         if not self._quiet:

@@ -58,6 +58,8 @@ def reading_json(network: Network) -> dict[str, Any]:
         "nodes": network.labels,
         "n_interactions": network.n_interactions,
         "edges": list(edges),
+        "edge": network.edge,
+        "edge_assumed": network.edge_assumed,
         "unobserved": labels[counts.unobserved],
         "notes": network.notes,
         "warnings": network.warnings,
@@ -73,7 +75,10 @@ def reading_json(network: Network) -> dict[str, Any]:
 
 
 def _size(network: Network) -> str:
-    size = f"{plural(network.n_nodes, 'node')}, {plural(network.n_interactions, 'interaction')}"
+    size = (
+        f"{plural(network.n_nodes, network.words.node)}, "
+        f"{plural(network.n_interactions, network.words.edge)}"
+    )
     if unobserved := len(network.counts.unobserved):
         size += f", {plural(unobserved, 'unobserved dyad')}"
     return f"Read {network.source or 'the network'}: {size}."
@@ -105,7 +110,7 @@ def _nodes(network: Network) -> list[str]:
     counts, labels = network.counts, network.labels
     order = np.argsort(counts.losses - counts.wins, kind="stable")
     ends = [
-        f"{title}: {labels[node]} (won {counts.wins[node]:,}, lost {counts.losses[node]:,})."
+        f"{title}: {labels[node]} ({network.words.record(counts.wins[node], counts.losses[node])})."
         for title, node in (("Best record", order[0]), ("Worst record", order[-1]))
     ]
     return [*ends, f"Nodes: {some(labels, 100)}"]
@@ -120,6 +125,6 @@ def _example(network: Network) -> list[str]:
     sides = [(met.a_wins[dyad], met.a[dyad]), (met.b_wins[dyad], met.b[dyad])]
     (wins, winner), (_, loser) = sorted(sides, key=lambda side: -side[0])
     return [
-        f"For example, {network.labels[winner]} beat {network.labels[loser]} "
+        f"For example, {network.words.sentence(network.labels[winner], network.labels[loser])} "
         f"{plural(int(wins), 'time')}."
     ]

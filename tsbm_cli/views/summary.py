@@ -7,8 +7,10 @@ from rich.text import Text
 
 from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
+from tsbm_cli.networks.meaning import assumption
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.run import StoredRun, Summary
+from tsbm_cli.text.verbs import Relation
 from tsbm_cli.text.wording import plural, quoted
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped, warn
 from tsbm_cli.views.hierarchy import hierarchy_sentence
@@ -22,6 +24,9 @@ _SMALL = 300
 
 def show_run(run: StoredRun) -> None:
     hierarchy = hierarchy_of(run)
+    if meaning := meaning_sentence(run.network):
+        say(meaning)
+        out.print()
     for model in run.models:
         founded = hierarchy.ordered or not run.spec(model).ordered
         meaning = run.spec(model).kind.meaning if founded else _UNFOUNDED
@@ -33,6 +38,15 @@ def show_run(run: StoredRun) -> None:
     say(hierarchy_sentence(hierarchy), "" if hierarchy.found else "yellow")
     for line in advice(run):
         say(line.text)
+
+
+def meaning_sentence(network: Network) -> str:
+    """The paper's models speak of wins, whatever an edge is."""
+    if network.edge_assumed:
+        return assumption(network.labels, network.counts, network.edge)
+    words = network.words
+    gloss = f"Each {words.edge} counts as a win: where {words.sentence('A', 'B', False)}, A wins."
+    return "" if words.is_contest else gloss
 
 
 def advice(run: StoredRun) -> list[Line]:
@@ -114,7 +128,8 @@ def first_side(network: Network) -> str:
 
 
 def size_of(run: StoredRun) -> str:
-    size = f"{plural(run.network.n_nodes, 'node')}, {plural(run.rows.n_contests, 'interaction')}"
+    words = run.network.words
+    size = f"{plural(run.network.n_nodes, words.node)}, {plural(run.rows.n_contests, words.edge)}"
     return size + f", of which {run.rows.n_ties:,} drawn" * (run.rows.n_ties > 0)
 
 
@@ -136,8 +151,8 @@ def parameter_sentences(summary: Summary, network: Network) -> list[str]:
     if repeats := summary.get("repeats"):
         total = network.contests.n_contests if tie else network.n_interactions
         sentences.append(
-            f"Repeats: rho {_estimate(repeats, 2)}. The {plural(total, 'interaction')} "
-            f"are worth about {plural(round(repeats['fresh_contests']), 'fresh contest')}."
+            f"Repeats: rho {_estimate(repeats, 2)}. The {plural(total, network.words.edge)} "
+            f"are worth about {plural(round(repeats['fresh_contests']), 'independent one')}."
         )
     return sentences
 
@@ -153,7 +168,7 @@ def extend_command(run: StoredRun) -> str:
 
 
 def _show_model(summary: Summary, run: StoredRun) -> None:
-    (_show_tiers if "tiers" in summary else _show_ranks)(summary)
+    _show_tiers(summary, run.network.words) if "tiers" in summary else _show_ranks(summary)
     for sentence in parameter_sentences(summary, run.network):
         say(sentence)
     say(convergence_sentence(summary, run), "" if summary["converged"] else "yellow")
@@ -176,7 +191,7 @@ def ranked_name(label: str, rank: float, lower: int, upper: int) -> Text:
     return Text.assemble(listed_name(label), (f" ({rank:.1f}; {lower}–{upper})", "dim"))
 
 
-def _show_tiers(summary: Summary) -> None:
+def _show_tiers(summary: Summary, words: Relation) -> None:
     certainty = {node["node"]: node["certainty"] for node in summary["nodes"]}
     shown = _MAX_NAMES if len(certainty) <= _SMALL else _MAX_NAMES // 4
     tiers = summary["tiers"]
@@ -194,7 +209,7 @@ def _show_tiers(summary: Summary) -> None:
     else:
         say(
             f"Violation rate: {violation['rate']:.1%} ({violation['backward']:,} of "
-            f"{violation['cross']:,} interactions between tiers run upwards)."
+            f"{violation['cross']:,} {words.edges} between tiers run against the order)."
         )
 
 

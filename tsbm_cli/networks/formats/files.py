@@ -17,19 +17,38 @@ _TEXT_FORMATS = (
     (rb"%%matrixmarket", "matrix_market"),
     (rb"% *(asym|sym|bip)\s", "konect"),
     (rb"\s*<(.{0,3000}?<)?(\w+:)?graphml[\s>]", "graphml"),
+    (rb"\s*<(.{0,3000}?<)?(\w+:)?gexf[\s>]", "gexf"),
     (_COMMENTS + rb"((creator|version)\s[^\n]*\n\s*)*graph\s*\[", "gml"),
     (_COMMENTS + rb"\*(network|vertices)\s", "pajek"),
     (rb"([^\n]*\n){1,9}\*vertices +\d", "pajek"),  # below a title
     (rb"\s*dl[\s,]+(n[rcm]?\s*=?\s*\d|format\b)", "ucinet"),
-    (_COMMENTS + rb'(\{[^}"]*\}\s*)?\[\w+ +"[^\n]*"\s*\]', "pgn"),
+    (_COMMENTS + rb'(\{[^}"]*\}\s*)?\[\s*\w+\s*"[^\n]*"\s*\]', "pgn"),
     (rb'\s*(\[\s*[\[{\]]|\{\s*["}])', "json_records"),
 )
+_BINARY_FORMATS = (
+    (rb"RD[XAB][23]\n|[XB]\n\0*[\x02\x03]\0|A\r?\n[23]\r?\n\d{5,}\r?\n", "r_data", "read_r"),
+    (rb"\x93NUMPY|PK\x03\x04.{26}[^/\0]{1,200}?\.npy", "stored_arrays", "read_numpy"),
+    (rb"MATLAB [57]\.\d MAT-file", "stored_arrays", "read_matlab"),
+)
+_NOT_READ = {
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "Stata's files are not read. In Stata, save the "
+    "data as CSV with: export delimited using edges.csv",
+    rb"\$FL[23]@": "SPSS's files are not read. Save the data as CSV or xlsx.",
+    rb"\x80[\x02-\x05]": "a pickle is never loaded, since it can run code. Save the data as CSV "
+    "or GraphML.",
+}
 _DOCUMENT = re.compile(rb"\s*(<[?!a-zA-Z]+[\s>]|%PDF|\{\\rtf)")
 
 
 def open_file(path: Path, data: DataConfig, log: Log, fallback: str = " ") -> Grid | Interactions:
     """``fallback`` is the delimiter of a text in which no other shows."""
     raw = read_bytes(path, log)
+    for start, module, function in _BINARY_FORMATS:
+        if re.match(start, raw, re.DOTALL):
+            return getattr(import_module(f"{__package__}.{module}"), function)(raw, data, log)
+    for start, advice in _NOT_READ.items():
+        if re.match(start, raw, re.DOTALL):
+            raise log.refusal(advice)
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from tsbm_cli.networks.formats.workbooks import read_workbook
 

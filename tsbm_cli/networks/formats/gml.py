@@ -6,7 +6,7 @@ from html.entities import html5
 from typing import Any
 
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.graphs import graph_grid, node_labels, undirected
+from tsbm_cli.networks.formats.graphs import described_graph, undirected
 from tsbm_cli.networks.formats.grid import Grid, too_deep
 from tsbm_cli.networks.limits import MAX_DEPTH
 
@@ -23,11 +23,11 @@ def read(text: bytes, log: Log) -> Grid:
     if _values(graphs[0]).get("directed") != "1":
         raise undirected("graph", log)
     nodes, edges = ([_values(item) for item in _lists(graphs[0], key)] for key in ("node", "edge"))
-    labels = node_labels({node.get("id"): node for node in nodes})
-    if len(labels) < len(nodes) or None in labels:
+    by_id = {node.get("id"): node for node in nodes}
+    if len(by_id) < len(nodes) or None in by_id:
         raise log.refusal("each node needs an id of its own.")
-    return graph_grid(
-        labels, ((e.pop("source", None), e.pop("target", None), e) for e in edges), log
+    return described_graph(
+        by_id, ((e.pop("source", None), e.pop("target", None), e) for e in edges), log
     )
 
 

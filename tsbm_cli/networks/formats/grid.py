@@ -36,9 +36,10 @@ class Grid:
     columns: Ints
     decimal: str | None = None  # the decimal mark, where the container implies it
     headed: bool = False  # whether the container says that the first row holds headings
-    nodes: tuple[str, ...] = ()  # those that a graph declares
+    # Those that a graph declares, with their attributes.
+    nodes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     events: bool = False  # whether the format says that each row is one contest
-    from_1904: bool = False  # whether a workbook counts its days from then, and not from 1900
+    day_zero: int | None = None  # from which it counts days, as an ordinal, if that is known
     known: dict[Hashable, Any] = field(default_factory=dict)  # what ``apply`` found of ``words``
 
     @property

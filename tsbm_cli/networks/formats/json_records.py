@@ -8,7 +8,7 @@ from typing import Any
 
 from tsbm_cli.networks import headings
 from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.graphs import graph_grid, node_labels, undirected
+from tsbm_cli.networks.formats.graphs import described_graph, undirected
 from tsbm_cli.networks.formats.grid import Grid, build_grid, records_grid, too_deep
 from tsbm_cli.networks.limits import MAX_CELLS
 from tsbm_cli.text.wording import some
@@ -51,7 +51,15 @@ def _records_within(document: dict[str, Any], log: Log) -> Iterator[Any]:
     """The records of an object that wraps them, or that holds their columns."""
     values = list(document.values())
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
-        return iter([document["columns"], *document["data"]])
+        columns, rows, index = document["columns"], document["data"], document.get("index", [])
+        is_whole = isinstance(index, list) and len(index) == len(rows)
+        if is_whole and {*map(_text, index)} & {*map(_text, columns)}:  # the labels of a matrix
+            named = (
+                [label, *row] if isinstance(row, list) else row
+                for label, row in zip(index, rows, strict=True)
+            )
+            return iter([["", *columns], *named])
+        return iter([columns, *rows])
     lists = [k for k, v in document.items() if v and isinstance(v, list) and isinstance(v[0], dict)]
     if len(lists) == 1:
         return iter(document[lists[0]])
@@ -110,7 +118,9 @@ def _graph(document: dict[str, Any], links: Any, log: Log) -> Grid:
     if not all(isinstance(p, list) and all(isinstance(item, dict) for item in p) for p in parts):
         raise log.refusal("a graph's nodes and links must be lists of records.")
     nodes, edges = (list(map(_flat, part)) for part in parts)
-    labels = node_labels({node.get("id", str(at)): node for at, node in enumerate(nodes)})
+    by_id = {node.get("id", str(at)): node for at, node in enumerate(nodes)}
     for edge in edges:
         edge.pop("key", None)
-    return graph_grid(labels, ((e.pop("source", ""), e.pop("target", ""), e) for e in edges), log)
+    return described_graph(
+        by_id, ((e.pop("source", ""), e.pop("target", ""), e) for e in edges), log
+    )

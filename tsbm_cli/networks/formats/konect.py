@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.assembly import TWO_MODES, Log
 from tsbm_cli.networks.formats.delimited import read_delimited
 from tsbm_cli.networks.formats.graphs import undirected
 from tsbm_cli.networks.formats.grid import Grid, with_headings
@@ -16,7 +16,7 @@ def read(text: bytes, log: Log) -> Grid:
     if kind == b"sym":
         raise undirected("KONECT network", log)
     if kind == b"bip":
-        raise log.refusal("this KONECT network is bipartite, so it does not say who beat whom.")
+        raise log.refusal(f"this KONECT network is bipartite. {TWO_MODES}")
     grid = read_delimited(re.sub(rb"(?m)^%.*", b"", text), " ", log).trimmed()
     if not grid.height:
         raise log.refusal("the file has only comments.")

@@ -24,5 +24,5 @@ def read(text: bytes, log: Log) -> Interactions:
     except (ValueError, OverflowError, RuntimeError) as error:
         raise log.refusal(f"not a valid Matrix Market file: {str(error).rstrip('.')}.") from None
     check_size(max(n_rows, n_columns), log)
-    log.notes.append("A Matrix Market matrix in which the row beats the column.")
+    log.notes.append("It is a Matrix Market file.")
     return matrix_interactions(matrix, range(1, n_rows + 1), log)

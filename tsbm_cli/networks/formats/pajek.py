@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable
 
-from tsbm_cli.networks.assembly import Log, check_size
+from tsbm_cli.networks.assembly import TWO_MODES, Log, check_size
 from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
 from tsbm_cli.networks.formats.grid import Grid, check_shape
 from tsbm_cli.text.wording import some
@@ -61,7 +61,7 @@ def read(text: bytes, log: Log) -> Grid:
 
 def _numbered(sizes: list[str], place: str, log: Log) -> dict[Hashable, str]:
     if len(sizes) > 1 and sizes[1].strip("0"):
-        raise log.refusal("this network has two modes, so it does not say who beat whom.", place)
+        raise log.refusal(f"this network has two modes. {TWO_MODES}", place)
     if not (sizes and re.fullmatch("[0-9]{1,12}", sizes[0])):
         raise log.refusal("*Vertices must be followed by their number.", place)
     check_size(int(sizes[0]), log)

@@ -9,7 +9,7 @@ from tsbm_cli.networks.formats.grid import Grid, records_grid
 
 # Comments come first, so that what looks like a tag inside one is passed over.
 _TOKEN = re.compile(
-    rb'\{[^}]*\}?|[;%][^\n]*|\[(\w+)\s+"((?:[^\\\n]|\\.)*?)"\s*\]|[^\s\[{;][^\n{;]*'
+    rb'\{[^}]*\}?|[;%][^\n]*|\[\s*(\w+)\s*"((?:[^\\\n]|\\.)*?)"\s*\]|[^\s\[{;][^\n{;]*'
 )
 _NEEDED = ("White", "Black", "Result")
 

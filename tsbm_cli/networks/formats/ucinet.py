@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Hashable, Iterator
-from itertools import product
+from itertools import compress, product
 
-from tsbm_cli.networks.assembly import Log, check_size
+import numpy as np
+
+from tsbm_cli.networks.assembly import TWO_MODES, Log, check_size
 from tsbm_cli.networks.formats.graphs import Edge, graph_grid, undirected
 from tsbm_cli.networks.formats.grid import Grid, check_shape
 
@@ -25,8 +27,20 @@ def read(text: bytes, log: Log) -> Grid:
     size = settings.get("n") or settings.get("nr", "")
     if "data" not in sections or not re.fullmatch("[0-9]{1,12}", size):
         raise log.refusal("a DL file needs N, the number of nodes, and a DATA: section.")
-    if settings.get("nc", size) != size or settings.get("nm", "1") != "1":
-        raise log.refusal("a DL file must hold one square matrix: one set of nodes, one relation.")
+    if settings.get("nc", size) != size:
+        raise log.refusal(f"its matrix is not square. {TWO_MODES}")
+    n_relations = (
+        int(settings["nm"]) if re.fullmatch("[1-9][0-9]{0,3}", settings.get("nm", "")) else 1
+    )
+    relations = _words(sections.get("level") or sections.get("matrix", ""))
+    if len(relations) != n_relations:
+        lines_of_names = (sections.get("level") or sections.get("matrix", "")).strip().split("\n")
+        relations = (
+            lines_of_names
+            if len(lines_of_names) == n_relations
+            else [str(k + 1) for k in range(n_relations)]
+        )
+    marks = [{"relation": name} if n_relations > 1 else {} for name in relations]
     check_size(int(size), log)
     names = _words(sections.get("labels") or sections.get("row", ""))
     top = _words(sections.get("column") or sections.get("col", ""))
@@ -36,7 +50,9 @@ def read(text: bytes, log: Log) -> Grid:
     kind = settings.get("format", "fullmatrix")
     if kind in ("fullmatrix", "fm"):
         no_diagonal = bool(re.search(r"diagonal[\s=]*absent", head.lower()))
-        return _matrix(_words(sections["data"]), int(size), names, top, embedded, no_diagonal, log)
+        return _matrix(
+            _words(sections["data"]), int(size), names, top, embedded, no_diagonal, marks, log
+        )
     if kind in ("upperhalf", "lowerhalf", "uh", "lh"):
         raise undirected("half matrix", log)
     if kind not in ("edgelist1", "el1", "nodelist1", "nl1"):
@@ -44,7 +60,15 @@ def read(text: bytes, log: Log) -> Grid:
     lines = [words for line in sections["data"].split("\n") if (words := _words(line))]
     if embedded:
         lines = _spelt_alike(lines, names)
-    edges = list(_listed(lines, kind.startswith("e"), log))
+    # A line with only "!" ends a relation.
+    level = np.cumsum([words == ["!"] for words in lines]).clip(max=n_relations - 1)
+    edges = [
+        (source, target, {**found, **mark})
+        for k, mark in enumerate(marks)
+        for source, target, found in _listed(
+            list(compress(lines, level == k)), kind.startswith("e"), log
+        )
+    ]
     labels: dict[Hashable, str]
     if embedded:
         labels = dict.fromkeys([*names, *(end for edge in edges for end in edge[:2])], "")
@@ -82,23 +106,30 @@ def _matrix(
     top: list[str],
     embedded: int,
     no_diagonal: bool,
+    marks: list[dict[str, str]],
     log: Log,
 ) -> Grid:
-    width = size - no_diagonal
-    if len(cells) != size * width + 2 * size * bool(embedded):
-        raise log.refusal(f"N is {size}, but the matrix has {len(cells):,} cells.")
-    if embedded:
-        top, cells = cells[:size], cells[size:]
-        names = cells[:: width + 1]
-        del cells[:: width + 1]
-        (top,) = _spelt_alike([top], names)
-    names = names or [str(node + 1) for node in range(size)]
-    places = (p for p in product(names, top or names) if not (no_diagonal and p[0] == p[1]))
-    edges = [
-        (source, target, {"weight": value})
-        for (source, target), value in zip(places, cells, strict=False)
-        if value != "0" and source != target
-    ]
+    width, edges = size - no_diagonal, []
+    length, every = (
+        size * width + 2 * size * bool(embedded),
+        [cell for cell in cells if cell != "!"],
+    )
+    if len(every) != length * len(marks):
+        raise log.refusal(f"N is {size}, but the matrix has {len(every):,} cells.")
+    for k, mark in enumerate(marks):
+        cells = every[k * length : (k + 1) * length]
+        if embedded:
+            top, cells = cells[:size], cells[size:]
+            names = cells[:: width + 1]
+            del cells[:: width + 1]
+            (top,) = _spelt_alike([top], names)
+        names = names or [str(node + 1) for node in range(size)]
+        places = (p for p in product(names, top or names) if not (no_diagonal and p[0] == p[1]))
+        edges += [
+            (source, target, {"weight": value} | mark)
+            for (source, target), value in zip(places, cells, strict=False)
+            if value != "0" and source != target
+        ]
     if len(set(names)) < size:
         raise log.refusal("several nodes have the same label. Give each its own.")
     return graph_grid(dict.fromkeys(names, ""), edges, log)

@@ -1,5 +1,6 @@
 """From an xlsx, xls or ods workbook to a grid."""
 
+import datetime
 import io
 import re
 import zipfile
@@ -63,7 +64,7 @@ def read_workbook(raw: bytes, wanted: str | None, log: Log) -> Grid:
         values[row - 1] += [""] * (column - len(values[row - 1]))
         values[row - 1][column - 1] = text
     grid = build_grid(([_as_text(value) for value in row] for row in values), log, ".")
-    return replace(grid, from_1904=from_1904)
+    return replace(grid, day_zero=datetime.date(1904, 1, 1).toordinal() if from_1904 else None)
 
 
 def _counts_from_1904(raw: bytes) -> bool:

@@ -16,7 +16,14 @@ from tsbm_cli.text.wording import shell_word
 
 _MOST_SHOWN = 6
 _MOST_TRIALS = 24
-_WORDS = ("layout", "blank", "decimal", "date_order")  # keys whose values need no quotes
+_WORDS = (
+    "layout",
+    "blank",
+    "decimal",
+    "date_order",
+    "weights",
+    "epoch",
+)  # keys whose values need no quotes
 
 
 def with_advice(
@@ -58,7 +65,7 @@ def with_advice(
 
 
 def _first_contest(network: Network) -> str:
-    won = [line for line in network.examples if " beat " in line]
+    won = [line for line in network.examples if f" {network.words.did} " in line]
     size = f"{network.n_nodes:,} nodes, {network.n_interactions:,} interactions"
     return f"{won[0]} ({size})" if won else size
 

@@ -7,8 +7,8 @@ becomes a question. The same doubt about what the user named is only a warning.
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log, Settings, similar_labels
-from tsbm_cli.networks.readings import cautions, mirrors
+from tsbm_cli.networks.assembly import TWO_MODES, Log, Settings, similar_labels, warn_if_undirected
+from tsbm_cli.networks.readings import cautions, edges, mirrors
 from tsbm_cli.networks.readings.reading import Reading, Sides
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
@@ -27,6 +27,10 @@ def audited(survey: Survey, sides: Sides, reading: Reading, found: Tallied, log:
     """The contests, each counted once."""
     _names_recur(survey, sides, reading, found, log)
     _few_with_self(survey, sides, reading, found, log)
+    if reading.kind == "first wins" and (
+        log.meaning.assumed or edges.is_stated(survey, sides.pair)
+    ):
+        warn_if_undirected(found.interactions(), log)
     _count_is_one(survey, sides, reading, found, log)
     _wins_have_a_direction(survey, sides, reading, found, log)
     found = mirrors.counted_once(survey, sides, reading, found, log)
@@ -43,6 +47,11 @@ def _doubt(cause: str, options: list[Settings], log: Log, grave: bool = False) -
 def _names_recur(survey: Survey, sides: Sides, reading: Reading, found: Tallied, log: Log) -> None:
     labels, both = found.labels, survey.both(sides.pair)
     if len(found.nodes) < _ENOUGH:
+        return
+    is_apart = not (survey.shared(sides.pair) or survey.aliases or similar_labels(labels))
+    if is_apart and edges.is_edge_list(survey, sides.pair):
+        is_large = min(len(survey[at].distinct) for at in sides.pair) > 2
+        _doubt(f"no name is in both {both}. {TWO_MODES}", [], log, grave=is_large)
         return
     are_texts = np.median([len(label) for label in labels[:1000]]) > _LONGEST_NAME
     if are_texts or len(labels) > _NEARLY_ALL * found.nodes.size:
@@ -130,8 +139,9 @@ def _count_is_one(survey: Survey, sides: Sides, reading: Reading, found: Tallied
     if survey.data.count or survey.data.layout != "auto" or "count" not in reading.settings:
         return
     column = survey[reading.columns[-1]]
-    is_edge = survey[sides.pair[0]].words & headings.SIDES[-1][0]
-    if is_edge or not (column.words and column.words <= headings.VAGUE_COUNTS):
+    if edges.is_edge_list(survey, sides.pair) or not (
+        column.words and column.words <= headings.VAGUE_COUNTS
+    ):
         return
     mean = found.tally.wins.sum() / len(found.row)
     has_unit = column.heading.endswith((")", "]"))

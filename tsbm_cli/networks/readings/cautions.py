@@ -63,15 +63,23 @@ def _behaviours(
         column
         for column in rest
         if not headings.is_background(column.heading) and sides.role == "acts"
+        if log.meaning.relation.is_contest
         if len(np.unique(column.filled)) < len(column.filled)
         and not survey.naming(column.at, sides.pair)
         if 1 < len(np.unique(column.filled)) <= FEW and not (column.is_numeric or column.is_date)
     ]
     for column in acts[:1]:
         cells = body.cells[:, column.at]
-        if body.matches(cells, f"|{AGGRESSION}").all() or column.counts_rows:
+        if body.matches(cells, f"|directed|{AGGRESSION}").all() or column.counts_rows:
             continue
         name = survey.table.name(column.at)
+        if not log.meaning.relation.is_contest:
+            if len(kinds := tabulate(body, cells)) > 1:
+                log.warnings.append(
+                    f"Every row counts, whatever its {name}: {listing(kinds, 20)}. To choose among "
+                    f"them, use data.keep.{name}."
+                )
+            return
         log.warnings.append(
             f"Rows count as a win for {survey.table.name(sides.pair[0])} whatever their {name}: "
             f"{listing(tabulate(body, cells), 20)}. List those that show dominance in "

@@ -12,6 +12,7 @@ from tsbm_cli.networks.assembly import Log, Question, Settings
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.readings import (
     both_counts,
+    edges,
     one_hot,
     result_column,
     score_cell,
@@ -31,23 +32,25 @@ from tsbm_cli.networks.readings.reading import (
     Sides,
     Tally,
 )
-from tsbm_cli.networks.readings.sides import find_sides
 from tsbm_cli.networks.readings.survey import Survey
+from tsbm_cli.text.verbs import VERBS
 from tsbm_cli.text.wording import plural, some
 
 # Of readings that agree, the earliest is taken.
 KINDS = (one_hot, both_counts, result_column, two_scores, score_cell, sentences)
 
 
-def choose(survey: Survey, log: Log) -> tuple[Sides, Reading]:
-    sides = find_sides(survey, log)
+def choose(survey: Survey, sides: Sides, log: Log) -> Reading:
     teams.check(survey, sides.pair, log)  # first, so that no advice makes pairs of teams
     offers = [offer for kind in KINDS for offer in kind.offers(survey, sides)]
+    if survey.data.edge and not VERBS[survey.data.edge].is_contest:
+        offers = [x for x in offers if isinstance(x, Reading) and x.kind == "both counts"]
     if sides.settled:
         reading = _as_the_sides_say(survey, sides, offers, log)
     else:
         reading = _among(survey, sides, _asked_for(survey, sides, offers, log), log)
-    return sides, with_count(survey, reading, choose_count(survey, sides, reading, log))
+    reading = with_count(survey, reading, choose_count(survey, sides, reading, log))
+    return edges.with_meaning(survey, sides, reading, log)
 
 
 def _as_the_sides_say(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Reading:
@@ -107,6 +110,9 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
     doubts = [offer for offer in offers if isinstance(offer, Doubt)]
     if readings:
         return _agreed(survey, readings, log)
+    is_result = any(x.grave and headings.says_result(survey[x.columns[0]].heading) for x in doubts)
+    if edges.is_stated(survey, sides.pair) and not is_result:
+        return _first_wins(survey, sides)
     if sides.role == "acts":
         log.warnings += [
             f"{survey.table.name(sides.pair[0])} was taken to win every row, but {doubt.cause}"
@@ -123,12 +129,6 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
     if survey.named["contestants"]:
         cause = "data.contestants needs data.winner, data.scores, or two columns in data.count."
         raise _question(survey, sides, [Doubt((), cause)], log)
-    first, second = map(survey.table.name, sides.pair)
-    if sides.role != "acts" and any(survey.table.headings):
-        log.warnings.append(
-            f"The headings {first} and {second} do not say who won, so {first} was taken to win. "
-            "To be sure, name them in data.winner and data.loser."
-        )
     return _first_wins(survey, sides)
 
 
@@ -175,9 +175,7 @@ def _first_wins(survey: Survey, sides: Sides) -> Reading:
     def tally(body: Grid, log: Log) -> Tally:
         return Tally.of(np.full(body.height, FIRST, dtype=np.int8))
 
-    first, second = map(survey.table.name, sides.pair)
-    summary = f"A list in which column {first} beats column {second}"
-    return Reading("first wins", (), summary, _as_winner_and_loser(survey, sides.pair), tally)
+    return Reading("first wins", (), "", _as_winner_and_loser(survey, sides.pair), tally)
 
 
 def _as_winner_and_loser(survey: Survey, pair: Pair) -> Settings:

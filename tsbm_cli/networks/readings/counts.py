@@ -22,7 +22,10 @@ def choose_count(survey: Survey, sides: Sides, reading: Reading, log: Log) -> in
         return None
     if survey.named["count"]:
         return survey.named["count"][0]
-    expected, decided = survey.data.layout == "edges", reading.kind != "first wins"
+    expected, decided = (
+        bool(survey.data.layout == "edges" or survey.data.weights),
+        reading.kind != "first wins",
+    )
     # What each side has one of, as it has a score, is not the row's count.
     twins = [at for found in find_twins(survey, sides) for at in found.columns]
     rest = survey.unexplained(*sides.pair, *reading.columns, *twins)
@@ -146,7 +149,9 @@ def with_count(survey: Survey, reading: Reading, column: int | None) -> Reading:
             and not data.count
             and survey[column].heading
         )
-        count, blank, na, _ = read_counts(grid, log, options=[_EVENTS] if vague else [])
+        count, blank, na, _ = read_counts(
+            grid, log, options=[_EVENTS] if vague else [], weights=data.weights or "counts"
+        )
         if blank.any() and "blank" not in data.model_fields_set:
             raise log.question(
                 "the count is blank, which may mean one, none or unknown. Fill it in.",
@@ -154,7 +159,8 @@ def with_count(survey: Survey, reading: Reading, column: int | None) -> Reading:
                 grid.place(int(blank.argmax()), 0),
             )
         unknown = unobserved_cells(blank, na, data, log) & (once.wins > 0)
-        return Tally(once.wins * count, once.draws * count[:, 0], unknown, once.unplayed)
+        wins = np.where(count < 0, once.wins[:, ::-1], once.wins) * abs(count)
+        return Tally(wins, once.draws * abs(count[:, 0]), unknown, once.unplayed)
 
     return replace(
         reading,

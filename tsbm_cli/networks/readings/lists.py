@@ -8,15 +8,27 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.networks.assembly import Circumstances, Log
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.network import OTHER_COLUMNS
-from tsbm_cli.networks.readings import audit, draws, measures, names, score_cell, selection, venues
+from tsbm_cli.networks.readings import (
+    audit,
+    draws,
+    edges,
+    measures,
+    names,
+    score_cell,
+    selection,
+    venues,
+)
+from tsbm_cli.networks.readings.advice import changed
 from tsbm_cli.networks.readings.choice import choose
 from tsbm_cli.networks.readings.reading import EXAMPLES, Reading, Sides, Tally, in_words
+from tsbm_cli.networks.readings.sides import find_sides
 from tsbm_cli.networks.readings.survey import Survey
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.dates import Dates
 from tsbm_cli.networks.tables.lists import without_footer
 from tsbm_cli.networks.tables.repairs import repaired
 from tsbm_cli.networks.tables.table import ListTable
+from tsbm_cli.text.verbs import Relation
 from tsbm_cli.text.wording import some
 
 
@@ -30,11 +42,16 @@ class Division:
 
 
 def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) -> Tallied:
-    if not table.body.headed:
+    if not (table.body.headed or table.verb):
         table = replace(table, body=without_footer(table.body, log))
     table = repaired(table, data, log)
     survey = Survey(table, data, log, division.by)
-    sides, reading = choose(survey, log)
+    sides = find_sides(survey, log)
+    is_edges = data.relation or edges.is_edge_list(survey, sides.pair)
+    if is_edges and (more := edges.further_settings(survey, sides.pair, log)):
+        survey = Survey(table, changed(data, more), log, division.by)
+        log.settings |= survey.data.model_dump(mode="json", include={*more})
+    reading = choose(survey, sides, log)
     body = selection.by_values(survey, table.body, log)
     body = names.with_names(survey, body, sides, reading, log)
     for column in survey.named["by"]:
@@ -60,7 +77,7 @@ def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) 
     contests = Tallied(replace(table, body=body), labels, nodes, row, tally, dates, around)
     _describe(survey, sides, reading, log)
     contests = audit.audited(survey, sides, reading, contests, log)
-    log.examples += _examples(contests, reading, data.transpose)
+    log.examples += _examples(contests, reading, data.transpose, log.meaning.relation)
     return contests
 
 
@@ -103,7 +120,9 @@ def _tally(survey: Survey, body: Grid, sides: Sides, reading: Reading, log: Log)
     return Tally(wins, ties, unknown, unplayed)
 
 
-def _examples(contests: Tallied, reading: Reading, transpose: bool) -> list[str]:
+def _examples(
+    contests: Tallied, reading: Reading, transpose: bool, relation: Relation
+) -> list[str]:
     body, tally = contests.table.body, contests.tally
     decided = np.add(*tally.wins.T) > 0
     told = (decided | (tally.draws > 0)) & np.not_equal(*contests.nodes.T)
@@ -114,7 +133,9 @@ def _examples(contests: Tallied, reading: Reading, transpose: bool) -> list[str]
     for at in np.union1d(chosen, won):
         row, wins = contests.row[at], tally.wins[at, :: -1 if transpose else 1].tolist()
         first, second = (contests.labels[node] for node in contests.nodes[at])
-        line = f"row {body.rows[row]}: {in_words(first, second, wins, int(tally.draws[at]))}"
+        line = (
+            f"row {body.rows[row]}: {in_words(relation, first, second, wins, int(tally.draws[at]))}"
+        )
         if reading.kind == "scores":
             cells = [body.text(row, column) for column in reading.columns]
             line += f", {_score(cells[: len(reading.settings['scores'])], wins[1] > 0)}"

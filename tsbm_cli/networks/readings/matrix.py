@@ -1,31 +1,36 @@
 """A matrix: the row beats the column."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Interactions, Log
-from tsbm_cli.networks.formats.grid import BLANK
+from tsbm_cli.networks.assembly import TWO_MODES, Interactions, Log, warn_if_undirected
+from tsbm_cli.networks.formats.grid import BLANK, check_shape
+from tsbm_cli.networks.meaning import decide
 from tsbm_cli.networks.readings.reading import EXAMPLES, in_words
 from tsbm_cli.networks.tables.labels import match_headings
 from tsbm_cli.networks.tables.numbers import mostly_numbers, numbers, read_counts, unobserved_cells
 from tsbm_cli.networks.tables.table import Frame
 from tsbm_cli.networks.tables.totals import adds_up, has_both_totals, last_adds_up
+from tsbm_cli.text.verbs import BEATS
 from tsbm_cli.text.wording import some
 
 
 def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
-    if frame.column_wins and "transpose" not in data.model_fields_set:
+    if frame.column_wins and "transpose" not in data.model_fields_set and not data.edge:
         raise log.question(
             f'the caption "{some([frame.column_wins])}" suggests that the column beats the row.',
             [{"transpose": True}, {"transpose": False}],
         )
     log.settings |= {"layout": "matrix", "transpose": data.transpose}
-    log.notes.insert(0, "A matrix in which the row beats the column.")
+    say_meaning(frame.verb, data, log)
+    if data.pad:
+        frame = _padded(frame, log)
     _check_distinct(frame, log)
     row_of = match_headings(frame.column_labels, frame.row_labels)
     columns = sorted(row_of, key=row_of.__getitem__)
@@ -44,18 +49,78 @@ def read_matrix(frame: Frame, data: DataConfig, log: Log) -> Interactions:
         )
     diagonal = np.eye(len(rows), dtype=bool)
     cells = frame.body.part(rows, columns)
-    count, blank, na, half = read_counts(cells, log, free=diagonal, facing=np.transpose)
+    count, blank, na, half = read_counts(
+        cells, log, free=diagonal, facing=np.transpose, weights=data.weights or "counts"
+    )
+    count = count.clip(0) - count.clip(max=0).T
+    _ask_about_codes(count * ~diagonal, data, log)
     missing = unobserved_cells(blank & ~diagonal, na & ~diagonal, data, log)
     winner, loser = np.nonzero(count)
     labels = [frame.row_labels[row] for row in rows]
     for a, b in islice(((a, b) for a, b in zip(winner, loser, strict=True) if a != b), EXAMPLES):
-        wins = (0, count[a, b]) if data.transpose else (count[a, b], 0)
-        told = in_words(labels[a], labels[b], wins)
+        wins = (0, count[a, b]) if data.transpose != log.meaning.turns else (count[a, b], 0)
+        told = in_words(log.meaning.relation, labels[a], labels[b], wins)
         log.examples.append(f"row {frame.body.rows[rows[a]]}: {told}")
     ties = np.triu(half)
     first, second = at = np.nonzero(count + ties)
     results = np.column_stack([count[at], ties[at], np.zeros_like(first)])
-    return Interactions(labels, first, second, results, np.argwhere(missing))
+    read = Interactions(labels, first, second, results, np.argwhere(missing))
+    return with_meaning(read, log)
+
+
+def say_meaning(said: str | None, data: DataConfig, log: Log) -> None:
+    log.meaning = meaning = decide(said, data, log.warnings)
+    log.notes.insert(
+        0, f"A matrix in which {meaning.clause('the row', 'the column', data.transpose)}."
+    )
+    if said not in (None, BEATS) and not data.edge:
+        log.settings["edge"] = said
+
+
+def with_meaning(read: Interactions, log: Log) -> Interactions:
+    # One filled triangle of counts is how a perfect hierarchy is usually written.
+    if read.n_wins.max(initial=0) == 1 and (
+        log.meaning.assumed or not log.meaning.relation.is_contest
+    ):
+        warn_if_undirected(read, log)
+    return read.turned() if log.meaning.turns else read
+
+
+def _ask_about_codes(count: Ints, data: DataConfig, log: Log) -> None:
+    seen = set(np.unique(count).tolist())
+    has_codes = seen & {10, 11} or (count == 9).sum(axis=1).max() == len(count) - 1 > 2
+    if has_codes and seen <= {0, 1, 9, 10, 11} and (count == 1).sum() > 3 and not data.weights:
+        raise log.question(
+            f"beside 0 and 1 it holds only {' and '.join(map(str, sorted(seen)[2:]))}, which may "
+            "be SIENA's codes: 10 for an impossible tie, 11 for a certain one, and 9 for unknown.",
+            [{"weights": "siena"}, {"weights": "counts"}],
+        )
+
+
+def _padded(frame: Frame, log: Log) -> Frame:
+    """With a row or column of zeros for each label that lacks one."""
+    row_of = match_headings(frame.column_labels, frame.row_labels)
+
+    def lacking(labels: list[str], matched: set[int]) -> list[str]:
+        unmatched = (label for at, label in enumerate(labels) if label and at not in matched)
+        return [x for x in unmatched if not re.fullmatch(headings.TOTALS, x, re.IGNORECASE)]
+
+    rows, columns = (
+        lacking(frame.column_labels, {*row_of}),
+        lacking(frame.row_labels, {*row_of.values()}),
+    )
+    body, (zero,) = frame.body.with_words(["0"])
+    check_shape(body.height + len(rows), body.width + len(columns), log)
+    body = replace(
+        body,
+        cells=np.pad(body.cells, [(0, len(rows)), (0, len(columns))], constant_values=zero),
+        rows=np.r_[body.rows, body.rows[-1] + 1 + np.arange(len(rows))],
+        columns=np.r_[body.columns, body.columns[-1] + 1 + np.arange(len(columns))],
+    )
+    if rows or columns:
+        log.notes.append(f"Added a row or column of zeros for {some([*rows, *columns], 8)}.")
+    labels = [*frame.row_labels, *rows], [*frame.column_labels, *columns]
+    return Frame(body, *labels, frame.column_wins, frame.verb)
 
 
 def _check_distinct(frame: Frame, log: Log) -> None:
@@ -128,9 +193,12 @@ def _check_unmatched(
             if label or not empty:
                 log.notes.append(f"Skipped {place}, which has no counts: {label or 'no label'}.")
         else:
-            raise log.refusal(
+            if not own:
+                raise log.refusal(f"no row has the label of any column. {TWO_MODES}")
+            raise log.question(
                 f"the matrix is not square: {label or 'this ' + kind} has no {other} of that name, "
                 f"and does not hold the sums of the {other}s. Check its spelling, add its {other}, "
-                "or remove it.",
+                f"or remove it. Its {other} may have been left out for being all zero.",
+                [{"pad": True}],
                 place,
             )

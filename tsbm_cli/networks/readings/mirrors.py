@@ -19,6 +19,11 @@ from tsbm_cli.text.wording import plural, some
 _MOST = 0.8  # of the rows; by chance, at most half of them pair off
 _FEWEST = 3  # pairs of rows that are more than a coincidence
 _LOOKED_AT = 50_000  # rows
+_SOME = 0.15  # of the rows pair off by their day, where each is one side's view
+_BY_NOTHING, _BY_DAY, _BY_ID = range(3)
+_CONTESTS = frozenset(
+    ["match", "game", "bout", "contest", "fixture", "fight", "id", "matchid", "gameid"]
+)
 _MOST_NAMES = 2_000  # among which two spellings are looked for
 
 
@@ -39,8 +44,18 @@ def counted_once(
     some_rows = (
         found.take(np.flatnonzero(np.add(*found.nodes.T) % step == 0)) if step > 1 else found
     )
-    if not asked and _find(survey, sides, reading, some_rows).share < _MOST:
+    if not asked and (likely := _find(survey, sides, reading, some_rows)).share < _MOST:
         _ask_about_spellings(survey, sides, reading, found, log)
+        if (
+            likely.share > _SOME
+            and likely.witnessed
+            and likely.viewed
+            and likely.second.sum() >= _FEWEST
+        ):
+            log.warnings.append(
+                f"{likely.share:.0%} of the rows pair off as two views of one contest on one day. "
+                "If each pair is one contest, it counts twice: set data.mirrored=true."
+            )
         return found
     mirror = _find(survey, sides, reading, found)
     n_pairs = int(mirror.second.sum())
@@ -84,9 +99,12 @@ def _find(survey: Survey, sides: Sides, reading: Reading, found: Tallied) -> _Mi
             later = view != view[earliest[key]]
             times = np.bincount(2 * key + later, minlength=2 * len(key)).reshape(-1, 2)[key]
             share = (np.equal(*times.T) & eligible).sum() / max(eligible.sum(), 1)
+            if witnessed == _BY_ID:  # then a contest that is told only once is no evidence
+                twice = np.bincount(witness)[witness] > 1
+                share = (np.equal(*times.T) & twice).sum() / max(twice.sum(), _FEWEST * 2)
             second = later & (_occurrence(2 * key + later) < times[:, 0])
             if (share, second.sum()) > (best.share, best.second.sum()):
-                best = _Mirror(float(share), second, witnessed, viewed)
+                best = _Mirror(float(share), second, witnessed > _BY_NOTHING, viewed)
     return best
 
 
@@ -107,15 +125,22 @@ def _views(
         yield _occurrence(_hashed(*_facts(reading, found))) % 2 == 0, False
 
 
-def _witnesses(survey: Survey, sides: Sides, found: Tallied) -> Iterator[tuple[Ints, bool]]:
+def _witnesses(survey: Survey, sides: Sides, found: Tallied) -> Iterator[tuple[Ints, int]]:
     """What the two rows of a contest share: an id that comes twice, or the date if there is one."""
     for column in survey.others(*sides.pair):
-        if _MOST < 2 * len(column.distinct) / survey.body.height < 1 / _MOST:
-            yield found.table.body.cells[found.row, column.at], True
+        ratio = 2 * len(column.distinct) / survey.body.height
+        if (
+            _MOST < ratio < 2
+            and column.words & _CONTESTS
+            and column.words <= _CONTESTS | headings.FILLER
+        ):
+            yield found.table.body.cells[found.row, column.at], _BY_ID
+        elif _MOST < ratio < 1 / _MOST:
+            yield found.table.body.cells[found.row, column.at], _BY_DAY
     if dates := found.dates:
-        yield dates.first[found.row], bool(np.equal(*dates.spans.T).all())
+        yield dates.first[found.row], _BY_DAY if np.equal(*dates.spans.T).all() else _BY_NOTHING
     else:
-        yield np.zeros(len(found.row), dtype=int), False
+        yield np.zeros(len(found.row), dtype=int), _BY_NOTHING
 
 
 def _facts(reading: Reading, found: Tallied) -> list[Ints]:

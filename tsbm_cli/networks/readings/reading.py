@@ -9,6 +9,7 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import Grid
+from tsbm_cli.text.verbs import Relation
 from tsbm_cli.text.wording import plural, some
 
 Pair = tuple[int, int]
@@ -82,15 +83,17 @@ class Doubt:
 Offer = Reading | Doubt
 
 
-def in_words(first: str, second: str, wins: Sequence[int], draws: int = 0) -> str:
+def in_words(
+    relation: Relation, first: str, second: str, wins: Sequence[int], draws: int = 0
+) -> str:
     """One row, as in "Ada beat Bo 3 times"."""
     first, second = some([first]), some([second])
+    several = bool(sum(wins) + draws > 1)
     clauses = [
-        f"{a} beat {b}" + (f" {plural(int(n), 'time')}" if sum(wins) + draws > 1 else "")
+        relation.sentence(a, b) + f" {plural(int(n), 'time')}" * several
         for a, b, n in ((first, second, wins[0]), (second, first, wins[1]))
         if n
     ]
     if draws:
-        times = f" {plural(draws, 'time')}" if sum(wins) + draws > 1 else ""
-        clauses.append(f"{first} and {second} drew{times}")
+        clauses.append(f"{first} and {second} drew" + f" {plural(draws, 'time')}" * several)
     return ", and ".join(clauses)

@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from tsbm_cli.networks import headings
-from tsbm_cli.networks.assembly import Log
-from tsbm_cli.networks.formats.grid import BLANK
+from tsbm_cli.networks.assembly import TWO_MODES, Log
+from tsbm_cli.networks.formats.grid import BLANK, folded
 from tsbm_cli.networks.readings import teams
 from tsbm_cli.networks.readings.reading import Pair, Sides
 from tsbm_cli.networks.readings.survey import ListColumn, Survey
@@ -37,6 +37,8 @@ def find_sides(survey: Survey, log: Log) -> Sides:
             "If the delimiter is unusual, name it in data.delimiter."
         )
     named = survey.named
+    if survey.table.verb:
+        return Sides((0, 1), "acts")
     if named["contestants"]:
         return Sides((named["contestants"][0], named["contestants"][1]), "paired")
     if named["winner"] and named["loser"]:
@@ -76,6 +78,8 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
             return Sides((winner, loser), "given" if given else "won")
     rest = ["" if at in (winner, loser) else text for at, text in enumerate(survey.table.headings)]
     acting = headings.sides(survey.table.headings if given else rest)
+    if not acting and [folded(text) for text in survey.table.headings[:2]] == ["u", "v"]:
+        acting = 0, 1
     if not (acting or pairs or given) and (verbs := _won_and_lost(survey)):
         return Sides(verbs, "won")
     if acting and any(survey[at].is_date for at in acting):
@@ -91,6 +95,7 @@ def _by_headings(survey: Survey, log: Log) -> Sides | None:
         best = max(pairs, key=lambda pair: survey.naming(winner, pair))
         ties = [p for p in pairs if survey.naming(winner, p) == survey.naming(winner, best)]
         pairs = ties if survey.naming(winner, best) > _MOST else pairs
+    pairs = sorted(pairs, key=lambda pair: not survey.shared(pair))
     # Ids and names of the same teams are one candidate, but teams and players are two.
     kinds = [survey[a].words & survey[b].words - _IDS - {"name"} for a, b in pairs]
     rivals = [pair for pair, kind in zip(pairs, kinds, strict=True) if kind and kind != kinds[0]]
@@ -174,7 +179,7 @@ def _by_content(survey: Survey, log: Log) -> Sides:
     if not pairs:
         raise log.refusal(
             "cannot tell which columns hold the names: no two columns share any. Each row needs "
-            f"the names of both sides. If it has them, {_NAME_THEM}."
+            f"the names of both sides. If it has them, {_NAME_THEM}. {TWO_MODES}"
         )
     return _in_order(survey, pairs[0])
 

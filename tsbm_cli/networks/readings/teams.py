@@ -16,6 +16,10 @@ _USUAL = 0.5  # of the rows, if the file is of teams, and not only a few of its 
 _TELLING = 8  # times that a number would equal a side's by chance, for never to mean something
 _MARKS = frozenset(["partner", "teammate", "a", "b", "c", "d"])
 _BETWEEN_NAMES = r"\s*[,;+&/|]\s*| and "
+_ELSE = (
+    "If they take no part, remove them. If the first of each row names the rest, set "
+    "data.layout to nominations."
+)
 _ONLY_PAIRS = "Teams, and contests of three or more, cannot be read: tsbm needs one against one."
 
 
@@ -28,7 +32,7 @@ def check(survey: Survey, pair: Pair, log: Log) -> None:
     # One more name beside a winner and a loser may be a bystander's.
     is_meant = log.sides_given or survey.headed_as_sides(pair)
     if len(usual) > is_meant or any(_is_sibling(survey, column, pair) for column in usual):
-        raise NotPairs(f"{log.source}: {cause} {_ONLY_PAIRS} If they take no part, remove them.")
+        raise NotPairs(f"{log.source}: {cause} {_ONLY_PAIRS} {_ELSE}")
     if more:
         log.warnings.append(f"B{cause[1:]} Each row was read as one against one, without them.")
     if survey.data.split is None and (cell := _line_up(survey, pair)):
@@ -88,7 +92,7 @@ def check_entrants(survey: Survey, log: Log) -> None:
     """Does each contest take several rows, one for each entrant with its place or its score?"""
     cells = survey.body.cells[:SAMPLE]
     named = [c for c in survey.others() if not (c.is_numeric or c.is_date) and len(c.distinct) > 2]
-    for contest in survey.others()[:10]:
+    for contest in survey.others()[:10] if survey.body.width > 2 else ():
         run = np.cumsum(np.diff(cells[:, contest.at], prepend=-1) != 0)
         if not 1 < run[-1] == len(np.unique(cells[:, contest.at])) <= len(run) / 2:
             continue

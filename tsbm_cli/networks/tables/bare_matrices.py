@@ -6,7 +6,8 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks import headings
+from tsbm_cli.networks.assembly import TWO_MODES, Log
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.tables.labels import are_positions, match_headings
 from tsbm_cli.networks.tables.numbers import is_value, numbers
@@ -33,6 +34,11 @@ def bare_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
     if body.cells.size and not (has_top and has_side):
         origin = (grid.rows[0] * has_top, grid.columns[0] * has_side)
         body = _with_blank_lines(body, origin, log)
+    if body.height != body.width and has_top and has_side:
+        top, side = grid.texts(grid.cells[0, 1:]), grid.texts(grid.cells[1:, 0])
+        is_named = _are_distinct(grid.cells[1:, 0]) and not is_value(grid, grid.cells[1:, 0]).any()
+        if is_named and len(match_headings(top, side)) > 1:
+            return Frame(body, side, top, verb=headings.verb_of(*grid.text(0, 0).split("\\")[:2]))
     if body.height != body.width:
         has_corner = has_top and has_side and grid.cells[0, 0] == BLANK
         if asked or has_corner or _WIDEST_LIST < body.width > body.height / 2:
@@ -53,9 +59,10 @@ def bare_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
 
 
 def not_square(body: Grid, log: Log) -> Exception:
+    advice = f" If it is a list, name its columns in data.winner and data.loser. {TWO_MODES}"
     return log.refusal(
         f"the matrix is not square: it has {body.height:,} rows and {body.width:,} columns."
-        f"{other_kind(body) or ' If it is a list, name its columns in data.winner and data.loser.'}"
+        f"{other_kind(body) or advice}"
     )
 
 

@@ -23,7 +23,11 @@ _TIME = r"(?i)(T|,? +(at )?)\d{1,2}[:h]\d\d.*$"
 _UNIX = r"[0-9]{9,10}(\.[0-9]+)?|[0-9]{12,13}"
 _RUN_TOGETHER = r"(19|20)\d{8}(\d\d)?"  # a date and a time, perhaps, and no Unix time
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
-_DAYS_TO_1904 = 1462
+DAY_ZERO = {
+    "r": datetime.date(1970, 1, 1).toordinal(),
+    "stata": datetime.date(1960, 1, 1).toordinal(),
+}
+DAY_ZERO["excel"] = _SERIAL_ZERO
 _MONTHS = (
     "january januar jänner janvier enero gennaio janeiro januari",
     "february februar février fevrier febrero febbraio fevereiro februari",
@@ -93,8 +97,16 @@ def read_dates(grid: Grid, order: str | None, log: Log, usual: str | None = None
             place,
         )
     spans = np.array([found[fitting[0]] for found in readings], dtype=np.int32)
-    if grid.from_1904:
-        spans[[bool(re.fullmatch(r"\d{5}", text)) for text in texts]] += _DAYS_TO_1904
+    counted = [bool(re.fullmatch(r"\d{5}", text)) for text in texts]
+    if grid.day_zero:
+        spans[counted] += grid.day_zero - _SERIAL_ZERO
+    elif any(counted) and spans[counted].max() < DAY_ZERO["r"]:
+        text, place = cell(counted)
+        raise log.question(
+            f"{text} counts days, which R does from 1970, Stata from 1960 and Excel from 1900.",
+            [{"epoch": name} for name in DAY_ZERO],
+            place,
+        )
     return Dates(spans, position, fitting[0] if len(fitting) == 1 else None)
 
 
@@ -129,7 +141,7 @@ def spans_by_order(text: str, order: str | None = None) -> dict[str, Span]:
     text = re.sub(_IDLE, "", text).strip(" ,")
     parts = re.fullmatch(r"(\d\d?)([-/. ]) ?(\d\d?)[-/. ] ?(\d{4}|\d\d)\.?", text)
     if not parts:
-        span = _plain_span(text)
+        span = _plain_span(text, order)
         return dict.fromkeys(ORDERS, span) if span else {}
     a, b, c = int(parts[1]), int(parts[3]), int(parts[4])
     days = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
@@ -138,8 +150,8 @@ def spans_by_order(text: str, order: str | None = None) -> dict[str, Span]:
     return {o: span for o in ([order] if order else usual) if (span := _span(*days[o]))}
 
 
-def _plain_span(text: str) -> Span | None:
-    """A date that can be read in only one way."""
+def _plain_span(text: str, order: str | None) -> Span | None:
+    """A date that can be read in only one way, unless ``order`` puts a short year first."""
     if re.fullmatch(r"\d{4}(\.0)?", text):
         return _span(int(text[:4])) if 1500 <= int(text[:4]) < 2200 else None
     if re.fullmatch(r"\d{5}", text):
@@ -150,15 +162,16 @@ def _plain_span(text: str) -> Span | None:
         return _span(*(int(part) for part in parts.groups() if part))
     if parts := re.fullmatch(r"(\d\d?)[-/.](\d{4})", text):
         return _span(int(parts[2]), int(parts[1]))
-    return _span_with_month_name(text)
+    return _span_with_month_name(text, order)
 
 
-def _span_with_month_name(text: str) -> Span | None:
+def _span_with_month_name(text: str, order: str | None) -> Span | None:
     words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
     if len(words) != 1 or len(words[0]) < 3 or not 0 < len(digits) < 3:
         return None
     months = [n for n, names in enumerate(_MONTHS, 1) if f" {words[0]}" in f" {names}"]
-    year, *day = digits if len(digits[0]) == 4 else digits[::-1]
+    year_first = len(digits[0]) == 4 or (order == "ymd" and len(digits[-1]) < 4)
+    year, *day = digits if year_first else digits[::-1]
     if len(months) != 1 or len(year) not in ((2, 4) if day else (4,)) or len("".join(day)) > 2:
         return None
     return _span(int(year), months[0], *map(int, day))

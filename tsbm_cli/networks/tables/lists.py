@@ -166,7 +166,8 @@ def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Lis
     row = 0 if grid.headed and data.header is not False else named_header(grid, data)
     if row is None and data.header is not False and len(comment) == grid.width:
         given = _named_columns(data).intersection(map(folded, comment))
-        if _names_sides(comment) or _names_contestants(comment) or given:
+        is_plain = [*map(folded, comment[:2])] == ["u", "v"] or all(map(headings.is_known, comment))
+        if _names_sides(comment) or _names_contestants(comment) or given or is_plain:
             return ListTable(grid, comment)
     grid = skip_titles(grid, count_titles(grid) if row is None else row, log)
     if row is None and not (_has_header(grid, log) if data.header == "auto" else data.header):

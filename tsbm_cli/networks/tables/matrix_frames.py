@@ -25,7 +25,7 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
         return None
     header = None if asked else named_header(grid, data)
     if data.header is not False:
-        last = header if header is not None and _is_full(grid, header) else TOP
+        last = header + 1 if header is not None and _is_full(grid, header) else TOP
         last_first = grid.part(columns=np.roll(np.arange(grid.width), 1))
         for row in range(min(last, grid.height - 1)):
             if frame := _crosstable(grid, row):
@@ -112,7 +112,25 @@ def _labelled_at(grid: Grid, row: int, column: int) -> Frame | None:
         return None
     above = grid.texts(grid.cells[max(0, row - 1) : row, column + 1 :])
     left = grid.texts(grid.cells[row:, :column])
-    return Frame(body, labels, names, _reversed_caption(corner, above, left))
+    verb = _verb(corner, above, left)
+    return Frame(body, labels, names, "" if verb else _reversed_caption(corner, above, left), verb)
+
+
+def _verb(corner: str, above: list[str], left: list[str]) -> str | None:
+    """The corner names the rows, and perhaps then the columns."""
+    captions = [*filter(None, left)][:1] + [*filter(None, above)][:1]
+    sides = re.split(r"\s*(?:[\\/|×]|\s(?:x|by|vs)\s)\s*", corner)
+    return next(
+        filter(
+            None,
+            (
+                headings.verb_of(*x[:2])
+                for x in (sides, captions)
+                if x and (x is sides or any(left))
+            ),
+        ),
+        None,
+    )
 
 
 def _irregular(names: list[str], labels: list[str], matched: dict[int, int]) -> int:

@@ -12,6 +12,7 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.networks.assembly import Log, Settings
 from tsbm_cli.networks.formats.grid import BLANK, Grid
 from tsbm_cli.networks.limits import MAX_COUNT
+from tsbm_cli.networks.weights import SIENA_MISSING, other_weights, recoded
 from tsbm_cli.text.wording import plural, some
 
 MISSING = r"na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\?"
@@ -77,16 +78,22 @@ def read_counts(
     free: Bools | None = None,
     options: Iterable[Settings] = (),
     facing: Callable[[Bools], Bools] | None = None,
+    weights: str | None = None,
 ) -> CountCells:
     """A cell that is ``free``, as a diagonal is, counts as zero if it holds anything but a count.
 
-    ``facing`` gives the other side's cell for each. A half win in both is a draw.
+    ``facing`` gives the other side's cell for each. A half win in both is a draw. ``weights``
+    is as ``data.weights``, where that applies. Under ``signed``, a count may be -1.
     """
     value, position = exact_numbers(grid, log)
-    valid = (value >= 0) & (value <= MAX_COUNT) & (value == np.floor(value))
+    unknown = (value == SIENA_MISSING) & (weights == "siena")
+    value = recoded(value, weights, log)
+    if weights == "counts" and (ways := other_weights(value)):
+        options = [*ways, *([] if (value <= 0).any() else options)]
+    valid = (value >= -(weights == "signed")) & (value <= MAX_COUNT) & (value == np.floor(value))
     sample = np.zeros(len(value), dtype=grid.cells.dtype)
     sample[position] = grid.cells
-    blank, missing = grid.matches(sample, f"|{DASH}"), grid.matches(sample, MISSING)
+    blank, missing = grid.matches(sample, f"|{DASH}"), grid.matches(sample, MISSING) | unknown
     in_range = (value >= 0) & (value <= MAX_COUNT)
     half = (in_range & (np.modf(value)[0] == 0.5))[position]
     half &= facing(half) if facing else False
@@ -113,6 +120,8 @@ def unobserved_cells(blank: Bools, na: Bools, data: DataConfig, log: Log) -> Boo
     for cells, key, noun in ((blank, "blank", "blank cell"), (na, "na", "NA cell")):
         if cells.any():
             meaning = getattr(data, key)
+            if log.meaning.relation.standing == "sought" and key not in data.model_fields_set:
+                meaning = "zero"  # one who was not asked can still be named
             other = "unobserved" if meaning == "zero" else "zero"
             log.notes.append(
                 f"Read {plural(int(cells.sum()), noun)} as {meaning}. "

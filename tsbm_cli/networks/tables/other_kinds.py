@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tsbm_cli.networks.assembly import TWO_MODES
 from tsbm_cli.networks.formats.grid import Grid
 from tsbm_cli.networks.tables.numbers import SAMPLE, numbers
 
@@ -13,7 +14,7 @@ def other_kind(body: Grid) -> str:
     if is_rankings(body):
         return f" It seems to hold rankings: each row puts the same items in order. {_WANTED}"
     if _is_presence(body):
-        return f" It seems to be a table of presence: a column of 0 and 1 for each. {_WANTED}"
+        return f" It seems to be a table of presence: a column of 0 and 1 for each. {TWO_MODES}"
     return ""
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tsbm_cli.config.validation import suggest
-from tsbm_cli.networks.assembly import Log
+from tsbm_cli.networks.assembly import Log, NoSuchColumn
 from tsbm_cli.networks.formats.grid import Grid, clean, folded
 from tsbm_cli.text.wording import some
 
@@ -16,6 +16,7 @@ class Frame:
     row_labels: list[str]
     column_labels: list[str]
     column_wins: str = ""  # a caption that says that the column beats the row
+    verb: str | None = None  # what its captions say that the row does to the column
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class ListTable:
     body: Grid
     headings: list[str]
     parts: tuple[int, ...] = ()  # the columns that were joined into another
+    verb: str = ""  # if it was made from rows of nominations, what they are taken to mean
+    nodes: tuple[str, ...] = ()  # and then all who had a row
 
     def name(self, column: int) -> str:
         """What a message calls a column."""
@@ -48,7 +51,7 @@ class ListTable:
                 raise log.refusal(f"several columns are called {name}. Give {key} as a number.")
             if found:
                 return found[0]
-        raise log.refusal(
-            f"{key}: there is no column {name}.{suggest(name, self.headings)} "
+        raise NoSuchColumn(
+            f"{log.source}: {key}: there is no column {name}.{suggest(name, self.headings)} "
             f"The columns are {some(map(self.name, range(self.body.width)), 20)}."
         )

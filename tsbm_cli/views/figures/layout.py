@@ -12,7 +12,7 @@ from matplotlib.transforms import offset_copy
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.views.figures.style import PALE
 
-LABEL_LENGTH = 22  # characters
+LABEL_LENGTH = 42  # characters
 POINTS = 72  # in an inch
 
 

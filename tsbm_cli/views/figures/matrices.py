@@ -9,7 +9,15 @@ from matplotlib.figure import Figure
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.views.figures import layout
-from tsbm_cli.views.figures.style import AMOUNT_COLOURS, GREY, INK, WIDTH, literal, new_figure
+from tsbm_cli.views.figures.style import (
+    AMOUNT_COLOURS,
+    GREY,
+    INK,
+    WIDTH,
+    distinct_names,
+    literal,
+    new_figure,
+)
 
 SIDE_BY_SIDE = 36  # rows; with more, each matrix needs the width of the page
 KEY = 0.6  # inches under a matrix for its colour bar
@@ -23,7 +31,7 @@ def matrices_figure(
 ) -> Figure:
     """All in the order drawn. A row is a node or a tier; ``wins`` is NaN where unobserved."""
     n_rows = len(labels)
-    names = [literal(label, at_most=14) for label in labels]
+    names = distinct_names(labels, 14)
     across = 2 if n_rows <= SIDE_BY_SIDE else 1
     size = layout.row_font_size((WIDTH / across - 0.8) / n_rows)
     margin = max(layout.text_width(name, size) for name in names) + 0.15

@@ -15,7 +15,16 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries.between_groups import MAX_SINGLE_NODES
 from tsbm_cli.views.figures.layout import panel, shade_tiers, text_width
-from tsbm_cli.views.figures.style import BACKWARD, FORWARD, GREY, INK, WIDTH, literal, new_figure
+from tsbm_cli.views.figures.style import (
+    BACKWARD,
+    FORWARD,
+    GREY,
+    INK,
+    WIDTH,
+    distinct_names,
+    literal,
+    new_figure,
+)
 
 # Lengths are in inches.
 TIER_NAMES = 0.6
@@ -57,7 +66,7 @@ def network_figure(counts: Counts, labels: Sequence[str], tiers: Mapping[str, In
 def _as_drawn(counts: Counts, labels: Sequence[str], tier: Ints) -> tuple[Counts, list[str], Ints]:
     """The network itself, or the network of its tiers if it is too big."""
     if counts.n_nodes <= MAX_SINGLE_NODES:
-        return counts, [literal(label, at_most=16) for label in labels], tier
+        return counts, distinct_names(labels, 16), tier
     names = [f"{size:,} node{'s' * (size != 1)}" for size in np.bincount(tier).tolist()]
     return Counts.from_matrix(counts.between_blocks(tier)), names, np.arange(len(names))
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.views.figures import layout
-from tsbm_cli.views.figures.style import BLUE, GREY, INK, WIDTH, literal, new_figure
+from tsbm_cli.views.figures.style import BLUE, GREY, INK, WIDTH, distinct_names, literal, new_figure
 
 MAX_POINTS = 2_000  # of a big network's scores
 
@@ -19,7 +19,7 @@ def interval_rows(values: Floats, labels: Sequence[str], tier: Ints | None, band
     n_rows = len(labels)
     pitch = float(np.clip(8.0 / n_rows, 0.1, 0.16)) if n_rows > 8 else 0.3
     size = layout.row_font_size(pitch)
-    names = [literal(label, at_most=layout.LABEL_LENGTH) for label in labels]
+    names = distinct_names(labels, layout.LABEL_LENGTH)
     margin = max(layout.text_width(name, size) for name in names) + 0.2
     figure = new_figure(WIDTH, n_rows * pitch + 0.9)
     axes = layout.panel(figure, margin, 0.35, WIDTH - margin - 0.65, n_rows * pitch)

@@ -2,9 +2,11 @@
 
 import io
 import unicodedata
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -169,3 +171,27 @@ def _has_glyph(family: str, character: str) -> bool:
     except (OSError, RuntimeError, ValueError):  # removed or broken since Matplotlib listed it
         return False
     return font.get_char_index(ord(character)) != 0
+
+
+def distinct_names(labels: Sequence[str], at_most: int) -> list[str]:
+    """``literal`` for each, shortened so that they still differ: first the words that many share,
+    and then whatever part is not needed to tell them apart."""
+    shared = Counter(word for label in labels for word in {*label.split()} if len(word) > 6)
+    names = []
+    for label in labels:
+        words = label.split(" ")
+        for at in sorted(range(len(words)), key=lambda at: -shared[words[at]]):
+            if len(" ".join(words)) > at_most and shared[words[at]] > 2 and words[at].isalpha():
+                words[at] = f"{words[at][:4]}."
+        names.append(" ".join(words))
+    short = [literal(name, at_most) for name in names]
+    for name in [name for name, times in Counter(short).items() if times > 1]:
+        alike = [at for at, own in enumerate(short) if own == name]
+        start = len(
+            [*takewhile(lambda x: len({*x}) == 1, zip(*(labels[at] for at in alike), strict=False))]
+        )
+        for at in alike:
+            rest = labels[at][max(start - 4, at_most // 3) :]
+            short[at] = literal(f"{labels[at][: at_most // 3]}…{rest[: 2 * at_most // 3]}")
+    times = Counter(short)
+    return [x if times[x] == 1 else f"{x} ({at + 1})" for at, x in enumerate(short)]

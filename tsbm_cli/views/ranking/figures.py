@@ -12,7 +12,15 @@ from tsbm_cli.ranking.answer import Answer, Effect, Node
 from tsbm_cli.ranking.node_scores import MEAN_RATING, RATING_POINTS
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.ranks import interval_rows, rank_figure
-from tsbm_cli.views.figures.style import BLUE, GREY, INK, SHARE_COLOURS, WIDTH, literal, new_figure
+from tsbm_cli.views.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    SHARE_COLOURS,
+    WIDTH,
+    distinct_names,
+    new_figure,
+)
 from tsbm_cli.views.ranking.tables import effect_name
 
 MAX_ROWS = 80
@@ -44,14 +52,14 @@ def answer_figure(rows: Rows) -> Figure:
     return rank_figure(ranks, rows.labels, rows.band, "", rows.band_name)
 
 
-def node_scores_figure(rows: Rows) -> Figure:
+def node_scores_figure(rows: Rows, rated: bool = True) -> Figure:
     scores = np.array([(x.score, x.score_lower, x.score_upper) for x in rows.nodes], float)
     axes = interval_rows(scores, rows.labels, rows.band, rows.band_name)
-    axes.set_xlabel("Score in log-odds, with 95% interval. Above: the rating, on Elo's scale")
+    axes.set_xlabel("Score in log-odds, with 95% interval" + ". Above: the rating" * rated)
     axes.locator_params(axis="x", nbins=6)
     low, high = MEAN_RATING + RATING_POINTS * np.array(axes.get_xlim())
     for rating in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
-        if low <= rating <= high:
+        if rated and low <= rating <= high:
             place = (rating - low) / (high - low), 1
             style: dict[str, Any] = {"ha": "center", "size": 8, "color": GREY}
             line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "shrinkA": 0, "shrinkB": 0}
@@ -63,7 +71,7 @@ def node_scores_figure(rows: Rows) -> Figure:
 
 def win_chances_figure(chances: Floats, labels: Sequence[str]) -> Figure:
     """That the row beats the column. NaN is left blank."""
-    n_nodes, names = len(labels), [literal(label, at_most=18) for label in labels]
+    n_nodes, names = len(labels), distinct_names(labels, 24)
     side = float(np.clip(0.42 * n_nodes, 2.2, 5.0))
     size = layout.row_font_size(side / n_nodes)
     margin = max(layout.text_width(name, size) for name in names) + 0.15
@@ -85,7 +93,7 @@ def win_chances_figure(chances: Floats, labels: Sequence[str]) -> Figure:
 
 
 def effects_figure(effects: Sequence[Effect]) -> Figure:
-    names = [literal(effect_name(effect), at_most=44) for effect in effects]
+    names = distinct_names([*map(effect_name, effects)], 44)
     margin, height = max(layout.text_width(name, 8) for name in names) + 0.2, 0.26 * len(names)
     figure = new_figure(WIDTH, height + 0.75)
     axes = layout.panel(figure, margin, 0.15, WIDTH - margin - 0.3, height)
@@ -95,6 +103,6 @@ def effects_figure(effects: Sequence[Effect]) -> Figure:
     axes.hlines(rows, values[1], values[2], colors=BLUE, linewidths=1.3)
     axes.plot(values[0], rows, "o", markersize=4, color=BLUE)
     axes.set_ylim(len(rows) - 0.5, -0.5)
-    axes.set_xlabel("Effect on the log-odds of winning (numbers: for one standard deviation)")
+    axes.set_xlabel("Effect on the score (numbers: for one standard deviation)")
     layout.label_rows(axes, names, 8)
     return figure

@@ -1,8 +1,9 @@
 """What an answer says besides the ranks, as lines for the screen, the report and notebooks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from tsbm_cli.analysis.record import Interval
+from tsbm_cli.networks.meaning import assumption
 from tsbm_cli.ranking.answer import BetweenEquals, CovariateGap, Shape
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.text.wording import kind_of, plural, quoted, some
@@ -18,7 +19,7 @@ _RESOLUTION = "Read the tiers as the resolution that the data allow, not as clas
 _MISFITS = {
     "two_way": (
         "pairs are more one-sided than it allows",
-        "wins are returned more often than it allows",
+        "pairs go both ways more often than it allows",
     ),
     "transitivity": (
         "the data have more cycles than it allows, so one order may not be the whole story",
@@ -33,7 +34,9 @@ _MISFITS = {
 
 def lines(ranking: Ranking) -> list[Line]:
     """In the order shown."""
-    sources = change_lines, drift_lines, shape_lines, terms_lines, thin_data_lines, fit_lines
+    sources: tuple[Callable[[Ranking], Iterable[Line]], ...]
+    sources = reading_lines, change_lines, drift_lines, shape_lines, direction_lines, terms_lines
+    sources += thin_data_lines, fit_lines
     return [line for source in sources for line in source(ranking)]
 
 
@@ -47,13 +50,45 @@ def weaknesses(ranking: Ranking) -> list[str]:
 
 def doubts(ranking: Ranking) -> list[str]:
     """The weaknesses, and the warnings from reading that they do not repeat."""
-    said = {line.kind for line in lines(ranking)}
+    said = {"edge", *(line.kind for line in lines(ranking))}
     read = [warning for warning in ranking.network.warnings if kind_of(warning) not in said]
     return [
         *weaknesses(ranking),
         *read,
         *(ranking.run.traits.warnings if ranking.run.traits else ()),
     ]
+
+
+def assumed(ranking: Ranking) -> str:
+    """What the answer opens with, if the data do not say what an edge means."""
+    network = ranking.network
+    if not network.edge_assumed:
+        return ""
+    top = network.labels.index(ranking.answer.nodes[0].node)
+    is_shown = ranking.answer.hierarchy.ordered
+    return assumption(network.labels, network.counts, network.edge, top if is_shown else None)
+
+
+def reading_lines(ranking: Ranking) -> Iterator[Line]:
+    for warning in ranking.network.warnings:
+        if kind_of(warning) == "undirected":
+            yield Line("undirected", warning, weakens=True)
+
+
+def direction_lines(ranking: Ranking) -> Iterator[Line]:
+    words = ranking.words
+    if not words.is_contest and ranking.answer.against_order and ranking.answer.hierarchy.ordered:
+        yield Line("direction", f"On top are {words.on_top}. {against_sentence(ranking)}")
+
+
+def against_sentence(ranking: Ranking) -> str:
+    if (share := ranking.answer.against_order) is None:
+        return ""
+    return (
+        f"{share.mean:.1%} of {ranking.words.edges} {ranking.words.upward} (95% credible interval "
+        f"{share.lower:.1%} to {share.upper:.1%}), where {share.expected:.0%} would with no "
+        "hierarchy."
+    )
 
 
 def shape_lines(ranking: Ranking) -> Iterator[Line]:
@@ -140,13 +175,15 @@ def _percent(chance: Interval) -> str:
 def thin_data_lines(ranking: Ranking) -> Iterator[Line]:
     if len(groups := ranking.answer.components) > 1:
         text = (
-            f"The nodes form {len(groups):,} groups that never met. The data cannot rank one group "
-            "against another, so compare ranks and tiers only within a group."
+            f"The {ranking.words.nodes} form {len(groups):,} groups that never met. The data "
+            "cannot rank one group against another, so compare ranks and tiers only within a "
+            "group."
         )
         yield Line("groups", text, weakens=True)
     if rare := ranking.answer.rarely_seen:
         text = (
-            f"{plural(len(rare), 'node')} had two interactions or fewer, too few to place "
+            f"{plural(len(rare), ranking.words.node)} had two {ranking.words.edges} or fewer, too "
+            "few to place "
             f"{'it' if len(rare) == 1 else 'them'} well: {some(rare, 6)}."
         )
         yield Line("rarely_seen", text, weakens=True)

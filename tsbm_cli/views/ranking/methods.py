@@ -12,7 +12,7 @@ from tsbm_cli.text.wording import plural
 from tsbm_cli.version import __version__
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.ranking import drift_report
-from tsbm_cli.views.ranking.lines import odds_text
+from tsbm_cli.views.ranking.lines import against_sentence, odds_text
 from tsbm_cli.views.ranking.tables import statistic_phrases
 from tsbm_cli.views.summary import first_side
 
@@ -58,25 +58,36 @@ def references(paragraph: str) -> list[str]:
 
 
 def methods_paragraph(ranking: Ranking) -> str:
-    value = statistic_phrases(ranking.answer)
-    landau, transitivity = value["Landau's h'"], value["Triangle transitivity"]
-    drawn = f", {ranking.run.rows.n_ties:,} of them drawn," * (ranking.run.rows.n_ties > 0)
+    run, words = ranking.run, ranking.words
+    drawn = f", {run.rows.n_ties:,} of them drawn," * (run.rows.n_ties > 0)
     sentences = [
-        f"We analysed {plural(ranking.run.rows.n_contests, 'interaction')}{drawn} among "
-        f"{plural(ranking.network.n_nodes, 'individual')} with tsbm {ranking.run.version}; "
-        f"{value['Unknown dyads']} of the dyads were unknown.",
+        f"We analysed {plural(run.rows.n_contests, words.edge)}{drawn} among "
+        f"{plural(run.network.n_nodes, words.node)} with tsbm {run.version}.",
         *_tests(ranking),
         *ladder_sentences(ranking),
         *_tiers(ranking),
         *drift_report.answer_sentences(ranking),
         _sampling(ranking),
-        f"Landau's h' (de Vries 1995) was {landau}, steepness (de Vries et al. 2006) "
-        f"{value['Steepness']}, the directional consistency index {value['DCI']}, and triangle "
-        f"transitivity (Shizuka and McDonald 2012) {transitivity}.",
+        *_statistics(ranking),
     ]
     if (n_groups := len(ranking.answer.components)) > 1:
         sentences.append(f"The {n_groups:,} groups that never met were not ranked together.")
     return " ".join(sentences)
+
+
+def _statistics(ranking: Ranking) -> Iterator[str]:
+    if not ranking.words.is_contest:
+        if ranking.answer.against_order:
+            yield f"Averaged over the posterior, {against_sentence(ranking)}"
+        return
+    value = statistic_phrases(ranking)
+    landau, transitivity = value["Landau's h'"], value["Triangle transitivity"]
+    yield (
+        f"Landau's h' (de Vries 1995) was {landau}, steepness (de Vries et al. 2006) "
+        f"{value['Steepness']}, the directional consistency index {value['DCI']}, and triangle "
+        f"transitivity (Shizuka and McDonald 2012) {transitivity}; {value['Unknown dyads']} of the "
+        "dyads were unknown."
+    )
 
 
 def series_paragraph(series: Series) -> str:
@@ -89,7 +100,7 @@ def series_paragraph(series: Series) -> str:
     if series.runs:  # one with every term that any has
         fullest = max(series.runs.values(), key=lambda x: (x.run.config.terms, bool(x.run.traits)))
         sentences += ladder_sentences(fullest, estimates=False)
-    sentences += ["Steepness is that of de Vries et al. (2006)."]
+        sentences += ["Steepness is that of de Vries et al. (2006)."] * fullest.words.is_contest
     if series.period:
         sentences.append(
             "An individual was said to move between two successive periods with an order if "
@@ -102,14 +113,22 @@ def series_paragraph(series: Series) -> str:
 def ladder_sentences(ranking: Ranking, estimates: bool = True) -> list[str]:
     spec, summary = ranking.run.spec("ladder"), ranking.run.summary("ladder")
 
+    words = ranking.words
+    outcome = "the winner of each contest"
+    if not words.is_contest:
+        outcome = (
+            f"the direction of each {words.edge} (so that the highest {words.nodes} are "
+            f"{words.on_top})"
+        )
+
     def found(estimate: dict[str, float], form: str = "z.2f") -> str:
         mean, lower, upper = (format(estimate[key], form) for key in ("mean", "lower", "upper"))
         return f" (posterior mean {mean}, 95% interval {lower} to {upper})" * estimates
 
     sentences = [
-        "We fitted a Bayesian Bradley-Terry model (Bradley and Terry 1952) to who won, given how "
-        "often each pair met, with normal scores whose standard deviation had a prior that was "
-        f"{_log_normal(MEDIAN_SPREAD)}."
+        f"We fitted a Bayesian Bradley-Terry model (Bradley and Terry 1952) to {outcome}, in which "
+        f"each {words.node} has a score. The scores had a normal prior, whose standard deviation "
+        f"was {_log_normal(MEDIAN_SPREAD)}."
     ]
     sentences += drift_report.model_sentences(ranking, estimates)
     if spec.terms.ties:
@@ -150,16 +169,17 @@ def ladder_sentences(ranking: Ranking, estimates: bool = True) -> list[str]:
 
 def _tests(ranking: Ranking) -> Iterator[str]:
     hierarchy, terms = ranking.answer.hierarchy, ranking.run.config.terms
-    beyond = " beyond what the sides' circumstances lead one to expect,"
+    beyond = " (after adjusting for venue and covariates)" * bool(
+        terms.advantage or terms.n_covariates
+    )
     yield (
-        "A randomisation test, which reverses each dyad's whole record of wins"
-        f"{beyond * bool(terms.advantage or terms.n_covariates)} by a coin and so allows for "
-        f"repeated encounters, {_OUTCOMES[hierarchy.finding]} ({p_text(hierarchy.p_value)}, at a "
-        f"level of {LEVEL})."
+        f"A permutation test, which reversed the whole record of each dyad at random{beyond} and "
+        f"so allows for dependence within dyads, {_OUTCOMES[hierarchy.finding]} "
+        f"({p_text(hierarchy.p_value)}, at a significance level of {LEVEL})."
     )
     if hierarchy.ordered and hierarchy.one_sided_p is not None:
         yield (
-            "The wins were too one-sided for a fair coin in each contest "
+            "The outcomes were too one-sided to have arisen independently between equals "
             f"({p_text(hierarchy.one_sided_p)}, at a level of {ONE_SIDED_LEVEL}), so we give the "
             "ranks as the record of these pairs."
         )
@@ -176,11 +196,12 @@ def _tiers(ranking: Ranking) -> Iterator[str]:
         return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
-        f"We cut the order into {plural(len(answer.tiers), 'tier')}, parting individuals that were "
-        f"ordered with probability over {cut_threshold(answer.shape)} "
-        "by a strongly transitive stochastic block model (Santi, Friel and "
-        f"De Blasi 2026) with the same likelihood and concentration {prior.concentration:g}. "
-        f"{blocks}, and {spread} was {_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."
+        f"We cut the order into {plural(len(answer.tiers), 'tier')}, separating "
+        f"{ranking.words.nodes} that were ordered with posterior probability over "
+        f"{cut_threshold(answer.shape)} by a strongly transitive stochastic block model (Santi, "
+        "Friel and De Blasi 2026) with the same likelihood and concentration "
+        f"{prior.concentration:g}. {blocks}, and {spread} was "
+        f"{_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."
     )
     if answer.shape and (factor := answer.shape.log10_bayes_factor) is not None:
         yield (

@@ -13,6 +13,7 @@ from tsbm_cli.runs.outputs import Report
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.text.wording import plural
 from tsbm_cli.views.figures.chains import traces_figure
+from tsbm_cli.views.graphs import to_graphml
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.ranking import drift_report
 from tsbm_cli.views.ranking import tables as words
@@ -24,45 +25,37 @@ from tsbm_cli.views.ranking.figures import (
     node_scores_figure,
     win_chances_figure,
 )
-from tsbm_cli.views.ranking.lines import doubts, findings
+from tsbm_cli.views.ranking.lines import against_sentence, assumed, doubts, findings
 from tsbm_cli.views.ranking.methods import methods_paragraph, references
+from tsbm_cli.views.ranking.network_figures import MAX_EDGES, MAX_NAMED, arcs_figure
 from tsbm_cli.views.ranking.time_lines import date_phrase
 from tsbm_cli.views.report.captions import CAPTIONS
 from tsbm_cli.views.report.checks import STATISTICS
 from tsbm_cli.views.report.drawing import Plan, save_figures
 from tsbm_cli.views.report.opening import caution
-from tsbm_cli.views.report.page import Headline, Part, Picture, Section, render_page
+from tsbm_cli.views.report.page import Caution, Headline, Part, Picture, Section, render_page
 from tsbm_cli.views.report.sections import MAX_LISTED_NODES, provenance
 from tsbm_cli.views.report.tables import sampler_table
 from tsbm_cli.views.summary import parameter_sentences, size_of
 from tsbm_cli.views.tables import Column, Span, Table
 
+_MAX_EXPORTED = 2_000_000  # edges, in GraphML
 _MAX_PAIRED = 40  # nodes, in the figure of each pair's chances
-_OF_SCORES = {
-    "scores": (
-        "Each node's score",
-        "Ranks hide how far apart the nodes are, and scores show it. Each dot is a node's mean "
-        "score, and its line the 95% credible interval. A lead of 1 wins 73% of decided contests, "
-        "and a lead of 2 wins 88%.",
-    ),
-    "win-chances": (
-        "Each pair's chances",
-        "The chance that the row beats the column in a decided contest on equal terms, from their "
-        "scores alone. The command tsbm predict also weighs a pair's own record.",
-    ),
-}
 
 
 def rank_report(ranking: Ranking, drawn: Mapping[str, Mapping[str, bytes]] = {}) -> Report:
     """``drawn`` has any figures that are ready, by suffix."""
     report, answer = Report(ranking.source), ranking.answer
-    tables = {"ranks": words.ranks_table(answer, every_column=True)}
+    tables = {"ranks": words.ranks_table(ranking, every_column=True)}
     if answer.traits:
-        tables["traits"] = words.effects_table(answer)
+        tables["traits"] = words.effects_table(ranking)
     for name, table in tables.items():
         report.add_table(f"{name}.tex", table.to_latex())
     for name, table in (tables | drift_report.csv_tables(ranking)).items():
         report.add_table(f"{name}.csv", table.to_csv())
+    if len(ranking.network.counts.count) <= _MAX_EXPORTED:
+        nodes = [node.to_json() for node in answer.nodes]
+        report.add_table("network.graphml", to_graphml(ranking.network, nodes))
     methods = methods_paragraph(ranking)
     report.add_table("methods.txt", "\n\n".join([methods, *references(methods)]) + "\n")
     images = save_figures(report, (plan for plan in _plans(ranking) if plan[0] not in drawn))
@@ -84,9 +77,20 @@ def _plans(ranking: Ranking) -> Iterator[Plan]:
     rows = Rows.of(ranking.answer)
     yield from drift_report.plans(ranking)
     yield "ranks", partial(answer_figure, rows)
+    if ranking.answer.hierarchy.ordered and not ranking.answer.is_of_a_date:
+        network, number = ranking.network, {x: at for at, x in enumerate(ranking.network.labels)}
+        order = np.array([number[node.node] for node in ranking.answer.nodes])
+        yield (
+            "network",
+            partial(arcs_figure, network.counts, network.labels, order, network.words.edges),
+        )
     if ranking.answer.has_scores:
-        yield "scores", partial(node_scores_figure, rows)
-    if ranking.answer.has_scores and len(ranking.answer.nodes) <= _MAX_PAIRED:
+        yield "scores", partial(node_scores_figure, rows, ranking.words.is_contest)
+    if (
+        ranking.words.is_contest
+        and ranking.answer.has_scores
+        and len(ranking.answer.nodes) <= _MAX_PAIRED
+    ):
         score = ranking.scores_of(np.array([ranking.network.labels.index(x) for x in rows.labels]))
         chances = win_chances(score, np.array([node.component for node in rows.nodes]))
         yield "win-chances", partial(win_chances_figure, chances, rows.labels)
@@ -103,20 +107,22 @@ def _page(ranking: Ranking, images: Mapping[str, bytes]) -> str:
         sentences.append(_order_sentence(ranking))
     sentences += findings(ranking)
     opening: list[Part] = [
+        *[Caution(assumed(ranking))] * network.edge_assumed,
         Headline(headline(hierarchy), sentences),
         *drift_report.opening(ranking, images),
         *map(caution, doubts(ranking)),
     ]
-    opening.append(Picture("ranks", images["ranks"], "Each node's rank", _caption(ranking)))
+    opening.append(
+        Picture("ranks", images["ranks"], f"Each {ranking.words.node}'s rank", _caption(ranking))
+    )
     learned = parameter_sentences(ranking.run.summary("ladder"), network)
     sections = [
         Section("Ranks", _ranks(ranking)),
+        Section("The network", _network(ranking, images)),
         *drift_report.sections(ranking, images),
-        Section(
-            "Scores", [Picture(x, images[x], *_OF_SCORES[x]) for x in _OF_SCORES if x in images]
-        ),
+        Section("Scores", _scores(ranking, images)),
         Section("Traits", _traits(ranking, images)),
-        Section("Statistics", [words.statistics_table(answer), *learned]),
+        Section("Statistics", [words.statistics_table(ranking), *learned]),
         Section("Methods", [methods := methods_paragraph(ranking), references(methods)]),
         Section("Does the model fit", _fit(ranking)),
         Section(
@@ -132,41 +138,41 @@ def _page(ranking: Ranking, images: Mapping[str, bytes]) -> str:
 
 
 def _order_sentence(ranking: Ranking) -> str:
-    tiers, nodes = ranking.answer.tiers, plural(len(ranking.answer.nodes), "node")
+    tiers, nodes = ranking.answer.tiers, plural(len(ranking.answer.nodes), ranking.words.node)
     who = f"{present} They" if (present := date_phrase(ranking)) else f"The {nodes}"
     return f"{who} are ranked below." if len(tiers) == 1 else f"{who} fall into {len(tiers)} tiers."
 
 
 def _caption(ranking: Ranking) -> str:
-    caption = "Each dot is a node's mean rank, and its line the 95% credible interval."
+    caption = "Each dot is a posterior mean rank, and its line the 95% credible interval."
     caption = f"{date_phrase(ranking)} {caption}".lstrip()
     if not ranking.answer.hierarchy.ordered:
-        caption += " No hierarchy was found, so the nodes are in the order of the data."
+        caption += " No hierarchy was found, so the rows are in the order of the data."
     elif len(ranking.answer.components) > 1:
         caption += " Groups never met, so each is ranked alone."
     if (rows := Rows.of(ranking.answer)).band is not None:
         caption += f" The bands are the {rows.band_name.lower()}s."
     if len(ranking.answer.nodes) > MAX_ROWS:
-        caption += f" The first {MAX_ROWS} of {len(ranking.answer.nodes):,} nodes are drawn."
+        caption += f" The first {MAX_ROWS} of {len(ranking.answer.nodes):,} are drawn."
     return caption
 
 
 def _ranks(ranking: Ranking) -> list[Part]:
-    where = "The file tables/ranks.csv has every node."
+    where = f"The file tables/ranks.csv has every {ranking.words.node}."
     if not ranking.answer.hierarchy.ordered:
         return [f"Any differences in rank may be chance, so no order is listed here. {where}"]
-    return [words.ranks_table(ranking.answer, MAX_LISTED_NODES), where]
+    return [words.ranks_table(ranking, MAX_LISTED_NODES), where]
 
 
 def _traits(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
     if not ranking.run.traits:
         return []
     caption = (
-        "Each dot is an effect on the log-odds of winning, and its line the 95% interval. So that "
+        "Each dot is an effect on the score, and its line the 95% interval. So that "
         "they can be compared, those of numbers are drawn for one standard deviation."
     )
     figure = Picture("traits", images["traits"], "The effects on one scale", caption)
-    return [figure, words.effects_table(ranking.answer), list(ranking.run.traits.notes)]
+    return [figure, words.effects_table(ranking), list(ranking.run.traits.notes)]
 
 
 def _fit(ranking: Ranking) -> list[Part]:
@@ -181,6 +187,50 @@ def _fit(ranking: Ranking) -> list[Part]:
         return ["The data are too few to check the fit."]
     note = (
         "Expected is the range of 95% of the networks simulated from the ladder, with the same "
-        "meetings. A two-way dyad is one in which both sides won."
+        "meetings. A two-way dyad is one in which edges go both ways."
     )
     return [Table("Checks of fit", columns, rows, note)]
+
+
+def _network(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
+    words, counts = ranking.words, ranking.network.counts
+    export = (
+        "The file tables/network.graphml holds the network with its ranks, for Gephi or igraph."
+    )
+    parts: list[Part] = [export] * (len(counts.count) <= _MAX_EXPORTED)
+    if "network" not in images:
+        return parts
+    caption = (
+        f"The {words.nodes} are listed by mean rank, and each arc stands for the {words.edges} of "
+        f"one pair in one direction. Those on the right {words.upward}."
+        + f" A random {MAX_EDGES:,} arcs are drawn." * (len(counts.count) > MAX_EDGES)
+        + " Only some names are written." * (counts.n_nodes > MAX_NAMED)
+    )
+    if against := against_sentence(ranking):
+        parts.insert(0, f"Allowing for the uncertainty of the order, {against}")
+    return [Picture("network", images["network"], "The network by rank", caption), *parts]
+
+
+def _scores(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
+    words = ranking.words
+    meaning = "A lead of 1 wins 73% of decided contests, and a lead of 2 wins 88%."
+    if not words.is_contest:
+        meaning = (
+            f"If A leads B by 1, then in 73% of the {words.edges} between them "
+            f"{words.sentence('A', 'B', past=False)}. With a lead of 2, it is 88%."
+        )
+    captions = {
+        "scores": (
+            f"Each {words.node}'s score",
+            f"Scores show how far apart the {words.nodes} are. Each dot is a posterior mean, and "
+            f"its line the 95% credible interval. {meaning}",
+        ),
+        "win-chances": (
+            "Each pair's chances",
+            "The probability that the row beats the column in a decided contest on equal terms, "
+            "from their scores alone. The command tsbm predict also weighs a pair's own record.",
+        ),
+    }
+    return [
+        Picture(name, images[name], *texts) for name, texts in captions.items() if name in images
+    ]

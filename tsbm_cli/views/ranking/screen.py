@@ -1,6 +1,6 @@
 """The answer of ``tsbm rank`` on one screen."""
 
-from itertools import groupby
+from itertools import groupby, zip_longest
 from operator import attrgetter
 
 from rich.text import Text
@@ -11,7 +11,7 @@ from tsbm_cli.text.wording import plural, quoted
 from tsbm_cli.views.console import listed_name, out, printable, say, show_wrapped, split_command
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.ranking import tables as words
-from tsbm_cli.views.ranking.lines import lines, weaknesses
+from tsbm_cli.views.ranking.lines import assumed, lines, weaknesses
 from tsbm_cli.views.ranking.time_lines import date_phrase
 from tsbm_cli.views.summary import ranked_name
 from tsbm_cli.views.tables import Table
@@ -24,6 +24,9 @@ _SIZEABLE = 1 / 4  # of the largest group; in a large field, smaller ones are on
 def show_answer(ranking: Ranking) -> None:
     answer = ranking.answer
     hierarchy = answer.hierarchy
+    if assumption := assumed(ranking):
+        say(assumption, "yellow")
+        out.print()
     say(headline(hierarchy), "bold")
     say(hierarchy_reason(hierarchy, ranking.run))
     out.print()
@@ -35,13 +38,13 @@ def show_answer(ranking: Ranking) -> None:
         for point in line.points:
             say(point, indent="  ")
     if answer.traits:
-        table = words.effects_table(answer)
+        table = words.effects_table(ranking)
         out.print("", Table("", table.columns, table.rows).to_rich(), sep="\n")
         say(table.note)
     out.print()
-    phrases = [f"{name} {value}" for name, value in words.statistic_phrases(answer).items()]
+    phrases = [f"{name} {value}" for name, value in words.statistic_phrases(ranking).items()]
     width = max(map(len, phrases[::2])) + 3
-    for left, right in zip(phrases[::2], phrases[1::2], strict=True):
+    for left, right in zip_longest(phrases[::2], phrases[1::2], fillvalue=""):
         say(f"{left:<{width}}{right}")
     if points := weaknesses(ranking):
         out.print("", Text("What weakens this", "bold yellow"), sep="\n")
@@ -68,21 +71,21 @@ def _show_order(ranking: Ranking) -> None:
     least = max(2, _SIZEABLE * len(groups[0]) * is_large)
     named = [nodes for nodes in groups[:_GROUPS] if len(nodes) >= least]
     where = " in its own group" * (len(groups) > 1)
-    say(f"Top first, with each node's rank{where} and 95% interval:")
+    say(f"Top first, with each {ranking.words.node}'s rank{where} and 95% interval:")
     shown = 0
     for nodes in named:
         if len(groups) > 1:
-            say(f"Group {nodes[0].component}, of {len(nodes):,} nodes", "bold")
+            say(f"Group {nodes[0].component}, of {len(nodes):,} {ranking.words.nodes}", "bold")
         top = nodes[: _TOP_OF_OTHERS if shown else _TOP] if is_large else nodes
         _show_tiers(top, ranking.answer)
         shown += len(top)
     if rest := groups[len(named) :]:
-        size = plural(sum(map(len, rest)), "node")
+        size = plural(sum(map(len, rest)), ranking.words.node)
         say(f"Not shown: {plural(len(rest), 'smaller group')}, with {size} in all.")
     if shown < len(by_group):
         table = quoted(ranking.path / "tables" / "ranks.csv")
         tiers = f" There are {len(ranking.answer.tiers)} tiers." * (len(ranking.answer.tiers) > 1)
-        say(f"All {len(by_group):,} nodes are in {table}.{tiers}")
+        say(f"All {len(by_group):,} {ranking.words.nodes} are in {table}.{tiers}")
 
 
 def _show_tiers(nodes: list[Node], answer: Answer) -> None:

@@ -8,7 +8,7 @@ from tsbm_cli.ranking.answer import Answer
 from tsbm_cli.ranking.series.folder import Series
 from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.console import listed_name, out, say
-from tsbm_cli.views.ranking.lines import lines
+from tsbm_cli.views.ranking.lines import assumed, lines
 from tsbm_cli.views.ranking.time_lines import date_phrase, drift_lines
 from tsbm_cli.views.tables import Column, Table, interval_column
 
@@ -26,6 +26,9 @@ _MOVES_SHOWN = 30
 
 def show_series(series: Series) -> None:
     table = parts_table(series)
+    if assumption := series_assumption(series):
+        say(assumption, "yellow")
+        out.print()
     out.print(Table("", table.columns, table.rows).to_rich())
     for sentence in histories(series):
         say(sentence, indent="- ")
@@ -40,6 +43,11 @@ def show_series(series: Series) -> None:
     for point in series_weaknesses(series):
         out.print()
         say(point, "yellow")
+
+
+def series_assumption(series: Series) -> str:
+    """Shown on the first part."""
+    return next(map(assumed, series.runs.values()), "")
 
 
 def histories(series: Series) -> Iterator[str]:

@@ -73,7 +73,8 @@ def series_report(series: Series) -> Report:
     answer = Headline(
         headline, [words.moves_sentence(series)] if series.period else [*words.histories(series)]
     )
-    opening: list[Part] = [answer, *map(Caution, words.series_weaknesses(series))]
+    opening: list[Part] = [*map(Caution, filter(None, [words.series_assumption(series)])), answer]
+    opening += map(Caution, words.series_weaknesses(series))
     split = f"By {' and '.join(filter(None, (series.by, series.period)))}."
     shown = [section for section in sections if section.parts]
     report.page = render_page(f"Ranks in {series.name}", split, opening, shown)
@@ -123,7 +124,7 @@ def _terms(series: Series) -> list[Part]:
 def _effects(series: Series) -> Iterator[Part]:
     for key, run in series.runs.items():
         if run.answer.traits:
-            table = effects_table(run.answer)
+            table = effects_table(run)
             yield Table(f"{table.title} in {key}", table.columns, table.rows, table.note)
 
 

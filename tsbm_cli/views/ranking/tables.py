@@ -3,14 +3,15 @@
 from operator import attrgetter
 from typing import Any
 
-from tsbm_cli.ranking.answer import Answer, Effect
+from tsbm_cli.ranking.answer import Effect
+from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.tables import Column, Table, interval_column
 
 
-def statistic_phrases(answer: Answer) -> dict[str, str]:
-    """Each statistic's value, by its name."""
-    found = answer.statistics
+def statistic_phrases(ranking: Ranking) -> dict[str, str]:
+    """Each statistic's value, by its name. Those of dominance are for contests alone."""
+    found = ranking.answer.statistics
 
     def plain(value: float | None) -> str:
         return "undefined" if value is None else f"{value:z.2f}"
@@ -19,21 +20,25 @@ def statistic_phrases(answer: Answer) -> dict[str, str]:
         test = "too large to test" if p_value is None else p_text(p_value)
         return plain(value) + f" ({test})" * (value is not None)
 
-    unknown = found.unknown_dyads
+    unknown, reliability = (
+        found.unknown_dyads,
+        {"Reliability of the order": plain(found.reliability)},
+    )
+    if not ranking.words.is_contest:
+        return reliability
     return {
         "Landau's h'": tested(found.landau_h, found.landau_p),
         "Steepness": f"{plain(found.steepness)} (corrected {plain(found.steepness_corrected)})",
         "Triangle transitivity": tested(found.ttri, found.ttri_p),
         "DCI": plain(found.dci),
         "Unknown dyads": f"{unknown:.{0 if unknown < 0.995 else 2}%}",
-        "Reliability of the order": plain(found.reliability),
-    }
+    } | reliability
 
 
-def statistics_table(answer: Answer) -> Table:
-    rows = list(statistic_phrases(answer).items())
+def statistics_table(ranking: Ranking) -> Table:
+    rows = list(statistic_phrases(ranking).items())
     return Table(
-        "Measures of the hierarchy, from the wins alone",
+        "Measures of the hierarchy",
         [Column("Statistic"), Column("Value")],
         rows,
     )
@@ -45,7 +50,8 @@ def effect_name(effect: Effect) -> str:
     return f"{effect.trait}: {effect.level} against {effect.reference}"
 
 
-def effects_table(answer: Answer) -> Table:
+def effects_table(ranking: Ranking) -> Table:
+    answer = ranking.answer
     columns = [Column("Trait", key="trait"), Column("Effect", "z.3g", "mean")]
     columns += [interval_column("z.3g"), Column("Clear", "s", "excludes_zero")]
     rows = [
@@ -55,18 +61,19 @@ def effects_table(answer: Answer) -> Table:
     share = answer.explained
     assert share is not None
     note = (
-        "An effect is the change in the log-odds of winning for one unit of a trait, with the "
+        "An effect is the change in the score (log-odds) for one unit of a trait, with the "
         "others held, and is clear if its 95% interval excludes 0. The traits explain "
         f"{share.mean:.0%} ({share.lower:.0%} to {share.upper:.0%}) of the variance of the scores."
     )
     return Table("Effects of the traits", columns, rows, note)
 
 
-def ranks_table(answer: Answer, limit: int | None = None, every_column: bool = False) -> Table:
+def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool = False) -> Table:
     """Unless asked for, a column of draws is left out where there are none."""
-    columns = [Column("Node", key="node"), Column("Tier", "d", "tier")]
+    answer, words = ranking.answer, ranking.words
+    columns = [Column(words.node.capitalize(), key="node"), Column("Tier", "d", "tier")]
     columns += [Column("Rank", ",.1f", "rank"), interval_column(",d", "rank")]
-    columns += [Column("Wins", ",d", "wins"), Column("Losses", ",d", "losses")]
+    columns += [Column(words.gains, ",d", "wins"), Column(words.gives, ",d", "losses")]
     note = "Rank is the posterior mean, with 1 on top."
     if len(answer.components) > 1:
         columns += [Column("Group", "d", "component")]
@@ -76,17 +83,19 @@ def ranks_table(answer: Answer, limit: int | None = None, every_column: bool = F
         if every_column or any(node.draws for node in answer.nodes):
             columns += [Column("Draws", ",d", "draws")]
         columns += [Column("Score", "z.2f", "score"), interval_column("z.2f", "score")]
-        columns += [Column("Rating", ".0f", "rating"), Column("On top", ".0%", "p_top")]
+        columns += [Column("Rating", ".0f", "rating")] * (every_column or words.is_contest)
+        columns += [Column("On top", ".0%", "p_top")]
         note += (
-            " The score is in log-odds, with a mean of 0, and the rating is the same on Elo's "
-            "scale. On top is the chance that the node is the best of all."
+            " The score is in log-odds, with a mean of 0."
+            + " The rating is 1000 + 174 × the score." * words.is_contest
+            + " On top is the posterior probability of rank 1."
         )
     nodes = sorted(answer.nodes, key=lambda node: node.component)[:limit]
     if len(nodes) < len(answer.nodes):
-        note += f" These are the first {len(nodes):,} of {len(answer.nodes):,} nodes."
+        note += f" These are the first {len(nodes):,} of {len(answer.nodes):,} {words.nodes}."
     cells = [attrgetter(*column.csv_headings()) for column in columns]
     rows: list[list[Any]] = [[of(x) for of in cells] for x in nodes]
     if every_column and answer.time and answer.is_of_a_date:
         columns += [Column("Date", key="date")]
         rows = [[*row, str(answer.time.on)] for row in rows]
-    return Table("Each node's place", columns, rows, note)
+    return Table(f"Each {words.node}'s place", columns, rows, note)

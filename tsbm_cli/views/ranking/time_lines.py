@@ -35,8 +35,8 @@ def change_lines(ranking: Ranking) -> Iterator[Line]:
         start, end = presence.spans()
         left, came = (some([network.labels[node]]) for node in (end.argmin(), start.argmax()))
         text = (
-            f"It ranks nodes that were never present together, such as {left} and {came}: "
-            f"{apart:,} of the {plural(n_pairs, 'pair')}."
+            f"It ranks {ranking.words.nodes} that were never present together, such as {left} and "
+            f"{came}: {apart:,} of the {plural(n_pairs, 'pair')}."
         )
         urgent = apart >= _MANY_APART * n_pairs and not time.changed
         yield Line("never_together", f"{text} {advice}" if urgent else text, weakens=True)
@@ -73,8 +73,11 @@ def date_phrase(ranking: Ranking) -> str:
         return ""
     on = f"On {time.on}" if ranking.network.dated else f"At time {time.on}"
     if n_present == ranking.network.n_nodes:
-        return f"{on}, all {plural(n_present, 'node')} were present."
-    return f"{on}, {n_present:,} of the {plural(ranking.network.n_nodes, 'node')} were present."
+        return f"{on}, all {plural(n_present, ranking.words.node)} were present."
+    return (
+        f"{on}, {n_present:,} of the {plural(ranking.network.n_nodes, ranking.words.node)} were "
+        "present."
+    )
 
 
 def step_name(time: When, step: When | None) -> str:

@@ -9,7 +9,12 @@ from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.report.checks import checks_summary
 from tsbm_cli.views.report.page import Caution, Headline
 from tsbm_cli.views.report.stories import story_of
-from tsbm_cli.views.summary import advice, convergence_sentence, parameter_sentences
+from tsbm_cli.views.summary import (
+    advice,
+    convergence_sentence,
+    meaning_sentence,
+    parameter_sentences,
+)
 
 NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
 MEANINGS = {
@@ -28,6 +33,8 @@ def answer(findings: Findings) -> Headline:
     model = findings.featured
     story = story_of(findings, model)
     sentences = [f"{MEANINGS[model.name]} {story.order_sentence()}".rstrip()]
+    if not findings.run.network.edge_assumed:  # which is among the warnings
+        sentences += filter(None, [meaning_sentence(findings.run.network)])
     sentences += filter(None, [story.doubt_sentence()])
     if learned := parameter_sentences(model.summary, findings.run.network):
         sentences.append(" ".join(learned))
