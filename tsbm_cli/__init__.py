@@ -12,7 +12,7 @@ from tsbm_cli.version import __version__ as __version__
 if TYPE_CHECKING:
     from tsbm_cli.analysis.forecasting import forecast
     from tsbm_cli.analysis.predicting import predict, predict_all
-    from tsbm_cli.api import compare, fit, rank, read_network, report
+    from tsbm_cli.api import compare, fit, rank, rank_samples, read_network, report
     from tsbm_cli.errors import InputError
     from tsbm_cli.networks.network import Network
     from tsbm_cli.objects import Run, Series, load_run
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 _HOMES = {"InputError": "errors", "Network": "networks.network", "forecast": "analysis.forecasting"}
 _HOMES |= dict.fromkeys(["predict", "predict_all"], "analysis.predicting")
 _HOMES |= dict.fromkeys(["Run", "Series", "load_run"], "objects")
-_HOMES |= dict.fromkeys(["compare", "fit", "rank", "read_network", "report"], "api")
+_HOMES |= dict.fromkeys(["compare", "fit", "rank", "rank_samples", "read_network", "report"], "api")
 
 __all__ = ["InputError", "Network", "Run", "Series", "compare", "fit", "forecast", "load_run"]
-__all__ += ["predict", "predict_all", "rank", "read_network", "report"]
+__all__ += ["predict", "predict_all", "rank", "rank_samples", "read_network", "report"]
 
 
 def __getattr__(name: str) -> Any:

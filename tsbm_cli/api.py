@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import warnings
 import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -85,7 +86,7 @@ def fit(
         config = load_config(FitConfig, None, (), overrides)
         network = read_object(data, labels, config.data)
         config = settled(config, network)
-    traits = open_traits(config, network, path)
+    traits = open_traits(config, network, path, overwrite)
 
     with _folder(config.output is None) as temporary, Bar().sampling() as progress:
         run = fit_run(
@@ -110,6 +111,8 @@ def rank(
     period: str | None = None,
     drift: bool | str | float = False,
     on: Any = None,
+    communities: bool | None = None,
+    standing: str | None = None,
     models: Sequence[str] | None = None,
     repeats: float | str | None = None,
     ties: bool | str | None = None,
@@ -135,6 +138,7 @@ def rank(
     overrides = _overrides(
         prior, sampler, seed, out, models=models, repeats=repeats, ties=ties, advantage=advantage
     )
+    overrides |= {"standing": standing} if standing else {}
     options |= {"edge": edge} if edge else {}
     if traits is True or isinstance(traits, list | tuple):  # a graph's own attributes
         traits = {} if traits is True else {"columns": traits}
@@ -155,6 +159,7 @@ def rank(
             period=period,
             drift=bool(drift),
             on=on,
+            communities=communities,
             scheduler=scheduler,
             overwrite=overwrite,
             extend=extend,
@@ -199,6 +204,22 @@ def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
     with borrowed_style(), Bar().counting("Drawing the report") as count:
         count(0, 1)
         return report_folder(path, count_jobs(jobs), on=time and time.on)[0]
+
+
+def rank_samples(run: Run | Folder, samples: Any, *, draws: int = 0, **options: Any) -> Any:
+    """A table of your own with each row's rank and score, as ``tsbm predict --samples`` writes it.
+
+    ``samples`` is a file or a data frame with a column of names, and for a run with drift, one of
+    dates. With ``draws``, the result is that many imputed copies, numbered in ``.imp``. It is an
+    Arrow table. ``options`` are keys of the config's ``data`` section.
+    """
+    from tsbm_cli.ranking import samples as joining
+
+    data = load_config(FitConfig, None, (), _dotted(data=options)).data
+    found = joining.rank_samples(loaded(run), samples, data, draws)
+    for text in found.warnings:
+        warnings.warn(text, stacklevel=2)
+    return found.copies if draws else found.table
 
 
 def _path(source: Any, labels: Iterable[Any] | None) -> Path | None:

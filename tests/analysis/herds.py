@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.generators import draw_pair_wins
 from tsbm_cli.engine.model.leagues import play_league
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.driver import sample
@@ -68,3 +69,14 @@ def season(score, meetings, rho, league, rng):
     """Contests with the terms of ``league``, on the schedule of ``play``."""
     schedule = play(np.zeros(len(score)), meetings, 0, rng)
     return play_league(schedule, score[schedule.met.a] - score[schedule.met.b], league, rho, rng)
+
+
+def attack(score, pattern, rng, meetings=4, rho=0.3):
+    """Activity is uneven, and pairs settle. ``score`` falls from the first node to the last."""
+    a, b = np.triu_indices(len(score), 1)
+    place = (b - a - 1) / np.maximum(len(score) - 2 - a, 1) - 0.5
+    lean = {None: 0, "close_competitors": -2.5, "bullying": 2.5}[pattern]
+    activity = rng.gamma(3.0, 1 / 3, len(score))
+    total = rng.poisson(meetings * activity[a] * activity[b] * np.exp(lean * place))
+    wins = draw_pair_wins(total, score[a] - score[b], rho, rng)
+    return Counts.build(len(score), np.r_[a, b], np.r_[b, a], np.r_[wins, total - wins])

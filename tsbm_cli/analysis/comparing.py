@@ -79,7 +79,7 @@ def kfold_comparison(run: StoredRun) -> Comparison | None:
 
 
 def _sample(run: StoredRun, method: Validation, at_most: int = MAX_DYADS) -> DyadSample:
-    has_volume = run.parts[0].has_volume
+    has_volume = run.spec(run.models[0]).has_volume
     return choose_dyads(run.rows, has_volume, method.seed, at_most)
 
 
@@ -170,7 +170,7 @@ def _refuse_mismatches(runs: Sequence[StoredRun]) -> None:
                 f"{both} were fitted to different data ({difference}), so their "
                 "scores cannot be compared. Fit both from one data file, or give one run."
             )
-        if other.parts[0].observes != first.parts[0].observes:
+        if other.spec(other.models[0]).observes != first.spec(first.models[0]).observes:
             raise InputError(
                 f"{both} differ in volume ({first.config.volume} and {other.config.volume}). "
                 "One predicts the counts and the other only who wins, so their scores cannot "
@@ -226,7 +226,7 @@ def _refuse_too_few_dyads(run: StoredRun, sample: DyadSample, folds: int | None)
         raise InputError(f"{run.path}: no dyad has an outcome to predict. Fit data that has some.")
     if folds is None or folds <= size:
         return
-    which = "dyads" if run.parts[0].has_volume else "dyads that met"
+    which = "dyads" if run.spec(run.models[0]).has_volume else "dyads that met"
     advice = f"Use --kfold {size}, which leaves out one at a time, or fewer folds."
     raise InputError(
         f"{run.path}: --kfold {folds} needs {folds:,} {which}, and it has {size:,} to score. "

@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.analysis.predicting import near_names, time_of, unconverged_warnings
+from tsbm_cli.config.data import DataConfig
+from tsbm_cli.config.validation import validate
 from tsbm_cli.engine.predictive.pairs import fixture_chances
 from tsbm_cli.networks.fixtures import load_fixtures
 from tsbm_cli.runs.run import RunOrPath, StoredRun, choose_models, loaded
@@ -22,26 +24,35 @@ class Forecast(NamedTuple):
     warnings: list[str]
 
 
-def forecast(run: RunOrPath, contests: Any, model: str | None = None, on: Any = None) -> pa.Table:
+def forecast(
+    run: RunOrPath, contests: Any, model: str | None = None, on: Any = None, **options: Any
+) -> pa.Table:
     """The chances of each result of each contest, as ``tsbm predict --contests`` gives them.
 
     ``contests`` is a file or a data frame. ``model`` is by default the ladder, or else the run's
     first. With drift, ``on`` is the date of contests that have none, by default the run's last.
+    ``options`` are keys of the config's ``data`` section, such as ``date_order``.
     What the command would warn of is raised as a ``UserWarning``.
     """
-    found = make_forecast(loaded(run), contests, model, on)
+    found = make_forecast(
+        loaded(run), contests, model, on, validate(DataConfig, options, "The options given")
+    )
     for text in found.warnings:
         warnings.warn(text, stacklevel=2)
     return found.table
 
 
 def make_forecast(
-    run: StoredRun, contests: Any, model: str | None = None, on: Any = None
+    run: StoredRun,
+    contests: Any,
+    model: str | None = None,
+    on: Any = None,
+    data: DataConfig | None = None,
 ) -> Forecast:
     usual = "ladder" if "ladder" in run.models else run.models[0]
     ((_, model),) = choose_models([run], [model or usual])
     network, draws = run.network, run.draws(model)
-    given = load_fixtures(contests, network)
+    given = load_fixtures(contests, network, data, bool(run.config.drift))
     labels = list(dict.fromkeys([*network.labels, *given.first, *given.second]))
     number = {label: node for node, label in enumerate(labels)}
     a, b = (np.array([number[x] for x in side], np.int64) for side in (given.first, given.second))

@@ -1,4 +1,4 @@
-"""Is there a hierarchy? Every command that speaks of it asks here.
+"""Is there a hierarchy? Every command that speaks of who wins asks here.
 
 The answer rests on the data alone, with the venues and covariates that the run uses: on no fit,
 prior, trait or seed.

@@ -1,5 +1,6 @@
 """``tsbm example``: files to start from."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -8,19 +9,31 @@ import typer
 from tsbm_cli.text.wording import quoted
 
 
+class Kind(StrEnum):
+    FIGHTS = "fights"
+    CLASS = "class"
+    CITATIONS = "citations"
+
+
 def example(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to write.")] = Path(),
+    kind: Annotated[
+        Kind,
+        typer.Option(help="A log of fights, a class with friendship groups, or journals."),
+    ] = Kind.FIGHTS,
 ) -> None:
-    """Write a simulated log of fights, and the animals' traits, to try tsbm on."""
-    from tsbm_cli.simulation.example import FIGHTS, TRAITS, write_example
+    """Write simulated data to try tsbm on."""
+    from tsbm_cli.simulation import example as data
     from tsbm_cli.views.console import out, printable
 
-    write_example(folder)
-    fights, traits = quoted(folder / FIGHTS), quoted(folder / TRAITS)
-    lines = [
-        f"Wrote {fights} and {traits}. The data are simulated. Try:",
-        f"  tsbm rank {fights}",
-        f"  tsbm rank {fights} --drift",
-        f"  tsbm rank {fights} --traits {traits}",
-    ]
+    write, names = {
+        Kind.FIGHTS: (data.write_example, [data.FIGHTS, data.TRAITS]),
+        Kind.CLASS: (data.write_class, [data.FRIENDS, data.PUPILS]),
+        Kind.CITATIONS: (data.write_citations, [data.CITATIONS]),
+    }[kind]
+    write(folder)
+    edges, *traits = paths = [quoted(folder / name) for name in names]
+    flags = ["", *[" --drift"] * (kind == Kind.FIGHTS), *(f" --traits {path}" for path in traits)]
+    lines = [f"Wrote {' and '.join(paths)}. The data are simulated. Try:"]
+    lines += [f"  tsbm rank {edges}{flag}" for flag in flags]
     out.print("\n".join(map(printable, lines)), soft_wrap=True)

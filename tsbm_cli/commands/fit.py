@@ -37,7 +37,7 @@ def fit(
 
         overrides = options.flag_overrides(out, model, seed, edge)
         config, network = open_source(source, settings or (), overrides)
-        traits = open_traits(config, network, source)
+        traits = open_traits(config, network, source, overwrite)
         tell_reading(network, traits, config.terms, quiet)
         with chain_progress(quiet) as progress:
             run = fit_run(

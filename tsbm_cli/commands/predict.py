@@ -10,6 +10,7 @@ from tsbm_cli.commands import options
 from tsbm_cli.errors import InputError
 
 if TYPE_CHECKING:
+    from tsbm_cli.config.data import DataConfig
     from tsbm_cli.runs.run import StoredRun
 
 
@@ -25,21 +26,38 @@ def predict(
         Path | None,
         typer.Option(metavar="FILE", help="Forecast the contests in this file, a row for each."),
     ] = None,
+    samples: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Join ranks and scores to this table of your own."),
+    ] = None,
+    draws: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="With --samples: also write N imputed copies."),
+    ] = None,
     on: Annotated[
         str | None,
         typer.Option(metavar="DATE", help="For a run with drift: on this date, not the last."),
     ] = None,
     out: options.Out = None,
     models: options.Models = None,
+    settings: options.Settings = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Give the chance that A beats B, or forecast a list of contests."""
+    """Give the chance that A beats B, forecast contests, or add ranks to your samples."""
+    if samples is not None and (every_pair or a or contests or on or models):
+        raise InputError(
+            "--samples takes only --draws, --set and --out: tsbm predict RUN --samples FILE"
+        )
+    if draws and samples is None:
+        raise InputError("--draws makes copies of a table of samples. Add --samples FILE.")
+    if settings and samples is None and contests is None:
+        raise InputError("--set says how to read the file of --contests or --samples. Give one.")
     if contests is not None and (every_pair or a is not None):
         raise InputError("--contests names the pairs itself: tsbm predict RUN --contests FILE")
     if every_pair and a is not None:
         raise InputError("Give two nodes or --all, not both: tsbm predict RUN --all")
-    if not every_pair and contests is None and b is None:
+    if not every_pair and contests is None and samples is None and b is None:
         raise InputError("Name two nodes, as in tsbm predict RUN A B, or give --all or --contests.")
     if out is not None and a is not None:
         raise InputError("--out is the folder for the table of --all or --contests. Leave it out.")
@@ -50,8 +68,11 @@ def predict(
     from tsbm_cli.views.console import warn
 
     run = load_run(folder)
-    if contests is not None:
-        doubts = _fixtures(run, contests, models[0] if models else None, on, out, as_json)
+    if samples is not None:
+        doubts = _samples(run, samples, _reading(settings), draws or 0, out, as_json)
+    elif contests is not None:
+        model = models[0] if models else None
+        doubts = _fixtures(run, contests, _reading(settings), model, on, out, as_json)
     elif a is not None and b is not None:
         doubts = _one_pair(run, a, b, models, on, as_json)
     else:
@@ -105,6 +126,7 @@ def _every_pair(
 def _fixtures(
     run: "StoredRun",
     contests: Path,
+    data: "DataConfig",
     model: str | None,
     on: str | None,
     out: Path | None,
@@ -113,7 +135,7 @@ def _fixtures(
     from tsbm_cli.analysis.forecasting import make_forecast
     from tsbm_cli.views.prediction import show_forecast, write_predictions
 
-    found, path = make_forecast(run, contests, model, on), out and out / "forecast.csv"
+    found, path = make_forecast(run, contests, model, on, data), out and out / "forecast.csv"
     if path and path.resolve() == contests.resolve():
         raise InputError(f"{path}: the forecast would replace these contests. Give another --out.")
     if path:
@@ -122,4 +144,54 @@ def _fixtures(
         options.print_json({"contests": found.table.to_pylist()})
     else:
         show_forecast(found, run, path)
+    return found.warnings
+
+
+def _reading(settings: list[str] | None) -> "DataConfig":
+    from tsbm_cli.config.loading import load_config
+    from tsbm_cli.config.models import FitConfig
+
+    if other := [setting for setting in settings or () if not setting.strip().startswith("data.")]:
+        raise InputError(
+            f"--set {other[0]}: the run is fitted, so only keys under data apply here."
+        )
+    return load_config(FitConfig, None, settings).data
+
+
+def _samples(
+    run: "StoredRun",
+    source: Path,
+    data: "DataConfig",
+    n_copies: int,
+    out: Path | None,
+    as_json: bool,
+) -> list[str]:
+    from tsbm_cli.ranking.samples import rank_samples
+    from tsbm_cli.runs.lock import locked
+    from tsbm_cli.runs.outputs import Outputs
+    from tsbm_cli.views.console import printable
+    from tsbm_cli.views.prediction import write_predictions
+
+    found, folder = rank_samples(run, source, data, n_copies), out or run.path / "tables"
+    tables = {
+        "samples.csv": found.table,
+        **({"sample_draws.csv": found.copies} if n_copies else {}),
+    }
+    if source.resolve() in [(folder / name).resolve() for name in tables]:
+        raise InputError(f"{source}: the result would replace this file. Give another --out.")
+    with nullcontext() if out else locked(run.path):
+        if not out:  # copies of an earlier table would no longer agree with this one
+            Outputs(run.path).remove(Outputs(run.path).listed() & {"tables/sample_draws.csv"})
+            Outputs(run.path).claim(*(f"tables/{name}" for name in tables))
+        for name, table in tables.items():
+            write_predictions(folder / name, table)
+    if as_json:
+        paths = {
+            "path": str(folder / "samples.csv"),
+            "draws_path": (n_copies and str(folder / "sample_draws.csv")) or None,
+        }
+        options.print_json({"run": str(run.path), **paths, "samples": found.table.to_pylist()})
+    else:
+        for name, table in tables.items():
+            print(printable(f"Wrote {len(table):,} rows to {folder / name}"))
     return found.warnings

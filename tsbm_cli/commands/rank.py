@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 def rank(
     source: Annotated[
-        Path, typer.Argument(metavar="DATA_OR_CONFIG", help="A data file, a YAML config, or a run.")
+        Path,
+        typer.Argument(
+            metavar="DATA_OR_CONFIG", help="A data file, a folder of them, a config or a run."
+        ),
     ],
     traits: Annotated[
         Path | None,
@@ -40,9 +43,19 @@ def rank(
         str | None,
         typer.Option(metavar="DATE", help="With --drift: rank on this date, and not the last."),
     ] = None,
+    communities: Annotated[
+        bool | None,
+        typer.Option(
+            "--communities/--no-communities",
+            help="Find the groups that meet most. It is on by default with --edge names.",
+            show_default=False,
+        ),
+    ] = None,
     scheduler: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="With --by or --period: fit on this Dask cluster."),
+        typer.Option(
+            metavar="ADDRESS", help="With a folder, --by or --period: fit on this Dask cluster."
+        ),
     ] = None,
     edge: options.Edge = None,
     out: options.Out = None,
@@ -79,6 +92,7 @@ def rank(
             period=period,
             drift=drift,
             on=on,
+            communities=communities,
             scheduler=scheduler,
             overwrite=overwrite,
             extend=extend,

@@ -83,7 +83,7 @@ def _without_nulls(mapping: dict[str, Any]) -> dict[str, Any]:
 
 
 def _stem(path: Path) -> str:
-    name = path.name.removesuffix(".gz")
+    name = (path.name or path.resolve().name).removesuffix(".gz")
     return folder_name(name[4:] if name.startswith("out.") and len(name) > 8 else Path(name).stem)
 
 

@@ -20,6 +20,7 @@ from tsbm_cli.config.fields import (
     lower_case,
     model_name,
 )
+from tsbm_cli.engine.model.kinds import COMMUNITIES
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
@@ -197,6 +198,8 @@ class FitConfig(ExperimentConfig):
     ties: Switch = False
     advantage: Switch = False
     drift: Annotated[Literal[False] | Step, AutoOrNumber] = False
+    standing: Annotated[Literal["auto", "exchange", "sought"], Word] = "exchange"
+    communities: Switch = False
 
     @field_validator("drift", mode="wrap")
     @classmethod
@@ -218,7 +221,15 @@ class FitConfig(ExperimentConfig):
         return self
 
     def spec(self, model: str) -> ModelSpec:
-        return replace(super().spec(model), drift=self.drift or None)
+        spec = replace(super().spec(model), drift=self.drift or None)
+        if model == COMMUNITIES.name or (model == "ladder" and self.standing == "sought"):
+            return replace(spec, standing=self.standing, repeats=0.0, terms=Terms())
+        return spec
+
+    @property
+    def parts(self) -> tuple[ModelSpec, ...]:
+        """The communities come first, since the sought score rests on them."""
+        return (*[self.spec(COMMUNITIES.name)] * (self.communities is True), *super().parts)
 
     @field_validator("data", mode="before")
     @classmethod
@@ -244,7 +255,7 @@ class FitConfig(ExperimentConfig):
         return Terms(self.ties is True, self.advantage is True, len(self.data.covariates or ()))
 
     def models_without(self, parameter: str) -> list[str]:
-        kinds = (part.kind for part in self.parts)
+        kinds = (self.spec(model).kind for model in self.models)
         return [kind.name for kind in kinds if all(x.name != parameter for x in kind.parameters)]
 
     def without_terms(self) -> list[str]:

@@ -24,6 +24,7 @@ _DEFAULT_AXES: dict[str, Axes] = {
     "dcsbm": {"n_blocks": (3, 5, 7), "kappa": (DCSBM_KAPPA,)},
     "cyclic": {"n_blocks": (5,), "kappa": (3.0,), "psi": (1.3,)},
     "ladder": {"kappa": (3.0,)},
+    "communities": {"n_blocks": (3,), "kappa": (3.0,), "psi": (2.0,)},
     "tiers": {"n_blocks": (3, 5), "kappa": (6.0,), "psi": (1.3,)},
     "prior_tiers": {"kappa": (6.0,)},
 }
@@ -46,6 +47,7 @@ GeneratorName = Annotated[
         "dcsbm",
         "cyclic",
         "ladder",
+        "communities",
         "tiers",
         "prior_wst",
         "prior_sst",

@@ -73,6 +73,11 @@ class Counts:
         return int(self.count.sum())
 
     @property
+    def is_binary(self) -> bool:
+        """Whether the edges are 0 or 1, but for a few that were entered twice."""
+        return bool(np.mean(self.count > 1) < 0.02 and self.count.max(initial=0) <= 3)
+
+    @property
     def n_observed_dyads(self) -> int:
         return self.n_nodes * (self.n_nodes - 1) // 2 - len(self.unobserved)
 

@@ -277,3 +277,26 @@ class Draws(ModelDraws):
         starts = self.offsets[index] - (np.cumsum(sizes) - sizes)
         cells = np.repeat(starts, sizes) + np.arange(sizes.sum())
         return {"kappa": cells, "psi": cells}
+
+
+@dataclass(frozen=True, eq=False)
+class CommunityDraws(ModelDraws):
+    """Who meets whom. The blocks have no order, and are numbered by their first members."""
+
+    chain: Ints
+    sweep: Ints
+    n_blocks: Ints
+    log_likelihood: Floats
+    bursts: Floats  # the q of a bout's log-series size
+    block: Ints  # (S, n), int16
+    repeats: None = None
+    tie: None = None
+    advantage: None = None
+    covariate: None = None
+
+    @property
+    def position(self) -> Ints:
+        return np.zeros_like(self.block)
+
+    def log_odds(self, a: Ints, b: Ints) -> Floats:
+        return np.zeros((len(self), len(a)))

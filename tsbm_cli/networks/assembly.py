@@ -159,10 +159,15 @@ def assemble(read: Interactions, log: Log, transpose: bool = False, apart: bool 
     if transpose:
         log.notes.append("The two sides were swapped, as data.transpose asks.")
     _tell_what_was_dropped(read, counts, log)
+    if rows.n_ties and not counts.n_interactions:
+        raise log.refusal(
+            f"every one of its {plural(rows.n_ties, 'contest')} is a draw, so nothing says who is "
+            "above whom. If some were won, check how the results were read."
+        )
     _check_counts(labels, counts, log)
     _warn_of_symmetry(counts, log)
     _warn_of_similar_labels(labels, log)
-    if not apart:
+    if not apart and log.meaning.relation.standing != "sought":
         _warn_of_groups(labels, rows, log)
     if rows.n_ties:
         log.left_out["draws"] = rows.n_ties

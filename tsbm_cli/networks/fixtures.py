@@ -1,7 +1,7 @@
 """Contests that are yet to be played, read as the run's own data were."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from tsbm_cli.networks.frames import frame_grid
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.readings import measures, names, selection, venues
 from tsbm_cli.networks.readings.survey import Survey
+from tsbm_cli.networks.tables.dates import DAY_ZERO
 from tsbm_cli.networks.tables.lists import find_list, without_comments
 from tsbm_cli.networks.tables.repairs import repaired
 from tsbm_cli.networks.tables.table import ListTable
@@ -36,29 +37,35 @@ class Fixtures:
     warnings: tuple[str, ...] = ()
 
 
-def load_fixtures(source: Any, network: Network) -> Fixtures:
-    """The fixtures in a file or a data frame, for a run on ``network``."""
+def load_fixtures(
+    source: Any, network: Network, given: DataConfig | None = None, timed: bool = False
+) -> Fixtures:
+    """The fixtures in a file or a data frame, for a run on ``network``. ``given`` has the user's
+    settings, and ``timed`` says that their dates matter."""
+    given = given or DataConfig()
     try:
-        return _read(*_open(source), network)
+        return _read(*open_rows(source, given, "contests"), network, given, timed)
     except Question as question:
         raise InputError(str(question)) from None
 
 
-def _open(source: Any) -> tuple[Grid, Log]:
+def open_rows(source: Any, data: DataConfig, what: str) -> tuple[Grid, Log]:
     if isinstance(source, str | os.PathLike):
         log = Log(Path(source).name)
-        return open_table(Path(source), DataConfig(), log), log
-    log = Log("contests")
+        return open_table(Path(source), data, log), log
+    log = Log(what)
     if (grid := frame_grid(source, log)) is None:
-        raise log.refusal("give a file or a data frame, with a row for each contest.")
+        raise log.refusal(f"give a file or a data frame that lists the {what}.")
     return grid, log
 
 
-def _read(grid: Grid, log: Log, network: Network) -> Fixtures:
+def _read(grid: Grid, log: Log, network: Network, given: DataConfig, timed: bool) -> Fixtures:
+    grid = replace(grid, day_zero=DAY_ZERO[given.epoch]) if given.epoch else grid
     table = find_list(*without_comments(grid, log), DataConfig(header=True), log)
-    data = DataConfig(**_settings(table, network, log))
+    own = given.model_dump(exclude_unset=True)
+    data = DataConfig(**_settings(table, {**network.settings, **own}, network, log) | own)
     survey = Survey(repaired(table, data, log), data, log)
-    body, (a, b) = survey.body, survey.named["contestants"]
+    body, (a, b) = selection.by_values(survey, survey.body, log), survey.named["contestants"]
     labels, nodes, _ = names.read_names(survey, body, (a, b), Log(log.source))
     if (alone := nodes[:, 0] == nodes[:, 1]).any():
         row = int(alone.argmax())
@@ -79,16 +86,15 @@ def _read(grid: Grid, log: Log, network: Network) -> Fixtures:
     time = measures.times(survey, body, log) if survey.named["time"] else None
     if network.dated:
         order, said = network.settings.get("date_order"), Log(log.source)
-        dates = selection.evident_dates(survey, body, (a, b), said, order)
-        log.warnings += [] if dates else said.notes
+        dates = selection.evident_dates(survey, body, (a, b), said, order, insist=timed)
         time = dates.middle if dates else None
     first, second = (tuple(labels[node] for node in side) for side in nodes.T)
     return Fixtures(first, second, host, time, x, tuple(log.warnings))
 
 
-def _settings(table: ListTable, network: Network, log: Log) -> Settings:
+def _settings(table: ListTable, pinned: Settings, network: Network, log: Log) -> Settings:
     """Those of the run's settings whose columns this table has."""
-    pinned, present = network.settings, set(map(folded, table.headings))
+    present = set(map(folded, table.headings))
 
     def has(*columns: str | None) -> bool:
         return all(

@@ -98,7 +98,8 @@ NOT_COUNTS = _words(
     "behaviour behavior type code age sex rank mass size duration intensity note notes comment "
     "comments location match game bout judge rater annotator worker task venue place city "
     "tournament league div division referee attendance rating elo seed odds temperature temp "
-    "start stop end datum fecha jahr zeit uhrzeit heure hora ort notiz bemerkung remarks url link"
+    "start stop end datum fecha jahr zeit uhrzeit heure hora ort notiz bemerkung remarks url link "
+    "dist distance length cost"
 )
 NODES = _words("id ids name names node nodes ind individual individuals animal player team label")
 ENTRANTS = NODES | _words(
@@ -236,6 +237,11 @@ def relation(headings: Sequence[str]) -> tuple[str, int, int] | None:
     """The verb that two headings say, and the columns of its subject and its object."""
     for verb, words in _ROLES.items():
         subjects, objects = (_in_role(headings, own) for own in words)
+        if objects and not subjects:  # as institution is beside degree_institution
+            bare = {*tokens(headings[objects[0]])} - words[1]
+            subjects = [
+                at for at, x in enumerate(headings) if bare & KINDS and {*tokens(x)} == bare
+            ]
         if subjects and objects:
             return verb, subjects[0], objects[0]
     return None
@@ -243,9 +249,11 @@ def relation(headings: Sequence[str]) -> tuple[str, int, int] | None:
 
 def verb_of(first: str, second: str = "") -> str | None:
     """What the headings of two sides say that the first does to the second, if they do."""
-    for verb, (subjects, objects) in _ROLES.items():
-        for own, other, said in ((subjects, objects, verb), (objects, subjects, opposite(verb))):
-            if _in_role([first], own) and (not second or _in_role([second], other)):
+    if found := relation([first, second]):
+        return opposite(found[0]) if found[1] else found[0]
+    for verb, roles in () if second else _ROLES.items():
+        for words, said in zip(roles, (verb, opposite(verb)), strict=True):
+            if _in_role([first], words):
                 return said
     return BEATS if WINNERS.intersection(tokens(first)) - SILENT else None
 

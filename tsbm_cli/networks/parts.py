@@ -1,9 +1,11 @@
 """One file as several networks: one for each group, each period, or both."""
 
 import datetime
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -11,12 +13,13 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.assembly import Circumstances, Interactions, Log, assemble
 from tsbm_cli.networks.frames import open_object
 from tsbm_cli.networks.meaning import Meaning
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.presence import with_presence_of
-from tsbm_cli.networks.reader import interpret, open_data
+from tsbm_cli.networks.reader import interpret, load_network, open_data
 from tsbm_cli.networks.readings.lists import Division
 from tsbm_cli.networks.readings.tallied import Tallied
 from tsbm_cli.networks.tables.labels import natural_key
@@ -40,6 +43,9 @@ class Part:
 class Parts:
     whole: Network  # with the notes and warnings about the reading
     parts: tuple[Part, ...]  # by group, then by time
+    # Of a folder: each file that could not be read, and why. ``whole`` is then its first file.
+    unread: tuple[tuple[str, str], ...] = ()
+    are_files: bool = False
 
 
 def load_parts(
@@ -74,6 +80,27 @@ def load_parts(
         )
         parts.append(Part(groups[at], periods[when], network and _within(whole, network)))
     return Parts(whole, tuple(parts))
+
+
+def load_folder(folder: Path, data: DataConfig, dated: bool = False) -> Parts:
+    """A part for each file, named after it."""
+    try:
+        paths = [x for x in folder.iterdir() if x.is_file() and not x.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}.") from None
+    stems, parts, unread = Counter(path.stem for path in paths), [], []
+    for path in sorted(paths, key=lambda path: natural_key(path.name)):
+        try:
+            network = load_network(data.model_copy(update={"path": str(path)}), dated)
+            parts.append(Part(path.stem if stems[path.stem] == 1 else path.name, None, network))
+        except InputError as error:
+            unread.append((path.name, str(error)))
+    if not (first := parts and parts[0].network):
+        causes = "".join(f"\n{cause}" for _, cause in unread[:3])
+        raise InputError(
+            f"{folder}: this folder is not a run, and holds no data file that can be read.{causes}"
+        )
+    return Parts(first, tuple(parts), tuple(unread), are_files=True)
 
 
 def _groups(contests: Tallied, by: str | None, log: Log) -> tuple[list[str | None], Ints]:

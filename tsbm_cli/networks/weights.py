@@ -14,7 +14,10 @@ _RECODINGS: dict[str | None, tuple[Callable[[Floats], Any], str]] = {
     "positive": (lambda x: x > 0, "each positive value counts as one edge, and no other does"),
     "negative": (lambda x: x < 0, "each negative value counts as one edge, and no other does"),
     "signed": (np.sign, "each value but 0 counts as one edge, and a negative one runs backward"),
-    "siena": (lambda x: np.where(x >= 10, x - 10, x), "10 is no edge, 11 is one, and 9 is unknown"),
+    "siena": (
+        lambda x: x % 10 > 0,
+        "0 and 10 are no edge, 9 is unknown, and any other code is one edge",
+    ),
 }
 
 

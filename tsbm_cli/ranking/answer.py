@@ -61,6 +61,11 @@ class Node(Record):
     rating: float | None = None
     p_top: float | None = None
     draws: int | None = None
+    community: int | None = None
+    p_community: float | None = None
+    rank_in_community: float | None = None
+    rank_in_community_lower: int | None = None
+    rank_in_community_upper: int | None = None
 
     @property
     def rank_in_group(self) -> tuple[float, int, int]:
@@ -80,6 +85,8 @@ class Statistics(Record):
     ttri_p: float | None
     unknown_dyads: float
     reliability: float | None
+    reciprocity: float | None = None
+    reciprocity_expected: float | None = None
 
 
 class Shape(Record):
@@ -133,6 +140,33 @@ class AgainstOrder(Interval):
     expected: float  # with no hierarchy
 
 
+class Group(Record):
+    """A tier or community, with a trait's mean in it or the share of each of its levels."""
+
+    group: int
+    n: int
+    mean: float | None = None
+    shares: dict[str, float] | None = None
+
+
+class Profile(Record):
+    trait: str
+    of: Literal["tier", "community"]
+    p_value: float
+    found: bool  # allowing for the number of profiles
+    groups: list[Group]
+
+
+class Targeting(Record):
+    pattern: Literal["close_competitors", "bullying"] | None
+    p_value: float
+
+
+class Effort(Record):
+    times: int
+    reliability: float
+
+
 class Answer(Record):
     hierarchy: Hierarchy
     tiers: list[list[str]]
@@ -151,6 +185,12 @@ class Answer(Record):
     edge_assumed: bool = False
     standing: Standing = "exchange"
     against_order: AgainstOrder | None = None
+    communities: list[list[str]] | None = None
+    traits_p_value: float | None = None
+    profiles: tuple[Profile, ...] = ()
+    steepness: Interval | None = None
+    targeting: Targeting | None = None
+    effort: tuple[Effort, ...] = ()
 
     @property
     def is_of_a_date(self) -> bool:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from tsbm_cli.analysis.findings import checks_json, members
-from tsbm_cli.analysis.hierarchy import Hierarchy, hierarchy_of
+from tsbm_cli.analysis.hierarchy import LEVEL, Finding, Hierarchy, hierarchy_of
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
-from tsbm_cli.engine.summaries import dominance
+from tsbm_cli.engine.summaries import dominance, study
 from tsbm_cli.engine.summaries.against_order import against_order, expected_against_order
 from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
 from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
@@ -22,16 +22,20 @@ from tsbm_cli.ranking.answer import Answer, Shape
 from tsbm_cli.ranking.chronicle import Chronicle, change_in, hierarchy_in_a_stretch, history
 from tsbm_cli.ranking.node_scores import score_columns
 from tsbm_cli.ranking.shape import cut_threshold, find_shape
+from tsbm_cli.ranking.traits import profiles, trait_effects
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.summaries import interval, rank_columns, records
 from tsbm_cli.text.strict_json import plain
 
+_MOST_TARGETED = 200_000  # edges
 RARELY = 2  # interactions
 
 
 def find_answer(
     run: StoredRun, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> Answer:
+    if run.config.standing == "sought":
+        return _answer_of_choices(run)
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
     hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
     shape = None
@@ -41,10 +45,54 @@ def find_answer(
     order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
     fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
-    counts = run.network.counts
-    expected = {"expected": expected_against_order(counts, np.random.default_rng(0))}
-    fields["against_order"] = interval(against_order(counts, ladder.score)) | expected
+    fields |= _of_the_study(run, ladder, hierarchy, reliability)
     return Answer.model_validate(plain(fields | {"shape": shape}))
+
+
+def _answer_of_choices(run: StoredRun) -> Answer:
+    from tsbm_cli.engine.summaries.choices import judge_choices  # which loads Numba
+
+    ladder, nodes = cast(LadderDraws, run.draws("ladder")), np.arange(run.network.n_nodes)
+    community = _communities(run)
+    test = judge_choices(
+        run.network.counts, 0 * nodes if community is None else community, np.random.default_rng(0)
+    )
+    otherwise: Finding = "none" if test.is_telling else "too_few_data"
+    hierarchy = Hierarchy.of("hierarchy" if test.p_value <= LEVEL else otherwise, test.p_value)
+    order, reliability = standings(
+        run, hierarchy, nodes, ladder.score, partial(cut_by_scores, score=ladder.score)
+    )
+    fields: dict[str, Any] = (
+        _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy, "shape": None}
+    )
+    fields["statistics"] |= {"reliability": reliability, "reciprocity": test.reciprocity}
+    fields["statistics"]["reciprocity_expected"] = test.reciprocity_expected
+    return Answer.model_validate(plain(fields | {"rarely_seen": []}))
+
+
+def _of_the_study(
+    run: StoredRun, ladder: LadderDraws, hierarchy: Hierarchy, reliability: float
+) -> dict[str, Any]:
+    counts, rng = run.network.counts, np.random.default_rng(0)
+    expected = {"expected": expected_against_order(counts, rng)}
+    more = study.reliability_with_more(counts, ladder, reliability, rng).round(4)
+    fields: dict[str, Any] = {
+        "against_order": interval(against_order(counts, ladder.score)) | expected,
+        "effort": records({"times": study.TIMES, "reliability": more.tolist()}),
+    }
+    if run.network.words.is_contest and len(counts.count) <= _MOST_TARGETED:
+        distance, p_value = study.targeting(counts, ladder.score, rng)
+        pattern = "bullying" if distance > 0 else "close_competitors"
+        is_clear = hierarchy.found and p_value <= LEVEL
+        fields["targeting"] = {"pattern": pattern if is_clear else None, "p_value": p_value}
+    return fields
+
+
+def _communities(run: StoredRun) -> Ints | None:
+    """Each node's, from 0."""
+    if not run.config.communities:
+        return None
+    return np.array([node["community"] for node in run.summary("communities")["nodes"]]) - 1
 
 
 def find_answer_on(
@@ -69,20 +117,23 @@ def find_answer_on(
 
 
 def _of_the_whole(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
-    """What rests on all the contests, whoever is ranked."""
-    counts, change = run.network.counts, change_in(run)
+    """What rests on all the edges, whoever is ranked."""
+    network, seed, is_sought = run.network, run.config.sampler.seed, run.config.standing == "sought"
+    change = None if is_sought else change_in(run)
     return {
-        "edge": run.network.edge,
-        "edge_assumed": run.network.edge_assumed,
-        "standing": "exchange",
+        "edge": network.edge,
+        "edge_assumed": network.edge_assumed,
+        "standing": run.config.standing,
         "against_order": None,
-        "statistics": statistics(counts),
+        "targeting": None,
+        "effort": [],
+        "statistics": statistics(network.counts),
         **trait_effects(run, ladder),
-        "checks": checks_json(
-            predictive_checks(run.network.contests, ladder, run.config.sampler.seed)
-        ),
+        "checks": {}
+        if is_sought
+        else checks_json(predictive_checks(network.contests, ladder, seed)),
         "between_equals": between_equals(ladder),
-        "covariate_gaps": covariate_gaps(ladder, run.rows, run.network.covariates),
+        "covariate_gaps": covariate_gaps(ladder, run.rows, network.covariates),
         **({"time": change} if change else {}),
     }
 
@@ -107,21 +158,6 @@ def statistics(counts: Counts) -> dict[str, float]:
         "ttri_p": dominance.triangle_p(counts, rng),
         "unknown_dyads": dominance.unknown_dyads(counts),
     }
-
-
-def trait_effects(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
-    """Each effect, in log-odds for a unit of its trait or against its reference level."""
-    design = run.traits
-    if design is None or ladder.effect is None:
-        return {"traits": [], "explained": None}
-    effects = [
-        {"trait": term.trait, "level": term.level}
-        | interval(effect / term.scale)
-        | {"reference": term.reference, "sd": term.scale if term.level is None else None}
-        for term, effect in zip(design.terms, ladder.effect.T, strict=True)
-    ]
-    explained = ladder.explained_variance(design.values)
-    return {"traits": effects, "explained": interval(explained / (explained + ladder.spread**2))}
 
 
 def between_equals(draws: ModelDraws) -> dict[str, Any] | None:
@@ -153,7 +189,7 @@ def standings(
     """The answer's fields, and the order's reliability. ``score`` has a column for each of
     ``nodes``, and ``cut`` gives the tiers of an order of those columns."""
     counts, labels = run.network.counts, tuple(run.network.labels[node] for node in nodes)
-    _, group, sizes = np.unique(run.rows.component[nodes], return_inverse=True, return_counts=True)
+    _, group, sizes = np.unique(run.component[nodes], return_inverse=True, return_counts=True)
     component = np.argsort(np.argsort(-sizes, kind="stable"))[group]  # the largest first
     overall, within = rank_nodes(component, -score)
     order = np.lexsort((-score.mean(axis=0), overall.mean))
@@ -164,7 +200,15 @@ def standings(
     columns |= {"wins": counts.wins[nodes].tolist(), "losses": counts.losses[nodes].tolist()}
     columns |= {"component": (component + 1).tolist()}
     columns |= rank_columns(within, "rank_in_component") | score_columns(score)
-    rows = records(columns | {"draws": run.network.contests.ties[nodes].tolist()})
+    columns |= {"draws": run.network.contests.ties[nodes].tolist()}
+    groups: dict[str, Ints] = {"tier": tier}
+    if (community := _communities(run)) is not None:
+        groups["community"] = community
+        chances = [node["p_community"] for node in run.summary("communities")["nodes"]]
+        columns |= {"community": (community + 1).tolist(), "p_community": chances}
+        inside = rank_nodes(community, -score)[1]
+        columns |= rank_columns(inside, "rank_in_community")
+    rows = records(columns)
     listed = order if hierarchy.ordered else np.arange(len(nodes))
     rare = np.flatnonzero((counts.wins + counts.losses + run.rows.ties)[nodes] <= RARELY)
     fields = {
@@ -172,5 +216,8 @@ def standings(
         "nodes": [rows[node] for node in listed],
         "components": members(labels, component, listed),
         "rarely_seen": [labels[node] for node in rare],
+        "communities": None if community is None else members(labels, community, listed),
+        "profiles": profiles(run, nodes, groups),
+        "steepness": None if run.config.standing == "sought" else interval(study.steepness(score)),
     }
     return fields, reliability(-score, order)

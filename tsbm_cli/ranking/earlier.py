@@ -8,13 +8,11 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
-from tsbm_cli.ranking.series.folder import series_version
 from tsbm_cli.runs.folder import is_run
-from tsbm_cli.runs.manifest import FORMAT_VERSION, SERIES, read_manifest
+from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.network_tables import EDGES, contests_checksum
 from tsbm_cli.text.verbs import BEATS
 
-FIRST_WITH_TERMS, FIRST_WITH_VERBS = 3, 4  # format versions
 OLD_SETTINGS = (
     "{} is from an earlier tsbm, so it keeps that one's settings and answer: even tiers, and no "
     "draws or advantage. {} --overwrite for the new answer."
@@ -27,12 +25,6 @@ READ_OTHERWISE = (
     "This is the answer stored in {} by an earlier tsbm, and it may be wrong or upside down, since "
     "the file now reads otherwise. {} Add --overwrite for the new answer."
 )
-
-
-def format_of(folder: Path) -> int:
-    if SERIES.marks(folder):
-        return series_version(folder)
-    return read_manifest(folder).format_version if is_run(folder) else FORMAT_VERSION
 
 
 def reads_otherwise(config: FitConfig, network: Network) -> bool:

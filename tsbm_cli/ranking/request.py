@@ -12,16 +12,17 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.ranking.earlier import FIRST_WITH_TERMS, format_of
 from tsbm_cli.runs.folder import is_run
-from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.manifest import FIRST_WITH_TERMS, RUN, SERIES, STUDY, format_of, read_manifest
 from tsbm_cli.runs.sources import open_source, read_data
+from tsbm_cli.runs.terms import settled, with_standing
 from tsbm_cli.runs.timing import timing_of
 
 _SUFFIX = "-rank"
 # What rank has in place of fit's defaults: in folders of format version 2, and now.
 _EARLIER_DEFAULTS = {"repeats": "auto", "prior.tau0": "auto"}
 _DEFAULTS = _EARLIER_DEFAULTS | {"prior.spacing": "free", "ties": "auto", "advantage": "auto"}
+_DEFAULTS |= {"standing": "auto", "communities": "auto"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Request:
     period: str | None = None
     drift: bool = False  # even if the config does not ask for it
     on: Any = None
+    communities: bool | None = None
     scheduler: str | None = None
     overwrite: bool = False
     extend: int | None = None
@@ -46,11 +48,27 @@ class Request:
 
     @property
     def is_series(self) -> bool:
-        return self.by is not None or self.period is not None
+        return self.by is not None or self.period is not None or is_folder_of_files(self.path)
+
+    def settle(self, config: FitConfig, network: Network) -> FitConfig:
+        """With all that is ``auto`` decided. A run that has communities keeps them."""
+        wanted, folder = self.communities, config.output_path
+        if wanted is None and config.communities == AUTO and not self.overwrite and is_run(folder):
+            wanted = read_manifest(folder).config.communities is True
+        if wanted is not None:
+            config = config.model_copy(update={"communities": wanted})
+        others = [model_name(model) for model in as_list(self.overrides.get("models", []))]
+        return settled(with_standing(config, network, others), network)
 
     def keeps_earlier(self, folder: Path, before: int = FIRST_WITH_TERMS) -> bool:
         """Whether the folder is of a format before this one, and goes on as it then did."""
         return not self.overwrite and format_of(folder) < before
+
+
+def is_folder_of_files(path: Path | None) -> bool:
+    if path is None or not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on some names)
+        return False
+    return not any(os.path.lexists(path / kind.name) for kind in (RUN, SERIES, STUDY))
 
 
 def is_ranked(path: Path) -> bool:
@@ -99,7 +117,9 @@ def open_to_rank(request: Request, source: Path) -> tuple[FitConfig, Network]:
         return open_source(source, settings, overrides)
     fitted, network = open_source(source, (), {})
     if ranked:
-        kept = (f"{key}={getattr(fitted, key)}" for key in ("repeats", "ties", "advantage"))
+        kept = (
+            f"{key}={getattr(fitted, key)}" for key in ("repeats", "ties", "advantage", "standing")
+        )
         settings = (*kept, *settings)
     request = replace(request, data=None, settings=settings)
     output = _beside(source, _SUFFIX * (not ranked) + timing_of(rank_config(request)).suffix)

@@ -47,6 +47,10 @@ class Ranking:
         return self.run.network.words
 
     @property
+    def is_sought(self) -> bool:
+        return self.answer.standing == "sought"
+
+    @property
     def on(self) -> Any:
         """With drift, the date or time that the answer is for."""
         return self.answer.time and self.answer.time.on

@@ -11,27 +11,25 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.networks.assembly import Asked, NoSuchColumn
 from tsbm_cli.networks.formats.grid import folded
 from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.parts import Parts, Period, divided_by_trait, load_parts
+from tsbm_cli.networks.parts import Parts, Period, divided_by_trait, load_folder, load_parts
 from tsbm_cli.networks.traits import Traits, load_traits, traits_from_frame
 from tsbm_cli.ranking.earlier import (
-    FIRST_WITH_VERBS,
     OLD_SETTINGS,
     READ_OTHERWISE,
     UNCHECKED,
     reads_otherwise,
 )
-from tsbm_cli.ranking.request import Request, open_to_rank, rank_config
+from tsbm_cli.ranking.request import Request, is_folder_of_files, open_to_rank, rank_config
 from tsbm_cli.ranking.result import Ranking, answered
 from tsbm_cli.ranking.series.folder import Series, load_series
 from tsbm_cli.ranking.watcher import Watcher
 from tsbm_cli.runs.fitting import fitted
-from tsbm_cli.runs.manifest import read_manifest
+from tsbm_cli.runs.manifest import FIRST_WITH_VERBS, read_manifest
 from tsbm_cli.runs.network_tables import read_network
-from tsbm_cli.runs.sources import open_traits, read_object
-from tsbm_cli.runs.terms import settled
+from tsbm_cli.runs.sources import open_traits, pools_traits, read_object
 from tsbm_cli.runs.timing import timing_of
 from tsbm_cli.runs.traits import design_traits
-from tsbm_cli.text.wording import some
+from tsbm_cli.text.wording import plural, some
 
 
 @contextmanager
@@ -46,11 +44,16 @@ def _rank_whole(request: Request, watcher: Watcher, held: ExitStack) -> Ranking:
         raise InputError("--scheduler runs the parts of a series. Add --by or --period.")
     config, network, path = _read(request, watcher)
     timing_of(config).check(request.on)
-    config = settled(config, network)
+    config = request.settle(config, network)
+    if cost := timing_of(config).cost(network):
+        watcher.warn(cost)
     time = timing_of(config).time_to_rank_on(network, request.on)
-    design = open_traits(config, network, path)
+    design = open_traits(config, network, path, request.overwrite)
     if request.traits is not None:
-        design = design_traits(traits_from_frame(request.traits, network.labels))
+        design = design_traits(
+            traits_from_frame(request.traits, network.labels),
+            pools=pools_traits(config.output_path, request.overwrite),
+        )
     watcher.reading(network, design, config.terms)
     if request.keeps_earlier(config.output_path):
         how = "Rank the data file with" if path == config.output_path else "Add"
@@ -101,7 +104,9 @@ def _rank_parts(request: Request, watcher: Watcher, held: ExitStack) -> Series:
     from tsbm_cli.ranking.series.running import check_series, rank_series, series_suffix
 
     unit = check_series(request.period, request.extend)
-    config = rank_config(request, series_suffix(request.by, unit))
+    is_folder = is_folder_of_files(request.path)
+    suffix = "-rank" if is_folder else series_suffix(request.by, unit)
+    config = rank_config(request, suffix + "-communities" * bool(request.communities))
     timing = timing_of(config)
     timing.check(request.on, unit)
     folder = config.output_path
@@ -109,11 +114,16 @@ def _rank_parts(request: Request, watcher: Watcher, held: ExitStack) -> Series:
         split, traits = _divided(replace(request, period=unit), config)
     except Asked as question:
         return load_series(_stored_despite(question, folder, request, watcher))
-    is_turned = not (split.whole.words.is_contest or config.data.edge)
+    is_turned = not (is_folder or split.whole.words.is_contest or config.data.edge)
     if is_turned and request.keeps_earlier(folder, FIRST_WITH_VERBS):
         watcher.warn(READ_OTHERWISE.format(folder, split.whole.reading))
         return load_series(folder)
-    watcher.reading(split.whole, traits, settled(config, split.whole).terms)
+    if is_folder:
+        watcher.note(f"Read {plural(len(split.parts), 'file')} in {request.path}.")
+        for name, cause in split.unread:
+            watcher.warn(f"{name} was left out. {cause}")
+    else:
+        watcher.reading(split.whole, traits, request.settle(config, split.whole).terms)
     if request.keeps_earlier(config.output_path):
         watcher.note(OLD_SETTINGS.format(config.output_path, "Add"))
     return rank_series(config, split, traits, replace(request, period=unit), watcher, held)
@@ -132,6 +142,13 @@ def _divided(request: Request, config: FitConfig) -> tuple[Parts, Traits | None]
             return split, None
         return split, load_traits(data, split.whole.labels, split.whole.attributes)
 
+    if request.path and is_folder_of_files(request.path):
+        if by or request.period or request.traits is not None or data.traits:
+            raise InputError(
+                f"{request.path}: a folder is ranked file by file. For --by, --period or --traits, "
+                "give one file."
+            )
+        return load_folder(request.path, data, timing_of(config).needs_times), None
     try:
         return read(by)
     except NoSuchColumn as refusal:

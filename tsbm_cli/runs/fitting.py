@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from tsbm_cli.config.models import MAX_SWEEPS, FitConfig
+from tsbm_cli.engine.draws import CommunityDraws
+from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.methods import check_method
 from tsbm_cli.errors import InputError
@@ -15,7 +17,7 @@ from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
 from tsbm_cli.runs.compiling import Wait, compiling_aside
-from tsbm_cli.runs.draw_tables import write_draws
+from tsbm_cli.runs.draw_tables import read_draws, write_draws
 from tsbm_cli.runs.files import read_json, reading, remove, write_json
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
@@ -26,6 +28,8 @@ from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits, write_tr
 from tsbm_cli.text.verbs import BEATS, VERBS
 from tsbm_cli.text.wording import quoted
 from tsbm_cli.version import __version__
+
+_PARTITIONS = 200  # draws of the communities, over which the sought score is averaged
 
 # Called as each model starts, and often while it runs.
 Progress = Callable[[Sampling], None]
@@ -59,6 +63,12 @@ def fitted(
         raise InputError(f"--extend {extend}: give a number of sweeps from 1 to {MAX_SWEEPS:,}.")
     for part in config.parts:
         check_method(part, config.sampler.to_settings())
+    if (
+        command == "fit"
+        and (config.communities or config.standing != "exchange")
+        and not folders.is_run(folder)
+    ):
+        raise InputError("Communities and the sought score come from tsbm rank. Use that command.")
     folders.refuse_other_contents(folder)
     if extend and not folders.is_run(folder):
         raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
@@ -76,6 +86,14 @@ def fitted(
                     f"{quoted(folder)}, replace it with --overwrite, add sweeps with --extend N, "
                     "or choose another folder with --out."
                 )
+            if (
+                manifest.finished
+                and not extend
+                and _only_adds_communities(manifest, config, network, traits)
+            ):
+                stored = manifest.config.model_copy(update={"communities": True})
+                manifest = replace(manifest, config=stored, status="running")
+                write_manifest(folder, manifest)
             _refuse_changes(folder, manifest, changes_from(manifest, config, network, traits))
             if command == "rank" != manifest.command:  # fit made it, with rank's own settings
                 manifest = replace(manifest, command=command)
@@ -87,6 +105,15 @@ def fitted(
                 progress = progress or (lambda sampling: None)
                 _complete(folder, manifest, network, traits, jobs, progress, wait)
         yield load_run(folder)
+
+
+def _only_adds_communities(
+    manifest: Manifest, config: FitConfig, network: Network, traits: TraitDesign | None
+) -> bool:
+    is_added = config.communities is True and not manifest.config.communities
+    without = config.model_copy(update={"communities": False})
+    is_apart = config.standing != "sought"
+    return is_added and is_apart and not changes_from(manifest, without, network, traits)
 
 
 def begin_run(
@@ -111,8 +138,7 @@ def _begin_extension(folder: Path, manifest: Manifest, sweeps: int) -> Manifest:
         return manifest
     if manifest.finished:
         load_run(folder)
-    models: tuple[str, ...] = manifest.config.models
-    lengths = {model: _iterations_stored(folder / model) for model in models}
+    lengths = {part.name: _iterations_stored(folder / part.name) for part in manifest.config.parts}
     if not ((manifest.finished or stopped) and all(lengths.values())):
         raise InputError(
             f"{folder}: this run is unfinished, so it cannot be extended yet. "
@@ -150,7 +176,7 @@ def _is_halfway(
 def _check_stored(folder: Path, manifest: Manifest) -> None:
     """Read all that going on would need."""
     network, traits = read_network(folder, manifest), read_traits(folder, manifest.traits_checksum)
-    for model in manifest.config.models:
+    for model in (part.name for part in manifest.config.parts):
         _iterations_stored(folder / model)
         _resume(folder / model, manifest, network, traits)
 
@@ -202,8 +228,12 @@ def _complete(
             write_traits(folder, traits)
         manifest = replace(manifest, status="running")
         write_manifest(folder, manifest)
-    folders.remove_derived(folder)
-    for model in manifest.config.models:
+    # Communities that are added later outdate no scores of the other models.
+    stay = not manifest.extension and all(
+        _iterations_stored(folder / x) for x in manifest.config.models
+    )
+    folders.remove_derived(folder, scores_too=not stay)
+    for model in (part.name for part in manifest.config.parts):
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
             sampling, checkpoints = _resume(folder / model, manifest, network, traits)
@@ -255,6 +285,13 @@ def _resume(
 ) -> tuple[Sampling, Checkpoints]:
     """A model's chains, as far as they had got."""
     spec = with_traits(manifest.config.spec(folder.name), traits)
+    if spec.kind is SOUGHT and (folder.parent / COMMUNITIES.name / SUMMARY).exists():
+        found = read_draws(
+            folder.parent / COMMUNITIES.name,
+            network.n_nodes,
+            manifest.config.spec(COMMUNITIES.name),
+        )
+        spec = replace(spec, blocks=cast(CommunityDraws, found.thinned(_PARTITIONS)).block)
     settings = replace(manifest.config.sampler.to_settings(), for_answer=manifest.command == "rank")
     sampling = Sampling(network.contests, spec, settings)
     checkpoints = Checkpoints(folder, sampling)

@@ -53,10 +53,10 @@ def remove_scratch(folder: Path) -> None:
             remove(path)
 
 
-def remove_derived(folder: Path) -> None:
+def remove_derived(folder: Path, scores_too: bool = True) -> None:
     """What was computed from draws that are about to change."""
     by_model = [Path(model, name) for model in MODEL_TITLES for name in _DERIVED_BY_MODEL]
-    for name in [*map(Path, _DERIVED), *by_model]:
+    for name in [*map(Path, _DERIVED), *by_model] if scores_too else [Path(ANSWER)]:
         remove(folder / name)
     Outputs(folder).remove_all()
 

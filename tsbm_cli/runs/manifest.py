@@ -15,6 +15,7 @@ from tsbm_cli.version import __version__
 # Version 1 lacks some keys and columns, and opens with their defaults. Version 2 has only the wins.
 # Up to version 3, every edge is a win.
 FORMAT_VERSION = 4
+FIRST_WITH_TERMS, FIRST_WITH_VERBS = 3, 4
 
 
 class ManifestFile(NamedTuple):
@@ -153,3 +154,10 @@ def _relative(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive
         return path.name
+
+
+def format_of(folder: Path) -> int:
+    """The version that a run or series was begun in, or for a new one, the present."""
+    kind = next((kind for kind in (SERIES, RUN) if kind.marks(folder)), None)
+    with reading(folder / MANIFEST):
+        return int(kind.read(folder)["format_version"]) if kind else FORMAT_VERSION

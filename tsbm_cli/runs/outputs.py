@@ -17,7 +17,8 @@ PAGE = "report.html"
 PARTS = "parts"  # the folder of a series' runs
 DRAWN_FROM = "drawn_from.json"  # written last, so that it marks a whole report
 _LIST = ".outputs"
-_ASKED_FOR = {"tables/predictions.csv"}  # from the draws alone, and no part of a report
+# These come from the draws alone, and are no part of a report.
+_ASKED_FOR = {f"tables/{name}.csv" for name in ("predictions", "samples", "sample_draws")}
 _FOLDERS = ("figures", "tables")
 # Format version 1 kept no list.
 _UNLISTED = re.compile(

@@ -13,6 +13,7 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.model.kinds import COMMUNITIES
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
@@ -50,6 +51,8 @@ class Summary(TypedDict):
     tie: NotRequired[Estimate]
     advantage: NotRequired[Estimate]
     covariates: NotRequired[list[dict[str, Any]]]
+    communities: NotRequired[list[list[str]]]
+    p_several: NotRequired[float]
 
 
 class StoredRun:
@@ -59,6 +62,8 @@ class StoredRun:
         self.path = path
         self.config: FitConfig = manifest.config
         self.models: tuple[str, ...] = manifest.config.models
+        # Those models, which say who is above whom, and any communities.
+        self.part_names = tuple(part.name for part in manifest.config.parts)
         self.version = manifest.tsbm_version
         self.command = manifest.command
         self.manifest = manifest
@@ -75,13 +80,18 @@ class StoredRun:
         terms = self.config.terms
         return terms.rows(self.network.contests) if terms else Contests.of(self.network.counts)
 
+    @property
+    def component(self) -> Ints:
+        """Nodes can be compared only within one. All can be by how much they are sought."""
+        return self.rows.component * (self.config.standing != "sought")
+
     @cached_property
     def traits(self) -> TraitDesign | None:
         return read_traits(self.path, self.manifest.traits_checksum)
 
     @property
     def parts(self) -> tuple[ModelSpec, ...]:
-        return tuple(map(self.spec, self.models))
+        return tuple(map(self.spec, self.part_names))
 
     @contextmanager
     def holding_draws(self) -> Iterator[None]:
@@ -122,18 +132,18 @@ class StoredRun:
 
     def to_json(self) -> dict[str, Any]:
         """What ``tsbm fit --json`` prints."""
-        return {"run": str(self.path), "models": {m: self.summary(m) for m in self.models}}
+        return {"run": str(self.path), "models": {m: self.summary(m) for m in self.part_names}}
 
     def provenance(self) -> dict[str, Any]:
         """All that decides the draws."""
         checksums = {key: x for key, x in vars(self.manifest).items() if key.endswith("_checksum")}
         return checksums | {
             "settings": self.config.model_dump(mode="json", exclude={"data", "output"}),
-            "sweeps": {model: self.summary(model)["iterations"] for model in self.models},
+            "sweeps": {model: self.summary(model)["iterations"] for model in self.part_names},
         }
 
     def _folder(self, model: str) -> Path:
-        if model not in self.models:
+        if model not in self.part_names:
             raise InputError(f"{self.path}: no model {model}. It has {', '.join(self.models)}.")
         return self.path / model
 
@@ -152,7 +162,7 @@ def load_run(path: str | os.PathLike[str]) -> StoredRun:
     for table in [folder / name for name in NETWORK_FILES] + tables:
         with open_table(table):
             pass  # opening reads the footer, which a file that was cut short has lost
-    for model in run.models:
+    for model in run.part_names:
         run.summary(model)
     return run
 
@@ -177,6 +187,18 @@ def choose_models(
 ) -> list[tuple[StoredRun, str]]:
     """Each run's models, or those of them that ``models`` names."""
     fitted = [(run, model) for run in runs for model in run.models]
+    for run, model in fitted:
+        if run.spec(model).observes == "who was chosen" and model in (models or [model]):
+            raise InputError(
+                f"{run.path}: its score says who is chosen, and not who wins a pair, so it can be "
+                "neither compared with such models nor used to predict one. For those, rank the "
+                "file again with --set standing=exchange and another --out."
+            )
+    if COMMUNITIES.name in (models or ()):
+        raise InputError(
+            "The communities describe who meets, and the other models who wins, so they cannot be "
+            "compared. For whether there are any, see tsbm rank --communities."
+        )
     names = list(dict.fromkeys(model for _, model in fitted))
     for model in models or ():
         if model not in names:

@@ -14,7 +14,7 @@ from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.networks.traits import load_traits
 from tsbm_cli.runs.folder import is_run
-from tsbm_cli.runs.manifest import MANIFEST, read_manifest
+from tsbm_cli.runs.manifest import FIRST_WITH_VERBS, MANIFEST, format_of, read_manifest
 from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.timing import timing_of
@@ -78,7 +78,9 @@ def refuse_labels(labels: Iterable[Any] | None, source: str) -> None:
         raise InputError(f"labels: {source} has its own labels, so leave out labels=.")
 
 
-def open_traits(config: FitConfig, network: Network, source: Path | None) -> TraitDesign | None:
+def open_traits(
+    config: FitConfig, network: Network, source: Path | None, overwrite: bool = False
+) -> TraitDesign | None:
     """The traits that a config names, if it has a model for them. A run has its own."""
     if source is not None and source == config.output_path and is_run(source):
         manifest = read_manifest(source)
@@ -86,4 +88,10 @@ def open_traits(config: FitConfig, network: Network, source: Path | None) -> Tra
             return read_traits(source, manifest.traits_checksum)
     if not config.data.traits or not any(part.kind.takes_traits for part in config.parts):
         return None
-    return design_traits(load_traits(config.data, network.labels, network.attributes))
+    traits = load_traits(config.data, network.labels, network.attributes)
+    return design_traits(traits, pools=pools_traits(config.output_path, overwrite))
+
+
+def pools_traits(folder: Path, overwrite: bool) -> bool:
+    """A folder of an earlier format goes on with a free effect for each level of a category."""
+    return overwrite or format_of(folder) >= FIRST_WITH_VERBS

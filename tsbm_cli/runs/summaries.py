@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.draws import CommunityDraws, Draws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.ignored_repeats import ignores_repeats
 from tsbm_cli.engine.predictive.repeats import fresh_contests
 from tsbm_cli.engine.samplers.driver import Posterior
+from tsbm_cli.engine.summaries.communities import find_communities
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
-from tsbm_cli.engine.summaries.summary import summarise
+from tsbm_cli.engine.summaries.summary import count_blocks, summarise
 from tsbm_cli.networks.network import Network
 
 Document = dict[str, Any]
@@ -30,7 +31,7 @@ def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) ->
     if spec.has_repeats:
         own["repeats"]["fresh_contests"] = fresh_contests(network.contests, draws)
     return dict(sorted(own.items())) | {
-        "ignores_repeats": ignores_repeats(network.contests, draws),
+        "ignores_repeats": "who won" in spec.observes and ignores_repeats(network.contests, draws),
         "converged": posterior.convergence.converged,
         "rhat": posterior.convergence.rhat,
         "ess": posterior.convergence.ess,
@@ -93,4 +94,19 @@ def _blocks(draws: Draws, network: Network, spec: ModelSpec) -> Document:
         "violation": summary.violation._asdict(),
         "similar_tiers": [[upper + 1, lower + 1] for upper, lower in summary.similar_tiers],
         "nodes": records(columns | rank_columns(summary.ranks)),
+    }
+
+
+@summarise_nodes.register
+def _communities(draws: CommunityDraws, network: Network, spec: ModelSpec) -> Document:
+    found = find_communities(network.contests, draws.block)
+    columns = {"node": network.labels, "community": (found.community + 1).tolist()}
+    groups: list[list[str]] = [[] for _ in range(found.community.max() + 1)]
+    for label, community in zip(network.labels, found.community.tolist(), strict=True):
+        groups[community].append(label)
+    return {
+        "n_blocks": count_blocks(draws.n_blocks)._asdict(),
+        "communities": groups,
+        "p_several": found.p_several,
+        "nodes": records(columns | {"p_community": found.chance.round(4).tolist()}),
     }

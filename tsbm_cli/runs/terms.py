@@ -1,5 +1,8 @@
 """Which terms a fit uses: draws, the first side's advantage, and covariates."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS
 from tsbm_cli.engine.model.spec import AUTO
@@ -44,3 +47,30 @@ def _has_roles(network: Network) -> bool:
     won, lost = int(hosted[:, FIRST_WINS].sum()), int(hosted[:, SECOND_WINS].sum())
     one_sided = max(won, lost) > _MOST_FIRST_WINS * (won + lost)
     return network.roles is not None and len(hosted) > 0 and not one_sided
+
+
+def with_standing(config: FitConfig, network: Network, others: Sequence[str] = ()) -> FitConfig:
+    """The config with the score and the communities decided by the verb. The sought score takes
+    the place of the ladder and free tiers, beside any ``others`` that were asked for."""
+    usual = network.words.standing
+    standing = usual if config.standing == AUTO else config.standing
+    is_asked = config.communities is True
+    by_default = "sought" in (usual, standing) and not config.drift
+    changes: dict[str, Any] = {"standing": standing}
+    changes["communities"] = by_default if config.communities == AUTO else is_asked
+    if config.drift and (standing == "sought" or is_asked):
+        way = "Leave out --communities" if is_asked else "Add --set standing=exchange"
+        raise InputError(
+            f"{network.source}: --drift follows only the exchange score, and no communities. "
+            f"{way}, or rank each period apart with --period year."
+        )
+    if standing == "sought":
+        if any(config.terms) or config.data.covariates:
+            raise InputError(
+                f"{network.source}: the sought score has no draws, sides or covariates. Leave "
+                "them out, give what is known of each node in --traits, or use "
+                "--set standing=exchange."
+            )
+        changes |= {"ties": False, "advantage": False}
+        changes["models"] = tuple(x for x in config.models if x != "sst" or x in others)
+    return config.model_copy(update=changes)

@@ -91,6 +91,13 @@ def time_to_rank_on(network: Network, given: Any) -> float:
     assert time is not None
     on = float(time.max()) if given is None else read_time(network, given)
     if (n_present := len(presence_of(network).on(on))) < 2:
+        if not time.min() <= on <= time.max():
+            where = "before the first" if on < time.min() else "after the last"
+            raise InputError(
+                f"{when(network, on)} is {where} contest, and so outside the data. They run from "
+                f"{when(network, time.min())} to {when(network, time.max())}: choose a time "
+                "between those with --on."
+            )
         table = " Check the table in data.presence." * (network.presence is not None)
         raise InputError(
             f"{'Only one node was' if n_present else 'No node was'} present on "

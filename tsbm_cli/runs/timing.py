@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.timeline.steps import TimeSteps
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import timeline
-from tsbm_cli.text.wording import quoted
+from tsbm_cli.text.wording import plural, quoted
+
+_MANY_STEPS = 1_000
 
 
 class Timing:
@@ -29,6 +33,10 @@ class Timing:
 
     def settled(self, config: FitConfig, network: Network) -> FitConfig:
         return config
+
+    def cost(self, network: Network) -> str:
+        """A warning, if the fit will be slow for a reason that the user can change."""
+        return ""
 
     def time_to_rank_on(self, network: Network, given: Any) -> float | None:
         return None
@@ -57,6 +65,19 @@ class Drifting(Timing):
 
     def settled(self, config: FitConfig, network: Network) -> FitConfig:
         return config.model_copy(update={"drift": timeline.choose_step(self.step, network)})
+
+    def cost(self, network: Network) -> str:
+        if (n_steps := self.steps(network, Path()).count) < _MANY_STEPS:
+            return ""
+        cells = sum(np.subtract(*timeline.presence_of(network).spans()[::-1]).clip(0) + 1)
+        cells *= n_steps / (np.ptp(np.asarray(network.contests.time)) + 1)
+        minutes = max((0.004 * len(network.contests) + 0.0005 * cells) / 60, 1)
+        return (
+            f"drift={self.step} makes {n_steps:,} steps, and about {cells:,.0f} scores to work "
+            f"out. That will take about {plural(round(minutes), 'minute')} or more, and much "
+            "memory. A longer step, such as --set drift=auto, is quicker and seldom changes the "
+            "answer."
+        )
 
     def time_to_rank_on(self, network: Network, given: Any) -> float:
         return timeline.time_to_rank_on(network, given)

@@ -17,6 +17,7 @@ from tsbm_cli.networks.traits import Trait, Traits
 from tsbm_cli.runs.files import read_table, reading, write_table
 
 TRAITS = "traits.parquet"
+MANY_LEVELS = 5
 _METADATA = b"tsbm"
 
 
@@ -36,6 +37,13 @@ class TraitDesign:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     as_read: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # stored with the network
+
+    @property
+    def pools(self) -> tuple[int, ...]:
+        """For each term, the number of its category if the levels share a spread, and else -1.
+        Such a category has a term for its reference too."""
+        pooled = [term.trait for term in self.terms if term.level and term.level == term.reference]
+        return tuple(pooled.index(x.trait) if x.trait in pooled else -1 for x in self.terms)
 
     @property
     def checksum(self) -> str:
@@ -67,16 +75,22 @@ def read_traits(folder: Path, checksum: str | None) -> TraitDesign | None:
 
 
 def with_traits(spec: ModelSpec, design: TraitDesign | None) -> ModelSpec:
-    return replace(spec, traits=design.values) if design and spec.kind.takes_traits else spec
+    return (
+        replace(spec, traits=design.values, pools=design.pools)
+        if design and spec.kind.takes_traits
+        else spec
+    )
 
 
-def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | None:
+def design_traits(
+    traits: Traits, nodes: Ints | None = None, pools: bool = True
+) -> TraitDesign | None:
     """For all the nodes, or for these. None if no trait varies among them.
 
     Every column is centred, and a missing value is 0: the mean of the known ones.
     """
     rows = slice(None) if nodes is None else nodes
-    columns = [found for trait in traits.columns for found in _columns(trait, rows)]
+    columns = [found for trait in traits.columns for found in _columns(trait, rows, pools)]
     if not columns:
         return None
     terms, values = zip(*columns, strict=True)
@@ -85,7 +99,7 @@ def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | No
     return TraitDesign(terms, np.nan_to_num(centred), traits.notes, traits.warnings, as_read)
 
 
-def _columns(trait: Trait, rows: Ints | slice) -> Iterator[tuple[Term, Floats]]:
+def _columns(trait: Trait, rows: Ints | slice, pools: bool) -> Iterator[tuple[Term, Floats]]:
     if trait.numbers is not None:
         known = trait.numbers[rows][~np.isnan(trait.numbers[rows])]
         if len(np.unique(known)) > 1:
@@ -95,6 +109,6 @@ def _columns(trait: Trait, rows: Ints | slice) -> Iterator[tuple[Term, Floats]]:
     levels = np.array(trait.levels, dtype=object)[rows].tolist()
     times = Counter(level for level in levels if level is not None)
     commonest_first = sorted(times, key=lambda level: (-times[level], level))
-    for level in sorted(commonest_first[1:]):
+    for level in sorted(commonest_first[0 if pools and len(times) >= MANY_LEVELS else 1 :]):
         column = np.array([np.nan if own is None else own == level for own in levels], float)
         yield Term(trait.name, level, commonest_first[0]), column

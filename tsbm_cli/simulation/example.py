@@ -1,4 +1,4 @@
-"""A small simulated log of fights, with the animals' traits, for a first try of ``tsbm rank``."""
+"""Small simulated data for a first try of ``tsbm rank``: fights, friendships and citations."""
 
 import datetime
 import os
@@ -11,22 +11,9 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import write_text
 
 FIGHTS, TRAITS = "fights.csv", "traits.csv"
-_NAMES = [
-    "Alder",
-    "Birch",
-    "Cedar",
-    "Damson",
-    "Elm",
-    "Fir",
-    "Gorse",
-    "Hazel",
-    "Ivy",
-    "Juniper",
-    "Larch",
-    "Maple",
-    "Oak",
-    "Pine",
-]
+FRIENDS, PUPILS, CITATIONS = "friends.csv", "pupils.csv", "citations.csv"
+_NAMES = ["Alder", "Birch", "Cedar", "Damson", "Elm", "Fir", "Gorse", "Hazel", "Ivy", "Juniper"]
+_NAMES += ["Larch", "Maple", "Oak", "Pine"]
 _YEARS = (2024, 2025)
 _MEETINGS = 4.0  # of a pair in a year
 _LOG_ODDS_A_KILO = 0.3
@@ -35,11 +22,7 @@ _PHI = 3.0  # pairs repeat their outcomes, with rho = 1 / (1 + phi)
 
 def write_example(folder: Path) -> None:
     """Mass matters and sex does not. After the first year, the top and the next-to-last swap."""
-    if taken := [name for name in (FIGHTS, TRAITS) if os.path.lexists(folder / name)]:
-        raise InputError(
-            f"{folder / taken[0]} is already there, so it is left alone. Name another folder, as "
-            "in: tsbm example first-try"
-        )
+    _refuse_taken(folder, FIGHTS, TRAITS)
     rng, size = np.random.default_rng(1), len(_NAMES)
     mass, sex = rng.normal(50, 7, size).round(1), rng.choice(["female", "male"], size)
     score = _LOG_ODDS_A_KILO * mass + rng.normal(0, 0.6, size)
@@ -56,3 +39,46 @@ def write_example(folder: Path) -> None:
     traits = (f"{name},{kilos},{own}\n" for name, kilos, own in zip(_NAMES, mass, sex, strict=True))
     write_text(folder / FIGHTS, "".join(["date,winner,loser\n", *sorted(fights)]))
     write_text(folder / TRAITS, "".join(["animal,mass,sex\n", *traits]))
+
+
+def write_class(folder: Path) -> None:
+    """Three groups of friends, which follow the pupils' clubs. Older pupils are sought more."""
+    _refuse_taken(folder, FRIENDS, PUPILS)
+    rng, group = np.random.default_rng(1), np.repeat([0, 1, 2], [14, 12, 10])
+    names = [f"P{number:02}" for number in rng.permutation(len(group)) + 1]
+    age = rng.normal(14, 0.6, len(group)).round(1)
+    score = 1.3 * age + rng.normal(0, 0.6, len(group))
+    club = np.where(rng.random(len(group)) < 0.85, group, rng.integers(3, size=len(group)))
+    friends, pupils = [], []
+    for pupil, name in enumerate(names):
+        appeal = score + 3.2 * (group == group[pupil]) + rng.gumbel(size=len(group))
+        named = [names[other] for other in np.argsort(-appeal) if other != pupil][
+            : rng.integers(4, 7)
+        ]
+        friends.append(",".join([name, *named, *[""] * (6 - len(named))]) + "\n")
+        pupils.append(f"{name},{age[pupil]},{('choir', 'football', 'chess')[club[pupil]]}\n")
+    header = ",".join(["pupil", *(f"friend{number}" for number in range(1, 7))]) + "\n"
+    write_text(folder / FRIENDS, "".join([header, *sorted(friends)]))
+    write_text(folder / PUPILS, "".join(["pupil,age,club\n", *sorted(pupils)]))
+
+
+def write_citations(folder: Path) -> None:
+    """Journals of unequal size, so that the most cited is not the highest."""
+    _refuse_taken(folder, CITATIONS)
+    rng, size = np.random.default_rng(1), len(_NAMES)
+    score, papers = rng.normal(0, 1, size), rng.lognormal(0, 0.6, size)
+    cited = rng.poisson(12 * np.outer(papers, papers) * expit(score - score[:, None]))
+    rows = (
+        f"{_NAMES[a]} Review,{_NAMES[b]} Review,{count}\n"
+        for (a, b), count in np.ndenumerate(cited)
+        if count and a != b
+    )
+    write_text(folder / CITATIONS, "".join(["citing,cited,citations\n", *rows]))
+
+
+def _refuse_taken(folder: Path, *names: str) -> None:
+    if taken := [name for name in names if os.path.lexists(folder / name)]:
+        raise InputError(
+            f"{folder / taken[0]} is already there, so it is left alone. Name another folder, as "
+            "in: tsbm example first-try"
+        )

@@ -48,7 +48,7 @@ def run_study(
     ``progress`` gets (done, total) over the fits of this call, and ``tell`` gets notes for
     the user. Fits that fail raise nothing: they are in the study's ``failures``.
     """
-    if "ladder" in (*config.models, *config.grid.generators):
+    if {"ladder", "communities"} & {*config.models, *config.grid.generators}:
         raise InputError(
             "A study measures how well blocks are recovered, and a ladder has none. Leave it out, "
             "or draw one network without --grid: tsbm simulate --generator ladder"

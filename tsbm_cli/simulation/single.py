@@ -54,7 +54,7 @@ class Simulation:
             "path": str(self.path),
             "files": {role: str(self.path / name) for role, name in self.files.items()},
             **vars(self.case),
-            "n_blocks": self.truth.n_blocks if self.truth.score is None else None,
+            "n_blocks": self.truth.n_blocks if self.truth.score is None else self.case.n_blocks,
             "repeats": self.repeats,
             **self.terms,
             "n_interactions": self.contests.counts.n_interactions,
@@ -95,6 +95,7 @@ def write_simulation(config: StudyConfig, case: Case, overwrite: bool = False) -
         _write_csv(folder / FILES["truth_blocks"], _block_pairs(truth))
     else:
         standing = {"rank": (-truth.score).argsort().argsort() + 1, "score": truth.score}
+        standing |= {"community": truth.block + 1} if truth.n_blocks > 1 else {}
         if overwrite:
             remove(folder / FILES["truth_blocks"])
     _write_csv(folder / FILES["truth"], {"node": labels, **standing, "eta": truth.eta})

@@ -36,6 +36,18 @@ def hierarchy_sentence(hierarchy: Hierarchy) -> str:
 def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
     p_value, words = p_text(hierarchy.p_value), run.network.words
     edges = "wins" if words.is_contest else words.edges
+    if run.config.standing == "sought":
+        test = (
+            "than chance would allow, given how many choices each made (permutation test, "
+            f"{p_value})"
+        )
+        if hierarchy.found:
+            return (
+                f"The evidence is {hierarchy.evidence}: some {words.nodes} are chosen more often "
+                f"{test}."
+            )
+        more = " There are too few choices to rule it out." * (hierarchy.finding != "none")
+        return f"No {words.node} is chosen more often {test}.{more}"
     if hierarchy.found:
         return (
             f"The evidence is {hierarchy.evidence}: the {edges} agree with one order better than "

@@ -75,14 +75,16 @@ def write_predictions(path: Path, table: pa.Table) -> None:
     """In batches, since there can be millions of rows."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(table.column_names)
+        writer.writerow(map(csv_cell, table.column_names))
         for batch in table.to_batches(max_chunksize=10_000):
             writer.writerows(zip(*map(_cells, batch.columns), strict=True))
 
 
 def _cells(column: pa.Array) -> list[Any]:
     values = column.to_pylist()
-    return list(map(csv_cell, values)) if pa.types.is_string(column.type) else values
+    return (
+        list(map(csv_cell, values)) if column.type in (pa.string(), pa.large_string()) else values
+    )
 
 
 def _record(prediction: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from rich.text import Text
 
 from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
+from tsbm_cli.engine.summaries.partition import community_share
 from tsbm_cli.networks.meaning import assumption
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.run import StoredRun, Summary
@@ -18,14 +19,15 @@ from tsbm_cli.views.lines import Line
 
 _UNFOUNDED = "this model always gives an order, but this one may be chance"
 _SURE = 0.9
+_BOTH_WAYS = 0.2  # of the edges between tiers run against the order
 _MAX_NAMES = 40  # a tier; on a larger network, a quarter of that
 _SMALL = 300
 
 
 def show_run(run: StoredRun) -> None:
     hierarchy = hierarchy_of(run)
-    if meaning := meaning_sentence(run.network):
-        say(meaning)
+    for opening in filter(None, (meaning_sentence(run.network), communities_sentence(run))):
+        say(opening, "yellow")
         out.print()
     for model in run.models:
         founded = hierarchy.ordered or not run.spec(model).ordered
@@ -36,6 +38,12 @@ def show_run(run: StoredRun) -> None:
     if any(node.get("certainty", 1) < _SURE for node in nodes):
         say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
     say(hierarchy_sentence(hierarchy), "" if hierarchy.found else "yellow")
+    if any(run.spec(model).kind.tiered for model in run.models) and run.config.volume == "poisson":
+        say(
+            "These tiers also reflect who meets whom, and count every repeat, so tsbm rank usually "
+            "gives fewer. Report those of tsbm rank, unless you need the paper's own models.",
+            "dim",
+        )
     for line in advice(run):
         say(line.text)
 
@@ -49,13 +57,32 @@ def meaning_sentence(network: Network) -> str:
     return "" if words.is_contest else gloss
 
 
+def communities_sentence(run: StoredRun) -> str:
+    """If an ordered model's tiers hold most of the edges, and the rest run both ways."""
+    for model in run.models:
+        summary, spec = run.summary(model), run.spec(model)
+        if spec.has_volume and spec.ordered and len(summary["tiers"]) > 1:
+            tier = run.tier(model)
+            share = community_share(run.network.counts.between_blocks(tier), tier)
+            if share and ((rate := summary["violation"]["rate"]) is None or rate > _BOTH_WAYS):
+                return (
+                    f"The {spec.title} tiers look like communities, and not like ranks: "
+                    f"{share:.0%} of the {run.network.words.edges} lie within a tier, and those "
+                    "between tiers run both ways. To find communities, use: tsbm rank "
+                    f"{quoted(run.path)} --communities"
+                )
+    return ""
+
+
 def advice(run: StoredRun) -> list[Line]:
     """Where other settings would suit the data better."""
     return [*_volume_lines(run), *_repeats_lines(run), *unused_draws_lines(run)]
 
 
 def unconverged(run: StoredRun) -> list[str]:
-    return [run.spec(model).title for model in run.models if not run.summary(model)["converged"]]
+    return [
+        run.spec(model).title for model in run.part_names if not run.summary(model)["converged"]
+    ]
 
 
 def warn_if_unconverged(run: StoredRun) -> None:
@@ -163,7 +190,7 @@ def _estimate(found: dict[str, float], digits: int) -> str:
 
 
 def extend_command(run: StoredRun) -> str:
-    sweeps = max(1000, *(run.summary(model)["iterations"] for model in run.models))
+    sweeps = max(1000, *(run.summary(model)["iterations"] for model in run.part_names))
     return f"tsbm {run.command} {quoted(run.path)} --extend {sweeps}"
 
 

@@ -104,7 +104,7 @@ def shifts(repeats, moves, replicates, median_spread=2.0, terms=Terms()):
         chain.conditionals = Conditionals.of(approximation, N_NODES)
         world.put_into(chain.part, rng)
         start = chain.snapshot() | {"spread": spread, "score": score}
-        start |= {"effect": effect @ problem.rotation, "centre": traits @ effect}
+        start |= {"effect": effect @ problem.basis.rotation, "centre": traits @ effect}
         before = features(spread, effect, score) | world.features()
         for name, (chain.mix, _) in moves.items():
             chain.restore(start)

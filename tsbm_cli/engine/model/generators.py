@@ -36,7 +36,7 @@ class Truth(NamedTuple):
     eta: Floats  # (n,)
     kappa: Floats  # (K, K), symmetric
     psi: Floats  # (K, K), antisymmetric
-    score: Floats | None = None  # (n,), on a ladder, whose nodes are all in one block
+    score: Floats | None = None  # (n,), on a ladder, whose blocks say only who meets
     level: Floats | None = None  # (K,), of free tiers
 
     @property
@@ -195,6 +195,15 @@ def _ladder_design(design: Design, rng: Generator) -> Truth:
     return Truth(block, eta, np.full((1, 1), float(design.kappa)), np.zeros((1, 1)), score)
 
 
+def _communities_design(design: Design, rng: Generator) -> Truth:
+    """A ladder whose nodes meet exp(psi) times as often inside their communities as between."""
+    block, eta = _balanced_nodes(design, rng)
+    kappa = design.kappa * np.exp(design.psi * (np.eye(design.n_blocks) - 1))
+    return Truth(
+        block, eta, kappa, np.zeros_like(kappa), rng.normal(0, design.spread, design.n_nodes)
+    )
+
+
 def _tiers_design(design: Design, rng: Generator) -> Truth:
     """Each tier is between psi and 2.5 psi above the next."""
     level = -np.cumsum(design.psi * rng.uniform(*STEP_RANGE, design.n_blocks))
@@ -234,6 +243,7 @@ GENERATORS: dict[str, Callable[[Design, Generator], Truth]] = {
     "dcsbm": _dcsbm_design,
     "cyclic": _cyclic_design,
     "ladder": _ladder_design,
+    "communities": _communities_design,
     "tiers": _tiers_design,
     "prior_tiers": _prior_tiers,
     **{f"prior_{model}": partial(_prior_draw, model) for model in BLOCK_MODELS},

@@ -6,13 +6,13 @@ The conditions here are functions of a ``ModelSpec``.
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
+from tsbm_cli.engine.draws import CommunityDraws, Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.timeline.paths import DriftDraws
 
 # What a parameter has a value for: the draw as a whole, each node, each ordered pair of blocks...
 Dimension = Literal["draw", "node", "cell", "state", "trait", "covariate"]
 # What a part of a run takes from the data. Only parts that observe the same can be compared.
-Observed = Literal["who won", "who met and who won"]
+Observed = Literal["who won", "who met and who won", "who met", "who was chosen"]
 
 
 class Parameter(NamedTuple):
@@ -129,4 +129,30 @@ DRIFTING_LADDER = LADDER._replace(
     when=lambda spec: spec.drift is not None,
 )
 
-KINDS = (FREE_TIERS, SST, WST, DCSBM, DRIFTING_LADDER, LADDER)
+SOUGHT = LADDER._replace(
+    title="Sought",
+    meaning="a score for each node, by how much the others choose it",
+    parameters=tuple(x for x in LADDER.parameters if x not in (REPEATS, *TERMS)),
+    sampler="sought",
+    when=lambda spec: spec.standing == "sought",
+    observes="who was chosen",
+)
+COMMUNITIES = Kind(
+    "communities",
+    "Communities",
+    "groups whose members meet each other most",
+    CommunityDraws,
+    (
+        Parameter("n_blocks"),
+        LOG_LIKELIHOOD,
+        Parameter("bursts"),
+        SWEEP,
+        Parameter("block", "node", is_label=True),
+    ),
+    "n_blocks",
+    sampler="communities",
+    ordered=False,
+    tiered=False,
+    observes="who met",
+)
+KINDS = (FREE_TIERS, SST, WST, DCSBM, DRIFTING_LADDER, SOUGHT, LADDER, COMMUNITIES)

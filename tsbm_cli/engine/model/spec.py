@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Final, Literal, NamedTuple
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.kinds import KINDS, Kind, Observed, Parameter
 
@@ -16,6 +16,8 @@ BLOCK_MODELS = {kind.name: kind.title for kind in KINDS if kind.tiered}
 # The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
 MEDIAN_SPREAD = 2.0
 EFFECT_SD = 2.5
+# The levels of a large category share a spread, with log spread ~ N(log MEDIAN_POOLED, 1).
+MEDIAN_POOLED = 0.5
 # The terms: log tie ~ N(LOG_TIE_MEAN, LOG_TIE_SD^2), and the advantage and the coefficient of
 # each covariate, over its root mean square, ~ N(0, 1).
 LOG_TIE_MEAN, LOG_TIE_SD = -1.0, 2.0
@@ -72,6 +74,9 @@ class ModelSpec:
     terms: Terms = Terms()
     spacing: Literal["even", "free"] = "even"  # of SST's tiers
     drift: str | float | None = None  # the ladder's step of time, as ``TimeSteps.unit``
+    pools: tuple[int, ...] = ()  # for each column of the traits, its large category or -1
+    standing: str = "exchange"  # what the ladder's score is
+    blocks: Ints | None = field(default=None, compare=False)  # draws of the communities, if sought
 
     @property
     def kind(self) -> Kind:

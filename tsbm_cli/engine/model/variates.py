@@ -96,3 +96,20 @@ def exponentiate(log_weights: Floats, weights: Floats, count: int) -> float:
         weights[index] = math.exp(gap) if gap > -37.0 else 0.0
         total += weights[index]
     return top + math.log(total)
+
+
+@kernel
+def count_tables(rng: Generator, guests: int, concentration: float) -> int:
+    """In a Chinese restaurant. Where new tables are rare, it skips ahead to each likely one."""
+    tables, seated = 1, 1.0
+    while seated < guests:
+        chance = concentration / (concentration + seated)
+        if chance > 0.1 or guests - seated < 8:
+            tables += rng.random() < chance
+        else:
+            seated += math.floor(min(rng.standard_exponential() / -math.log1p(-chance), 1e15))
+            tables += (
+                seated < guests and rng.random() * chance * (concentration + seated) < concentration
+            )
+        seated += 1.0
+    return tables

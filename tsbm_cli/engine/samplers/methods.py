@@ -39,7 +39,7 @@ def toy_sampler(spec: ModelSpec, settings: SamplerSettings) -> Sampler:
     """On two nodes, with the kernels that the model would use on any network."""
     results, covariates = [(2, 1, 0), (0, 0, 1)], np.ones((2, spec.terms.n_covariates))
     toy = Contests.build(2, [0, 0], [1, 1], results, (), [1, 0], [730_000, 730_400], covariates)
-    spec = replace(spec, traits=None, drift=spec.drift and "year")
+    spec = replace(spec, traits=None, pools=(), blocks=None, drift=spec.drift and "year")
     return load_method(toy, spec, replace(settings, starts=None))
 
 

@@ -32,9 +32,10 @@ def find_reigns(course: Course) -> list[Reign]:
         if len(held) == len(spell):
             above = (course.draws[top[spell]] > course.draws[held]).mean(axis=1)
             top[spell] = held if above.max() < CLEARLY else top[spell]
-    # A log's first days are led by whoever is seen first. Begin when a lasting leader is there.
+    # A log's first days are led by one of the few seen first. Begin when a lasting leader is there.
     for spell in _spells(course.node[top])[:0:-1]:
         is_early = spell[0] < _OPENING * len(top)
+        is_early &= 2 * len(fields[spell[0] - 1]) <= np.median([*map(len, fields)])
         if is_early and course.node[top[spell[0]]] not in course.node[fields[spell[0] - 1]]:
             fields, top = fields[spell[0] :], top[spell[0] :]
             break

@@ -40,7 +40,7 @@ def ranks(position: Floats | Ints) -> Ranks:
     )
 
 
-def rank_nodes(component: Ints, position: Floats) -> tuple[Ranks, Ranks]:
+def rank_nodes(component: Ints, position: Floats | Ints) -> tuple[Ranks, Ranks]:
     """Each node's rank among all, and among those that it can be compared with.
 
     Only the prior places groups that never met, so the first interval allows for any placing.

@@ -16,8 +16,8 @@ _COMMENTS = rb"\s*(?:[#%;][^\n]*\n\s*)*+"
 _TEXT_FORMATS = (
     (rb"%%matrixmarket", "matrix_market"),
     (rb"% *(asym|sym|bip)\s", "konect"),
-    (rb"\s*<(.{0,3000}?<)?(\w+:)?graphml[\s>]", "graphml"),
-    (rb"\s*<(.{0,3000}?<)?(\w+:)?gexf[\s>]", "gexf"),
+    (rb"\s*<(.*?<)?(\w+:)?graphml[\s>]", "graphml"),
+    (rb"\s*<(.*?<)?(\w+:)?gexf[\s>]", "gexf"),
     (_COMMENTS + rb"((creator|version)\s[^\n]*\n\s*)*graph\s*\[", "gml"),
     (_COMMENTS + rb"\*(network|vertices)\s", "pajek"),
     (rb"([^\n]*\n){1,9}\*vertices +\d", "pajek"),  # below a title

@@ -9,6 +9,7 @@ from tsbm_cli.networks.formats.grid import Grid, check_shape
 from tsbm_cli.text.wording import some
 
 _ABOUT_NODES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_MUTUAL = "Each undirected edge under *Edges was read as an arc in each direction."
 _OPTION = re.compile(r"(?!(nan?|null|none|inf)$)[a-z]+", re.IGNORECASE)
 
 
@@ -43,6 +44,10 @@ def read(text: bytes, log: Log) -> Grid:
             edges += [(words[0], target, relation) for target in words[1:]]
         elif section == "*matrix":
             matrix += words
+        elif section == "*edges" and edges and len(words) > 1:  # beside arcs, a mutual choice
+            weight = words[2] if len(words) > 2 and not _OPTION.fullmatch(words[2]) else "1"
+            edges += [(a, b, {"weight": weight} | relation) for a, b in (words[:2], words[1::-1])]
+            log.warnings += [_MUTUAL] * (_MUTUAL not in log.warnings)
         elif section in ("*edges", "*edgeslist"):
             raise undirected("network, or a part of it,", log)
         elif section in ("*vertices", "*arcs"):

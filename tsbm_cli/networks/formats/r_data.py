@@ -101,7 +101,11 @@ def _tables(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
     classes = _texts(about.get("class"))
     if "data.frame" in classes or ("dim" in about and len(about["dim"].value) == 2):
         yield name, value
-    elif value.info.type.name == "VEC" and not classes and depth < _DEEPEST:
+    elif (
+        value.info.type.name == "VEC"
+        and not {"igraph", "network"} & {*classes}
+        and depth < _DEEPEST
+    ):
         names = _texts(about.get("names"))
         for at, item in enumerate(value.value):
             own = names[at] if names and names[at] else str(at + 1)

@@ -18,16 +18,29 @@ from tsbm_cli.networks.formats.grid import check_shape
 from tsbm_cli.networks.limits import MAX_BYTES, MAX_DEPTH
 
 _COMPRESSED = 15  # the type of a packed element in a MAT-file
-_SPARSE_PARTS = {"data", "shape"}
+_SPARSE_PARTS = {"data", "shape", "format", "indices", "indptr", "row", "col", "coords"}
 
 
 def read_numpy(raw: bytes, data: DataConfig, log: Log) -> Interactions:
     """Nodes are numbered from 0, unless an array of texts names them."""
     try:
         arrays = _numpy_arrays(raw, log)
-        if arrays.keys() >= _SPARSE_PARTS:
-            arrays["matrix"] = _sparse(arrays, log)
-            arrays.pop("data")
+        if any(x is None for x in arrays.values()):
+            arrays = {name: x for name, x in arrays.items() if x is not None}
+            if not arrays:
+                raise log.refusal(
+                    "it holds pickled objects, which are never loaded. Save numbers and texts "
+                    "alone, as scipy.sparse.save_npz does."
+                )
+            log.notes.append("Its pickled objects were not loaded.")
+        for prefix in [name.removesuffix("shape") for name in arrays if name.endswith("shape")]:
+            if f"{prefix}data" in arrays:
+                parts = {
+                    x.removeprefix(prefix): arrays.pop(x)
+                    for x in [*arrays]
+                    if x.removeprefix(prefix) in _SPARSE_PARTS
+                }
+                arrays[prefix.rstrip("_.") or "matrix"] = _sparse(parts, log)
     except InputError:
         raise
     except (
@@ -45,14 +58,15 @@ def read_numpy(raw: bytes, data: DataConfig, log: Log) -> Interactions:
 
 def _numpy_arrays(raw: bytes, log: Log) -> dict[str, Any]:
     if not raw.startswith(b"PK"):
-        return {"matrix": _array(raw, log)}
+        return {"matrix": _array(raw)}
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large(log)
-        return {x.removesuffix(".npy"): _array(archive.read(x), log) for x in archive.namelist()}
+        return {x.removesuffix(".npy"): _array(archive.read(x)) for x in archive.namelist()}
 
 
-def _array(raw: bytes, log: Log) -> Any:
+def _array(raw: bytes) -> Any:
+    """None for pickled objects."""
     file, form = io.BytesIO(raw), np.lib.format
     read_header = (
         form.read_array_header_1_0
@@ -61,10 +75,7 @@ def _array(raw: bytes, log: Log) -> Any:
     )
     shape, _, kind = read_header(file)
     if kind.hasobject:
-        raise log.refusal(
-            "it holds pickled objects, which are never loaded. Save numbers and texts alone, as "
-            "scipy.sparse.save_npz does."
-        )
+        return None
     if np.prod(shape, dtype=float) * kind.itemsize > len(raw):
         raise ValueError("it is shorter than its arrays")
     return np.load(io.BytesIO(raw), allow_pickle=False)

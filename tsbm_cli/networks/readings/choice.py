@@ -161,11 +161,18 @@ def _question(survey: Survey, sides: Sides, doubts: list[Doubt], log: Log) -> Qu
     if not survey.named["winner"]:
         pairs = [] if grave and sides.role != "acts" else [sides.pair, sides.pair[::-1]]
         plain = [_as_winner_and_loser(survey, pair) | {"contestants": None} for pair in pairs]
+        if (
+            not (grave or any(survey.table.headings))
+            and survey[doubts[0].columns[0] if doubts[0].columns else 0].is_numeric
+        ):
+            plain.insert(0, {"layout": "edges"})  # which leaves the meaning open, and says so
         options = [*options, *plain[:1]] if grave else [*options[:4], *plain]
     cause = (grave or doubts)[0].cause
     if grave:
         return log.question(cause, options)
     subject = "the headings" if any(survey.table.headings) else "columns"
+    if sides.role == "found":
+        cause += " If the rows are not contests, say what they are with --edge, as in --edge names."
     return log.question(
         f"{subject} {survey.both(sides.pair)} do not say who won, and {cause}", options
     )

@@ -108,6 +108,7 @@ def _marked_pairs(survey: Survey, pair: Pair, rest: list[ListColumn], log: Log) 
     ]
     if not (is_once and is_full) and not (likely and is_stated(survey, pair)):
         return {}
+    marks += [c for c in rest if c not in marks and c.is_numeric and c.words & marks[0].words]
     if len(marks) == 1:
         return _as_marks(survey, marks[0])
     raise log.question(

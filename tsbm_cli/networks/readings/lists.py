@@ -61,6 +61,8 @@ def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) 
     dates: Dates | None
     if division.dated or (division.timed and not data.time) or data.since or data.until:
         body, dates = selection.by_dates(survey, body, used, log)
+        if division.dated or division.timed:
+            selection.ask_about_stray_dates(survey, body, dates, log)
     else:
         dates = None if data.time else selection.evident_dates(survey, body, used, log)
     tally = _tally(survey, body, sides, reading, log)
@@ -72,6 +74,10 @@ def read_list(table: ListTable, data: DataConfig, division: Division, log: Log) 
         dates = dates and replace(dates, position=dates.position[rows])
     labels, nodes, row = names.read_names(survey, body, sides.pair, log)
     around = _circumstances(survey, body, sides, reading, dates, log)
+    if not (tally.wins.any(axis=0).all() or tally.draws.any()) or not (
+        data.reverse or reading.kind != "first wins"
+    ):
+        measures.check_sides(survey, dict(around.covariates), log)
     if len(row) > body.height:
         tally, around = tally.take(row), around.take(row)
     contests = Tallied(replace(table, body=body), labels, nodes, row, tally, dates, around)

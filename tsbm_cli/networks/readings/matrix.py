@@ -89,9 +89,14 @@ def with_meaning(read: Interactions, log: Log) -> Interactions:
 def _ask_about_codes(count: Ints, data: DataConfig, log: Log) -> None:
     seen = set(np.unique(count).tolist())
     has_codes = seen & {10, 11} or (count == 9).sum(axis=1).max() == len(count) - 1 > 2
-    if has_codes and seen <= {0, 1, 9, 10, 11} and (count == 1).sum() > 3 and not data.weights:
+    is_graded = (
+        seen <= {0, 1, 2, 3, 9, 10, 11, 12}
+        and 10 * (count == 10).sum() > np.count_nonzero(count) > 30
+    )
+    is_coded = is_graded or (has_codes and seen <= {0, 1, 9, 10, 11} and (count == 1).sum() > 3)
+    if is_coded and not data.weights:
         raise log.question(
-            f"beside 0 and 1 it holds only {' and '.join(map(str, sorted(seen)[2:]))}, which may "
+            f"it holds only {', '.join(map(str, sorted(seen)))}, among which may "
             "be SIENA's codes: 10 for an impossible tie, 11 for a certain one, and 9 for unknown.",
             [{"weights": "siena"}, {"weights": "counts"}],
         )

@@ -24,6 +24,8 @@ from tsbm_cli.networks.tables.dates import (
 from tsbm_cli.networks.tables.shapes import CLOCK
 from tsbm_cli.text.wording import plural, some
 
+_FAR_DAYS = (3 * 365, 50 * 365)  # the gap that is doubted: twice the span, within these bounds
+
 
 def leave_out(body: Grid, rows: Bools, reason: str, log: Log, detail: str = "") -> Grid:
     if not rows.any():
@@ -124,7 +126,12 @@ def _date_column(survey: Survey, used: tuple[int, ...], log: Log) -> int:
 
 
 def evident_dates(
-    survey: Survey, body: Grid, used: tuple[int, ...], log: Log, usual: str | None = None
+    survey: Survey,
+    body: Grid,
+    used: tuple[int, ...],
+    log: Log,
+    usual: str | None = None,
+    insist: bool = False,
 ) -> Dates | None:
     """Dates that no one asked for, so that a doubt about them is only noted."""
     if not _date_columns(survey, used):
@@ -133,6 +140,8 @@ def evident_dates(
         column = _date_column(survey, used, log)
         dates = _dates(survey, body, column, log, usual)
     except Question as doubt:
+        if insist:
+            raise
         log.notes.append(f"The dates were not read ({str(doubt).removeprefix(log.source)[2:]})")
         return None
     if not dates.spans.any():
@@ -219,3 +228,25 @@ def _bound(text: str | None, key: str, order: str | None, log: Log) -> Span | No
         cause = "may have the day or the month first" if spans else "is not a date"
         raise log.refusal(f"data.{key}: {text} {cause}. Write it as 2024-03-31, 2024-03 or 2024.")
     return spans.pop()
+
+
+def ask_about_stray_dates(survey: Survey, body: Grid, dates: Dates, log: Log) -> None:
+    """A few rows that lie far from all the others have most likely a mistyped year."""
+    days = np.sort(dates.first)
+    few = max(2, len(days) // 200)
+    if len(days) < 5 * few:
+        return
+    far = np.clip(2 * (days[-few - 1] - days[few]), _FAR_DAYS[0], _FAR_DAYS[1])
+    for at in np.flatnonzero(np.diff(days) > far):
+        is_late = at >= len(days) - few - 1
+        key, stray, usual = ("until", at + 1, at) if is_late else ("since", at, at + 1)
+        if (is_late or at < few) and not getattr(survey.data, key):
+            row = int(np.argmax(dates.first == days[stray]))
+            ends = days[usual], dates.last.max() if is_late else days[0]
+            raise log.question(
+                f"the date {day_text(days[stray])} is {(days[at + 1] - days[at]) / 365.25:,.0f} "
+                f"years from the nearest other, {day_text(days[usual])}, so its year may be "
+                "mistyped. Correct it, or say which dates belong.",
+                [{key: day_text(day)} for day in ends],
+                f"row {body.rows[row]}",
+            )

@@ -13,8 +13,8 @@ from typing import Any, get_origin
 from tsbm_cli.errors import InputError
 from tsbm_cli.ranking.answer import Answer
 from tsbm_cli.ranking.result import Ranking, answered
-from tsbm_cli.runs.files import read_json, reading
-from tsbm_cli.runs.manifest import SERIES
+from tsbm_cli.runs.files import reading
+from tsbm_cli.runs.manifest import SERIES, format_of
 from tsbm_cli.runs.outputs import PARTS
 from tsbm_cli.runs.run import load_run
 
@@ -30,6 +30,7 @@ class Series:
     parts: list[dict[str, Any]]  # key, group, period, sizes, and its folder if it has a run
     moves: list[dict[str, Any]]
     runs: dict[str, Ranking]  # by key
+    unread: list[dict[str, str]] | None = None  # of a folder: each file that was not read, and why
 
     @property
     def source(self) -> dict[str, Any]:
@@ -44,7 +45,8 @@ class Series:
             for part in self.parts
         ]
         split = {"by": self.by, "period": self.period}
-        return {"run": str(self.path), **split, "parts": parts, "moves": self.moves}
+        unread = {} if self.unread is None else {"unread": self.unread}
+        return {"run": str(self.path), **split, "parts": parts, "moves": self.moves, **unread}
 
 
 def part_folder(key: str) -> str:
@@ -54,16 +56,10 @@ def part_folder(key: str) -> str:
     return f"{letters or 'part'}-{digest}"
 
 
-def series_version(folder: Path) -> int:
-    """The format version that it was begun in, which says what rank's defaults then were."""
-    with reading(folder / SERIES.name):
-        return int(read_json(folder / SERIES.name)["format_version"])
-
-
 def write_series(
     folder: Path, settings: dict[str, Any], found: dict[str, Any] | None, afresh: bool = False
 ) -> None:
-    version = SERIES.version if afresh or not SERIES.marks(folder) else series_version(folder)
+    version = SERIES.version if afresh else format_of(folder)
     SERIES.write(folder, {"format_version": version, "settings": settings, "found": found})
 
 
@@ -82,7 +78,9 @@ def load_series(folder: Path) -> Series:
         keys = [part["key"] for part in found["parts"] if part["folder"]]
         runs = {key: answered(load_run(folder / PARTS / part_folder(key))) for key in keys}
         split = settings["by"], settings["period"]
-        return Series(folder, found["name"], *split, found["parts"], found["moves"], runs)
+        return Series(
+            folder, found["name"], *split, found["parts"], found["moves"], runs, found.get("unread")
+        )
 
 
 def _without_data() -> dict[str, Any]:

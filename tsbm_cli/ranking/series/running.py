@@ -28,7 +28,8 @@ from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import SERIES, changed_keys
 from tsbm_cli.runs.outputs import PARTS, Outputs
 from tsbm_cli.runs.run import StoredRun, load_run
-from tsbm_cli.runs.terms import settled, settled_for_part
+from tsbm_cli.runs.sources import pools_traits
+from tsbm_cli.runs.terms import settled_for_part
 from tsbm_cli.runs.timing import Timing, timing_of
 from tsbm_cli.runs.traits import design_traits
 from tsbm_cli.text.wording import some
@@ -66,10 +67,14 @@ def rank_series(
             f"{split.whole.source}: that makes {len(split.parts):,} parts, and the limit is "
             f"{MAX_PARTS:,}. Split by another column, or by longer periods."
         )
-    settings = _settings(config, request.by, request.period)
-    # Each part has its own step of time.
-    whole = settled(config, split.whole).model_copy(update={"drift": config.drift})
-    tasks = list(_tasks(whole, split, traits))
+    if split.are_files:
+        whole = config
+    else:  # Each part has its own step of time.
+        whole = request.settle(config, split.whole).model_copy(update={"drift": config.drift})
+    decided = {key: getattr(whole, key) for key in ("standing", "communities", "models")}
+    by = "file" if split.are_files else request.by
+    settings = _settings(config.model_copy(update=decided), by, request.period)
+    tasks = list(_tasks(whole, split, traits, request))
     times = _times(timing_of(config), tasks, split.whole, request.on, watcher)
     _check_folder(folder, settings, overwrite)
     with executor(WORK, request.jobs, request.scheduler, watcher.note) as execute:
@@ -83,9 +88,9 @@ def rank_series(
                 remove_run(task.config.output_path)
             if len(missing) < len(tasks):
                 watcher.note(
-                    f"{len(tasks) - len(missing):,} of the {len(tasks):,} parts are unchanged."
+                    f"{len(tasks) - len(missing):,} of the {len(tasks):,} rankings are unchanged."
                 )
-            with closing(execute(missing)) as results, watcher.counting("Parts") as progress:
+            with closing(execute(missing)) as results, watcher.counting("Ranking") as progress:
                 _save_all(results, len(missing), progress)
     _remove_others(folder, tasks)
     runs = {
@@ -95,21 +100,39 @@ def rank_series(
     for ranking in runs.values():
         ranking.store_scores()
     parts = [_described(part) for part in split.parts]
-    found = {"name": config.name, "parts": parts, "moves": list(_moves(split.parts, runs))}
+    found: dict[str, Any] = {
+        "name": config.name,
+        "parts": parts,
+        "moves": list(_moves(split.parts, runs)),
+    }
+    found |= (
+        {"unread": [{"file": x, "error": y} for x, y in split.unread]} if split.are_files else {}
+    )
     if missing or found != before:
         Outputs(folder).remove_all()
         folders.write_series(folder, settings, found)
     return folders.load_series(folder)
 
 
-def _tasks(config: FitConfig, split: Parts, traits: Traits | None) -> Iterator[PartTask]:
+def _tasks(
+    config: FitConfig, split: Parts, traits: Traits | None, request: Request
+) -> Iterator[PartTask]:
     row = {label: node for node, label in enumerate(split.whole.labels)}
+    pools = pools_traits(config.output_path, request.overwrite)
     for part in split.parts:
         if part.network is not None:
             name = folders.part_folder(part.key)
             own = {"name": name, "output": str(config.output_path / PARTS / name)}
+            if split.are_files:
+                yield PartTask(
+                    part.key,
+                    request.settle(config, part.network).model_copy(update=own),
+                    part.network,
+                    None,
+                )
+                continue
             nodes = np.array([row[label] for label in part.network.labels])
-            design = design_traits(traits, nodes) if traits else None
+            design = design_traits(traits, nodes, pools) if traits else None
             for_part = settled_for_part(config, part.network).model_copy(update=own)
             named = replace(part.network, source=f"The part {part.key}")
             for_part = timing_of(config).settled(for_part, named)
@@ -209,10 +232,10 @@ def find_moves(before: StoredRun, after: StoredRun) -> list[dict[str, Any]]:
     Ranks count only nodes that are in both runs, and that can be compared in both.
     """
     later = {label: node for node, label in enumerate(after.network.labels)}
-    comparable = defaultdict(list)
+    comparable, of_before, of_after = defaultdict(list), before.component, after.component
     for node, label in enumerate(before.network.labels):
         if label in later:
-            groups = (before.rows.component[node], after.rows.component[later[label]])
+            groups = of_before[node], of_after[later[label]]
             comparable[groups].append((node, later[label]))
     positions = [run.draws("ladder").position.astype(float) for run in (before, after)]
     moves, rng = [], np.random.default_rng(0)

@@ -38,17 +38,18 @@ class _Trace(NamedTuple):
 
 
 def picked_out(chronicle: Chronicle, answer: Answer) -> list[str]:
-    """All of a few nodes. Of more: the first on the date and the longest leaders, and if those are
-    few, the largest movers and the next on the date."""
-    labels, now = chronicle.labels, [node.node for node in answer.nodes]
-    if len(labels) <= _ALL_PICKED:
-        return list(dict.fromkeys([*now, *labels]))
+    """All of a few nodes. Of more: the longest leaders, and if those are few, the largest movers
+    and the best. The date plays no part, so that each keeps its colour from one date to the
+    next."""
+    if len(chronicle.labels) <= _ALL_PICKED:
+        return list(chronicle.labels)
     led: Counter[str] = Counter()
     for name, start, end in _reigns(chronicle, answer):
         led[name] += end - start  # type: ignore[assignment]
-    picked = list(dict.fromkeys([now[0], *(name for name, _ in led.most_common())]))[: len(COLOURS)]
+    last = [leader.node for leader in (answer.time.leaders if answer.time else ())][-1:]
+    picked = list(dict.fromkeys([*last, *(name for name, _ in led.most_common())]))[: len(COLOURS)]
     moves = sorted(answer.time.moves if answer.time else (), key=lambda move: -abs(move.change))
-    others = [*(move.node for move in moves), *now]
+    others = [*(move.node for move in moves), *_best(chronicle, _FEWEST_PICKED)]
     return list(dict.fromkeys([*picked, *others]))[: max(len(picked), _FEWEST_PICKED)]
 
 

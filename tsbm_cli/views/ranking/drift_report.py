@@ -26,9 +26,9 @@ from tsbm_cli.views.tables import Column, Table, interval_column
 
 _MAX_ROWS = 60
 CAPTION = (
-    "Each line is a node's mean score while it was present, and its band the 95% credible "
+    "Each line is one mean score over the time present, and its band the 95% credible "
     "interval. A lead of 1 wins 73% of decided contests. Scores are measured from the average "
-    "of those present, so they all shift a little when a node comes or goes. The strip shows "
+    "of those present, so they all shift a little when one comes or goes. The strip shows "
     "who was on top."
 )
 
@@ -63,7 +63,10 @@ def opening(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
     if is_crowded(ranking.chronicle, ranking.answer):
         caption += " A leader has its band, and a bold line, only while it led."
     if ranking.network.n_nodes > MAX_GREY:
-        caption += f" Of the {ranking.network.n_nodes:,} nodes, the {MAX_GREY} best are drawn."
+        caption += (
+            f" Of the {ranking.network.n_nodes:,} {ranking.words.nodes}, the {MAX_GREY} best are "
+            "drawn."
+        )
     if ranking.run.rows.component.any():
         caption += " Some groups never met, and only the prior places one against another."
     return [Picture("paths", images["paths"], "Scores through time", caption)]
@@ -74,11 +77,14 @@ def sections(ranking: Ranking, images: Mapping[str, bytes]) -> list[Section]:
         return []
     caption = "The same scores and bands, on one scale, with the highest peak first."
     if ranking.network.n_nodes > MAX_PANELS:
-        caption += f" These are the first {MAX_PANELS} of {ranking.network.n_nodes:,} nodes."
+        caption += (
+            f" These are the first {MAX_PANELS} of {ranking.network.n_nodes:,} "
+            f"{ranking.words.nodes}."
+        )
     parts: list[Part] = [_leaders(time, _MAX_ROWS)] * ranking.answer.hierarchy.ordered
     parts += [_moves(time, _MAX_ROWS)] * bool(time.moves)
-    parts += [Picture("panels", images["panels"], "Each node's own path", caption)]
-    parts += ["The file tables/paths.csv has each node's score and rank in every step."]
+    parts += [Picture("panels", images["panels"], f"Each {ranking.words.node}'s own path", caption)]
+    parts += ["The file tables/paths.csv has every score and rank in every step."]
     return [Section("Through time", parts)]
 
 
@@ -137,7 +143,7 @@ def answer_sentences(ranking: Ranking) -> Iterator[str]:
 
 
 def _leaders(time: Time, limit: int | None = None) -> Table:
-    columns = [Column("Node", key="node"), Column("From", key="from"), Column("To", key="to")]
+    columns = [Column("Name", key="node"), Column("From", key="from"), Column("To", key="to")]
     columns += [Column("Chance", ".0%", "chance")]
     rows = [(x.node, str(x.start), str(x.end), x.chance) for x in time.leaders][-(limit or 0) :]
     note = "Chance is the probability of having been on top, on average over the spell."
@@ -147,7 +153,7 @@ def _leaders(time: Time, limit: int | None = None) -> Table:
 
 
 def _moves(time: Time, limit: int | None = None) -> Table:
-    columns = [Column("Node", key="node"), Column("From", key="from"), Column("To", key="to")]
+    columns = [Column("Name", key="node"), Column("From", key="from"), Column("To", key="to")]
     columns += [Column("Change", "+.1f", "change"), interval_column("+.1f")]
     columns += [Column(f"Rank {x}", ".1f", f"rank_{x}") for x in ("before", "after")]
     shown = sorted(time.moves, key=lambda x: -min(abs(x.lower), abs(x.upper)))[:limit]

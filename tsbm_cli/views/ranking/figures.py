@@ -1,5 +1,6 @@
 """The figures of ``tsbm rank``, from its answer."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple, cast
 
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.ranking.answer import Answer, Effect, Node
+from tsbm_cli.ranking.answer import Answer, Effect, Node, Profile
 from tsbm_cli.ranking.node_scores import MEAN_RATING, RATING_POINTS
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.ranks import interval_rows, rank_figure
@@ -16,9 +17,11 @@ from tsbm_cli.views.figures.style import (
     BLUE,
     GREY,
     INK,
+    PALETTE,
     SHARE_COLOURS,
     WIDTH,
     distinct_names,
+    literal,
     new_figure,
 )
 from tsbm_cli.views.ranking.tables import effect_name
@@ -52,10 +55,13 @@ def answer_figure(rows: Rows) -> Figure:
     return rank_figure(ranks, rows.labels, rows.band, "", rows.band_name)
 
 
-def node_scores_figure(rows: Rows, rated: bool = True) -> Figure:
+def node_scores_figure(rows: Rows, rated: bool = True, sought: bool = False) -> Figure:
     scores = np.array([(x.score, x.score_lower, x.score_upper) for x in rows.nodes], float)
     axes = interval_rows(scores, rows.labels, rows.band, rows.band_name)
-    axes.set_xlabel("Score in log-odds, with 95% interval" + ". Above: the rating" * rated)
+    axes.set_xlabel(
+        f"Score {'on a log scale' if sought else 'in log-odds'}, with 95% interval"
+        + ". Above: the rating" * rated
+    )
     axes.locator_params(axis="x", nbins=6)
     low, high = MEAN_RATING + RATING_POINTS * np.array(axes.get_xlim())
     for rating in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
@@ -105,4 +111,40 @@ def effects_figure(effects: Sequence[Effect]) -> Figure:
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.set_xlabel("Effect on the score (numbers: for one standard deviation)")
     layout.label_rows(axes, names, 8)
+    return figure
+
+
+def profiles_figure(profiles: Sequence[Profile]) -> Figure:
+    """A panel for each: the groups' means, or the shares of a category's levels."""
+    pitch = 2.0
+    figure = new_figure(WIDTH, pitch * ((len(profiles) + 1) // 2) + 0.1)
+    for at, profile in enumerate(profiles):
+        axes = layout.panel(figure, 0.55 + 3.75 * (at % 2), 0.35 + pitch * (at // 2), 2.05, 1.15)
+        groups = profile.groups[:_MAX_WRITTEN]
+        place = [group.group for group in groups]
+        totals = Counter[str]()
+        for group in groups:
+            totals.update({level: share * group.n for level, share in (group.shares or {}).items()})
+        levels, bottom = (
+            sorted(level for level, _ in totals.most_common(len(PALETTE))),
+            np.zeros(len(groups)),
+        )
+        bars = []
+        for level, colour in zip(levels, PALETTE, strict=False):
+            shares = [(group.shares or {}).get(level, 0) for group in groups]
+            bars.append(axes.bar(place, shares, bottom=bottom, color=colour))
+            bottom += shares
+        if levels:
+            axes.yaxis.set_major_formatter("{x:.0%}")
+            axes.legend(
+                bars,
+                distinct_names(levels, 12),
+                loc="upper left",
+                bbox_to_anchor=(1, 1.05),
+                handlelength=0.8,
+                fontsize=7.5,
+            )
+        else:
+            axes.plot(place, np.array([group.mean for group in groups], float), "o", color=BLUE)
+        axes.set(xticks=place, xlabel=profile.of.capitalize(), title=literal(profile.trait, 30))
     return figure

@@ -9,12 +9,15 @@ from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.text.wording import kind_of, plural, quoted, some
 from tsbm_cli.views.comparison import SHAPES
 from tsbm_cli.views.lines import Line
+from tsbm_cli.views.ranking.communities import community_lines, sought_lines
+from tsbm_cli.views.ranking.study import study_lines
 from tsbm_cli.views.ranking.time_lines import change_lines, drift_lines
 from tsbm_cli.views.summary import extend_command, first_side, unconverged, unused_draws_lines
 
 _NEEDED = 1  # the log10 of a Bayes factor that gives a verdict
 _MOST_DIGITS = 3  # a larger factor is not measured closely
-_RESOLUTION = "Read the tiers as the resolution that the data allow, not as classes in nature."
+_RESOLUTION = "The tiers show which ranks the data can tell apart, and are not natural classes."
+_VERSUS_FIT = "Report these tiers. Those of tsbm fit also reflect who meets whom, and may be more."
 # What a failed check means, if the data's value is below the simulations' and if it is above.
 _MISFITS = {
     "two_way": (
@@ -36,7 +39,7 @@ def lines(ranking: Ranking) -> list[Line]:
     """In the order shown."""
     sources: tuple[Callable[[Ranking], Iterable[Line]], ...]
     sources = reading_lines, change_lines, drift_lines, shape_lines, direction_lines, terms_lines
-    sources += thin_data_lines, fit_lines
+    sources += sought_lines, community_lines, study_lines, thin_data_lines, fit_lines
     return [line for source in sources for line in source(ranking)]
 
 
@@ -71,8 +74,8 @@ def assumed(ranking: Ranking) -> str:
 
 def reading_lines(ranking: Ranking) -> Iterator[Line]:
     for warning in ranking.network.warnings:
-        if kind_of(warning) == "undirected":
-            yield Line("undirected", warning, weakens=True)
+        if kind_of(warning) in ("undirected", "outlier"):
+            yield Line(kind_of(warning), warning, weakens=True)
 
 
 def direction_lines(ranking: Ranking) -> Iterator[Line]:
@@ -94,6 +97,8 @@ def against_sentence(ranking: Ranking) -> str:
 def shape_lines(ranking: Ranking) -> Iterator[Line]:
     if ranking.answer.shape:
         yield Line("shape", _verdict(ranking, ranking.answer.shape))
+        if len(ranking.answer.tiers) > 1:
+            yield Line("versus_fit", _VERSUS_FIT)
     elif (
         ranking.answer.hierarchy.found and ranking.answer.traits and not ranking.answer.is_of_a_date
     ):
@@ -136,7 +141,7 @@ def terms_lines(ranking: Ranking) -> Iterator[Line]:
     effects = ranking.run.summary("ladder").get("covariates", ())
     for covariate, effect in zip(ranking.answer.covariate_gaps, effects, strict=True):
         yield Line("covariate", _covariate(covariate, effect))
-    yield from unused_draws_lines(ranking.run)
+    yield from () if ranking.is_sought else unused_draws_lines(ranking.run)
 
 
 def _results(ranking: Ranking, chances: BetweenEquals) -> str:

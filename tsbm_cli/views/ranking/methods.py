@@ -4,15 +4,27 @@ import re
 from collections.abc import Iterator
 
 from tsbm_cli.analysis.hierarchy import LEVEL, ONE_SIDED_LEVEL
-from tsbm_cli.engine.model.spec import AUTO, EFFECT_SD, LOG_TIE_MEAN, LOG_TIE_SD, MEDIAN_SPREAD
+from tsbm_cli.engine.model.spec import (
+    AUTO,
+    EFFECT_SD,
+    LOG_TIE_MEAN,
+    LOG_TIE_SD,
+    MEDIAN_POOLED,
+    MEDIAN_SPREAD,
+)
+from tsbm_cli.engine.summaries.cut import APART
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.series.folder import Series
 from tsbm_cli.ranking.shape import cut_threshold
+from tsbm_cli.runs.traits import MANY_LEVELS
 from tsbm_cli.text.wording import plural
 from tsbm_cli.version import __version__
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.ranking import drift_report
+from tsbm_cli.views.ranking.communities import community_sentences, sought_sentences
 from tsbm_cli.views.ranking.lines import against_sentence, odds_text
+from tsbm_cli.views.ranking.series import count_parts
+from tsbm_cli.views.ranking.study import study_sentences
 from tsbm_cli.views.ranking.tables import statistic_phrases
 from tsbm_cli.views.summary import first_side
 
@@ -27,6 +39,9 @@ _REFERENCES = [
     "of dominance hierarchies. Animal Behaviour 71, 585–592.",
     "Gelman, A. and Meng, X.-L. (1998). Simulating normalizing constants: from importance sampling "
     "to bridge sampling to path sampling. Statistical Science 13, 163–185.",
+    "Hobson, E. A., Mønster, D. and DeDeo, S. (2021). Aggression heuristics underlie animal "
+    "dominance hierarchies and provide evidence of group-level social information. Proceedings of "
+    "the National Academy of Sciences 118, e2022912118.",
     "Santi, L., Friel, N. and De Blasi, P. (2026). Ordering Stochastic Block Models via prior "
     "transitivity. arXiv:2606.22148.",
     "Shizuka, D. and McDonald, D. B. (2012). A social network perspective on measurements of "
@@ -34,6 +49,8 @@ _REFERENCES = [
     "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). "
     "Rank-normalization, folding, and localization: an improved R-hat for assessing convergence "
     "of MCMC. Bayesian Analysis 16, 667–718.",
+    "Wade, S. and Ghahramani, Z. (2018). Bayesian cluster analysis: point estimation and credible "
+    "balls. Bayesian Analysis 13, 559–626.",
 ]
 _OUTCOMES = {
     "hierarchy": "found a hierarchy",
@@ -63,11 +80,13 @@ def methods_paragraph(ranking: Ranking) -> str:
     sentences = [
         f"We analysed {plural(run.rows.n_contests, words.edge)}{drawn} among "
         f"{plural(run.network.n_nodes, words.node)} with tsbm {run.version}.",
+        *community_sentences(ranking),
         *_tests(ranking),
         *ladder_sentences(ranking),
         *_tiers(ranking),
         *drift_report.answer_sentences(ranking),
         _sampling(ranking),
+        *study_sentences(ranking),
         *_statistics(ranking),
     ]
     if (n_groups := len(ranking.answer.components)) > 1:
@@ -76,6 +95,11 @@ def methods_paragraph(ranking: Ranking) -> str:
 
 
 def _statistics(ranking: Ranking) -> Iterator[str]:
+    if ranking.is_sought:
+        yield (
+            "The share of choices that were returned was "
+            f"{statistic_phrases(ranking)['Reciprocity']}."
+        )
     if not ranking.words.is_contest:
         if ranking.answer.against_order:
             yield f"Averaged over the posterior, {against_sentence(ranking)}"
@@ -83,29 +107,35 @@ def _statistics(ranking: Ranking) -> Iterator[str]:
     value = statistic_phrases(ranking)
     landau, transitivity = value["Landau's h'"], value["Triangle transitivity"]
     yield (
-        f"Landau's h' (de Vries 1995) was {landau}, steepness (de Vries et al. 2006) "
-        f"{value['Steepness']}, the directional consistency index {value['DCI']}, and triangle "
-        f"transitivity (Shizuka and McDonald 2012) {transitivity}; {value['Unknown dyads']} of the "
-        "dyads were unknown."
+        f"Landau's h' (de Vries 1995) was {landau}, classical steepness (de Vries et al. 2006) "
+        f"{value.get('Classical steepness', value['Steepness'])}, the directional consistency "
+        f"index {value['DCI']}, and triangle transitivity (Shizuka and McDonald 2012) "
+        f"{transitivity}; {value['Unknown dyads']} of the dyads were unknown."
     )
 
 
 def series_paragraph(series: Series) -> str:
-    split = " and ".join(filter(None, (series.by, series.period)))
-    sentences = [
-        f"We split the interactions by {split} into {plural(len(series.parts), 'part')}, and "
-        f"analysed each alone with tsbm {__version__}.",
-        f"We tested for a hierarchy by reversing each dyad's record at random (level {LEVEL}).",
-    ]
+    sentences = [f"We analysed each of {count_parts(series)} separately with tsbm {__version__}."]
     if series.runs:  # one with every term that any has
         fullest = max(series.runs.values(), key=lambda x: (x.run.config.terms, bool(x.run.traits)))
+        null = "reversed the whole record of each dyad at random"
+        if fullest.is_sought:
+            null = "kept how many each chose in each community"
+        sentences.append(
+            f"We tested for a hierarchy with a permutation test that {null}, at a significance "
+            f"level of {LEVEL}."
+        )
         sentences += ladder_sentences(fullest, estimates=False)
-        sentences += ["Steepness is that of de Vries et al. (2006)."] * fullest.words.is_contest
+        if fullest.words.is_contest:
+            sentences.append(
+                "Steepness is the slope, against rank, of the expected wins against all others "
+                "under the model, and classical steepness is that of de Vries et al. (2006)."
+            )
     if series.period:
         sentences.append(
-            "An individual was said to move between two successive periods with an order if "
-            "the 95% credible interval of its change of rank, among those present in both, "
-            "excluded 0. We made no correction for the number of comparisons."
+            "We inferred a move between two successive periods, each with an order, if the 95% "
+            "credible interval of the change of rank, among those present in both, excluded 0. We "
+            "made no correction for the number of comparisons."
         )
     return " ".join(sentences)
 
@@ -130,6 +160,8 @@ def ladder_sentences(ranking: Ranking, estimates: bool = True) -> list[str]:
         f"each {words.node} has a score. The scores had a normal prior, whose standard deviation "
         f"was {_log_normal(MEDIAN_SPREAD)}."
     ]
+    if ranking.is_sought:
+        sentences = [*sought_sentences(ranking)]
     sentences += drift_report.model_sentences(ranking, estimates)
     if spec.terms.ties:
         sentences.append(
@@ -164,11 +196,23 @@ def ladder_sentences(ranking: Ranking, estimates: bool = True) -> list[str]:
             "the effects of standardised numbers and of categories; a missing value was set to the "
             "mean."
         )
+        if max(ranking.run.traits.pools) >= 0:
+            sentences.append(
+                f"The levels of a category with {MANY_LEVELS} or more shared a standard deviation, "
+                f"which was {_log_normal(MEDIAN_POOLED)}."
+            )
     return sentences
 
 
 def _tests(ranking: Ranking) -> Iterator[str]:
     hierarchy, terms = ranking.answer.hierarchy, ranking.run.config.terms
+    if ranking.is_sought:
+        yield (
+            f"A permutation test of the variance in choices received, which kept how many each "
+            f"{ranking.words.node} chose in each community, {_OUTCOMES[hierarchy.finding]} "
+            f"({p_text(hierarchy.p_value)}, at a significance level of {LEVEL})."
+        )
+        return
     beyond = " (after adjusting for venue and covariates)" * bool(
         terms.advantage or terms.n_covariates
     )
@@ -194,6 +238,13 @@ def _tiers(ranking: Ranking) -> Iterator[str]:
         )
     if not answer.hierarchy.found or ranking.answer.is_of_a_date:
         return
+    if ranking.is_sought:
+        yield (
+            f"We cut the order into {plural(len(answer.tiers), 'tier')}, separating "
+            f"{ranking.words.nodes} whose order had, on balance, a posterior probability above "
+            f"{APART}."
+        )
+        return
     blocks, spread, median = _SPACINGS[prior.spacing]
     yield (
         f"We cut the order into {plural(len(answer.tiers), 'tier')}, separating "
@@ -216,13 +267,14 @@ def _log_normal(median: float) -> str:
 
 
 def _sampling(ranking: Ranking) -> str:
-    fitted = {"ladder": "the scores", "sst": "the block model"}
+    fitted = {"ladder": "the scores", "sst": "the block model", "communities": "the communities"}
+    fitted = {name: what for name, what in fitted.items() if name in ranking.run.part_names}
     summaries, sampler = (
-        [ranking.run.summary(x) for x in fitted if x in ranking.run.models],
+        [ranking.run.summary(x) for x in fitted],
         ranking.run.config.sampler,
     )
     each = (
-        f"{x['iterations']:,} sweeps for {what}"
+        f"{x['iterations']:,} iterations for {what}"
         for x, what in zip(summaries, fitted.values(), strict=False)
     )
     lengths = (

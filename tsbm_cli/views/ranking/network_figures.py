@@ -11,9 +11,12 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.style import (
+    AMOUNT_COLOURS,
     BACKWARD,
     FORWARD,
+    GREY,
     INK,
+    PALETTE,
     WIDTH,
     distinct_names,
     new_figure,
@@ -21,8 +24,9 @@ from tsbm_cli.views.figures.style import (
 
 MAX_EDGES = 3_000  # that are drawn
 MAX_NAMED = 48
+_TITLED, _PIXELS = 12, 400  # communities that are named, and cells along a matrix
 _PITCH = 0.16  # inches between names
-_ARC = np.linspace(0, np.pi, 17)
+_ARC = np.linspace(0, np.pi, 25)
 
 
 def arcs_figure(counts: Counts, labels: Sequence[str], order: Ints, edges: str) -> Figure:
@@ -71,13 +75,116 @@ def some_edges(counts: Counts) -> Bools:
     return np.random.default_rng(0).random(len(counts.count)) < MAX_EDGES / len(counts.count)
 
 
-def draw_lines(axes: Axes, lines: Floats, count: Ints, marked: Bools) -> None:
+def draw_lines(
+    axes: Axes,
+    lines: Floats,
+    count: Ints,
+    marked: Bools,
+    colours: tuple[str, str] = (FORWARD, BACKWARD),
+    fade: float = 1.0,
+) -> None:
     """The more there are, the fainter, so that their density shows."""
-    alpha = float(np.clip(7 / np.sqrt(len(lines) + 1), 0.1, 0.8))
+    alpha = fade * float(np.clip(7 / np.sqrt(len(lines) + 1), 0.1, 0.8))
     width = 0.4 + 2.2 * (count / max(count.max(initial=0), 12)) ** 0.75
-    for chosen, colour in ((~marked, FORWARD), (marked, BACKWARD)):
+    for chosen, colour in zip((~marked, marked), colours, strict=True):
         strength = min(alpha * (1.6 if colour == BACKWARD else 1), 0.9)
         collection = LineCollection(
             list(lines[chosen]), colors=colour, linewidths=width[chosen], alpha=strength
         )
         axes.add_collection(collection, autolim=False)
+
+
+def communities_figure(
+    counts: Counts, labels: Sequence[str], order: Ints, community: Ints
+) -> Figure:
+    """Communities across, and rank upward."""
+    size, rank = np.bincount(community), np.argsort(order)
+    bounds = np.r_[0, np.cumsum(np.sqrt(size))] / np.sqrt(size).sum()
+    within = np.argsort(np.lexsort((rank, community))) - (size.cumsum() - size)[community]
+    across = bounds[community] + np.diff(bounds)[community] * (
+        0.15 + 0.7 * ((0.5 + within * 0.618) % 1)
+    )
+    points, figure = np.column_stack([across, rank + 1]), new_figure(WIDTH, 6.0)
+    axes = layout.panel(figure, 0.65, 0.35, WIDTH - 0.8, 5.5)
+    shown = some_edges(counts)
+    upper, lower = counts.winner[shown], counts.loser[shown]
+    lines = np.stack([points[upper], points[lower]], axis=1)
+    draw_lines(
+        axes,
+        lines,
+        counts.count[shown],
+        community[upper] != community[lower],
+        (GREY, BACKWARD),
+        0.55,
+    )
+    some = order[:: len(order) // MAX_EDGES + 1]
+    colours = np.take(PALETTE[:5], community[some] % 5)
+    axes.scatter(
+        across[some],
+        rank[some] + 1,
+        s=np.clip(2500 / len(some), 5, 40),
+        c=colours,
+        linewidths=0,
+        zorder=3,
+    )
+    leading = np.flatnonzero(
+        (within < (1 if len(order) > MAX_NAMED else MAX_NAMED)) & (community < _TITLED)
+    )
+    box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
+    for node, name in zip(
+        leading, distinct_names([labels[x] for x in leading.tolist()], 18), strict=True
+    ):
+        axes.annotate(
+            name, points[node], (0, 5), textcoords="offset points", size=7, ha="center", bbox=box
+        )
+    for number in range(min(len(size), _TITLED)):
+        middle, title = bounds[number : number + 2].mean(), f"Community {number + 1}"
+        title = title if np.diff(bounds)[number] > 0.13 else str(number + 1)
+        axes.text(
+            middle,
+            1.01,
+            title,
+            ha="center",
+            va="bottom",
+            color=PALETTE[number % 5],
+            transform=axes.transAxes,
+        )
+    axes.set(
+        xlim=(0, 1),
+        ylim=(1.02 * len(order) + 0.5, 0.5 - 0.04 * len(order)),
+        xticks=[],
+        ylabel="Rank (1 is the top)",
+    )
+    axes.spines.bottom.set_visible(False)
+    return figure
+
+
+def sorted_matrix_figure(
+    counts: Counts, order: Ints, community: Ints, clause: str, down: bool
+) -> Figure:
+    """By community and then by rank. ``down`` says that the upper side of an edge is the row."""
+    place = np.argsort(np.lexsort((np.argsort(order), community)))
+    side = min(len(order), _PIXELS)
+    cell, image = place * side // len(order), np.zeros((side, side))
+    np.add.at(image, (cell[counts.winner], cell[counts.loser]), counts.count)
+    figure = new_figure(WIDTH, 5.6)
+    axes = layout.panel(figure, (WIDTH - 5) / 2, 0.35, 5, 5)
+    shade = np.log1p(image if down else image.T)
+    axes.imshow(
+        np.where(shade > 0, 0.35 + 0.65 * shade / shade.max(), 0),
+        cmap=AMOUNT_COLOURS,
+        vmin=0,
+        vmax=1,
+        interpolation="none",
+    )
+    ends = np.bincount(community).cumsum() * side / len(order) - 0.5
+    for draw in (axes.hlines, axes.vlines):
+        draw(ends[:-1][:60], -0.5, side - 0.5, colors=INK, linewidths=0.5)
+    layout.matrix_panel(axes, side)
+    middles = (ends + np.r_[-0.5, ends[:-1]])[:_TITLED] / 2
+    names = [str(number + 1) for number in range(len(middles))]
+    axes.set(
+        xticks=middles, xticklabels=names, yticks=middles, yticklabels=names, ylabel="Community"
+    )
+    axes.set_title(clause)
+    return figure

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,17 +18,26 @@ from tsbm_cli.views.graphs import to_graphml
 from tsbm_cli.views.hierarchy import headline, hierarchy_reason
 from tsbm_cli.views.ranking import drift_report
 from tsbm_cli.views.ranking import tables as words
+from tsbm_cli.views.ranking.communities import community_lines
 from tsbm_cli.views.ranking.figures import (
     MAX_ROWS,
     Rows,
     answer_figure,
     effects_figure,
     node_scores_figure,
+    profiles_figure,
     win_chances_figure,
 )
 from tsbm_cli.views.ranking.lines import against_sentence, assumed, doubts, findings
 from tsbm_cli.views.ranking.methods import methods_paragraph, references
-from tsbm_cli.views.ranking.network_figures import MAX_EDGES, MAX_NAMED, arcs_figure
+from tsbm_cli.views.ranking.network_figures import (
+    MAX_EDGES,
+    MAX_NAMED,
+    arcs_figure,
+    communities_figure,
+    sorted_matrix_figure,
+)
+from tsbm_cli.views.ranking.study import effort_sentence, profiles_table, targeting_sentence
 from tsbm_cli.views.ranking.time_lines import date_phrase
 from tsbm_cli.views.report.captions import CAPTIONS
 from tsbm_cli.views.report.checks import STATISTICS
@@ -40,6 +50,7 @@ from tsbm_cli.views.summary import parameter_sentences, size_of
 from tsbm_cli.views.tables import Column, Span, Table
 
 _MAX_EXPORTED = 2_000_000  # edges, in GraphML
+_MAX_PROFILES = 6  # that are drawn
 _MAX_PAIRED = 40  # nodes, in the figure of each pair's chances
 
 
@@ -49,6 +60,8 @@ def rank_report(ranking: Ranking, drawn: Mapping[str, Mapping[str, bytes]] = {})
     tables = {"ranks": words.ranks_table(ranking, every_column=True)}
     if answer.traits:
         tables["traits"] = words.effects_table(ranking)
+    if answer.profiles:
+        tables["profiles"] = profiles_table(ranking)
     for name, table in tables.items():
         report.add_table(f"{name}.tex", table.to_latex())
     for name, table in (tables | drift_report.csv_tables(ranking)).items():
@@ -68,7 +81,7 @@ def rank_report(ranking: Ranking, drawn: Mapping[str, Mapping[str, bytes]] = {})
 
 def traces_plan(run: StoredRun) -> Plan:
     def draw() -> Figure:
-        return traces_figure({x: traces_of(run.draws(x), run.spec(x)) for x in run.models})
+        return traces_figure({x: traces_of(run.draws(x), run.spec(x)) for x in run.part_names})
 
     return "traces", draw
 
@@ -77,15 +90,36 @@ def _plans(ranking: Ranking) -> Iterator[Plan]:
     rows = Rows.of(ranking.answer)
     yield from drift_report.plans(ranking)
     yield "ranks", partial(answer_figure, rows)
+    network, number = ranking.network, {x: at for at, x in enumerate(ranking.network.labels)}
+    order = np.array(
+        [number[node.node] for node in sorted(ranking.answer.nodes, key=attrgetter("rank"))]
+    )
+    if len(ranking.answer.communities or ()) > 1:
+        community = np.zeros(network.n_nodes, int)
+        for at, labels in enumerate(ranking.answer.communities or ()):
+            community[[number[label] for label in labels]] = at
+        yield (
+            "communities",
+            partial(communities_figure, network.counts, network.labels, order, community),
+        )
+        down = ranking.words.actor_on_top
+        clause = f"The row {ranking.words.does} the column"
+        yield (
+            "matrix",
+            partial(sorted_matrix_figure, network.counts, order, community, clause, down),
+        )
+    if shown := sorted(ranking.answer.profiles, key=attrgetter("p_value"))[:_MAX_PROFILES]:
+        yield "profiles", partial(profiles_figure, shown)
     if ranking.answer.hierarchy.ordered and not ranking.answer.is_of_a_date:
-        network, number = ranking.network, {x: at for at, x in enumerate(ranking.network.labels)}
-        order = np.array([number[node.node] for node in ranking.answer.nodes])
         yield (
             "network",
             partial(arcs_figure, network.counts, network.labels, order, network.words.edges),
         )
     if ranking.answer.has_scores:
-        yield "scores", partial(node_scores_figure, rows, ranking.words.is_contest)
+        yield (
+            "scores",
+            partial(node_scores_figure, rows, ranking.words.is_contest, ranking.is_sought),
+        )
     if (
         ranking.words.is_contest
         and ranking.answer.has_scores
@@ -106,6 +140,8 @@ def _page(ranking: Ranking, images: Mapping[str, bytes]) -> str:
     if hierarchy.ordered:
         sentences.append(_order_sentence(ranking))
     sentences += findings(ranking)
+    if len(groups := answer.communities or ()) > 1:
+        sentences.append(f"There are {len(groups):,} communities.")
     opening: list[Part] = [
         *[Caution(assumed(ranking))] * network.edge_assumed,
         Headline(headline(hierarchy), sentences),
@@ -115,16 +151,19 @@ def _page(ranking: Ranking, images: Mapping[str, bytes]) -> str:
     opening.append(
         Picture("ranks", images["ranks"], f"Each {ranking.words.node}'s rank", _caption(ranking))
     )
-    learned = parameter_sentences(ranking.run.summary("ladder"), network)
+    learned = (
+        [] if ranking.is_sought else parameter_sentences(ranking.run.summary("ladder"), network)
+    )
     sections = [
         Section("Ranks", _ranks(ranking)),
+        Section("Communities", _communities(ranking, images)),
         Section("The network", _network(ranking, images)),
         *drift_report.sections(ranking, images),
         Section("Scores", _scores(ranking, images)),
-        Section("Traits", _traits(ranking, images)),
-        Section("Statistics", [words.statistics_table(ranking), *learned]),
+        Section("Traits", [*_traits(ranking, images), *_profiles(ranking, images)]),
+        Section("Statistics", [words.statistics_table(ranking), *_study(ranking), *learned]),
         Section("Methods", [methods := methods_paragraph(ranking), references(methods)]),
-        Section("Does the model fit", _fit(ranking)),
+        Section("Does the model fit", [] if ranking.is_sought else _fit(ranking)),
         Section(
             "Sampling",
             [sampler_table(ranking.run), Picture("traces", images["traces"], *CAPTIONS["traces"])],
@@ -214,7 +253,9 @@ def _network(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
 def _scores(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
     words = ranking.words
     meaning = "A lead of 1 wins 73% of decided contests, and a lead of 2 wins 88%."
-    if not words.is_contest:
+    if ranking.is_sought:
+        meaning = "A lead of 1 makes one 2.7 times as likely to be anyone's next choice."
+    elif not words.is_contest:
         meaning = (
             f"If A leads B by 1, then in 73% of the {words.edges} between them "
             f"{words.sentence('A', 'B', past=False)}. With a lead of 2, it is 88%."
@@ -234,3 +275,56 @@ def _scores(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
     return [
         Picture(name, images[name], *texts) for name, texts in captions.items() if name in images
     ]
+
+
+def _communities(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
+    if "communities" not in images:
+        return []
+    words = ranking.words
+    caption = (
+        f"Each dot is one of the {words.nodes}, and each line one or more {words.edges}. Lines "
+        "between communities are orange."
+        + " No hierarchy was found, so the heights may be chance."
+        * (not ranking.answer.hierarchy.ordered)
+    )
+    listed = next(community_lines(ranking))
+    return [
+        Picture("communities", images["communities"], "Communities and rank", caption),
+        listed.text,
+        list(listed.points),
+        Picture(
+            "matrix",
+            images["matrix"],
+            "The matrix",
+            f"The {words.nodes} are sorted by community, and within it from the highest down. "
+            f"Darker cells have more {words.edges}.",
+        ),
+    ]
+
+
+def _profiles(ranking: Ranking, images: Mapping[str, bytes]) -> list[Part]:
+    if "profiles" not in images:
+        return []
+    caption = "The mean of each number, and the share of each level of a category."
+    return [
+        Picture("profiles", images["profiles"], "Who is in each group", caption),
+        profiles_table(ranking),
+    ]
+
+
+def _study(ranking: Ranking) -> list[Part]:
+    answer, parts = ranking.answer, list[Part]()
+    if answer.steepness and ranking.words.is_contest:
+        parts.append(
+            "Steepness runs from 0, where all are equal, to 1, where the higher always wins. The "
+            "classical figure also falls as fewer pairs are observed, so use the first to compare "
+            "studies."
+        )
+    if answer.hierarchy.found:
+        parts += filter(None, [targeting_sentence(ranking)])
+    if answer.effort and answer.hierarchy.ordered:
+        parts.append(
+            "Reliability is the expected rank correlation of this order with the true one. "
+            + effort_sentence(ranking)
+        )
+    return parts

@@ -43,7 +43,7 @@ def show_answer(ranking: Ranking) -> None:
         say(table.note)
     out.print()
     phrases = [f"{name} {value}" for name, value in words.statistic_phrases(ranking).items()]
-    width = max(map(len, phrases[::2])) + 3
+    width = max(map(len, phrases[::2])) + 2
     for left, right in zip_longest(phrases[::2], phrases[1::2], fillvalue=""):
         say(f"{left:<{width}}{right}")
     if points := weaknesses(ranking):

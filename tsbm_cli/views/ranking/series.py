@@ -1,24 +1,29 @@
 """A series in words and tables: a line for each part, and who moved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import itemgetter
 from typing import Any
 
 from tsbm_cli.ranking.answer import Answer
+from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.series.folder import Series
+from tsbm_cli.text.verbs import CONTEST, Relation
 from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.console import listed_name, out, say
 from tsbm_cli.views.ranking.lines import assumed, lines
 from tsbm_cli.views.ranking.time_lines import date_phrase, drift_lines
+from tsbm_cli.views.summary import unconverged
 from tsbm_cli.views.tables import Column, Table, interval_column
 
 _FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
-_NO_DATA = _FINDINGS["too_few_data"], None, None, None
+_NO_DATA = _FINDINGS["too_few_data"], None, None
 _WEAKNESSES = {
     "changed": "The order changed over time, which --drift can follow, in",
     "unconverged": "Some chains did not converge, so the results may change, in",
     "groups": "Some groups never met, and cannot be ranked against each other, in",
     "draws_left_out": "Draws were left out, which can change the order, in",
+    "undirected": "The data may be undirected, or ordered by age, in",
+    "sending": "The score mostly reflects the edges sent, so consider --edge names, in",
     "misfit": "The ladder fails a check of fit in",
 }
 _MOVES_SHOWN = 30
@@ -46,8 +51,8 @@ def show_series(series: Series) -> None:
 
 
 def series_assumption(series: Series) -> str:
-    """Shown on the first part."""
-    return next(map(assumed, series.runs.values()), "")
+    """Shown on the first part that has one."""
+    return next(filter(None, map(assumed, series.runs.values())), "")
 
 
 def histories(series: Series) -> Iterator[str]:
@@ -58,36 +63,103 @@ def histories(series: Series) -> Iterator[str]:
             yield " ".join([f"{key}: {present}", *said])
 
 
+def part_noun(series: Series) -> str:
+    """What the user calls a part."""
+    if series.unread is not None:
+        return "file"
+    return (
+        "group"
+        if series.by and not series.period
+        else "period"
+        if series.by
+        else str(series.period)
+    )
+
+
+def count_parts(series: Series) -> str:
+    return plural(len(series.parts), part_noun(series))
+
+
+def words_of(series: Series) -> Relation:
+    return next((ranking.words for ranking in series.runs.values()), CONTEST)
+
+
 def parts_table(series: Series) -> Table:
-    columns = [Column("Part", key="part"), Column("Nodes", ",d", "n_nodes")]
-    columns += [
-        Column("Interactions", ",d", "n_interactions"),
-        Column("Hierarchy", key="hierarchy"),
-    ]
-    columns += [Column("Tiers", "d", "n_tiers"), Column("Steepness", ".2f", "steepness")]
-    columns += [Column("On top", key="top")]
+    words, answers = words_of(series), [ranking.answer for ranking in series.runs.values()]
+    columns = [Column(part_noun(series).capitalize(), key="part")]
+    columns += [Column(words.nodes.capitalize(), ",d", "n_nodes")]
+    columns += [Column(words.edges.capitalize(), ",d", "n_interactions")]
+    columns += [Column("Hierarchy", key="hierarchy"), Column("Tiers", "d", "n_tiers")]
+    measures: dict[Column, Callable[[Answer], Any]] = {}
+    if words.is_contest:
+        measures[Column("Steepness", "s")] = _steepness
+    if any(answer.communities for answer in answers):
+        measures[Column("Communities", "d")] = lambda answer: len(answer.communities or ())
     rows = []
     for part in series.parts:
-        sizes = part["key"], part["n_nodes"], part["n_interactions"]
-        run = series.runs.get(part["key"])
-        rows.append((*sizes, *(_outcome(run.answer) if run else _NO_DATA)))
-    note = "On top is the node with the best mean rank, and how many others could be first."
-    return Table("The hierarchy in each part", columns, rows, note)
+        ranking = series.runs.get(part["key"])
+        finding, n_tiers, top = _outcome(ranking.answer) if ranking else _NO_DATA
+        found = (of(ranking.answer) if ranking else None for of in measures.values())
+        rows.append(
+            (part["key"], part["n_nodes"], part["n_interactions"], finding, n_tiers, *found, top)
+        )
+    note = "On top is the one with the best mean rank, and how many others could be first."
+    title = f"The hierarchy in each {part_noun(series)}"
+    return Table(title, [*columns, *measures, Column("On top", key="top")], rows, note)
+
+
+def _steepness(answer: Answer) -> str | None:
+    if own := answer.steepness:
+        return f"{own.mean:.2f} ({own.lower:.2f}–{own.upper:.2f})"
+    return None if answer.statistics.steepness is None else f"{answer.statistics.steepness:.2f}"
+
+
+def statistics_table(series: Series) -> Table:
+    """For CSV: every statistic of each part, with its interval."""
+    rows = []
+    for part in series.parts:
+        row = {"part": part["key"]} | {key: part[key] for key in ("n_nodes", "n_interactions")}
+        ranking = series.runs.get(part["key"])
+        finding, n_tiers, top = _outcome(ranking.answer) if ranking else _NO_DATA
+        row |= {"hierarchy": finding, "n_tiers": n_tiers, "steepness": None, "top": top}
+        rows.append(row | (_every_statistic(ranking) if ranking else {}))
+    rows += [
+        {"part": x["file"], "hierarchy": "not read", "error": x["error"]}
+        for x in series.unread or ()
+    ]
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    return Table("", [*map(Column, keys)], [[*map(row.get, keys)] for row in rows])
+
+
+def _every_statistic(ranking: Ranking) -> dict[str, Any]:
+    answer, ladder = ranking.answer.to_json(), ranking.run.summary("ladder")
+    row = {"p_value": answer["hierarchy"]["p_value"], **answer["statistics"]}
+    # The column steepness has always been the classical one.
+    estimates = {"model_steepness": answer.get("steepness")}
+    estimates |= {key: answer.get(key) for key in ("against_order", "explained")}
+    estimates |= {key: ladder.get(key) for key in ("spread", "repeats", "tie", "advantage")}
+    for name, found in estimates.items():
+        row |= {name + f"_{key}" * (key != "mean"): x for key, x in (found or {}).items()}
+    if targeting := answer.get("targeting"):
+        row |= {"targeting": targeting["pattern"], "targeting_p_value": targeting["p_value"]}
+    row |= {f"reliability_{x['times']}_times": x["reliability"] for x in answer.get("effort", ())}
+    row |= {"n_communities": len(answer["communities"])} if answer.get("communities") else {}
+    return row | {"converged": not unconverged(ranking.run)}
 
 
 def moves_sentence(series: Series) -> str:
     among = (
-        "Ranks count only the nodes in both periods, and periods with no order to show are not "
+        "Ranks count only those present in both periods, and periods with no order to show are not "
         "compared."
     )
     if not series.moves:
-        return f"No node clearly moved from one period to the next. {among}"
+        return f"No one clearly moved from one period to the next. {among}"
     return f"{plural(len(series.moves), 'move')} had a 95% interval that excludes 0. {among}"
 
 
 def moves_table(series: Series) -> Table:
     columns = [
-        Column("Node", key="node"),
+        Column(words_of(series).node.capitalize(), key="node"),
         Column("Earlier period", key="from"),
         Column("Later period", key="to"),
     ]
@@ -96,7 +168,7 @@ def moves_table(series: Series) -> Table:
         Column("Rank after", ".1f", "rank_after"),
     ]
     columns += [Column("Change", "+.1f", "change"), interval_column("+d")]
-    columns += [Column("Nodes compared", ",d", "n_compared")]
+    columns += [Column("Compared", ",d", "n_compared")]
     cells = [itemgetter(*column.csv_headings()) for column in columns]
     rows = [[of(move) for of in cells] for move in series.moves]
     return Table(
@@ -107,18 +179,22 @@ def moves_table(series: Series) -> Table:
 def series_weaknesses(series: Series) -> list[str]:
     kinds = {key: {line.kind for line in lines(run)} for key, run in series.runs.items()}
     parts = {kind: [key for key in kinds if kind in kinds[key]] for kind in _WEAKNESSES}
-    return [f"{_WEAKNESSES[kind]}: {some(keys, 8)}." for kind, keys in parts.items() if keys]
+    said = [f"{_WEAKNESSES[kind]}: {some(keys, 8)}." for kind, keys in parts.items() if keys]
+    unread = [found["file"] for found in series.unread or ()]
+    return said + [f"{plural(len(unread), 'file')} could not be read: {some(unread, 8)}."] * bool(
+        unread
+    )
 
 
 def _outcome(answer: Answer) -> tuple[Any, ...]:
-    finding, steepness = _FINDINGS[answer.hierarchy.finding], answer.statistics.steepness
+    finding = _FINDINGS[answer.hierarchy.finding]
     if not answer.hierarchy.ordered:
-        return finding, None, steepness, None
+        return finding, None, None
     rivals = sum(node.rank_lower == 1 for node in answer.nodes[1:])
     top = answer.nodes[0].node + (f" (or {plural(rivals, 'other')})" if rivals else "")
     if not answer.hierarchy.found:
-        return "too few pairs", None, steepness, top
-    return finding, len(answer.tiers), steepness, top
+        return "too few pairs", None, top
+    return finding, len(answer.tiers), top
 
 
 def _move_sentence(move: dict[str, Any]) -> str:

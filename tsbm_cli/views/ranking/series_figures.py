@@ -9,7 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsbm_cli.views.figures import layout
-from tsbm_cli.views.figures.style import BLUE, GREY, PALE, VERMILION, WIDTH, literal, new_figure
+from tsbm_cli.views.figures.style import (
+    BLUE,
+    GREY,
+    PALE,
+    VERMILION,
+    WIDTH,
+    distinct_names,
+    literal,
+    new_figure,
+)
 
 MAX_NODES = 48
 _ACROSS, _PITCH = 4, 1.12
@@ -48,20 +57,26 @@ def ranks_through_time(parts: Sequence[Json], moves: Sequence[Json]) -> Figure:
 
 
 def steepness_figure(parts: Sequence[Json]) -> Figure:
-    names = [literal(part["key"], at_most=30) for part in parts]
+    names = distinct_names([part["key"] for part in parts], 36)
     pitch = float(np.clip(7.0 / len(parts), 0.1, 0.24))
     size = layout.row_font_size(pitch)
     margin = max(layout.text_width(name, size) for name in names) + 0.2
     figure = new_figure(WIDTH, len(parts) * pitch + 0.95)
     axes = layout.panel(figure, margin, 0.4, WIDTH - margin - 0.3, len(parts) * pitch)
     for key, label, mark, colour in (
-        ("steepness", "Steepness", "o", BLUE),
+        ("steepness", "Classical steepness", "+", VERMILION),
         ("unknown_dyads", "Share of dyads unknown", "x", GREY),
     ):
         values = np.array([part["statistics"].get(key) for part in parts], float)
         axes.plot(values, range(len(parts)), mark, color=colour, ms=4, clip_on=False, label=label)
+    ends = [
+        [(x.get("steepness") or {}).get(key) for x in parts] for key in ("mean", "lower", "upper")
+    ]
+    mean, lower, upper = np.array(ends, float)
+    axes.hlines(range(len(parts)), lower, upper, colors=BLUE, linewidths=1.3)
+    axes.plot(mean, range(len(parts)), "o", color=BLUE, ms=4, clip_on=False, label="Steepness")
     axes.set(xlim=(0, 1), ylim=(len(parts) - 0.5, -0.5))
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
     layout.shade_tiers(axes, np.linspace(-0.5, len(parts) - 0.5, len(parts) + 1))
     layout.label_rows(axes, names, size)
     return figure

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from tsbm_cli.ranking.series.folder import Series
 from tsbm_cli.runs.outputs import Report
-from tsbm_cli.text.wording import plural
 from tsbm_cli.views.figures.style import render
 from tsbm_cli.views.ranking import drift_report
 from tsbm_cli.views.ranking import series as words
@@ -28,16 +27,18 @@ from tsbm_cli.views.report.page import Caution, Headline, Part, Picture, Section
 from tsbm_cli.views.tables import Column, Table
 
 _MAX_FIGURES = 24  # of ranks
+_MAX_OF_FILES = 6  # each of which has its own report, from tsbm report
 _MAX_DOTS = 400  # parts in the figure of steepness
 _THROUGH_TIME = (
-    "Each panel is one node: its mean rank in each period, with the 95% interval. The grey field "
-    "shows how many nodes the period had, so a rank can change as others come and go. An orange "
-    "dot ends a clear move among the nodes of both periods. Periods with no order are "
-    f"blank, and at most {MAX_NODES} nodes are drawn: those seen in most periods."
+    "Each panel shows one mean rank in each period, with the 95% interval. The grey field "
+    "shows how many ranks the period had, so a rank can change as others come and go. An orange "
+    "dot ends a clear move among those present in both periods. Periods with no order are "
+    f"blank, and at most {MAX_NODES} panels are drawn: those seen in most periods."
 )
 _STEEPNESS = (
-    "The slope of the normalised David's scores: 0 is flat, and 1 a strict order. Unknown dyads "
-    "pull it down, so compare parts with similar shares of them."
+    "Steepness runs from 0, where all are equal, to 1, for a strict order. The dot and line are "
+    "the posterior mean and the 95% credible interval. The classical figure is pulled down by "
+    "unknown dyads, and so is a poor basis for comparison."
 )
 
 
@@ -50,26 +51,30 @@ def series_report(series: Series) -> Report:
         return Picture(name, rendered.png, title, caption)
 
     tables = {"parts": words.parts_table(series), "moves": words.moves_table(series)}
-    for name, table in (tables | {"ranks": _ranks_table(parts)}).items():
+    for name, table in (
+        tables | {"parts": words.statistics_table(series), "ranks": _ranks_table(parts)}
+    ).items():
         report.add_table(f"{name}.csv", table.to_csv())
     for name, table in _through_time(series).items():
         report.add_table(f"{name}.csv", table.to_csv())
-    drawn = zip(range(1, _MAX_FIGURES + 1), _rank_figures(series, parts), strict=False)
+    noun, most = words.part_noun(series), _MAX_FIGURES if series.unread is None else _MAX_OF_FILES
+    drawn = zip(range(1, most + 1), _rank_figures(series, parts), strict=False)
     ranks: list[Part] = [picture(f"ranks-{number}", *each) for number, each in drawn]
-    ranks.append("The file tables/ranks.csv has every node in every part.")
-    steepness = steepness_figure(parts[:_MAX_DOTS])
-    by_part: list[Part] = [tables["parts"]]
-    by_part.append(picture("steepness", steepness, "Steepness by part", _STEEPNESS))
+    ranks.append(f"The file tables/ranks.csv has all the ranks in every {noun}.")
+    by_part: list[Part] = [tables["parts"], "The file tables/parts.csv has every statistic."]
+    if not any(ranking.is_sought for ranking in series.runs.values()):
+        steepness = steepness_figure(parts[:_MAX_DOTS])
+        by_part.append(picture("steepness", steepness, f"Steepness by {noun}", _STEEPNESS))
     sections = [
         Section("Ranks", ranks),
         Section("Who moved", [tables["moves"]] if series.moves else []),
-        Section("The parts", by_part),
+        Section(f"Each {noun}", by_part),
         Section("Draws, advantage and covariates", _terms(series)),
         Section("Traits", list(_effects(series))),
         Section("Methods", [methods := series_paragraph(series), references(methods)]),
     ]
     n_found = sum(part["hierarchy"]["found"] for part in parts)
-    headline = f"There is a hierarchy in {n_found:,} of {plural(len(parts), 'part')}."
+    headline = f"There is a hierarchy in {n_found:,} of {words.count_parts(series)}."
     answer = Headline(
         headline, [words.moves_sentence(series)] if series.period else [*words.histories(series)]
     )
@@ -140,6 +145,8 @@ def _ranks_table(parts: list[dict[str, Any]]) -> Table:
         "component",
     )
     keys += ("draws", "score", "score_lower", "score_upper", "rating", "p_top")
+    if any(part.get("communities") for part in parts):
+        keys += ("community", "p_community", "rank_in_community")
     rows = [
         (part["key"], part["group"], part["period"], part["hierarchy"]["found"], *values)
         for part in parts

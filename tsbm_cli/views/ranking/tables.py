@@ -5,6 +5,7 @@ from typing import Any
 
 from tsbm_cli.ranking.answer import Effect
 from tsbm_cli.ranking.result import Ranking
+from tsbm_cli.ranking.traits import LEVEL
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.tables import Column, Table, interval_column
 
@@ -24,15 +25,26 @@ def statistic_phrases(ranking: Ranking) -> dict[str, str]:
         found.unknown_dyads,
         {"Reliability of the order": plain(found.reliability)},
     )
+    if found.reciprocity is not None:
+        returned = f"{found.reciprocity:.0%} ({found.reciprocity_expected:.0%} expected by chance)"
+        return {"Reciprocity": returned} | reliability
     if not ranking.words.is_contest:
         return reliability
-    return {
-        "Landau's h'": tested(found.landau_h, found.landau_p),
-        "Steepness": f"{plain(found.steepness)} (corrected {plain(found.steepness_corrected)})",
-        "Triangle transitivity": tested(found.ttri, found.ttri_p),
-        "DCI": plain(found.dci),
-        "Unknown dyads": f"{unknown:.{0 if unknown < 0.995 else 2}%}",
-    } | reliability
+    classical = f"{plain(found.steepness)} (corrected {plain(found.steepness_corrected)})"
+    steepness = {"Steepness": classical}
+    if own := ranking.answer.steepness:  # an answer stored by an earlier release has none
+        steepness = {"Steepness": f"{own.mean:.2f} ({own.lower:.2f} to {own.upper:.2f})"}
+        steepness["Classical steepness"] = classical
+    return (
+        steepness
+        | {
+            "Landau's h'": tested(found.landau_h, found.landau_p),
+            "Triangle transitivity": tested(found.ttri, found.ttri_p),
+            "DCI": plain(found.dci),
+            "Unknown dyads": f"{unknown:.{0 if unknown < 0.995 else 2}%}",
+        }
+        | reliability
+    )
 
 
 def statistics_table(ranking: Ranking) -> Table:
@@ -65,6 +77,9 @@ def effects_table(ranking: Ranking) -> Table:
         "others held, and is clear if its 95% interval excludes 0. The traits explain "
         f"{share.mean:.0%} ({share.lower:.0%} to {share.upper:.0%}) of the variance of the scores."
     )
+    if (p_value := answer.traits_p_value) is not None:
+        verdict = "more" if p_value <= LEVEL else "no more"
+        note += f" That is {verdict} than chance would give (permutation test, {p_text(p_value)})."
     return Table("Effects of the traits", columns, rows, note)
 
 
@@ -75,6 +90,11 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
     columns += [Column("Rank", ",.1f", "rank"), interval_column(",d", "rank")]
     columns += [Column(words.gains, ",d", "wins"), Column(words.gives, ",d", "losses")]
     note = "Rank is the posterior mean, with 1 on top."
+    if len(answer.communities or ()) > (not every_column):
+        columns += [Column("Community", "d", "community"), Column("Sure", ".0%", "p_community")]
+        columns += [Column("Rank in it", ",.1f", "rank_in_community")]
+        columns += [interval_column(",d", "rank_in_community")] * every_column
+        note += " Sure is the posterior probability of being in that community."
     if len(answer.components) > 1:
         columns += [Column("Group", "d", "component")]
         columns += [Column("Rank in it", ",.1f", "rank_in_component")]
@@ -86,7 +106,8 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
         columns += [Column("Rating", ".0f", "rating")] * (every_column or words.is_contest)
         columns += [Column("On top", ".0%", "p_top")]
         note += (
-            " The score is in log-odds, with a mean of 0."
+            f" The score is {'on a log scale' if ranking.is_sought else 'in log-odds'}, with a "
+            "mean of 0."
             + " The rating is 1000 + 174 × the score." * words.is_contest
             + " On top is the posterior probability of rank 1."
         )

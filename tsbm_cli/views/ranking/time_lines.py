@@ -72,11 +72,12 @@ def date_phrase(ranking: Ranking) -> str:
     if time is None or time.on is None:
         return ""
     on = f"On {time.on}" if ranking.network.dated else f"At time {time.on}"
+    guess = ", judging by when each was seen" * (ranking.network.presence is None)
     if n_present == ranking.network.n_nodes:
-        return f"{on}, all {plural(n_present, ranking.words.node)} were present."
+        return f"{on}, all {plural(n_present, ranking.words.node)} were present{guess}."
     return (
         f"{on}, {n_present:,} of the {plural(ranking.network.n_nodes, ranking.words.node)} were "
-        "present."
+        "present{guess}."
     )
 
 
@@ -93,16 +94,18 @@ def _verdict(time: Time) -> str:
     if not time.changed:
         return (
             "Nothing clearly changed: where pairs met more than once, their results shifted with "
-            f"time no more than by chance ({p_text(time.p_value)}). So no node is said to move."
+            f"time no more than by chance ({p_text(time.p_value)}). So no one is said to move."
         )
-    none_clear = " But no one node's rise or fall is clear." * (not time.moves)
+    none_clear = " But no single rise or fall is clear." * (not time.moves)
     return f"The order changed over time ({p_text(time.p_value)}).{none_clear}"
 
 
 def _leaders(time: Time) -> str:
-    shown = time.leaders[-_LEADERS:]
-    which = f" (the last {len(shown)} of {len(time.leaders)})" * (len(shown) < len(time.leaders))
-    doubt = " A ? marks one that more likely than not was behind some other."
+    shown = [*time.leaders[:1], *time.leaders[1:][1 - _LEADERS :]]
+    which = f" (the first and the last {len(shown) - 1} of {len(time.leaders)})" * (
+        len(shown) < len(time.leaders)
+    )
+    doubt = " A ? marks a leader whose probability of being first is under a half."
     doubt *= any(leader.chance < _UNSURE for leader in shown)
     return f"On top{which}: {', '.join(_leader(x, time) for x in shown)}.{doubt}"
 
@@ -113,10 +116,11 @@ def _leader(leader: Leader, time: Time) -> str:
 
 def _move(move: Move, time: Time) -> str:
     least, most = sorted((abs(move.lower), abs(move.upper)))
+    before, after = round(move.rank_before), round(move.rank_after)
+    ranks = f", from rank {before} to {after}" * ((before - after) * move.change > 0)
     return (
         f"{_span(move, time)}: {listed_name(move.node)} {'rose' if move.change > 0 else 'fell'} "
-        f"by {abs(move.change):.1f} ({least:.1f} to {most:.1f}), from rank "
-        f"{move.rank_before:.0f} to {move.rank_after:.0f}."
+        f"by {abs(move.change):.1f} ({least:.1f} to {most:.1f}){ranks}."
     )
 
 

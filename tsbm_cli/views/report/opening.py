@@ -11,6 +11,7 @@ from tsbm_cli.views.report.page import Caution, Headline
 from tsbm_cli.views.report.stories import story_of
 from tsbm_cli.views.summary import (
     advice,
+    communities_sentence,
     convergence_sentence,
     meaning_sentence,
     parameter_sentences,
@@ -58,6 +59,7 @@ def doubts(findings: Findings) -> list[Caution]:
         if not model.summary["converged"]
     ]
     messages += [f"On the comparison of models: {doubt}" for doubt in comparison_doubts(findings)]
+    messages += filter(None, [communities_sentence(run)])
     messages += [*(line.text for line in advice(run)), *run.network.warnings]
     return list(map(caution, messages))
 

@@ -90,7 +90,7 @@ def sampler_table(run: StoredRun) -> Table:
     columns = [Column("Model"), Column("Converged"), Column("Sweeps a chain", ",d")]
     columns += [Column("Draws", ",d"), Column("Highest R-hat", ".3f"), Column("Lowest ESS", ",.0f")]
     rows = []
-    for model in run.models:
+    for model in run.part_names:
         summary = run.summary(model)
         rhat, ess = (np.array([*summary[kind].values()], float) for kind in ("rhat", "ess"))
         lengths = (summary[key] for key in ("converged", "iterations", "draws"))

@@ -33,7 +33,7 @@ class Problem:
         first, second = (self.states.from_step(side, step) for side in (rows.first, rows.second))
         self.data = TermsData(rows, spec, (first, second))
         traits = np.empty((contests.n_nodes, 0)) if spec.traits is None else spec.traits
-        self.layout = state.build_layout(self.states, rows.component, traits.T)
+        self.layout = state.build_layout(self.states, rows.component, traits.T, spec.pools)
 
     @property
     def mix(self) -> Mix:

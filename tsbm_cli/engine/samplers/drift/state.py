@@ -1,6 +1,7 @@
 """What the kernels take, and how it is built."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from tsbm_cli.engine.model.spec import (
     LOG_MEMORY_MEAN,
     LOG_MEMORY_SD,
     MEDIAN_DRIFT,
+    MEDIAN_POOLED,
     MEDIAN_SPREAD,
 )
 from tsbm_cli.engine.model.steps import Steps
@@ -32,6 +34,7 @@ class Layout(NamedTuple):
     traits: Floats  # a row for each effect
     prior_mean: Floats  # of each parameter; their priors are normal
     prior_sd: Floats
+    pool: Ints  # for each parameter, the category whose levels share a spread, or -1
 
 
 class Paths(NamedTuple):
@@ -86,7 +89,7 @@ class Scratch(NamedTuple):
     wave: Floats  # by step
 
 
-def build_layout(states: States, group: Ints, traits: Floats) -> Layout:
+def build_layout(states: States, group: Ints, traits: Floats, pools: Sequence[int] = ()) -> Layout:
     since = np.diff(states.step, prepend=0).astype(float)
     since[np.diff(states.node, prepend=-1) != 0] = np.inf
     negated, gap = np.unique(-since, return_inverse=True)
@@ -100,6 +103,7 @@ def build_layout(states: States, group: Ints, traits: Floats) -> Layout:
         np.array(traits, order="C"),
         np.r_[logs, np.zeros(len(traits))],
         np.r_[1.0, 1.0, LOG_MEMORY_SD, np.full(len(traits), EFFECT_SD)],
+        np.array([-1] * EFFECTS + [*(pools or [-1] * len(traits))]),
     )
 
 
@@ -136,7 +140,20 @@ def set_prior(layout: Layout, parameters: Floats, prior: Prior) -> None:
 
 @kernel
 def log_parameter_prior(layout: Layout, parameters: Floats) -> float:
-    total = 0.0
+    total, n_pools = 0.0, 0
     for k in range(len(parameters)):
-        total -= 0.5 * ((parameters[k] - layout.prior_mean[k]) / layout.prior_sd[k]) ** 2
+        n_pools = max(n_pools, layout.pool[k] + 1)
+        if layout.pool[k] < 0:
+            total -= 0.5 * ((parameters[k] - layout.prior_mean[k]) / layout.prior_sd[k]) ** 2
+    for pool in range(n_pools):  # its spread is summed out, over a grid
+        count, squares, top, mass = 0, 0.0, -math.inf, 0.0
+        for k in range(len(parameters)):
+            if layout.pool[k] == pool:
+                count, squares = count + 1, squares + (parameters[k] / MEDIAN_POOLED) ** 2
+        for point in range(-40, 41):
+            x = 0.1 * point
+            term = -0.5 * x * x - count * x - 0.5 * squares * math.exp(-2.0 * x)
+            mass = mass * math.exp(min(top - term, 0.0)) + math.exp(min(term - top, 0.0))
+            top = max(top, term)
+        total += top + math.log(mass)
     return total

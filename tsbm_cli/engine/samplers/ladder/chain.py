@@ -8,9 +8,9 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
 from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.likelihood.conditionals import Conditionals
-from tsbm_cli.engine.model.spec import MEDIAN_SPREAD, ModelSpec
+from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Ladder, Scratch, Tuning
+from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Scratch, TraitBasis, Tuning
 from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.samplers.sampler import Chain, Columns
 from tsbm_cli.engine.summaries.dominance import directional_consistency
@@ -18,21 +18,15 @@ from tsbm_cli.engine.summaries.dominance import directional_consistency
 # Up to this many nodes the scores move together, which takes an n x n matrix.
 DENSE = 500
 _LEVEL = 0.6  # a directional consistency under which pairs met often, and mostly both won
-_STATE = ("score", "effect", "centre", "spread")
+_STATE = ("score", "effect", "centre", "spread", "pooled")
 
 
 class Problem:
-    """What a model's chains share.
-
-    The effects have one normal prior, which a rotation keeps. The kernels work in the one that
-    makes the traits orthogonal.
-    """
+    """What a model's chains share."""
 
     def __init__(self, contests: Contests, spec: ModelSpec) -> None:
         self.counts, self.spec, self.data = contests.counts, spec, data_for(contests, spec)
-        traits = np.empty((contests.n_nodes, 0)) if spec.traits is None else spec.traits
-        self.rotation: Floats = np.linalg.eigh(traits.T @ traits).eigenvectors
-        self.traits = np.array((traits @ self.rotation).T, order="C")
+        self.basis = TraitBasis.of(spec, contests.n_nodes)
         self.is_dense = contests.n_nodes <= DENSE
 
     @property
@@ -66,11 +60,10 @@ class Problem:
 class LadderChain(Chain):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self.problem, self.rng, self.mix = problem, rng, problem.mix
-        n_nodes, n_effects = problem.counts.n_nodes, len(problem.rotation)
+        n_nodes, n_effects = problem.counts.n_nodes, len(problem.basis.pool)
         width, n_modes = min(0.5, 5.0 / np.sqrt(n_nodes)), n_nodes * self.mix.trajectories
         self.part = problem.data.start(rng, width)
-        state = np.zeros(n_nodes), np.zeros(n_effects), np.zeros(n_nodes), np.full(1, MEDIAN_SPREAD)
-        self.ladder = Ladder(problem.data.component, problem.traits, *state)
+        self.ladder = problem.basis.ladder(problem.data.component)
         modes = np.eye(n_modes), np.eye(n_modes), np.ones(n_modes)
         self.tuning = Tuning(Steps.of(EFFECTS + n_effects, width), *modes, np.full(1, 1.5))
         self._scratch = Scratch(*np.zeros((4, n_nodes)))
@@ -94,11 +87,8 @@ class LadderChain(Chain):
             out,
             self.rng,
         )
-        # Not a matrix product, whose rounding may depend on the size of the batch.
-        effect = (out.effect[:, None, :] * self.problem.rotation).sum(axis=2)
-        effects = {} if self.problem.spec.traits is None else {"effect": effect}
         traced = {"spread": out.spread} | part.columns(out.reported)
-        return Columns(traced, {"score": out.score} | effects)
+        return Columns(traced, {"score": out.score} | self.problem.basis.effects(out.effect))
 
     def set_modes(self, basis: Floats, stiffness: Floats) -> None:
         tuning = self.tuning
@@ -119,7 +109,7 @@ class LadderChain(Chain):
             width, snapshot = snapshot["width"], snapshot | self.conditionals.snapshot()
             snapshot = snapshot | {"own_width": width[EFFECTS], "width": np.delete(width, EFFECTS)}
         for name in _STATE:
-            getattr(self.ladder, name)[:] = snapshot[name]
+            getattr(self.ladder, name)[:] = snapshot.get(name, [])  # version 3 pooled nothing
         self.tuning.steps.width[:], self.tuning.duration[:] = (
             snapshot["width"],
             snapshot["duration"],

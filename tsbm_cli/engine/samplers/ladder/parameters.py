@@ -12,7 +12,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.interface import Likelihood
-from tsbm_cli.engine.model.spec import EFFECT_SD, MEDIAN_SPREAD
+from tsbm_cli.engine.model.spec import EFFECT_SD, MEDIAN_POOLED, MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps, copy, step
 from tsbm_cli.engine.model.variates import redraw_scale
 from tsbm_cli.engine.samplers.ladder.state import EFFECTS, STRETCH, Ladder, Scratch
@@ -26,10 +26,13 @@ def draw_given_scores(ladder: Ladder, rng: Generator) -> None:
         length = overlap = 0.0
         for i in range(n_nodes):
             length += ladder.traits[k, i] ** 2
-            overlap += ladder.traits[k, i] * ladder.score[i]
-        variance = 1.0 / (length * precision + EFFECT_SD**-2)
+            overlap += ladder.traits[k, i] * (ladder.score[i] - ladder.centre[i])
+        overlap += length * ladder.effect[k]
+        variance = 1.0 / (length * precision + effect_prior(ladder, k))
         effect = variance * overlap * precision + math.sqrt(variance) * rng.standard_normal()
-        _set_effect(ladder, k, effect)
+        set_effect(ladder, k, effect)
+    for pool in range(len(ladder.pooled)):
+        _draw_pooled(ladder, pool, rng)
     squares = 0.0
     for i in range(n_nodes):
         squares += (ladder.score[i] - ladder.centre[i]) ** 2
@@ -69,14 +72,43 @@ def shift_effects(
         after = before + steps.width[move] * step(rng)
         for i in range(len(ladder.score)):
             scratch.offer[i] = ladder.score[i] + (after - before) * ladder.traits[k, i]
-        log_prior_ratio = 0.5 * (before**2 - after**2) / EFFECT_SD**2
+        log_prior_ratio = 0.5 * (before**2 - after**2) * effect_prior(ladder, k)
         if interface.take(likelihood, scratch.offer, steps, move, log_prior_ratio, rng):
             copy(scratch.offer, ladder.score)
-            _set_effect(ladder, k, after)
+            set_effect(ladder, k, after)
 
 
 @inline
-def _set_effect(ladder: Ladder, k: int, effect: float) -> None:
+def set_effect(ladder: Ladder, k: int, effect: float) -> None:
     for i in range(len(ladder.score)):
         ladder.centre[i] += (effect - ladder.effect[k]) * ladder.traits[k, i]
     ladder.effect[k] = effect
+
+
+@kernel
+def effect_prior(ladder: Ladder, k: int) -> float:
+    """Its precision."""
+    return (EFFECT_SD if ladder.pool[k] < 0 else ladder.pooled[ladder.pool[k]]) ** -2
+
+
+@kernel
+def _draw_pooled(ladder: Ladder, pool: int, rng: Generator) -> None:
+    """The spread of a category's levels: given their effects, and then with them scaled along."""
+    count, squares, length, overlap = 0, 0.0, 0.0, 0.0
+    for k in range(len(ladder.effect)):
+        if ladder.pool[k] == pool:
+            count, squares = count + 1, squares + ladder.effect[k] ** 2
+    ladder.pooled[pool] = redraw_scale(rng, ladder.pooled[pool], MEDIAN_POOLED, count, squares)
+    for i in range(len(ladder.score)):
+        part = 0.0
+        for k in range(len(ladder.effect)):
+            part += (ladder.pool[k] == pool) * ladder.effect[k] * ladder.traits[k, i]
+        length, overlap = length + part**2, overlap + part * (ladder.score[i] - ladder.centre[i])
+    before, change = math.log(ladder.pooled[pool] / MEDIAN_POOLED), rng.standard_normal()
+    growth = math.expm1(change)
+    gain = growth * (overlap - 0.5 * growth * length) / ladder.spread[0] ** 2
+    if gain + 0.5 * (before**2 - (before + change) ** 2) > -rng.standard_exponential():
+        ladder.pooled[pool] *= 1.0 + growth
+        for k in range(len(ladder.effect)):
+            if ladder.pool[k] == pool:
+                set_effect(ladder, k, ladder.effect[k] * (1.0 + growth))

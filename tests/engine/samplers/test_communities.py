@@ -1,0 +1,187 @@
+"""The samplers of communities and of the sought score, against importance sampling from the
+prior."""
+
+from collections import Counter
+from itertools import permutations
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp, softmax
+from scipy.stats import nbinom
+
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.communities.sweep import Mix
+from tsbm_cli.engine.samplers.driver import Sampling, sample
+from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.samplers.sought import sweep as sought
+
+SPEC = ModelSpec("communities", volume="conditioned")
+TOTALS = np.array([[0, 14, 3, 0, 0], [0, 0, 2, 1, 0], [0, 0, 0, 0, 0], [0, 0, 0, 0, 5], [0] * 5])
+TINY = Contests.of(Counts.from_matrix(TOTALS, [(0, 4)]))
+MOVES = {
+    "scans": Mix(scans=1),
+    "rescalings": Mix(scans=1, rescalings=3),
+    "split_merges": Mix(split_merges=4, budget=3.0),
+    "scans_by_totals": Mix(split_merges=1, scans_by_totals=4),
+}
+
+
+def chain_of(data, spec, mix, seed=0):
+    chain = load_method(data, spec, SamplerSettings()).make_chain(
+        0, np.random.default_rng(seed), True
+    )
+    chain.mix = mix
+    return chain
+
+
+def from_the_prior(activity, size=400_000):
+    """The shares of the partitions, and the mean of q. ``activity`` is held if it is given."""
+    rng, block = np.random.default_rng(0), np.zeros((size, 5), int)
+    for node in range(1, 5):
+        joins = rng.random(size) < node / (node + 0.5)
+        old = block[np.arange(size), rng.integers(node, size=size)]
+        block[:, node] = np.where(joins, old, block.max(axis=1) + 1)
+    density = np.count_nonzero(TOTALS) / 10
+    own, shape, mean = rng.lognormal(1, 1.5, (3, size, 1))
+    activity = rng.gamma(own, 1 / own, (size, 5)) if activity is None else activity[None]
+    inside, q = rng.gamma(shape, density * mean / shape, (size, 5)), rng.random((size, 1))
+    a, b = (np.delete(x, 3) for x in np.triu_indices(5, 1))
+    rate = np.where(
+        block[:, a] == block[:, b],
+        np.take_along_axis(inside, block[:, a], 1),
+        rng.exponential(density, (size, 1)),
+    )
+    bouts = np.maximum(activity[:, a] * activity[:, b] * rate, 1e-200)
+    weight = softmax(nbinom.logpmf(TOTALS[a, b], bouts / -np.log1p(-q), 1 - q).sum(axis=1))
+    return np.bincount(block @ 5 ** np.arange(5), weight, 5**5), weight @ q[:, 0]
+
+
+def test_every_move_is_tested():
+    assert {*MOVES, "budget"} == {*Mix._fields}
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_each_move_keeps_the_posterior_of_communities(move):
+    chain = chain_of(TINY, SPEC, MOVES[move])
+    shares, bursts = from_the_prior(None if chain.mix.scans else chain.state.activity.copy())
+    draws = chain.advance(np.ones(150_000, bool))
+    found = np.bincount(draws.block @ 5 ** np.arange(5), minlength=5**5) / 150_000
+    assert abs(found - shares).sum() / 2 < 0.03
+    assert draws.bursts.mean() == pytest.approx(bursts, abs=0.01)
+
+
+def test_the_log_likelihood_is_negative_binomial():
+    chain = chain_of(TINY, SPEC, MOVES["rescalings"])
+    traced = chain.advance(np.ones(7, bool))
+    (block, activity, _, shared, rate, _), q = chain.state, traced.bursts[-1]
+    a, b = (np.delete(x, 3) for x in np.triu_indices(5, 1))
+    bouts = activity[a] * activity[b] * np.where(block[a] == block[b], rate[block[a]], shared[4])
+    expected = nbinom.logpmf(TOTALS[a, b], bouts / -np.log1p(-q), 1 - q).sum()
+    assert traced.log_likelihood[-1] == pytest.approx(expected)
+
+
+CHOICES = np.array([[0, 6, 1, 0, 0], [2, 0, 0, 1, 0], [3, 1, 0, 0, 0], [4, 0, 0, 0, 1], [0] * 5])
+BLOCK = np.array([0, 0, 0, 1, 1])
+TRAIT = np.array([[1.0], [0.5], [-1], [0], [-0.5]])
+SOUGHT_MOVES = {
+    "scans": sought.Mix(scans=1),
+    "parameter_draws": sought.Mix(scans=1, parameter_draws=1),
+    "stretches": sought.Mix(scans=1, stretches=3),
+    "block_shifts": sought.Mix(cycles=2, scans=1, block_shifts=2),
+}
+
+
+def scores_from_the_prior(choices, is_learned, size=60_000):
+    """The posterior means of the centred scores' tanh, of the log spread and of the effect."""
+    rng = np.random.default_rng(0)
+    spread, effect = np.ones((size, 1)), np.zeros((size, 1))
+    if is_learned:
+        spread, effect = 2 * rng.lognormal(size=(size, 1)), rng.normal(0, 2.5, (size, 1))
+    score = effect * TRAIT.T + spread * rng.normal(size=(size, 5))
+    affinity, q, total = rng.gamma(0.5, 5, (size, 2)), rng.random((size, 1, 1)), np.zeros(size)
+    for i, row in enumerate(choices[:4]):
+        log_weight = score + np.where(BLOCK[i] == BLOCK, np.log(affinity[:, [BLOCK[i]]]), 0)
+        weight = np.maximum(
+            softmax(np.where(np.arange(5) == i, -np.inf, log_weight), axis=1), 1e-100
+        )
+        chosen = np.flatnonzero(row)
+        if choices.max() == 1:
+            orders = [
+                weight[:, a] * weight[:, b] / np.delete(weight, a, 1).sum(axis=1)
+                for a, b in permutations(chosen)
+            ]
+            total += np.log(np.sum(orders, axis=0))
+        else:  # over a grid of the log pace
+            pace = np.exp(np.linspace(-7, 3.5, 22))[:, None]
+            each = nbinom.logpmf(row[chosen], pace * weight[:, None, chosen] / -np.log1p(-q), 1 - q)
+            rest = pace[:, 0] * np.delete(weight, chosen, 1).sum(axis=1, keepdims=True)
+            total += logsumexp(each.sum(axis=2) - rest, axis=1)
+    return softmax(total) @ facts(score, spread[:, 0], effect[:, 0])
+
+
+def facts(score, spread, effect):
+    return np.column_stack(
+        [np.tanh(score - score.mean(axis=1, keepdims=True)), np.log(spread), effect]
+    )
+
+
+def test_every_move_of_the_sought_score_is_tested():
+    assert {*SOUGHT_MOVES, "cycles"} == {*sought.Mix._fields}
+
+
+@pytest.mark.parametrize("move", SOUGHT_MOVES)
+@pytest.mark.parametrize("choices", [CHOICES, CHOICES.clip(0, 1)], ids=["counts", "0/1"])
+def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
+    spec = ModelSpec(
+        "ladder", volume="conditioned", standing="sought", traits=TRAIT, blocks=BLOCK[None]
+    )
+    chain = chain_of(Counts.from_matrix(choices.T), spec, SOUGHT_MOVES[move])
+    draws = chain.advance(np.ones(200_000, bool))
+    expected = scores_from_the_prior(choices, move in ("parameter_draws", "stretches"))
+    found = facts(draws.score, draws.spread, draws.effect[:, 0]).mean(axis=0)
+    np.testing.assert_allclose(found[:5], expected[:5], atol=0.025)
+    np.testing.assert_allclose(found[5:], expected[5:], atol=0.06)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        SPEC,
+        ModelSpec(
+            "ladder", volume="conditioned", standing="sought", blocks=np.array([BLOCK, 0 * BLOCK])
+        ),
+    ],
+)
+def test_a_resumed_chain_gives_the_same_draws(spec):
+    settings = SamplerSettings(chains=2, iterations=60, burn_in=10, thin=1)
+    whole = sample(TINY, spec, settings).draws
+    first = Sampling(TINY, spec, SamplerSettings(chains=2, iterations=25, burn_in=10, thin=1))
+    first.run()
+    second = Sampling(TINY, spec, settings)
+    second.restore(dict(first.arrays()))
+    second.extend_to(60)
+    assert Counter(second.run().draws.log_likelihood) == Counter(whole.log_likelihood)
+
+
+def test_the_levels_of_a_category_share_a_spread():
+    wins, rng, size = (
+        np.array([[0, 3, 2, 4], [1, 0, 2, 3], [0, 1, 0, 1], [0, 0, 1, 0]]),
+        np.random.default_rng(0),
+        500_000,
+    )
+    traits = np.column_stack([np.eye(3)[[0, 0, 1, 2]], [1, -1, 0.5, 0]])
+    traits -= traits.mean(axis=0)
+    effect = rng.normal(size=(size, 4)) * np.where(
+        [1, 1, 1, 0], 0.5 * rng.lognormal(size=(size, 1)), 2.5
+    )
+    score = effect @ traits.T + 2 * rng.lognormal(size=(size, 1)) * rng.normal(size=(size, 4))
+    weight = softmax(-(wins * np.logaddexp(0, score[:, None] - score[:, :, None])).sum(axis=(1, 2)))
+    spec = ModelSpec("ladder", volume="conditioned", traits=traits, pools=(0, 0, 0, -1))
+    draws = sample(Counts.from_matrix(wins), spec, SamplerSettings(iterations=15_000, thin=1)).draws
+    for fact in (np.tanh, lambda x: np.tanh(x) ** 2):
+        np.testing.assert_allclose(
+            fact(draws.effect).mean(axis=0), weight @ fact(effect), atol=0.02
+        )

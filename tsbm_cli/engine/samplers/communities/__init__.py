@@ -1,0 +1,1 @@
+"""The sampler of communities, which sees only how often each pair met."""

@@ -1,0 +1,82 @@
+"""A chain's first partition, by Louvain's method (Blondel et al. 2008)."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse import csr_array
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.jit import entry
+from tsbm_cli.engine.samplers.communities.state import Meetings
+
+_MOST_PASSES = 15
+
+
+def first_partition(data: Meetings, factor: float, rng: Generator) -> Ints:
+    """At ``factor`` times the resolution that the rates of a first try imply (Newman 2016)."""
+    n_nodes, weight = len(data.start) - 1, np.tile(1 + np.log(data.total), 2)
+    graph = csr_array((weight, (np.r_[data.a, data.b], np.r_[data.b, data.a])), (n_nodes, n_nodes))
+    block = _louvain(graph, 1.0, rng)
+    inside = np.clip(
+        np.average(block[data.a] == block[data.b], weights=weight[: len(data.a)]), 0.01, 0.99
+    )
+    by_chance = np.clip(
+        np.sum((np.bincount(block, graph.sum(axis=1)) / weight.sum()) ** 2), 1e-6, 0.98
+    )
+    high, low = inside / by_chance, (1 - inside) / (1 - by_chance)
+    resolution = (high - low) / np.log(high / low) if high > low else 1.0
+    return _louvain(graph, factor * resolution, rng)
+
+
+def _louvain(graph: csr_array, resolution: float, rng: Generator) -> Ints:
+    block = np.arange(graph.shape[0])
+    while True:
+        size, strength = graph.shape[0], graph.sum(axis=1)
+        ends = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
+        moved = np.arange(size)
+        _move(
+            *ends,
+            graph.data,
+            strength,
+            resolution / strength.sum(),
+            rng.permutation(size),
+            moved,
+            strength.copy(),
+            np.zeros(size),
+        )
+        moved = np.unique(moved, return_inverse=True)[1]
+        if moved.max() + 1 == size:
+            return block
+        block, member = moved[block], csr_array((np.ones(size), (np.arange(size), moved)))
+        graph = csr_array(member.T @ graph @ member)
+
+
+@entry
+def _move(
+    start: Ints,
+    other: Ints,
+    weight: Floats,
+    strength: Floats,
+    penalty: float,
+    order: Ints,
+    block: Ints,
+    mass: Floats,
+    link: Floats,
+) -> None:
+    for _ in range(_MOST_PASSES):
+        n_moved = 0
+        for i in order:
+            best = block[i]
+            mass[best] -= strength[i]
+            for at in range(start[i], start[i + 1]):
+                link[block[other[at]]] += weight[at] * (other[at] != i)
+            most = link[best] - penalty * strength[i] * mass[best]
+            for at in range(start[i], start[i + 1]):
+                k = block[other[at]]
+                if link[k] > 0.0 and link[k] - penalty * strength[i] * mass[k] > most + 1e-12:
+                    best, most = k, link[k] - penalty * strength[i] * mass[k]
+                link[k] = 0.0
+            n_moved += best != block[i]
+            block[i] = best
+            mass[best] += strength[i]
+        if 200 * n_moved <= len(order):
+            return

@@ -1,0 +1,1 @@
+"""The sampler of the sought score, which sees whom each node chose."""

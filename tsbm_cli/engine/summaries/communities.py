@@ -1,0 +1,106 @@
+"""From draws of a partition to the communities that are reported.
+
+A block is a community only if it has three members, and they meet each other more than their
+activity alone would make them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.contests import Contests
+
+SURE = 0.9  # the posterior probability of two or more, for any to be claimed
+SMALLEST = 3
+_MOST_DRAWS, _CELLS = 400, 2e7
+_SEARCHED = 3e7  # draws times blocks squared, above which single nodes are moved by their chances
+
+
+class Communities(NamedTuple):
+    community: Ints  # of each node, from 0 for the largest
+    chance: Floats  # that each node is in its community
+    p_several: float
+
+
+class _Ties:
+    """Each dyad's weight grows slowly with its total, so that one burst makes no community."""
+
+    def __init__(self, contests: Contests) -> None:
+        starts = contests.dyad_starts[:-1]
+        self.a, self.b = contests.first[starts], contests.second[starts]
+        self.weight = 1 + np.log(np.add.reduceat(contests.results.sum(axis=1), starts))
+        self.strength = np.bincount(
+            np.r_[self.a, self.b], np.tile(self.weight, 2), contests.n_nodes
+        )
+
+    def are_real(self, block: Ints) -> Bools:
+        size, own = np.bincount(block), block[self.a]
+        inside = np.bincount(own, self.weight * (own == block[self.b]), len(size))
+        mass, squares = (np.bincount(block, self.strength**power) for power in (1, 2))
+        by_chance = (mass**2 - squares) / (self.strength.sum() ** 2 - np.sum(self.strength**2))
+        return (size >= SMALLEST) & (inside > by_chance * self.weight.sum() * (1 + 1e-9))
+
+    def links(self, block: Ints) -> csr_array:
+        """From each node to each block."""
+        places = np.r_[self.a, self.b], block[np.r_[self.b, self.a]]
+        return csr_array((np.tile(self.weight, 2), places), (len(block), int(block.max()) + 1))
+
+
+def find_communities(contests: Contests, block_draws: Ints) -> Communities:
+    """The partition of least expected variation of information, without its strays."""
+    from tsbm_cli.engine.summaries.minimum_vi import best_draw, improve
+
+    ties, n_nodes = _Ties(contests), contests.n_nodes
+    some = _some(block_draws, int(np.clip(_CELLS / (len(ties.a) + n_nodes), 40, _MOST_DRAWS)))
+    p_several = float(np.mean([ties.are_real(block).sum() > 1 for block in some]))
+    none = Communities(np.zeros(n_nodes, int), np.full(n_nodes, 1 - p_several), p_several)
+    if p_several < SURE:
+        return none
+    start = block = some[best_draw(some)].astype(int)
+    if len(some) * int(some.max()) ** 2 < _SEARCHED:
+        block = improve(start, some)
+    # Where each node is in doubt, the search lumps them all, though every draw has communities.
+    block = block if ties.are_real(block).sum() > 1 else start
+    for _ in range(3):
+        if (real := ties.are_real(block)).sum() < 2:
+            return none
+        # A stray goes where it meets most, and else to the largest.
+        links = ties.links(block)
+        votes = _chances(block, some) + links * (0.1 / links.max()) * ~real[block, None]
+        votes = csr_array(votes * real)
+        largest = np.argmax(np.bincount(block) * real)
+        block = np.where(votes.sum(axis=1) > 0, np.ravel(votes.argmax(axis=1)), largest)
+        block = np.unique(block, return_inverse=True)[1]
+    if ties.are_real(block).sum() < 2:
+        return none
+    block = np.argsort(np.argsort(-np.bincount(block), kind="stable"))[block]
+    return Communities(block, np.ravel(_chances(block, some)[np.arange(n_nodes), block]), p_several)
+
+
+def memberships(contests: Contests, block_draws: Ints) -> dict[str, Floats]:
+    """For each draw, the share of the dyads that met which lie inside a block. Unlike the number of
+    blocks, it hardly notices strays, and it does notice any community that splits."""
+    rows = contests.dyad_starts[:-1]
+    rows = rows[:: max(len(rows) // 5_000, 1)]
+    together = block_draws[:, contests.first[rows]] == block_draws[:, contests.second[rows]]
+    return {"inside": together.mean(axis=1, keepdims=True)}
+
+
+def _some(block_draws: Ints, at_most: int) -> Ints:
+    return block_draws[np.unique(np.linspace(0, len(block_draws) - 1, at_most).astype(int))]
+
+
+def _chances(community: Ints, block_draws: Ints) -> csr_array:
+    """That each node is in each community. A draw's block stands for the community that most of
+    its members are in, and one that is too small stands for none."""
+    n_nodes, width = len(community), int(community.max()) + 1
+    found = []
+    for block in block_draws:
+        overlap = csr_array((np.ones(n_nodes), (block, community)))
+        nearest = np.where(np.bincount(block) >= SMALLEST, np.ravel(overlap.argmax(axis=1)), width)
+        found.append(nearest[block].astype(np.int32))
+    places = np.tile(np.arange(n_nodes, dtype=np.int32), len(found)), np.concatenate(found)
+    votes = csr_array((np.ones(len(places[0])), places), (n_nodes, width + 1))
+    return votes[:, :width] / len(found)
