@@ -8,7 +8,7 @@ QUICK = tests/config tests/networks tests/test_api.py tests/commands/test_check.
 	tests/commands/test_rank.py tests/runs/test_stored.py tests/engine/samplers/paper/test_formulas.py
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test test-all test-lowest lint bench bench-predict
+.PHONY: help install demo test test-all test-lowest test-windows lint bench bench-predict
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -36,6 +36,9 @@ test-lowest: ## Run the quick tests on the lowest versions of the dependencies
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --compile-bytecode \
 		--constraint $(LOWEST)/pins.txt --editable '.[test]'
 	$(LOWEST)/bin/python -m pytest -n auto --dist loadfile $(QUICK) $(ARGS)
+
+test-windows: ## Run the command on Windows Python under Wine. See CONTRIBUTING.md
+	PYTHON=$(PYTHON) tests/windows/wine.sh $(ARGS)
 
 lint: $(READY)-lint ## Run ruff, mypy and import-linter
 	$(VENV)/bin/ruff check .
