@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -15,6 +14,7 @@ from numba.extending import overload
 from platformdirs import user_cache_path
 
 from tsbm_cli.engine import numba_internals as internals
+from tsbm_cli.writable import check_writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -100,8 +100,7 @@ def _folder_for(source: Path) -> Path | None:
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("tsbm") / "kernels"
     folder = Path(root) / digest.hexdigest()[:16]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(folder)
     except OSError:
         return None
     return folder

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
 
 from filelock import FileLock, Timeout
 
 from tsbm_cli.errors import InputError
+from tsbm_cli.writable import check_writable
 
 LOCK_FILE = ".lock"
 
@@ -18,8 +18,7 @@ def locked(folder: Path) -> Iterator[None]:
     """Create the folder, check that it can be written, and hold it. A thread may nest this."""
     with ExitStack() as held:
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            TemporaryFile(dir=folder).close()
+            check_writable(folder)
             held.enter_context(FileLock(folder.resolve() / LOCK_FILE, timeout=0, is_singleton=True))
         except Timeout:
             raise InputError(
