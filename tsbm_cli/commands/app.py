@@ -1,6 +1,7 @@
 """The ``tsbm`` program. Commands import what they need when they run, so that help is quick."""
 
 import io
+import os
 import signal
 import sys
 from typing import Annotated
@@ -57,11 +58,17 @@ def _root(
     """
 
 
-def main() -> None:
-    collect_less()
+def prepare_streams() -> None:
+    # Windows gives pipes and files the ANSI code page, which lacks most of the world's names.
+    is_ansi = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8" if is_ansi else None, errors="backslashreplace")
+
+
+def main() -> None:
+    collect_less()
+    prepare_streams()
     # A scheduler's SIGTERM stops a command as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
