@@ -15,7 +15,8 @@ import pytest
 
 import tsbm_cli
 
-pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="run make test-windows")
+if sys.platform != "win32":
+    pytest.skip("run make test-windows", allow_module_level=True)
 
 HERE = Path(__file__).parent
 TSBM = Path(sysconfig.get_path("scripts"), "tsbm.exe")

@@ -1,0 +1,112 @@
+"""What differs on Windows or in a container, imitated so that any system can test it."""
+
+import io
+import os
+import signal
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from tsbm_cli.commands import app
+from tsbm_cli.engine import jit
+from tsbm_cli.errors import InputError
+from tsbm_cli.parallel import process
+from tsbm_cli.parallel.workers import Worker
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.writable import check_writable
+
+
+@pytest.mark.parametrize(
+    ("platform", "chosen", "written"),
+    [
+        ("win32", "", "Zoë 猿".encode()),
+        ("win32", "cp1252", b"Zo\xeb \\u733f"),
+        ("linux", "", b"Zo\xeb \\u733f"),
+    ],
+)
+def test_windows_pipes_get_utf_8_unless_the_user_chose(monkeypatch, platform, chosen, written):
+    out, err = (io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True) for _ in range(2))
+    monkeypatch.setattr(app, "sys", SimpleNamespace(platform=platform, stdout=out, stderr=err))
+    monkeypatch.setenv("PYTHONIOENCODING", chosen)
+    app.prepare_streams()
+    for stream in (out, err):
+        stream.write("Zoë 猿")
+        assert stream.buffer.getvalue() == written
+
+
+def test_a_worker_leaves_ctrl_c_to_its_parent(capfd):
+    worker = Worker()
+    try:
+        worker.call(signal.raise_signal, signal.SIGINT)
+        assert worker.call(abs, -1) == 1
+    finally:
+        worker.close()
+    assert capfd.readouterr().err == ""
+
+
+@pytest.fixture
+def forbidden(tmp_path, monkeypatch):
+    """A folder that refuses files although ``os.access`` allows them, as one on Windows can."""
+    folder, real_open, refused = tmp_path / "forbidden", os.open, []
+
+    def refusing_open(path, *args, **options):
+        if not Path(path).is_relative_to(folder):
+            return real_open(path, *args, **options)
+        refused.append(path)
+        assert len(refused) < 10, "it keeps on trying"
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(os, "open", refusing_open)
+    monkeypatch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    return folder
+
+
+def test_a_forbidden_run_folder_is_refused_at_once(forbidden):
+    with pytest.raises(InputError, match="cannot write to this folder"), locked(forbidden):
+        pass
+
+
+def test_a_forbidden_cache_is_given_up_at_once(forbidden, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(forbidden))
+    assert jit._folder_for.__wrapped__(Path(jit.__file__)) is None
+
+
+def test_trying_a_folder_leaves_nothing_in_it(tmp_path):
+    check_writable(tmp_path / "a" / "b")
+    assert not any((tmp_path / "a" / "b").iterdir())
+
+
+def v1(folder, quota):
+    return {f"{folder}/cpu.cfs_quota_us": f"{quota}\n", f"{folder}/cpu.cfs_period_us": "100000\n"}
+
+
+QUOTAS = {
+    "v2": ("0::/", {"cpu.max": "200000 100000\n"}, 2),
+    "v2, none": ("0::/", {"cpu.max": "max 100000\n"}, 16),
+    "v2, half a core": ("0::/", {"cpu.max": "50000 100000\n"}, 1),
+    "v2, rounded up": ("0::/", {"cpu.max": "250000 100000\n"}, 3),
+    "v2, above the cores": ("0::/", {"cpu.max": "6400000 100000\n"}, 16),
+    "v2, a parent's": ("0::/a/b", {"a/cpu.max": "3000 1000", "a/b/cpu.max": "8000 1000"}, 3),
+    "v2, another group's": ("0::/a", {"b/cpu.max": "100000 100000"}, 16),
+    "v1, in a container": ("5:cpuset:/\n4:cpu,cpuacct:/docker/1f\n0::/", v1("cpu", 400000), 4),
+    "v1, on the host": ("1:cpu:/job", v1("cpu", -1) | v1("cpu/job", 200000), 2),
+    "v1, none": ("1:cpu:/", v1("cpu", -1), 16),
+    "nonsense": ("?\n0::/", {"cpu.max": "1 0"}, 16),
+    "no cgroups": (None, {}, 16),
+}
+
+
+@pytest.mark.parametrize(("membership", "files", "cores"), QUOTAS.values(), ids=QUOTAS)
+def test_a_cpu_quota_limits_the_default_jobs(tmp_path, monkeypatch, membership, files, cores):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    if membership is not None:
+        (tmp_path / "membership").write_text(membership + "\n")
+    monkeypatch.setattr(process, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(process, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    assert process.count_jobs(None) == cores
+    assert process.count_jobs(32) == 32
