@@ -4,6 +4,8 @@ import io
 import os
 import signal
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,7 +14,7 @@ import pytest
 from tsbm_cli.commands import app
 from tsbm_cli.engine import jit
 from tsbm_cli.errors import InputError
-from tsbm_cli.parallel import process
+from tsbm_cli.parallel import process, workers
 from tsbm_cli.parallel.workers import Worker
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.writable import check_writable
@@ -44,6 +46,26 @@ def test_a_worker_leaves_ctrl_c_to_its_parent(capfd):
     finally:
         worker.close()
     assert capfd.readouterr().err == ""
+
+
+def test_a_busy_worker_is_ended_by_one_thread_at_a_time(monkeypatch):
+    steps, real_end = [], workers._end
+
+    def slow_end(child):
+        steps.append("begin")
+        real_end(child)
+        time.sleep(0.1)
+        steps.append("end")
+
+    monkeypatch.setattr(workers, "_end", slow_end)
+    worker = Worker()
+    worker.call(abs, 0)
+    with ThreadPoolExecutor(1) as threads:
+        call = threads.submit(worker.call, time.sleep, 60)
+        time.sleep(0.1)
+        worker.close()
+    assert isinstance(call.exception(), ChildProcessError)
+    assert steps == ["begin", "end"] * (len(steps) // 2)
 
 
 @pytest.fixture

@@ -39,7 +39,8 @@ class Worker:
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (OSError, ValueError, EOFError, pickle.UnpicklingError) as error:
-            _end(process)
+            with self._lock:  # Two threads that close one pipe at once can break it.
+                _end(process)
             raise ChildProcessError(
                 f"The worker process ended with status {process.returncode}. "
                 "If it ran out of memory, lower --jobs."
