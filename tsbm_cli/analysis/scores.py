@@ -13,9 +13,10 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.runs.network_tables import contests_checksum
 from tsbm_cli.runs.run import StoredRun
-from tsbm_cli.version import __version__
 
 _METADATA = b"tsbm"
+# The release that last changed how scores are computed. Scores stored since then are kept.
+_SCORING = "0.1.0"
 
 
 class Validation(NamedTuple):
@@ -88,7 +89,7 @@ def stored_kfold_method(run: StoredRun, model: str) -> Validation | None:
 
 
 def _identity(run: StoredRun, method: Validation) -> dict[str, object]:
-    identity = {"version": __version__, "checksum": run.network.checksum, **method._asdict()}
+    identity = {"version": _SCORING, "checksum": run.network.checksum, **method._asdict()}
     if terms := run.config.terms:  # the first checksum sees only the wins
         identity |= {"terms": list(terms), "contests_checksum": contests_checksum(run.network)}
     return identity
