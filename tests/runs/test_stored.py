@@ -75,11 +75,11 @@ def test_one_that_was_left_unfinished_is_finished(tmp_path):
 
 
 def test_a_newer_format_is_refused_and_left_alone(folder):
-    (folder / "run.json").write_text('{"format_version": 4, "tsbm_version": "9.0"}')
+    (folder / "run.json").write_text('{"format_version": 99, "tsbm_version": "9.0"}')
     before = folder_contents(folder)
     for command in (["report", folder], ["fit", folder, "--extend", 5]):
         errors = tsbm(*command, status=2).stderr
-        assert "format version 4" in errors
+        assert "format version 99" in errors
         assert "Upgrade" in errors
     assert folder_contents(folder) == before
 
