@@ -2,6 +2,7 @@
 prior."""
 
 from collections import Counter
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -19,7 +20,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.sought import sweep as sought
 
 SPEC = ModelSpec("communities", volume="conditioned")
-TOTALS = np.array([[0, 14, 3, 0, 0], [0, 0, 2, 1, 0], [0, 0, 0, 0, 0], [0, 0, 0, 0, 5], [0] * 5])
+TOTALS = np.array([[0, 10, 1, 0, 0], [0, 0, 2, 1, 0], [0, 0, 0, 0, 0], [0, 0, 0, 0, 2], [0] * 5])
 TINY = Contests.of(Counts.from_matrix(TOTALS, [(0, 4)]))
 MOVES = {
     "scans": Mix(scans=1),
@@ -37,7 +38,8 @@ def chain_of(data, spec, mix, seed=0):
     return chain
 
 
-def from_the_prior(activity, size=400_000):
+@cache
+def from_the_prior(activity, size=1_000_000):
     """The shares of the partitions, and the mean of q. ``activity`` is held if it is given."""
     rng, block = np.random.default_rng(0), np.zeros((size, 5), int)
     for node in range(1, 5):
@@ -46,7 +48,7 @@ def from_the_prior(activity, size=400_000):
         block[:, node] = np.where(joins, old, block.max(axis=1) + 1)
     density = np.count_nonzero(TOTALS) / 10
     own, shape, mean = rng.lognormal(1, 1.5, (3, size, 1))
-    activity = rng.gamma(own, 1 / own, (size, 5)) if activity is None else activity[None]
+    activity = rng.gamma(own, 1 / own, (size, 5)) if activity is None else np.array([activity])
     inside, q = rng.gamma(shape, density * mean / shape, (size, 5)), rng.random((size, 1))
     a, b = (np.delete(x, 3) for x in np.triu_indices(5, 1))
     rate = np.where(
@@ -66,7 +68,7 @@ def test_every_move_is_tested():
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_keeps_the_posterior_of_communities(move):
     chain = chain_of(TINY, SPEC, MOVES[move])
-    shares, bursts = from_the_prior(None if chain.mix.scans else chain.state.activity.copy())
+    shares, bursts = from_the_prior(None if chain.mix.scans else (*chain.state.activity,))
     draws = chain.advance(np.ones(150_000, bool))
     found = np.bincount(draws.block @ 5 ** np.arange(5), minlength=5**5) / 150_000
     assert abs(found - shares).sum() / 2 < 0.03
@@ -83,7 +85,7 @@ def test_the_log_likelihood_is_negative_binomial():
     assert traced.log_likelihood[-1] == pytest.approx(expected)
 
 
-CHOICES = np.array([[0, 6, 1, 0, 0], [2, 0, 0, 1, 0], [3, 1, 0, 0, 0], [4, 0, 0, 0, 1], [0] * 5])
+CHOICES = np.array([[0, 4, 1, 0, 0], [1, 0, 0, 1, 0], [2, 1, 0, 0, 0], [1, 0, 0, 0, 1], [0] * 5])
 BLOCK = np.array([0, 0, 0, 1, 1])
 TRAIT = np.array([[1.0], [0.5], [-1], [0], [-0.5]])
 SOUGHT_MOVES = {
@@ -94,9 +96,10 @@ SOUGHT_MOVES = {
 }
 
 
-def scores_from_the_prior(choices, is_learned, size=60_000):
+@cache
+def scores_from_the_prior(most, is_learned, size=250_000):
     """The posterior means of the centred scores' tanh, of the log spread and of the effect."""
-    rng = np.random.default_rng(0)
+    rng, choices = np.random.default_rng(0), CHOICES.clip(0, most)
     spread, effect = np.ones((size, 1)), np.zeros((size, 1))
     if is_learned:
         spread, effect = 2 * rng.lognormal(size=(size, 1)), rng.normal(0, 2.5, (size, 1))
@@ -140,7 +143,7 @@ def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
     )
     chain = chain_of(Counts.from_matrix(choices.T), spec, SOUGHT_MOVES[move])
     draws = chain.advance(np.ones(200_000, bool))
-    expected = scores_from_the_prior(choices, move in ("parameter_draws", "stretches"))
+    expected = scores_from_the_prior(choices.max(), move in ("parameter_draws", "stretches"))
     found = facts(draws.score, draws.spread, draws.effect[:, 0]).mean(axis=0)
     np.testing.assert_allclose(found[:5], expected[:5], atol=0.025)
     np.testing.assert_allclose(found[5:], expected[5:], atol=0.06)

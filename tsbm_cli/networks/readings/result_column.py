@@ -105,6 +105,8 @@ def _by_code(survey: Survey, sides: Sides, column: ListColumn, heading: Heading)
     values = column.values
     if column.share(shapes.SCORE) > 0.5:
         return None
+    if heading.trusted and column.share(f"{shapes.DRAW}|d") == 1:
+        return _reading(survey, sides, column, None)
     ranked = sorted(
         codes.known_codes(survey, sides, heading, list(values)),
         key=lambda found: -sum(values[text] for text in found[0]),
