@@ -6,6 +6,7 @@ contests. Each tie adds log(tie), which is left to the caller. Without ties, ``t
 
 import math
 
+from tsbm_cli.engine import lanes
 from tsbm_cli.engine.jit import inline
 
 
@@ -21,6 +22,14 @@ def times_row(
         return logs - contests * math.log(1.0 + weaker * (weaker + tie)), product
     product *= 1.0 + weaker * (weaker + tie)
     return (logs - math.log(product), 1.0) if product > 1e200 else (logs, product)
+
+
+@inline
+def of_row(lead: float, margin: float, contests: float, tie: float) -> float:
+    """A row's log factor, for loops that take several rows at once."""
+    half = 0.5 * abs(lead)
+    weaker = lanes.exp_of_negative(half)
+    return margin * lead - contests * (half + lanes.log(1.0 + weaker * (weaker + tie)))
 
 
 @inline

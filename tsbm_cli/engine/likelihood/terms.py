@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import outcome
@@ -66,13 +67,11 @@ def _set_repeats(rows: Rows, log_odds: float) -> float:
     """Returns the log of all the factors that ``total`` leaves out and rho changes."""
     rows.own.repeat_log_odds = log_odds
     by_dyad, precision = rows.by_dyad, _edge_precision(rows)
-    logs, product = 0.0, 1.0
+    logs, variance = 0.0, 1.0 / precision
     for dyad in range(by_dyad.shape[1]):
         by_dyad[ROOT, dyad] = 1.0 / math.sqrt(by_dyad[PRECISION, dyad] + precision)
-        product *= 1.0 + by_dyad[PRECISION, dyad] / precision
-        if product > 1e200:
-            logs, product = logs + math.log(product), 1.0
-    return log_prior(log_odds) - 0.5 * (logs + math.log(product))
+        logs = lanes.add_up(logs, lanes.log(1.0 + by_dyad[PRECISION, dyad] * variance))
+    return log_prior(log_odds) - 0.5 * logs
 
 
 @kernel
@@ -87,24 +86,19 @@ def _find_leads(rows: Rows, score: Floats) -> float:
     for dyad in range(by_dyad.shape[1]):
         root = by_dyad[ROOT, dyad]
         by_dyad[EDGE, dyad] = root * (root * by_dyad[EDGE, dyad] + by_dyad[STANDARD, dyad])
-        squares += by_dyad[EDGE, dyad] ** 2
+        squares = lanes.add_up(squares, by_dyad[EDGE, dyad] ** 2)
     for row in range(ends.shape[1]):
         by_row[LEAD, row] += by_dyad[EDGE, ends[2, row]]
     return -0.5 * squares * _edge_precision(rows)
 
 
 @kernel
-def _of_rows(by_row: Floats, first: int, end: int, shift: float, tie: float) -> float:
-    logs, product = 0.0, 1.0
-    for row in range(first, end):
-        lead, margin, contests = by_row[LEAD, row], by_row[MARGIN, row], by_row[CONTESTS, row]
-        logs, product = outcome.times_row(logs, product, lead + shift, margin, contests, tie)
-    return logs - math.log(product) if product > 1.0 else logs
-
-
-@kernel
 def _total(rows: Rows, score: Floats) -> float:
-    return _find_leads(rows, score) + _of_rows(rows.by_row, 0, rows.ends.shape[1], 0.0, _tie(rows))
+    by_row, tie, total = rows.by_row, _tie(rows), _find_leads(rows, score)
+    for row in range(by_row.shape[1]):
+        factor = outcome.of_row(by_row[LEAD, row], by_row[MARGIN, row], by_row[CONTESTS, row], tie)
+        total = lanes.add_up(total, factor)
+    return total
 
 
 @kernel
@@ -160,11 +154,11 @@ def focus(likelihood: Rows, score: Floats, node: int) -> None:
 @kernel
 def of_node(likelihood: Rows, node: int, shift: float) -> float:
     focused = likelihood.focused
-    logs, product, tie = shift * (focused[0, 1] + shift * focused[0, 2]), 1.0, focused[0, 3]
-    for k in range(1, int(focused[0, 0]) + 1):
-        lead = focused[k, 0] + shift * focused[k, 1]
-        logs, product = outcome.times_row(logs, product, lead, focused[k, 2], focused[k, 3], tie)
-    return logs - math.log(product)
+    logs, tie = shift * (focused[0, 1] + shift * focused[0, 2]), focused[0, 3]
+    for k in range(int(focused[0, 0])):
+        lead = focused[k + 1, 0] + shift * focused[k + 1, 1]
+        logs = lanes.add_up(logs, outcome.of_row(lead, focused[k + 1, 2], focused[k + 1, 3], tie))
+    return logs
 
 
 @kernel
@@ -186,17 +180,25 @@ def update(likelihood: Rows, score: Floats, times: int, rng: Generator) -> None:
 @kernel
 def _update_edges(rows: Rows, score: Floats, rng: Generator) -> None:
     """Offer each z a fresh normal, or else a step, which frees it from a heavy tail."""
-    by_dyad, tie, precision = rows.by_dyad, _tie(rows), _edge_precision(rows)
+    by_row, by_dyad, tie, precision = rows.by_row, rows.by_dyad, _tie(rows), _edge_precision(rows)
     _find_leads(rows, score)
     fresh = rng.random() < 0.6
     for dyad in range(by_dyad.shape[1]):
-        first, end = rows.dyad_start[dyad], rows.dyad_start[dyad + 1]
         before = by_dyad[STANDARD, dyad]
         after = rng.standard_normal() if fresh else before + 2.0 * rng.standard_normal()
         shift = by_dyad[ROOT, dyad] * (after - before)
-        gain = _of_rows(rows.by_row, first, end, shift, tie)
-        gain -= _of_rows(rows.by_row, first, end, 0.0, tie)
-        gain -= precision * shift * (by_dyad[EDGE, dyad] + 0.5 * shift)
+        by_dyad[SPARE, dyad] = after
+        by_dyad[NET, dyad] = -precision * shift * (by_dyad[EDGE, dyad] + 0.5 * shift)
+        for row in range(rows.dyad_start[dyad], rows.dyad_start[dyad + 1]):
+            by_row[SLOPE, row] = shift
+    for row in range(by_row.shape[1]):
+        lead, margin, contests = by_row[LEAD, row], by_row[MARGIN, row], by_row[CONTESTS, row]
+        offered = outcome.of_row(lead + by_row[SLOPE, row], margin, contests, tie)
+        by_row[SLOPE, row] = offered - outcome.of_row(lead, margin, contests, tie)
+    for row in range(by_row.shape[1]):
+        by_dyad[NET, rows.ends[2, row]] += by_row[SLOPE, row]
+    for dyad in range(by_dyad.shape[1]):
+        before, after, gain = by_dyad[STANDARD, dyad], by_dyad[SPARE, dyad], by_dyad[NET, dyad]
         if gain + fresh * 0.5 * (after**2 - before**2) > -rng.standard_exponential():
             by_dyad[STANDARD, dyad] = after
             rows.own.total += gain

@@ -8,8 +8,10 @@ depend on rho alone are ``repeats.log_dyad_factors``. No repeats is an infinite 
 import math
 from typing import NamedTuple
 
+from numpy import uint32
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import entry, inline, kernel
 from tsbm_cli.engine.likelihood.own import REPEATS, STRETCH, Own, settle
@@ -18,6 +20,7 @@ from tsbm_cli.engine.model.steps import Steps, accept, step
 
 _CERTAIN = 37.0  # a lead at which p rounds to 1
 _FEW, _LARGE_PHI = 12, 1e9  # up to these, an edge's factors can be multiplied without overflow
+_SMALL_PHI = 1e4  # up to which a difference of log gammas loses nothing that matters
 _FAR = 100.0  # beyond an upset by this much, log p is linear, and exp could overflow
 
 
@@ -31,6 +34,7 @@ class Wins(NamedTuple):
     own: Own
     steps: Steps
     odds: Floats  # against the winner of each link of the node in focus
+    by_edge: Floats  # two rows: scratch, and the counts
 
 
 @inline
@@ -63,13 +67,37 @@ def _times_lead(
 
 
 @kernel
-def _of_edges(edges: Ints, score: Floats, phi: float, n_edges: int) -> float:
-    """The log of the factors of the first ``n_edges``."""
-    logs, product = 0.0, 1.0
+def _find_leads(likelihood: Wins, score: Floats, n_edges: int) -> None:
+    edges = likelihood.edges
     for edge in range(n_edges):
-        lead = score[edges[edge, 0]] - score[edges[edge, 1]]
-        logs, product = _times_lead(logs, product, lead, edges[edge, 2], phi)
-    return logs - math.log(product)
+        likelihood.by_edge[0, edge] = score[uint32(edges[edge, 0])] - score[uint32(edges[edge, 1])]
+
+
+@kernel
+def _of_edges(likelihood: Wins, score: Floats, phi: float, n_edges: int) -> float:
+    """The log of the factors of the first ``n_edges``."""
+    _find_leads(likelihood, score, n_edges)
+    by_edge, logs, is_fresh = likelihood.by_edge, 0.0, phi == math.inf
+    for edge in range(n_edges):
+        lead = by_edge[0, edge]
+        log_chance = 0.5 * (lead - abs(lead)) - lanes.log(1.0 + lanes.exp_of_negative(abs(lead)))
+        logs = lanes.add_up(logs, log_chance * (by_edge[1, edge] if is_fresh else 1.0))
+    if phi < _SMALL_PHI:
+        for edge in range(likelihood.n_repeated):
+            weight = phi * _chance(by_edge[0, edge])
+            later = lanes.log_gamma(weight + by_edge[1, edge]) - lanes.log_gamma(weight + 1.0)
+            logs = lanes.add_up(logs, later)
+    elif not is_fresh:
+        for edge in range(likelihood.n_repeated):
+            weight = phi * _chance(by_edge[0, edge])
+            logs += repeats.log_later_factors(weight, likelihood.edges[edge, 2])
+    return logs
+
+
+@inline
+def _chance(lead: float) -> float:
+    odds = lanes.exp_of_negative(abs(lead))
+    return (1.0 if lead > 0.0 else odds) / (1.0 + odds)
 
 
 @entry
@@ -92,20 +120,29 @@ def of_dyads(lead: Floats, wins: Ints, phi: Floats, out: Floats) -> None:
 
 @kernel
 def total(likelihood: Wins, score: Floats) -> float:
-    return _of_edges(likelihood.edges, score, _phi(likelihood), len(likelihood.edges))
+    return _of_edges(likelihood, score, _phi(likelihood), len(likelihood.edges))
 
 
 @kernel
 def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
-    """An edge pulls its ends apart by (1 - p) times its expected number of fresh contests."""
-    edges, phi = likelihood.edges, _phi(likelihood)
+    """An edge pulls its ends apart by (1 - p) times its expected number of fresh contests. That is
+    a difference of digammas, which logarithms give nearly enough."""
+    edges, by_edge, phi = likelihood.edges, likelihood.by_edge, min(_phi(likelihood), _LARGE_PHI)
+    _find_leads(likelihood, score, len(edges))
     for edge in range(len(edges)):
-        i, j, count = edges[edge, 0], edges[edge, 1], edges[edge, 2]
-        if score[i] - score[j] < _CERTAIN:
-            upset = 1.0 / (1.0 + math.exp(score[i] - score[j]))
-            fresh = count if phi == math.inf else repeats.expected_tables(phi * (1 - upset), count)
-            gradient[i] += upset * fresh
-            gradient[j] -= upset * fresh
+        by_edge[0, edge] = _chance(-by_edge[0, edge])
+    for edge in range(likelihood.n_repeated):
+        weight = phi * (1.0 - by_edge[0, edge])
+        near, far = 1.0 / (weight + 1.5), weight + by_edge[1, edge] - 0.5
+        later = (
+            1.0 / (weight + 1.0)
+            + lanes.log(far * near + 1e-15)
+            + (1.0 / (far * far) - near * near) / 24.0
+        )
+        by_edge[0, edge] *= 1.0 + weight * later
+    for edge in range(len(edges)):
+        gradient[uint32(edges[edge, 0])] += by_edge[0, edge]
+        gradient[uint32(edges[edge, 1])] -= by_edge[0, edge]
 
 
 @kernel
@@ -155,7 +192,7 @@ def update(likelihood: Wins, score: Floats, times: int, rng: Generator) -> None:
         offer = own.repeat_log_odds + (steps.width[REPEATS] * step(rng) if done else 0.0)
         offered = own.total
         if done or not every:
-            offered = _of_edges(likelihood.edges, score, math.exp(-offer), n_edges)
+            offered = _of_edges(likelihood, score, math.exp(-offer), n_edges)
         rest = repeats.log_dyad_factors(likelihood.totals, offer) + repeats.log_prior(offer)
         if done == 0:
             start = offered
@@ -174,7 +211,7 @@ def stretch_along(
     rng: Generator,
 ) -> bool:
     """The pairs' own chances are summed out, so there is nothing to stretch."""
-    offered = _of_edges(likelihood.edges, offer, _phi(likelihood), len(likelihood.edges))
+    offered = _of_edges(likelihood, offer, _phi(likelihood), len(likelihood.edges))
     return settle(likelihood.own, offered, likelihood.steps, STRETCH, log_prior_ratio, rng)
 
 

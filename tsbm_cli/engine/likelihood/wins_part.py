@@ -34,7 +34,8 @@ class WinsData(Data):
 
     def start(self, rng: Generator, width: float) -> ChainPart:
         odds = np.zeros(np.diff(self._shared[3][::2]).max())
-        return WinsPart(self, Wins(*self._shared, self._own(rng), Steps.of(TIE, width), odds))
+        scratch = odds, np.array([self._shared[0][:, 2]] * 2, float)
+        return WinsPart(self, Wins(*self._shared, self._own(rng), Steps.of(TIE, width), *scratch))
 
 
 class WinsPart(ChainPart):
