@@ -15,6 +15,8 @@ from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.kfold import k_fold
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.psis import leave_one_out
+from tsbm_cli.engine.predictive.upsets import refit_doubtful, with_upsets
+from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.engine.summaries.partition import community_share
 from tsbm_cli.errors import InputError
@@ -36,8 +38,8 @@ def compare_runs(
 ) -> Comparison:
     """Score the models by PSIS, or by K-fold given ``folds``, and store the scores in the runs.
 
-    Refits are dear, so a model's stored K-fold scores of the same folds and seed are
-    kept unless ``overwrite``. ``progress`` counts refits.
+    Refits are dear, so a model's stored scores of the same folds and seed are kept
+    unless ``overwrite``. ``progress`` counts refits.
     """
     runs = list({run.path.resolve(): run for run in runs}.values())
     _refuse_mismatches(runs)
@@ -49,16 +51,15 @@ def compare_runs(
         for run in runs:
             locks.enter_context(locked(run.path))
         if folds is None:
-            scores = [_psis(run, model, sample) for run, model in fits]
-            for (run, model), scored in zip(fits, scores, strict=True):
-                write_scores(run, model, method, scored)
+            scores = [_loo(*fit, method, sample, jobs, overwrite) for fit in fits]
         else:
             scores = _kfold(fits, method, sample, jobs, overwrite, progress)
     return _assemble(fits, scores, method)
 
 
 def psis_comparison(run: StoredRun, at_most: int = MAX_DYADS) -> Comparison | None:
-    """From the stored scores, or else computed. Writes nothing. None with no dyad to score."""
+    """From the stored scores, or else by PSIS alone: it marks the doubtful scores, and refits none.
+    Writes nothing. None with no dyad to score."""
     method = Validation(None, run.config.sampler.seed)
     sample = _sample(run, method, at_most)
     if len(sample) == 0:
@@ -84,7 +85,24 @@ def _sample(run: StoredRun, method: Validation, at_most: int = MAX_DYADS) -> Dya
 
 
 def _psis(run: StoredRun, model: str, sample: DyadSample) -> Pointwise:
-    return leave_one_out(run.network.contests, run.draws(model), sample)
+    contests, draws = run.network.contests, run.draws(model)
+    return with_upsets(leave_one_out(contests, draws, sample), contests.counts, draws)
+
+
+def _loo(
+    run: StoredRun, model: str, method: Validation, sample: DyadSample, jobs: int, overwrite: bool
+) -> Pointwise:
+    if not overwrite and (stored := read_scores(run, model, method, sample)):
+        return stored
+    contests, draws = run.network.contests, run.draws(model)
+    scored = with_upsets(leave_one_out(contests, draws, sample), contests.counts, draws)
+    scored = refit_doubtful(scored, contests, run.spec(model), _settings(run, method), draws, jobs)
+    write_scores(run, model, method, scored)
+    return scored
+
+
+def _settings(run: StoredRun, method: Validation) -> SamplerSettings:
+    return replace(run.config.sampler.to_settings(), seed=method.seed)
 
 
 def _kfold(
@@ -109,8 +127,7 @@ def _kfold(
     for (run, model), scored in zip(fits, stored, strict=True):
         if scored is None:
             progress(done, total)
-            settings = replace(run.config.sampler.to_settings(), seed=method.seed)
-            contests, spec = run.network.contests, run.spec(model)
+            contests, spec, settings = run.network.contests, run.spec(model), _settings(run, method)
             scored = k_fold(
                 contests, spec, settings, sample, method.folds, jobs, count_refit, run.draws(model)
             )

@@ -30,9 +30,12 @@ class Entry:
 
     @property
     def reliable(self) -> bool:
-        if self.pointwise.fold is not None:
-            return self.pointwise.unconverged_refits == 0
-        return self.converged and self.pointwise.n_high_k == 0
+        scored = self.pointwise
+        if scored.earlier_method or scored.n_unreliable:
+            return False
+        if scored.fold is not None:
+            return scored.unconverged_refits == 0
+        return self.converged and (scored.unreliable is not None or scored.n_high_k == 0)
 
     def to_json(self) -> dict[str, Any]:
         refitted = self.pointwise.fold is not None
@@ -45,6 +48,9 @@ class Entry:
             "k_threshold": self.pointwise.k_threshold,
             "unconverged_refits": self.pointwise.unconverged_refits if refitted else None,
             "monte_carlo_se": self.pointwise.monte_carlo_se,
+            "n_bridged": self.pointwise.n_bridged,
+            "n_unreliable": self.pointwise.n_unreliable,
+            "earlier_method": self.pointwise.earlier_method,
             "converged": self.converged,
             "reliable": self.reliable,
             "cycles": self.cycles and self.cycles._asdict(),

@@ -16,6 +16,7 @@ from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.version import __version__
 
 _METADATA = b"tsbm"
+_SCORING = 2  # Files without it were written before scores were checked and bridged.
 
 
 class Validation(NamedTuple):
@@ -40,12 +41,16 @@ def write_scores(run: StoredRun, model: str, method: Validation, scored: Pointwi
         columns["pareto_k"] = scored.pareto_k
     else:
         columns["fold"] = scored.fold + 1
+    if scored.unreliable is not None:
+        columns["unreliable"] = scored.unreliable
     if scored.sample.is_subsample:
         columns["weight"] = scored.sample.weight
     facts = _identity(run, method) | {
         "k_threshold": scored.k_threshold,
         "unconverged_refits": scored.unconverged_refits,
         "monte_carlo_se": scored.monte_carlo_se,
+        "n_bridged": scored.n_bridged,
+        "scoring": _SCORING,
     }
     table = pa.table(columns, metadata={_METADATA: json.dumps(facts)})
     write_table(_path(run, model, method.folds is not None), table)
@@ -62,16 +67,19 @@ def read_scores(
             facts = json.loads(table.schema.metadata[_METADATA])
             if facts | _identity(run, method) != facts or len(table) != len(sample):
                 return None
-            elpd = table["elpd"].to_numpy()
-            if method.folds is None:
-                return Pointwise(sample, elpd, table["pareto_k"].to_numpy(), facts["k_threshold"])
-            fold = np.asarray(table["fold"]) - 1
+            columns = {name: np.asarray(table[name]) for name in table.column_names[2:]}
+            by_psis = method.folds is None
             return Pointwise(
                 sample,
-                elpd,
-                fold=fold,
-                unconverged_refits=facts["unconverged_refits"],
+                columns["elpd"],
+                pareto_k=columns["pareto_k"] if by_psis else None,
+                k_threshold=facts["k_threshold"] if by_psis else None,
+                fold=None if by_psis else columns["fold"] - 1,
+                unconverged_refits=0 if by_psis else facts["unconverged_refits"],
                 monte_carlo_se=facts.get("monte_carlo_se"),
+                unreliable=columns.get("unreliable"),
+                n_bridged=facts.get("n_bridged", 0),
+                earlier_method="scoring" not in facts,
             )
     except InputError:
         return None

@@ -46,6 +46,7 @@ def comparison_table(comparison: Comparison) -> Table:
         Column("High k", ",d", "n_high_k")
         if folds is None
         else Column("Unconverged", ",d", "unconverged_refits"),
+        Column("Unsure", ",d", "n_unreliable"),
     ]
     rows = [
         [entry.title, *(entry.to_json()[column.key] for column in columns[1:])]
@@ -65,13 +66,26 @@ def cautions(comparison: Comparison) -> list[str]:
     """Why the comparison may mislead, each with what to type next."""
     messages = []
     entries = comparison.entries
-    if strained := [entry for entry in entries if entry.pointwise.n_high_k]:
-        counts = ", ".join(f"{entry.title} {entry.pointwise.n_high_k:,}" for entry in strained)
-        size = len(comparison.sample)
+    size, folds = len(comparison.sample), comparison.method.folds
+    if earlier := [entry for entry in entries if entry.pointwise.earlier_method]:
+        again = _command(comparison) + (f" --kfold {folds}" if folds else "")
+        messages.append(
+            f"The stored scores of {_titles(earlier)} came from an earlier method, which could be "
+            "far out on an upset, so no verdict rests on them.\n"
+            f"Score them again: {again} --overwrite"
+        )
+    counts = ", ".join(f"{entry.title} {n:,}" for entry in entries if (n := _n_unsure(entry)))
+    if counts and folds is None:
         messages.append(
             "PSIS is unreliable here, so no verdict rests on those models' scores.\n"
-            f"Dyads with a high Pareto k, of {size:,}: {counts}."
+            f"Dyads with a high Pareto k or an upset, of {size:,}: {counts}."
             + (f"\nSettle it by refitting: {kfold_command(comparison)}" if size > 1 else "")
+        )
+    elif counts:
+        messages.append(
+            "Some scores rest on draws too rare for these refits, so no verdict rests on those "
+            f"models.\nUnsure dyads, of {size:,}: {counts}.\nFit again with a large "
+            "sampler.iterations, which gives them more time, or with --set repeats=auto."
         )
     if stuck := [entry for entry in entries if entry.pointwise.unconverged_refits]:
         counts = ", ".join(
@@ -92,7 +106,16 @@ def cautions(comparison: Comparison) -> list[str]:
 
 def kfold_command(comparison: Comparison) -> str:
     folds = min(_USUAL_FOLDS, len(comparison.sample))
-    return f"tsbm loo {' '.join(map(quoted, comparison.runs))} --kfold {folds}"
+    return f"{_command(comparison)} --kfold {folds}"
+
+
+def _command(comparison: Comparison) -> str:
+    return f"tsbm loo {' '.join(map(quoted, comparison.runs))}"
+
+
+def _n_unsure(entry: Entry) -> int | None:
+    scored = entry.pointwise
+    return scored.n_high_k if scored.unreliable is None else scored.n_unreliable
 
 
 def _legend(comparison: Comparison) -> str:
@@ -103,12 +126,14 @@ def _legend(comparison: Comparison) -> str:
         sentences.append(f"High k counts dyads with Pareto k above {' or '.join(limits)}.")
     else:
         sentences.append("Unconverged counts refits whose chains disagree on the held-out score.")
-        if errors := [x for entry in comparison.entries if (x := entry.pointwise.monte_carlo_se)]:
-            sentences.append(
-                f"The Monte Carlo error of an ELPD is estimated at up to {max(errors):,.1f}, and "
-                "is included in the standard error of a difference. A score that rests on rare "
-                "draws can be too low by more than that."
-            )
+    sentences.append("Unsure counts dyads whose scores cannot be trusted.")
+    if bridged := sum(entry.pointwise.n_bridged for entry in comparison.entries):
+        sentences.append(f"Hard scores that got refits of their own: {bridged:,}.")
+    if errors := [x for entry in comparison.entries if (x := entry.pointwise.monte_carlo_se)]:
+        sentences.append(
+            f"The Monte Carlo error of an ELPD is estimated at up to {max(errors):,.1f}, and "
+            "is included in the standard error of a difference."
+        )
     if comparison.sample.is_subsample:
         scores = [entry.score for entry in comparison.entries]
         sentences.append(

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.predictive.bridge import KEPT, Bridge, Refitter, build, sweep_cost
 from tsbm_cli.engine.predictive.comparison import SMALLEST_GAP
 from tsbm_cli.engine.predictive.dyads import DyadSample, select
 from tsbm_cli.engine.predictive.edges import affordable, seen
@@ -42,14 +43,28 @@ _FOR_RARE_DRAWS = 4_000
 _TARGET_ERROR = 0.006
 _USUAL_DRAWS = 1000  # that thin: auto keeps of a chain
 _STRETCHES = 16  # of the draws, so four of each of four chains
+# A score is bridged if its own error is above _LOOSE, or if the full fit gives the dyad _UNSEEN
+# more: states too rare for a refit to meet could then outweigh all that it did meet.
+_LOOSE, _UNSEEN = 0.5, 5.0
+# Bridges get what refits would spend on those scores in vain, and this share more; and at least
+# _LEAST_BUDGET microseconds.
+_EXTRA, _LEAST_BUDGET = 0.3, 5e5
 
 
 class HeldOut(NamedTuple):
     elpd: Floats  # each dyad's log mean likelihood
+    errors: Floats  # each dyad's Monte Carlo error
+    rare: Bools  # whether it may rest on rare draws. The next three leave those out.
     error: float  # the Monte Carlo error of their sum
     bias: float  # of their sum, as the log of a mean tends to fall short
-    largest_error: float  # of any one dyad
     rhat: float  # of the draws' contributions to the sum
+
+
+class _Refit(NamedTuple):
+    found: HeldOut
+    bridges: dict[int, Bridge]  # by the dyad's place in the sample
+    sweeps: int
+    saved: float  # sweeps that it would have gone on for, to sharpen its rare scores
 
 
 def assign_folds(n_dyads: int, n_folds: int, seed: int) -> Ints:
@@ -70,7 +85,8 @@ def k_fold(
     """Score each dyad of ``sample`` by the posterior that never saw its fold.
 
     A refit serves only for that score, so it stops once the score is precise. Its chains start at
-    different draws of any ``full_fit``, and burn-in forgets the held-out dyads.
+    different draws of any ``full_fit``, and burn-in forgets the held-out dyads. Given that fit,
+    scores that rest on rare draws are then bridged, worst first. Those left over are unreliable.
     """
     contests, fold = Contests.of(data), assign_folds(len(sample), n_folds, settings.seed)
     seeds = np.random.SeedSequence(settings.seed).generate_state(n_folds)
@@ -78,9 +94,12 @@ def k_fold(
     scale = _rate_correction(contests.counts, sample, n_folds)
     settings = _thinned_less(replace(settings, brief=True), spare_sweeps)
     most = settings.max_iterations or max(_MOST_SWEEPS, spare_sweeps)
-    se = 0.0
+    se, fitted = 0.0, np.full(len(sample), -np.inf)
     if full_fit is not None:
         se = sample.total(leave_one_out(contests, full_fit.thinned(_USUAL_DRAWS), sample).elpd).se
+        few = full_fit.thinned(_USUAL_DRAWS // 10)
+        chunks = log_likelihoods(few, sample.dyads, seen(few, contests))
+        fitted = np.concatenate([logsumexp(x, axis=1) for x in chunks]) - np.log(len(few))
     stop = threading.Event()
     finished: set[int] = set()
 
@@ -88,25 +107,37 @@ def k_fold(
         """The last refits take over the cores of those that have ended."""
         return max(jobs // (n_folds - len(finished)), 1)
 
-    def refit(number: int) -> HeldOut:
+    def refit(number: int) -> _Refit:
         members = np.flatnonzero(fold == number)
         held_out, weight = select(sample.dyads, members), sample.weight[members]
-        training = contests.hiding(np.column_stack([held_out.a, held_out.b]))
+        hidden = np.column_stack([held_out.a, held_out.b])
         own = replace(settings, seed=int(seeds[number]))
         if full_fit is not None:
             own = replace(own, starts=cache(partial(_starts, full_fit, held_out, own)))
-        sampling = Sampling(training, spec, own)
+        sampling = Sampling(contests.hiding(hidden), spec, own)
         for draws in sampling.ever_longer(threads, stop):
-            found = score_held_out(draws.with_volume_times(scale), held_out, weight, contests)
-            sweeps = sampling.schedule.iterations
-            is_sharp = sweeps >= _FOR_RARE_DRAWS and found.largest_error <= _TARGET_ERROR
-            is_done = _is_precise(found, weight, se, n_folds) and (
-                is_sharp or sweeps >= spare_sweeps
-            )
+            scaled = draws.with_volume_times(scale)
+            found = score_held_out(scaled, held_out, weight, contests, fitted[members])
+            sweeps, allowed = sampling.schedule.iterations, _allowed(found, weight, se, n_folds)
+            largest = found.errors[~found.rare].max(initial=0)
+            is_sharp = sweeps >= _FOR_RARE_DRAWS and largest <= _TARGET_ERROR
+            is_done = _is_precise(found, allowed, n_folds) and (is_sharp or sweeps >= spare_sweeps)
             if is_done or sweeps >= most * (1 if found.rhat <= _MAX_RHAT else _IF_APART):
                 break
         finished.add(number)
-        return found
+        bridges, kept = {}, draws.thinned(KEPT)
+        for j in np.flatnonzero(found.rare):
+            # Half of what the score could gain stands in for an error that the draws cannot show.
+            error = max((fitted[members[j]] - found.elpd[j]) / 2, _LOOSE)
+            dyad = select(held_out, slice(j, j + 1))
+            bridges[members[j]] = Bridge(
+                contests, hidden, dyad, found.elpd[j], error, kept, weight[j]
+            )
+        needed = sweeps * n_folds * np.sum((weight * found.errors)[found.rare] ** 2) / allowed**2
+        needed = min(
+            max(needed, spare_sweeps * bool(bridges)), most, sampling.settings.iterations or most
+        )
+        return _Refit(found, bridges, sweeps, max(needed - sweeps, 0))
 
     pool = ThreadPoolExecutor(jobs)
     try:
@@ -118,12 +149,33 @@ def k_fold(
         stop.set()
         # Ctrl-C must not wait for refits to notice.
         pool.shutdown(wait=False, cancel_futures=True)
-    found = [future.result() for future in futures]
-    elpd = np.empty(len(sample))
+    refits = [future.result() for future in futures]
+    bridges = {index: bridge for each in refits for index, bridge in each.bridges.items()}
+    if full_fit is not None and bridges:
+        per_sweep = sweep_cost(contests, spec, settings)
+        sweeps = sum(_EXTRA * (x.sweeps + x.saved) + x.saved for x in refits) * settings.chains
+        budget = max(sweeps * per_sweep, _LEAST_BUDGET)
+        build(list(bridges.values()), Refitter(spec, settings, full_fit, jobs), budget, per_sweep)
+    return _gather(sample, fold, [each.found for each in refits], bridges)
+
+
+def _gather(
+    sample: DyadSample, fold: Ints, found: list[HeldOut], bridges: dict[int, Bridge]
+) -> Pointwise:
+    elpd, unreliable = np.empty(len(sample)), np.zeros(len(sample), bool)
     elpd[np.argsort(fold, kind="stable")] = np.concatenate([each.elpd for each in found])
-    error = math.hypot(*(each.error for each in found), sum(each.bias for each in found))
-    apart = sum(not each.rhat <= _MAX_RHAT for each in found)
-    return Pointwise(sample, elpd, fold=fold, unconverged_refits=apart, monte_carlo_se=error)
+    for index, bridge in bridges.items():
+        elpd[index], unreliable[index] = bridge.elpd, not bridge.is_reliable
+    errors = [each.error for each in found] + [x.weight * x.error for x in bridges.values()]
+    return Pointwise(
+        sample,
+        elpd,
+        fold=fold,
+        unconverged_refits=sum(not each.rhat <= _MAX_RHAT for each in found),
+        monte_carlo_se=math.hypot(*errors, sum(each.bias for each in found)),
+        unreliable=unreliable,
+        n_bridged=sum(bridge.is_joined for bridge in bridges.values()),
+    )
 
 
 def _starts(full_fit: ModelDraws, held_out: Dyads, settings: SamplerSettings) -> ModelDraws:
@@ -140,11 +192,15 @@ def _starts(full_fit: ModelDraws, held_out: Dyads, settings: SamplerSettings) ->
     return full_fit.take(np.array([stretch[lot[stretch].argmax()] for stretch in stretches]))
 
 
-def _is_precise(found: HeldOut, weight: Floats, se: float, n_folds: int) -> bool:
-    """Whether the chains agree, and this fold's share of the total's error is small. The total's
-    standard error is at least ``se``, or what this fold's scores suggest."""
+def _allowed(found: HeldOut, weight: Floats, se: float, n_folds: int) -> float:
+    """The Monte Carlo error that the total may have. Its standard error is at least ``se``, or
+    what this fold's scores suggest."""
     own = weight @ (found.elpd - np.average(found.elpd, weights=weight)) ** 2
-    allowed = max(_SHARE_OF_SE * max(math.sqrt(n_folds * own), se), _NEGLIGIBLE)
+    return max(_SHARE_OF_SE * max(math.sqrt(n_folds * own), se), _NEGLIGIBLE)
+
+
+def _is_precise(found: HeldOut, allowed: float, n_folds: int) -> bool:
+    """Whether the chains agree, and this fold's share of the total's error is small."""
     # The folds' errors add up in squares, and their biases as they are.
     error = math.hypot(found.error * math.sqrt(n_folds), found.bias * n_folds)
     return found.rhat <= _MAX_RHAT and error <= allowed
@@ -170,31 +226,38 @@ def _rate_correction(counts: Counts, sample: DyadSample, n_folds: int) -> float:
     return float((n_folds - dyads) / (n_folds - interactions))
 
 
-def score_held_out(draws: ModelDraws, dyads: Dyads, weight: Floats, contests: Contests) -> HeldOut:
+def score_held_out(
+    draws: ModelDraws, dyads: Dyads, weight: Floats, contests: Contests, fitted: Floats
+) -> HeldOut:
     """The error is the larger of two estimates. One is from each draw's first-order effect on the
     sum, with its effective sample size. The other leaves out a stretch of draws at a time (the
-    jackknife), and so sees a score that rests on a few rare draws."""
+    jackknife), and so sees a score that rests on a few rare draws. ``fitted`` has the dyads' scores
+    under a fit that saw them."""
     rows, n_chains = seen(draws, contests), int(draws.chain[-1]) + 1
     draws = affordable(draws, rows, dyads.a, dyads.b)
     size = len(draws)
     starts = np.unique(np.arange(_STRETCHES) * size // _STRETCHES)
     others = size - np.diff(starts, append=size)
-    parts, changes, effect, total = [], [], np.zeros(size), np.zeros(len(starts))
+    parts, errors, rare, effect, total = [], [], [], np.zeros(size), np.zeros(len(starts))
+    degrees = len(starts) - 1
     for values in log_likelihoods(draws, dyads, rows):
         own, weight = np.split(weight, [len(values)])
+        ceiling, fitted = np.split(fitted, [len(values)])
         parts.append(logsumexp(values, axis=1) - np.log(size))
         relative = np.exp(values - parts[-1][:, None])
-        effect += own @ relative
         without = np.add.reduceat(relative, starts, axis=1) @ (1 - np.eye(len(starts)))
-        changes.append(np.log(np.maximum(without / np.maximum(others, 1), np.finfo(float).tiny)))
-        total += own @ changes[-1]
-    change, degrees = np.concatenate(changes), len(starts) - 1
+        change = np.log(np.maximum(without / np.maximum(others, 1), np.finfo(float).tiny))
+        errors.append(np.sqrt(degrees * change.var(axis=1)))
+        rare.append((errors[-1] > _LOOSE) | (ceiling - parts[-1] > _UNSEEN))
+        effect += (own * ~rare[-1]) @ relative
+        total += (own * ~rare[-1]) @ change
     found = diagnose({"effect": effect[size % n_chains :].reshape(n_chains, -1)})
     variance = np.fmax(effect.var() / found.ess["effect"], degrees * total.var())
     return HeldOut(
         elpd=np.concatenate(parts),
+        errors=np.concatenate(errors),
+        rare=np.concatenate(rare),
         error=float(np.sqrt(variance)),
         bias=float(degrees * total.mean()),
-        largest_error=float(np.sqrt(degrees * change.var(axis=1).max())),
-        rhat=found.rhat["effect"],
+        rhat=found.rhat["effect"] if effect.any() else 1.0,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaln
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.draws import ModelDraws
@@ -29,7 +29,10 @@ class Pointwise:
     k_threshold: float | None = None
     fold: Ints | None = None  # K-fold only, from 0
     unconverged_refits: int = 0
-    monte_carlo_se: float | None = None  # K-fold only: of the total
+    monte_carlo_se: float | None = None  # of the total; for PSIS, of its bridged scores
+    unreliable: Bools | None = None  # None if no score was checked
+    n_bridged: int = 0
+    earlier_method: bool = False  # stored before scores were checked and bridged
 
     @property
     def dyads(self) -> Dyads:
@@ -44,6 +47,10 @@ class Pointwise:
         won, lost = self.dyads.a_wins, self.dyads.b_wins
         ways = gammaln(won + lost + 1) - gammaln(won + 1) - gammaln(lost + 1)
         return replace(self, elpd=self.elpd - ways)
+
+    @property
+    def n_unreliable(self) -> int | None:
+        return None if self.unreliable is None else int(self.unreliable.sum())
 
     @property
     def n_high_k(self) -> int | None:

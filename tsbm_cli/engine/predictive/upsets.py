@@ -1,0 +1,119 @@
+"""Dyads on which PSIS fails although their Pareto k may look fine, and refits for all that fail.
+
+A dyad can hold its nodes in blocks that they would leave without it. Every draw then fits it
+well, and the weights are even, so only the counts can show it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_expit, xlogy
+
+from tsbm_cli.engine.arrays import Bools, Floats
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.counts import Counts, Dyads
+from tsbm_cli.engine.draws import Draws, ModelDraws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.predictive.bridge import Bridge, Refitter, build, least_cost, sweep_cost
+from tsbm_cli.engine.predictive.dyads import select
+from tsbm_cli.engine.predictive.pointwise import Pointwise
+from tsbm_cli.engine.predictive.repeats import log_pair_weight
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+_DRAWS = 16
+_FEWEST = 4.5  # fresh contests, below which a dyad cannot outweigh the others
+_SURPRISE = 4.0  # in log probability
+_MUCH, _MOST = 0.2, 0.5  # of the contests between two blocks, or of a node
+_BUDGET = 2e6  # microseconds of refits for a model
+_MOST_FITS = 40  # that a dyad is allowed on average
+_FEWEST_FITS = 3
+_CHEAPEST_SWEEP = 50.0  # microseconds
+
+
+def with_upsets(scored: Pointwise, counts: Counts, draws: ModelDraws) -> Pointwise:
+    """PSIS scores with the doubtful ones marked: a high k, or an upset."""
+    assert scored.pareto_k is not None and scored.k_threshold is not None
+    high = scored.pareto_k > scored.k_threshold
+    return replace(scored, unreliable=high | find_upsets(counts, draws, scored.dyads))
+
+
+def find_upsets(counts: Counts, draws: ModelDraws, dyads: Dyads) -> Bools:
+    """Those that are much of the evidence on their blocks or a node, and go against their nodes'
+    other results; or that are most of the evidence on how often their blocks meet.
+
+    A ladder's posterior has no such jumps, so there k is enough.
+    """
+    found = np.zeros(len(dyads.a), bool)
+    heavy = np.flatnonzero(dyads.a_wins + dyads.b_wins >= _FEWEST)
+    if not isinstance(draws, Draws) or not len(heavy):
+        return found
+    draws, own = draws.thinned(_DRAWS), select(dyads, heavy)
+    a, b, total = own.a, own.b, own.a_wins + own.b_wins
+    fresh = total.astype(float)
+    if draws.repeats is not None:
+        weight = np.exp(np.clip(log_pair_weight(draws, a, b), -25, 25))
+        fresh = np.mean(1 + weight * np.log1p((total - 1) / (weight + 0.5)), axis=0)
+    of_blocks = np.zeros(len(heavy))
+    for block in draws.block:
+        between, k, l = counts.between_blocks(block), block[a], block[b]
+        of_blocks += total / (between[k, l] + between[l, k] * (k != l)) / len(draws)
+    contests = counts.wins + counts.losses
+    of_node = total / np.minimum(contests[a], contests[b])
+    surprising = fresh * _surprise(counts, own) > _SURPRISE
+    found[heavy] = surprising & (np.maximum(of_blocks, of_node) > _MUCH)
+    found[heavy] |= draws.has_volume & (of_blocks > _MOST) & (fresh >= _FEWEST)
+    return found
+
+
+def _surprise(counts: Counts, dyads: Dyads) -> Floats:
+    """For each contest, how much better the dyad's own share of wins fits it than the odds of its
+    nodes' other results do. It is 0 where their favourite only won by more than expected, and
+    others have seen as much of both."""
+    a, b, a_wins, b_wins = dyads
+    total = a_wins + b_wins
+    wins = counts.wins[a] - a_wins + 1.0, counts.wins[b] - b_wins + 1.0
+    losses = counts.losses[a] - b_wins + 1.0, counts.losses[b] - a_wins + 1.0
+    lead, share = np.log(wins[0] * losses[1] / (losses[0] * wins[1])), a_wins / total
+    gain = xlogy(share, share) + xlogy(1 - share, 1 - share)
+    gain -= share * log_expit(lead) + (1 - share) * log_expit(-lead)
+    outweighs = total > np.minimum(wins[0] + losses[0], wins[1] + losses[1])
+    return gain * (outweighs | (lead * (share - 0.5) <= np.abs(share - 0.5)))
+
+
+def refit_doubtful(
+    scored: Pointwise,
+    contests: Contests,
+    spec: ModelSpec,
+    settings: SamplerSettings,
+    draws: ModelDraws,
+    jobs: int = 1,
+) -> Pointwise:
+    """Exact scores for all the marked dyads if that is quick, or else for the upsets alone."""
+    assert scored.unreliable is not None
+    choices = scored.unreliable, find_upsets(contests.counts, draws, scored.dyads)
+
+    def affordable(per_sweep: float) -> list[Bools]:
+        most = _BUDGET / (_FEWEST_FITS * least_cost(per_sweep))
+        return [marked for marked in choices if 0 < marked.sum() <= most]
+
+    if not affordable(_CHEAPEST_SWEEP):  # The true cost is known only once Numba is loaded.
+        return scored
+    per_sweep = sweep_cost(contests, spec, settings)
+    if not affordable(per_sweep):
+        return scored
+    bridges = {}
+    for index in np.flatnonzero(affordable(per_sweep)[0]):
+        dyad = select(scored.dyads, slice(index, index + 1))
+        pair, weight = np.column_stack(dyad[:2]), scored.sample.weight[index]
+        bridges[index] = Bridge(contests, pair, dyad, scored.elpd[index], np.inf, weight=weight)
+    budget = min(_BUDGET, len(bridges) * _MOST_FITS * least_cost(per_sweep))
+    build(list(bridges.values()), Refitter(spec, settings, draws, jobs), budget, per_sweep)
+    elpd, unreliable, errors = scored.elpd.copy(), scored.unreliable.copy(), []
+    for index, bridge in bridges.items():
+        if bridge.is_joined:
+            elpd[index], unreliable[index] = bridge.elpd, not bridge.is_reliable
+            errors.append(bridge.weight * bridge.error)
+    error = float(np.linalg.norm(errors))
+    return replace(
+        scored, elpd=elpd, unreliable=unreliable, n_bridged=len(errors), monte_carlo_se=error
+    )
