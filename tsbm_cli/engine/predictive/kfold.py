@@ -46,6 +46,7 @@ _STRETCHES = 16  # of the draws, so four of each of four chains
 # A score is bridged if its own error is above _LOOSE, or if the full fit gives the dyad _UNSEEN
 # more: states too rare for a refit to meet could then outweigh all that it did meet.
 _LOOSE, _UNSEEN = 0.5, 5.0
+_LOOSE_IF_SMALL = 0.15  # where there are sweeps to spare
 # Bridges get what refits would spend on those scores in vain, and this share more; and at least
 # _LEAST_BUDGET microseconds.
 _EXTRA, _LEAST_BUDGET = 0.3, 5e5
@@ -94,6 +95,7 @@ def k_fold(
     scale = _rate_correction(contests.counts, sample, n_folds)
     settings = _thinned_less(replace(settings, brief=True), spare_sweeps)
     most = settings.max_iterations or max(_MOST_SWEEPS, spare_sweeps)
+    loose = _LOOSE if spare_sweeps < _USUAL_DRAWS else _LOOSE_IF_SMALL
     se, fitted = 0.0, np.full(len(sample), -np.inf)
     if full_fit is not None:
         se = sample.total(leave_one_out(contests, full_fit.thinned(_USUAL_DRAWS), sample).elpd).se
@@ -117,7 +119,7 @@ def k_fold(
         sampling = Sampling(contests.hiding(hidden), spec, own)
         for draws in sampling.ever_longer(threads, stop):
             scaled = draws.with_volume_times(scale)
-            found = score_held_out(scaled, held_out, weight, contests, fitted[members])
+            found = score_held_out(scaled, held_out, weight, contests, fitted[members], loose)
             sweeps, allowed = sampling.schedule.iterations, _allowed(found, weight, se, n_folds)
             largest = found.errors[~found.rare].max(initial=0)
             is_sharp = sweeps >= _FOR_RARE_DRAWS and largest <= _TARGET_ERROR
@@ -128,15 +130,13 @@ def k_fold(
         bridges, kept = {}, draws.thinned(KEPT)
         for j in np.flatnonzero(found.rare):
             # Half of what the score could gain stands in for an error that the draws cannot show.
-            error = max((fitted[members[j]] - found.elpd[j]) / 2, _LOOSE)
+            error = max((fitted[members[j]] - found.elpd[j]) / 2, loose)
             dyad = select(held_out, slice(j, j + 1))
             bridges[members[j]] = Bridge(
                 contests, hidden, dyad, found.elpd[j], error, kept, weight[j]
             )
-        needed = sweeps * n_folds * np.sum((weight * found.errors)[found.rare] ** 2) / allowed**2
-        needed = min(
-            max(needed, spare_sweeps * bool(bridges)), most, sampling.settings.iterations or most
-        )
+        needed = max(sweeps * _shortfall(found, weight, allowed, n_folds), spare_sweeps)
+        needed = min(needed, settings.iterations or most) if bridges else sweeps
         return _Refit(found, bridges, sweeps, max(needed - sweeps, 0))
 
     pool = ThreadPoolExecutor(jobs)
@@ -206,6 +206,14 @@ def _is_precise(found: HeldOut, allowed: float, n_folds: int) -> bool:
     return found.rhat <= _MAX_RHAT and error <= allowed
 
 
+def _shortfall(found: HeldOut, weight: Floats, allowed: float, n_folds: int) -> float:
+    """How many times as long a refit would have to be, for its rare scores to be precise too."""
+    errors, own = found.errors[found.rare], weight[found.rare]
+    variance = found.error**2 + np.sum((own * errors) ** 2)
+    bias = abs(found.bias) + own @ errors**2 / 2
+    return float((n_folds * variance + (n_folds * bias) ** 2) / allowed**2)
+
+
 def _thinned_less(settings: SamplerSettings, spare: int) -> SamplerSettings:
     """Refits are not stored, so on a small network ``thin: auto`` can keep more of their sweeps."""
     if settings.thin is not None or spare < _USUAL_DRAWS:
@@ -227,7 +235,12 @@ def _rate_correction(counts: Counts, sample: DyadSample, n_folds: int) -> float:
 
 
 def score_held_out(
-    draws: ModelDraws, dyads: Dyads, weight: Floats, contests: Contests, fitted: Floats
+    draws: ModelDraws,
+    dyads: Dyads,
+    weight: Floats,
+    contests: Contests,
+    fitted: Floats,
+    loose: float,
 ) -> HeldOut:
     """The error is the larger of two estimates. One is from each draw's first-order effect on the
     sum, with its effective sample size. The other leaves out a stretch of draws at a time (the
@@ -248,7 +261,7 @@ def score_held_out(
         without = np.add.reduceat(relative, starts, axis=1) @ (1 - np.eye(len(starts)))
         change = np.log(np.maximum(without / np.maximum(others, 1), np.finfo(float).tiny))
         errors.append(np.sqrt(degrees * change.var(axis=1)))
-        rare.append((errors[-1] > _LOOSE) | (ceiling - parts[-1] > _UNSEEN))
+        rare.append((errors[-1] > loose) | (ceiling - parts[-1] > _UNSEEN))
         effect += (own * ~rare[-1]) @ relative
         total += (own * ~rare[-1]) @ change
     found = diagnose({"effect": effect[size % n_chains :].reshape(n_chains, -1)})
