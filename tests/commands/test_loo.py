@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -8,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from tests.commands.small_runs import LABELS, cycle, fit, ladder
-from tests.helpers import TSBM, tsbm, tsbm_json
+from tests.helpers import ROOT, TSBM, tsbm, tsbm_json
 from tsbm_cli.analysis import comparing
 from tsbm_cli.engine.predictive import dyads
 from tsbm_cli.runs.run import load_run
@@ -35,14 +36,15 @@ def stored(run, model, name):
     return pq.read_table(run / model / f"{name}.parquet").to_pydict()
 
 
-def test_json_agrees_with_the_stored_scores_and_numba_is_not_imported(runs):
+def test_json_agrees_with_the_stored_scores_which_are_reused_without_numba(runs):
     run = runs / "ladder"
     result = tsbm_json("loo", run)
     assert (result["method"], result["n_dyads"], result["subsampled"]) == ("psis", 35, False)
     best = np.array(stored(run, result["best"], "loo")["elpd"])
     for model in MODELS:
         table, score = stored(run, model, "loo"), result["models"][model]
-        assert list(table) == ["node_a", "node_b", "elpd", "pareto_k"]
+        assert list(table) == ["node_a", "node_b", "elpd", "pareto_k", "unreliable"]
+        assert (score["n_unreliable"], score["earlier_method"]) == (sum(table["unreliable"]), False)
         pairs = set(zip(table["node_a"], table["node_b"], strict=True))
         assert (LABELS[0], LABELS[8]) in pairs
         assert (LABELS[1], LABELS[7]) not in pairs
@@ -82,7 +84,7 @@ def test_kfold_shares_its_folds_repeats_and_owns_up_to_short_refits(runs):
     short = fit(runs / "short", ladder(), iterations=12, models=["sst"])
     assert "refits did not converge" in tsbm("loo", short, "--kfold", 3).stderr
     first = [stored(run, model, "kfold") for model in MODELS]
-    assert list(first[0]) == ["node_a", "node_b", "elpd", "fold"]
+    assert list(first[0]) == ["node_a", "node_b", "elpd", "fold", "unreliable"]
     assert set(first[0]["fold"]) == {1, 2, 3}
     assert first[0]["fold"] == first[1]["fold"] == first[2]["fold"]
 
@@ -96,6 +98,17 @@ def test_kfold_shares_its_folds_repeats_and_owns_up_to_short_refits(runs):
     assert "Refits" not in other.stderr
     assert stored(run, "wst", "kfold")["fold"] != first[1]["fold"]
     assert comparing.kfold_comparison(load_run(run)) is None
+
+
+@pytest.mark.parametrize("flags", [[], ["--kfold", 2]])
+def test_scores_of_the_earlier_method_say_so_and_decide_nothing(tmp_path, flags):
+    run = shutil.copytree(ROOT / "tests" / "runs" / "stored_v1", tmp_path / "run")
+    done = tsbm("loo", run, "--json", *flags)
+    assert "earlier method" in done.stderr and "--overwrite" in done.stderr
+    for score in json.loads(done.stdout)["models"].values():
+        assert score["earlier_method"] and not score["reliable"]
+    again = tsbm_json("loo", run, "--overwrite", "--model", "wst", *flags)
+    assert not again["models"]["wst"]["earlier_method"]
 
 
 def test_runs_with_other_priors_are_compared(runs):

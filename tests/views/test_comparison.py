@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +92,15 @@ def test_two_tiers_have_no_distances_to_speak_of():
 def test_a_lead_that_may_come_from_communities_is_called_so():
     words = verdict(comparison({"sst": 0, "dcsbm": 3}, community_share=0.63))
     assert "largely communities" in words and "in an order" not in words
+
+
+def test_an_unsure_kfold_score_gives_no_verdict():
+    clear = comparison({"sst": 0, "dcsbm": 30})
+    scored = Pointwise(clear.sample, np.zeros(6), fold=np.arange(6), unreliable=np.arange(6) == 0)
+    entries = clear.best, replace(clear.entries[1], pointwise=scored)
+    unsure = replace(clear, method=Validation(6, 1), entries=entries)
+    assert "does not show that any" in verdict(unsure)
+    assert "of 6: DC-SBM 1." in cautions(unsure)[0]
 
 
 def test_high_k_gives_no_verdict_and_a_command_that_runs():

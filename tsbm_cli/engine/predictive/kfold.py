@@ -50,6 +50,7 @@ _LOOSE_IF_SMALL = 0.15  # where there are sweeps to spare
 # Bridges get what refits would spend on those scores in vain, and this share more; and at least
 # _LEAST_BUDGET microseconds.
 _EXTRA, _LEAST_BUDGET = 0.3, 5e5
+_LEAST_IF_SMALL = 2e6
 
 
 class HeldOut(NamedTuple):
@@ -95,7 +96,8 @@ def k_fold(
     scale = _rate_correction(contests.counts, sample, n_folds)
     settings = _thinned_less(replace(settings, brief=True), spare_sweeps)
     most = settings.max_iterations or max(_MOST_SWEEPS, spare_sweeps)
-    loose = _LOOSE if spare_sweeps < _USUAL_DRAWS else _LOOSE_IF_SMALL
+    is_small = spare_sweeps >= _USUAL_DRAWS
+    loose = _LOOSE_IF_SMALL if is_small else _LOOSE
     se, fitted = 0.0, np.full(len(sample), -np.inf)
     if full_fit is not None:
         se = sample.total(leave_one_out(contests, full_fit.thinned(_USUAL_DRAWS), sample).elpd).se
@@ -154,7 +156,7 @@ def k_fold(
     if full_fit is not None and bridges:
         per_sweep = sweep_cost(contests, spec, settings)
         sweeps = sum(_EXTRA * (x.sweeps + x.saved) + x.saved for x in refits) * settings.chains
-        budget = max(sweeps * per_sweep, _LEAST_BUDGET)
+        budget = max(sweeps * per_sweep, _LEAST_IF_SMALL if is_small else _LEAST_BUDGET)
         build(list(bridges.values()), Refitter(spec, settings, full_fit, jobs), budget, per_sweep)
     return _gather(sample, fold, [each.found for each in refits], bridges)
 
