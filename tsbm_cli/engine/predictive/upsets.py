@@ -20,7 +20,7 @@ from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
-_DRAWS = 16
+_DRAWS, _EDGE_VISITS = 16, 200_000  # a large network gets fewer draws, as rank waits for this
 _FEWEST = 4.5  # fresh contests, below which a dyad cannot outweigh the others
 _SURPRISE = 4.0  # in log probability
 _MUCH, _MOST = 0.2, 0.5  # of the contests between two blocks, or of a node
@@ -47,19 +47,22 @@ def find_upsets(counts: Counts, draws: ModelDraws, dyads: Dyads) -> Bools:
     heavy = np.flatnonzero(dyads.a_wins + dyads.b_wins >= _FEWEST)
     if not isinstance(draws, Draws) or not len(heavy):
         return found
-    draws, own = draws.thinned(_DRAWS), select(dyads, heavy)
+    n_draws = int(np.clip(_EDGE_VISITS // len(counts.count), 2, _DRAWS))
+    draws, own = draws.thinned(n_draws), select(dyads, heavy)
     a, b, total = own.a, own.b, own.a_wins + own.b_wins
     fresh = total.astype(float)
     if draws.repeats is not None:
         weight = np.exp(np.clip(log_pair_weight(draws, a, b), -25, 25))
         fresh = np.mean(1 + weight * np.log1p((total - 1) / (weight + 0.5)), axis=0)
+    surprising = fresh * _surprise(counts, own) > _SURPRISE
+    if not draws.has_volume and not surprising.any():
+        return found
     of_blocks = np.zeros(len(heavy))
     for block in draws.block:
         between, k, l = counts.between_blocks(block), block[a], block[b]
         of_blocks += total / (between[k, l] + between[l, k] * (k != l)) / len(draws)
     contests = counts.wins + counts.losses
     of_node = total / np.minimum(contests[a], contests[b])
-    surprising = fresh * _surprise(counts, own) > _SURPRISE
     found[heavy] = surprising & (np.maximum(of_blocks, of_node) > _MUCH)
     found[heavy] |= draws.has_volume & (of_blocks > _MOST) & (fresh >= _FEWEST)
     return found
@@ -67,8 +70,8 @@ def find_upsets(counts: Counts, draws: ModelDraws, dyads: Dyads) -> Bools:
 
 def _surprise(counts: Counts, dyads: Dyads) -> Floats:
     """For each contest, how much better the dyad's own share of wins fits it than the odds of its
-    nodes' other results do. It is 0 where their favourite only won by more than expected, and
-    others have seen as much of both."""
+    nodes' other results do. It is 0 where their favourite only won by more than expected, unless
+    the dyad outweighs all the other contests of one of them."""
     a, b, a_wins, b_wins = dyads
     total = a_wins + b_wins
     wins = counts.wins[a] - a_wins + 1.0, counts.wins[b] - b_wins + 1.0
