@@ -47,10 +47,10 @@ _STRETCHES = 16  # of the draws, so four of each of four chains
 # more: states too rare for a refit to meet could then outweigh all that it did meet.
 _LOOSE, _UNSEEN = 0.5, 5.0
 _LOOSE_IF_SMALL = 0.15  # where there are sweeps to spare
-# Bridges get what refits would spend on those scores in vain, and this share more; and at least
-# _LEAST_BUDGET microseconds.
-_EXTRA, _LEAST_BUDGET = 0.3, 5e5
-_LEAST_IF_SMALL = 2e6
+# Bridges get these shares of the refits' sweeps, and of those that they would spend on such scores
+# in vain: not all, as a short fit costs more a sweep.
+_OF_SPENT, _OF_SAVED = 0.3, 0.8
+_LEAST_BUDGET, _LEAST_IF_SMALL = 5e5, 2e6  # microseconds
 
 
 class HeldOut(NamedTuple):
@@ -155,7 +155,7 @@ def k_fold(
     bridges = {index: bridge for each in refits for index, bridge in each.bridges.items()}
     if full_fit is not None and bridges:
         per_sweep = sweep_cost(contests, spec, settings)
-        sweeps = sum(_EXTRA * (x.sweeps + x.saved) + x.saved for x in refits) * settings.chains
+        sweeps = sum(_OF_SPENT * x.sweeps + _OF_SAVED * x.saved for x in refits) * settings.chains
         budget = max(sweeps * per_sweep, _LEAST_IF_SMALL if is_small else _LEAST_BUDGET)
         build(list(bridges.values()), Refitter(spec, settings, full_fit, jobs), budget, per_sweep)
     return _gather(sample, fold, [each.found for each in refits], bridges)
