@@ -53,7 +53,9 @@ def test_json_agrees_with_the_stored_scores_which_are_reused_without_numba(runs)
         assert score["se"] == pytest.approx(np.sqrt(35 * np.var(table["elpd"], ddof=1)))
         assert score["elpd_diff"] == pytest.approx(gap.sum())
         assert score["elpd_diff"] <= 0
-        assert score["se_diff"] == pytest.approx(np.sqrt(35 * gap.var(ddof=1)))
+        both = (score, result["models"][result["best"]]) if model != result["best"] else ()
+        noise = sum((x["monte_carlo_se"] or 0) ** 2 for x in both)
+        assert score["se_diff"] == pytest.approx(np.sqrt(35 * gap.var(ddof=1) + noise))
         assert score["n_high_k"] == sum(k > score["k_threshold"] for k in table["pareto_k"])
     done = tsbm("loo", run, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     assert " pyarrow" in done.stderr
