@@ -33,7 +33,7 @@ class Run(stored.Handle):
         self._keeps = keeps  # a temporary folder lasts as long as this does
         self._objects = objects  # a given graph's nodes, by label
         self.path, self.config, self.models = run.path, run.config, run.models
-        self.version, self.command = run.version, run.command
+        self.version, self.command, self.part_names = run.version, run.command, run.part_names
 
     def __repr__(self) -> str:
         return f"Run({str(self.path)!r}, models={self.models})"

@@ -18,7 +18,7 @@ def test_it_says_what_was_understood_and_keeps_names_as_text(tmp_path):
     rows = "year,loser,winner,n\n2020,[red]Ada,Bo\x1b[2J,4\n2020,Cy,Cy,2\n"
     (tmp_path / "herd.csv").write_text(rows)
     shown = tsbm("check", tmp_path / "herd.csv", "--set", "data.transpose=true").stdout
-    assert "3 nodes, 4 interactions" in shown
+    assert "3 individuals, 4 interactions" in shown
     assert "column winner beats column loser, with counts in column n." in shown
     assert "Dates are in column year" in shown
     assert "Dropped 2 self-interactions" in shown

@@ -70,7 +70,11 @@ def test_the_answer_is_for_the_last_date_with_who_led_and_who_moved(ranked):
         assert move["from"] < "2016-01-01" < move["to"] and move["lower"] * move["upper"] > 0
     assert time["memory_days"]["mean"] == pytest.approx(7 * time["memory_steps"]["mean"])
     said = " ".join(screen.split())
-    for phrase in ("7 of the 8 nodes were present", f"On top: {ADA} (", "Flo rose by"):
+    for phrase in (
+        "7 of the 8 individuals were present, judging by",
+        f"On top: {ADA} (",
+        "Flo rose by",
+    ):
         assert phrase in said
     assert "fails a check" not in said
 
@@ -215,7 +219,7 @@ def test_each_group_drifts_apart(tmp_path):
         ({"on": "2015-06-01"}, "takes --drift"),
         ({"drift": True, "on": "soon"}, "not a clear date"),
         ({"drift": True, "on": "1/2/2015"}, "not a clear date"),
-        ({"drift": True, "on": "1999"}, "No node was present on 1999-12-31"),
+        ({"drift": True, "on": "1999"}, "1999-12-31 is before the first contest"),
         ({"drift": True, "period": "year"}, "--set drift=year"),
         ({"drift": True, "models": ["sst"]}, "only the ladder can drift"),
         ({"drift": "fortnight"}, "day, week, month, quarter or year"),

@@ -80,7 +80,7 @@ def test_scores_are_in_the_json_the_table_the_report_and_notebooks(ranked):
     notebook = tsbm_cli.load_run(folder)._repr_html_()
     assert "Rating" in notebook and "the home side wins" in notebook
     with opened(folder / "report.html") as page:
-        assert drawn_figures(page) == {"ranks", "scores", "win-chances", "traces"}
+        assert drawn_figures(page) == {"ranks", "scores", "network", "win-chances", "traces"}
         assert "the home side wins" in page.inner_text(".answer")
 
 

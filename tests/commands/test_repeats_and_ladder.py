@@ -33,7 +33,7 @@ def test_the_summary_says_what_the_interactions_are_worth(fitted, herd):
     rho = run.summary("ladder")["repeats"]
     assert 0 < rho["lower"] < rho["mean"] < rho["upper"] < 1
     assert len(run.network.counts.count) < rho["fresh_contests"] < run.network.n_interactions
-    assert f"worth about {round(rho['fresh_contests'])} fresh contests" in printed
+    assert f"worth about {round(rho['fresh_contests'])} independent ones" in printed
     truth = np.genfromtxt(herd / "truth.csv", delimiter=",", names=True)["rank"]
     by_label = {node["node"]: node["rank"] for node in run.summary("ladder")["nodes"]}
     assert np.corrcoef(truth, [by_label[label] for label in sorted(by_label)])[0, 1] > 0.8

@@ -63,7 +63,7 @@ def test_new_rows_refit_only_their_part_and_too_few_data_stop_nothing(series, tm
     before = folder_contents(home / "run" / "parts")
     write(home / "log.csv", FEW, FIRST, ARRIVAL, SWAP)
     done = tsbm("rank", "log.csv", *BY_YEAR, "--out", "run", cwd=home)
-    assert "3 of the 4 parts are unchanged" in done.stderr and "too few data" in done.stdout
+    assert "3 of the 4 rankings are unchanged" in done.stderr and "too few data" in done.stdout
     assert before.items() < folder_contents(home / "run" / "parts").items()
 
 

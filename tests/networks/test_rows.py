@@ -144,10 +144,10 @@ def test_a_covariate_is_the_first_sides_value_less_the_seconds(read, step):
     network = read(VOTES, covariates={"length": LENGTH["length"][::step], "r": "round"})
     assert network.covariates == ("length", "r")
     assert network.contests.covariates.tolist() == [[20, 7], [-1, 9]]
-    plain = read("winner,loser,gap\nBo,Ada,3\n", covariates="gap")
+    plain = read("winner,loser,gap\nBo,Ada,3\nBo,Cy,-1\n", covariates="gap")
     assert (rows(plain), plain.contests.covariates.tolist()) == (
-        [("Ada", "Bo", 0, 0, 1, False)],
-        [[-3]],
+        [("Ada", "Bo", 0, 0, 1, False), ("Bo", "Cy", 1, 0, 0, False)],
+        [[-3], [-1]],
     )
 
 

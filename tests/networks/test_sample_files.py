@@ -84,7 +84,7 @@ def test_the_network_is_right_and_its_printed_config_gives_it_again(
             "Una>Vi 1, Una>Wyn 1, Vi>Wyn 1, Wyn>Una 1, Wyn>Vi 1",
         ),
         ("several_in_cell.csv", "", '"2, 3" may be several names', "1>2 2, 1>3 2, 2>3 2"),
-        ("hiring.csv", "", "do not say who won", HIRES),
+        ("hiring.csv", "", "TaxonomyLevel is Academia may include", HIRES),
         ("hiring.csv", DEGREE, "TaxonomyLevel is Academia may include", HIRES),
     ],
 )

@@ -11,20 +11,6 @@ from tsbm_cli.engine.jit import inline
 
 
 @inline
-def times_row(
-    logs: float, product: float, lead: float, margin: float, contests: float, tie: float
-) -> tuple[float, float]:
-    """Add a row's factor to ``logs - log(product)``, in which one logarithm serves many."""
-    half = 0.5 * abs(lead)
-    weaker = math.exp(-half)
-    logs += margin * lead - contests * half
-    if contests > 1.0:
-        return logs - contests * math.log(1.0 + weaker * (weaker + tie)), product
-    product *= 1.0 + weaker * (weaker + tie)
-    return (logs - math.log(product), 1.0) if product > 1e200 else (logs, product)
-
-
-@inline
 def of_row(lead: float, margin: float, contests: float, tie: float) -> float:
     """A row's log factor, for loops that take several rows at once."""
     half = 0.5 * abs(lead)

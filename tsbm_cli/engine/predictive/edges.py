@@ -16,6 +16,7 @@ from tsbm_cli.engine.model.leagues import edge_spread
 from tsbm_cli.engine.model.spec import Terms
 
 _CELLS = 2**19  # draws x rows held at once
+_TOGETHER = 256  # fixtures
 _INTEGRATED, _FEWEST_DRAWS = 2_000_000, 1_000  # draws x rows that take about half a second
 
 
@@ -55,17 +56,24 @@ def dyad_log_likelihoods(draws: ModelDraws, rows: Contests, a: Ints, b: Ints) ->
     """
     ties = results_of(rows, a, b)[:, TIES, None]
     log_tie = np.zeros(len(draws)) if draws.tie is None else np.log(draws.tie)
-    for chunk, found in _integrated(draws, rows, a, b, None):
-        yield found[..., 0] + ties[chunk] * log_tie
+    for chunk, logs, _ in _integrated(draws, rows, a, b, np.zeros(len(a) + 1, int), None):
+        yield logs + ties[chunk] * log_tie
 
 
 def outcome_chances(
     draws: ModelDraws, rows: Contests, fixtures: Contests
-) -> Iterator[tuple[slice, Floats]]:
-    """For stretches of ``fixtures``: each draw's chances of the three results, given the pair's
-    own rows, with shape (fixtures, S, 3). Fixtures may be in any order, and need no results."""
-    for chunk, found in _integrated(draws, rows, fixtures.first, fixtures.second, fixtures):
-        yield chunk, found[..., 1:]
+) -> Iterator[tuple[Ints, Floats]]:
+    """For some of ``fixtures`` at a time: each draw's chances of the three results, given the
+    pair's own rows, with shape (fixtures, S, 3). Fixtures may be in any order, and need no
+    results."""
+    keys = fixtures.first * np.int64(fixtures.n_nodes) + fixtures.second
+    order = np.argsort(keys, kind="stable")
+    # A pair's edge is integrated once for its fixtures.
+    opens = (np.diff(keys[order], prepend=-1) > 0) | (np.arange(len(order)) % _TOGETHER == 0)
+    due, coming = np.flatnonzero(np.r_[opens, True]), fixtures.take(order)
+    a, b = coming.first[opens], coming.second[opens]
+    for chunk, _, chances in _integrated(draws, rows, a, b, due, coming):
+        yield order[due[chunk.start] : due[chunk.stop]], chances
 
 
 def results_of(rows: Contests, a: Ints, b: Ints) -> Ints:
@@ -88,40 +96,50 @@ def spans(rows: Contests, a: Ints, b: Ints) -> tuple[Ints, Ints]:
 
 
 def _integrated(
-    draws: ModelDraws, rows: Contests, a: Ints, b: Ints, fixtures: Contests | None
-) -> Iterator[tuple[slice, Floats]]:
+    draws: ModelDraws, rows: Contests, a: Ints, b: Ints, due: Ints, fixtures: Contests | None
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """For stretches of pairs, their log-likelihoods and the chances in their fixtures. Those of
+    pair j are ``due[j]:due[j + 1]``."""
     start, end = spans(rows, a, b)
-    batch = np.cumsum(end - start + 1) * len(draws) // _CELLS
+    batch = np.cumsum(end - start + np.maximum(np.diff(due), 1)) * len(draws) // _CELLS
     bounds = np.flatnonzero(np.diff(batch, prepend=-1, append=-1))
     for chunk in map(slice, bounds[:-1], bounds[1:]):
-        sizes = end[chunk] - start[chunk]
+        sizes, own_due = end[chunk] - start[chunk], due[chunk.start : chunk.stop + 1]
         offsets = np.r_[0, np.cumsum(sizes)]
         own = rows.take(np.repeat(start[chunk] - offsets[:-1], sizes) + np.arange(offsets[-1]))
         sign = np.where(own.first == np.repeat(a[chunk], sizes), 1.0, -1.0)
-        coming = None if fixtures is None else fixtures.take(chunk)
+        coming = None if fixtures is None else fixtures.take(slice(own_due[0], own_due[-1]))
         # One dyad can have too many rows to hold for all the draws.
         n_parts = min(len(own) * len(draws) // (8 * _CELLS) + 1, len(draws))
         parts = map(draws.take, np.array_split(np.arange(len(draws)), n_parts))
-        found = (
-            _of_records(x, own, sign, offsets, coming) for x in (parts if n_parts > 1 else [draws])
-        )
-        yield chunk, np.hstack(list(found))
+        found = [
+            _of_records(x, own, sign, offsets, own_due - own_due[0], coming)
+            for x in (parts if n_parts > 1 else [draws])
+        ]
+        logs, chances = (np.concatenate(x).swapaxes(0, 1) for x in zip(*found, strict=True))
+        yield chunk, logs, chances
 
 
 def _of_records(
-    draws: ModelDraws, own: Contests, sign: Floats, offsets: Ints, fixtures: Contests | None
-) -> Floats:
-    from tsbm_cli.engine.predictive.quadrature import Records, integrate  # it loads Numba
+    draws: ModelDraws,
+    own: Contests,
+    sign: Floats,
+    start: Ints,
+    due: Ints,
+    fixtures: Contests | None,
+) -> tuple[Floats, Floats]:
+    from tsbm_cli.engine.predictive.quadrature import Records, integrate, roots  # it loads Numba
 
     margin = sign * (own.results[:, FIRST_WINS] - own.results[:, SECOND_WINS]) / 2
     coming = np.empty((len(draws), 0)) if fixtures is None else leads(draws, fixtures)
-    values = margin, own.results.sum(axis=1), sign * leads(draws, own), coming
-    records = Records(offsets, *(np.ascontiguousarray(x, float) for x in values))
+    root, contests = roots(sign * leads(draws, own)), own.results.sum(axis=1).astype(float)
     tie, sd = np.zeros((2, len(draws)))
     if draws.tie is not None:
         tie += draws.tie
     if draws.repeats is not None:
         sd += edge_spread(draws.repeats)
-    out = np.zeros((len(offsets) - 1, len(draws), 1 if fixtures is None else 4))
-    integrate(records, tie, sd, out)
-    return out
+    logs, chances = np.empty((len(draws), len(start) - 1)), np.zeros((*coming.shape, 3))
+    integrate(Records(start, due, margin, contests, root, roots(coming)), tie, sd, logs, chances)
+    has_rows = np.diff(start) > 0
+    logs[:, has_rows] += np.add.reduceat(2 * margin * np.log(root), start[:-1][has_rows], axis=1)
+    return logs, chances

@@ -15,6 +15,7 @@ from tsbm_cli.engine.predictive.dyads import select, with_records
 from tsbm_cli.engine.predictive.edges import affordable, outcome_chances, seen
 from tsbm_cli.engine.predictive.pointwise import chunks
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
+from tsbm_cli.engine.arrays import Ints
 
 
 class Chances(NamedTuple):
@@ -39,10 +40,10 @@ def pair_chances(
     time, for scores that drift.
     """
     columns, position = np.empty((len(Chances._fields), len(pairs.a))), draws.position
-    for chunk, wins, decided in _on_neutral_ground(draws, pairs, data, on):
-        columns[0, chunk] = np.average(wins, axis=1, weights=decided)
-        columns[1:3, chunk] = np.quantile(np.sort(wins, axis=1), [0.025, 0.975], axis=1)
-        columns[6, chunk] = 0.0 if draws.tie is None else 1 - np.mean(decided, axis=1)
+    for some, wins, decided in _on_neutral_ground(draws, pairs, data, on):
+        columns[0, some] = np.average(wins, axis=1, weights=decided)
+        columns[1:3, some] = np.quantile(np.sort(wins, axis=1), [0.025, 0.975], axis=1)
+        columns[6, some] = 0.0 if draws.tie is None else 1 - np.mean(decided, axis=1)
     for chunk in chunks(len(draws), len(pairs.a)):
         a, b = pairs.a[chunk], pairs.b[chunk]
         steps_down = position[:, b] - position[:, a]
@@ -68,8 +69,8 @@ def fixture_chances(
         draws = draws.with_newcomers(np.random.default_rng(0).permuted(even, axis=0), traits)
     chances = np.zeros((len(fixtures), 3))
     if draws.has_terms:
-        for chunk, found in outcome_chances(draws, rows, fixtures):
-            chances[chunk] = found.mean(axis=1)
+        for some, found in outcome_chances(draws, rows, fixtures):
+            chances[some] = found.mean(axis=1)
     else:
         for chunk, wins, _ in _on_neutral_ground(draws, with_records(rows.counts, a, b)):
             chances[chunk, ::2] = np.column_stack([wins.mean(axis=1), 1 - wins.mean(axis=1)])
@@ -78,15 +79,15 @@ def fixture_chances(
 
 def _on_neutral_ground(
     draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None = None, on: float | None = None
-) -> Iterator[tuple[slice, Floats, Floats]]:
+) -> Iterator[tuple[slice | Ints, Floats, Floats]]:
     """For stretches of pairs, a column a draw: P(a wins | decided), and P(decided)."""
     if draws.has_terms:
         assert data is not None
         rows = seen(draws, data)
         fixtures = rows.fixtures(*pairs[:2], time=None if on is None else np.full(len(pairs.a), on))
-        for chunk, found in outcome_chances(affordable(draws, rows, *pairs[:2]), rows, fixtures):
+        for some, found in outcome_chances(affordable(draws, rows, *pairs[:2]), rows, fixtures):
             decided = found[..., 0] + found[..., 2]
-            yield chunk, found[..., 0] / decided, decided
+            yield some, found[..., 0] / decided, decided
         return
     for chunk in chunks(len(draws), len(pairs.a)):
         a, b, a_wins, b_wins = select(pairs, chunk)

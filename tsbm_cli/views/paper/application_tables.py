@@ -65,7 +65,7 @@ BEST_MODELS = Layout(
         Column("Reliable", key="reliable"),
     ),
     "Lead is in ELPD, and is clear at two standard errors. Reliable means that the chains "
-    "converged and, for PSIS, that no Pareto k is high. A K-fold row appears once "
+    "converged and that no dyad's score is flagged as unsure. A K-fold row appears once "
     "tsbm loo RUN --kfold 10 has been run on the dataset's folder under runs/.",
 )
 CYCLES = Layout(

@@ -77,7 +77,7 @@ def date_phrase(ranking: Ranking) -> str:
         return f"{on}, all {plural(n_present, ranking.words.node)} were present{guess}."
     return (
         f"{on}, {n_present:,} of the {plural(ranking.network.n_nodes, ranking.words.node)} were "
-        "present{guess}."
+        f"present{guess}."
     )
 
 
