@@ -8,7 +8,7 @@ QUICK = tests/config tests/networks tests/test_api.py tests/commands/test_check.
 	tests/commands/test_rank.py tests/runs/test_stored.py tests/engine/samplers/paper/test_formulas.py
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test test-all test-lowest test-windows lint bench bench-predict
+.PHONY: help install demo test test-all test-lowest test-windows lint docs bench bench-predict
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -45,6 +45,9 @@ lint: $(READY)-lint ## Run ruff, mypy and import-linter
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+docs: $(READY)-docs ## Build the manual into site/, and fail on a broken link
+	$(VENV)/bin/mkdocs build --strict
 
 bench: $(READY)-bench ## Measure speed, scale and the peers. ONLY=peer runs one part
 	$(VENV)/bin/python -m benchmarks $(ONLY)

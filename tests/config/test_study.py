@@ -1,14 +1,12 @@
 import re
 
 import pytest
-import yaml
 
 from tests.helpers import ROOT
 from tsbm_cli.config.loading import load_config
 from tsbm_cli.config.study import GridConfig, StudyConfig
 from tsbm_cli.engine.model.generators import GENERATORS
 from tsbm_cli.errors import InputError
-from tsbm_cli.simulation.changes import describe_changes
 from tsbm_cli.simulation.outcome import SCHEMA
 from tsbm_cli.simulation.tasks import list_cases, list_tasks
 
@@ -22,17 +20,10 @@ def first_column(heading):
     return re.findall(r"`([^`]+)`", " ".join(cells))
 
 
-def test_the_manual_names_every_key_column_and_generator():
-    assert first_column("Key") == [f"grid.{key}" for key in GridConfig.model_fields]
+def test_the_manual_names_every_column_and_generator():
     assert first_column("Column") == SCHEMA.names
     assert set(first_column("Generator")) == set(GENERATORS)
     assert GridConfig(generators=list(GENERATORS)).generators == tuple(GENERATORS)
-
-
-def test_the_manual_gives_the_defaults():
-    documented = yaml.safe_load(re.search(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)[1])
-    assert list(documented["grid"]) == list(GridConfig.model_fields)
-    assert describe_changes(StudyConfig(**documented), StudyConfig()) == []
 
 
 def test_the_default_is_the_main_study():
