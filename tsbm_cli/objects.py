@@ -20,7 +20,10 @@ from tsbm_cli.runs.arviz import to_arviz
 
 
 class Run(stored.Handle):
-    """A run folder. Get one from ``fit``, ``rank`` or ``load_run``."""
+    """A run folder. Get one from ``fit``, ``rank`` or ``load_run``.
+
+    Its ``path`` is the folder, ``models`` names what was fitted, and ``config`` has the settings.
+    """
 
     def __init__(
         self,
@@ -44,6 +47,7 @@ class Run(stored.Handle):
 
     @property
     def rows(self) -> Contests:
+        """The contests as the models saw them, without any draws or sides that were not used."""
         return self._stored.rows
 
     @property
@@ -52,6 +56,7 @@ class Run(stored.Handle):
         return self._ranking.answer
 
     def spec(self, model: str) -> ModelSpec:
+        """The model's priors and terms."""
         return self._stored.spec(model)
 
     def draws(self, model: str) -> ModelDraws:

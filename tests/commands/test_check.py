@@ -19,7 +19,7 @@ def test_it_says_what_was_understood_and_keeps_names_as_text(tmp_path):
     (tmp_path / "herd.csv").write_text(rows)
     shown = tsbm("check", tmp_path / "herd.csv", "--set", "data.transpose=true").stdout
     assert "3 individuals, 4 interactions" in shown
-    assert "column winner beats column loser, with counts in column n." in shown
+    assert "column loser beats column winner, with counts in column n." in shown
     assert "Dates are in column year" in shown
     assert "Dropped 2 self-interactions" in shown
     assert "[red]Ada beat Bo\\x1b[2J 4 times" in shown

@@ -14,6 +14,7 @@ from tests.browser import drawn_figures, opened
 from tests.commands.test_drift import ADA, FLO, LABELS, read_csv, takeover
 from tests.engine.timeline import logs
 from tests.helpers import tsbm, tsbm_json
+from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import study
 from tsbm_cli.engine.summaries.association import association_p_value, indicators
 
@@ -29,14 +30,18 @@ def test_steepness_measures_the_hierarchy_and_reliability_the_effort():
     rng = np.random.default_rng(0)
     truth = np.polyfit(np.arange(20), np.sort(expit(SCORE[:, None] - SCORE).sum(axis=1)), 1)[0]
     assert study.steepness(SCORE[None])[0] == pytest.approx(truth)
-    thin, full = (ranked(play(SCORE, meetings, 0, rng)).to_json() for meetings in (0.8, 6.4))
-    for answer in (thin, full):
-        assert answer["steepness"]["lower"] < truth < answer["steepness"]["upper"]
-    assert thin["statistics"]["steepness"] < truth - 0.25
-    assert [step["times"] for step in thin["effort"]] == [2, 4, 8]
-    assert thin["effort"][2]["reliability"] == pytest.approx(
-        full["statistics"]["reliability"], abs=0.04
+    seen = play(SCORE, 6.4, 0, rng)
+    eighths = rng.multinomial(seen.count, [1 / 8] * 8).T[:4]
+    full, *thin = (
+        ranked(Counts.build(20, seen.winner, seen.loser, count)).to_json()
+        for count in (seen.count, *eighths)
     )
+    for answer in (thin[0], full):
+        assert answer["steepness"]["lower"] < truth < answer["steepness"]["upper"]
+    assert thin[0]["statistics"]["steepness"] < truth - 0.25
+    assert [step["times"] for step in thin[0]["effort"]] == [2, 4, 8]
+    forecast = np.mean([answer["effort"][2]["reliability"] for answer in thin])
+    assert forecast == pytest.approx(full["statistics"]["reliability"], abs=0.04)
 
 
 @pytest.mark.parametrize("pattern", [None, "close_competitors", "bullying"])

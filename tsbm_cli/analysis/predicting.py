@@ -32,7 +32,7 @@ def predict(
     time = time_of(run, on)
     first, second = _find_node(run, str(a)), _find_node(run, str(b))
     if first == second:
-        raise InputError(f"{str(a)!r} was given twice. Name two different nodes.")
+        raise InputError(f"{str(a)!r} was given twice. Give two different names.")
     counts, contests = run.network.counts, run.network.contests
     pair = with_records(counts, np.array([first]), np.array([second]))
     observed = not (counts.unobserved == sorted([first, second])).all(axis=1).any()
@@ -124,5 +124,5 @@ def _find_node(run: StoredRun, name: str) -> int:
     if near := near_names(name, labels):
         advice = f"Did you mean {' or '.join(map(repr, near))}?"
     else:
-        advice = f"Its nodes include {', '.join(map(repr, labels[:5]))}."
-    raise InputError(f"{run.path}: there is no node {name!r}. {advice}")
+        advice = f"Its names include {', '.join(map(repr, labels[:5]))}."
+    raise InputError(f"{run.path}: no one is named {name!r}. {advice}")

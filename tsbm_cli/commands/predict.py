@@ -56,9 +56,9 @@ def predict(
     if contests is not None and (every_pair or a is not None):
         raise InputError("--contests names the pairs itself: tsbm predict RUN --contests FILE")
     if every_pair and a is not None:
-        raise InputError("Give two nodes or --all, not both: tsbm predict RUN --all")
+        raise InputError("Give two names or --all, not both: tsbm predict RUN --all")
     if not every_pair and contests is None and samples is None and b is None:
-        raise InputError("Name two nodes, as in tsbm predict RUN A B, or give --all or --contests.")
+        raise InputError("Give two names, as in tsbm predict RUN A B, or give --all or --contests.")
     if out is not None and a is not None:
         raise InputError("--out is the folder for the table of --all or --contests. Leave it out.")
     if contests is not None and len(set(models or ())) > 1:

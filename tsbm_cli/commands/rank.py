@@ -24,7 +24,9 @@ def rank(
     ],
     traits: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A table with a row for each node, to explain rank by."),
+        typer.Option(
+            metavar="FILE", help="A table with a row for each individual, to explain rank by."
+        ),
     ] = None,
     by: Annotated[
         str | None,

@@ -146,7 +146,7 @@ def _in_order(run: StoredRun, model: str) -> list[dict[str, Any]]:
 
 
 def _fit_table(run: StoredRun) -> Table:
-    columns = [Column("Node")]
+    columns = [Column(run.network.words.node.capitalize())]
     rows = [[node["node"]] for node in _in_order(run, run.models[0])[:_ROWS]]
     for model in run.models:
         by_label = {node["node"]: node for node in run.summary(model)["nodes"]}
@@ -155,7 +155,7 @@ def _fit_table(run: StoredRun) -> Table:
                 columns.append(Column(f"{run.spec(model).title} {key}", form))
                 rows = [[*row, by_label[row[0]][key]] for row in rows]
     more = run.network.n_nodes > _ROWS
-    return Table("", columns, rows, f"The first {_ROWS} of {run.network.n_nodes:,} nodes." * more)
+    return Table("", columns, rows, f"The first {_ROWS} of {run.network.n_nodes:,}." * more)
 
 
 def _html(headline: str, *parts: str | Table) -> str:

@@ -107,13 +107,14 @@ def _yaml(value: Any) -> str:
 
 def _nodes(network: Network) -> list[str]:
     """Enough for a user who knows the group to see a misspelt name or a reversed order."""
-    counts, labels = network.counts, network.labels
+    counts, labels, words = network.counts, network.labels, network.words
     order = np.argsort(counts.losses - counts.wins, kind="stable")
     ends = [
-        f"{title}: {labels[node]} ({network.words.record(counts.wins[node], counts.losses[node])})."
-        for title, node in (("Best record", order[0]), ("Worst record", order[-1]))
+        f"{end} on balance: {labels[node]} "
+        f"({words.record(counts.wins[node], counts.losses[node])})."
+        for end, node in (("Highest", order[0]), ("Lowest", order[-1]))
     ]
-    return [*ends, f"Nodes: {some(labels, 100)}"]
+    return [*ends, f"{words.nodes.capitalize()}: {some(labels, 100)}"]
 
 
 def _example(network: Network) -> list[str]:
@@ -126,5 +127,5 @@ def _example(network: Network) -> list[str]:
     (wins, winner), (_, loser) = sorted(sides, key=lambda side: -side[0])
     return [
         f"For example, {network.words.sentence(network.labels[winner], network.labels[loser])} "
-        f"{plural(int(wins), 'time')}."
+        f"{'once' if wins == 1 else plural(int(wins), 'time')}."
     ]

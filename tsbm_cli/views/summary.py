@@ -230,7 +230,7 @@ def _show_tiers(summary: Summary, words: Relation) -> None:
     blocks, violation = summary["n_blocks"], summary["violation"]
     say(f"Blocks: {blocks['mean']:.1f} (95% interval {blocks['lower']} to {blocks['upper']}).")
     if len(tiers) == 1:
-        say("One tier: this model does not tell the nodes apart.")
+        say("One tier: this model finds no difference in standing.")
     elif violation["rate"] is None:
         say("The tiers never met, so their order is not known.")
     else:

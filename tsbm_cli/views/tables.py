@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import rich.box
 import rich.table
@@ -172,7 +172,10 @@ class Table:
         )
         for column in self.columns:
             heading = Text(printable(column.heading))
-            table.add_column(heading, justify="right" if column.format else "left", overflow="fold")
+            justify: Literal["left", "right"] = "right" if column.format else "left"
+            # A number's heading stays whole, and a narrow screen wraps the columns of text.
+            is_number = column.format not in ("", "s") and " " not in column.heading
+            table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_number)
         for row in self.shown_rows():
             table.add_row(*map(Text, row))
         return table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.draws import ModelDraws
@@ -15,7 +15,6 @@ from tsbm_cli.engine.predictive.dyads import select, with_records
 from tsbm_cli.engine.predictive.edges import affordable, outcome_chances, seen
 from tsbm_cli.engine.predictive.pointwise import chunks
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
-from tsbm_cli.engine.arrays import Ints
 
 
 class Chances(NamedTuple):

@@ -30,7 +30,7 @@ _MISFITS = {
     ),
     "draws": (
         "draws are shared out more evenly than it allows",
-        "some nodes draw more or less often than it allows, so chances of a draw are rough",
+        "some sides draw more or less often than it allows, so chances of a draw are rough",
     ),
 }
 
@@ -99,9 +99,7 @@ def shape_lines(ranking: Ranking) -> Iterator[Line]:
         yield Line("shape", _verdict(ranking, ranking.answer.shape))
         if len(ranking.answer.tiers) > 1:
             yield Line("versus_fit", _VERSUS_FIT)
-    elif (
-        ranking.answer.hierarchy.found and ranking.answer.traits and not ranking.answer.is_of_a_date
-    ):
+    elif ranking.answer.hierarchy.found and ranking.answer.traits and "sst" in ranking.run.models:
         text = "Only the ladder sees the traits, so it is not compared with tiers here."
         yield Line("shape", text)
 

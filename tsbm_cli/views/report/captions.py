@@ -28,12 +28,14 @@ CAPTIONS = {
     ),
     "ranks": (
         "Ranks",
-        "Each dot is a node's average rank, and its line the ranks that it could plausibly hold. "
-        "The model does not order the members of a block, so a line spans at least their ranks.",
+        "Each dot is one {node}'s average rank, and its line the ranks that it could plausibly "
+        "hold. The model does not order the members of a block, so a line spans at least their "
+        "ranks.",
     ),
     "node-ranks": (
         "Ranks",
-        "Each dot is a node's average rank, and its line the ranks that it could plausibly hold.",
+        "Each dot is one {node}'s average rank, and its line the ranks that it could plausibly "
+        "hold.",
     ),
     "matrices": (
         "The data and the blocks, in tier order",
@@ -58,17 +60,17 @@ CAPTIONS = {
     ),
     "scores": (
         "Scores by tier",
-        "Each dot is a node, and each bar a tier's median. Where scores and tiers agree, the dots "
-        "fall from left to right, and the agreement is near 1.",
+        "Each dot is one {node}, and each bar a tier's median. Where scores and tiers agree, "
+        "the dots fall from left to right, and the agreement is near 1.",
     ),
     "comparison": ("Prediction", ""),
 }
 BY_TIER = {
-    "tiers": "This network is big, so each tier is drawn as one node.",
+    "tiers": "This network is big, so each tier is drawn as one dot.",
     "ranks": "This network is big, so each row is a tier, with the median of its members.",
     "matrices": "This network is big, so each row and column is a whole tier.",
 }
-TOP_ONLY = f"This network is big, so only the first {MAX_SINGLE_NODES} nodes are drawn."
+TOP_ONLY = f"This network is big, so only the first {MAX_SINGLE_NODES} are drawn."
 WITH_NAMES = ("tiers", "ranks", "matrices")
 
 
@@ -99,6 +101,7 @@ class Gallery:
         if name not in self._images:
             return []
         title, caption = CAPTIONS[kind]
+        caption = caption.format(node=self._findings.run.network.words.node)
         return [Picture(name, self._images[name], title, " ".join([caption, *notes]).strip())]
 
     def _notes(self, kind: str) -> list[str]:
@@ -106,7 +109,7 @@ class Gallery:
         if kind == "comparison":
             return self._comparison_notes()
         if kind == "scores" and findings.counts.n_nodes > MAX_POINTS:
-            notes.append(f"The dots are {MAX_POINTS:,} nodes chosen at random.")
+            notes.append(f"The dots are a random sample of {MAX_POINTS:,}.")
         if kind in BY_TIER and findings.by_tier:
             notes.append(BY_TIER[kind])
         elif kind in WITH_NAMES and not can_draw("".join(findings.run.network.labels)):

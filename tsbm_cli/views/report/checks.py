@@ -40,13 +40,13 @@ STATISTICS = {
     "transitivity": Statistic(
         "Transitive triangles",
         "{} of the triangles are transitive (A over B, B over C, and A over C)",
-        "The order among nodes is stricter than the model describes",
+        "The order is stricter than the model describes",
         "The data have more cycles than the model allows",
     ),
     "draws": Statistic(
         "Spread of draws",
         "A node's share of drawn contests has a standard deviation of {}",
-        "Some nodes draw more or less often than their opponents explain, so chances of a draw "
+        "Some sides draw more or less often than their opponents explain, so chances of a draw "
         "are rough",
         "Draws are shared out more evenly than the model allows",
     ),

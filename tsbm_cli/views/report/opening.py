@@ -25,7 +25,7 @@ MEANINGS = {
     "margin for each pair of tiers.",
     "dcsbm": "Under the DC-SBM (degree-corrected stochastic block model), any group may beat any "
     "other.",
-    "ladder": "On the ladder, each node has a score, and its chance of winning a fresh contest "
+    "ladder": "On the ladder, everyone has a score, and the chance of winning a fresh contest "
     "grows smoothly with its lead.",
 }
 

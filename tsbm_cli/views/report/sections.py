@@ -62,7 +62,7 @@ def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
     if findings.comparison is None:
         return [*parts, opening.NO_COMPARISON]
     explanation = (
-        "A model is scored by how well it predicts each dyad (a pair of nodes) from the others; "
+        "A model is scored by how well it predicts each pair (a dyad) from the others; "
         f"the total is its ELPD. {opening.verdict_sentence(findings)}"
     )
     if len(findings.models) > 1:
@@ -83,7 +83,9 @@ def _fit(findings: Findings, gallery: Gallery) -> list[Part]:
     if findings.run.config.volume == "conditioned":
         method += " Each dyad keeps its observed total, so only the directions are checked."
     if made.n_nodes < findings.counts.n_nodes:
-        method += f" The network is big, so the checks use {made.n_nodes:,} nodes chosen at random."
+        method += (
+            f" The network is big, so the checks use a random {made.n_nodes:,} of its members."
+        )
     parts: list[Part] = [method, checks.check_sentences(findings.featured)]
     if checks.applicable(findings):
         parts += [*gallery.shared("checks"), checks.checks_table(findings)]
@@ -92,8 +94,8 @@ def _fit(findings: Findings, gallery: Gallery) -> list[Part]:
 
 def _scores(findings: Findings, gallery: Gallery) -> list[Part]:
     return [
-        "David's score and the Bradley-Terry score give each node one number, higher for the "
-        "stronger. Both allow for the strength of its opponents, and always give an order, even "
+        "David's score and the Bradley-Terry score give everyone one number, higher for the "
+        "stronger. Both allow for the strength of opponents, and always give an order, even "
         "where the data hold none.",
         *gallery.shared("scores"),
         tables.agreement_table(findings),

@@ -24,11 +24,13 @@ from tsbm_cli.views.report.page import Part
 class Story:
     def __init__(self, findings: Findings, model: ModelFindings) -> None:
         self.findings, self.model = findings, model
-        self.labels = findings.run.network.labels
+        self.labels, self.words = findings.run.network.labels, findings.run.network.words
 
     def headline(self) -> str:
         doubt = "" if self.model.summary["converged"] else " (not converged)"
-        return f"{self.model.title} {self._found(plural(len(self.labels), 'node'))}{doubt}."
+        return (
+            f"{self.model.title} {self._found(plural(len(self.labels), self.words.node))}{doubt}."
+        )
 
     def order_sentence(self) -> str:
         return ""
@@ -83,7 +85,7 @@ class TierStory(Story):
         span = plural(upper, "block") if lower == upper else f"{lower} to {upper} blocks"
         sentence = f"The data allow {span} (95% interval)."
         if model.n_tiers > upper:
-            sentence += " There are more tiers, because nodes whose block is in doubt stand apart."
+            sentence += " There are more tiers, because those whose block is in doubt stand apart."
         if model.n_tiers == 1:
             return sentence
         clear = int(np.diagonal(model.chances.favoured, offset=1).sum())
@@ -130,15 +132,15 @@ class TierStory(Story):
         findings, model = self.findings, self.model
         ball = model.ball
         parts: list[Part] = [
-            "The model weighs many ways of grouping the nodes into blocks, called draws. The "
-            "tiers are the one grouping that stands best for them all.",
+            f"The model weighs many ways of grouping the {self.words.nodes} into blocks, called "
+            "draws. The tiers are the one grouping that stands best for them all.",
             *gallery.of(model, "ranks"),
             *gallery.of(model, "matrices"),
         ]
         if ball.radius == 0:
             sentence = (
-                "At least 95% of the draws group the nodes exactly as the tiers do, so the "
-                "credible ball holds no other grouping."
+                f"At least 95% of the draws group the {self.words.nodes} exactly as the tiers do, "
+                "so the credible ball holds no other grouping."
             )
             return [*parts, sentence]
         sentence = (

@@ -104,7 +104,12 @@ def node_table(
 ) -> Table:
     """In the first model's order. CSV names carry the model, as in ``sst_tier``."""
     counts, order = findings.counts, models[0].order[:limit]
-    values = {Column("Node", key="node"): np.array(findings.run.network.labels, dtype=object)}
+    words = findings.run.network.words
+    values = {
+        Column(words.node.capitalize(), key="node"): np.array(
+            findings.run.network.labels, dtype=object
+        )
+    }
     for model in models:
         for name, column in model.node_columns.items():
             values[Column(name.title(), _FORMATS[name], f"{model.name}_{name}")] = column
@@ -123,9 +128,9 @@ def node_table(
     if "certainty" in models[0].node_columns:
         note += " Certainty is the share of draws that put it in its tier's group."
     if len(order) < counts.n_nodes:
-        note += f" These are the first {len(order):,} of {counts.n_nodes:,} nodes."
-    note += " The file tables/nodes.csv has every node under every model."
-    return Table(f"Nodes under {models[0].title}", list(values), rows, note)
+        note += f" These are the first {len(order):,} of {counts.n_nodes:,}."
+    note += " The file tables/nodes.csv has them all, under every model."
+    return Table(f"{words.nodes.capitalize()} under {models[0].title}", list(values), rows, note)
 
 
 def win_probability_table(findings: Findings) -> Table:
