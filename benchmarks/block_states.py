@@ -12,7 +12,7 @@ from typing import Any
 
 import graph_tool
 import numpy as np
-from graph_tool.inference import BlockState, PPBlockState, minimize_blockmodel_dl
+from graph_tool.all import BlockState, PPBlockState, minimize_blockmodel_dl
 
 
 def graph_of(job: dict[str, Any], directed: bool) -> Any:

@@ -116,13 +116,18 @@ def sought(spread: float, affinity: float, number: int) -> list[float]:
     orders = mean, graph.indegree(), counts.wins, graph.pagerank()
     orders += (graph.pagerank(weights=counts.count.tolist()),)
     covered = np.mean((low <= true_ranks(score)) & (true_ranks(score) <= high))
-    return [covered, *(spearmanr(order, score)[0] for order in orders)]
+    # Ties are broken at random, since mid-ranks would flatter an order that has many.
+    lots = 1e-9 * rng.random((20, size))
+    return [covered, *(np.mean([spearmanr(x + lot, score)[0] for lot in lots]) for x in orders)]
 
 
-def simulated() -> None:
+def alarms() -> None:
     header("No communities", "Networks", "Claimed")
     for kind in NULLS:
         row(kind, 50, sum(on_all_cores(partial(claims, kind), range(50))))
+
+
+def simulated() -> None:
     header("Planted", "Ours", *PEERS)
     facts = []
     for kind, bursts in product(PLANTED, (0, 0.7)):
@@ -139,10 +144,10 @@ def simulated() -> None:
 def scores() -> None:
     header("Communities", "False hierarchy", "Coverage", "Ours", "In-degree", "PageRank")
     for affinity in (1, 12):
-        alarms = np.mean(on_all_cores(partial(sought, 0, affinity), range(60)))
+        claimed = np.mean(on_all_cores(partial(sought, 0, affinity), range(60)))
         means = np.mean(on_all_cores(partial(sought, 0.8, affinity), range(24)), axis=0)
         best = (f"{x:.3f}" for x in (means[1], means[2:4].max(), means[4:].max()))
-        row("none" if affinity == 1 else "three", f"{alarms:.1%}", f"{means[0]:.1%}", *best)
+        row("none" if affinity == 1 else "three", f"{claimed:.1%}", f"{means[0]:.1%}", *best)
 
 
 def real() -> None:
@@ -169,5 +174,5 @@ def real() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("simulated", "scores", "real"):
-        {"simulated": simulated, "scores": scores, "real": real}[part]()
+    for part in sys.argv[1:] or ("alarms", "simulated", "scores", "real"):
+        {"alarms": alarms, "simulated": simulated, "scores": scores, "real": real}[part]()

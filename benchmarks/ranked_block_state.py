@@ -11,7 +11,7 @@ import time
 
 import graph_tool
 import numpy as np
-from graph_tool.inference import RankedBlockState
+from graph_tool.all import RankedBlockState
 
 
 def main() -> None:
