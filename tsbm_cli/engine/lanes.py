@@ -49,7 +49,7 @@ def add_up(context: Any, total: Any, term: Any) -> Any:
 
 @inline
 def exp_of_negative(x: float) -> float:
-    """exp(-x), for x of 0 or more. Above 700 it stays as at 700."""
+    """exp(-x), for x above -700. Above 700 it stays as at 700."""
     x = -(x if x < 700.0 else 700.0)
     shifted = x * (1 / math.log(2)) + _ROUNDER
     halvings = shifted - _ROUNDER

@@ -11,6 +11,11 @@ from pathlib import Path, PurePosixPath
 
 _MEMBERSHIP, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
+# For NumPy's linear algebra, whose own threads would spin on the cores that the chains need.
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
 
 def count_jobs(jobs: int | None) -> int:
     """``jobs``, or the number of cores that this process may use."""

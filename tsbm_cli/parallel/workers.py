@@ -16,11 +16,7 @@ from queue import Empty, SimpleQueue
 from threading import Lock
 from typing import Any, BinaryIO, TypeVar
 
-from tsbm_cli.parallel.process import collect_less
-
-_ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
+from tsbm_cli.parallel.process import ONE_THREAD, collect_less
 
 
 class Worker:
@@ -61,7 +57,7 @@ class Worker:
                     [sys.executable, "-P", "-m", "tsbm_cli.parallel.workers"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
+                    env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
                     # Ctrl-C is for the parent, which ends its workers. Windows has no sessions.
                     start_new_session=True,
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -14,6 +14,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
+from tsbm_cli.engine.samplers.threads import meanwhile
 from tsbm_cli.engine.summaries import dominance, study
 from tsbm_cli.engine.summaries.against_order import against_order, expected_against_order
 from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
@@ -24,6 +25,7 @@ from tsbm_cli.ranking.node_scores import score_columns
 from tsbm_cli.ranking.shape import cut_threshold, find_shape
 from tsbm_cli.ranking.traits import profiles, trait_effects
 from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.runs.shape_evidence import cuts_by_scores
 from tsbm_cli.runs.summaries import interval, rank_columns, records
 from tsbm_cli.text.strict_json import plain
 
@@ -38,12 +40,16 @@ def find_answer(
         return _answer_of_choices(run)
     ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
     hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
+    fields: dict[str, Any] = {}
     shape = None
-    if hierarchy.found and not run.traits:
-        shape = Shape.model_validate(plain(find_shape(run, jobs, progress)))
+    with meanwhile(lambda: fields.update(_of_the_whole(run, ladder)), jobs):
+        if hierarchy.found and not run.traits:
+            shape = Shape.model_validate(plain(find_shape(run, jobs, progress)))
     cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=cut_threshold(shape))
+    if cuts_by_scores(run.path / "sst"):
+        cut = partial(cut_by_scores, score=ladder.score)
     order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
-    fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
+    fields |= order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
     fields |= _of_the_study(run, ladder, hierarchy, reliability)
     return Answer.model_validate(plain(fields | {"shape": shape}))

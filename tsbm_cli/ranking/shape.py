@@ -4,20 +4,17 @@ ladder as their limit, so there it is whether either clearly predicts dyads that
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from tsbm_cli.analysis.comparing import compare_runs, kfold_comparison, psis_comparison
 from tsbm_cli.analysis.comparison import Comparison
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.summaries.cut import EVEN_ODDS, FOR_REAL_TIERS
-from tsbm_cli.engine.summaries.shape_evidence import Evidence
 from tsbm_cli.ranking.answer import Shape
 from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.runs.shape_evidence import stored_evidence, weigh_shape
 
 _DYADS = 5_000
 _FEWER_DYADS = 500  # where the verdict does not rest on them
-_STARTS = 8
 _FOLDS = 5
 _REFIT_MICROSECONDS = 1.2e7  # estimated from counts, so that the answer depends on no clock
 
@@ -31,7 +28,9 @@ def find_shape(
     lead = _ladder_lead(_comparison(run, _FEWER_DYADS))
     if before:
         return before.model_dump() | lead
-    evidence = _bayes_factor(run, jobs)
+    fits, seed = [run.draws("ladder"), run.draws("sst")], run.config.sampler.seed
+    evidence = stored_evidence(run.path / "sst")
+    evidence = evidence or weigh_shape(run.network.contests, run.spec("sst"), fits, seed, jobs)
     return lead | {
         "better": evidence and evidence.verdict,
         "unchecked": False,
@@ -44,19 +43,6 @@ def find_shape(
 def cut_threshold(shape: Shape | None) -> float:
     by_bayes_factor = shape and shape.better == "tiers" and shape.log10_bayes_factor is not None
     return FOR_REAL_TIERS if by_bayes_factor else EVEN_ODDS
-
-
-def _bayes_factor(run: StoredRun, jobs: int) -> Evidence | None:
-    from tsbm_cli.engine.likelihood.choice import data_for  # these load Numba
-    from tsbm_cli.engine.samplers.tiers.path_sampling import sample_path
-
-    nodes, fits = np.arange(run.network.n_nodes), (run.draws(x) for x in ("ladder", "sst"))
-    smooth, tiered = (draws.thinned(_STARTS) for draws in fits)
-    leads = (draws.log_odds(nodes, 0 * nodes) for draws in (smooth, tiered))
-    scores, levels = (lead - lead.mean(axis=1, keepdims=True) for lead in leads)
-    rho = 0.0 if smooth.repeats is None else float(smooth.repeats.mean())
-    data = data_for(run.network.contests, run.spec("sst"))
-    return sample_path(data, scores, levels, rho, run.config.sampler.seed, jobs)
 
 
 def _by_prediction(

@@ -12,6 +12,7 @@ from tsbm_cli.engine.draws import CommunityDraws
 from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.methods import check_method
+from tsbm_cli.engine.samplers.sampler import DEAR
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
@@ -23,6 +24,11 @@ from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import Extension, Manifest, changed_keys, read_manifest, write_manifest
 from tsbm_cli.runs.network_tables import contests_checksum, read_network, understood, write_network
 from tsbm_cli.runs.run import SUMMARY, StoredRun, load_run
+from tsbm_cli.runs.shape_evidence import (
+    cuts_by_scores,
+    store_evidence,
+    stored_evidence,
+)
 from tsbm_cli.runs.summaries import summary_document
 from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits, write_traits
 from tsbm_cli.text.verbs import BEATS, VERBS
@@ -233,14 +239,26 @@ def _complete(
         _iterations_stored(folder / x) for x in manifest.config.models
     )
     folders.remove_derived(folder, scores_too=not stay)
-    for model in (part.name for part in manifest.config.parts):
+    config = manifest.config
+    for model in (part.name for part in config.parts):
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
             sampling, checkpoints = _resume(folder / model, manifest, network, traits)
-            wait(sampling.spec, partial(progress, sampling))
+            wait(sampling.spec, tick := partial(progress, sampling))
+            if not (traits or target) and _is_dear_and_new(folder / model, config, sampling):
+                store_evidence(folder, config, network.contests, jobs, tick)
+                sampling, checkpoints = _resume(folder / model, manifest, network, traits)
             _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
         remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
+
+
+def _is_dear_and_new(folder: Path, config: FitConfig, sampling: Sampling) -> bool:
+    """Whether these are the free tiers of ``rank``, dear, and not yet begun."""
+    is_free = folder.name == "sst" and config.prior.spacing == "free"
+    is_new = not (stored_evidence(folder) or any(x.sweeps for x in sampling.histories))
+    is_dear = sampling.method.sweep_cost > DEAR and sampling.settings.for_answer
+    return is_free and is_new and is_dear and _iterations_stored(folder.parent / "ladder") > 0
 
 
 def _iterations_stored(folder: Path) -> int:
@@ -293,6 +311,7 @@ def _resume(
         )
         spec = replace(spec, blocks=cast(CommunityDraws, found.thinned(_PARTITIONS)).block)
     settings = replace(manifest.config.sampler.to_settings(), for_answer=manifest.command == "rank")
+    settings = replace(settings, unreported=cuts_by_scores(folder))
     sampling = Sampling(network.contests, spec, settings)
     checkpoints = Checkpoints(folder, sampling)
     checkpoints.resume(was_finished=(folder / SUMMARY).exists())

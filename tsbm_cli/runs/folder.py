@@ -14,6 +14,7 @@ from tsbm_cli.runs.manifest import MANIFEST, RUN
 from tsbm_cli.runs.network_tables import ATTRIBUTES, CONTESTS, NETWORK_FILES, PRESENCE
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import SUMMARY
+from tsbm_cli.runs.shape_evidence import BAYES_FACTOR
 from tsbm_cli.runs.traits import TRAITS
 
 ANSWER = "answer.json"  # of tsbm rank
@@ -64,7 +65,7 @@ def remove_derived(folder: Path, scores_too: bool = True) -> None:
 def remove_fits(folder: Path) -> None:
     remove_derived(folder)
     for model in MODEL_TITLES:
-        for name in (SUMMARY, CHECKPOINT, CHAINS, *DRAW_FILES.values()):
+        for name in (SUMMARY, CHECKPOINT, CHAINS, BAYES_FACTOR, *DRAW_FILES.values()):
             remove(folder / model / name)
         if (folder / model).is_dir() and not any((folder / model).iterdir()):
             (folder / model).rmdir()

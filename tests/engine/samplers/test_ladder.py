@@ -7,7 +7,6 @@ from scipy.special import log_expit, logsumexp
 from tests.engine.samplers import joint_rows
 from tests.helpers import oracle_cases
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.generators import Design, simulate
 from tsbm_cli.engine.model.spec import ModelSpec, Terms
 from tsbm_cli.engine.predictive.dyads import with_records
@@ -23,9 +22,9 @@ N_NODES = 6
 LONG = SamplerSettings(chains=2, iterations=25_000, burn_in=100, thin=1)
 MOVES = {
     "scan": (Mix(scans=1.0), "gap"),
-    "overrelaxation": (Mix(overrelaxations=1), "gap"),
     "group shift": (Mix(group_shifts=1), "residuals"),
     "trajectory": (Mix(trajectories=1), "gap"),
+    "trajectory with slow modes": (Mix(trajectories=1), "gap"),
     "parameters given scores": (Mix(parameter_draws=1), "effect"),
     "stretch": (Mix(stretches=2), "spread"),
     "effect shift": (Mix(effect_shifts=1), "effect"),
@@ -100,14 +99,15 @@ def shifts(repeats, moves, replicates, median_spread=2.0, terms=Terms()):
         chain = LadderChain(problem, rng)
         basis = np.linalg.qr(rng.normal(size=(N_NODES, N_NODES))).Q
         chain.set_modes(basis, rng.uniform(0.3, 2.0, N_NODES))
-        approximation = chain.part.retune(rng.normal(0, 1, (1, N_NODES)), 0.3, score)
-        chain.conditionals = Conditionals.of(approximation, N_NODES)
+        slow = {"basis": basis[:2], "stiffness": rng.uniform(0.1, 0.5, 2)}
+        slow |= {"diagonal": rng.uniform(1, 4, N_NODES)}
+        chain.part.retune(rng.normal(0, 1, (1, N_NODES)), 0.3, score)
         world.put_into(chain.part, rng)
         start = chain.snapshot() | {"spread": spread, "score": score}
         start |= {"effect": effect @ problem.basis.rotation, "centre": traits @ effect}
         before = features(spread, effect, score) | world.features()
         for name, (chain.mix, _) in moves.items():
-            chain.restore(start)
+            chain.restore(start | slow if "slow modes" in name else start)
             end = chain.advance(np.arange(6) == 5)
             after = features(end.spread[-1], end.effect[0], end.score[0])
             after |= world.features_after(end, chain.part, end.score[0])
@@ -151,7 +151,7 @@ def test_converges_at_the_extremes(wins, repeats):
     assert posterior.draws.score[:, 0].mean() > posterior.draws.score[:, 1].mean()
 
 
-def test_a_network_too_large_for_trajectories_recovers_its_ladder():
+def test_a_network_too_large_for_all_its_modes_recovers_its_ladder():
     counts, truth = simulate(Design("ladder", DENSE + 20, kappa=0.05, spread=1.5, repeats=0.3), 1)
     posterior = sample(counts, ladder(), SamplerSettings(), jobs=2)
     assert posterior.convergence.converged

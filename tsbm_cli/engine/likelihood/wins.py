@@ -8,7 +8,7 @@ depend on rho alone are ``repeats.log_dyad_factors``. No repeats is an infinite 
 import math
 from typing import NamedTuple
 
-from numpy import uint32
+from numpy import uint64
 from numpy.random import Generator
 
 from tsbm_cli.engine import lanes
@@ -21,12 +21,15 @@ from tsbm_cli.engine.model.steps import Steps, accept, step
 _CERTAIN = 37.0  # a lead at which p rounds to 1
 _FEW, _LARGE_PHI = 12, 1e9  # up to these, an edge's factors can be multiplied without overflow
 _SMALL_PHI = 1e4  # up to which a difference of log gammas loses nothing that matters
+MULTIPLIED = 8  # the largest count whose factors a pass over the edges takes one by one
+_COUNT, _ODDS = range(2)
 _FAR = 100.0  # beyond an upset by this much, log p is linear, and exp could overflow
 
 
 class Wins(NamedTuple):
-    edges: Ints  # winner, loser, count; those with a count above 1 come first
+    ends: Ints  # two rows: each edge's winner and loser, from the largest count down
     n_repeated: int
+    n_many: int  # with a count above MULTIPLIED
     totals: repeats.DyadTotals
     # Node i's wins are the rows start[2 i]:start[2 i + 1] of links, and its losses follow.
     start: Ints
@@ -34,7 +37,8 @@ class Wins(NamedTuple):
     own: Own
     steps: Steps
     odds: Floats  # against the winner of each link of the node in focus
-    by_edge: Floats  # two rows: scratch, and the counts
+    by_edge: Floats  # two rows: the counts, and scratch
+    by_node: Floats  # two rows of scratch
 
 
 @inline
@@ -67,37 +71,67 @@ def _times_lead(
 
 
 @kernel
-def _find_leads(likelihood: Wins, score: Floats, n_edges: int) -> None:
-    edges = likelihood.edges
+def _find_odds(likelihood: Wins, score: Floats, n_edges: int, is_fresh: bool) -> float:
+    """Against each edge's winner, as far as _FAR. Returns the log of what lies beyond."""
+    ends, by_edge, by_node = likelihood.ends, likelihood.by_edge, likelihood.by_node
+    low, high, beyond = score[0], score[0], 0.0
+    for node in range(by_node.shape[1]):  # a scratch row of scores may be longer
+        low, high = min(low, score[node]), max(high, score[node])
+        beyond += 0.0 * score[node]  # an offer that diverged must give NaN
+    if high - low < _FAR:  # then one exponential for each node serves all its edges
+        for node in range(by_node.shape[1]):
+            by_node[0, node] = lanes.exp_of_negative(high - score[node])
+            by_node[1, node] = 1.0 / by_node[0, node]
+        for edge in range(n_edges):
+            by_edge[_ODDS, edge] = by_node[1, ends[0, edge]] * by_node[0, ends[1, edge]]
+        return beyond
     for edge in range(n_edges):
-        likelihood.by_edge[0, edge] = score[uint32(edges[edge, 0])] - score[uint32(edges[edge, 1])]
+        against = score[ends[1, edge]] - score[ends[0, edge]]
+        beyond -= max(against - _FAR, 0.0) * (by_edge[_COUNT, edge] if is_fresh else 1.0)
+        by_edge[_ODDS, edge] = math.exp(min(against, _FAR))
+    return beyond
 
 
 @kernel
 def _of_edges(likelihood: Wins, score: Floats, phi: float, n_edges: int) -> float:
-    """The log of the factors of the first ``n_edges``."""
-    _find_leads(likelihood, score, n_edges)
-    by_edge, logs, is_fresh = likelihood.by_edge, 0.0, phi == math.inf
-    for edge in range(n_edges):
-        lead = by_edge[0, edge]
-        log_chance = 0.5 * (lead - abs(lead)) - lanes.log(1.0 + lanes.exp_of_negative(abs(lead)))
-        logs = lanes.add_up(logs, log_chance * (by_edge[1, edge] if is_fresh else 1.0))
-    if phi < _SMALL_PHI:
-        for edge in range(likelihood.n_repeated):
-            weight = phi * _chance(by_edge[0, edge])
-            later = lanes.log_gamma(weight + by_edge[1, edge]) - lanes.log_gamma(weight + 1.0)
+    """The log of the factors of the first ``n_edges``, which must include the repeated ones."""
+    by_edge, n_repeated = likelihood.by_edge, likelihood.n_repeated
+    logs = _find_odds(likelihood, score, n_edges, phi == math.inf)
+    if phi == math.inf:
+        for edge in range(n_repeated):
+            later = (1.0 - by_edge[_COUNT, edge]) * lanes.log(1.0 + by_edge[_ODDS, edge])
             logs = lanes.add_up(logs, later)
-    elif not is_fresh:
-        for edge in range(likelihood.n_repeated):
-            weight = phi * _chance(by_edge[0, edge])
-            logs += repeats.log_later_factors(weight, likelihood.edges[edge, 2])
+    elif phi < _SMALL_PHI:
+        logs += _later_factors(likelihood, phi)
+    else:
+        for edge in range(n_repeated):
+            weight = phi / (1.0 + by_edge[_ODDS, edge])
+            logs += repeats.log_later_factors(weight, int(by_edge[_COUNT, edge]))
+    quarter = n_edges // 4  # one logarithm serves four edges
+    for edge in range(quarter):
+        product = 1.0
+        for part in range(4):
+            product *= 1.0 + by_edge[_ODDS, uint64(edge + part * quarter)]
+        logs = lanes.add_up(logs, -lanes.log(product))
+    for edge in range(4 * quarter, n_edges):
+        logs -= math.log1p(by_edge[_ODDS, edge])
     return logs
 
 
-@inline
-def _chance(lead: float) -> float:
-    odds = lanes.exp_of_negative(abs(lead))
-    return (1.0 if lead > 0.0 else odds) / (1.0 + odds)
+@kernel
+def _later_factors(likelihood: Wins, phi: float) -> float:
+    """The log of all (phi p + 1) ... (phi p + A - 1)."""
+    by_edge, many, logs = likelihood.by_edge, uint64(likelihood.n_many), 0.0
+    for edge in range(many):
+        weight = phi / (1.0 + by_edge[_ODDS, edge])
+        later = lanes.log_gamma(weight + by_edge[_COUNT, edge]) - lanes.log_gamma(weight + 1.0)
+        logs = lanes.add_up(logs, later)
+    for edge in range(many, uint64(likelihood.n_repeated)):
+        weight, later = phi / (1.0 + by_edge[_ODDS, edge]), 1.0
+        for done in range(1, MULTIPLIED):
+            later *= weight + done if done < by_edge[_COUNT, edge] else 1.0
+        logs = lanes.add_up(logs, lanes.log(later))
+    return logs
 
 
 @entry
@@ -120,29 +154,29 @@ def of_dyads(lead: Floats, wins: Ints, phi: Floats, out: Floats) -> None:
 
 @kernel
 def total(likelihood: Wins, score: Floats) -> float:
-    return _of_edges(likelihood, score, _phi(likelihood), len(likelihood.edges))
+    return _of_edges(likelihood, score, _phi(likelihood), likelihood.ends.shape[1])
 
 
 @kernel
 def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
     """An edge pulls its ends apart by (1 - p) times its expected number of fresh contests. That is
     a difference of digammas, which logarithms give nearly enough."""
-    edges, by_edge, phi = likelihood.edges, likelihood.by_edge, min(_phi(likelihood), _LARGE_PHI)
-    _find_leads(likelihood, score, len(edges))
-    for edge in range(len(edges)):
-        by_edge[0, edge] = _chance(-by_edge[0, edge])
+    ends, by_edge, phi = likelihood.ends, likelihood.by_edge, min(_phi(likelihood), _LARGE_PHI)
+    _find_odds(likelihood, score, ends.shape[1], False)
+    for edge in range(ends.shape[1]):
+        by_edge[_ODDS, edge] /= 1.0 + by_edge[_ODDS, edge]
     for edge in range(likelihood.n_repeated):
-        weight = phi * (1.0 - by_edge[0, edge])
-        near, far = 1.0 / (weight + 1.5), weight + by_edge[1, edge] - 0.5
-        later = (
-            1.0 / (weight + 1.0)
-            + lanes.log(far * near + 1e-15)
-            + (1.0 / (far * far) - near * near) / 24.0
-        )
-        by_edge[0, edge] *= 1.0 + weight * later
-    for edge in range(len(edges)):
-        gradient[uint32(edges[edge, 0])] += by_edge[0, edge]
-        gradient[uint32(edges[edge, 1])] -= by_edge[0, edge]
+        weight = phi * (1.0 - by_edge[_ODDS, edge])
+        first, near, far = weight + 1.0, weight + 1.5, weight + by_edge[_COUNT, edge] - 0.5
+        inverse = 1.0 / (first * near * far)  # one division serves all three
+        per_near, per_far = inverse * first * far, inverse * first * near
+        later = inverse * near * far + lanes.log(far * per_near + 1e-15)
+        later += (per_far * per_far - per_near * per_near) * (1.0 / 24.0)
+        by_edge[_ODDS, edge] *= 1.0 + weight * later
+    for edge in range(ends.shape[1]):
+        pull = by_edge[_ODDS, edge]
+        gradient[ends[0, edge]] += pull
+        gradient[ends[1, edge]] -= pull
 
 
 @kernel
@@ -151,7 +185,9 @@ def focus(likelihood: Wins, score: Floats, node: int) -> None:
     for side in range(2):
         for link in range(start[2 * node + side], start[2 * node + side + 1]):
             against = (1 - 2 * side) * (score[likelihood.links[link, 0]] - score[node])
-            likelihood.odds[link - first] = math.exp(min(against, _FAR))
+            likelihood.odds[link - first] = -min(against, _FAR)
+    for link in range(start[2 * node + 2] - first):
+        likelihood.odds[link] = lanes.exp_of_negative(likelihood.odds[link])
 
 
 @kernel
@@ -185,8 +221,8 @@ def update(likelihood: Wins, score: Floats, times: int, rng: Generator) -> None:
     if not own.learns_repeats:
         return
     # Where most edges are repeated, it is cheaper to take them all, as their sum is known.
-    every = 4 * likelihood.n_repeated > len(likelihood.edges)
-    n_edges = len(likelihood.edges) if every else likelihood.n_repeated
+    every = 4 * likelihood.n_repeated > likelihood.ends.shape[1]
+    n_edges = likelihood.ends.shape[1] if every else likelihood.n_repeated
     start = edges = density = 0.0
     for done in range(times + 1):  # the first only measures the present state
         offer = own.repeat_log_odds + (steps.width[REPEATS] * step(rng) if done else 0.0)
@@ -211,7 +247,7 @@ def stretch_along(
     rng: Generator,
 ) -> bool:
     """The pairs' own chances are summed out, so there is nothing to stretch."""
-    offered = _of_edges(likelihood, offer, _phi(likelihood), len(likelihood.edges))
+    offered = _of_edges(likelihood, offer, _phi(likelihood), likelihood.ends.shape[1])
     return settle(likelihood.own, offered, likelihood.steps, STRETCH, log_prior_ratio, rng)
 
 

@@ -8,7 +8,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, NormalApproximation
 from tsbm_cli.engine.likelihood.own import TIE
-from tsbm_cli.engine.likelihood.wins import Wins
+from tsbm_cli.engine.likelihood.wins import MULTIPLIED, Wins
 from tsbm_cli.engine.model.repeats import count_totals
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
@@ -19,7 +19,7 @@ class WinsData(Data):
 
     def __init__(self, counts: Counts, spec: ModelSpec) -> None:
         self.counts, self.spec, self.component = counts, spec, counts.component
-        order = np.argsort(counts.count == 1, kind="stable")
+        order = np.argsort(-np.minimum(counts.count, MULTIPLIED + 1), kind="stable")
         edges = np.empty((len(order), 3), np.int32)
         for column, values in enumerate((counts.winner, counts.loser, counts.count)):
             edges[:, column] = values[order]
@@ -28,13 +28,16 @@ class WinsData(Data):
         links = np.ascontiguousarray(links[np.argsort(owner, kind="stable")])
         start = np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=2 * counts.n_nodes))])
         n_repeated = int(np.count_nonzero(counts.count > 1))
-        self._shared = edges, n_repeated, count_totals(counts), start, links
+        n_many = int(np.count_nonzero(counts.count > MULTIPLIED))
+        ends = np.array(edges[:, :2].T, np.uint32, order="C")  # unsigned, so indexing tests no sign
+        self._shared = ends, n_repeated, n_many, count_totals(counts), start, links
+        self._count, self._most_links = edges[:, 2].copy(), np.diff(start[::2]).max()
         self.n_factors, self.n_updates = len(edges), len(edges) // (n_repeated + 1)
         self.log_constant = counts.log_orderings(by_dyad=True)
 
     def start(self, rng: Generator, width: float) -> ChainPart:
-        odds = np.zeros(np.diff(self._shared[3][::2]).max())
-        scratch = odds, np.array([self._shared[0][:, 2]] * 2, float)
+        by_edge, by_node = np.array([self._count] * 2, float), np.zeros((2, self.counts.n_nodes))
+        scratch = np.zeros(self._most_links), by_edge, by_node
         return WinsPart(self, Wins(*self._shared, self._own(rng), Steps.of(TIE, width), *scratch))
 
 

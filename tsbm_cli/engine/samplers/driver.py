@@ -62,7 +62,8 @@ class Sampling:
         self.n_nodes, self.spec, self.settings = data.n_nodes, spec, settings
         self.method = load_method(data, spec, settings)
         self._contests, size = Contests.of(data), self.method.draw_size or data.n_nodes
-        self._scheduler = Scheduler(settings, size, self.method.sweep_cost, self.method.least_cap)
+        pace = self.method.sweep_cost, self.method.least_cap, self.method.first_length
+        self._scheduler = Scheduler(settings, size, *pace)
         self.schedule = self._scheduler.first()
         self.histories = [History()] * settings.chains
         self.plan: Snapshot = {}
@@ -232,12 +233,15 @@ class Sampling:
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
         traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
         named = dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True))
-        if self.settings.for_answer and (reported := self._reported()):
+        reported = self._reported() if self.settings.for_answer else {}
+        if reported or self.settings.unreported:
             return replace(diagnose(named | reported), lesser=tuple(named))
         return diagnose(named | ({} if few else self._watched()))
 
     def _reported(self) -> dict[str, Floats]:
-        if self.method.reported is None or len(draws := self._draws()) < _ENOUGH_DRAWS:
+        if self.settings.unreported or self.method.reported is None:
+            return {}
+        if len(draws := self._draws()) < _ENOUGH_DRAWS:
             return {}
         return {
             name: slowest_columns(values.reshape(len(self.histories), -1, values.shape[1]))

@@ -10,6 +10,8 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.samplers.history import History
 
+DEAR = 1_000  # microseconds a sweep, from which a sampler saves its sweeps where it can
+
 
 class Batch(NamedTuple):
     """A block model's sweeps: traces of all of them, and the state after the kept ones.
@@ -70,6 +72,7 @@ class Sampler(NamedTuple):
     tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
     draw_size: int = 0  # if a draw takes more room than one number a node
     least_cap: int = 0  # sweeps that ``iterations: auto`` may always take, whatever they cost
+    first_length: int = 0  # sweeps after burn-in, if convergence is to be checked sooner than usual
     # From all the draws: what the answer of ``rank`` takes from them, a row a draw, if that is
     # less than the traces.
     reported: Callable[[Any], dict[str, Floats]] | None = None

@@ -10,11 +10,12 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
 _BRIEF_LENGTH, _DEAR_LENGTH = 200, 500
-_MANY_NODES, _DEAR_SWEEP = 500, 10_000  # above these nodes or microseconds, rank checks sooner
+_MANY_NODES, _DEAR_SWEEP = 500, 10_000  # above these nodes or microseconds, a network is large
 FIRST_PAUSE = 100
 _PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
 _GROWTH = 1.4
 _DRAWS = 1000  # kept draws a chain, unless that would pass _NODE_DRAWS
+_FEWER_DRAWS = 400  # for rank on a large network, where they cost time to store and to summarise
 _NODE_DRAWS = 5_000_000
 _CHAIN_MICROSECONDS = 6e7  # sets the cap, through a cost estimated from counts
 _CAP_RANGE = (2_000, 200_000)
@@ -42,6 +43,7 @@ class Scheduler:
     n_nodes: int
     sweep_cost: float
     least_cap: int = 0
+    first_length: int = 0
 
     @property
     def cap(self) -> int:
@@ -52,7 +54,7 @@ class Scheduler:
     @property
     def keeps_few(self) -> bool:
         """Whether the network is so large that the kept draws are too few for diagnostics."""
-        return self.settings.thin is None and self._draws < _DRAWS
+        return self.settings.thin is None and _NODE_DRAWS // self.n_nodes < _DRAWS
 
     @property
     def _is_dear(self) -> bool:
@@ -60,13 +62,18 @@ class Scheduler:
 
     @property
     def _draws(self) -> int:
-        return min(max(_NODE_DRAWS // self.n_nodes, 25), _DRAWS)
+        most = _DRAWS
+        if self.settings.for_answer and self._is_dear:
+            most = _FEWER_DRAWS // (1 + self.keeps_few)
+        return min(max(_NODE_DRAWS // self.n_nodes, 25), most)
 
     def first(self) -> Schedule:
         settings, length, parts = self.settings, _FIRST_LENGTH, 5  # burn-in is the first part
         automatic = settings.iterations is None
         if settings.brief and automatic:
             length, parts = _BRIEF_LENGTH, 3  # which just reaches the first pause
+        elif self.first_length:
+            length = self.first_length
         elif settings.for_answer and self._is_dear:
             length = _DEAR_LENGTH
         length = max(length, 100 * (settings.thin or 1))

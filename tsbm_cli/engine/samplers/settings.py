@@ -21,5 +21,7 @@ class SamplerSettings:
     brief: bool = False
     # Nor this: tsbm rank stops on what its answer reports.
     for_answer: bool = False
+    # Nor this: its answer takes nothing from this model.
+    unreported: bool = False
     # Nor this: gives a draw for each chain to start at. A sampler with a warm-up does not ask.
     starts: Callable[[], Any] | None = None

@@ -10,7 +10,7 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.summaries.ranks import rank_nodes
 from tsbm_cli.engine.timeline.paths import DriftDraws
 
-_NUMBERS = 8e7  # the most scores to hold, which sets how many draws are used
+_NUMBERS = 3e7  # the most scores to hold, which sets how many draws are used
 _FEWEST_DRAWS = 200
 
 

@@ -54,8 +54,11 @@ def cut_by_scores(order: Ints, score: Floats) -> Ints:
     n_places = min(len(order), _MAX_SCORED)
     place = np.arange(len(order)) * n_places // len(order)
     judged = order[np.searchsorted(place, np.arange(n_places))]
-    draws = np.ascontiguousarray(score[:: len(score) // _DRAWS + 1, judged].T)
-    above = np.array([(own > draws).mean(axis=1) for own in draws])
+    draws = np.ascontiguousarray(score[:: len(score) // _DRAWS + 1, judged].T, np.float32)
+    above = np.zeros((n_places, n_places))
+    for i, own in enumerate(draws):
+        times = np.bitwise_count(np.packbits(own > draws[i:], axis=1)).sum(axis=1)
+        above[i, i:] = times / len(own)
     return best_cut(np.triu(APART - above, 1))[place]
 
 

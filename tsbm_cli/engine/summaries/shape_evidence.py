@@ -34,12 +34,18 @@ class Evidence(NamedTuple):
 
     value: float
     error: float
+    at_most: float = math.inf  # that the error allows, which is lopsided with two rivals
 
     @property
     def verdict(self) -> Literal["tiers", "ladder"] | None:
         if abs(self.value) < max(DECISIVE, _SURE * self.error):
             return None
         return "tiers" if self.value > 0 else "ladder"
+
+    @property
+    def rules_out_tiers(self) -> bool:
+        """Whether more sweeps would not give that verdict."""
+        return self.at_most < DECISIVE
 
     @property
     def is_settled(self) -> bool:
@@ -69,7 +75,7 @@ def weigh_shape(n_blocks: Floats, n_nodes: int) -> Evidence:
     slope = batches.mean(axis=(1, 2)) - expected_blocks(grid, n_nodes)
     noise = np.random.default_rng(0).standard_normal((400, len(grid))) * np.sqrt(variance)
     found = _log10_odds(np.vstack([slope, slope + noise]), grid, n_nodes)
-    return Evidence(float(found[0]), float(found[1:].std()))
+    return Evidence(float(found[0]), float(found[1:].std()), float(found.max()))
 
 
 def _log10_odds(slope: Floats, grid: Floats, n_nodes: int) -> Floats:

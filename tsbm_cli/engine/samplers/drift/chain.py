@@ -17,9 +17,8 @@ from tsbm_cli.engine.timeline.states import States
 _DURATION = 3.0  # of a trajectory: half a turn, where the approximation is right
 _SMALL = 10_000  # factors of the likelihood
 # In the logs of the spread, the drift and the memory. Data pin drift^2 / memory far better than
-# either, and the last two keep it. The warm-up gives the last a share of the spread.
-_DIRECTIONS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0.5, 1), (0, 0.5, 1))
-RIDGE = len(_DIRECTIONS) - 1
+# either, and the fourth keeps it. The last stands for the curve of ``parameters.along_ridge``.
+_DIRECTIONS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0.5, 1), (0, 0, 0))
 
 
 class Problem:

@@ -4,6 +4,7 @@ import math
 
 from numpy.random import Generator
 
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.interface import Likelihood
@@ -12,6 +13,8 @@ from tsbm_cli.engine.samplers.drift import approximation
 from tsbm_cli.engine.samplers.drift.state import (
     DIRECTIONS,
     DRIFT,
+    MEMORY,
+    RIDGE,
     SPREAD,
     STRETCH,
     Layout,
@@ -56,12 +59,25 @@ def step_parameters(
         distance = tuning.steps.width[move] * step(rng) * math.exp(0.4 * rng.standard_normal())
         for k in range(len(paths.parameters)):
             offer.parameters[k] = paths.parameters[k] + distance * tuning.directions[direction, k]
+        if direction == RIDGE:
+            along_ridge(paths.parameters, distance, offer.parameters)
         offered = approximation.factor(layout, offer.parameters, pseudo_data, scratch)
         approximation.colour(layout, scratch.normal, scratch.white, offer)
         offered += _rest(layout, offer, pseudo_data, surrogate)
         if interface.take(likelihood, offer.score, tuning.steps, move, offered - density, rng):
             density = offered
             _move_to(offer, paths)
+
+
+@kernel
+def along_ridge(parameters: Floats, distance: float, offer: Floats) -> None:
+    """Over a short stay a long memory looks like a level. So data pin spread^2 + drift^2 and
+    drift^2 / memory, which this keeps as it changes log(spread / drift). Its Jacobian is 1."""
+    before = parameters[SPREAD] - parameters[DRIFT]
+    after = before + distance
+    change = 0.5 * (math.log1p(math.exp(2.0 * before)) - math.log1p(math.exp(2.0 * after)))
+    offer[DRIFT], offer[MEMORY] = parameters[DRIFT] + change, parameters[MEMORY] + 2.0 * change
+    offer[SPREAD] = offer[DRIFT] + after
 
 
 @kernel

@@ -23,6 +23,7 @@ from tsbm_cli.engine.timeline.states import States
 SPREAD, DRIFT, MEMORY, EFFECTS = range(4)
 # Entries of Tuning.steps. Two for each of Tuning.directions follow.
 LEAPFROG, STRETCH, DIRECTIONS = range(3)
+RIDGE = 4  # the row of Tuning.directions that is a curve
 
 
 class Layout(NamedTuple):

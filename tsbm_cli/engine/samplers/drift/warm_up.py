@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.likelihood.terms import WEIGHT
-from tsbm_cli.engine.samplers.drift.chain import RIDGE, DriftChain, Problem
+from tsbm_cli.engine.samplers.drift.chain import DriftChain, Problem
 from tsbm_cli.engine.samplers.drift.state import EFFECTS, LEAPFROG
 from tsbm_cli.engine.samplers.sampler import Columns
 
@@ -45,7 +45,6 @@ class WarmingChain(DriftChain):
                 yield True
             scores = np.concatenate([batch.path for batch in batches], dtype=float)
             self._fit_pseudo_data(scores, np.mean([b.traced.get("repeats", 0.0) for b in batches]))
-            self._fit_ridge(np.median([batch.drift / batch.spread for batch in batches]))
         for done in range(_LAST_ROUNDS):
             self._round(_LAST_ROUNDS + done)
             yield True
@@ -69,9 +68,3 @@ class WarmingChain(DriftChain):
         pseudo_data.pull[:] = (
             np.bincount(ends, np.r_[slope, -slope], len(mean)) + pseudo_data.weight * mean
         )
-
-    def _fit_ridge(self, ratio: float) -> None:
-        """Over a short stay a long memory looks like a level, so data pin spread^2 + drift^2."""
-        direction = self.tuning.directions[RIDGE]
-        direction[:EFFECTS] = -(ratio**2), 1.0, 2.0
-        direction /= np.linalg.norm(direction)

@@ -5,9 +5,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
 from tsbm_cli.engine.likelihood.choice import data_for
-from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Scratch, TraitBasis, Tuning
@@ -15,9 +13,10 @@ from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
 from tsbm_cli.engine.samplers.sampler import Chain, Columns
 from tsbm_cli.engine.summaries.dominance import directional_consistency
 
-# Up to this many nodes the scores move together, which takes an n x n matrix.
+# Up to this many nodes a trajectory uses every mode, which takes an n x n matrix.
 DENSE = 500
 _LEVEL = 0.6  # a directional consistency under which pairs met often, and mostly both won
+_MODES, _NONE = ("basis", "stiffness", "diagonal"), np.empty(0)
 _STATE = ("score", "effect", "centre", "spread", "pooled")
 
 
@@ -33,20 +32,21 @@ class Problem:
     def mix(self) -> Mix:
         dense, spec = self.is_dense, self.spec
         mix = Mix(
-            scans=0.1 if dense else 0.2,
-            overrelaxations=0 if dense else 2,
+            scans=0.1 if dense else 0.05,
             group_shifts=1,
-            trajectories=int(dense),
+            trajectories=1,
             parameter_draws=1,
-            stretches=2 if dense else 1,
+            stretches=2 if dense else 3,
             joint_stretches=int(bool(spec.terms) and spec.learns_repeats),
             effect_shifts=2 if dense else 1,
             # On a large network rho is the slowest to mix.
-            own_steps=1 if dense else int(np.clip(self.data.n_updates // 2, 1, 8)),
+            own_steps=(1 if spec.terms else 2)
+            if dense
+            else int(np.clip(self.data.n_updates, 3, 6)),
         )
         # In such a league the data pin the scores, so that these moves would only cost time.
         if spec.terms and dense and directional_consistency(self.counts) < _LEVEL:
-            return mix._replace(scans=0.02, stretches=1, joint_stretches=0)
+            return mix._replace(scans=0.02, joint_stretches=0, own_steps=3)
         return mix
 
     @property
@@ -61,15 +61,12 @@ class LadderChain(Chain):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self.problem, self.rng, self.mix = problem, rng, problem.mix
         n_nodes, n_effects = problem.counts.n_nodes, len(problem.basis.pool)
-        width, n_modes = min(0.5, 5.0 / np.sqrt(n_nodes)), n_nodes * self.mix.trajectories
+        width = min(0.5, 5.0 / np.sqrt(n_nodes))
         self.part = problem.data.start(rng, width)
         self.ladder = problem.basis.ladder(problem.data.component)
-        modes = np.eye(n_modes), np.eye(n_modes), np.ones(n_modes)
+        modes = np.empty((0, n_nodes)), _NONE, np.ones(n_nodes)
         self.tuning = Tuning(Steps.of(EFFECTS + n_effects, width), *modes, np.full(1, 1.5))
         self._scratch = Scratch(*np.zeros((4, n_nodes)))
-        self.conditionals = Conditionals.of(
-            NormalApproximation(*np.empty((2, 0), int), *np.empty((2, 0))), n_nodes
-        )
 
     def advance(self, keep: Bools) -> Columns:
         ladder, part = self.ladder, self.part
@@ -80,7 +77,6 @@ class LadderChain(Chain):
             part.likelihood,
             ladder,
             self.tuning,
-            self.conditionals,
             self._scratch,
             self.mix,
             keep,
@@ -90,32 +86,27 @@ class LadderChain(Chain):
         traced = {"spread": out.spread} | part.columns(out.reported)
         return Columns(traced, {"score": out.score} | self.problem.basis.effects(out.effect))
 
-    def set_modes(self, basis: Floats, stiffness: Floats) -> None:
-        tuning = self.tuning
-        tuning.basis[:], tuning.transposed[:], tuning.stiffness[:] = basis, basis.T, stiffness
+    def set_modes(self, basis: Floats, stiffness: Floats, diagonal: Floats = _NONE) -> None:
+        arrays = (np.array(x, float, order="C") for x in (basis, stiffness, diagonal))
+        self.tuning = Tuning(self.tuning.steps, *arrays, self.tuning.duration)  # type: ignore[call-arg]
 
     def snapshot(self) -> Snapshot:
+        """The modes are never changed in place, so they need no copy."""
         tuning = self.tuning
-        arrays = {name: getattr(self.ladder, name) for name in _STATE}
-        arrays |= {"width": tuning.steps.width, "basis": tuning.basis}
-        arrays |= {"stiffness": tuning.stiffness, "duration": tuning.duration}
-        arrays = {name: values.copy() for name, values in arrays.items()}
-        return arrays | self.conditionals.snapshot() | self.part.snapshot()
+        arrays = {name: getattr(self.ladder, name).copy() for name in _STATE}
+        arrays |= {"width": tuning.steps.width.copy(), "duration": tuning.duration.copy()}
+        return arrays | {name: getattr(tuning, name) for name in _MODES} | self.part.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
-        if (
-            "own_width" not in snapshot
-        ):  # format version 2: rho's among the others, and no conditionals
-            width, snapshot = snapshot["width"], snapshot | self.conditionals.snapshot()
+        if "own_width" not in snapshot:  # format version 2 had rho's among the others
+            width = snapshot["width"]
             snapshot = snapshot | {"own_width": width[EFFECTS], "width": np.delete(width, EFFECTS)}
         for name in _STATE:
             getattr(self.ladder, name)[:] = snapshot.get(name, [])  # version 3 pooled nothing
-        self.tuning.steps.width[:], self.tuning.duration[:] = (
-            snapshot["width"],
-            snapshot["duration"],
-        )
-        self.set_modes(snapshot["basis"], snapshot["stiffness"])
+        self.tuning.steps.width[:] = snapshot["width"]
+        self.tuning.duration[:] = snapshot["duration"]
+        self.set_modes(*(snapshot.get(name, _NONE) for name in _MODES))
         self.part.restore(snapshot)
-        self.conditionals = Conditionals.restored(snapshot)
-        if not len(self.conditionals.other):
-            self.mix = self.mix.without_conditionals()
+        if not (len(self.tuning.basis) or len(self.tuning.diagonal)):
+            # Up to version 3, a large network had no modes.
+            self.mix = self.mix._replace(scans=1.0, trajectories=0)

@@ -10,8 +10,10 @@ from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.sweep import run_sweeps
 from tsbm_cli.engine.samplers.ladder.warm_up import warm_chain
-from tsbm_cli.engine.samplers.sampler import Chain, Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import DEAR, Chain, Sampler, draws_of
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+_SOON = 320  # sweeps, of which about every second gives a fresh draw
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -21,4 +23,5 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         return warm_chain(problem, number, rng) if fresh else LadderChain(problem, rng)
 
     is_compiled = partial(is_cached, run_sweeps, problem.data.kind)
-    return Sampler(make_chain, partial(draws_of, spec.kind.draws), problem.sweep_cost, is_compiled)
+    collect, cost = partial(draws_of, spec.kind.draws), problem.sweep_cost
+    return Sampler(make_chain, collect, cost, is_compiled, first_length=_SOON * (cost > DEAR))

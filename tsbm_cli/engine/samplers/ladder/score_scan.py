@@ -1,6 +1,6 @@
 """Move each score in turn, by slice sampling with shrinkage (Neal 2003), and then each group.
 
-These cost in proportion to the edges, so they are the moves for large networks.
+The scan frees a node whose likelihood is far from normal, such as one that never lost.
 """
 
 import math
@@ -8,11 +8,9 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.likelihood.conditionals import Conditionals, pull_on
 from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node
 from tsbm_cli.engine.samplers.ladder.state import Ladder, Scratch
 
-_THROW = 0.7  # how far beyond the mean, as a share of the distance to it
 _WIDEST = 60.0  # of_node is exact only for shifts well under 100
 
 
@@ -33,31 +31,6 @@ def scan_scores(likelihood: Likelihood, ladder: Ladder, rng: Generator) -> None:
                 break
             low, high = (shift, high) if shift < 0.0 else (low, shift)
         ladder.score[i] += shift
-
-
-@kernel
-def overrelax(
-    likelihood: Likelihood, ladder: Ladder, conditionals: Conditionals, rng: Generator
-) -> None:
-    """Throw each score to the far side of its approximate conditional (Adler 1981).
-
-    That step keeps the approximation, so it is accepted by exact over approximate likelihood.
-    Nodes that meet mostly each other, such as the players of one era, then travel together in a
-    line, where plain scans would move them by a random walk. Leaves the total stale.
-    """
-    prior = ladder.spread[0] ** -2
-    for i in range(len(ladder.score)):
-        here, pull = ladder.score[i], pull_on(conditionals, ladder.score, i)
-        variance = 1.0 / (conditionals.precision[i] + prior)
-        mean = variance * (pull + prior * ladder.centre[i])
-        noise = math.sqrt(variance * (1.0 - _THROW**2)) * rng.standard_normal()
-        shift = (1.0 + _THROW) * (mean - here) + noise
-        if abs(shift) < _WIDEST:
-            focus(likelihood, ladder.score, i)
-            gain = of_node(likelihood, i, shift) - of_node(likelihood, i, 0.0)
-            expected = shift * (pull - conditionals.precision[i] * (here + 0.5 * shift))
-            if gain - expected > -rng.standard_exponential():
-                ladder.score[i] += shift
 
 
 @kernel

@@ -57,14 +57,14 @@ class Tuning(NamedTuple):
     """Set during the warm-up, and then fixed."""
 
     steps: Steps
-    basis: Floats  # a row for each normal mode of the likelihood
-    transposed: Floats  # the same with a row for each node, for loops that the processor can widen
-    stiffness: Floats  # its curvature along each
+    basis: Floats  # a row for each normal mode of the likelihood, or for each slow one
+    stiffness: Floats  # the curvature along each; along a slow one, as a share of the diagonal's
+    diagonal: Floats  # with slow modes, each node's curvature; otherwise empty
     duration: Floats  # one number: the mean length of a trajectory
 
 
 class Scratch(NamedTuple):
     offer: Floats  # scores
     force: Floats
-    along: Floats  # the force along each mode
     momentum: Floats
+    scale: Floats

@@ -7,10 +7,9 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.likelihood import interface
-from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.steps import copy
 from tsbm_cli.engine.samplers.ladder import parameters
-from tsbm_cli.engine.samplers.ladder.score_scan import overrelax, scan_scores, shift_groups
+from tsbm_cli.engine.samplers.ladder.score_scan import scan_scores, shift_groups
 from tsbm_cli.engine.samplers.ladder.state import Ladder, Scratch, Tuning
 from tsbm_cli.engine.samplers.ladder.trajectory import follow_trajectory
 
@@ -19,7 +18,6 @@ class Mix(NamedTuple):
     """How much of each move a sweep has."""
 
     scans: float = 0.0  # the mean number
-    overrelaxations: int = 0
     group_shifts: int = 0
     trajectories: int = 0
     parameter_draws: int = 0  # given the scores
@@ -27,9 +25,6 @@ class Mix(NamedTuple):
     joint_stretches: int = 0  # with the pairs' edges
     effect_shifts: int = 0
     own_steps: int = 0  # of the likelihood's parameters
-
-    def without_conditionals(self) -> "Mix":
-        return self._replace(scans=1.0, overrelaxations=0) if self.overrelaxations else self
 
 
 class Recording(NamedTuple):
@@ -46,7 +41,6 @@ def run_sweeps(
     likelihood: interface.Likelihood,
     ladder: Ladder,
     tuning: Tuning,
-    conditionals: Conditionals,
     scratch: Scratch,
     mix: Mix,
     keep: Bools,
@@ -57,8 +51,6 @@ def run_sweeps(
     for sweep in range(len(keep)):
         for _ in range(int(mix.scans + rng.random())):
             scan_scores(likelihood, ladder, rng)
-        for _ in range(mix.overrelaxations):
-            overrelax(likelihood, ladder, conditionals, rng)
         for _ in range(mix.group_shifts):
             shift_groups(ladder, scratch, rng)
         likelihood.own.total = interface.total(likelihood, ladder.score)

@@ -5,19 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.sparse import csr_array
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
-from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
+from tsbm_cli.engine.samplers.sampler import DEAR
 from tsbm_cli.engine.samplers.starts import strength
 from tsbm_cli.engine.summaries.scores import bradley_terry
 
 _SPREADS = (2.0, 0.4, 10.0, 4.0)  # by chain
 _ROUND = 5  # sweeps between adjustments
 _WINDOWS = (4, 6, 10, 20)  # rounds between estimates of the curvature
-_SPARSE_WINDOWS = (2, 3, 5)
+_BRIEF_WINDOWS = (2, 4, 7)  # where sweeps are dear
+_SLOW, _MOST_MODES = 0.4, 24  # a mode is slow under this share of the diagonal's curvature
+_SPARSE_DURATION = 2.0
 _TRAJECTORY_ACCEPTANCE = 0.8
 
 
@@ -30,31 +33,26 @@ class _Window(NamedTuple):
 def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
     chain, counts = LadderChain(problem, rng), problem.counts
     spread = chain.ladder.spread[0] = _SPREADS[number % len(_SPREADS)]
-    if not chain.mix.trajectories:
+    if problem.is_dense:
+        chain.ladder.score[:] = bradley_terry(counts, spread)
+    else:
         chain.ladder.score[:] = spread * (strength(counts) + rng.normal(0, 0.3, counts.n_nodes))
-        chain.mix = chain.mix.without_conditionals()
-        for rounds in _SPARSE_WINDOWS:
-            chain.conditionals = Conditionals.of(
-                _retune(chain, _tune_widths(chain, rounds)), counts.n_nodes
-            )
-            chain.mix = problem.mix
-        _tune_widths(chain, 4, keep=False)
-        return chain
-    chain.ladder.score[:] = bradley_terry(counts, spread)
+        chain.tuning.steps.width[LEAPFROG] = 1.5 * counts.n_nodes**-0.25
     usual, chain.mix = chain.mix, chain.mix._replace(scans=1.0, trajectories=0)
     draws = _tune_widths(chain, 2)
     chain.mix = usual
-    for rounds in _WINDOWS:
-        _fit_modes(chain, draws)
+    for rounds in _WINDOWS if problem.sweep_cost < DEAR else _BRIEF_WINDOWS:
+        (_fit_modes if problem.is_dense else _fit_slow_modes)(chain, draws)
         draws = _tune_widths(chain, rounds)
-    chain.tuning.duration[0] = _duration(chain, draws)
+    if problem.is_dense:
+        chain.tuning.duration[0] = _duration(chain, draws)
     return chain
 
 
-def _tune_widths(chain: LadderChain, rounds: int, keep: bool = True) -> _Window:
+def _tune_widths(chain: LadderChain, rounds: int) -> _Window:
     parts = []
     for done in range(rounds):
-        traced, kept = chain.advance(np.full(_ROUND, keep))
+        traced, kept = chain.advance(np.ones(_ROUND, bool))
         parts.append((kept["score"], traced["spread"], traced.get("repeats", np.zeros(_ROUND))))
         chain.part.adjust_with(chain.tuning.steps, done, LEAPFROG, _TRAJECTORY_ACCEPTANCE)
     return _Window(*map(np.concatenate, zip(*parts, strict=True)))
@@ -75,10 +73,36 @@ def _fit_modes(chain: LadderChain, draws: _Window) -> None:
     chain.tuning.duration[0] = _duration(chain, draws)
 
 
+def _fit_slow_modes(chain: LadderChain, draws: _Window) -> None:
+    """The least eigenvalues of the curvature over its diagonal, by Lanczos's method. Rough ones
+    only make the chain slower."""
+    a, b, weight, _ = _retune(chain, draws)
+    n_nodes = draws.score.shape[1]
+    diagonal = np.bincount(np.r_[a, b], np.tile(weight, 2), n_nodes).astype(float)
+    scale = (diagonal + np.median(draws.spread) ** -2) ** -0.5
+    upper = csr_array((weight * scale[a] * scale[b], (a, b)), (n_nodes, n_nodes))
+    size = int(np.clip(1e6 / n_nodes, 20, 120))
+    basis, reduced = np.zeros((size, n_nodes)), np.zeros((size, size))
+    vector: Floats = np.zeros(n_nodes)
+    for k in range(size):
+        if np.linalg.norm(vector) < 1e-8:  # at first, or with all that its start could reach
+            vector = chain.rng.standard_normal(vector.shape)
+        vector -= (basis[:k] @ vector) @ basis[:k]
+        basis[k] = vector / np.linalg.norm(vector)
+        vector = basis[k] - upper @ basis[k] - upper.T @ basis[k]
+        reduced[k, : k + 1] = basis[: k + 1] @ vector
+        vector -= reduced[k, : k + 1] @ basis[: k + 1]
+    share, modes = np.linalg.eigh(reduced)
+    n_slow = min(np.count_nonzero(share < _SLOW), _MOST_MODES)
+    chain.set_modes(modes[:, :n_slow].T @ basis, np.maximum(share[:n_slow], 1e-9), diagonal)
+    chain.tuning.duration[0] = _SPARSE_DURATION
+
+
 def _duration(chain: LadderChain, draws: _Window) -> float:
     """A quarter of the period of the slowest mode. Changes of scale are the stretch's job."""
     centred: Floats = draws.score - draws.score.mean(axis=1, keepdims=True)
     size = np.linalg.norm(centred, axis=1, keepdims=True) + 1e-12
     variance = (centred * size.mean() / size @ chain.tuning.basis.T).var(axis=0)
     mass = chain.tuning.stiffness + np.median(draws.spread) ** -2
-    return float(np.pi / 2 * np.sqrt(max((variance * mass).max(), 1.0)))
+    by_chance = 1 + np.sqrt(4 * np.log(len(mass)) / len(centred))  # of the largest variance
+    return float(np.pi / 2 * np.sqrt(max((variance * mass).max() / by_chance, 1.0)))

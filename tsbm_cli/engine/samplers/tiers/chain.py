@@ -9,7 +9,7 @@ from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.sampler import Chain, Columns
+from tsbm_cli.engine.samplers.sampler import DEAR, Chain, Columns
 from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
 from tsbm_cli.engine.samplers.tiers.split_merge import TRIES
@@ -39,7 +39,7 @@ def choose_mix(data: Data, concentration: float, is_steep: bool) -> Mix:
         stretches=int(spec.learns_tau0 and is_loose),
         joint_stretches=int(spec.learns_tau0 and bool(spec.terms) and spec.learns_repeats)
         * is_loose,
-        own_steps=1,
+        own_steps=1 + (sweep_cost(data) > DEAR),
     )
 
 

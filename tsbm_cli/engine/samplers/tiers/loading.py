@@ -17,6 +17,8 @@ from tsbm_cli.engine.samplers.tiers.sweep import run_sweeps
 from tsbm_cli.engine.samplers.tiers.warm_up import warm_chain
 from tsbm_cli.engine.summaries.cut import deciding_pairs
 
+_UNREPORTED = 160  # sweeps
+
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
     data = data_for(contests, spec)
@@ -29,4 +31,5 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
 
     is_compiled = partial(is_cached, run_sweeps, data.kind)
     collect = partial(draws_of, spec.kind.draws)
-    return Sampler(make_chain, collect, sweep_cost(data), is_compiled, reported=behind_the_cut)
+    sampler = Sampler(make_chain, collect, sweep_cost(data), is_compiled, reported=behind_the_cut)
+    return sampler._replace(first_length=_UNREPORTED * settings.unreported)

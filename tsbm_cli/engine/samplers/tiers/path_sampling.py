@@ -1,6 +1,7 @@
 """The short chains behind the Bayes factor of ``summaries.shape_evidence``: two at each point of a
 grid of concentrations. They run until the verdict is settled, or the work allowed is done."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -21,27 +22,36 @@ _STREAM = 2**21  # keys the random streams apart from any fit's
 
 
 def sample_path(
-    data: Data, smooth: Floats, tiered: Floats, repeats: float, seed: int, jobs: int = 1
+    data: Data,
+    smooth: Floats,
+    tiered: Floats,
+    repeats: float,
+    seed: int,
+    jobs: int = 1,
+    tick: Callable[[], None] = lambda: None,
 ) -> Evidence | None:
     """None if it would take too long. ``smooth`` and ``tiered`` are some scores drawn by the ladder
     and by free tiers, and ``repeats`` a typical rho. They only place the chains' starts."""
     n_nodes = len(data.component)
-    grid, sweeps = concentrations(n_nodes), _FIRST_SWEEPS
+    grid = concentrations(n_nodes)
     cost = 2 * len(grid) * sweep_cost(data)
-    if cost * sweeps > _TOO_MUCH:
+    if cost * _FIRST_SWEEPS > _TOO_MUCH:
         return None
+    sweeps = _FIRST_SWEEPS // 2 if cost * _FIRST_SWEEPS > _ENOUGH else _FIRST_SWEEPS
     seeds = np.random.SeedSequence(seed, spawn_key=(_STREAM,)).spawn(2 * len(grid) + 1)
     streams = map(np.random.default_rng, seeds)
     pilot = _pilot(data, smooth, repeats, next(streams))
     # Each concentration is approached from both sides, so that a slow chain shows in the error.
     chains = [_GridChain(data, a, x, pilot, next(streams)) for a in grid for x in (smooth, tiered)]
     while True:
-        take_turns([partial(chain.run_to, sweeps) for chain in chains], jobs, lambda: None)
+        take_turns([partial(chain.run_to, sweeps) for chain in chains], jobs, tick)
         traces = np.reshape([chain.n_blocks for chain in chains], (len(grid), 2, sweeps))
         evidence = weigh_shape(traces, n_nodes)
         # A first round's error is itself rough.
         doubled = evidence._replace(error=2 * evidence.error)
-        if (evidence if sweeps > _FIRST_SWEEPS else doubled).is_settled or cost * sweeps > _ENOUGH:
+        is_spent = cost * sweeps > (_ENOUGH if sweeps >= _FIRST_SWEEPS else 4 * _ENOUGH)
+        is_spent &= sweeps >= _FIRST_SWEEPS or evidence.rules_out_tiers
+        if is_spent or (evidence if sweeps > _FIRST_SWEEPS else doubled).is_settled:
             return evidence
         sweeps *= 2
 
@@ -71,7 +81,7 @@ class _GridChain:
         exact = mix.exact_scans * is_few
         scans = min(mix.scans + mix.exact_scans, 2) - exact
         self.chain.mix = mix._replace(
-            scans=scans, exact_scans=exact, gap_changes=0, split_merges=1 + is_few
+            scans=scans, exact_scans=exact, gap_changes=0, split_merges=1 + is_few, own_steps=1
         )
         score = scores[rng.integers(len(scores))]
         warm_up.start_at(self.chain, _cut(score, concentration, rng), score)

@@ -1,0 +1,66 @@
+"""A run's Bayes factor of tiers against a ladder.
+
+Where free tiers are dear it is found before they are sampled, and stored. Unless it favours them,
+the answer cuts its tiers from the ladder's scores, and free tiers need only a short run.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.draws import ModelDraws
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.summaries.shape_evidence import Evidence
+from tsbm_cli.runs.draw_tables import read_draws
+from tsbm_cli.runs.files import read_json, reading, write_json
+
+BAYES_FACTOR = "bayes_factor.json"  # in the folder of free tiers
+_STARTS = 8
+
+
+def weigh_shape(
+    contests: Contests,
+    spec: ModelSpec,
+    fits: list[ModelDraws],
+    seed: int,
+    jobs: int,
+    tick: Callable[[], None] = lambda: None,
+) -> Evidence | None:
+    """None if it would take too long. ``fits`` are the ladder's draws, and any of free tiers."""
+    from tsbm_cli.engine.likelihood.choice import data_for  # these load Numba
+    from tsbm_cli.engine.samplers.tiers.path_sampling import sample_path
+
+    nodes, some = np.arange(contests.n_nodes), [draws.thinned(_STARTS) for draws in fits]
+    leads = (draws.log_odds(nodes, 0 * nodes) for draws in some)
+    smooth, *tiered = (lead - lead.mean(axis=1, keepdims=True) for lead in leads)
+    levels = tiered[0] if tiered else smooth.mean(axis=0, keepdims=True)
+    rho = 0.0 if some[0].repeats is None else float(some[0].repeats.mean())
+    return sample_path(data_for(contests, spec), smooth, levels, rho, seed, jobs, tick)
+
+
+def store_evidence(
+    run: Path, config: FitConfig, contests: Contests, jobs: int, tick: Callable[[], None]
+) -> None:
+    """From the ladder alone, which must be finished."""
+    spec = config.spec("ladder")
+    fits = [
+        read_draws(run / "ladder", contests.n_nodes, spec).given(contests, spec).thinned(_STARTS)
+    ]
+    if found := weigh_shape(contests, config.spec("sst"), fits, config.sampler.seed, jobs, tick):
+        write_json(run / "sst" / BAYES_FACTOR, found._asdict())
+
+
+def stored_evidence(folder: Path) -> Evidence | None:
+    if not (path := folder / BAYES_FACTOR).exists():
+        return None
+    with reading(path):
+        found = read_json(path)
+        return Evidence(*(float(found[name]) for name in Evidence._fields))
+
+
+def cuts_by_scores(folder: Path) -> bool:
+    evidence = stored_evidence(folder)
+    return evidence is not None and evidence.rules_out_tiers
