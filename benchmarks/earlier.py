@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import random
 import subprocess
 import tarfile
 import tempfile
@@ -12,11 +13,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from benchmarks.logs import CONTESTS
-from benchmarks.measuring import NETWORKS, ROOT, config, fit, header, row, tsbm
+from benchmarks.measuring import LEARNING, NETWORKS, ROOT, config, fit, header, row, tsbm
 from benchmarks.scale import write_network
 from tsbm_cli.networks.datasets import find_dataset
 
-COMMIT = "4244534"
+COMMIT = "b169fad"
 
 
 def kfold(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
@@ -45,21 +46,47 @@ def large(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tu
     return cost.seconds, f"{cost.megabytes:,.0f} MB{star}"
 
 
+def ladder(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    cost, models = fit(write_network(100_000, folder)[0], "--model", "ladder", *LEARNING, **code)
+    star = "" if models["ladder"]["converged"] else ", unconverged"
+    return cost.seconds, f"{cost.megabytes:,.0f} MB{star}"
+
+
+def cold(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    return rank([config("sheep")], folder, code | {"NUMBA_CACHE_DIR": str(folder / "c")}, options)
+
+
+def fixtures(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    """10,000 random pairings in a league with drift."""
+    cost = tsbm("rank", CONTESTS / "epl.csv", "--drift", "--out", folder / "run", "--json", **code)
+    teams, rng = [x["node"] for x in json.loads(cost.output)["nodes"]], random.Random(1)
+    rows = ("{},{}".format(*rng.sample(teams, 2)) for _ in range(10_000))
+    (path := folder / "fixtures.csv").write_text("\n".join(["home,away", *rows]), "utf-8")
+    cost = tsbm("predict", folder / "run", "--contests", path, "--json", **code)
+    return cost.seconds, f"{cost.megabytes:,.0f} MB"
+
+
 def rank(
-    source: Path, folder: Path, code: dict[str, str], options: argparse.Namespace
+    given: list[object], folder: Path, code: dict[str, str], options: argparse.Namespace
 ) -> tuple[float, str]:
     """With each release's own defaults, report included."""
-    cost = tsbm("rank", source, "--out", folder / "run", "--json", **code)
+    cost = tsbm("rank", *given, "--out", folder / "run", "--json", **code)
     models = json.loads(cost.output)["models"]
     stuck = "".join(f", {name} unconverged" for name in models if not models[name]["converged"])
     return cost.seconds, f"{cost.megabytes:,.0f} MB{stuck}"
 
 
-CASES = {case.__name__: case for case in (kfold, defaults, grid, large)}
-CASES |= {name: partial(rank, config(name)) for name in ("sheep", "journals")}
+CASES = {case.__name__: case for case in (kfold, defaults, grid, large, ladder, cold)}
+CASES |= {name: partial(rank, [config(name)]) for name in ("sheep", "journals")}
 for name in ("epl", "internationals", "chess_tcec", "atp"):
     if (path := CONTESTS / f"{name}.csv").exists():
-        CASES[name] = partial(rank, path)
+        CASES[name] = partial(rank, [path])
+        CASES |= {"fixtures": fixtures} if name == "epl" else {}
+        if name in ("internationals", "atp"):
+            CASES[f"{name}-drift"] = partial(rank, [path, "--drift"])
+for name in ("factory_mail", "blogs"):
+    if (path := CONTESTS.parent / "networks" / f"{name}.csv").exists():
+        CASES[name] = partial(rank, [path])
 
 
 def main() -> None:
@@ -79,10 +106,16 @@ def main() -> None:
         ]
         for code in codes:
             fit(config("demo"), **code)
-            for source in (config("demo"), CONTESTS / "pudding.csv"):  # to compile
-                if source.exists() and (code is codes[1] or source.suffix == ".yaml"):
+            log = [
+                CONTESTS / "animals" / "pheasant.csv",
+                "--drift",
+                "--set",
+                "sampler.iterations=20",
+            ]
+            for given in ([config("demo")], [CONTESTS / "pudding.csv"], log):  # to compile
+                if given[0].exists():
                     with tempfile.TemporaryDirectory() as folder:
-                        rank(source, Path(folder), code, options)
+                        rank(given, Path(folder), code, options)
         header("What", f"At {options.commit}", "Now", "Ratio")
         for name in options.cases:
             found = []

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from tsbm_cli.views.figures.style import DPI
+
 _COLOURS_IN_EACH_FIGURE = """figures => figures.map(figure => {
     const image = figure.querySelector("img");
     const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight).getContext("2d");
@@ -31,6 +33,11 @@ def opened(path):
         yield page
         page.set_viewport_size({"width": 400, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
+        # Lettering of 8 points keeps at least 8 pixels.
+        scales = page.eval_on_selector_all(
+            "figure img", "all => all.map(x => x.width / x.naturalWidth)"
+        )
+        assert all(scale * DPI > 71 for scale in scales)
     assert complaints == []
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
 

@@ -6,6 +6,7 @@ from scipy.special import log_expit, logsumexp
 
 from tests.engine.samplers import joint_rows
 from tests.helpers import oracle_cases
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.generators import Design, simulate
 from tsbm_cli.engine.model.spec import ModelSpec, Terms
@@ -15,6 +16,7 @@ from tsbm_cli.engine.predictive.pointwise import log_likelihoods
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.ladder.chain import DENSE, LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.sweep import Mix
+from tsbm_cli.engine.samplers.ladder.warm_up import warm_chain
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 LIMIT = 4.5
@@ -158,3 +160,28 @@ def test_a_network_too_large_for_all_its_modes_recovers_its_ladder():
     assert posterior.draws.spread.mean() == pytest.approx(truth.score.std(), rel=0.1)
     lower, upper = np.quantile(posterior.draws.score, [0.05, 0.95], axis=0)
     assert np.mean((lower < truth.score) & (truth.score < upper)) == pytest.approx(0.9, abs=0.05)
+
+
+def test_slow_modes_carry_a_long_chain_of_eras():
+    """Each node meets only its neighbours in time, so whole eras must rise and fall together."""
+    rng, size = np.random.default_rng(0), DENSE + 100
+    first = rng.integers(size - 12, size=12 * size)
+    second, score = first + rng.integers(1, 12, len(first)), rng.normal(0, 1, size)
+    wins = rng.random(len(first)) < np.exp(log_expit(score[first] - score[second]))
+    ends = np.where(wins, [first, second], [second, first])
+    counts = Counts.build(size, *ends, np.ones(len(first), int))
+    chain = warm_chain(Problem(Contests.of(counts), ladder()), 0, rng)
+    assert 10 < len(chain.tuning.stiffness) <= 24
+    drawn = chain.advance(np.ones(400, bool)).score
+    eras = drawn[:, :200].mean(axis=1) - drawn[:, -200:].mean(axis=1)
+    assert np.corrcoef(eras[1:], eras[:-1])[0, 1] < 0.5
+
+
+def test_a_large_chain_of_format_version_3_goes_on_without_modes():
+    counts, _ = simulate(Design("ladder", DENSE + 20, kappa=0.02), 1)
+    problem, rng = Problem(Contests.of(counts), ladder()), np.random.default_rng(0)
+    stored = warm_chain(problem, 0, rng).snapshot() | {"basis": np.eye(0), "stiffness": np.ones(0)}
+    del stored["diagonal"], stored["pooled"]
+    (chain := LadderChain(problem, rng)).restore(stored)
+    drawn = chain.advance(np.ones(2, bool)).score
+    assert np.isfinite(drawn).all() and np.ptp(drawn[0] - drawn[1]) > 1

@@ -27,7 +27,7 @@ _FAR = 100.0  # beyond an upset by this much, log p is linear, and exp could ove
 
 
 class Wins(NamedTuple):
-    ends: Ints  # two rows: each edge's winner and loser, from the largest count down
+    ends: Ints  # two rows: each edge's winner and loser; those of many wins first, and of one last
     n_repeated: int
     n_many: int  # with a count above MULTIPLIED
     totals: repeats.DyadTotals
@@ -71,24 +71,34 @@ def _times_lead(
 
 
 @kernel
-def _find_odds(likelihood: Wins, score: Floats, n_edges: int, is_fresh: bool) -> float:
-    """Against each edge's winner, as far as _FAR. Returns the log of what lies beyond."""
-    ends, by_edge, by_node = likelihood.ends, likelihood.by_edge, likelihood.by_node
-    low, high, beyond = score[0], score[0], 0.0
+def _tabulate(likelihood: Wins, score: Floats) -> bool:
+    """Each node's exp(score), up to a factor, and its inverse: if the scores lie within _FAR."""
+    by_node, low, high, is_finite = likelihood.by_node, score[0], score[0], True
     for node in range(by_node.shape[1]):  # a scratch row of scores may be longer
         low, high = min(low, score[node]), max(high, score[node])
-        beyond += 0.0 * score[node]  # an offer that diverged must give NaN
-    if high - low < _FAR:  # then one exponential for each node serves all its edges
-        for node in range(by_node.shape[1]):
-            by_node[0, node] = lanes.exp_of_negative(high - score[node])
-            by_node[1, node] = 1.0 / by_node[0, node]
+        is_finite &= math.isfinite(score[node])
+    for node in range(by_node.shape[1]):
+        by_node[0, node] = lanes.exp_of_negative(high - score[node])
+        by_node[1, node] = 1.0 / by_node[0, node]
+    return is_finite and high - low < _FAR
+
+
+@kernel
+def _find_odds(
+    likelihood: Wins, score: Floats, n_edges: int, is_tabulated: bool, is_fresh: bool
+) -> float:
+    """Against each edge's winner, as far as _FAR. Returns the log of what lies beyond, which is
+    NaN for an offer that diverged."""
+    ends, by_edge, by_node, beyond = likelihood.ends, likelihood.by_edge, likelihood.by_node, 0.0
+    if is_tabulated:
         for edge in range(n_edges):
             by_edge[_ODDS, edge] = by_node[1, ends[0, edge]] * by_node[0, ends[1, edge]]
-        return beyond
+        return 0.0
     for edge in range(n_edges):
         against = score[ends[1, edge]] - score[ends[0, edge]]
-        beyond -= max(against - _FAR, 0.0) * (by_edge[_COUNT, edge] if is_fresh else 1.0)
-        by_edge[_ODDS, edge] = math.exp(min(against, _FAR))
+        near = min(against, _FAR)
+        beyond += (near - against) * (by_edge[_COUNT, edge] if is_fresh else 1.0)
+        by_edge[_ODDS, edge] = math.exp(near)
     return beyond
 
 
@@ -96,7 +106,7 @@ def _find_odds(likelihood: Wins, score: Floats, n_edges: int, is_fresh: bool) ->
 def _of_edges(likelihood: Wins, score: Floats, phi: float, n_edges: int) -> float:
     """The log of the factors of the first ``n_edges``, which must include the repeated ones."""
     by_edge, n_repeated = likelihood.by_edge, likelihood.n_repeated
-    logs = _find_odds(likelihood, score, n_edges, phi == math.inf)
+    logs = _find_odds(likelihood, score, n_edges, _tabulate(likelihood, score), phi == math.inf)
     if phi == math.inf:
         for edge in range(n_repeated):
             later = (1.0 - by_edge[_COUNT, edge]) * lanes.log(1.0 + by_edge[_ODDS, edge])
@@ -162,8 +172,15 @@ def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
     """An edge pulls its ends apart by (1 - p) times its expected number of fresh contests. That is
     a difference of digammas, which logarithms give nearly enough."""
     ends, by_edge, phi = likelihood.ends, likelihood.by_edge, min(_phi(likelihood), _LARGE_PHI)
-    _find_odds(likelihood, score, ends.shape[1], False)
-    for edge in range(ends.shape[1]):
+    is_tabulated, strength = _tabulate(likelihood, score), likelihood.by_node
+    n_listed = likelihood.n_repeated if is_tabulated else ends.shape[1]
+    for edge in range(uint64(n_listed), uint64(ends.shape[1])):  # single wins, in one pass
+        winner, loser = ends[0, edge], ends[1, edge]
+        pull = strength[0, loser] / (strength[0, winner] + strength[0, loser])
+        gradient[winner] += pull
+        gradient[loser] -= pull
+    _find_odds(likelihood, score, n_listed, is_tabulated, False)
+    for edge in range(n_listed):
         by_edge[_ODDS, edge] /= 1.0 + by_edge[_ODDS, edge]
     for edge in range(likelihood.n_repeated):
         weight = phi * (1.0 - by_edge[_ODDS, edge])
@@ -173,7 +190,7 @@ def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
         later = inverse * near * far + lanes.log(far * per_near + 1e-15)
         later += (per_far * per_far - per_near * per_near) * (1.0 / 24.0)
         by_edge[_ODDS, edge] *= 1.0 + weight * later
-    for edge in range(ends.shape[1]):
+    for edge in range(n_listed):
         pull = by_edge[_ODDS, edge]
         gradient[ends[0, edge]] += pull
         gradient[ends[1, edge]] -= pull

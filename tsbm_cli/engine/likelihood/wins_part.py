@@ -13,13 +13,17 @@ from tsbm_cli.engine.model.repeats import count_totals
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 
+_NEAR = 4_096  # losers whose edges go together, so that their scores stay in the processor's cache
+_CELLS = 2_000_000  # draws times dyads, to which an approximation is fitted
+
 
 class WinsData(Data):
     kind = Wins
 
     def __init__(self, counts: Counts, spec: ModelSpec) -> None:
         self.counts, self.spec, self.component = counts, spec, counts.component
-        order = np.argsort(-np.minimum(counts.count, MULTIPLIED + 1), kind="stable")
+        kind = np.sign(counts.count - 1) + (counts.count > MULTIPLIED)
+        order = np.lexsort((counts.loser // _NEAR, -kind))
         edges = np.empty((len(order), 3), np.int32)
         for column, values in enumerate((counts.winner, counts.loser, counts.count)):
             edges[:, column] = values[order]
@@ -55,6 +59,7 @@ class WinsPart(ChainPart):
         """A dyad weighs about p (1 - p) times the independent contests that its total is worth."""
         a, b, a_wins, b_wins = self.data.counts.met
         total, variance = a_wins + b_wins, np.zeros(len(a))
+        typical = typical[:: max(min(len(typical) * len(a) // _CELLS, len(typical) // 2), 1)]
         for each in typical:
             variance += expit(each[a] - each[b]) * expit(each[b] - each[a]) / len(typical)
         weight, pull = variance * total / (1 + (total - 1) * repeats), np.zeros(len(a))

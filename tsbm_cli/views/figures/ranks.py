@@ -9,7 +9,16 @@ from matplotlib.figure import Figure
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.views.figures import layout
-from tsbm_cli.views.figures.style import BLUE, GREY, INK, WIDTH, distinct_names, literal, new_figure
+from tsbm_cli.views.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    NARROW,
+    WIDTH,
+    distinct_names,
+    literal,
+    new_figure,
+)
 
 MAX_POINTS = 2_000  # of a big network's scores
 
@@ -17,12 +26,13 @@ MAX_POINTS = 2_000  # of a big network's scores
 def interval_rows(values: Floats, labels: Sequence[str], tier: Ints | None, band: str) -> Axes:
     """A new figure with a named dot and line for each row of mean, lower and upper."""
     n_rows = len(labels)
-    pitch = float(np.clip(8.0 / n_rows, 0.1, 0.16)) if n_rows > 8 else 0.3
+    pitch = float(np.clip(8.0 / n_rows, 0.128, 0.16)) if n_rows > 8 else 0.3
     size = layout.row_font_size(pitch)
     names = distinct_names(labels, layout.LABEL_LENGTH)
     margin = max(layout.text_width(name, size) for name in names) + 0.2
-    figure = new_figure(WIDTH, n_rows * pitch + 0.9)
-    axes = layout.panel(figure, margin, 0.35, WIDTH - margin - 0.65, n_rows * pitch)
+    width = max(NARROW, margin + 3.0)
+    figure = new_figure(width, n_rows * pitch + 1.0)
+    axes = layout.panel(figure, margin, 0.35, width - margin - 0.65, n_rows * pitch)
     mean, lower, upper = values.T
     rows = np.arange(n_rows)
     axes.hlines(rows, lower, upper, colors=BLUE, linewidths=1.3)
@@ -41,6 +51,7 @@ def rank_figure(
     axes, upper = interval_rows(ranks, labels, tier, band), ranks[:, 2]
     axes.set_xlabel("Rank (1 is the top), with 95% interval")
     axes.set_xlim(1 - 0.02 * upper.max(), 1.02 * upper.max())
+    axes.locator_params(axis="x", nbins=6)
     marks = axes.xaxis.get_major_locator().tick_values(1, upper.max())
     ticks = [1, *(mark for mark in marks if 1 < mark <= upper.max() and mark % 1 == 0)]
     axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])

@@ -38,6 +38,7 @@ SHARE_COLOURS = LinearSegmentedColormap.from_list("share", [BACKWARD, "#E2E2E2",
 AMOUNT_COLOURS = LinearSegmentedColormap.from_list("amount", ["white", SKY, BLUE, "#06304F"])
 
 WIDTH = 7.5  # inches: the text width of a printed page
+NARROW = 5.0  # for the main figures, whose lettering is then legible across a phone
 DPI = 170
 FONT = "DejaVu Sans"  # ships with Matplotlib
 

@@ -60,11 +60,11 @@ def node_scores_figure(rows: Rows, rated: bool = True, sought: bool = False) -> 
     axes = interval_rows(scores, rows.labels, rows.band, rows.band_name)
     axes.set_xlabel(
         f"Score {'on a log scale' if sought else 'in log-odds'}, with 95% interval"
-        + ". Above: the rating" * rated
+        + "\nThe rating is marked above" * rated
     )
     axes.locator_params(axis="x", nbins=6)
     low, high = MEAN_RATING + RATING_POINTS * np.array(axes.get_xlim())
-    for rating in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
+    for rating in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high):
         if rated and low <= rating <= high:
             place = (rating - low) / (high - low), 1
             style: dict[str, Any] = {"ha": "center", "size": 8, "color": GREY}

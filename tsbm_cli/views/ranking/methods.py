@@ -16,6 +16,7 @@ from tsbm_cli.engine.summaries.cut import APART
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.series.folder import Series
 from tsbm_cli.ranking.shape import cut_threshold
+from tsbm_cli.runs.shape_evidence import cuts_by_scores
 from tsbm_cli.runs.traits import MANY_LEVELS
 from tsbm_cli.text.wording import plural
 from tsbm_cli.version import __version__
@@ -238,22 +239,22 @@ def _tiers(ranking: Ranking) -> Iterator[str]:
         )
     if not answer.hierarchy.found or ranking.answer.is_of_a_date:
         return
-    if ranking.is_sought:
-        yield (
-            f"We cut the order into {plural(len(answer.tiers), 'tier')}, separating "
-            f"{ranking.words.nodes} whose order had, on balance, a posterior probability above "
-            f"{APART}."
-        )
-        return
-    blocks, spread, median = _SPACINGS[prior.spacing]
-    yield (
+    cut = (
         f"We cut the order into {plural(len(answer.tiers), 'tier')}, separating "
-        f"{ranking.words.nodes} that were ordered with posterior probability over "
-        f"{cut_threshold(answer.shape)} by a strongly transitive stochastic block model (Santi, "
-        "Friel and De Blasi 2026) with the same likelihood and concentration "
-        f"{prior.concentration:g}. {blocks}, and {spread} was "
+        f"{ranking.words.nodes}"
+    )
+    blocks, spread, median = _SPACINGS[prior.spacing]
+    model = (
+        "a strongly transitive stochastic block model (Santi, Friel and De Blasi 2026) with the "
+        f"same likelihood and concentration {prior.concentration:g}. {blocks}, and {spread} was "
         f"{_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."
     )
+    if ranking.is_sought or cuts_by_scores(ranking.path / "sst"):
+        yield f"{cut} whose order by score had, on balance, a posterior probability above {APART}."
+        yield from [f"For comparison we fitted {model}"] * (not ranking.is_sought)
+    else:
+        threshold = cut_threshold(answer.shape)
+        yield f"{cut} that were ordered with posterior probability over {threshold} by {model}"
     if answer.shape and (factor := answer.shape.log10_bayes_factor) is not None:
         yield (
             "The Bayes factor between a few shared levels and a smooth ladder, by path sampling "
@@ -283,9 +284,14 @@ def _sampling(ranking: Ranking) -> str:
     )
     if not all(summary["converged"] for summary in summaries):
         return f"{lengths}; they did not converge."
+    if cuts_by_scores(ranking.path / "sst"):  # then no reported figure comes from its draws
+        summaries = [ranking.run.summary(x) for x in fitted if x != "sst"]
+        lengths += f"; for {' and '.join(what for x, what in fitted.items() if x != 'sst')},"
+    else:
+        lengths += ";"
     rhat = max(value for summary in summaries for value in summary["rhat"].values())
     ess = min(value for summary in summaries for value in summary["ess"].values())
     return (
-        f"{lengths}; R-hat was at most {rhat:.3f} and the effective sample size at least "
+        f"{lengths} R-hat was at most {rhat:.3f} and the effective sample size at least "
         f"{ess:,.0f} (Vehtari et al. 2021)."
     )

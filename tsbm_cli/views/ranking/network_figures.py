@@ -16,8 +16,8 @@ from tsbm_cli.views.figures.style import (
     FORWARD,
     GREY,
     INK,
+    NARROW,
     PALETTE,
-    WIDTH,
     distinct_names,
     new_figure,
 )
@@ -34,17 +34,15 @@ def arcs_figure(counts: Counts, labels: Sequence[str], order: Ints, edges: str) 
     that run against it on the right."""
     place = np.full(counts.n_nodes, -1)
     place[order] = np.arange(len(order))
-    named = np.unique(
-        np.linspace(0, len(order) - 1, min(len(order), MAX_NAMED)).round().astype(int)
-    )
-    names = distinct_names([labels[node] for node in order[named]], 32)
+    named = np.arange(0, len(order), -(-len(order) // MAX_NAMED))
+    names = distinct_names([labels[node] for node in order[named]], 26)
     if len(named) < len(order):
         names = [f"{at + 1:,}. {name}" for at, name in zip(named, names, strict=True)]
     height, gap = (
         max(len(named) * _PITCH, 2.0),
         max(layout.text_width(x, 7.5) for x in names) / 2 + 0.06,
     )
-    figure, reach = new_figure(WIDTH, height + 0.7), WIDTH / 2 - 0.1
+    figure, reach = new_figure(NARROW, height + 0.7), NARROW / 2 - 0.1
     axes = layout.panel(figure, 0.1, 0.5, 2 * reach, height)
     axes.set(xlim=(-reach, reach), ylim=(len(order) - 0.5, -0.5))
     axes.set_axis_off()
@@ -56,16 +54,16 @@ def arcs_figure(counts: Counts, labels: Sequence[str], order: Ints, edges: str) 
     across = side * (gap + (reach - gap) * (span / len(order)) ** 0.75 * np.sin(_ARC))
     down = np.minimum(upper, lower)[shown, None] + span * (1 - np.cos(_ARC)) / 2
     draw_lines(axes, np.stack([across, down], axis=2), counts.count[shown], side[:, 0] > 0)
-    for at, name in zip(named, names, strict=True):
+    for at, name in zip(named.tolist(), names, strict=True):
         axes.text(0, at, name, size=7.5, ha="center", va="center_baseline", color=INK)
     for x, title, colour, chosen in (
         (0.0, "With the order", FORWARD, upper < lower),
         (1.0, "Against the order", BACKWARD, upper > lower),
     ):
-        text = f"{title}: {counts.count[chosen & present].sum():,} {edges}"
+        text = f"{title}:\n{counts.count[chosen & present].sum():,} {edges}"
         where = "right" if x else "left"
         axes.text(
-            x, 1 + 0.2 / height, text, color=colour, size=9.5, ha=where, transform=axes.transAxes
+            x, 1 + 0.12 / height, text, color=colour, size=9.5, ha=where, transform=axes.transAxes
         )
     return figure
 
@@ -104,8 +102,8 @@ def communities_figure(
     across = bounds[community] + np.diff(bounds)[community] * (
         0.15 + 0.7 * ((0.5 + within * 0.618) % 1)
     )
-    points, figure = np.column_stack([across, rank + 1]), new_figure(WIDTH, 6.0)
-    axes = layout.panel(figure, 0.65, 0.35, WIDTH - 0.8, 5.5)
+    points, figure = np.column_stack([across, rank + 1]), new_figure(NARROW, 6.0)
+    axes = layout.panel(figure, 0.65, 0.35, NARROW - 0.8, 5.5)
     shown = some_edges(counts)
     upper, lower = counts.winner[shown], counts.loser[shown]
     lines = np.stack([points[upper], points[lower]], axis=1)
@@ -135,11 +133,11 @@ def communities_figure(
         leading, distinct_names([labels[x] for x in leading.tolist()], 18), strict=True
     ):
         axes.annotate(
-            name, points[node], (0, 5), textcoords="offset points", size=7, ha="center", bbox=box
+            name, points[node], (0, 5), textcoords="offset points", size=7.5, ha="center", bbox=box
         )
     for number in range(min(len(size), _TITLED)):
         middle, title = bounds[number : number + 2].mean(), f"Community {number + 1}"
-        title = title if np.diff(bounds)[number] > 0.13 else str(number + 1)
+        title = title if np.diff(bounds)[number] > 0.2 else str(number + 1)
         axes.text(
             middle,
             1.01,
@@ -167,8 +165,8 @@ def sorted_matrix_figure(
     side = min(len(order), _PIXELS)
     cell, image = place * side // len(order), np.zeros((side, side))
     np.add.at(image, (cell[counts.winner], cell[counts.loser]), counts.count)
-    figure = new_figure(WIDTH, 5.6)
-    axes = layout.panel(figure, (WIDTH - 5) / 2, 0.35, 5, 5)
+    figure = new_figure(NARROW, 5.0)
+    axes = layout.panel(figure, 0.55, 0.35, 4.3, 4.3)
     shade = np.log1p(image if down else image.T)
     axes.imshow(
         np.where(shade > 0, 0.35 + 0.65 * shade / shade.max(), 0),

@@ -17,12 +17,20 @@ _PATTERNS = {
 }
 
 
+def _listed(traits: list[str]) -> str:
+    return (
+        f"{some(traits[:-1], 4)} and {some(traits[-1:])}"
+        if 1 < len(traits) <= 5
+        else some(traits, 5)
+    )
+
+
 def study_lines(ranking: Ranking) -> Iterator[Line]:
     answer = ranking.answer
     if found := [profile for profile in answer.profiles if profile.found]:
         kinds = {"tier": "The tiers", "community": "The communities"}
         said = (
-            f"{subject} differ in {some((x.trait for x in found if x.of == of), 5)}."
+            f"{subject} differ in {_listed([x.trait for x in found if x.of == of])}."
             for of, subject in kinds.items()
             if any(profile.of == of for profile in found)
         )

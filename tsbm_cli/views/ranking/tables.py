@@ -73,7 +73,7 @@ def effects_table(ranking: Ranking) -> Table:
     share = answer.explained
     assert share is not None
     note = (
-        "An effect is the change in the score (log-odds) for one unit of a trait, with the "
+        "An effect is the change in the score for one unit of a trait, with the "
         "others held, and is clear if its 95% interval excludes 0. The traits explain "
         f"{share.mean:.0%} ({share.lower:.0%} to {share.upper:.0%}) of the variance of the scores."
     )

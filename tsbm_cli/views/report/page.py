@@ -34,6 +34,11 @@ class Picture:
             round(side * _PIXELS_AN_INCH / DPI) for side in struct.unpack(">II", self.png[16:24])
         ]
 
+    @property
+    def least_width(self) -> int:
+        """At which a point of lettering takes a pixel. On a narrower screen the figure scrolls."""
+        return self.size[0] * 72 // _PIXELS_AN_INCH
+
 
 @dataclass(frozen=True)
 class Caution:

@@ -32,7 +32,7 @@ class Problem:
     def mix(self) -> Mix:
         dense, spec = self.is_dense, self.spec
         mix = Mix(
-            scans=0.1 if dense else 0.05,
+            scans=0.1 if dense else 0.03,
             group_shifts=1,
             trajectories=1,
             parameter_draws=1,
