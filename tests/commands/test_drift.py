@@ -122,6 +122,7 @@ def test_another_date_samples_nothing_again(ranked, tmp_path):
     assert again.to_arviz("ladder").posterior["drift"].shape[0] == 4
 
 
+@pytest.mark.slow
 def test_plain_rank_says_first_that_the_order_changed_and_what_to_type(tmp_path):
     path = logs.write_log(tmp_path / "log.csv", takeover(), LABELS)
     path.write_text(path.read_text("utf-8") + ",Dee,Eve\n", "utf-8")

@@ -62,6 +62,7 @@ def test_the_assumption_opens_the_answer_and_the_flag_turns_it(home):
     assert "--edge cites" in other.stderr
 
 
+@pytest.mark.slow
 def test_a_graph_gives_its_traits_its_groups_and_gets_its_objects_back(home):
     graph = nx.relabel_nodes(nx.read_graphml(home / "cites.graphml"), lambda x: (NAMES.index(x), 0))
     run = tsbm_cli.rank(graph, edge="cites", traits=["age"], sampler=BRIEF)
@@ -76,6 +77,7 @@ def test_a_graph_gives_its_traits_its_groups_and_gets_its_objects_back(home):
     assert "not of one field" in done.stderr and parts[0]["traits"][0]["trait"] == "age"
 
 
+@pytest.mark.slow
 def test_with_no_hierarchy_the_share_against_the_order_is_as_expected():
     rng, gaps = np.random.default_rng(1), []
     for _ in range(4):

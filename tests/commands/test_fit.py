@@ -270,6 +270,7 @@ def test_the_summary_points_to_conditioned_volume_when_tiers_are_communities(cap
         assert ("volume=conditioned" in capsys.readouterr().out) == expected
 
 
+@pytest.mark.slow
 def test_the_real_sheep_converge_under_every_model(real_network, tmp_path):
     labels = real_network("sheep").labels
     models = tsbm_json("fit", ROOT / "configs" / "sheep.yaml", "--out", tmp_path)["models"]

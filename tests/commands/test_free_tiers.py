@@ -33,6 +33,7 @@ def test_the_demo_says_tiers():
     assert tsbm_cli.rank(ROOT / "configs" / "demo.yaml").to_json()["shape"]["better"] == "tiers"
 
 
+@pytest.mark.slow
 def test_they_are_fitted_extended_compared_predicted_from_and_reported(uneven):
     folder = uneven.with_name("run")
     flags = ("--model=sst", "--model=ladder", *(f"--set={key}" for key in FREE))

@@ -71,6 +71,7 @@ def test_conditioned_volume_scores_the_dyads_that_met(runs):
     assert not (runs / "directions" / "sst" / "loo.parquet").exists()
 
 
+@pytest.mark.slow
 def test_cyclic_data_go_to_the_dcsbm_with_the_cycle_as_evidence(runs):
     result = tsbm_json("loo", runs / "cycle", "--kfold", 4)
     assert (result["method"], result["best"]) == ("kfold", "dcsbm")

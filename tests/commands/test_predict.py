@@ -77,7 +77,7 @@ def test_all_is_refused_when_there_are_too_many_pairs(run, monkeypatch):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(["Ivo"], "two nodes"), (["Ivo", "--all"], "not both"), (["a", "b", "--out", "x"], "--out")],
+    [(["Ivo"], "two names"), (["Ivo", "--all"], "not both"), (["a", "b", "--out", "x"], "--out")],
 )
 def test_usage_errors(arguments, cause):
     assert cause in tsbm("predict", "run", *arguments, status=2).stderr

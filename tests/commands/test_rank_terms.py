@@ -84,6 +84,7 @@ def test_scores_are_in_the_json_the_table_the_report_and_notebooks(ranked):
         assert "the home side wins" in page.inner_text(".answer")
 
 
+@pytest.mark.slow
 def test_every_part_of_a_series_has_the_terms_of_the_whole():
     table = league(2).to_pylist()
     kept = [x for x in table if x["half"] == "S0" or x["home_goals"] != x["away_goals"]]
@@ -130,6 +131,7 @@ def test_what_cannot_work_is_refused_with_the_setting_that_does(options, remedy,
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.slow
 def test_a_small_field_is_shown_in_order_as_the_record_of_its_pairs(tmp_path):
     wins = (1000 * expit(0.85 * np.subtract.outer(range(4), range(4)))).astype(int)
     done = tsbm("rank", write_edges(tmp_path / "engines.csv", wins), cwd=tmp_path, env=WIDE)

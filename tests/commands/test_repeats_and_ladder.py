@@ -65,6 +65,7 @@ def test_the_stored_columns(fitted):
     assert columns("sst/draws.parquet")[-2:] == ["repeats", "tau0"]
 
 
+@pytest.mark.slow
 def test_loo_predict_and_report_take_both_models(fitted):
     path = fitted[0].path
     assert set(tsbm_json("loo", path)["models"]) == {"ladder", "sst"}
@@ -80,7 +81,9 @@ def test_the_ladder_alone_picks_its_volume_and_has_a_report(herd, tmp_path):
     tsbm("fit", herd / "network.csv", "--model", "ladder", "--out", tmp_path)
     assert tsbm_cli.load_run(tmp_path).config.volume == "conditioned"
     assert "ranks are too sure" in " ".join(tsbm("report", tmp_path).stdout.split())
-    assert "Ladder ranks the 12 nodes" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Ladder ranks the 12 individuals" in (tmp_path / "report.html").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize(

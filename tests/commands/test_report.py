@@ -69,7 +69,7 @@ def test_every_figure_is_saved_as_png_and_pdf(reported):
 
 def test_the_page_leads_with_the_answer_and_ends_with_its_sources(reported):
     run, text = reported[0], words(reported[0])
-    assert "SST sorts the 18 nodes into 3 ordered tiers" in text[:200]
+    assert "SST sorts the 18 individuals into 3 ordered tiers" in text[:200]
     checksum = re.search(r"\b[0-9a-f]{64}\b", text)[0]
     assert checksum in (run / "run.json").read_text()
     for fact in ("seed 1", "iterations: 300", "Santi", "Agony", "credible ball"):
@@ -122,6 +122,7 @@ def test_json_agrees_with_the_tables_and_one_core_with_two(reported, copy):
     assert [float(row["elpd"]) for row in table(copy, "comparison")] == elpd
 
 
+@pytest.mark.slow
 def test_a_stored_kfold_takes_the_place_of_psis(copy):
     stored = tsbm_json("loo", copy, "--kfold", 2)
     assert tsbm_json("report", copy)["comparison"]["models"] == stored["models"]

@@ -116,6 +116,7 @@ def test_nodes_seldom_move_when_nothing_changes():
     assert np.mean(moved) <= 0.05
 
 
+@pytest.mark.slow
 def test_effects_are_in_the_users_units_and_a_missing_value_drops_no_node(tmp_path):
     rng = np.random.default_rng(2)
     grams, caste = rng.normal(5000, 800, 30), rng.choice(["queen", "worker", "worker"], 30)

@@ -67,6 +67,7 @@ def test_editing_a_callee_invalidates_the_cache(package):
     assert run(USE, package.parent) == ["False", "10"]
 
 
+@pytest.mark.slow
 def test_an_untried_numba_compiles_in_the_plain_way(package):
     is_tried, halves = run(UNTRIED + TOTAL, package.parent)
     assert (is_tried, float(halves)) == ("False", pytest.approx(4))

@@ -3,6 +3,7 @@
 import gzip
 import re
 
+import pytest
 from hypothesis import Phase, given, note, settings
 from hypothesis import strategies as st
 
@@ -92,6 +93,7 @@ def as_file(draw, rows):
 # Shrinking takes minutes here, and the files are small as they are.
 @settings(max_examples=300, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(networks(), st.sampled_from([as_matrix, as_list]), st.data())
+@pytest.mark.slow
 def test_any_mix_of_forms_reads_back(read, network, layout, data):
     labels, counts = network
     content = as_file(data.draw, layout(data.draw, labels, counts))

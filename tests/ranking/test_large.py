@@ -23,6 +23,7 @@ def ranked(shape, folder, **options):
     return tsbm_cli.rank(network(counts, "beats"), out=folder, **options)
 
 
+@pytest.mark.slow
 def test_a_ladder_is_cut_by_its_scores_and_real_tiers_by_their_own_draws(tmp_path):
     smooth = ranked("ladder", folder := tmp_path / "run")
     assert smooth.answer.shape.better == "ladder" and cuts_by_scores(folder / "sst")

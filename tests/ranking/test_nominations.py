@@ -85,6 +85,7 @@ def write(path, counts, header="source,target,count", more=""):
     path.write_text("\n".join([header, *(f"n{a},n{b},{n}{more}" for a, b, n in rows)]))
 
 
+@pytest.mark.slow
 def test_communities_are_added_to_a_finished_run_and_fit_points_to_them(tmp_path):
     write(tmp_path / "x.csv", meet(GROUP, 0.9, 14, np.random.default_rng(0), 0.5))
     command = "rank", "x.csv", "--set=sampler.iterations=300", "--out=run"
@@ -101,12 +102,14 @@ def test_communities_are_added_to_a_finished_run_and_fit_points_to_them(tmp_path
     assert "look like communities" in opening and "--communities" in opening
 
 
+@pytest.mark.slow
 def test_a_score_that_counts_choices_made_is_doubted(tmp_path):
     write(tmp_path / "x.csv", choose(np.zeros(80), np.zeros(80), 1, np.random.default_rng(0), 8))
     screen = tsbm("rank", "x.csv", "--set=sampler.iterations=300", cwd=tmp_path).stdout
     assert "--edge names" in " ".join(screen.partition("What weakens this")[2].split())
 
 
+@pytest.mark.slow
 def test_periods_work_and_drift_names_the_way_on(tmp_path):
     rng, rows = np.random.default_rng(0), ["ego,alter,date"]
     score = rng.normal(0, 1, 60)
@@ -122,6 +125,7 @@ def test_periods_work_and_drift_names_the_way_on(tmp_path):
     assert "standing=exchange" in tsbm(*command, "--drift", cwd=tmp_path, status=2).stderr
 
 
+@pytest.mark.slow
 def test_simulated_communities_are_recovered(tmp_path):
     tsbm("simulate", "--generator", "communities", "--out", "made", cwd=tmp_path)
     answer = tsbm_json(

@@ -36,8 +36,8 @@ def test_steepness_measures_the_hierarchy_and_reliability_the_effort():
         ranked(Counts.build(20, seen.winner, seen.loser, count)).to_json()
         for count in (seen.count, *eighths)
     )
-    for answer in (thin[0], full):
-        assert answer["steepness"]["lower"] < truth < answer["steepness"]["upper"]
+    covers = [x["steepness"]["lower"] < truth < x["steepness"]["upper"] for x in (full, *thin)]
+    assert sum(covers) >= 4  # five 95% intervals miss twice in 2% of tries
     assert thin[0]["statistics"]["steepness"] < truth - 0.25
     assert [step["times"] for step in thin[0]["effort"]] == [2, 4, 8]
     forecast = np.mean([answer["effort"][2]["reliability"] for answer in thin])

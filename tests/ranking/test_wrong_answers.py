@@ -21,6 +21,7 @@ def test_one_column_beside_a_winner_is_refused_unless_it_is_a_difference():
     assert tsbm_cli.read_network(frame, covariates="mass_diff").covariates == ("mass_diff",)
 
 
+@pytest.mark.slow
 def test_a_far_value_is_named_among_what_weakens_the_answer(tmp_path):
     mass = "--set=data.covariates.mass=left_mass,right_mass"
     screen = tsbm("rank", FILES / "outlier.csv", mass, "--set=sampler.iterations=200", cwd=tmp_path)
@@ -29,6 +30,7 @@ def test_a_far_value_is_named_among_what_weakens_the_answer(tmp_path):
     assert not tsbm_cli.read_network(FILES / "outlier.csv", **without).warnings
 
 
+@pytest.mark.slow
 def test_families_explain_little_unless_they_matter():
     rng, family, found = np.random.default_rng(0), np.arange(36) % 12, []
     for weight in (0, 0, 0, 3):

@@ -79,6 +79,7 @@ def settings(sampler):
 
 
 @pytest.mark.parametrize("method", slow_unless(lambda x: x == "collapsed", ["collapsed", "paper"]))
+@pytest.mark.slow
 def test_a_run_stopped_in_every_model_gives_the_draws_of_an_unbroken_run(data, tmp_path, method):
     sampler = {"method": method, "iterations": 700, "chains": 3}
     unbroken = tsbm_cli.fit(data, sampler=sampler)
@@ -95,6 +96,7 @@ def test_a_run_stopped_in_every_model_gives_the_draws_of_an_unbroken_run(data, t
     assert not list(folder.rglob("checkpoint.npz"))
 
 
+@pytest.mark.slow
 def test_automatic_iterations_resume_after_they_have_grown(data, tmp_path):
     # So few draws are kept that the first length, 1,000 sweeps, cannot be enough.
     sampler = {"chains": 2, "thin": 10}
@@ -107,6 +109,7 @@ def test_automatic_iterations_resume_after_they_have_grown(data, tmp_path):
     assert_same_run(folder, unbroken.path)
 
 
+@pytest.mark.slow
 def test_a_stopped_extension_adds_its_sweeps_once(data, tmp_path):
     folder = tsbm_cli.fit(data, sampler={"iterations": 50}, out=tmp_path / "run").path
     unbroken = tsbm_cli.fit(shutil.copytree(folder, tmp_path / "unbroken"), extend=700)

@@ -64,7 +64,7 @@ def test_the_enumeration_agrees_with_the_stored_one(case):
         for number, name in enumerate(MODELS)
         for repeats in (False, True)
         for upset in SIZES
-        for quick in [repeats == (number % 3 == 2) and upset == SIZES[-1 - number % 4]]
+        for quick in [repeats == (number % 3 == 2) and upset == SIZES[-1 - number % 4] < 200]
     ],
 )
 def test_every_score_is_near_the_exact_one(name, repeats, upset):
@@ -75,6 +75,7 @@ def test_every_score_is_near_the_exact_one(name, repeats, upset):
         assert scored.n_unreliable == 0
 
 
+@pytest.mark.slow
 def test_an_upset_is_bridged_row_by_row_where_there_are_terms():
     """No one is at home, so the advantage changes nothing."""
     spec = replace(MODELS["ladder"], terms=Terms(advantage=True))

@@ -136,7 +136,11 @@ def test_every_move_of_the_sought_score_is_tested():
 
 
 @pytest.mark.parametrize("move", SOUGHT_MOVES)
-@pytest.mark.parametrize("choices", [CHOICES, CHOICES.clip(0, 1)], ids=["counts", "0/1"])
+@pytest.mark.parametrize(
+    "choices",
+    [pytest.param(CHOICES, marks=pytest.mark.slow), CHOICES.clip(0, 1)],
+    ids=["counts", "0/1"],
+)
 def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
     spec = ModelSpec(
         "ladder", volume="conditioned", standing="sought", traits=TRAIT, blocks=BLOCK[None]

@@ -18,6 +18,7 @@ _NEEDED = 1  # the log10 of a Bayes factor that gives a verdict
 _MOST_DIGITS = 3  # a larger factor is not measured closely
 _RESOLUTION = "The tiers show which ranks the data can tell apart, and are not natural classes."
 _VERSUS_FIT = "Report these tiers. Those of tsbm fit also reflect who meets whom, and may be more."
+_FITS = {"Ladder": "the scores", "Sought": "the scores", "Communities": "the communities"}
 # What a failed check means, if the data's value is below the simulations' and if it is above.
 _MISFITS = {
     "two_way": (
@@ -194,8 +195,9 @@ def thin_data_lines(ranking: Ranking) -> Iterator[Line]:
 
 def fit_lines(ranking: Ranking) -> Iterator[Line]:
     if failed := unconverged(ranking.run):
+        named = " and ".join(_FITS.get(title, title) for title in failed)
         text = (
-            f"The chains of {' and '.join(failed)} did not converge, so the results may change. "
+            f"The chains did not converge for {named}, so the results may change. "
             f"Add sweeps with: {extend_command(ranking.run)}"
         )
         yield Line("unconverged", text, weakens=True)
