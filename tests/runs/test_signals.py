@@ -16,7 +16,7 @@ import pytest
 import tsbm_cli
 from tests.commands.small_runs import ladder
 from tests.engine.timeline import logs
-from tests.helpers import TSBM, assert_same_run, slow_unless, tsbm, write_edges
+from tests.helpers import TSBM, assert_same_run, tsbm, write_edges
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 STALLING = [sys.executable, Path(__file__).with_name("stalling.py")]
@@ -78,7 +78,7 @@ def settings(sampler):
     return [word for key, value in sampler.items() for word in ("--set", f"sampler.{key}={value}")]
 
 
-@pytest.mark.parametrize("method", slow_unless(lambda x: x == "collapsed", ["collapsed", "paper"]))
+@pytest.mark.parametrize("method", ["collapsed", "paper"])
 @pytest.mark.slow
 def test_a_run_stopped_in_every_model_gives_the_draws_of_an_unbroken_run(data, tmp_path, method):
     sampler = {"method": method, "iterations": 700, "chains": 3}

@@ -101,7 +101,6 @@ def test_each_move_keeps_the_posterior(model, volume):
         [("sst", "poisson"), ("sst", "conditioned"), ("dcsbm", "poisson")],
     ),
 )
-@pytest.mark.slow
 def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
     """With repeats, every sweep also redraws the fresh contests."""
     spec = ModelSpec(model, LEARNING, volume, "auto")
@@ -184,7 +183,7 @@ def test_the_harness_notices_a_slightly_wrong_target(move, wrong):
     assert max(map(abs, shifts(truth, fitted, {move: MOVES[move]}, 1500).values())) > LIMIT
 
 
-@pytest.mark.parametrize("model", slow_unless(lambda x: x == "dcsbm", ["wst", "sst", "dcsbm"]))
+@pytest.mark.parametrize("model", ["wst", "sst", "dcsbm"])
 @pytest.mark.slow
 def test_alternating_sweeps_and_new_data_keeps_the_prior(model):
     """Geweke's (2004) joint-distribution test, of eta, kappa, psi and delta with the partition."""

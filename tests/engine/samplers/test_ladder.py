@@ -40,7 +40,9 @@ def ladder(repeats="auto", traits=None, terms=Terms()):
 
 
 @pytest.mark.parametrize("case", oracle_cases("ladder"), ids=lambda case: str(case["repeats"]))
-def test_matches_the_integrated_posterior(case):
+@pytest.mark.parametrize("dense", [DENSE, 0], ids=["all modes", "slow modes"])
+def test_matches_the_integrated_posterior(case, dense, monkeypatch):
+    monkeypatch.setattr("tsbm_cli.engine.samplers.ladder.chain.DENSE", dense)
     counts = Counts.from_matrix(case["counts"])
     draws = sample(counts, ladder(case["repeats"]), LONG).draws
     dyads = with_records(counts, *np.triu_indices(4, 1))

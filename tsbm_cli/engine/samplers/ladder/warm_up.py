@@ -81,7 +81,7 @@ def _fit_slow_modes(chain: LadderChain, draws: _Window) -> None:
     diagonal = np.bincount(np.r_[a, b], np.tile(weight, 2), n_nodes).astype(float)
     scale = (diagonal + np.median(draws.spread) ** -2) ** -0.5
     upper = csr_array((weight * scale[a] * scale[b], (a, b)), (n_nodes, n_nodes))
-    size = int(np.clip(1e6 / n_nodes, 20, 120))
+    size = min(int(np.clip(1e6 / n_nodes, 20, 120)), n_nodes)
     basis, reduced = np.zeros((size, n_nodes)), np.zeros((size, size))
     vector: Floats = np.zeros(n_nodes)
     for k in range(size):
