@@ -11,7 +11,12 @@ import tsbm_cli
 from tests.analysis.choosers import choose, meet, network
 from tests.browser import drawn_figures, opened
 from tests.helpers import folder_contents, tsbm, tsbm_json
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.driver import sample
+from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.choices import judge_choices
+from tsbm_cli.engine.summaries.communities import find_communities
 from tsbm_cli.engine.summaries.partition import adjusted_rand_index
 
 BRIEF = {"iterations": 400}
@@ -132,3 +137,14 @@ def test_simulated_communities_are_recovered(tmp_path):
         "rank", "made/network.csv", "--communities", "--set=sampler.iterations=300", cwd=tmp_path
     )
     assert [*map(len, answer["communities"])] == [20, 20, 20] and answer["hierarchy"]["found"]
+
+
+def test_faint_communities_are_kept_apart_and_stay_in_doubt():
+    group = np.repeat(np.arange(3), 40)
+    counts = meet(group, 0.6, 12, np.random.default_rng([1, 11]))
+    spec = ModelSpec("communities", volume="conditioned")
+    draws = sample(counts, spec, SamplerSettings(iterations=2500), jobs=2).draws
+    found = find_communities(Contests.of(counts), draws.block)
+    commonest = [np.bincount(found.community[group == k]).argmax() for k in range(3)]
+    assert len(set(commonest)) == 3 and found.chance.mean() < 0.8
+    assert np.mean(np.take(commonest, group) == found.community) > 0.7

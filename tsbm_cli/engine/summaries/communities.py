@@ -12,9 +12,11 @@ from scipy.sparse import csr_array
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
 
-SURE = 0.9  # the posterior probability of two or more, for any to be claimed
+# The posterior probability of two or more, for any to be claimed, and to be claimed with no doubt.
+LIKELY, SURE = 0.7, 0.95
 SMALLEST = 3
 _MOST_DRAWS, _CELLS = 400, 2e7
+_MOST_COMPARED = 200_000  # nodes times communities
 _SEARCHED = 3e7  # draws times blocks squared, above which single nodes are moved by their chances
 
 
@@ -54,21 +56,27 @@ def find_communities(contests: Contests, block_draws: Ints) -> Communities:
 
     ties, n_nodes = _Ties(contests), contests.n_nodes
     some = _some(block_draws, int(np.clip(_CELLS / (len(ties.a) + n_nodes), 40, _MOST_DRAWS)))
-    p_several = float(np.mean([ties.are_real(block).sum() > 1 for block in some]))
+    n_real = np.array([ties.are_real(block).sum() for block in some])
+    p_several = float(np.mean(n_real > 1))
     none = Communities(np.zeros(n_nodes, int), np.full(n_nodes, 1 - p_several), p_several)
-    if p_several < SURE:
+    if p_several < LIKELY:
         return none
-    start = block = some[best_draw(some)].astype(int)
+    block = some[best_draw(some)].astype(int)
     if len(some) * int(some.max()) ** 2 < _SEARCHED:
-        block = improve(start, some)
-    # Where each node is in doubt, the search lumps them all, though every draw has communities.
-    block = block if ties.are_real(block).sum() > 1 else start
-    for _ in range(3):
+        block = improve(block, some)
+    # Where most nodes are in doubt, that lumps communities which the draws keep apart.
+    usual = np.quantile(n_real, 0.5, method="lower")
+    if is_faint := ties.are_real(block).sum() < usual and n_nodes * usual < _MOST_COMPARED:
+        alike = some[n_real == usual]
+        block = alike[best_draw(alike)].astype(int)
+    for _ in range(8 if is_faint else 3):
         if (real := ties.are_real(block)).sum() < 2:
             return none
         # A stray goes where it meets most, and else to the largest.
         links = ties.links(block)
-        votes = _chances(block, some) + links * (0.1 / links.max()) * ~real[block, None]
+        votes = (_company if is_faint else _chances)(block, some) + links * (
+            0.1 / links.max()
+        ) * ~real[block, None]
         votes = csr_array(votes * real)
         largest = np.argmax(np.bincount(block) * real)
         block = np.where(votes.sum(axis=1) > 0, np.ravel(votes.argmax(axis=1)), largest)
@@ -90,6 +98,17 @@ def memberships(contests: Contests, block_draws: Ints) -> dict[str, Floats]:
 
 def _some(block_draws: Ints, at_most: int) -> Ints:
     return block_draws[np.unique(np.linspace(0, len(block_draws) - 1, at_most).astype(int))]
+
+
+def _company(community: Ints, block_draws: Ints) -> csr_array:
+    """The mean chance that each node shares a block with another member of each community."""
+    n_nodes, size = len(community), np.bincount(community)
+    own = community[:, None] == np.arange(len(size))
+    total = sum(
+        csr_array((np.ones(n_nodes), (block, community))).toarray()[block] - own
+        for block in block_draws
+    )
+    return csr_array(total / len(block_draws) / np.maximum(size - own, 1))
 
 
 def _chances(community: Ints, block_draws: Ints) -> csr_array:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
-from tsbm_cli.engine.summaries.communities import SMALLEST, SURE
+from tsbm_cli.engine.summaries.communities import LIKELY, SMALLEST, SURE
 from tsbm_cli.ranking.answer import Node
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.text.verbs import BEATS, first_on_top
@@ -14,6 +14,7 @@ from tsbm_cli.views.console import listed_name
 from tsbm_cli.views.lines import Line
 
 _LISTED, _NAMED = 10, 14  # communities, and the members of each, on the screen
+_FAINT = 0.8  # a mean probability of membership
 _DOUBTED = 0.9  # a chance of membership, below which it is shown
 _STRETCHES = 0.75  # of the ranks' variance lies between communities
 _FOLLOWS, _MORE = 0.7, 0.15  # correlations of the score with the edges that a node sends
@@ -27,15 +28,21 @@ def members_of(ranking: Ranking) -> list[list[Node]]:
 
 def community_lines(ranking: Ranking) -> Iterator[Line]:
     groups, words = members_of(ranking), ranking.words
-    if len(groups) == 1:
-        yield Line(
-            "communities",
-            f"There is no sign of communities: activity and chance explain which {words.nodes} "
-            "are linked.",
-        )
-    if len(groups) < 2:
+    if not groups:
         return
-    text = f"There are {len(groups):,} communities, whose members are linked mostly to each other"
+    chance = ranking.run.summary("communities")["p_several"]
+    if len(groups) == 1:
+        why = f": activity and chance explain which {words.nodes} are linked"
+        if chance > 0.5:
+            why = f" that is strong enough to report (posterior probability {chance:.0%})"
+        yield Line("communities", f"There is no sign of communities{why}.")
+        return
+    if chance < SURE or np.mean([node.p_community or 0 for node in ranking.answer.nodes]) < _FAINT:
+        text = "The communities are faint, so their number and their members are uncertain."
+        text += f" The probability that there are any is {chance:.0%}." * (chance < SURE)
+        yield Line("faint", text, weakens=True)
+    text = f"There are {'probably ' * (chance < SURE)}{len(groups):,} communities"
+    text += ", whose members are linked mostly to each other"
     if ranking.answer.hierarchy.ordered:
         text += ". The highest in each come first"
     if any(
@@ -111,7 +118,7 @@ def community_sentences(ranking: Ranking) -> Iterator[str]:
         "negative binomial counts and a Chinese restaurant process prior (concentration 0.5). We "
         "report the partition of least expected variation of information (Wade and Ghahramani "
         f"2018), counting only groups of at least {SMALLEST} with more links inside than their "
-        f"activity implies, and only if the posterior probability of two or more was {SURE} or "
+        f"activity implies, and only if the posterior probability of two or more was {LIKELY} or "
         f"above. We found {found}."
     )
 

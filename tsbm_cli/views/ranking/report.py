@@ -141,7 +141,9 @@ def _page(ranking: Ranking, images: Mapping[str, bytes]) -> str:
         sentences.append(_order_sentence(ranking))
     sentences += findings(ranking)
     if len(groups := answer.communities or ()) > 1:
-        sentences.append(f"There are {len(groups):,} communities.")
+        sentences.append(
+            f"The {ranking.words.nodes} are divided into {len(groups):,} communities below."
+        )
     opening: list[Part] = [
         *[Caution(assumed(ranking))] * network.edge_assumed,
         Headline(headline(hierarchy), sentences),
