@@ -14,15 +14,14 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws, LadderDraws, ModelDraws
 from tsbm_cli.engine.predictive.checks import predictive_checks
-from tsbm_cli.engine.samplers.threads import meanwhile
 from tsbm_cli.engine.summaries import dominance, study
 from tsbm_cli.engine.summaries.against_order import against_order, expected_against_order
 from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
 from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
-from tsbm_cli.ranking.answer import Answer, Shape
+from tsbm_cli.ranking.answer import Answer, Node
 from tsbm_cli.ranking.chronicle import Chronicle, change_in, hierarchy_in_a_stretch, history
 from tsbm_cli.ranking.node_scores import score_columns
-from tsbm_cli.ranking.shape import cut_threshold, find_shape
+from tsbm_cli.ranking.shape import cut_threshold, find_verdict, with_lead
 from tsbm_cli.ranking.traits import profiles, trait_effects
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.shape_evidence import cuts_by_scores
@@ -34,24 +33,30 @@ RARELY = 2  # interactions
 
 
 def find_answer(
-    run: StoredRun, jobs: int = 1, progress: Callable[[int, int], None] = lambda done, total: None
+    run: StoredRun,
+    jobs: int,
+    progress: Callable[[int, int], None],
+    ordered: Callable[[Answer], None],
 ) -> Answer:
+    """``ordered`` gets the nodes and their tiers, in an answer that lacks most else, as soon as
+    they are known."""
     if run.config.standing == "sought":
         return _answer_of_choices(run)
-    ladder, blocks = cast(LadderDraws, run.draws("ladder")), cast(Draws, run.draws("sst"))
-    hierarchy, nodes = hierarchy_of(run), np.arange(run.network.n_nodes)
-    fields: dict[str, Any] = {}
-    shape = None
-    with meanwhile(lambda: fields.update(_of_the_whole(run, ladder)), jobs):
-        if hierarchy.found and not run.traits:
-            shape = Shape.model_validate(plain(find_shape(run, jobs, progress)))
-    cut = partial(cut_into_tiers, block_draws=blocks.block, threshold=cut_threshold(shape))
-    if cuts_by_scores(run.path / "sst"):
-        cut = partial(cut_by_scores, score=ladder.score)
-    order, reliability = standings(run, hierarchy, nodes, ladder.score, cut)
-    fields |= order | {"hierarchy": hierarchy}
+    ladder, hierarchy = cast(LadderDraws, run.draws("ladder")), hierarchy_of(run)
+    verdict = find_verdict(run, jobs, progress) if hierarchy.found and not run.traits else {}
+    cut = partial(cut_by_scores, score=ladder.score)
+    if not cuts_by_scores(run.path / "sst"):
+        blocks = cast(Draws, run.draws("sst")).block
+        cut = partial(cut_into_tiers, block_draws=blocks, threshold=cut_threshold(verdict))
+    order, reliability = standings(
+        run, hierarchy, np.arange(run.network.n_nodes), ladder.score, cut
+    )
+    nodes = [Node.model_validate(node) for node in plain(order["nodes"])]
+    ordered(Answer.model_construct(hierarchy=hierarchy, tiers=order["tiers"], nodes=nodes))
+    fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
     fields |= _of_the_study(run, ladder, hierarchy, reliability)
+    shape = with_lead(run, verdict) if verdict else None
     return Answer.model_validate(plain(fields | {"shape": shape}))
 
 
@@ -147,7 +152,9 @@ def _of_the_whole(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
 def with_new_shape(
     answer: Answer, run: StoredRun, jobs: int, progress: Callable[[int, int], None]
 ) -> Answer:
-    shape = plain(find_shape(run, jobs, progress, answer.shape))
+    is_kept = answer.shape and run.config.prior.spacing != "even"
+    verdict = answer.to_json()["shape"] if is_kept else find_verdict(run, jobs, progress)
+    shape = plain(with_lead(run, verdict))
     return Answer.model_validate(answer.to_json() | {"shape": shape})
 
 

@@ -91,6 +91,7 @@ def answered(
     jobs: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
     on: float | None = None,
+    ordered: Callable[[Ranking], None] = lambda ranking: None,
 ) -> Ranking:
     """The run with its stored answer, which is worked out first if it is missing or outdated.
 
@@ -116,7 +117,10 @@ def answered(
             ranking.chronicle = chronicle
         elif stored is None:
             with run.holding_draws():
-                ranking = Ranking(run, answering.find_answer(run, jobs, progress))
+                answer = answering.find_answer(
+                    run, jobs, progress, lambda part: ordered(Ranking(run, part))
+                )
+            ranking = Ranking(run, answer)
         else:
             ranking = Ranking(run, answering.with_new_shape(stored, run, jobs, progress))
         Outputs(run.path).remove_report()

@@ -1,7 +1,7 @@
 """Tiers or a ladder? With free tiers a Bayes factor decides. Evenly spaced ones do not have the
 ladder as their limit, so there it is whether either clearly predicts dyads that were left out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from tsbm_cli.analysis.comparing import compare_runs, kfold_comparison, psis_comparison
@@ -9,7 +9,6 @@ from tsbm_cli.analysis.comparison import Comparison
 from tsbm_cli.analysis.verdict import decide
 from tsbm_cli.engine.samplers.methods import load_method
 from tsbm_cli.engine.summaries.cut import EVEN_ODDS, FOR_REAL_TIERS
-from tsbm_cli.ranking.answer import Shape
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.shape_evidence import stored_evidence, weigh_shape
 
@@ -19,19 +18,14 @@ _FOLDS = 5
 _REFIT_MICROSECONDS = 1.2e7  # estimated from counts, so that the answer depends on no clock
 
 
-def find_shape(
-    run: StoredRun, jobs: int, progress: Callable[[int, int], None], before: Shape | None = None
-) -> dict[str, Any]:
-    """``before`` is the shape that these draws gave before any refits, which change no factor."""
+def find_verdict(run: StoredRun, jobs: int, progress: Callable[[int, int], None]) -> dict[str, Any]:
+    """The fields of a ``Shape`` that the tiers depend on. ``with_lead`` completes them."""
     if run.config.prior.spacing == "even":
         return _by_prediction(run, jobs, progress)
-    lead = _ladder_lead(_comparison(run, _FEWER_DYADS))
-    if before:
-        return before.model_dump() | lead
     fits, seed = [run.draws("ladder"), run.draws("sst")], run.config.sampler.seed
     evidence = stored_evidence(run.path / "sst")
     evidence = evidence or weigh_shape(run.network.contests, run.spec("sst"), fits, seed, jobs)
-    return lead | {
+    return {
         "better": evidence and evidence.verdict,
         "unchecked": False,
         "reliable": evidence is not None and evidence.is_settled,
@@ -40,9 +34,16 @@ def find_shape(
     }
 
 
-def cut_threshold(shape: Shape | None) -> float:
-    by_bayes_factor = shape and shape.better == "tiers" and shape.log10_bayes_factor is not None
-    return FOR_REAL_TIERS if by_bayes_factor else EVEN_ODDS
+def with_lead(run: StoredRun, verdict: dict[str, Any]) -> dict[str, Any]:
+    """Refits change the ladder's lead in prediction, and no Bayes factor."""
+    if run.config.prior.spacing == "even":
+        return verdict
+    return verdict | _ladder_lead(_comparison(run, _FEWER_DYADS))
+
+
+def cut_threshold(verdict: Mapping[str, Any]) -> float:
+    is_real = verdict.get("better") == "tiers" and verdict.get("log10_bayes_factor") is not None
+    return FOR_REAL_TIERS if is_real else EVEN_ODDS
 
 
 def _by_prediction(

@@ -74,7 +74,7 @@ def _rank_whole(request: Request, watcher: Watcher, held: ExitStack) -> Ranking:
         )
     watcher.fitted(run)
     with watcher.counting("Working out the answer") as count:
-        ranking = answered(run, request.jobs, count, time)
+        ranking = answered(run, request.jobs, count, time, watcher.ordered)
     ranking.store_scores()  # an earlier release, or a kill, may have left those of another date
     return ranking
 

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
+from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.runs.fitting import Progress
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.traits import TraitDesign
@@ -28,6 +29,9 @@ class Watcher:
 
     def fitted(self, run: StoredRun) -> None:
         """Its draws are stored, and the answer comes next."""
+
+    def ordered(self, ranking: Ranking) -> None:
+        """Its answer has only the hierarchy, the nodes and their tiers so far."""
 
     def sampling(self) -> AbstractContextManager[Progress | None]:
         return nullcontext()

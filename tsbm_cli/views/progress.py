@@ -20,6 +20,7 @@ from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
+from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.watcher import Count, Watcher
 from tsbm_cli.runs.outputs import DRAWN_FROM
 from tsbm_cli.runs.run import StoredRun
@@ -52,6 +53,9 @@ class Terminal(Watcher):
     def fitted(self, run: StoredRun) -> None:
         if not (run.path / DRAWN_FROM).exists():
             self._report.begin(run)
+
+    def ordered(self, ranking: Ranking) -> None:
+        self._report.draw_order(ranking)
 
     def sampling(self) -> AbstractContextManager[Callable[[Sampling], None] | None]:
         return chain_progress(self._quiet)

@@ -2,8 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 
 class Stopped(Exception):
@@ -51,30 +50,6 @@ def take_turns(
         for worker in workers:
             if worker.is_alive():
                 worker.join(0.15)
-    if failures:
-        raise failures[0]
-
-
-@contextmanager
-def meanwhile(work: Callable[[], None], jobs: int) -> Iterator[None]:
-    """The work is done when the block ends: on another thread, if there is a core for it. An
-    interrupt does not wait for it."""
-    failures: list[BaseException] = []
-
-    def attempt() -> None:
-        try:
-            work()
-        except BaseException as error:
-            failures.append(error)
-
-    worker = threading.Thread(target=attempt, daemon=True)
-    if jobs > 1:
-        worker.start()
-    else:
-        work()
-    yield
-    while worker.is_alive():
-        worker.join(0.1)
     if failures:
         raise failures[0]
 

@@ -253,7 +253,7 @@ def _tiers(ranking: Ranking) -> Iterator[str]:
         yield f"{cut} whose order by score had, on balance, a posterior probability above {APART}."
         yield from [f"For comparison we fitted {model}"] * (not ranking.is_sought)
     else:
-        threshold = cut_threshold(answer.shape)
+        threshold = cut_threshold(answer.shape.to_json() if answer.shape else {})
         yield f"{cut} that were ordered with posterior probability over {threshold} by {model}"
     if answer.shape and (factor := answer.shape.log10_bayes_factor) is not None:
         yield (

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tsbm_cli.analysis.findings import traces_of
+from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.ranking.node_scores import win_chances
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.runs.outputs import Report
@@ -86,50 +87,47 @@ def traces_plan(run: StoredRun) -> Plan:
     return "traces", draw
 
 
-def _plans(ranking: Ranking) -> Iterator[Plan]:
-    rows = Rows.of(ranking.answer)
-    yield from drift_report.plans(ranking)
+def order_plans(ranking: Ranking) -> Iterator[Plan]:
+    """The figures that need only the nodes and their tiers."""
+    answer, network, rows = ranking.answer, ranking.network, Rows.of(ranking.answer)
     yield "ranks", partial(answer_figure, rows)
-    network, number = ranking.network, {x: at for at, x in enumerate(ranking.network.labels)}
-    order = np.array(
-        [number[node.node] for node in sorted(ranking.answer.nodes, key=attrgetter("rank"))]
-    )
-    if len(ranking.answer.communities or ()) > 1:
-        community = np.zeros(network.n_nodes, int)
-        for at, labels in enumerate(ranking.answer.communities or ()):
-            community[[number[label] for label in labels]] = at
-        yield (
-            "communities",
-            partial(communities_figure, network.counts, network.labels, order, community),
-        )
-        down = ranking.words.actor_on_top
-        clause = f"The row {ranking.words.does} the column"
-        yield (
-            "matrix",
-            partial(sorted_matrix_figure, network.counts, order, community, clause, down),
-        )
-    if shown := sorted(ranking.answer.profiles, key=attrgetter("p_value"))[:_MAX_PROFILES]:
-        yield "profiles", partial(profiles_figure, shown)
-    if ranking.answer.hierarchy.ordered and not ranking.answer.is_of_a_date:
-        yield (
-            "network",
-            partial(arcs_figure, network.counts, network.labels, order, network.words.edges),
-        )
-    if ranking.answer.has_scores:
+    if answer.hierarchy.ordered and not answer.is_of_a_date:
+        drawn = network.counts, network.labels, _by_rank(ranking), network.words.edges
+        yield "network", partial(arcs_figure, *drawn)
+    if answer.has_scores:
         yield (
             "scores",
             partial(node_scores_figure, rows, ranking.words.is_contest, ranking.is_sought),
         )
-    if (
-        ranking.words.is_contest
-        and ranking.answer.has_scores
-        and len(ranking.answer.nodes) <= _MAX_PAIRED
-    ):
-        score = ranking.scores_of(np.array([ranking.network.labels.index(x) for x in rows.labels]))
-        chances = win_chances(score, np.array([node.component for node in rows.nodes]))
-        yield "win-chances", partial(win_chances_figure, chances, rows.labels)
-    if ranking.answer.traits:
-        yield "traits", partial(effects_figure, ranking.answer.traits)
+    if ranking.words.is_contest and answer.has_scores and len(answer.nodes) <= _MAX_PAIRED:
+        yield "win-chances", partial(_win_chances_figure, ranking, rows)
+
+
+def _win_chances_figure(ranking: Ranking, rows: Rows) -> Figure:
+    score = ranking.scores_of(np.array([ranking.network.labels.index(x) for x in rows.labels]))
+    chances = win_chances(score, np.array([node.component for node in rows.nodes]))
+    return win_chances_figure(chances, rows.labels)
+
+
+def _by_rank(ranking: Ranking) -> Ints:
+    number = {label: at for at, label in enumerate(ranking.network.labels)}
+    return np.array([number[x.node] for x in sorted(ranking.answer.nodes, key=attrgetter("rank"))])
+
+
+def _plans(ranking: Ranking) -> Iterator[Plan]:
+    answer, network, words = ranking.answer, ranking.network, ranking.words
+    yield from drift_report.plans(ranking)
+    yield from order_plans(ranking)
+    if len(groups := answer.communities or ()) > 1:
+        number = {label: at for at, labels in enumerate(groups) for label in labels}
+        placed = _by_rank(ranking), np.array([number[label] for label in network.labels])
+        yield "communities", partial(communities_figure, network.counts, network.labels, *placed)
+        told = f"The row {words.does} the column", words.actor_on_top
+        yield "matrix", partial(sorted_matrix_figure, network.counts, *placed, *told)
+    if shown := sorted(answer.profiles, key=attrgetter("p_value"))[:_MAX_PROFILES]:
+        yield "profiles", partial(profiles_figure, shown)
+    if answer.traits:
+        yield "traits", partial(effects_figure, answer.traits)
     yield traces_plan(ranking.run)
 
 
