@@ -5,6 +5,7 @@ import json
 import random
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -16,7 +17,7 @@ from scipy.stats import spearmanr
 from sklearn.metrics import adjusted_mutual_info_score as agreement
 
 import tsbm_cli
-from benchmarks.measuring import HERDS, header, on_all_cores, row
+from benchmarks.measuring import HERDS, header, on_all_cores, row, tsbm
 from benchmarks.peer import PYTHON, peer_is_installed
 from tests.analysis.choosers import choose, meet, network
 from tests.analysis.herds import true_ranks
@@ -40,13 +41,13 @@ KNOWN |= {"hiring_cs": "region"}
 PEERS = ("Leiden", "Louvain", "graph-tool, planted", "graph-tool, general")
 
 
-def fitted(counts: Counts) -> Any:
+def fitted(counts: Counts, sweeps: int | None = None) -> Any:
     spec = ModelSpec("communities", volume="conditioned")
-    return sample(counts, spec, SamplerSettings(for_answer=True))
+    return sample(counts, spec, SamplerSettings(iterations=sweeps, for_answer=True))
 
 
-def ours(counts: Counts) -> Communities:
-    return find_communities(Contests.of(counts), fitted(counts).draws.block)
+def ours(counts: Counts, sweeps: int | None = None) -> Communities:
+    return find_communities(Contests.of(counts), fitted(counts, sweeps).draws.block)
 
 
 def claims(kind: str, number: int) -> bool:
@@ -56,7 +57,7 @@ def claims(kind: str, number: int) -> bool:
         counts = choose(rng.normal(0, 0.8, size), one, 1, rng, returned=0.5 * ("returned" in kind))
     else:
         counts = meet(one, 1, 8, rng, 0.8 * (kind == "bursts"))
-    return bool(ours(counts).community.any())
+    return bool(ours(counts, 1500).community.any())
 
 
 def graph_tool(jobs: list[dict[str, Any]]) -> Any:
@@ -173,6 +174,25 @@ def real() -> None:
         row(name, posterior.convergence.converged, f"{rate:.0f}", f"{theirs:.0f}")
 
 
+def scale() -> None:
+    """A hundred equal communities, with 70% of the nominations inside."""
+    header("Nodes", "Edges", "Seconds", "MB", "Converged", "Communities", "Agreement")
+    for size in (10_000, 100_000):
+        rng = np.random.default_rng(size)
+        chooser, chosen = np.arange(10 * size) // 10, rng.integers(size, size=10 * size)
+        chosen = np.where(rng.random(10 * size) < 0.7, chosen // 100 * 100 + chooser % 100, chosen)
+        with tempfile.TemporaryDirectory() as folder:
+            rows, path = np.column_stack([chooser, chosen]), Path(folder, "named.csv")
+            np.savetxt(path, rows, "%d", ",", header="from,to", comments="")
+            cost = tsbm("rank", path, "--edge", "names", "--out", Path(folder, "run"), "--json")
+        answer = json.loads(cost.output)
+        pairs = np.array([(int(x["node"]) % 100, x["community"]) for x in answer["nodes"]])
+        converged = all(model["converged"] for model in answer["models"].values())
+        spent = f"{size:,}", f"{len(rows):,}", f"{cost.seconds:.0f}", f"{cost.megabytes:,.0f}"
+        row(*spent, converged, len(answer["communities"]), f"{agreement(*pairs.T):.2f}")
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("alarms", "simulated", "scores", "real"):
-        {"alarms": alarms, "simulated": simulated, "scores": scores, "real": real}[part]()
+    parts = {part.__name__: part for part in (alarms, simulated, scores, real, scale)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -70,7 +70,7 @@ def rank(
     given: list[object], folder: Path, code: dict[str, str], options: argparse.Namespace
 ) -> tuple[float, str]:
     """With each release's own defaults, report included."""
-    cost = tsbm("rank", *given, "--out", folder / "run", "--json", **code)
+    cost = tsbm("rank", *given, "--seed", options.seed, "--out", folder / "run", "--json", **code)
     models = json.loads(cost.output)["models"]
     stuck = "".join(f", {name} unconverged" for name in models if not models[name]["converged"])
     return cost.seconds, f"{cost.megabytes:,.0f} MB{stuck}"
@@ -94,6 +94,7 @@ def main() -> None:
     parser.add_argument("--commit", default=COMMIT)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--replicates", type=int, default=5, help="of the grid")
+    parser.add_argument("--seed", type=int, default=1, help="of rank")
     options = parser.parse_args()
     archive = subprocess.check_output(["git", "archive", options.commit, "tsbm_cli"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as earlier:

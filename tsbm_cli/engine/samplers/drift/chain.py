@@ -15,6 +15,7 @@ from tsbm_cli.engine.samplers.sampler import Chain, Columns
 from tsbm_cli.engine.timeline.states import States
 
 _DURATION = 3.0  # of a trajectory: half a turn, where the approximation is right
+_LONG_DURATION = 5.5
 _SMALL = 10_000  # factors of the likelihood
 # In the logs of the spread, the drift and the memory. Data pin drift^2 / memory far better than
 # either, and the fourth keeps it. The last stands for the curve of ``parameters.along_ridge``.
@@ -49,6 +50,12 @@ class Problem:
         )
 
     @property
+    def has_slow_paths(self) -> bool:
+        """In a large log, regions that seldom meet drift apart slowly. In a vast one, the drift
+        itself is slower still, and longer trajectories would not help it."""
+        return _SMALL <= self.data.n_factors < 10 * _SMALL
+
+    @property
     def sweep_cost(self) -> float:
         return 100.0 + 0.25 * self.data.n_factors + 0.4 * len(self.states)
 
@@ -63,7 +70,8 @@ class DriftChain(Chain):
         directions = block_diag(_DIRECTIONS, effects)
         pseudo_data = state.PseudoData(*np.zeros((2, len(layout.step))))
         steps = Steps.of(state.DIRECTIONS + 2 * len(directions), width)
-        self.tuning = state.Tuning(pseudo_data, directions, steps, np.full(1, _DURATION))
+        duration = _LONG_DURATION if problem.has_slow_paths else _DURATION
+        self.tuning = state.Tuning(pseudo_data, directions, steps, np.full(1, duration))
         self._scratch = state.build_scratch(layout, problem.states.steps.count)
 
     def advance(self, keep: Bools) -> Columns:
