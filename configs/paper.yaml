@@ -26,4 +26,5 @@ misspecified: {generators: cyclic, n_nodes: 60, n_blocks: 5, kappa: 3.0, psi: 1.
 # One network. The paper says "moderate density and strong hierarchy".
 sensitivity: {generators: sst, n_nodes: 60, n_blocks: 5, kappa: 1.5, psi: 1.3}
 check_iterations: 2500     # sweeps a chain in those checks, where the sampler says auto
+sensitivity_doublings: 6   # the most times that a run of sensitivity is doubled, until it converges
 prior_draws: 20000         # of the partition prior, at each concentration

@@ -150,4 +150,4 @@ def test_a_large_field_shows_the_top_of_its_largest_group(tmp_path):
     flags = (f"--set=sampler.{key}={value}" for key, value in SHORT.items())
     screen = tsbm("rank", write_edges(tmp_path / "big.csv", wins), *flags, cwd=tmp_path).stdout
     assert screen.count("–") == 25 and "n0 (" in screen and "n80" not in screen
-    assert "2 smaller groups, with 5 nodes in all" in screen
+    assert "2 smaller groups, with 5 individuals in all" in screen

@@ -167,7 +167,7 @@ def test_a_big_network_is_aggregated_and_the_page_says_so(tmp_path):
     document = tsbm_json("report", run)
     assert document["agony"] is None
     assert document["models"]["sst"]["checked_nodes"] < 3200
-    for phrase in ("each tier is drawn as one node", "Agony ranking is left out", "subsample"):
+    for phrase in ("each tier is drawn as one dot", "Agony ranking is left out", "subsample"):
         assert phrase in words(run)
     assert len(table(run, "nodes")) == 3200
 

@@ -151,4 +151,5 @@ class PaperConfig(Section):
     sensitivity: GridConfig
     grid_iterations: Sweeps = "auto"
     check_iterations: Sweeps = "auto"
+    sensitivity_doublings: Annotated[Whole, Field(ge=0, le=10)] = 0
     prior_draws: Annotated[Whole, Field(ge=1, le=10_000_000)] = 500

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -99,20 +100,19 @@ class Fits:
     def dataset_run(self, dataset: str) -> StoredRun:
         return self.run(self.plan.dataset_run(dataset), self.network(dataset))
 
-    def run(self, config: FitConfig, network: Network) -> StoredRun:
+    def run(self, config: FitConfig, network: Network, doublings: int = 0) -> StoredRun:
+        """A run of fixed length that has not converged is doubled, up to this many times."""
         from tsbm_cli.runs.fitting import fit_run
 
-        folder = config.output_path
+        folder, length = config.output_path, config.sampler.to_settings().iterations or 0
         if folder not in self._runs:
             with self.watch_run(f"Run {config.name}") as progress:
-                run = fit_run(
-                    config,
-                    network,
-                    jobs=self.jobs,
-                    overwrite=self.overwrite,
-                    progress=progress,
-                    reuse=True,
-                )
+                fit = partial(fit_run, config, network, jobs=self.jobs, progress=progress)
+                run = fit(overwrite=self.overwrite, reuse=True)
+                while not all(run.summary(model)["converged"] for model in run.models):
+                    if (sweeps := run.summary(run.models[0])["iterations"]) >= length << doublings:
+                        break
+                    run = fit(extend=sweeps)
             self._runs[folder] = run
         return self._runs[folder]
 

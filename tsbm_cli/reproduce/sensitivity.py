@@ -60,7 +60,8 @@ def _runs(fits: Fits, name: str) -> Iterator[tuple[str, StoredRun, Ints | None]]
     else:
         network, blocks = fits.network(name), None
     for setting in PRIOR_SETTINGS:
-        yield setting, fits.run(fits.plan.sensitivity_run(name, setting), network), blocks
+        config = fits.plan.sensitivity_run(name, setting)
+        yield setting, fits.run(config, network, fits.plan.config.sensitivity_doublings), blocks
 
 
 def _traces(draws: Draws) -> dict[str, Floats]:

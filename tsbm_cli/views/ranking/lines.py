@@ -19,6 +19,7 @@ _MOST_DIGITS = 3  # a larger factor is not measured closely
 _RESOLUTION = "The tiers show which ranks the data can tell apart, and are not natural classes."
 _VERSUS_FIT = "Report these tiers. Those of tsbm fit also reflect who meets whom, and may be more."
 _FITS = {"Ladder": "the scores", "Sought": "the scores", "Communities": "the communities"}
+_FITS |= {"Free tiers": "the tiers"}
 # What a failed check means, if the data's value is below the simulations' and if it is above.
 _MISFITS = {
     "two_way": (
