@@ -242,6 +242,7 @@ def test_labels_stay_text(tmp_path):
     assert r"Zo\xeb" in tsbm(*command, env=ascii_only).stdout
 
 
+@pytest.mark.slow
 def test_piped_output_is_plain_fits_80_columns_and_says_how_to_converge(tmp_path):
     labels = [f"Long-tailed macaque 猿猿 {i}" for i in range(9)]
     data = write_edges(tmp_path / "troop.csv", np.maximum(small_runs.ladder(), 0), labels)

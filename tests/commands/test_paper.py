@@ -10,7 +10,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from tests.helpers import ROOT, tsbm, tsbm_json
+from tsbm_cli.analysis.comparing import psis_comparison
 from tsbm_cli.networks.datasets import DATASETS, find_dataset
+from tsbm_cli.runs.run import load_run
 
 QUICK = ROOT / "configs" / "paper-quick.yaml"
 NO_DATA = ("--set", "datasets=[]")
@@ -100,11 +102,13 @@ def test_the_priors_have_their_closed_forms(results):
 def test_the_real_data_tables_agree_with_their_runs(results):
     assert all(row["n_nodes"] == row["published_n_nodes"] for row in table(results, "table3"))
     assert len(table(results, "table4")) == 6 * 3 * 2
-    loo = tsbm_json("loo", results / "quick" / "runs" / "sheep")
+    # By PSIS alone, as in the paper: tsbm loo would also refit the doubtful scores.
+    scores = psis_comparison(load_run(results / "quick" / "runs" / "sheep"))
+    looic = {entry.model: entry.score.looic for entry in scores.entries}
     row = pick(table(results, "table4"), dataset="sheep", model="SST", source="ours")
-    assert float(row["looic"]) == pytest.approx(loo["models"]["sst"]["looic"])
+    assert float(row["looic"]) == pytest.approx(looic["sst"])
     best = partial(pick, table(results, "table4_best_models"), dataset="sheep")
-    assert best(source="ours")["best"].lower().replace("-", "") == loo["best"]
+    assert best(source="ours")["best"].lower().replace("-", "") == min(looic, key=looic.get)
     assert best(source="published")["best"] == "SST"
 
 

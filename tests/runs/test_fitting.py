@@ -56,6 +56,7 @@ def unfinished(tmp_path):
     [{}, {"overwrite": True, "seed": 2}, {"extend": 10}],
     ids=["new", "replace", "extend"],
 )
+@pytest.mark.slow
 def test_a_failure_at_any_write_is_made_good_by_the_same_command(tmp_path, options):
     start = tmp_path / "start"
     start.mkdir()

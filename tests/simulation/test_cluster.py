@@ -53,6 +53,7 @@ def read_address(path, scheduler):
     pytest.fail("the scheduler did not start")
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(study, reference, cluster, tmp_path):
     address, scheduler, worker, _ = cluster
     with study.midway("--scheduler", address) as process:
