@@ -40,7 +40,7 @@ class SoughtChain(Chain):
     def __init__(self, data: Choices, basis: TraitBasis, number: int, rng: Generator) -> None:
         n_nodes, spread = len(data.start) - 1, _SPREADS[number % len(_SPREADS)]
         self.data, self.basis, self.rng = data, basis, rng
-        self.mix = Mix(2 if len(data.blocks) > 1 else 1, 1, 1, 1, 2 if n_nodes < 5_000 else 1)
+        self.mix = Mix(2 if len(data.blocks) > 1 else 1, 1, 1, 1, 2)
         self.ladder = ladder = basis.ladder(np.zeros(n_nodes, int))
         received = np.log(np.bincount(data.chosen, minlength=n_nodes) + 0.5)
         ladder.score[:] = min(spread, 1.5) * (

@@ -84,6 +84,7 @@ def run_sweeps(
                 draw_given_scores(ladder, rng)
             for _ in range(mix.stretches):
                 _stretch(state, ladder, rng)
+                _shift_effects(state, ladder, rng)
             for _ in range(mix.block_shifts):
                 _shift_blocks(state, ladder, block, n_blocks, rng)
         traces[0, sweep], traces[1, sweep] = ladder.spread[0], state.own[LOG_LIKELIHOOD]
@@ -245,35 +246,50 @@ def _scan_scores(state: State, ladder: Ladder, rng: Generator) -> None:
 
 @kernel
 def _stretch(state: State, ladder: Ladder, rng: Generator) -> None:
-    """Scale the spread with the residuals, and then shift each effect with the scores. These are
-    quick where the data say little."""
+    """Offer a new spread, under which each score keeps its place in a normal approximation to its
+    conditional. That is nearly to sum the scores out, however little the data say."""
     n_nodes, before = len(ladder.score), math.log(ladder.spread[0] / MEDIAN_SPREAD)
-    for k in range(-1, len(ladder.effect)):
-        step = rng.standard_normal() * math.exp(-0.5 * math.log(4.0 * n_nodes) * rng.random())
-        gain = 0.5 * (before**2 - (before + step) ** 2)
-        if k >= 0:
-            gain = (
-                0.5
-                * (ladder.effect[k] ** 2 - (ladder.effect[k] + step) ** 2)
-                * effect_prior(ladder, k)
-            )
-        growth = math.expm1(step)
+    step = _step(n_nodes, rng)
+    old, new = ladder.spread[0] ** -2, (ladder.spread[0] * math.exp(step)) ** -2
+    gain = 0.5 * (before**2 - (before + step) ** 2) - n_nodes * step
+    for j in range(n_nodes):
+        expected = state.pull[j] * math.exp(ladder.centre[j])
+        slope, curve = state.received[j] - expected, 0.5 * (state.received[j] + expected)
+        widening, here = (
+            math.sqrt((curve + old) / (curve + new)),
+            ladder.score[j] - ladder.centre[j],
+        )
+        there = slope / (curve + new) + widening * (here - slope / (curve + old))
+        state.worth[j] = ladder.centre[j] + there
+        gain += math.log(widening) + 0.5 * (old * here**2 - new * there**2)
+        gain += state.received[j] * (there - here) - expected * (math.exp(there) - math.exp(here))
+    if gain > -rng.standard_exponential():
         for j in range(n_nodes):
-            shift = (
-                growth * (ladder.score[j] - ladder.centre[j])
-                if k < 0
-                else step * ladder.traits[k, j]
-            )
-            state.worth[j] = ladder.score[j] + shift
+            ladder.score[j] = state.worth[j]
+        ladder.spread[0] *= math.exp(step)
+
+
+@kernel
+def _shift_effects(state: State, ladder: Ladder, rng: Generator) -> None:
+    """Shift each effect with the scores, which is quick where the data say little."""
+    n_nodes = len(ladder.score)
+    for k in range(len(ladder.effect)):
+        step = _step(n_nodes, rng)
+        gain = -step * (ladder.effect[k] + 0.5 * step) * effect_prior(ladder, k)
+        for j in range(n_nodes):
+            shift = step * ladder.traits[k, j]
             gain += state.received[j] * shift
-            gain -= state.pull[j] * (math.exp(state.worth[j]) - math.exp(ladder.score[j]))
+            gain -= state.pull[j] * math.exp(ladder.score[j]) * math.expm1(shift)
         if gain > -rng.standard_exponential():
             for j in range(n_nodes):
-                ladder.score[j] = state.worth[j]
-            if k < 0:
-                ladder.spread[0] *= 1.0 + growth
-            else:
-                set_effect(ladder, k, ladder.effect[k] + step)
+                ladder.score[j] += step * ladder.traits[k, j]
+            set_effect(ladder, k, ladder.effect[k] + step)
+
+
+@kernel
+def _step(n_nodes: int, rng: Generator) -> float:
+    """Of a size anywhere from the prior's width to the narrowest that the posterior can have."""
+    return rng.standard_normal() * math.exp(-0.5 * math.log(0.25 * n_nodes + 1.0) * rng.random())
 
 
 @kernel
