@@ -1,6 +1,8 @@
 """The questions that come after the ranks."""
 
 import json
+import os
+import re
 
 import numpy as np
 import pandas as pd
@@ -112,3 +114,5 @@ def test_a_folder_is_a_series_and_a_bad_file_stops_nothing(tmp_path):
     assert float(rows[1]["model_steepness_lower"]) == steep["steepness"]["lower"]
     with opened(tmp_path / found["run"] / "report.html") as page:
         assert "steepness" in drawn_figures(page) and "notes.txt" in page.inner_text("main")
+    screen = tsbm("rank", found["run"], cwd=tmp_path, env=os.environ | {"COLUMNS": "60"}).stdout
+    assert re.search(r"steep .* \d\.\d\d \(\d\.\d\d–\d\.\d\d\) ", screen)

@@ -47,6 +47,7 @@ class Column:
     heading: str
     format: str = ""  # for numbers, as in format(); a column that has one is set flush right
     key: str = ""  # its name in CSV; the heading by default
+    whole: bool = False  # whether a narrow screen must leave its text on one line
 
     def csv_headings(self) -> list[str]:
         return [self.key or self.heading]
@@ -173,8 +174,10 @@ class Table:
         for column in self.columns:
             heading = Text(printable(column.heading))
             justify: Literal["left", "right"] = "right" if column.format else "left"
-            # A number's heading stays whole, and a narrow screen wraps the columns of text.
-            is_number = column.format not in ("", "s") and " " not in column.heading
+            # A number stays whole, and a narrow screen wraps the columns of text.
+            is_number = column.whole or (
+                column.format not in ("", "s") and " " not in column.heading
+            )
             table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_number)
         for row in self.shown_rows():
             table.add_row(*map(Text, row))

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from operator import itemgetter
 from typing import Any
 
+from rich.console import RenderableType
+
 from tsbm_cli.ranking.answer import Answer
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.series.folder import Series
@@ -27,6 +29,7 @@ _WEAKNESSES = {
     "misfit": "The ladder fails a check of fit in",
 }
 _MOVES_SHOWN = 30
+_WHOLE_NAME = 22  # characters, which 80 columns have room for
 
 
 def show_series(series: Series) -> None:
@@ -34,7 +37,7 @@ def show_series(series: Series) -> None:
     if assumption := series_assumption(series):
         say(assumption, "yellow")
         out.print()
-    out.print(Table("", table.columns, table.rows).to_rich())
+    out.print(_for_screen(table))
     for sentence in histories(series):
         say(sentence, indent="- ")
     if series.period:
@@ -48,6 +51,15 @@ def show_series(series: Series) -> None:
     for point in series_weaknesses(series):
         out.print()
         say(point, "yellow")
+
+
+def _for_screen(table: Table) -> RenderableType:
+    """A screen too narrow for the table goes without the numbers of interactions."""
+    whole = Table("", table.columns, table.rows).to_rich()
+    if out.measure(whole, options=out.options.update_width(1000)).maximum <= out.width:
+        return whole
+    kept = itemgetter(*(k for k, x in enumerate(table.columns) if x.key != "n_interactions"))
+    return Table("", kept(table.columns), [*map(kept, table.rows)]).to_rich()
 
 
 def series_assumption(series: Series) -> str:
@@ -86,13 +98,14 @@ def words_of(series: Series) -> Relation:
 
 def parts_table(series: Series) -> Table:
     words, answers = words_of(series), [ranking.answer for ranking in series.runs.values()]
-    columns = [Column(part_noun(series).capitalize(), key="part")]
+    is_short = all(len(part["key"]) <= _WHOLE_NAME for part in series.parts)
+    columns = [Column(part_noun(series).capitalize(), key="part", whole=is_short)]
     columns += [Column(words.nodes.capitalize(), ",d", "n_nodes")]
     columns += [Column(words.edges.capitalize(), ",d", "n_interactions")]
     columns += [Column("Hierarchy", key="hierarchy"), Column("Tiers", "d", "n_tiers")]
     measures: dict[Column, Callable[[Answer], Any]] = {}
     if words.is_contest:
-        measures[Column("Steepness", "s")] = _steepness
+        measures[Column("Steepness", "s", whole=True)] = _steepness
     if any(answer.communities for answer in answers):
         measures[Column("Communities", "d")] = lambda answer: len(answer.communities or ())
     rows = []
