@@ -114,5 +114,11 @@ def test_a_folder_is_a_series_and_a_bad_file_stops_nothing(tmp_path):
     assert float(rows[1]["model_steepness_lower"]) == steep["steepness"]["lower"]
     with opened(tmp_path / found["run"] / "report.html") as page:
         assert "steepness" in drawn_figures(page) and "notes.txt" in page.inner_text("main")
-    screen = tsbm("rank", found["run"], cwd=tmp_path, env=os.environ | {"COLUMNS": "60"}).stdout
+    screen = tsbm(
+        "rank",
+        "herds",
+        "--set=sampler.iterations=300",
+        cwd=tmp_path,
+        env=os.environ | {"COLUMNS": "60"},
+    ).stdout
     assert re.search(r"steep .* \d\.\d\d \(\d\.\d\d–\d\.\d\d\) ", screen)

@@ -25,6 +25,7 @@ TINY = Contests.of(Counts.from_matrix(TOTALS, [(0, 4)]))
 MOVES = {
     "scans": Mix(scans=1),
     "rescalings": Mix(scans=1, rescalings=3),
+    "stretches": Mix(scans=1, stretches=4),
     "split_merges": Mix(split_merges=4, budget=3.0),
     "scans_by_totals": Mix(split_merges=1, scans_by_totals=4),
 }
@@ -73,6 +74,18 @@ def test_each_move_keeps_the_posterior_of_communities(move):
     found = np.bincount(draws.block @ 5 ** np.arange(5), minlength=5**5) / 150_000
     assert abs(found - shares).sum() / 2 < 0.03
     assert draws.bursts.mean() == pytest.approx(bursts, abs=0.01)
+
+
+def test_a_stretch_keeps_the_posterior_of_the_activities_shape():
+    """Partitions say little about it, so it is held to the chain that has no stretches."""
+    found = []
+    for move in ("rescalings", "stretches"):
+        chain, seen = chain_of(TINY, SPEC, MOVES[move]), []
+        for _ in range(10_000):
+            chain.advance(np.zeros(8, bool))
+            seen.append([np.log(chain.state.shared[0]), chain.state.activity[4]])
+        found.append([np.mean(seen, axis=0), np.std(seen, axis=0)])
+    np.testing.assert_allclose(*found, atol=0.08)
 
 
 def test_the_log_likelihood_is_negative_binomial():

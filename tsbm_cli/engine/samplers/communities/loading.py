@@ -46,7 +46,7 @@ class CommunityChain(Chain):
         attempts = int(np.clip(n_nodes // 30, 6, max(40, n_nodes // 200)))
         self.data, self.rng = data, rng
         by_totals = int(data.n_meetings > 3 * len(data.a))
-        self.mix = Mix(1, attempts, 30.0, 1, by_totals)
+        self.mix = Mix(1, attempts, 30.0, 1, by_totals, 1)
         room, degree = 2 * n_nodes + 64, np.diff(data.start) + 1.0
         shared = np.array([2.0, 2.0, 3 * data.density, 1.0, data.density, 0.0])
         block, bouts = np.zeros(n_nodes, np.int32), np.ones(len(data.a), np.float32)

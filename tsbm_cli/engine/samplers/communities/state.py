@@ -43,7 +43,9 @@ class Meetings(NamedTuple):
             np.r_[a, b, hidden[:, 0], hidden[:, 1]],
             np.r_[b, a, hidden[:, 1], hidden[:, 0]],
         )
-        dyad = np.r_[np.tile(np.arange(len(a)), 2), np.full(2 * len(hidden), HIDDEN)]
+        # The dyads that met once are all alike, so one stands for them and stays in the cache.
+        alike = np.where(total == 1, np.argmin(total), np.arange(len(a)))
+        dyad = np.r_[alike, alike, np.full(2 * len(hidden), HIDDEN)]
         order = np.argsort(ends, kind="stable")
         start = np.r_[0, np.bincount(ends, minlength=n_nodes).cumsum()]
         small = [

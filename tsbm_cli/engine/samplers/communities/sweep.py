@@ -10,6 +10,7 @@ from tsbm_cli.engine.samplers.communities import parameters
 from tsbm_cli.engine.samplers.communities.node_scan import scan_by_totals, scan_nodes
 from tsbm_cli.engine.samplers.communities.split_merge import split_and_merge
 from tsbm_cli.engine.samplers.communities.state import BURSTS, Meetings, Scratch, State, Tallies
+from tsbm_cli.engine.samplers.communities.stretch import stretch
 
 
 class Mix(NamedTuple):
@@ -20,6 +21,7 @@ class Mix(NamedTuple):
     budget: float = 1e9  # the nodes in an attempt, above which it is made less often
     rescalings: int = 0
     scans_by_totals: int = 0
+    stretches: int = 0
 
 
 @entry
@@ -43,6 +45,8 @@ def run_sweeps(
         parameters.draw_rates(data, state, tally, rng)
         for _ in range(mix.rescalings):
             parameters.rescale(data, state, tally, rng)
+        for _ in range(mix.stretches):
+            stretch(data, state, tally, scratch, rng)
         for _ in range(mix.scans):
             scan_nodes(data, state, tally, scratch, rng)
         for _ in range(mix.scans_by_totals):
