@@ -14,7 +14,7 @@ from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.networks.traits import load_traits
 from tsbm_cli.runs.folder import is_run
-from tsbm_cli.runs.manifest import FIRST_WITH_VERBS, MANIFEST, format_of, read_manifest
+from tsbm_cli.runs.manifest import FIRST_WITH_VERBS, MANIFEST, SERIES, format_of, read_manifest
 from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.timing import timing_of
@@ -25,6 +25,11 @@ def open_source(
     source: Path, settings: Sequence[str], overrides: Mapping[str, Any]
 ) -> tuple[FitConfig, Network]:
     if not is_run(source):
+        if os.path.lexists(source / SERIES.name):
+            raise InputError(
+                f"{source}: this folder holds a series of runs. To see it again or resume it, "
+                "repeat the tsbm rank command that made it. Or give the folder of one of its runs."
+            )
         if os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on some names)
             raise InputError(
                 f"{source}: this folder is not a run: it has no sound {MANIFEST}. "

@@ -96,6 +96,8 @@ def test_the_log_likelihood_is_negative_binomial():
     bouts = activity[a] * activity[b] * np.where(block[a] == block[b], rate[block[a]], shared[4])
     expected = nbinom.logpmf(TOTALS[a, b], bouts / -np.log1p(-q), 1 - q).sum()
     assert traced.log_likelihood[-1] == pytest.approx(expected)
+    a, b = np.nonzero(TOTALS)
+    assert (traced.inside == (traced.block[:, a] == traced.block[:, b]).mean(axis=1)).all()
 
 
 CHOICES = np.array([[0, 4, 1, 0, 0], [1, 0, 0, 1, 0], [2, 1, 0, 0, 0], [1, 0, 0, 0, 1], [0] * 5])

@@ -233,7 +233,9 @@ class Sampling:
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
         traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
         named = dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True))
-        reported = self._reported() if self.settings.for_answer else {}
+        reported: dict[str, Floats] = {}
+        if self.settings.for_answer:
+            reported = self._reported() | {x: named.pop(x) for x in self.method.reported_traces}
         if reported or self.settings.unreported:
             return replace(diagnose(named | reported), lesser=tuple(named))
         return diagnose(named | ({} if few else self._watched()))

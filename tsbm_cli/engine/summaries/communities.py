@@ -87,15 +87,6 @@ def find_communities(contests: Contests, block_draws: Ints) -> Communities:
     return Communities(block, np.ravel(_chances(block, some)[np.arange(n_nodes), block]), p_several)
 
 
-def memberships(contests: Contests, block_draws: Ints) -> dict[str, Floats]:
-    """For each draw, the share of the dyads that met which lie inside a block. Unlike the number of
-    blocks, it hardly notices strays, and it does notice any community that splits."""
-    rows = contests.dyad_starts[:-1]
-    rows = rows[:: max(len(rows) // 5_000, 1)]
-    together = block_draws[:, contests.first[rows]] == block_draws[:, contests.second[rows]]
-    return {"inside": together.mean(axis=1, keepdims=True)}
-
-
 def _some(block_draws: Ints, at_most: int) -> Ints:
     return block_draws[np.unique(np.linspace(0, len(block_draws) - 1, at_most).astype(int))]
 

@@ -14,7 +14,6 @@ from tsbm_cli.engine.samplers.communities.state import Meetings, Scratch, State,
 from tsbm_cli.engine.samplers.communities.sweep import Mix, run_sweeps
 from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampler, draws_of
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.summaries.communities import memberships
 
 # Chains that are slow here are mostly stuck in different modes, so they are given up sooner.
 _IMPATIENCE = 6
@@ -36,7 +35,8 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         partial(draws_of, spec.kind.draws),
         _IMPATIENCE * (50 + 0.25 * contests.n_nodes + 0.04 * len(data.a) + 0.005 * data.n_meetings),
         partial(is_cached, run_sweeps),
-        reported=lambda draws: memberships(contests, draws.block),
+        # Unlike the number of blocks, it hardly notices strays, and does notice any that splits.
+        reported_traces=("inside",),
     )
 
 
@@ -54,7 +54,7 @@ class CommunityChain(Chain):
             block, degree / degree.mean(), bouts, shared, np.ones(room), np.ones(1, int)
         )
         self.tally = Tallies(
-            np.zeros(room, int), np.zeros(room), np.zeros(room), np.zeros(room), np.zeros(4)
+            np.zeros(room, int), np.zeros(room), np.zeros(room), np.zeros(room), np.zeros(5)
         )
         lists = np.zeros((3, room), np.int32)
         self.scratch = Scratch(
@@ -62,7 +62,7 @@ class CommunityChain(Chain):
         )  # type: ignore[call-arg]
 
     def advance(self, keep: Bools) -> Columns:
-        traces = np.empty((3, len(keep)))
+        traces = np.empty((4, len(keep)))
         blocks = np.empty((int(keep.sum()), len(self.state.block)), np.int16)
         keep, work = np.ascontiguousarray(keep), (self.state, self.tally, self.scratch)
         run_sweeps(self.data, *work, self.mix, keep, traces, blocks, self.rng)
@@ -70,6 +70,7 @@ class CommunityChain(Chain):
             "n_blocks": traces[0].astype(int),
             "log_likelihood": traces[1],
             "bursts": traces[2],
+            "inside": traces[3],
         }
         return Columns(traced, {"block": blocks})
 

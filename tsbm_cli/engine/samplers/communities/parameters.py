@@ -14,6 +14,7 @@ from tsbm_cli.engine.samplers.communities.state import (
     BETWEEN_BOUTS,
     BETWEEN_EXPOSURE,
     BURSTS,
+    DYADS_INSIDE,
     LOG_LIKELIHOOD,
     LOG_MEAN,
     LOG_SD,
@@ -46,11 +47,13 @@ def recount(data: Meetings, state: State, tally: Tallies, scratch: Scratch) -> N
         tally.mass[k] += state.activity[i]
         squares += everyone * state.activity[i]
         everyone += state.activity[i]
-    state.n_blocks[0], bouts = n_blocks, 0.0
+    state.n_blocks[0], bouts, n_inside = n_blocks, 0.0, 0
     for d in range(len(data.a)):
         k = state.block[data.a[d]]
-        bouts += state.bouts[d]
-        tally.bouts[k] += state.bouts[d] * (k == state.block[data.b[d]])
+        is_inside = k == state.block[data.b[d]]
+        bouts, n_inside = bouts + state.bouts[d], n_inside + is_inside
+        tally.bouts[k] += state.bouts[d] * is_inside
+    tally.everywhere[DYADS_INSIDE] = n_inside
     for d in range(len(data.hidden)):
         i, j = data.hidden[d, 0], data.hidden[d, 1]
         squares -= state.activity[i] * state.activity[j]

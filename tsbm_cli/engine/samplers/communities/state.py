@@ -75,7 +75,8 @@ class Tallies(NamedTuple):
     everywhere: Floats  # the bouts and the exposure of all the dyads, and of those between blocks
 
 
-ALL_BOUTS, ALL_EXPOSURE, BETWEEN_BOUTS, BETWEEN_EXPOSURE = range(4)
+# Only ``recount`` keeps up the last, which counts the dyads that met inside a block.
+ALL_BOUTS, ALL_EXPOSURE, BETWEEN_BOUTS, BETWEEN_EXPOSURE, DYADS_INSIDE = range(5)
 
 
 class Scratch(NamedTuple):

@@ -9,7 +9,14 @@ from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.samplers.communities import parameters
 from tsbm_cli.engine.samplers.communities.node_scan import scan_by_totals, scan_nodes
 from tsbm_cli.engine.samplers.communities.split_merge import split_and_merge
-from tsbm_cli.engine.samplers.communities.state import BURSTS, Meetings, Scratch, State, Tallies
+from tsbm_cli.engine.samplers.communities.state import (
+    BURSTS,
+    DYADS_INSIDE,
+    Meetings,
+    Scratch,
+    State,
+    Tallies,
+)
 from tsbm_cli.engine.samplers.communities.stretch import stretch
 
 
@@ -36,7 +43,7 @@ def run_sweeps(
     blocks: Ints,
     rng: Generator,
 ) -> None:
-    """``traces`` gets the number of blocks, the log-likelihood and the bursts."""
+    """``traces`` gets the number of blocks, the log-likelihood, the bursts and the share inside."""
     kept = 0
     parameters.recount(data, state, tally, scratch)
     for sweep in range(len(keep)):
@@ -56,6 +63,7 @@ def run_sweeps(
         traces[0, sweep] = state.n_blocks[0]
         traces[1, sweep] = parameters.finish_likelihood(state, tally)
         traces[2, sweep] = state.shared[BURSTS] / (1.0 + state.shared[BURSTS])
+        traces[3, sweep] = tally.everywhere[DYADS_INSIDE] / len(data.a)
         if keep[sweep]:
             for i in range(len(state.block)):
                 blocks[kept, i] = state.block[i]
