@@ -5,14 +5,16 @@ from collections import Counter
 from functools import cache
 from itertools import permutations
 
+import numba
 import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
-from scipy.stats import nbinom
+from scipy.stats import nbinom, poisson
 
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.variates import positive_poisson
 from tsbm_cli.engine.samplers.communities.sweep import Mix
 from tsbm_cli.engine.samplers.driver import Sampling, sample
 from tsbm_cli.engine.samplers.methods import load_method
@@ -100,7 +102,8 @@ def test_the_log_likelihood_is_negative_binomial():
     assert (traced.inside == (traced.block[:, a] == traced.block[:, b]).mean(axis=1)).all()
 
 
-CHOICES = np.array([[0, 4, 1, 0, 0], [1, 0, 0, 1, 0], [2, 1, 0, 0, 0], [1, 0, 0, 0, 1], [0] * 5])
+# On 0/1 data, the score of one whom all choose would have a tail too long for so short a chain.
+CHOICES = np.array([[0, 4, 1, 0, 0], [1, 0, 0, 1, 0], [2, 1, 0, 0, 0], [0, 0, 1, 0, 1], [0] * 5])
 BLOCK = np.array([0, 0, 0, 1, 1])
 TRAIT = np.array([[1.0], [0.5], [-1], [0], [-0.5]])
 SOUGHT_MOVES = {
@@ -146,6 +149,19 @@ def facts(score, spread, effect):
     )
 
 
+@pytest.mark.parametrize("mean", [0.01, 1.5, 199.0, 201.0, 1e6])
+def test_hidden_bouts_are_poisson_however_many(mean):
+    rng = np.random.default_rng(0)
+    counts = np.sort([hidden_bouts(rng, mean) for _ in range(20_000)])
+    expected = 1 - poisson.sf(counts, mean) / poisson.sf(0, mean)
+    assert abs(np.searchsorted(counts, counts, "right") / 20_000 - expected).max() < 0.012
+
+
+@numba.njit
+def hidden_bouts(rng, mean):
+    return positive_poisson(rng, mean)[0]
+
+
 def test_every_move_of_the_sought_score_is_tested():
     assert {*SOUGHT_MOVES, "cycles"} == {*sought.Mix._fields}
 
@@ -165,7 +181,7 @@ def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
     expected = scores_from_the_prior(choices.max(), move in ("parameter_draws", "stretches"))
     found = facts(draws.score, draws.spread, draws.effect[:, 0]).mean(axis=0)
     np.testing.assert_allclose(found[:5], expected[:5], atol=0.025)
-    np.testing.assert_allclose(found[5:], expected[5:], atol=0.06)
+    np.testing.assert_allclose(found[5:], expected[5:], atol=0.04)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.engine.jit import kernel
+from tsbm_cli.engine.jit import inline, kernel
 
 # Gamma draws with a tiny shape underflow; a floor keeps their logarithms and products finite.
 TINY = 1e-100
@@ -113,3 +113,19 @@ def count_tables(rng: Generator, guests: int, concentration: float) -> int:
             )
         seated += 1.0
     return tables
+
+
+@inline
+def positive_poisson(rng: Generator, mean: float) -> tuple[int, float]:
+    """A Poisson count that is at least 1, and the chance that it is just 1."""
+    early, mean = 0, min(mean, 1e15)
+    while mean > 200.0:  # skip to the time of an arrival that is all but sure to come
+        count = int(mean - 9.0 * math.sqrt(mean))
+        early, mean = early + count, mean - gamma(rng, float(count), 1.0)
+    single = mean / math.expm1(mean) if mean > 0.02 else 1.0 - mean * (0.5 - mean / 12.0)
+    bouts, term, rest = 1, single, rng.random() - single
+    while rest > 0.0 and term > 0.0:
+        bouts += 1
+        term *= mean / bouts
+        rest -= term
+    return early + bouts, single

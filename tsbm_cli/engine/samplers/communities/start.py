@@ -28,26 +28,23 @@ def first_partition(data: Meetings, factor: float, rng: Generator) -> Ints:
 
 
 def _louvain(graph: csr_array, resolution: float, rng: Generator) -> Ints:
-    block = np.arange(graph.shape[0])
-    while True:
-        size, strength = graph.shape[0], graph.sum(axis=1)
-        ends = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
-        moved = np.arange(size)
-        _move(
-            *ends,
-            graph.data,
-            strength,
-            resolution / strength.sum(),
-            rng.permutation(size),
-            moved,
-            strength.copy(),
-            np.zeros(size),
-        )
-        moved = np.unique(moved, return_inverse=True)[1]
-        if moved.max() + 1 == size:
-            return block
-        block, member = moved[block], csr_array((np.ones(size), (np.arange(size), moved)))
-        graph = csr_array(member.T @ graph @ member)
+    """On the way back each level is moved again. Otherwise a node can end in a block where it has
+    no neighbour, which the sampler is slow to leave."""
+    size = graph.shape[0]
+    block = _moved(graph, np.arange(size), resolution, rng)
+    if block.max() + 1 == size:
+        return block
+    member = csr_array((np.ones(size), (np.arange(size), block)))
+    coarse = _louvain(csr_array(member.T @ graph @ member), resolution, rng)
+    return _moved(graph, coarse[block], resolution, rng)
+
+
+def _moved(graph: csr_array, block: Ints, resolution: float, rng: Generator) -> Ints:
+    size, strength = len(block), graph.sum(axis=1)
+    ends = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
+    mass, penalty = np.bincount(block, strength, size).astype(float), resolution / strength.sum()
+    _move(*ends, graph.data, strength, penalty, rng.permutation(size), block, mass, np.zeros(size))
+    return np.unique(block, return_inverse=True)[1]
 
 
 @entry

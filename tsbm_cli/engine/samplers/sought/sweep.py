@@ -14,7 +14,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
-from tsbm_cli.engine.model.variates import count_tables, gamma, index_below
+from tsbm_cli.engine.model.variates import count_tables, gamma, index_below, positive_poisson
 from tsbm_cli.engine.samplers.ladder.parameters import draw_given_scores, effect_prior, set_effect
 from tsbm_cli.engine.samplers.ladder.state import Ladder
 
@@ -156,29 +156,33 @@ def _draw_bouts(
     for i in range(len(block)):
         state.received[i] = state.made[i] = 0.0
     for i in range(len(block)):
-        k, last, last_bouts, weights, n_inside = block[i], -1, 1, 0.0, 0
+        k, n_inside, made, inside = block[i], 0, 0, 0
+        last, last_bouts, weights, repeated, pace = 0, 1, 0.0, 0.0, state.pace[i]
         for at in range(data.start[i], data.start[i + 1]):
-            j = data.chosen[at]
-            mean = state.pace[i] * state.worth[j] * (state.affinity[k] if block[j] == k else 1.0)
-            fit, n_inside, bouts = fit + ladder.score[j], n_inside + (block[j] == k), 1
+            j, bouts = data.chosen[at], 1
+            is_inside = block[j] == k
+            mean = pace * state.worth[j] * (state.affinity[k] if is_inside else 1.0)
             if data.once:
-                mean = min(max(mean, 1e-100), 500.0)
-                single = (
-                    mean / math.expm1(mean) if mean > 0.02 else 1.0 - mean * (0.5 - mean / 12.0)
-                )
-                term, rest = single, rng.random() - single
-                while rest > 0.0 and term > 0.0:
-                    bouts += 1
-                    term *= mean / bouts
-                    rest -= term
+                bouts, single = positive_poisson(rng, mean)
                 weights += single
-                if rng.random() * weights < single:
-                    last, last_bouts = j, bouts
+                if bouts > 1:  # which choice came last matters only if it is one of these
+                    repeated += single
+                    if rng.random() * repeated < single:
+                        last, last_bouts = j, bouts
             elif data.times[at] > 1:
                 bouts = count_tables(rng, data.times[at], max(mean * scale, 1e-100))
-            _credit(state, block, i, j, bouts)
-        if last >= 0:  # the last new choice was made once
-            _credit(state, block, i, last, 1 - last_bouts)
+            state.received[j] += bouts
+            sums[block[j], _RECEIVED] += bouts
+            n_inside, made, inside = n_inside + is_inside, made + bouts, inside + bouts * is_inside
+            fit += ladder.score[j]
+        if last_bouts > 1 and rng.random() * weights < repeated:  # the last was made once
+            state.received[last] -= last_bouts - 1
+            sums[block[last], _RECEIVED] -= last_bouts - 1
+            made, inside = made + 1 - last_bouts, inside + (1 - last_bouts) * (block[last] == k)
+        state.made[i] = made
+        sums[k, _INSIDE] += inside
+        sums[k, _RECEIVED] -= inside
+        sums[k, _MADE] += made - inside
         fit += n_inside * math.log(state.affinity[k])
         fit -= (data.start[i + 1] - data.start[i]) * math.log(_reach(state, k, i, worth))
         total += state.made[i]
@@ -194,17 +198,6 @@ def _draw_bouts(
 def _burst_density(data: Choices, odds: float, bouts: float) -> float:
     sizes = -(data.n_choices + 1) * math.log1p(1.0 / odds) - math.log1p(odds)
     return sizes - bouts * math.log(math.log1p(odds))
-
-
-@kernel
-def _credit(state: State, block: Ints, i: int, j: int, bouts: int) -> None:
-    state.made[i] += bouts
-    state.received[j] += bouts
-    if block[i] == block[j]:
-        state.sums[block[i], _INSIDE] += bouts
-    else:
-        state.sums[block[i], _MADE] += bouts
-        state.sums[block[j], _RECEIVED] += bouts
 
 
 @kernel
