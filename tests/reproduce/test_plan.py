@@ -1,8 +1,14 @@
+from contextlib import nullcontext
+
+import numpy as np
 import pytest
 
 from tests.helpers import ROOT
 from tsbm_cli.config.loading import load_config
 from tsbm_cli.config.study import PaperConfig, StudyConfig
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.networks.network import Network
+from tsbm_cli.reproduce.fits import Fits
 from tsbm_cli.reproduce.plan import SCENARIOS, Plan
 from tsbm_cli.simulation.changes import describe_changes
 from tsbm_cli.simulation.tasks import list_cases
@@ -40,3 +46,17 @@ def test_the_scripts_prior_and_the_papers_length_reach_each_run():
 def test_the_sensitivity_settings_scale_the_prior(setting, expected):
     prior = Plan(FULL).sensitivity_run("sheep", setting).prior
     assert (prior.concentration, prior.b_rate, prior.sigma0, prior.tau0) == pytest.approx(expected)
+
+
+def test_a_sensitivity_run_is_doubled_while_it_has_not_converged(tmp_path):
+    keys = {"check_iterations": 20, "sensitivity_doublings": 2, "output": str(tmp_path)}
+    config = FULL.model_copy(update=keys)
+    assert Plan(config, True).sensitivity_doublings == 0
+    plan, network = (
+        Plan(config),
+        Network(tuple("abcd"), Counts.from_matrix(np.tri(4, k=-1, dtype=int))),
+    )
+    for _ in range(2):  # a second time adds nothing
+        fits = Fits(plan, 1, False, *[lambda title: nullcontext()] * 2)
+        run = fits.run(plan.sensitivity_run("tiny", "weak"), network, plan.sensitivity_doublings)
+        assert {run.summary(model)["iterations"] for model in run.models} == {80}

@@ -101,6 +101,11 @@ class Plan:
         return self._run(f"{network}_{setting}_prior", prior=scaled, sampler=self._checking)
 
     @property
+    def sensitivity_doublings(self) -> int:
+        """A sampler that has a length of its own keeps it."""
+        return self.config.sensitivity_doublings * (self.sampler.iterations == "auto")
+
+    @property
     def _checking(self) -> dict[str, Any]:
         return self._lasting(self.config.check_iterations)
 

@@ -61,7 +61,7 @@ def _runs(fits: Fits, name: str) -> Iterator[tuple[str, StoredRun, Ints | None]]
         network, blocks = fits.network(name), None
     for setting in PRIOR_SETTINGS:
         config = fits.plan.sensitivity_run(name, setting)
-        yield setting, fits.run(config, network, fits.plan.config.sensitivity_doublings), blocks
+        yield setting, fits.run(config, network, fits.plan.sensitivity_doublings), blocks
 
 
 def _traces(draws: Draws) -> dict[str, Floats]:

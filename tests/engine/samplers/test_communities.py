@@ -22,7 +22,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.sought import sweep as sought
 
 SPEC = ModelSpec("communities", volume="conditioned")
-TOTALS = np.array([[0, 10, 1, 0, 0], [0, 0, 2, 1, 0], [0, 0, 0, 0, 0], [0, 0, 0, 0, 2], [0] * 5])
+TOTALS = np.array([[0, 5, 1, 0, 0], [0, 0, 2, 1, 0], [0, 0, 0, 0, 0], [0, 0, 0, 0, 2], [0] * 5])
 TINY = Contests.of(Counts.from_matrix(TOTALS, [(0, 4)]))
 MOVES = {
     "scans": Mix(scans=1),
@@ -91,12 +91,13 @@ def test_a_stretch_keeps_the_posterior_of_the_activities_shape():
 
 
 def test_the_log_likelihood_is_negative_binomial():
-    chain = chain_of(TINY, SPEC, MOVES["rescalings"])
+    totals = TOTALS**2  # large counts take another path
+    chain = chain_of(Counts.from_matrix(totals, [(0, 4)]), SPEC, MOVES["rescalings"])
     traced = chain.advance(np.ones(7, bool))
     (block, activity, _, shared, rate, _), q = chain.state, traced.bursts[-1]
     a, b = (np.delete(x, 3) for x in np.triu_indices(5, 1))
     bouts = activity[a] * activity[b] * np.where(block[a] == block[b], rate[block[a]], shared[4])
-    expected = nbinom.logpmf(TOTALS[a, b], bouts / -np.log1p(-q), 1 - q).sum()
+    expected = nbinom.logpmf(totals[a, b], bouts / -np.log1p(-q), 1 - q).sum()
     assert traced.log_likelihood[-1] == pytest.approx(expected)
     a, b = np.nonzero(TOTALS)
     assert (traced.inside == (traced.block[:, a] == traced.block[:, b]).mean(axis=1)).all()
