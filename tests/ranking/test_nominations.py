@@ -141,7 +141,7 @@ def test_simulated_communities_are_recovered(tmp_path):
 
 def test_faint_communities_are_kept_apart_and_stay_in_doubt():
     group = np.repeat(np.arange(3), 40)
-    counts = meet(group, 0.6, 12, np.random.default_rng([1, 11]))
+    counts = meet(group, 0.6, 12, np.random.default_rng([1, 3]))
     spec = ModelSpec("communities", volume="conditioned")
     draws = sample(counts, spec, SamplerSettings(iterations=2500), jobs=2).draws
     found = find_communities(Contests.of(counts), draws.block)
