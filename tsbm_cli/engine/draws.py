@@ -288,7 +288,6 @@ class CommunityDraws(ModelDraws):
     n_blocks: Ints
     log_likelihood: Floats
     bursts: Floats  # the q of a bout's log-series size
-    inside: Floats  # the share of the dyads that met which lie inside a block
     block: Ints  # (S, n), int16
     repeats: None = None
     tie: None = None

@@ -146,7 +146,6 @@ COMMUNITIES = Kind(
         Parameter("n_blocks"),
         LOG_LIKELIHOOD,
         Parameter("bursts"),
-        Parameter("inside"),
         SWEEP,
         Parameter("block", "node", is_label=True),
     ),

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from tsbm_cli.engine.arrays import Floats, Snapshot
+from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import ModelDraws
@@ -67,6 +67,7 @@ class Sampling:
         self.schedule = self._scheduler.first()
         self.histories = [History()] * settings.chains
         self.plan: Snapshot = {}
+        self._traced = (*self.spec.traces, *self.method.reported_traces)
         self._live: dict[int, tuple[Chain, Generator]] = {}
         self._tuning_seconds, self._outlook = 0.0, 0.0
         self._batch_sizes = [1] * settings.chains
@@ -136,6 +137,8 @@ class Sampling:
                     history, draws=(draws.take(np.flatnonzero(draws.chain == number)),)
                 )
             self.histories[number] = history
+            if history.traces:  # chains that were stored without the reported traces stay so
+                self._traced = self._traced[: history.traces[0].shape[1]]
         self._reschedule(schedule)
 
     def _reschedule(self, schedule: Schedule) -> None:
@@ -178,9 +181,12 @@ class Sampling:
             chain.restore(histories[number].state | self.plan)
 
     def _is_struggling(self, since: int) -> bool:
-        traces = np.stack([np.concatenate(history.traces)[since:] for history in self.histories])
-        found = diagnose(dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True)))
-        return min(found.ess.values()) < _STRUGGLING_ESS
+        return min(diagnose(self._traces(slice(since, None))).ess.values()) < _STRUGGLING_ESS
+
+    def _traces(self, sweeps: slice | Bools) -> dict[str, Floats]:
+        """By name, with a row for each chain."""
+        traces = np.stack([np.concatenate(history.traces)[sweeps] for history in self.histories])
+        return dict(zip(self._traced, np.moveaxis(traces, 2, 0), strict=True))
 
     def _compile(self) -> bool:
         compile_sampler(self.spec, self.settings)
@@ -213,7 +219,7 @@ class Sampling:
         keep = self.schedule.keeps(sweep)
         batch = chain.advance(keep)
         kept = (self.method.collect(batch, number, sweep, keep),) if keep.any() else ()
-        traces = np.column_stack([getattr(batch, name) for name in self.spec.traces])
+        traces = np.column_stack([getattr(batch, name) for name in self._traced])
         seconds = time.thread_time() - began
         self.histories[number] = History(
             history.sweeps + size,
@@ -231,11 +237,11 @@ class Sampling:
         sweep = 1 + np.arange(self.schedule.iterations)
         few = self._scheduler.keeps_few
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
-        traces = np.stack([np.concatenate(history.traces)[used] for history in self.histories])
-        named = dict(zip(self.spec.traces, np.moveaxis(traces, 2, 0), strict=True))
+        named = self._traces(used)
         reported: dict[str, Floats] = {}
         if self.settings.for_answer:
-            reported = self._reported() | {x: named.pop(x) for x in self.method.reported_traces}
+            reported = self._reported()
+            reported |= {x: named.pop(x) for x in self._traced if x not in self.spec.traces}
         if reported or self.settings.unreported:
             return replace(diagnose(named | reported), lesser=tuple(named))
         return diagnose(named | ({} if few else self._watched()))

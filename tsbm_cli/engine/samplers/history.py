@@ -17,7 +17,7 @@ class History:
     seconds: float = 0.0  # CPU time
     state: Snapshot = field(default_factory=dict)
     generator: dict[str, Any] = field(default_factory=dict)
-    traces: tuple[Floats, ...] = ()  # in parts, a row a sweep and a column for each spec.traces
+    traces: tuple[Floats, ...] = ()  # in parts, a row a sweep and a column a trace
     draws: tuple[ModelDraws, ...] = ()  # in parts
 
     def pruned(self, schedule: Schedule) -> "History":

@@ -76,7 +76,8 @@ class Sampler(NamedTuple):
     # From all the draws: what the answer of ``rank`` takes from them, a row a draw, if that is
     # less than the traces.
     reported: Callable[[Any], dict[str, Floats]] | None = None
-    reported_traces: tuple[str, ...] = ()  # or else the traces that stand for what it takes
+    # Or else further traces that stand for what it takes. They are no part of the draws.
+    reported_traces: tuple[str, ...] = ()
 
 
 def draws_of(

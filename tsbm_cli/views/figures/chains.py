@@ -16,7 +16,6 @@ MAX_POINTS = 250  # a chain; more would only thicken the line
 TRACE_TITLES = {
     "n_blocks": "number of blocks",
     "log_likelihood": "log-likelihood",
-    "inside": "share of pairs inside",
     "spread": "spread",
     "repeats": "rho",
     "tie": "weight of a draw",
