@@ -152,10 +152,9 @@ def _of_the_whole(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
 def with_new_shape(
     answer: Answer, run: StoredRun, jobs: int, progress: Callable[[int, int], None]
 ) -> Answer:
-    is_kept = answer.shape and run.config.prior.spacing != "even"
-    verdict = answer.to_json()["shape"] if is_kept else find_verdict(run, jobs, progress)
-    shape = plain(with_lead(run, verdict))
-    return Answer.model_validate(answer.to_json() | {"shape": shape})
+    stored, is_kept = answer.to_json(), answer.shape and run.config.prior.spacing != "even"
+    verdict = stored["shape"] if is_kept else find_verdict(run, jobs, progress)
+    return Answer.model_validate(stored | {"shape": plain(with_lead(run, verdict))})
 
 
 def statistics(counts: Counts) -> dict[str, float]:

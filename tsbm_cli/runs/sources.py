@@ -25,7 +25,7 @@ def open_source(
     source: Path, settings: Sequence[str], overrides: Mapping[str, Any]
 ) -> tuple[FitConfig, Network]:
     if not is_run(source):
-        if os.path.lexists(source / SERIES.name):
+        if SERIES.marks(source):
             raise InputError(
                 f"{source}: this folder holds a series of runs. To see it again or resume it, "
                 "repeat the tsbm rank command that made it. Or give the folder of one of its runs."

@@ -175,10 +175,9 @@ class Table:
             heading = Text(printable(column.heading))
             justify: Literal["left", "right"] = "right" if column.format else "left"
             # A number stays whole, and a narrow screen wraps the columns of text.
-            is_number = column.whole or (
-                column.format not in ("", "s") and " " not in column.heading
-            )
-            table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_number)
+            is_number = column.format not in ("", "s") and " " not in column.heading
+            is_whole = is_number or column.whole
+            table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_whole)
         for row in self.shown_rows():
             table.add_row(*map(Text, row))
         return table

@@ -74,10 +74,9 @@ def find_communities(contests: Contests, block_draws: Ints) -> Communities:
             return none
         # A stray goes where it meets most, and else to the largest.
         links = ties.links(block)
-        votes = (_company if is_faint else _chances)(block, some) + links * (
-            0.1 / links.max()
-        ) * ~real[block, None]
-        votes = csr_array(votes * real)
+        nudges = links * (0.1 / links.max()) * ~real[block, None]
+        chances = _company(block, some) if is_faint else _chances(block, some)
+        votes = csr_array((chances + nudges) * real)
         largest = np.argmax(np.bincount(block) * real)
         block = np.where(votes.sum(axis=1) > 0, np.ravel(votes.argmax(axis=1)), largest)
         block = np.unique(block, return_inverse=True)[1]

@@ -154,7 +154,7 @@ def _draw_bouts(
     for k in range(n_blocks):
         sums[k, _INSIDE] = sums[k, _RECEIVED] = sums[k, _MADE] = 0.0
     for i in range(len(block)):
-        state.received[i] = state.made[i] = 0.0
+        state.received[i] = 0.0
     for i in range(len(block)):
         k, n_inside, made, inside = block[i], 0, 0, 0
         last, last_bouts, weights, repeated, pace = 0, 1, 0.0, 0.0, state.pace[i]
