@@ -1,16 +1,20 @@
+from collections import Counter
 from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, folder_contents
 from tsbm_cli.config.loading import load_config
-from tsbm_cli.config.study import PaperConfig, StudyConfig
+from tsbm_cli.config.models import SamplerConfig
+from tsbm_cli.config.study import GridConfig, PaperConfig, StudyConfig
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.reproduce.fits import Fits
 from tsbm_cli.reproduce.plan import SCENARIOS, Plan
 from tsbm_cli.simulation.changes import describe_changes
+from tsbm_cli.simulation.running import run_study
 from tsbm_cli.simulation.tasks import list_cases
 
 FULL = load_config(PaperConfig, ROOT / "configs" / "paper.yaml")
@@ -38,6 +42,55 @@ def test_the_scripts_prior_and_the_papers_length_reach_each_run():
     assert (sheep.prior.sigma0, sheep.prior.tau0, school.prior.tau0) == (0.5547, 1.3769, 0.459)
     for sampler in (sheep.sampler, plan.sanity_study().sampler):
         assert (sampler.method, sampler.iterations, sampler.burn_in) == ("paper", 10_000, 2_000)
+
+
+def test_the_scripts_tau0_follows_the_true_number_of_blocks():
+    plan = Plan(FULL, scripts_prior=True)
+
+    def tau0(study):
+        return {part.output_path.name: part.prior.tau0 for part in plan.split_by_prior(study)}
+
+    assert tau0(plan.main_study()) == {"main_k3": 0.688, "main_k5": 0.344, "main_k8": 0.2}
+    assert tau0(plan.scenario_study("sparse, weak")) == {"sparse_weak": 0.2}
+    assert tau0(plan.misspecified_study()) == {"misspecified": 0.344}
+    assert plan.sensitivity_run("simulated", "default").prior.tau0 == 0.344
+    assert plan.sensitivity_run("sheep", "default").prior.tau0 == 1.3769
+    # The DC-SBM has no tau0, and the stated prior has only one.
+    assert plan.split_by_prior(plan.sanity_study()) == [plan.sanity_study()]
+    assert Plan(FULL).split_by_prior(Plan(FULL).main_study()) == [Plan(FULL).main_study()]
+
+
+@pytest.mark.parametrize("grid", [FULL.grid, GridConfig(generators="sst, cyclic, prior_wst")])
+def test_a_split_study_has_each_network_once(grid):
+    plan = Plan(FULL.model_copy(update={"grid": grid}), scripts_prior=True)
+    parts = plan.split_by_prior(plan.main_study())
+    cases = [case for part in parts for case in list_cases(part)]
+    assert Counter(cases) == Counter(list_cases(plan.main_study()))
+    assert len({part.output_path for part in parts}) == len(parts) > 1
+
+
+def test_fits_stored_with_one_tau0_for_every_k_are_neither_used_nor_lost(tmp_path):
+    keys = {
+        "grid": GridConfig(generators="sst", n_nodes=10, n_blocks=(3, 8), kappa=0.75, psi=0.2),
+        "sampler": SamplerConfig(chains=1, iterations=20),
+        "output": str(tmp_path),
+    }
+    plan = Plan(FULL.model_copy(update=keys), scripts_prior=True)
+    main, sparse = plan.main_study(), plan.scenario_study("sparse, weak")
+    stored = run_study(main)
+    run_study(sparse)
+    assert stored.config.prior.tau0 == 1.3769
+    before = [folder_contents(study.output_path) for study in (main, sparse)]
+
+    fits = Fits(plan, 1, False, *[lambda title: nullcontext(lambda done, total: None)] * 2)
+    with pytest.raises(InputError, match=r"prior\.tau0 was 1\.3769 and is now 0\.2\n"):
+        fits.scenario_rows()
+    old, new = (
+        {row["looic"] for row in rows if row["model"] == "sst"}
+        for rows in (stored.rows, fits.main_rows())
+    )
+    assert len(old) == len(new) == 10 and old.isdisjoint(new)
+    assert [folder_contents(study.output_path) for study in (main, sparse)] == before
 
 
 @pytest.mark.parametrize(

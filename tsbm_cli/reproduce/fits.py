@@ -75,6 +75,11 @@ class Fits:
 
     def study(self, config: StudyConfig, *overlapping: StudyConfig) -> list[Row]:
         """A study's rows. Fits that an overlapping study already has are not made again."""
+        split = self.plan.split_by_prior
+        others = [part for other in overlapping for part in split(other)]
+        return [row for part in split(config) for row in self._rows(part, others)]
+
+    def _rows(self, config: StudyConfig, overlapping: list[StudyConfig]) -> list[Row]:
         folder = config.output_path
         if folder not in self._studies:
             for other in () if self.overwrite else overlapping:

@@ -10,6 +10,7 @@ from tsbm_cli.config.study import GridConfig, PaperConfig, StudyConfig
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.datasets import DATASETS
+from tsbm_cli.simulation.tasks import list_cases
 
 
 class Scenario(NamedTuple):
@@ -35,6 +36,16 @@ PRIOR_SETTINGS = {
 # What the authors' scripts use, where the paper states sigma0 = 2.5 and tau0 = 0.5.
 _SCRIPTS = {"sigma0": 0.5547, "tau0": 1.3769}
 _SCRIPTS_BY_DATASET = {"high_school": {"tau0": 0.459}}
+_SCRIPTS_LEAST_TAU0 = 0.2
+
+
+def _scripts_tau0(true_n_blocks: int) -> float:
+    """In their simulations it is 0.688, 0.344 and 0.2 for 3, 5 and 8 blocks.
+
+    We read that as the real networks' tau0 shared among the steps between blocks, with a floor.
+    """
+    n_steps = max(true_n_blocks - 1, 1)
+    return max(round(_SCRIPTS["tau0"] / n_steps, 3), _SCRIPTS_LEAST_TAU0)
 
 
 @dataclass(frozen=True)
@@ -62,9 +73,33 @@ class Plan:
     def sampler(self) -> SamplerConfig:
         return self.config.paper_sampler if self.paper_method else self.config.sampler
 
-    def prior(self, dataset: str = "") -> PriorConfig:
-        changes = _SCRIPTS | _SCRIPTS_BY_DATASET.get(dataset, {}) if self.scripts_prior else {}
+    def prior(self, dataset: str = "", true_n_blocks: int | None = None) -> PriorConfig:
+        if not self.scripts_prior:
+            return self.config.prior
+        changes = _SCRIPTS | _SCRIPTS_BY_DATASET.get(dataset, {})
+        if true_n_blocks is not None:
+            changes["tau0"] = _scripts_tau0(true_n_blocks)
         return self.config.prior.model_copy(update=changes)
+
+    def split_by_prior(self, study: StudyConfig) -> list[StudyConfig]:
+        """The study as it is fitted. It can hold one prior, and the scripts have one a true K."""
+        if not self.scripts_prior or "sst" not in study.models:
+            return [study]
+        generators: dict[int | None, list[str]] = {}
+        for generator in study.grid.generators:
+            for n_blocks in study.grid.axes(generator)["n_blocks"]:
+                generators.setdefault(n_blocks, []).append(generator)
+        parts = []
+        for n_blocks, names in generators.items():
+            suffix = f"_k{n_blocks}" if n_blocks and len(generators) > 1 else ""
+            keys = {
+                "name": study.name + suffix,
+                "output": f"{study.output_path}{suffix}",
+                "grid": dict(study.grid) | {"generators": names, "n_blocks": n_blocks},
+                "prior": self.prior(true_n_blocks=n_blocks),
+            }
+            parts.append(validate(StudyConfig, dict(study) | keys, f"The study {study.name}"))
+        return parts
 
     def main_study(self) -> StudyConfig:
         return self._study("main", self.config.grid)
@@ -92,6 +127,8 @@ class Plan:
 
     def sensitivity_run(self, network: str, setting: str) -> FitConfig:
         prior, factors = self.prior(network), PRIOR_SETTINGS[setting]
+        if network == "simulated":
+            prior = self.prior(true_n_blocks=list_cases(self.sensitivity_design())[0].n_blocks)
         scaled = dict(prior) | {
             "concentration": prior.concentration * factors.concentration,
             "b_rate": prior.b_rate * factors.b_scale,

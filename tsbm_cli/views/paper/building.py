@@ -56,8 +56,10 @@ def provenance(plan: Plan) -> str:
         sampler = f"the paper's sampler {'with' if settings.rescale else 'without'} rescaling"
     length = f" of {settings.iterations:,} sweeps" if settings.iterations else ""
     scales = f"sigma0 = {prior.sigma0:g} and tau0 = {prior.tau0:g}"
-    if (tau0 := plan.prior("high_school").tau0) != prior.tau0:
-        scales += f" ({tau0:g} for high_school)"
+    if plan.scripts_prior:
+        school = plan.prior("high_school").tau0
+        by_truth = ", ".join(f"{plan.prior(true_n_blocks=k).tau0:g} for {k}" for k in (3, 5, 8))
+        scales += f" ({school:g} for high_school; in simulations, by the true K: {by_truth})"
     return (
         f"Ours ({plan.folder.name}): {sampler}, {settings.chains} "
         f"chain{'s' * (settings.chains > 1)}{length}, seed {settings.seed}, {scales}."
