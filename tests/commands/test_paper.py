@@ -77,6 +77,32 @@ def test_table1_has_the_studys_means_beside_the_published_ones(results):
 
 
 @pytest.mark.slow
+def test_table1_sets_our_tiers_beside_the_published_count(results):
+    fits = pq.read_table(results / "quick" / "studies" / "main" / "results.parquet").to_pylist()
+    cell = {"generator": "sst", "true_n_blocks": 8, "kappa": 0.75, "psi": 0.2, "model": "wst"}
+    fits = [fit for fit in fits if cell.items() <= fit.items()]
+    find = partial(pick, table(results, "table1"), scenario="sparse, weak", generator="SST")
+    ours, theirs = find(model="WST", source="ours"), find(model="WST", source="published")
+    for name, measure in (("n_tiers", "n_tiers"), ("n_blocks", "n_blocks_mean")):
+        low, high = sorted(fit[measure] for fit in fits)
+        shown = [float(ours[key]) for key in (measure, f"{name}_lower", f"{name}_upper")]
+        assert shown == pytest.approx([low + share * (high - low) for share in (0.5, 0.025, 0.975)])
+    assert (theirs["n_tiers"], theirs["n_tiers_lower"]) == ("5.75", "2.3")
+
+
+@pytest.mark.parametrize(
+    "name", ["table1", "sanity", "sensitivity_simulated", pytest.param("table4", marks=needs_data)]
+)
+@pytest.mark.slow
+def test_the_published_count_of_blocks_is_not_shown_as_a_mean(results, name):
+    filled = {
+        (row["source"], bool(row["n_tiers"]), bool(row["n_blocks_mean"]))
+        for row in table(results, name)
+    }
+    assert filled == {("ours", True, True), ("published", True, False)}
+
+
+@pytest.mark.slow
 def test_table2_measures_gaps_from_the_lowest_mean(results):
     cell = {"scenario": "dense, strong", "generator": "WST", "source": "ours"}
     rows = [row for row in table(results, "table2") if cell.items() <= row.items()]
@@ -103,10 +129,11 @@ def test_the_real_data_tables_agree_with_their_runs(results):
     assert all(row["n_nodes"] == row["published_n_nodes"] for row in table(results, "table3"))
     assert len(table(results, "table4")) == 6 * 3 * 2
     # By PSIS alone, as in the paper: tsbm loo would also refit the doubtful scores.
-    scores = psis_comparison(load_run(results / "quick" / "runs" / "sheep"))
+    scores = psis_comparison(run := load_run(results / "quick" / "runs" / "sheep"))
     looic = {entry.model: entry.score.looic for entry in scores.entries}
     row = pick(table(results, "table4"), dataset="sheep", model="SST", source="ours")
     assert float(row["looic"]) == pytest.approx(looic["sst"])
+    assert int(row["n_tiers"]) == len(run.summary("sst")["tiers"])
     best = partial(pick, table(results, "table4_best_models"), dataset="sheep")
     assert best(source="ours")["best"].lower().replace("-", "") == min(looic, key=looic.get)
     assert best(source="published")["best"] == "SST"
@@ -142,6 +169,7 @@ def test_a_variant_has_its_own_folder_sampler_and_prior(tmp_path):
     assert len(built["tables"]["table1"]) == 24
     stored = (folder / "studies" / "sparse_weak" / "study.json").read_text()
     assert '"method": "paper"' in stored and '"sigma0": 0.5547' in stored
+    assert '"tau0": 0.2,' in stored
     assert "the paper's sampler" in (folder / "tables" / "table1.md").read_text(encoding="utf-8")
 
 

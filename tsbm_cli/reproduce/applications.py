@@ -44,6 +44,7 @@ def fit_rows(run: StoredRun, comparison: Comparison) -> list[Row]:
         rows.append(
             {
                 "model": entry.model,
+                "n_tiers": int(run.tier(entry.model).max()) + 1,
                 **{
                     f"n_blocks_{key}": summary["n_blocks"][key]
                     for key in ("mean", "lower", "upper")

@@ -1,8 +1,11 @@
 # Values printed in Santi, Friel and De Blasi, "Ordering Stochastic Block Models via prior
 # transitivity" (CC BY). They are shown beside ours, and never enter a fit.
+#
+# The paper's captions call its K a posterior mean, but it counts the blocks of a point estimate,
+# so it is filed as n_tiers. Only misspecified and partition_prior print a mean.
 
 table1:
-  columns: [scenario, generator, model, n_blocks_mean, n_blocks_lower, n_blocks_upper, vi]
+  columns: [scenario, generator, model, n_tiers, n_tiers_lower, n_tiers_upper, vi]
   rows:
     - ["sparse, weak", sst, wst, 5.75, 2.30, 7.92, 1.57]
     - ["sparse, weak", sst, sst, 5.25, 1.30, 7.92, 1.61]
@@ -44,7 +47,7 @@ table3:
     - [high_school, 70, i named j as a friend, Coleman 1964]
 
 table4:
-  columns: [dataset, model, n_blocks_mean, n_blocks_lower, n_blocks_upper, looic, elpd_diff,
+  columns: [dataset, model, n_tiers, n_blocks_lower, n_blocks_upper, looic, elpd_diff,
             se_diff, violation_rate, backward, cross]
   rows:
     - [sheep, sst, 6, 4, 7, 1769.8, 0, null, 0.022, 9, 400]
@@ -67,7 +70,7 @@ table4:
     - [high_school, dcsbm, 8, 8, 10, 2740.3, -150.4, 29.3, 0.461, 59, 128]
 
 sanity:
-  columns: [true_n_blocks, ari, ari_sd, n_blocks_mean, n_blocks_mean_sd]
+  columns: [true_n_blocks, ari, ari_sd, n_tiers, n_tiers_sd]
   rows:
     - [3, 1, 0, 3, 0]
     - [5, 1, 0, 5, 0]
@@ -84,7 +87,7 @@ convergence:
     - [sheep, strong, ordered, 1.007, 1.050, 1.010]
 
 sensitivity:
-  columns: [network, setting, model, n_blocks_mean, n_blocks_lower, n_blocks_upper, vi, looic,
+  columns: [network, setting, model, n_tiers, n_blocks_lower, n_blocks_upper, vi, looic,
             looic_diff, looic_diff_se]
   rows:
     - [simulated, weak, wst, 4, 3, 6, 0.380, 8623.4, 38.4, 5.8]

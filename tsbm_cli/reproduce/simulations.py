@@ -16,12 +16,13 @@ _ROUNDING = 1e-9
 
 
 def recovery(fits: Fits) -> list[Row]:
-    """Table 1. As in the paper, the interval is over replicates and not over draws."""
+    """Table 1. As in the paper, the intervals are over replicates and not over draws."""
     rows = fits.scenario_rows()
     ours = average_rows(rows, _CELL)
     for cell, group in zip(ours, group_rows(rows, _CELL).values(), strict=True):
-        interval = np.quantile([row["n_blocks_mean"] for row in group], [0.025, 0.975])
-        cell["n_blocks_lower"], cell["n_blocks_upper"] = interval
+        for name, measure in (("n_tiers", "n_tiers"), ("n_blocks", "n_blocks_mean")):
+            interval = np.quantile([row[measure] for row in group], [0.025, 0.975])
+            cell[f"{name}_lower"], cell[f"{name}_upper"] = interval
     return beside(ours, published("table1"), _CELL)
 
 

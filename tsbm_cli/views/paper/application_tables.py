@@ -4,7 +4,8 @@ from tsbm_cli.views.paper import layouts as shared
 from tsbm_cli.views.paper.layouts import Layout
 from tsbm_cli.views.tables import Column
 
-_BLOCKS = (Column("K", ".1f", "n_blocks_mean"), *shared.K_INTERVAL)
+_BLOCKS = (Column("Tiers", "d", "n_tiers"), Column("K", ".1f", "n_blocks_mean"), *shared.K_INTERVAL)
+_BLOCKS_NOTE = f"{shared.TIERS_NOTE} K is the posterior mean, with the posterior's 95% interval."
 _SETTING = (Column("Network", key="network"), Column("Prior", key="setting"))
 _SETTINGS_NOTE = (
     "The weak prior doubles the concentration, halves b_rate and multiplies sigma0 and tau0 by "
@@ -43,11 +44,12 @@ TABLE4 = Layout(
         shared.HIGH_K,
         shared.CONVERGED,
     ),
-    "K is the posterior mean, with its 95% interval. Violations is Back over Cross: the share of "
+    f"{_BLOCKS_NOTE} Violations is Back over Cross: the share of "
     "interactions between tiers that the lower tier won. High k is the share of dyads on which "
-    "PSIS is unreliable, and tends to flatter the model.",
+    "PSIS is unreliable, and tends to flatter the model. The prior of the published SST rows is "
+    "unknown.",
     brief=(
-        *("dataset", "model", "source", "n_blocks_mean"),
+        *("dataset", "model", "source", "n_tiers", "n_blocks_mean"),
         *("looic", "elpd_diff", "se_diff", "violation_rate"),
     ),
 )
@@ -97,7 +99,7 @@ SENSITIVITY = Layout(
         *shared.LOOIC_DIFF,
         shared.CONVERGED,
     ),
-    f"ΔLOOIC is the gap to the best model under the same prior. {_SETTINGS_NOTE}",
+    f"{_BLOCKS_NOTE} ΔLOOIC is the gap to the best model under the same prior. {_SETTINGS_NOTE}",
 )
 CONVERGENCE = Layout(
     "R-hat under each prior",

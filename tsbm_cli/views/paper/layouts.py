@@ -11,6 +11,11 @@ from tsbm_cli.views.tables import Column, Table
 _NAMES = MODEL_TITLES | {"agony": "Agony", "ordered": "WST, SST"}
 _NAMED = ("model", "generator", "best", "second")
 
+TIERS_NOTE = (
+    "Tiers counts the blocks of the point estimate. That is what the paper prints as K, though it "
+    "calls it a posterior mean."
+)
+
 DATASET = Column("Dataset", key="dataset")
 GENERATOR = Column("Generator", key="generator")
 MODEL = Column("Model", key="model")
@@ -18,6 +23,7 @@ SOURCE = Column("Source", key="source")
 KAPPA = Column("κ", "g", "kappa")
 PSI = Column("ψ", "g", "psi")
 TRUE_K = Column("True K", "d", "true_n_blocks")
+MEAN_TIERS = Column("Tiers", ".2f", "n_tiers")
 MEAN_K = Column("K", ".2f", "n_blocks_mean")
 K_INTERVAL = (Column("2.5%", ".3g", "n_blocks_lower"), Column("97.5%", ".3g", "n_blocks_upper"))
 VI = Column("VI", ".2f", "vi")

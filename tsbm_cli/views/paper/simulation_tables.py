@@ -34,10 +34,19 @@ _PAIRED_NOTE = (
 
 TABLE1 = Layout(
     "Table 1: recovery in two scenarios with 8 blocks",
-    (*_CELL, shared.MEAN_K, *shared.K_INTERVAL, shared.VI, *shared.FIT_COUNTS),
-    "K is the posterior mean, averaged over replicates, with its quantiles over replicates. "
-    f"VI is in bits. {_TWO_SCENARIOS}",
-    brief=(*_CELL_KEYS, "n_blocks_mean", "n_blocks_lower", "n_blocks_upper", "vi"),
+    (
+        *_CELL,
+        shared.MEAN_TIERS,
+        Column("2.5%", ".3g", "n_tiers_lower"),
+        Column("97.5%", ".3g", "n_tiers_upper"),
+        shared.MEAN_K,
+        *shared.K_INTERVAL,
+        shared.VI,
+        *shared.FIT_COUNTS,
+    ),
+    f"{shared.TIERS_NOTE} K is the posterior mean. Each is averaged over replicates, and followed "
+    f"by its quantiles over replicates. VI is in bits. {_TWO_SCENARIOS}",
+    brief=(*_CELL_KEYS, "n_tiers", "n_tiers_lower", "n_tiers_upper", "n_blocks_mean", "vi"),
 )
 TABLE2 = Layout(
     "Table 2: prediction in two scenarios with 8 blocks",
@@ -97,11 +106,14 @@ SANITY = Layout(
         shared.SOURCE,
         shared.ARI,
         Column("SD", ".2f", "ari_sd"),
+        shared.MEAN_TIERS,
+        Column("SD", ".2f", "n_tiers_sd"),
         shared.MEAN_K,
         Column("SD", ".2f", "n_blocks_mean_sd"),
         *shared.FIT_COUNTS,
     ),
-    "Means and standard deviations over replicates. The paper does not give the number of nodes.",
+    f"Means and standard deviations over replicates. {shared.TIERS_NOTE} K is the posterior mean. "
+    "The paper does not give the number of nodes.",
 )
 MISSPECIFIED = Layout(
     "Networks with no global order",
