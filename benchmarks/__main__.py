@@ -5,7 +5,7 @@ import sys
 
 PARTS = ("waiting", "comparison", "reading", "herds", "repeats", "answers", "tiers", "series")
 PARTS += ("peer", "nuts", "scale", "earlier")
-PARTS += ("leagues", "nuts_terms", "rows", "arena", "refits")
+PARTS += ("leagues", "nuts_terms", "rows", "arena", "refits", "verdicts")
 PARTS += ("drift_honesty", "drift_waiting", "drift_nuts")
 PARTS += ("communities", "study")
 

@@ -5,9 +5,18 @@ from itertools import product
 
 import numpy as np
 
+import tsbm_cli
 from benchmarks import rankers
 from benchmarks.measuring import header, on_all_cores, real_herds, row, warm_cache
-from tests.analysis.herds import WITHOUT_ORDER, play, rank_ladder, true_ranks, without_order
+from tests.analysis.herds import (
+    WITHOUT_ORDER,
+    among_neighbours,
+    as_matrix,
+    play,
+    rank_ladder,
+    true_ranks,
+    without_order,
+)
 from tsbm_cli.analysis.hierarchy import find_hierarchy
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import dominance
@@ -16,6 +25,7 @@ from tsbm_cli.engine.summaries.scores import davids_score, rank_agreement
 SIZES, MEETINGS = (5, 10, 25, 60), (0.5, 8.0)  # nodes, and meetings a dyad
 SPARSE = ((10, 1.0), (15, 0.5), (25, 0.25), (40, 0.15))
 HERDS = list(product((10, 20, 30), (1.0, 4.0)))
+GAPS = (1.5, 2.0, 3.0)  # mean numbers of places between two that meet
 SPREAD, TIERS = 2.0, 4
 
 
@@ -49,6 +59,24 @@ def recovery(truth: str, rho: float, number: int) -> list[float]:
     return [covered, np.mean(upper - lower + 1) / n_nodes, converged, *agreement]
 
 
+def neighbours(gap: float, number: int) -> list[float]:
+    """Whether an order is found where there is one, and among equals; and how good the ranks are.
+    Neighbours are 0.5 to 2 apart in log-odds, and each animal starts 10 or 25 contests."""
+    rng = np.random.default_rng([number, int(10 * gap)])
+    n_nodes, each, rho = rng.integers(15, 31), rng.choice([10, 25]), rng.choice([0, 0.5])
+    score = -np.cumsum(rng.uniform(0.5, 2, n_nodes))
+    counts, equals = (among_neighbours(x, gap, each, rho, rng) for x in (score, 0 * score))
+    run = tsbm_cli.rank(as_matrix(counts), jobs=1)
+    nodes = {node.node: node for node in run.answer.nodes}
+    mean, lower, upper = np.transpose([nodes[x].rank_in_group for x in run.network.labels])
+    rank = np.array(
+        [np.sum(counts.component[: i + 1] == x) for i, x in enumerate(counts.component)]
+    )
+    covered = np.mean((lower <= rank) & (rank <= upper))
+    found = run.answer.hierarchy.found, find_hierarchy(equals).found
+    return [*found, covered, rank_agreement(mean, rank)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=60)
@@ -66,6 +94,10 @@ def main() -> None:
         herds = [play(rng.normal(0, SPREAD, n_nodes), meetings, rho, rng) for rho in rhos]
         ours, *classic = np.transpose(on_all_cores(detections, herds))
         row(n_nodes, meetings, *(f"{x.mean():.0%}" for x in (ours, *np.less(classic, 0.05))))
+    header("Mean gap", "Found", "Among equals", "Coverage", "Spearman")
+    for gap in GAPS:
+        means = np.mean(on_all_cores(neighbours, [gap] * replicates, range(replicates)), axis=0)
+        row(gap, *(f"{x:.1%}" for x in means[:3]), f"{means[3]:.3f}")
     header("Truth", "rho", "Coverage", "Width", "Converged", "Ours", "David's score", "Elo")
     for truth, rho in (*product(["ladder"], (0, 0.6, 1)), ("tiers", 0), ("tiers", 0.6)):
         shared = [truth] * replicates, [rho] * replicates

@@ -15,6 +15,7 @@ from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.course import Course
 from tsbm_cli.engine.summaries.moves import find_moves
+from tsbm_cli.engine.timeline.bouts import bout_size, one_row_a_bout
 from tsbm_cli.engine.timeline.change import detect_change
 from tsbm_cli.engine.timeline.presence import Presence
 
@@ -37,7 +38,8 @@ def simulate(make_path, seed: int, bouts: bool = False) -> tuple[np.ndarray, Con
 
 def fit(contests: Contests) -> tuple[Course, list]:
     """One short chain: a worse estimate of an interval than the default's, and no wider."""
-    draws = sample(contests, SPEC, SamplerSettings(chains=1, iterations=1000, burn_in=50)).draws
+    bouts = one_row_a_bout(contests, bout_size(contests))
+    draws = sample(bouts, SPEC, SamplerSettings(chains=1, iterations=1000, burn_in=50)).draws
     course = Course.of(draws, Presence.of(contests).by_step(draws.states.steps), contests.component)
     return course, find_moves(course, draws.states)
 

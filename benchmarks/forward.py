@@ -17,6 +17,7 @@ from tsbm_cli.engine.model.spec import ModelSpec, Terms
 from tsbm_cli.engine.predictive.pairs import fixture_chances
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.timeline.bouts import bout_size, one_row_a_bout
 from tsbm_cli.engine.timeline.steps import choose_unit
 
 PEERS = {"Elo": dated_rankers.tuned_elos, "kickscore": dated_rankers.tuned_kickscores}
@@ -29,6 +30,7 @@ def our_loss(log: logs.Log) -> float:
     for start, stop in pairwise(cuts):
         past, test = log.part(0, start), log.part(start, stop)
         contests, n_nodes = past.contests(past.n_nodes), max(past.n_nodes, test.n_nodes)
+        contests = one_row_a_bout(contests, bout_size(contests))
         terms = Terms(contests.n_ties > 0, bool(past.at_home.any()))
         spec = ModelSpec("ladder", repeats="auto", terms=terms, drift=choose_unit(past.day, True))
         fixtures = contests.fixtures(

@@ -1,14 +1,25 @@
-"""Whether the defaults converge, and agree over seeds, on simulated herds and real ones."""
+"""Whether the defaults of ``tsbm fit`` find true tiers, converge, and agree over seeds."""
 
 import argparse
+from collections import Counter
 from itertools import product
 
 import numpy as np
 from scipy.special import expit
 
-from benchmarks.measuring import header, on_all_cores, real_herds, row, warm_cache
+import tsbm_cli
+from benchmarks.measuring import (
+    NETWORKS,
+    header,
+    on_all_cores,
+    real_herds,
+    real_network,
+    row,
+    warm_cache,
+)
+from tests.analysis.herds import as_matrix, play
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec
+from tsbm_cli.engine.model.spec import AUTO, BLOCK_MODELS, ModelSpec, Prior
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
@@ -32,7 +43,9 @@ def herd(n_animals: int, n_interactions: int, steepness: float) -> Counts:
 
 def fit(counts: Counts, model: str, seed: int) -> tuple[bool, float, float]:
     """Whether it converged, its CPU seconds, and its mean K."""
-    found = sample(counts, ModelSpec(model), SamplerSettings(seed=seed))
+    found = sample(
+        counts, ModelSpec(model, Prior(tau0=AUTO), repeats=AUTO), SamplerSettings(seed=seed)
+    )
     return found.convergence.converged, found.sampling_seconds, found.draws.n_blocks.mean()
 
 
@@ -57,11 +70,29 @@ def survey(title: str, herds: dict[str, Counts], n_seeds: int) -> None:
         row(" ".join(cases[case]), "", found[case, :, 0].sum(), "", found[case, :, 2].round(2))
 
 
+def count_tiers(n_tiers: int, rho: float, number: int) -> list[int]:
+    """Under SST and WST, in a herd of 24 whose tiers are 1.5 to 2.5 apart in log-odds."""
+    rng = np.random.default_rng([number, n_tiers, int(10 * rho)])
+    counts = play(rng.uniform(1.5, 2.5) * (np.arange(24) % n_tiers), rng.uniform(4, 10), rho, rng)
+    run = tsbm_cli.fit(as_matrix(counts), models=["sst", "wst"], jobs=1)
+    return [len(run.summary(model)["tiers"]) for model in run.models]
+
+
+def true_tiers(n_herds: int) -> None:
+    header("True tiers", "rho", "SST: herds by tiers found", "WST")
+    for n_tiers, rho in ((3, 0), (3, 0.3), (3, 0.6), (3, 1), (1, 1)):
+        found = on_all_cores(count_tiers, [n_tiers] * n_herds, [rho] * n_herds, range(n_herds))
+        row(n_tiers, rho, *(sorted(Counter(x).items()) for x in zip(*found, strict=True)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=12)
-    n_seeds = parser.parse_args().seeds
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--herds", type=int, default=40)
+    options = parser.parse_args()
+    n_seeds = options.seeds
     warm_cache()
+    true_tiers(options.herds)
     print(f"Any fit that did not converge, or whose seeds differ by over {AGREEMENT}, gets a row.")
     header("Herds", "Seeds", "Converged", "Most CPU seconds", "Widest range of mean K")
     simulated = {
@@ -75,6 +106,7 @@ def main() -> None:
     )
     survey("Real, most interactions a dyad", {name: real[name] for name in densest[:20]}, n_seeds)
     survey("Real, the rest", {name: real[name] for name in densest[20:]}, 1)
+    survey("The paper's networks", {name: real_network(name) for name in NETWORKS}, 1)
 
 
 if __name__ == "__main__":

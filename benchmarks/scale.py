@@ -15,7 +15,8 @@ TIERS, STEP, DEGREE = 5, 2.0, 40  # STEP: log-odds between neighbouring tiers
 
 
 CASES = {
-    "sst": ("fit", "--model", "sst"),
+    "sst": ("fit", "--model", "sst", "--set=repeats=0", "--set=prior.tau0=0.5"),
+    "sst-learned": ("fit", "--model", "sst"),
     "sst-repeats": ("fit", "--model", "sst", *LEARNING),
     "ladder-repeats": ("fit", "--model", "ladder", *LEARNING),
     "rank": ("rank",),

@@ -24,7 +24,13 @@ from tsbm_cli.ranking.steps import ranked
 from tsbm_cli.runs.files import typed_path
 from tsbm_cli.runs.fitting import fit_run
 from tsbm_cli.runs.run import loaded
-from tsbm_cli.runs.sources import open_source, open_traits, read_object, refuse_labels
+from tsbm_cli.runs.sources import (
+    open_source,
+    open_traits,
+    read_object,
+    refuse_labels,
+    with_defaults_of_fit,
+)
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.views.notebook import Bar
 
@@ -83,7 +89,7 @@ def fit(
     if path := _path(data, labels):
         config, network = open_source(path, (), overrides)
     else:
-        config = load_config(FitConfig, None, (), overrides)
+        config = with_defaults_of_fit(load_config(FitConfig, None, (), overrides))
         network = read_object(data, labels, config.data)
         config = settled(config, network)
     traits = open_traits(config, network, path, overwrite)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
+from tsbm_cli.analysis.hierarchy import fit_json
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
@@ -72,11 +73,11 @@ class Run(stored.Handle):
 
     def to_json(self) -> dict[str, Any]:
         """What the command that made it prints with ``--json``."""
-        return (self._ranking if self.command == "rank" else self._stored).to_json()
+        return self._ranking.to_json() if self.command == "rank" else fit_json(self._stored)
 
     def to_arviz(self, model: str) -> Any:
         """The draws for ArviZ, with the coordinates chain, draw and node."""
-        names = self.network.labels, self._stored.traits, self.network.covariates
+        names = self.network.labels, self._stored.design, self.network.covariates
         return to_arviz(self.draws(model), self.spec(model), *names)
 
     def to_networkx(self) -> Any:

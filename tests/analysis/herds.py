@@ -1,6 +1,7 @@
 """Simulated herds with and without a hierarchy. The benchmarks use them too."""
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import expit
 
 from tsbm_cli.engine.counts import Counts
@@ -80,3 +81,20 @@ def attack(score, pattern, rng, meetings=4, rho=0.3):
     total = rng.poisson(meetings * activity[a] * activity[b] * np.exp(lean * place))
     wins = draw_pair_wins(total, score[a] - score[b], rho, rng)
     return Counts.build(len(score), np.r_[a, b], np.r_[b, a], np.r_[wins, total - wins])
+
+
+def among_neighbours(score, gap, each, rho, rng):
+    """``each`` contests a node, between nodes that are on average ``gap`` places apart."""
+    a, b = np.triu_indices(len(score), 1)
+    decay = brentq(lambda x: np.average(b - a, weights=np.exp(-x * (b - a))) - gap, -1, 9)
+    activity = rng.gamma(3.0, 1 / 3, len(score))
+    weight = np.exp(-decay * (b - a)) * activity[a] * activity[b]
+    total = rng.multinomial(each * len(score), weight / weight.sum())
+    wins = draw_pair_wins(total, score[a] - score[b], rho, rng)
+    return Counts.build(len(score), np.r_[a, b], np.r_[b, a], np.r_[wins, total - wins])
+
+
+def as_matrix(counts):
+    wins = np.zeros((counts.n_nodes, counts.n_nodes), int)
+    wins[counts.winner, counts.loser] = counts.count
+    return wins

@@ -68,7 +68,7 @@ def test_edge_cases_fit_with_finite_output(case, volume, capsys):
         assert all(0 <= node["certainty"] <= 1 for node in summary["nodes"])
     show_run(run)
     shown = capsys.readouterr().out
-    assert shown.count("Tier 1") == 3
+    assert shown.count("Tier 1") == (3 if case == "linear order" else 0)
     assert not re.search(r"\b(nan|inf|None)\b", shown)
 
 
@@ -109,7 +109,8 @@ def test_the_stored_log_likelihood_follows_from_the_stored_draws(volume, method)
     matrix = small_runs.ladder()
     observed = (matrix >= 0) & ~np.eye(len(matrix), dtype=bool)
     sampler = {"iterations": 50, "chains": 2, "method": method}
-    run = tsbm_cli.fit(np.where(matrix < 0, np.nan, matrix), volume=volume, sampler=sampler)
+    wins = np.where(matrix < 0, np.nan, matrix)
+    run = tsbm_cli.fit(wins, volume=volume, repeats=0, sampler=sampler)
     assert len(run.network.counts.unobserved) == 1
     for model in MODELS:
         draws, nodes, blocks = (
@@ -165,7 +166,7 @@ def test_the_folder_has_the_documented_files_and_columns(fitted):
     manifest = json.loads((folder / "run.json").read_text())
     assert (manifest["format_version"], manifest["status"]) == (4, "finished")
     assert manifest["tsbm_version"] == tsbm_cli.__version__
-    assert manifest["config"]["prior"]["tau0"] == 0.5
+    assert manifest["config"]["repeats"] == manifest["config"]["prior"]["tau0"] == "auto"
     assert re.fullmatch("[0-9a-f]{64}", manifest["data_checksum"])
 
 
@@ -184,7 +185,8 @@ def test_the_json_agrees_with_the_tables(fitted):
         backward = sum(e["count"] for e in edges if tier[e["winner"]] > tier[e["loser"]])
         expected = {"backward": backward, "cross": cross, "rate": backward / cross}
         assert summary["violation"] == expected
-        assert set(summary["rhat"]) == set(summary["ess"]) == {"n_blocks", "log_likelihood"}
+        watched = {"n_blocks", "log_likelihood", "repeats", *["tau0"] * (model == "sst")}
+        assert set(summary["rhat"]) == set(summary["ess"]) == watched
         assert isinstance(summary["converged"], bool)
         assert summary["iterations"] == 100
         assert summary["sampling_seconds"] > 0
@@ -213,7 +215,7 @@ def test_a_finished_run_is_replaced_only_with_overwrite(fitted, data, tmp_path):
     tsbm(*command, "--overwrite")
     assert tsbm_cli.load_run(folder).config.sampler.seed == 7
     gone = {name for name in before if re.match("(wst|dcsbm)/", name) and name != "wst/mine.R"}
-    assert set(before) - set(folder_contents(folder)) == gone | {"report.html", "sst/loo.parquet"}
+    assert set(before) - set(folder_contents(folder)) == gone | {"sst/loo.parquet"}
 
 
 @pytest.mark.parametrize("name", ["thesis.tex", "run.json", "sst/draws.parquet", "figures/a.png"])

@@ -90,10 +90,11 @@ def test_changed_data_never_get_the_old_answer(ranked, tmp_path):
     [
         ([[0, 1], [0, 0]], "too_few_data", 2),
         ([[0, 40], [3, 0]], "too_few_data", 0),
-        ([[0, 5, 0], [0, 0, 5], [5, 0, 0]], "none", 0),
+        ([[0, 5, 0], [0, 0, 5], [5, 0, 0]], "too_few_data", 0),
+        ([[0, 90, 0], [0, 0, 90], [90, 0, 0]], "none", 0),
         (np.full((6, 6), 9), "none", 0),
     ],
-    ids=["one interaction", "two nodes", "cycle", "even"],
+    ids=["one interaction", "two nodes", "short cycle", "cycle", "even"],
 )
 def test_without_a_hierarchy_there_is_one_tier_in_the_order_of_the_data(wins, finding, rarely_seen):
     run = tsbm_cli.rank(wins)

@@ -78,7 +78,7 @@ def test_loo_predict_and_report_take_both_models(fitted):
 
 
 def test_the_ladder_alone_picks_its_volume_and_has_a_report(herd, tmp_path):
-    tsbm("fit", herd / "network.csv", "--model", "ladder", "--out", tmp_path)
+    tsbm("fit", herd / "network.csv", "--model", "ladder", "--set", "repeats=0", "--out", tmp_path)
     assert tsbm_cli.load_run(tmp_path).config.volume == "conditioned"
     assert "ranks are too sure" in " ".join(tsbm("report", tmp_path).stdout.split())
     assert "Ladder ranks the 12 individuals" in (tmp_path / "report.html").read_text(

@@ -16,6 +16,7 @@ from tests.helpers import assert_same_draws, assert_same_run, folder_contents, t
 from tsbm_cli import InputError
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.runs.checkpoints import Checkpoints
+from tsbm_cli.runs.outputs import Outputs
 
 MATRIX = np.maximum(ladder(), 0)
 SAMPLER = {"iterations": 20, "chains": 2}
@@ -129,7 +130,7 @@ def test_a_folder_that_cannot_be_made_is_found_before_sampling(tmp_path, monkeyp
         ({"data": MATRIX.T}, "the data in array have changed"),
         ({"labels": "abcdefghi"}, "the data in array have changed"),
         ({"seed": 5}, "sampler.seed was 1 and is now 5"),
-        ({"prior": {"tau0": 2}}, "prior.tau0 was 0.5 and is now 2.0"),
+        ({"prior": {"tau0": 2}}, "prior.tau0 was auto and is now 2.0"),
         ({"volume": "conditioned"}, "volume was poisson and is now conditioned"),
         ({"models": ["sst"]}, "models was"),
     ],
@@ -182,10 +183,11 @@ def test_extend_gives_the_draws_of_a_longer_run(tmp_path, method):
 
 def test_extend_drops_what_it_outdates_and_nothing_else(tmp_path):
     kept = {*folder_contents(fit(tmp_path).path), "notes.txt"}
-    derived = ["sst/loo.parquet", "dcsbm/kfold.parquet", "report.html", "figures/traces.png"]
-    for name in [*derived, "tables/predictions.csv", "notes.txt"]:
-        (tmp_path / name).parent.mkdir(exist_ok=True)
+    for name in ("sst/loo.parquet", "dcsbm/kfold.parquet", "notes.txt"):
         (tmp_path / name).write_text("of the shorter run")
+    for name in ("report.html", "figures/traces.png", "tables/predictions.csv"):
+        with Outputs(tmp_path).writing(name) as scratch:
+            scratch.write_text("of the shorter run")
     assert "report of the shorter run are gone" in tsbm("fit", tmp_path, "--extend", 5).stderr
     assert set(folder_contents(tmp_path)) == kept
 

@@ -66,6 +66,10 @@ def test_one_that_was_left_unfinished_is_finished(tmp_path):
     before = folder_contents(home / "run" / "sst")
     sampler = ("chains=2", "max_iterations=300", "thin=4")
     flags = ["--model=sst", "--model=wst", *(f"--set=sampler.{key}" for key in sampler)]
+    assert (
+        "tsbm fit run" in tsbm("fit", "fights.csv", *flags, "--out=run", cwd=home, status=2).stderr
+    )
+    flags += ["--set=repeats=0", "--set=prior.tau0=0.5"]
     assert "WST: resuming" in tsbm("fit", "fights.csv", *flags, "--out=run", cwd=home).stderr
     assert folder_contents(home / "run" / "sst") == before
     draws = tsbm_cli.load_run(home / "run").draws("wst")

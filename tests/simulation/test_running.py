@@ -7,6 +7,7 @@ import signal
 import pytest
 
 from tests.helpers import tsbm_json
+from tsbm_cli.runs.outputs import Report
 
 
 def test_a_study_shows_progress_and_ends_with_its_tables(reference):
@@ -103,7 +104,7 @@ def test_damaged_files_are_made_again(study, reference):
 def test_overwrite_replaces_the_study_and_keeps_other_files(study, reference):
     shutil.copytree(reference.folder, study.folder)
     (study.folder / "notes.txt").write_text("mine")
-    (study.folder / "report.html").write_text("stale")
+    Report({}).write(study.folder)
     flags = ["--set", "volume=conditioned", "--set", "grid.replicates=1", "--jobs", 1]
     study.run("--overwrite", *flags)
     assert len(study.results()) == len(study.saved()) == 12

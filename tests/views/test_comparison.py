@@ -106,4 +106,4 @@ def test_an_unsure_kfold_score_gives_no_verdict():
 def test_high_k_gives_no_verdict_and_a_command_that_runs():
     strained = comparison({"sst": 0, "dcsbm": 30}, pareto_k=0.71)
     assert "does not show that any" in verdict(strained)
-    assert cautions(strained)[0].endswith("tsbm loo 'my run' --kfold 6")
+    assert cautions(strained)[0].endswith("tsbm loo 'my run'")

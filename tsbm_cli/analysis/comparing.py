@@ -11,11 +11,12 @@ from tsbm_cli.analysis.hierarchy import hierarchy_of
 from tsbm_cli.analysis.scores import Validation, read_scores, stored_kfold_method, write_scores
 from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.predictive.comparison import compare
+from tsbm_cli.engine.predictive.doubtful import refit_cost, refit_doubtful
 from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
 from tsbm_cli.engine.predictive.kfold import k_fold
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.psis import leave_one_out
-from tsbm_cli.engine.predictive.upsets import refit_doubtful, with_upsets
+from tsbm_cli.engine.predictive.upsets import with_upsets
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.engine.summaries.partition import community_share
@@ -25,6 +26,8 @@ from tsbm_cli.runs.run import StoredRun, choose_models
 from tsbm_cli.runs.timing import timing_of
 
 Fit = tuple[StoredRun, str]  # a run and one of its models
+_TOO_LONG = 1.2e9  # microseconds of refits: twenty minutes of one core
+_FOLDS, _DYADS_LIKE_FOLDS = 10, 100  # so many folds cost about as much as so many dyads' refits
 
 
 def compare_runs(
@@ -36,7 +39,7 @@ def compare_runs(
     overwrite: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Comparison:
-    """Score the models by PSIS, or by K-fold given ``folds``, and store the scores in the runs.
+    """Score the models by leaving one dyad out, or a fold of them, and store the scores.
 
     Refits are dear, so a model's stored scores of the same folds and seed are kept
     unless ``overwrite``. ``progress`` counts refits.
@@ -50,10 +53,11 @@ def compare_runs(
     with ExitStack() as locks:
         for run in runs:
             locks.enter_context(locked(run.path))
-        if folds is None:
-            scores = [_loo(*fit, method, sample, jobs, overwrite) for fit in fits]
-        else:
-            scores = _kfold(fits, method, sample, jobs, overwrite, progress)
+        scores = _scores(fits, method, sample, jobs, overwrite, progress)
+        if scores is None:
+            method = method._replace(folds=_FOLDS)
+            scores = _scores(fits, method, sample, jobs, overwrite, progress)
+    assert scores is not None
     return _assemble(fits, scores, method)
 
 
@@ -85,55 +89,51 @@ def _sample(run: StoredRun, method: Validation, at_most: int = MAX_DYADS) -> Dya
 
 
 def _psis(run: StoredRun, model: str, sample: DyadSample) -> Pointwise:
-    contests, draws = run.network.contests, run.draws(model)
+    contests, draws = run.contests, run.draws(model)
     return with_upsets(leave_one_out(contests, draws, sample), contests.counts, draws)
-
-
-def _loo(
-    run: StoredRun, model: str, method: Validation, sample: DyadSample, jobs: int, overwrite: bool
-) -> Pointwise:
-    if not overwrite and (stored := read_scores(run, model, method, sample)):
-        return stored
-    contests, draws = run.network.contests, run.draws(model)
-    scored = with_upsets(leave_one_out(contests, draws, sample), contests.counts, draws)
-    scored = refit_doubtful(scored, contests, run.spec(model), _settings(run, method), draws, jobs)
-    write_scores(run, model, method, scored)
-    return scored
 
 
 def _settings(run: StoredRun, method: Validation) -> SamplerSettings:
     return replace(run.config.sampler.to_settings(), seed=method.seed)
 
 
-def _kfold(
+def _scores(
     fits: Sequence[Fit],
     method: Validation,
     sample: DyadSample,
     jobs: int,
     overwrite: bool,
     progress: Callable[[int, int], None],
-) -> list[Pointwise]:
-    """Each model is stored as it ends, so that a stopped command loses one at most."""
-    assert method.folds is not None
-    stored = [None if overwrite else read_scores(*fit, method, sample) for fit in fits]
-    done, total = 0, stored.count(None) * method.folds
+) -> list[Pointwise] | None:
+    """None if too many dyads would need refits of their own, so that folds are far quicker. Each
+    model is stored as it ends, so that a stopped command loses one at most."""
+    stored = {} if overwrite else {fit: read_scores(*fit, method, sample) for fit in fits}
+    scores = {fit: found for fit, found in stored.items() if found and found.is_final}
+    missing = [fit for fit in fits if fit not in scores]
+    by_psis = {} if method.folds else {fit: _psis(*fit, sample) for fit in missing}
+    done, total = 0, sum(method.folds or by_psis[fit].n_unreliable or 0 for fit in missing)
+    cost = sum(
+        refit_cost(found, run.contests, run.spec(model), _settings(run, method))
+        for (run, model), found in by_psis.items()
+    )
+    if cost > _TOO_LONG and total > _DYADS_LIKE_FOLDS * len(fits):
+        return None
 
     def count_refit() -> None:
         nonlocal done
         done += 1
         progress(done, total)
 
-    scores = []
-    for (run, model), scored in zip(fits, stored, strict=True):
-        if scored is None:
-            progress(done, total)
-            contests, spec, settings = run.network.contests, run.spec(model), _settings(run, method)
-            scored = k_fold(
-                contests, spec, settings, sample, method.folds, jobs, count_refit, run.draws(model)
-            )
-            write_scores(run, model, method, scored)
-        scores.append(scored)
-    return scores
+    for fit in missing:
+        run, model = fit
+        problem, draws = (run.contests, run.spec(model), _settings(run, method)), run.draws(model)
+        progress(done, total)
+        if method.folds:
+            scores[fit] = k_fold(*problem, sample, method.folds, jobs, count_refit, draws)
+        else:
+            scores[fit] = refit_doubtful(by_psis[fit], *problem, draws, jobs, count_refit)
+        write_scores(run, model, method, scores[fit])
+    return [scores[fit] for fit in fits]
 
 
 def _assemble(fits: Sequence[Fit], scores: Sequence[Pointwise], method: Validation) -> Comparison:
@@ -217,6 +217,11 @@ def _difference(first: StoredRun, second: StoredRun) -> str:
 
 def _difference_in_rows(first: StoredRun, second: StoredRun) -> str:
     """In what both runs use. That only one of them knows the venue, say, is a fair comparison."""
+    if (
+        first.contests.n_contests != second.contests.n_contests
+        and first.config.bout != second.config.bout
+    ):
+        return "one counts several rows as one bout. To count each, use --set bout=1"
     one, other = first.config.terms, second.config.terms
     shared = one.n_covariates * (first.network.covariates == second.network.covariates)
     dated = all(timing_of(run.config).needs_times for run in (first, second))
@@ -229,7 +234,7 @@ def _difference_in_rows(first: StoredRun, second: StoredRun) -> str:
     for name, terms in parts.items():
         a, b = (
             terms.rows(rows, rows.time if name == "times" else None)
-            for rows in (first.network.contests, second.network.contests)
+            for rows in (first.contests, second.contests)
         )
         columns = ("first", "second", "results", "at_home", "time", "covariates")
         if not all(np.array_equal(getattr(a, column), getattr(b, column)) for column in columns):

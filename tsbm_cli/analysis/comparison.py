@@ -31,10 +31,10 @@ class Entry:
     @property
     def reliable(self) -> bool:
         scored = self.pointwise
-        if scored.earlier_method or scored.n_unreliable:
+        if scored.earlier_method or scored.n_unreliable or scored.unconverged_refits:
             return False
         if scored.fold is not None:
-            return scored.unconverged_refits == 0
+            return True
         return self.converged and (scored.unreliable is not None or scored.n_high_k == 0)
 
     def to_json(self) -> dict[str, Any]:

@@ -223,9 +223,7 @@ class Findings:
             summary=summary,
             ranks=ranks,
             order=np.argsort(ranks[:, 0], kind="stable"),
-            checks=predictive_checks(
-                self.run.network.contests, draws, self.run.config.sampler.seed
-            ),
+            checks=predictive_checks(self.run.contests, draws, self.run.config.sampler.seed),
             traces=traces_of(draws, self.run.spec(name)),
             ordered=self.run.spec(name).ordered,
         )

@@ -68,7 +68,7 @@ def make_forecast(
         time=time,
         covariates=np.where(turned[:, None], -given.covariates, given.covariates),
     )
-    chances = fixture_chances(draws, network.contests, fixtures, run.spec(model).traits)
+    chances = fixture_chances(draws, run.contests, fixtures, run.spec(model).traits)
     chances[turned] = chances[turned, ::-1]
     columns = {
         "first": pa.array(given.first, pa.string()),

@@ -33,7 +33,7 @@ def predict(
     first, second = _find_node(run, str(a)), _find_node(run, str(b))
     if first == second:
         raise InputError(f"{str(a)!r} was given twice. Give two different names.")
-    counts, contests = run.network.counts, run.network.contests
+    counts, contests = run.network.counts, run.contests
     pair = with_records(counts, np.array([first]), np.array([second]))
     observed = not (counts.unobserved == sorted([first, second])).all(axis=1).any()
     chances = {
@@ -46,7 +46,9 @@ def predict(
         "b": run.network.labels[second],
         "a_wins": int(pair.a_wins[0]) if observed else None,
         "b_wins": int(pair.b_wins[0]) if observed else None,
-        "draws": int(results_of(contests, pair.a, pair.b)[0, TIES]) if observed else None,
+        "draws": int(results_of(run.network.contests, pair.a, pair.b)[0, TIES])
+        if observed
+        else None,
         "connected": bool(run.rows.component[first] == run.rows.component[second]),
         "models": {
             model: {name: float(values[0]) for name, values in columns.items()}
@@ -77,8 +79,8 @@ def predict_all(run: RunOrPath, models: Sequence[str] | None = None, on: Any = N
         "b_wins": pa.array(b_wins, mask=unobserved),
         "connected": run.rows.component[a] == run.rows.component[b],
     }
-    contests, tables = run.network.contests, []
-    ties = pa.array(results_of(contests, a, b)[:, TIES], mask=unobserved)
+    contests, tables = run.contests, []
+    ties = pa.array(results_of(run.network.contests, a, b)[:, TIES], mask=unobserved)
     for model in _models(run, models):
         chances = pair_chances(run.draws(model), dyads, contests, time)._asdict()
         of_ties = {"p_draw": chances.pop("p_draw"), "draws": ties}  # the others keep their places

@@ -17,7 +17,9 @@ from tsbm_cli.runs.run import StoredRun
 _METADATA = b"tsbm"
 # Stored scores are keyed by this release's number, so that they outlive later ones.
 _KEYED_VERSION = "0.1.0"
-_SCORING = 2  # Files without it were written before scores were checked and bridged.
+# Files without it were written before scores were checked and bridged, and those with 2 before
+# every doubtful one was refitted.
+_SCORING = 3
 
 
 class Validation(NamedTuple):
@@ -81,6 +83,7 @@ def read_scores(
                 unreliable=columns.get("unreliable"),
                 n_bridged=facts.get("n_bridged", 0),
                 earlier_method="scoring" not in facts,
+                is_final=facts.get("scoring") != 2 or not columns["unreliable"].any(),
             )
     except InputError:
         return None

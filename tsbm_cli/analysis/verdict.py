@@ -45,9 +45,9 @@ def decide(comparison: Comparison) -> Verdict:
     distance: Literal["matters", "is_not_all"] | None = None
     shape: Literal["tiers", "ladder"] | None = None
     if (helps := beats(ordered, {"dcsbm"})) or beats({"dcsbm"}, ordered):
-        order = "helps" if helps else "hurts"
+        order = ("helps" if comparison.hierarchy.found else None) if helps else "hurts"
     if comparison.hierarchy.found:
-        matters, tiers_win = beats({"sst"}, {"wst"}), beats(ordered, {"ladder"})
+        matters, tiers_win = beats({"sst"}, {"wst"}), n_tiers > 1 and beats(ordered, {"ladder"})
         if n_tiers >= _DISTANCES_NEED and (matters or beats({"wst"}, {"sst"})):
             distance = "matters" if matters else "is_not_all"
         fair = not any(entry.has_traits for entry in comparison.entries)  # blocks never see them

@@ -29,6 +29,7 @@ def fit(
 ) -> None:
     """Fit the paper's models, or others, and print their tiers."""
     with options.resumable():
+        from tsbm_cli.analysis.hierarchy import fit_json
         from tsbm_cli.runs.fitting import fit_run
         from tsbm_cli.runs.sources import open_source, open_traits
         from tsbm_cli.views import console
@@ -51,7 +52,7 @@ def fit(
             )
     warn_if_unconverged(run)
     if as_json:
-        options.print_json(run.to_json())
+        options.print_json(fit_json(run))
         return
     if not quiet:
         console.note("")

@@ -20,7 +20,7 @@ def loo(
             "--kfold",
             metavar="N",
             min=2,
-            help="Refit N times, each with some dyads hidden. Slower than PSIS, and surer.",
+            help="Deal all the dyads into N folds, and refit with each fold hidden.",
         ),
     ] = None,
     models: options.Models = None,
@@ -38,14 +38,13 @@ def loo(
 
     loaded = [load_run(path) for path in runs]
     try:
-        with counting("Refits", quiet or kfold is None) as progress:
+        with counting("Refits", quiet) as progress:
             comparison = compare_runs(
                 loaded, models, kfold, seed, options.count_jobs(jobs), overwrite, progress
             )
     except KeyboardInterrupt:
-        if kfold is not None:
-            again = "Run the command without --overwrite" if overwrite else "Run the same command"
-            note(f"Stopped. The models that were finished are saved. {again} to go on.")
+        again = "Run the command without --overwrite" if overwrite else "Run the same command"
+        note(f"Stopped. The models that were finished are saved. {again} to go on.")
         # A refit may be inside the compiler, which an orderly exit would wait for or break.
         os._exit(130)
     if as_json:

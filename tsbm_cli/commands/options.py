@@ -71,3 +71,15 @@ def resumable() -> Iterator[None]:
 
 def print_json(document: Any) -> None:
     print(dumps(document))
+
+
+def warn_of_displaced(folder: Path) -> None:
+    from tsbm_cli.runs.outputs import Outputs
+    from tsbm_cli.text.wording import some
+    from tsbm_cli.views.console import warn
+
+    if names := Outputs(folder).displaced():
+        warn(
+            f"{folder}: tsbm has no record of writing {some(names)}. Such files are left alone, "
+            "and the report's own are beside them, with .tsbm in their names."
+        )

@@ -1,8 +1,9 @@
 """``tsbm predict``: the chance that one node beats another, and forecasts of fixtures."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -103,18 +104,10 @@ def _every_pair(
     run: "StoredRun", models: list[str] | None, on: str | None, out: Path | None, as_json: bool
 ) -> list[str]:
     from tsbm_cli.analysis import predicting
-    from tsbm_cli.runs.lock import locked
-    from tsbm_cli.runs.outputs import Outputs
     from tsbm_cli.views.console import printable
-    from tsbm_cli.views.prediction import write_predictions
 
-    # With --out the run is only read, so it may be read-only.
-    with nullcontext() if out else locked(run.path):
-        table = predicting.predict_all(run, models, on)
-        path = (out or run.path / "tables") / "predictions.csv"
-        if not out:
-            Outputs(run.path).claim("tables/predictions.csv")
-        write_predictions(path, table)
+    table = predicting.predict_all(run, models, on)
+    path = _write(run, out, {"predictions.csv": table}) / "predictions.csv"
     if as_json:
         options.print_json({"run": str(run.path), "path": str(path), "n_rows": len(table)})
     else:
@@ -133,13 +126,13 @@ def _fixtures(
     as_json: bool,
 ) -> list[str]:
     from tsbm_cli.analysis.forecasting import make_forecast
-    from tsbm_cli.views.prediction import show_forecast, write_predictions
+    from tsbm_cli.views.prediction import show_forecast
 
     found, path = make_forecast(run, contests, model, on, data), out and out / "forecast.csv"
     if path and path.resolve() == contests.resolve():
         raise InputError(f"{path}: the forecast would replace these contests. Give another --out.")
     if path:
-        write_predictions(path, found.table)
+        _write(run, out, {path.name: found.table})
     if as_json:
         options.print_json({"contests": found.table.to_pylist()})
     else:
@@ -167,10 +160,7 @@ def _samples(
     as_json: bool,
 ) -> list[str]:
     from tsbm_cli.ranking.samples import rank_samples
-    from tsbm_cli.runs.lock import locked
-    from tsbm_cli.runs.outputs import Outputs
     from tsbm_cli.views.console import printable
-    from tsbm_cli.views.prediction import write_predictions
 
     found, folder = rank_samples(run, source, data, n_copies), out or run.path / "tables"
     tables = {
@@ -179,12 +169,8 @@ def _samples(
     }
     if source.resolve() in [(folder / name).resolve() for name in tables]:
         raise InputError(f"{source}: the result would replace this file. Give another --out.")
-    with nullcontext() if out else locked(run.path):
-        if not out:  # copies of an earlier table would no longer agree with this one
-            Outputs(run.path).remove(Outputs(run.path).listed() & {"tables/sample_draws.csv"})
-            Outputs(run.path).claim(*(f"tables/{name}" for name in tables))
-        for name, table in tables.items():
-            write_predictions(folder / name, table)
+    # Copies of an earlier table would no longer agree with this one.
+    _write(run, out, tables, outdated=["sample_draws.csv"])
     if as_json:
         paths = {
             "path": str(folder / "samples.csv"),
@@ -195,3 +181,21 @@ def _samples(
         for name, table in tables.items():
             print(printable(f"Wrote {len(table):,} rows to {folder / name}"))
     return found.warnings
+
+
+def _write(
+    run: "StoredRun", out: Path | None, tables: dict[str, Any], outdated: Sequence[str] = ()
+) -> Path:
+    """Returns their folder. With ``out`` the run is only read, so it may be read-only."""
+    from tsbm_cli.runs.lock import locked
+    from tsbm_cli.runs.outputs import Outputs
+    from tsbm_cli.views.prediction import write_predictions
+
+    within = "" if out else "tables/"
+    with nullcontext() if out else locked(run.path):
+        outputs = Outputs(out or run.path)
+        outputs.remove(within + name for name in outdated)
+        for name, table in tables.items():
+            with outputs.writing(within + name) as scratch:
+                write_predictions(scratch, table)
+    return out or run.path / "tables"

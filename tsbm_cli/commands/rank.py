@@ -107,7 +107,7 @@ def rank(
 
 
 def _show(ranking: "Ranking", report: "ReportAside", as_json: bool, quiet: bool) -> None:
-    from tsbm_cli.runs.outputs import PAGE, has_report
+    from tsbm_cli.runs.outputs import PAGE, Outputs
     from tsbm_cli.views import console
     from tsbm_cli.views.ranking.screen import show_answer
     from tsbm_cli.views.summary import warn_if_unconverged
@@ -119,14 +119,16 @@ def _show(ranking: "Ranking", report: "ReportAside", as_json: bool, quiet: bool)
         if not quiet:
             console.note("")
         show_answer(ranking)
-    if not has_report(ranking.path, ranking.source):
+    if not Outputs(ranking.path).has_report(ranking.source):
         report.finish(ranking).write(ranking.path)
+    options.warn_of_displaced(ranking.path)
     if not quiet:
-        console.note(f"\nThe figure, ranks and methods paragraph: {quoted(ranking.path / PAGE)}")
+        page = Outputs(ranking.path).path(PAGE)
+        console.note(f"\nThe figure, ranks and methods paragraph: {quoted(page)}")
 
 
 def _show_series(series: "Series", as_json: bool, quiet: bool) -> None:
-    from tsbm_cli.runs.outputs import PAGE, has_report
+    from tsbm_cli.runs.outputs import PAGE, Outputs
     from tsbm_cli.views import console
     from tsbm_cli.views.ranking.series import series_weaknesses, show_series
 
@@ -138,8 +140,9 @@ def _show_series(series: "Series", as_json: bool, quiet: bool) -> None:
     else:
         tell("")
         show_series(series)
-    if not has_report(series.path, series.source):
+    if not Outputs(series.path).has_report(series.source):
         from tsbm_cli.views.ranking.series_report import series_report
 
         series_report(series).write(series.path)
-    tell(f"\nThe figures, ranks and moves: {quoted(series.path / PAGE)}")
+    options.warn_of_displaced(series.path)
+    tell(f"\nThe figures, ranks and moves: {quoted(Outputs(series.path).path(PAGE))}")

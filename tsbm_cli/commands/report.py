@@ -25,6 +25,7 @@ def report(
         page, to_json = report_study(study, show=not as_json), study.to_json
     else:
         page, to_json = report_folder(folder, options.count_jobs(jobs), not as_json, warns=True)
+    options.warn_of_displaced(folder)
     if as_json:
         options.print_json(to_json() | {"report": str(page)})
     if not quiet:

@@ -6,12 +6,12 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from tsbm_cli.config.models import FitConfig, folder_name, home_expanded
+from tsbm_cli.config.models import FitConfig, PriorConfig, folder_name, home_expanded
 from tsbm_cli.config.validation import Config, validate
 from tsbm_cli.config.yaml_files import parse_yaml, read_yaml
 from tsbm_cli.errors import InputError
 
-__all__ = ["load_config", "load_fit_config", "validate"]
+__all__ = ["load_config", "load_fit_config", "spells_out_the_paper", "validate"]
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 _CONFIG_SUFFIXES = (".yaml", ".yml")
@@ -67,6 +67,19 @@ def load_fit_config(
         traits = data.traits.model_copy(update=_absolute_paths(dict(data.traits), Path()))
         data = data.model_copy(update={"traits": traits})
     return config.model_copy(update={"data": data})
+
+
+def spells_out_the_paper(path: Path) -> bool:
+    """Whether this is a config that lists block models, with the paper's repeats and tau0."""
+    if path.suffix.lower() not in _CONFIG_SUFFIXES:
+        return False
+    try:
+        config = load_config(FitConfig, path)
+    except InputError:  # It may be whole only with the command's own settings.
+        return False
+    given = config.model_fields_set | config.prior.model_fields_set
+    is_paper = config.repeats == 0 and config.prior.tau0 == PriorConfig().tau0
+    return is_paper and {"models", "repeats", "tau0"} <= given and "ladder" not in config.models
 
 
 def _read(path: Path) -> dict[str, Any]:

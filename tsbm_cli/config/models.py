@@ -198,6 +198,7 @@ class FitConfig(ExperimentConfig):
     ties: Switch = False
     advantage: Switch = False
     drift: Annotated[Literal[False] | Step, AutoOrNumber] = False
+    bout: Annotated[Annotated[Real, Field(ge=1)] | Literal["auto"], AutoOrNumber] = 1.0
     standing: Annotated[Literal["auto", "exchange", "sought"], Word] = "exchange"
     communities: Switch = False
 

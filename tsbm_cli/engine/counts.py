@@ -119,6 +119,15 @@ class Counts:
             a, b = root[a[apart]], root[b[apart]]
         return np.argsort(np.argsort(-np.bincount(root), kind="stable"))[root]
 
+    @cached_property
+    def has_cycle(self) -> bool:
+        """Whether no order puts the side that won more on top in every dyad."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        wins = csr_array((self.count, (self.winner, self.loser)), (self.n_nodes,) * 2)
+        return bool(connected_components(wins > wins.T, connection="strong")[0] < self.n_nodes)
+
     def log_orderings(self, by_dyad: bool) -> float:
         """The factorials of the likelihood: -sum log A_ij!, and ``by_dyad`` sum log N_ij! too."""
         from scipy.special import gammaln

@@ -15,7 +15,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.networks.meaning import Meaning, assumption
-from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.network import DROPPED, Network
 from tsbm_cli.text.wording import Notice, plural, shell_word, some
 
 Settings = dict[str, Any]  # keys of the data section
@@ -193,7 +193,7 @@ def _tell_what_was_dropped(read: Interactions, counts: Counts, log: Log) -> None
     n_wins = read.n_wins
     with_self = int(n_wins[read.first == read.second].sum())
     if with_self:
-        log.notes.append(f"Dropped {plural(with_self, 'self-interaction')}.")
+        log.notes.append(f"{DROPPED}{plural(with_self, f'self-{log.meaning.relation.edge}')}.")
     n_nodes = counts.n_nodes
     first, second = np.asarray(read.missing, dtype=np.int64).reshape(-1, 2).T
     hidden = counts.unobserved[:, 0] * n_nodes + counts.unobserved[:, 1]
@@ -234,8 +234,9 @@ def _warn_of_symmetry(counts: Counts, log: Log) -> None:
         counts.met.a_wins, counts.met.b_wins
     ):
         log.warnings.append(
-            "The counts are symmetric: every pair has as many wins as losses, so the data have "
-            "no direction and cannot show a hierarchy."
+            f"The counts are symmetric: every pair has as many {log.meaning.relation.edges} one "
+            "way as the other, so the data have no direction, and put neither of a pair above the "
+            "other."
         )
 
 

@@ -16,6 +16,8 @@ from tsbm_cli.networks import headings
 from tsbm_cli.text.verbs import BEATS, VERBS, Relation
 
 _PLAYERS = {"home": "team", "white": "player", "left": "item"}
+_FEW_TWO_WAY = 0.05  # of the pairs
+DROPPED = "Dropped "  # opens a note that even the shortest account of a reading gives
 OTHER_COLUMNS = " Other columns: "
 
 
@@ -51,6 +53,8 @@ class Network:
         kinds = sorted(headings.KINDS.intersection(headings.tokens(" ".join(filter(None, sides)))))
         by_roles = _PLAYERS.get(self.roles[0]) if self.roles else None
         relation = VERBS[self.edge]
+        if relation is VERBS["cites"] and _cite_only_the_past(self.counts):
+            relation = relation._replace(node="paper", standing="sought")
         return relation._replace(node=next(iter(kinds), by_roles or relation.node))
 
     @cached_property
@@ -78,3 +82,12 @@ class Network:
         for array in (counts.winner, counts.loser, counts.count, counts.unobserved):
             digest.update(np.ascontiguousarray(array, dtype="<i8").tobytes())
         return digest.hexdigest()
+
+
+def _cite_only_the_past(counts: Counts) -> bool:
+    """As papers do, and journals do not. There is then no exchange to rank by, but for the few
+    papers that came out together."""
+    n_two_way = len(counts.count) - len(counts.met.a)
+    if n_two_way > _FEW_TWO_WAY * len(counts.met.a):
+        return False
+    return counts.n_interactions == len(counts.count) or not (n_two_way or counts.has_cycle)

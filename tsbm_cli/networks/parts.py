@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -39,12 +39,18 @@ class Part:
         return " / ".join(name for name in (self.group, self.period) if name is not None)
 
 
+class Unread(NamedTuple):
+    key: str  # that its part would have
+    file: str
+    error: str
+
+
 @dataclass(frozen=True)
 class Parts:
     whole: Network  # with the notes and warnings about the reading
     parts: tuple[Part, ...]  # by group, then by time
     # Of a folder: each file that could not be read, and why. ``whole`` is then its first file.
-    unread: tuple[tuple[str, str], ...] = ()
+    unread: tuple[Unread, ...] = ()
     are_files: bool = False
 
 
@@ -90,13 +96,14 @@ def load_folder(folder: Path, data: DataConfig, dated: bool = False) -> Parts:
         raise InputError(f"{folder}: {error.strerror}.") from None
     stems, parts, unread = Counter(path.stem for path in paths), [], []
     for path in sorted(paths, key=lambda path: natural_key(path.name)):
+        key = path.stem if stems[path.stem] == 1 else path.name
         try:
             network = load_network(data.model_copy(update={"path": str(path)}), dated)
-            parts.append(Part(path.stem if stems[path.stem] == 1 else path.name, None, network))
+            parts.append(Part(key, None, network))
         except InputError as error:
-            unread.append((path.name, str(error)))
+            unread.append(Unread(key, path.name, str(error)))
     if not (first := parts and parts[0].network):
-        causes = "".join(f"\n{cause}" for _, cause in unread[:3])
+        causes = "".join(f"\n{each.error}" for each in unread[:3])
         raise InputError(
             f"{folder}: this folder is not a run, and holds no data file that can be read.{causes}"
         )

@@ -187,6 +187,7 @@ class Answer(Record):
     against_order: AgainstOrder | None = None
     communities: list[list[str]] | None = None
     traits_p_value: float | None = None
+    traits_missing: tuple[Effect, ...] = ()  # the effects of lacking a value
     profiles: tuple[Profile, ...] = ()
     steepness: Interval | None = None
     targeting: Targeting | None = None

@@ -43,9 +43,9 @@ def find_answer(
     if run.config.standing == "sought":
         return _answer_of_choices(run)
     ladder, hierarchy = cast(LadderDraws, run.draws("ladder")), hierarchy_of(run)
-    verdict = find_verdict(run, jobs, progress) if hierarchy.found and not run.traits else {}
+    verdict = find_verdict(run, jobs, progress) if hierarchy.found and not run.design else {}
     cut = partial(cut_by_scores, score=ladder.score)
-    if not cuts_by_scores(run.path / "sst"):
+    if not (run.follows_meetings or cuts_by_scores(run.path / "sst")):
         blocks = cast(Draws, run.draws("sst")).block
         cut = partial(cut_into_tiers, block_draws=blocks, threshold=cut_threshold(verdict))
     order, reliability = standings(
@@ -56,6 +56,8 @@ def find_answer(
     fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
     fields |= _of_the_study(run, ladder, hierarchy, reliability)
+    if verdict.get("better") == "tiers" and len(order["tiers"]) == 1:
+        verdict["better"] = None  # levels that no node can be placed in are no finding
     shape = with_lead(run, verdict) if verdict else None
     return Answer.model_validate(plain(fields | {"shape": shape}))
 
@@ -140,9 +142,7 @@ def _of_the_whole(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
         "effort": [],
         "statistics": statistics(network.counts),
         **trait_effects(run, ladder),
-        "checks": {}
-        if is_sought
-        else checks_json(predictive_checks(network.contests, ladder, seed)),
+        "checks": {} if is_sought else checks_json(predictive_checks(run.contests, ladder, seed)),
         "between_equals": between_equals(ladder),
         "covariate_gaps": covariate_gaps(ladder, run.rows, network.covariates),
         **({"time": change} if change else {}),

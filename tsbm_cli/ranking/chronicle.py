@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from tsbm_cli.analysis.hierarchy import LEVEL, Finding, Hierarchy, find_hierarchy
 from tsbm_cli.engine.summaries.course import Course, Standing
-from tsbm_cli.engine.summaries.leaders import find_reigns
+from tsbm_cli.engine.summaries.leaders import find_lasting_reign, find_reigns
 from tsbm_cli.engine.summaries.moves import find_moves
 from tsbm_cli.engine.timeline.change import detect_change
 from tsbm_cli.engine.timeline.paths import DriftDraws
@@ -54,9 +54,11 @@ class Chronicle:
     def time_of(self, given: Any) -> float:
         return read_time(self.network, given)
 
-    def leaders(self) -> list[Leader]:
+    def leaders(self, changed: bool) -> list[Leader]:
         leaders = []
-        for node, first, last, chance in find_reigns(self.course):
+        for node, first, last, chance in (find_reigns if changed else find_lasting_reign)(
+            self.course
+        ):
             start, after = self.steps.start([first, last + 1])
             # The last whole day or number before the next step.
             end = after - 1 if self.steps.length >= 1 and after.is_integer() else after
@@ -104,15 +106,14 @@ def change_in(run: StoredRun) -> dict[str, Any] | None:
 
 
 def history(chronicle: Chronicle, changed: bool) -> dict[str, Any]:
-    """The model takes the rows of a bout for so many contests, and the quick test does not. So no
-    node is said to move unless that test finds a change."""
+    """Unless the test finds a change, no node is said to move, or to take the lead from another."""
     draws, steps = chronicle.draws, chronicle.steps
     return {
         "step": steps.unit if steps.dated else chronicle.when(steps.length),
         "drift": interval(draws.drift),
         "memory_days": interval(draws.memory * steps.length) if steps.dated else None,
         "memory_steps": interval(draws.memory),
-        "leaders": chronicle.leaders(),
+        "leaders": chronicle.leaders(changed),
         "moves": chronicle.moves() if changed else [],
     }
 

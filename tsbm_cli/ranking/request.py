@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tsbm_cli.config.fields import as_list, model_name
-from tsbm_cli.config.loading import load_config, load_fit_config
+from tsbm_cli.config.loading import load_config, load_fit_config, spells_out_the_paper
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
@@ -79,6 +79,8 @@ def rank_config(request: Request, suffix: str = _SUFFIX) -> FitConfig:
     """The config of a file, or of none, with rank's models, defaults and folder."""
     source, settings, overrides = request.path, request.settings, request.overrides
     others = [model_name(model) for model in as_list(overrides.get("models", []))]
+    if source and spells_out_the_paper(source):  # for its own models, which rank does not fit
+        settings = ("repeats=auto", "prior.tau0=auto", *settings)
 
     def load(*defaults: str, **keys: Any) -> FitConfig:
         given = ("volume=conditioned", *defaults, *settings)
@@ -98,6 +100,7 @@ def rank_config(request: Request, suffix: str = _SUFFIX) -> FitConfig:
         output = _beside(plain.output_path, suffix + "-traits" * ("data.traits.path" in overrides))
     folder = plain.model_copy(update={"output": output}).output_path
     defaults = _EARLIER_DEFAULTS if request.keeps_earlier(folder) else _DEFAULTS
+    defaults = defaults | ({"bout": "auto"} if step else {})
     given = {*plain.model_fields_set, *(f"prior.{key}" for key in plain.prior.model_fields_set)}
     unset = (f"{key}={value}" for key, value in defaults.items() if key not in given)
     return load(*unset, models=list(models), drift=step).model_copy(update={"output": output})

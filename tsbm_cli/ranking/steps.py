@@ -120,8 +120,6 @@ def _rank_parts(request: Request, watcher: Watcher, held: ExitStack) -> Series:
         return load_series(folder)
     if is_folder:
         watcher.note(f"Read {plural(len(split.parts), 'file')} in {request.path}.")
-        for name, cause in split.unread:
-            watcher.warn(f"{name} was left out. {cause}")
     else:
         watcher.reading(split.whole, traits, request.settle(config, split.whole).terms)
     if request.keeps_earlier(config.output_path):

@@ -12,6 +12,7 @@ from tsbm_cli.engine.samplers.starts import strength
 from tsbm_cli.engine.summaries.association import association_p_value, indicators
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.summaries import interval
+from tsbm_cli.runs.traits import MISSING
 
 LEVEL = 0.025  # of the overall test, and of all the profiles together
 _MOST_LEVELS, _MOST_TRAITS = 30, 12  # in profiles
@@ -21,10 +22,10 @@ def trait_effects(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
     """Each effect, in log-odds for a unit of its trait or against its reference level."""
     design = run.traits
     if design is None or ladder.effect is None:
-        return {"traits": [], "explained": None, "traits_p_value": None}
+        return {"traits": [], "traits_missing": [], "explained": None, "traits_p_value": None}
     own = dict(zip(design.terms, ladder.effect.T, strict=True))
     base = {x.trait: effect for x, effect in own.items() if x.level and x.level == x.reference}
-    effects = [
+    effects: list[dict[str, Any]] = [
         {"trait": term.trait, "level": term.level}
         | interval((effect - base.get(term.trait, 0)) / term.scale)
         | {"reference": term.reference, "sd": term.scale if term.level is None else None}
@@ -33,7 +34,12 @@ def trait_effects(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
     ]
     p_value = association_p_value(design.values, blind_ranks(run), np.random.default_rng(0))
     explained = _explained(design.values, np.array(design.pools) >= 0, ladder)
-    return {"traits": effects, "explained": explained, "traits_p_value": p_value}
+    return {
+        "traits": [effect for effect in effects if not effect["trait"].endswith(MISSING)],
+        "traits_missing": [effect for effect in effects if effect["trait"].endswith(MISSING)],
+        "explained": explained,
+        "traits_p_value": p_value,
+    }
 
 
 def _explained(values: Floats, pooled: Any, ladder: LadderDraws) -> dict[str, float]:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from tsbm_cli.errors import InputError
 from tsbm_cli.text.strict_json import dumps
 
 _CLOSE_IT = "If it is open in Excel or another program, close it, then run the same command."
+_SCRATCH = re.compile(r"\.(.+)\.\d+\.tmp")  # as ``replacing`` names it
 _DAMAGE = (
     OSError,
     ValueError,
@@ -69,6 +71,16 @@ def remove(path: Path) -> None:
     except OSError as error:
         remedy = f" {_CLOSE_IT}" if _is_held_open(error) else ""
         raise InputError(f"{path}: cannot remove it ({error.strerror}).{remedy}") from error
+
+
+def is_scratch(path: Path) -> bool:
+    return _SCRATCH.fullmatch(path.name) is not None
+
+
+def remove_scratch(folder: Path, of: str = "*") -> None:
+    """The half-written files that a killed process left, or only those of one name."""
+    for path in filter(is_scratch, folder.glob(f".{of}.*.tmp")):
+        remove(path)
 
 
 def _is_held_open(error: OSError) -> bool:

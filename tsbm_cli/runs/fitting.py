@@ -10,12 +10,14 @@ from typing import Any, cast
 from tsbm_cli.config.models import MAX_SWEEPS, FitConfig
 from tsbm_cli.engine.draws import CommunityDraws
 from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
-from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.engine.samplers.driver import Posterior, Sampling
 from tsbm_cli.engine.samplers.methods import check_method
 from tsbm_cli.engine.samplers.sampler import DEAR
+from tsbm_cli.engine.timeline.bouts import one_row_a_bout
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs import folder as folders
+from tsbm_cli.runs.beside_ladder import ask_ladder
 from tsbm_cli.runs.checkpoints import CHECKPOINT, Checkpoints
 from tsbm_cli.runs.compiling import Wait, compiling_aside
 from tsbm_cli.runs.draw_tables import read_draws, write_draws
@@ -79,7 +81,6 @@ def fitted(
     if extend and not folders.is_run(folder):
         raise InputError(f"{folder}: there is no run here to extend. Fit first, without --extend.")
     with locked(folder):
-        folders.remove_scratch(folder)
         if not folders.is_run(folder) or (
             overwrite and not _is_halfway(folder, config, network, traits)
         ):
@@ -202,7 +203,10 @@ def changes_from(
     elif manifest.contests_checksum not in (None, contests_checksum(network)):
         changes.insert(0, f"the draws, sides, dates or covariates in {network.source} have changed")
     if (traits.checksum if traits else None) != manifest.traits_checksum:
-        changes.append("the traits have changed")
+        of_meetings = traits and traits.is_of_meetings and not manifest.traits_checksum
+        changes.append(
+            "the ladder now draws on who meets whom" if of_meetings else "the traits have changed"
+        )
     return changes
 
 
@@ -239,16 +243,24 @@ def _complete(
         _iterations_stored(folder / x) for x in manifest.config.models
     )
     folders.remove_derived(folder, scores_too=not stay)
-    config = manifest.config
+    config, ladder = manifest.config, None
     for model in (part.name for part in config.parts):
         target = manifest.extension.targets[model] if manifest.extension else None
         if _iterations_stored(folder / model) < (target or 1):
             sampling, checkpoints = _resume(folder / model, manifest, network, traits)
-            wait(sampling.spec, tick := partial(progress, sampling))
+            tick = partial(progress, sampling)
+            if ladder is None and sampling.spec.kind.tiered and not sampling.settings.for_answer:
+                ladder = ask_ladder(network.contests, config.terms, config.sampler.seed, jobs, tick)
+            wait(sampling.spec, tick)
             if not (traits or target) and _is_dear_and_new(folder / model, config, sampling):
                 store_evidence(folder, config, network.contests, jobs, tick)
                 sampling, checkpoints = _resume(folder / model, manifest, network, traits)
-            _fit_model(folder / model, network, sampling, checkpoints, target, jobs, progress)
+            posterior = _fit_model(
+                folder / model, network, sampling, checkpoints, target, jobs, progress
+            )
+            write_json(
+                folder / model / SUMMARY, summary_document(network, sampling, posterior, ladder)
+            )
         remove(folder / model / CHECKPOINT)
     write_manifest(folder, replace(manifest, status="finished", extension=None))
 
@@ -276,7 +288,7 @@ def _fit_model(
     extend_to: int | None,
     jobs: int,
     progress: Progress,
-) -> None:
+) -> Posterior:
     if extend_to:
         sampling.extend_to(extend_to)
 
@@ -295,7 +307,7 @@ def _fit_model(
         remove(folder / SUMMARY)
     write_draws(folder, posterior.draws, network.labels, sampling.spec)
     checkpoints.save_finished()
-    write_json(folder / SUMMARY, summary_document(network, sampling.spec, posterior))
+    return posterior
 
 
 def _resume(
@@ -312,7 +324,8 @@ def _resume(
         spec = replace(spec, blocks=cast(CommunityDraws, found.thinned(_PARTITIONS)).block)
     settings = replace(manifest.config.sampler.to_settings(), for_answer=manifest.command == "rank")
     settings = replace(settings, unreported=cuts_by_scores(folder))
-    sampling = Sampling(network.contests, spec, settings)
+    contests = one_row_a_bout(network.contests, float(manifest.config.bout))
+    sampling = Sampling(contests, spec, settings)
     checkpoints = Checkpoints(folder, sampling)
     checkpoints.resume(was_finished=(folder / SUMMARY).exists())
     return sampling, checkpoints

@@ -2,13 +2,14 @@
 
 import os
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.checkpoints import CHAINS, CHECKPOINT
 from tsbm_cli.runs.draw_tables import DRAW_FILES
-from tsbm_cli.runs.files import remove
+from tsbm_cli.runs.files import is_scratch, remove
 from tsbm_cli.runs.lock import LOCK_FILE
 from tsbm_cli.runs.manifest import MANIFEST, RUN
 from tsbm_cli.runs.network_tables import ATTRIBUTES, CONTESTS, NETWORK_FILES, PRESENCE
@@ -18,9 +19,7 @@ from tsbm_cli.runs.shape_evidence import BAYES_FACTOR
 from tsbm_cli.runs.traits import TRAITS
 
 ANSWER = "answer.json"  # of tsbm rank
-_DERIVED = ("loo.json", "kfold.json", ANSWER)
-_DERIVED_BY_MODEL = ("loo.parquet", "loo.json", "kfold.parquet", "kfold.json")
-_SCRATCH = ".*.tmp"
+_SCORES = ("loo.parquet", "kfold.parquet")
 _IGNORED = {LOCK_FILE, ".DS_Store", "Thumbs.db"}
 
 
@@ -36,7 +35,7 @@ def refuse_other_contents(folder: Path) -> None:
         if not folder.exists() or is_run(folder):
             return
         if folder.is_dir() and all(
-            path.name in _IGNORED or path.match(_SCRATCH) for path in folder.iterdir()
+            path.name in _IGNORED or is_scratch(path) for path in folder.iterdir()
         ):
             return
     except OSError as error:
@@ -47,18 +46,12 @@ def refuse_other_contents(folder: Path) -> None:
     )
 
 
-def remove_scratch(folder: Path) -> None:
-    """Half-written files that a killed process left."""
-    for place in [folder, *(folder / model for model in MODEL_TITLES)]:
-        for path in place.glob(_SCRATCH):
-            remove(path)
-
-
 def remove_derived(folder: Path, scores_too: bool = True) -> None:
     """What was computed from draws that are about to change."""
-    by_model = [Path(model, name) for model in MODEL_TITLES for name in _DERIVED_BY_MODEL]
-    for name in [*map(Path, _DERIVED), *by_model] if scores_too else [Path(ANSWER)]:
-        remove(folder / name)
+    remove(folder / ANSWER)
+    if scores_too:
+        for model, name in product(MODEL_TITLES, _SCORES):
+            remove(folder / model / name)
     Outputs(folder).remove_all()
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from tsbm_cli.errors import InputError
+from tsbm_cli.runs.files import remove_scratch
 from tsbm_cli.writable import check_writable
 
 LOCK_FILE = ".lock"
@@ -15,11 +16,14 @@ LOCK_FILE = ".lock"
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Create the folder, check that it can be written, and hold it. A thread may nest this."""
+    """Create the folder, check that it can be written, and hold it. A thread may nest this.
+
+    No one else can then be writing there, so half-written files are cleared."""
     with ExitStack() as held:
         try:
             check_writable(folder)
-            held.enter_context(FileLock(folder.resolve() / LOCK_FILE, timeout=0, is_singleton=True))
+            lock = FileLock(folder.resolve() / LOCK_FILE, timeout=0, is_singleton=True)
+            held.enter_context(lock)
         except Timeout:
             raise InputError(
                 f"{folder}: another tsbm process is writing to this folder. "
@@ -31,4 +35,8 @@ def locked(folder: Path) -> Iterator[None]:
                 f"{folder}: cannot write to this folder ({cause}). Fix that, or choose another "
                 "folder with --out."
             ) from error
+        if lock.lock_counter == 1:
+            inside = (x for x in folder.glob("*/") if not os.path.lexists(x / LOCK_FILE))
+            for place in (folder, *inside):
+                remove_scratch(place)
         yield

@@ -1,34 +1,29 @@
-"""The figures, tables and page of a run or study, with what they were drawn from. They are listed,
-so that only what tsbm wrote is ever removed."""
+"""The figures, tables and page of a folder. Each is recorded with its checksum before it appears,
+so that tsbm removes or replaces only what it wrote, and can tell when one has been cut short."""
 
-import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from pathlib import Path
+import filecmp
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.files import read_json, remove, replacing, write_json, write_text
+from tsbm_cli.runs.files import read_json, reading, remove, remove_scratch, replacing, write_text
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import SERIES
-from tsbm_cli.text.strict_json import plain
+from tsbm_cli.text.strict_json import dumps, plain
 
 PAGE = "report.html"
 PARTS = "parts"  # the folder of a series' runs
 DRAWN_FROM = "drawn_from.json"  # written last, so that it marks a whole report
-_LIST = ".outputs"
+_RECORD = ".outputs"  # a line a file: its name, a tab and its SHA-256
+_UNKNOWN = ""  # the checksum of a file that was recorded by its name alone
 # These come from the draws alone, and are no part of a report.
-_ASKED_FOR = {f"tables/{name}.csv" for name in ("predictions", "samples", "sample_draws")}
+_ASKED_FOR = ("predictions.csv", "samples.csv", "sample_draws.csv", "forecast.csv")
 _FOLDERS = ("figures", "tables")
-# Format version 1 kept no list.
-_UNLISTED = re.compile(
-    r"figures/((sst|wst|dcsbm)-(tiers|forward-share|win-probability|matrices|ranks)"
-    r"|n-blocks|traces|checks|comparison|scores"
-    r"|(vi|ari)-(prior_)?(sst|wst|dcsbm|cyclic))\.(png|pdf)"
-    r"|tables/((nodes|win-probabilities|predictions)\.csv|tiers\.tex"
-    r"|(cycles|comparison)\.(csv|tex)"
-    r"|(overall|vi-by-volume|scenarios-(prior_)?(sst|wst|dcsbm|cyclic))\.(csv|tex|md))"
-)
 
 
 class Report:
@@ -46,41 +41,72 @@ class Report:
 
     def write(self, folder: Path) -> Path:
         """In place of any earlier one. Returns the page's path."""
-        outputs = Outputs(folder)
+        source = f"{dumps(self.source)}\n"
+        files = self.files | {PAGE: self.page.encode(), DRAWN_FROM: source.encode()}
         with locked(folder):
-            remove(folder / DRAWN_FROM)
-            outputs.remove(outputs.listed() - _ASKED_FOR - self.files.keys())
-            outputs.claim(*self.files)
-            for name, content in self.files.items():
-                with replacing(folder / name) as scratch:
+            outputs = Outputs(folder)
+            outputs.remove(outputs.of_report(), successors=files)
+            for name, content in files.items():
+                with outputs.writing(outputs.free_name(name)) as scratch:
                     scratch.write_bytes(content)
-            write_text(folder / PAGE, self.page)
-            write_json(folder / DRAWN_FROM, self.source)
-        return folder / PAGE
-
-
-def has_report(folder: Path, source: dict[str, Any]) -> bool:
-    """Whether a whole report is there, and was drawn from this."""
-    with suppress(InputError):
-        return (folder / PAGE).exists() and read_json(folder / DRAWN_FROM) == plain(source)
-    return False
+        return outputs.path(PAGE)
 
 
 class Outputs:
-    """The caller holds the folder's lock."""
+    """The caller holds the lock of a run's folder."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._checksums = _read_record(folder)
 
-    def claim(self, *names: str) -> None:
-        """List files before they are written, so that a crash leaves none unlisted."""
-        write_text(
-            self._folder / _LIST, "".join(f"{x}\n" for x in sorted({*self.listed(), *names}))
-        )
+    def path(self, name: str) -> Path:
+        """Where this output is, or would be written."""
+        return self._folder / self.free_name(name)
+
+    def free_name(self, name: str) -> str:
+        """The name itself, or one beside it if a file that is not recorded has it."""
+        while name not in self._checksums and _is_taken(self._folder / name):
+            name = _marked(name, "tsbm")
+        return name
+
+    def displaced(self) -> list[str]:
+        """The outputs whose names are taken by other files."""
+        return [name.replace(".tsbm.", ".") for name in self._checksums if ".tsbm." in name]
+
+    def of_report(self) -> list[str]:
+        """The last written comes first."""
+        return [name for name in reversed(self._checksums) if not name.endswith(_ASKED_FOR)]
+
+    def has_report(self, source: dict[str, Any]) -> bool:
+        """Whether a whole report is there, as it was written, and was drawn from this."""
+        if not all(_is_taken(self._folder / name) for name in self.displaced()):
+            return False
+        with suppress(InputError):
+            is_current = read_json(self.path(DRAWN_FROM)) == plain(source)
+            return is_current and all(map(self._is_as_written, self.of_report()))
+        return False
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """Yield a scratch path that becomes this file, which must be new, the same or recorded."""
+        path = self._folder / name
+        remove_scratch(path.parent, path.name)
+        with replacing(path) as scratch:
+            yield scratch
+            if name in self._checksums:
+                self._keep_if_edited(name)
+            elif _is_taken(path) and not filecmp.cmp(path, scratch, shallow=False):
+                raise InputError(
+                    f"{path}: tsbm has no record of writing this file, so it is left alone. "
+                    "Move it, or choose another folder with --out."
+                )
+            self._checksums[name].add(checksum := _checksum(scratch))
+            with (self._folder / _RECORD).open("a", encoding="utf-8") as record:
+                record.write(f"{name}\t{checksum}\n")
 
     def remove_report(self) -> None:
         """Before the answer changes. The report of a series shows those of its parts."""
-        self.remove([DRAWN_FROM, PAGE, *self.listed() - _ASKED_FOR])
+        self.remove(self.of_report())
         whole = self._folder.resolve().parent.parent
         if self._folder.resolve().parent.name == PARTS and SERIES.marks(whole):
             Outputs(whole).remove_all()
@@ -88,21 +114,72 @@ class Outputs:
     def remove_all(self) -> None:
         """Before the draws change."""
         self.remove_report()
-        self.remove([*self.listed(), _LIST])
+        self.remove(f"tables/{name}" for name in _ASKED_FOR)
 
-    def remove(self, names: Iterable[str]) -> None:
-        for name in names:
+    def remove(self, names: Iterable[str], successors: Mapping[str, bytes] = {}) -> None:
+        """Those of them that are recorded. ``successors`` are about to be written."""
+        if not (recorded := [name for name in names if name in self._checksums]):
+            return
+        for name in recorded:
+            self._keep_if_edited(name, successors.get(name, b""))
             remove(self._folder / name)
+            del self._checksums[name]
+        lines = [f"{name}\t{x}\n" for name, own in self._checksums.items() for x in sorted(own)]
+        if lines:
+            write_text(self._folder / _RECORD, "".join(lines))
+        else:
+            remove(self._folder / _RECORD)
         for name in _FOLDERS:
             with suppress(OSError):  # it holds other files, or is not there
                 (self._folder / name).rmdir()
 
-    def listed(self) -> set[str]:
-        """Only files that are there count, so the list cannot point outside the folder."""
-        paths = (path for name in _FOLDERS for path in (self._folder / name).glob("*"))
-        present = {f"{path.parent.name}/{path.name}" for path in paths if path.is_file()}
-        try:
-            text = (self._folder / _LIST).read_text(encoding="utf-8", errors="replace")
-        except OSError:
-            return set(filter(_UNLISTED.fullmatch, present))
-        return present.intersection(text.splitlines())
+    def _is_as_written(self, name: str) -> bool:
+        path = self._folder / name
+        return path.is_file() and _checksum(path) in self._checksums[name]
+
+    def _keep_if_edited(self, name: str, successor: bytes = b"") -> None:
+        """Under another name. A file that is only the start of its successor holds nothing more."""
+        path = self._folder / name
+        if not path.is_file() or _UNKNOWN in self._checksums[name] or self._is_as_written(name):
+            return
+        if not successor.startswith(content := path.read_bytes()):
+            copies = (self._folder / _marked(name, f"edited-{number}") for number in count(1))
+            with replacing(next(x for x in copies if not _is_taken(x))) as scratch:
+                scratch.write_bytes(content)
+
+
+def _read_record(folder: Path) -> defaultdict[str, set[str]]:
+    """A name has two checksums while its file is being replaced."""
+    checksums: defaultdict[str, set[str]] = defaultdict(set)
+    try:
+        lines = (folder / _RECORD).read_text(encoding="utf-8", errors="replace").splitlines()
+    except OSError:
+        return checksums
+    for name, _, checksum in (line.partition("\t") for line in lines):
+        if _is_inside(name):
+            checksums[name].add(checksum)
+    # A record of names alone leaves out the two files that every report has.
+    if any(_UNKNOWN in own for name, own in checksums.items() if not name.endswith(_ASKED_FOR)):
+        checksums.update({PAGE: {_UNKNOWN}, DRAWN_FROM: {_UNKNOWN}})
+    return checksums
+
+
+def _is_inside(name: str) -> bool:
+    """A folder may come from a colleague, so its record is not trusted to stay within it."""
+    *above, last = name.split("/")
+    is_plain = last.replace("-", "").replace("_", "").replace(".", "").isalnum()
+    return is_plain and above in ([], *([folder] for folder in _FOLDERS))
+
+
+def _is_taken(path: Path) -> bool:
+    return path.is_symlink() or path.exists()
+
+
+def _marked(name: str, mark: str) -> str:
+    path = PurePosixPath(name)
+    return str(path.with_suffix(f".{mark}{path.suffix}"))
+
+
+def _checksum(path: Path) -> str:
+    with reading(path), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -15,6 +15,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.kinds import COMMUNITIES
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.timeline.bouts import one_row_a_bout
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.draw_tables import draw_files, read_draws
@@ -41,6 +42,8 @@ class Summary(TypedDict):
     thin: int
     draws: int
     ignores_repeats: NotRequired[bool]
+    shows_repeats: NotRequired[bool]
+    shape: NotRequired[dict[str, Any]]
     n_blocks: NotRequired[dict[str, Any]]
     tiers: NotRequired[list[list[str]]]
     violation: NotRequired[dict[str, Any]]
@@ -75,6 +78,11 @@ class StoredRun:
         return read_network(self.path, self.manifest)
 
     @cached_property
+    def contests(self) -> Contests:
+        """Those that its models were given."""
+        return one_row_a_bout(self.network.contests, float(self.config.bout))
+
+    @cached_property
     def rows(self) -> Contests:
         """The contests as its models saw them: with only the terms in use."""
         terms = self.config.terms
@@ -86,8 +94,18 @@ class StoredRun:
         return self.rows.component * (self.config.standing != "sought")
 
     @cached_property
-    def traits(self) -> TraitDesign | None:
+    def design(self) -> TraitDesign | None:
+        """What the prior means of the ladder's scores are linear in."""
         return read_traits(self.path, self.manifest.traits_checksum)
+
+    @property
+    def traits(self) -> TraitDesign | None:
+        """The user's own."""
+        return None if self.follows_meetings else self.design
+
+    @property
+    def follows_meetings(self) -> bool:
+        return self.design is not None and self.design.is_of_meetings
 
     @property
     def parts(self) -> tuple[ModelSpec, ...]:
@@ -103,13 +121,13 @@ class StoredRun:
             self._held = None
 
     def spec(self, model: str) -> ModelSpec:
-        return with_traits(self.config.spec(model), self.traits)
+        return with_traits(self.config.spec(model), self.design)
 
     def draws(self, model: str) -> ModelDraws:
         held = {} if self._held is None else self._held
         if model not in held:
             draws = read_draws(self._folder(model), self.network.n_nodes, spec := self.spec(model))
-            held[model] = draws.given(self.network.contests, spec)
+            held[model] = draws.given(self.contests, spec)
         return held[model]
 
     def summary(self, model: str) -> Summary:
@@ -131,7 +149,6 @@ class StoredRun:
         return np.array([node["tier"] for node in self.summary(model)["nodes"]]) - 1
 
     def to_json(self) -> dict[str, Any]:
-        """What ``tsbm fit --json`` prints."""
         return {"run": str(self.path), "models": {m: self.summary(m) for m in self.part_names}}
 
     def provenance(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from tsbm_cli.config.loading import load_fit_config
 from tsbm_cli.config.models import DataConfig, FitConfig
+from tsbm_cli.engine.model.spec import AUTO
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.arrays import from_array
 from tsbm_cli.networks.frames import from_object
@@ -18,7 +19,7 @@ from tsbm_cli.runs.manifest import FIRST_WITH_VERBS, MANIFEST, SERIES, format_of
 from tsbm_cli.runs.network_tables import read_network
 from tsbm_cli.runs.terms import settled
 from tsbm_cli.runs.timing import timing_of
-from tsbm_cli.runs.traits import TraitDesign, design_traits, read_traits
+from tsbm_cli.runs.traits import TraitDesign, design_of_meetings, design_traits, read_traits
 
 
 def open_source(
@@ -35,7 +36,7 @@ def open_source(
                 f"{source}: this folder is not a run: it has no sound {MANIFEST}. "
                 "Give a data file, a YAML config, or a folder that tsbm fit wrote."
             )
-        config = load_fit_config(source, settings, overrides)
+        config = with_defaults_of_fit(load_fit_config(source, settings, overrides))
         network = read_data(config)
         return settled(config, network), network
     if settings or overrides:
@@ -52,6 +53,17 @@ def open_source(
             raise
     # It was stopped before the data were stored.
     return config, read_data(config)
+
+
+def with_defaults_of_fit(config: FitConfig) -> FitConfig:
+    """What the user leaves unset is learned from the data, which the paper's sampler cannot do."""
+    if config.sampler.method == "paper":
+        return config
+    learned: dict[str, Any] = {"repeats": AUTO} | ({"bout": AUTO} if config.drift else {})
+    changes = {key: x for key, x in learned.items() if key not in config.model_fields_set}
+    if "tau0" not in config.prior.model_fields_set:
+        changes["prior"] = config.prior.model_copy(update={"tau0": AUTO})
+    return config.model_copy(update=changes)
 
 
 def read_data(config: FitConfig) -> Network:
@@ -92,7 +104,7 @@ def open_traits(
         if manifest.status != "starting":
             return read_traits(source, manifest.traits_checksum)
     if not config.data.traits or not any(part.kind.takes_traits for part in config.parts):
-        return None
+        return design_of_meetings(config, network)
     traits = load_traits(config.data, network.labels, network.attributes)
     return design_traits(traits, pools=pools_traits(config.output_path, overwrite))
 

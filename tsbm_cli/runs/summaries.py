@@ -8,19 +8,22 @@ import numpy as np
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.draws import CommunityDraws, Draws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.predictive.ignored_repeats import ignores_repeats
+from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
 from tsbm_cli.engine.predictive.repeats import fresh_contests
-from tsbm_cli.engine.samplers.driver import Posterior
+from tsbm_cli.engine.samplers.driver import Posterior, Sampling
 from tsbm_cli.engine.summaries.communities import find_communities
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.summary import count_blocks, summarise
 from tsbm_cli.networks.network import Network
+from tsbm_cli.runs.beside_ladder import BesideLadder
 
 Document = dict[str, Any]
 
 
-def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) -> Document:
-    draws = posterior.draws
+def summary_document(
+    network: Network, sampling: Sampling, posterior: Posterior, ladder: BesideLadder | None
+) -> Document:
+    spec, contests, draws = sampling.spec, sampling.contests, posterior.draws
     own = summarise_nodes(draws, network, spec)
     nodes = own.pop("nodes")
     for name in draws.scalars.keys() - {"n_blocks", "log_likelihood"}:
@@ -29,9 +32,18 @@ def summary_document(network: Network, spec: ModelSpec, posterior: Posterior) ->
         named = zip(network.covariates, draws.covariate.T, strict=True)
         own["covariates"] = [{"name": name} | interval(values) for name, values in named]
     if spec.has_repeats:
-        own["repeats"]["fresh_contests"] = fresh_contests(network.contests, draws)
+        own["repeats"]["fresh_contests"] = fresh_contests(contests, draws)
+    is_asked = "who won" in spec.observes and not (
+        spec.has_repeats and sampling.settings.for_answer
+    )
+    repeats = is_asked and (not ladder or ladder.shows_repeats) and shows_repeats(contests, draws)
+    if is_asked:
+        own["shows_repeats"] = repeats
+    if ladder and ladder.evidence and spec.kind.tiered:
+        factor = round(ladder.evidence.value, 3)
+        own["shape"] = {"better": ladder.evidence.verdict, "log10_bayes_factor": factor}
     return dict(sorted(own.items())) | {
-        "ignores_repeats": "who won" in spec.observes and ignores_repeats(network.contests, draws),
+        "ignores_repeats": repeats and not spec.has_repeats,
         "converged": posterior.convergence.converged,
         "rhat": posterior.convergence.rhat,
         "ess": posterior.convergence.ess,

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.model.spec import AUTO
+from tsbm_cli.engine.timeline.bouts import bout_size
 from tsbm_cli.engine.timeline.steps import TimeSteps
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
@@ -32,7 +34,8 @@ class Timing:
         return network
 
     def settled(self, config: FitConfig, network: Network) -> FitConfig:
-        return config
+        """One order needs no bouts, since ``repeats`` allows for them."""
+        return config.model_copy(update={"bout": 1.0})
 
     def cost(self, network: Network) -> str:
         """A warning, if the fit will be slow for a reason that the user can change."""
@@ -64,7 +67,9 @@ class Drifting(Timing):
         return timeline.only_dated(network)
 
     def settled(self, config: FitConfig, network: Network) -> FitConfig:
-        return config.model_copy(update={"drift": timeline.choose_step(self.step, network)})
+        step = timeline.choose_step(self.step, network)
+        bout = bout_size(network.contests) if config.bout == AUTO else config.bout
+        return config.model_copy(update={"drift": step, "bout": bout})
 
     def cost(self, network: Network) -> str:
         if (n_steps := self.steps(network, Path()).count) < _MANY_STEPS:

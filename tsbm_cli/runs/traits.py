@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,13 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.summaries.margins import margins_of
+from tsbm_cli.engine.summaries.neighbours import telling_places
+from tsbm_cli.engine.summaries.order_evidence import DyadTest
+from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Trait, Traits
 from tsbm_cli.runs.files import read_table, reading, write_table
+from tsbm_cli.text.wording import some
 
 TRAITS = "traits.parquet"
 MANY_LEVELS = 5
+MISSING = " is missing"  # ends the name of the term for those whose value is not known
+_PLACE = "place among opponents"
 _METADATA = b"tsbm"
 
 
@@ -44,6 +52,11 @@ class TraitDesign:
         Such a category has a term for its reference too."""
         pooled = [term.trait for term in self.terms if term.level and term.level == term.reference]
         return tuple(pooled.index(x.trait) if x.trait in pooled else -1 for x in self.terms)
+
+    @property
+    def is_of_meetings(self) -> bool:
+        """Whether it is from ``design_of_meetings``, and holds no trait of the user's."""
+        return self.terms[0].reference == _PLACE
 
     @property
     def checksum(self) -> str:
@@ -87,16 +100,43 @@ def design_traits(
 ) -> TraitDesign | None:
     """For all the nodes, or for these. None if no trait varies among them.
 
-    Every column is centred, and a missing value is 0: the mean of the known ones.
+    Every column is centred. Those who lack a value may be unlike the rest, so they get an effect
+    of their own in its place, which traits that the same nodes lack have in common.
     """
     rows = slice(None) if nodes is None else nodes
     columns = [found for trait in traits.columns for found in _columns(trait, rows, pools)]
     if not columns:
         return None
-    terms, values = zip(*columns, strict=True)
+    terms, values = zip(*columns, *_of_the_missing(columns), strict=True)
     centred = np.column_stack(values) - np.nanmean(values, axis=1)
     as_read = {x.name: np.array(x.values, object)[rows].tolist() for x in traits.columns}
     return TraitDesign(terms, np.nan_to_num(centred), traits.notes, traits.warnings, as_read)
+
+
+def design_of_meetings(config: FitConfig, network: Network) -> TraitDesign | None:
+    """For a ladder with no traits, where it could not otherwise see the order. See
+    ``engine.summaries.neighbours``."""
+    if config.standing == "sought" or not any(part.kind.takes_traits for part in config.parts):
+        return None
+    rows = config.terms.rows(network.contests)
+    if not rows.counts.n_interactions:
+        return None
+    margins = margins_of(rows)
+    if DyadTest(margins).is_plain_to_a_ladder(np.random.default_rng(0)):
+        return None
+    if not (places := telling_places(margins)):
+        return None
+    terms = tuple(Term(f"{_PLACE} {k}", reference=_PLACE) for k in range(1, len(places) + 1))
+    return TraitDesign(terms, np.column_stack(places))
+
+
+def _of_the_missing(columns: Sequence[tuple[Term, Floats]]) -> Iterator[tuple[Term, Floats]]:
+    lacking: dict[tuple[bool, ...], dict[str, None]] = defaultdict(dict)
+    for term, values in columns:
+        if np.isnan(values).any():
+            lacking[tuple(np.isnan(values).tolist())][term.trait] = None
+    for nodes, names in lacking.items():
+        yield Term(some(names) + MISSING, "yes", "no"), np.array(nodes, float)
 
 
 def _columns(trait: Trait, rows: Ints | slice, pools: bool) -> Iterator[tuple[Term, Floats]]:

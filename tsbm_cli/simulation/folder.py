@@ -20,9 +20,9 @@ from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.predictive.dyads import DyadSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.errors import InputError
-from tsbm_cli.runs.files import read_table, reading, write_table
-from tsbm_cli.runs.folder import remove_derived
+from tsbm_cli.runs.files import open_table, read_table, reading, remove, write_table
 from tsbm_cli.runs.manifest import STUDY
+from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.simulation.aggregates import SCENARIO, average_rows
 from tsbm_cli.simulation.outcome import SCHEMA, Outcome, Row
 from tsbm_cli.simulation.tasks import Task, list_tasks
@@ -100,12 +100,9 @@ def read_config(folder: Path) -> StudyConfig:
 
 def start_study(folder: Path, config: StudyConfig) -> None:
     """Make the folder an empty study, removing what an earlier study wrote and nothing else."""
-    remove_derived(folder)
-    try:
-        for path in [folder / RESULTS, *folder.glob(f"{FITS}/*.parquet")]:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{error.filename}: cannot remove it ({error.strerror}).") from error
+    Outputs(folder).remove_all()
+    for path in [folder / RESULTS, *filter(_is_fit, folder.glob(f"{FITS}/*.parquet"))]:
+        remove(path)
     STUDY.write(folder, {"config": config.model_dump(mode="json", exclude_none=True)})
 
 
@@ -130,6 +127,15 @@ def load_outcome(folder: Path, task: Task) -> Outcome | None:
     except (ValueError, KeyError, TypeError):
         return None
     return Outcome(row, Pointwise(DyadSample(Dyads(*dyads), weight), elpd))
+
+
+def _is_fit(path: Path) -> bool:
+    """Each carries its row. A damaged one counts as missing, and is written again."""
+    try:
+        with open_table(path) as table:
+            return b"row" in (table.schema_arrow.metadata or {})
+    except InputError:
+        return False
 
 
 def _fit_path(folder: Path, task: Task) -> Path:

@@ -14,8 +14,9 @@ from tsbm_cli.engine.samplers.methods import check_method
 from tsbm_cli.errors import InputError
 from tsbm_cli.parallel.executors import Executor, Work, executor
 from tsbm_cli.runs.compiling import compile_kernels, kernels_are_cached
-from tsbm_cli.runs.folder import remove_derived, require_empty
+from tsbm_cli.runs.folder import require_empty
 from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.simulation.changes import describe_changes
 from tsbm_cli.simulation.fitting import run_task
 from tsbm_cli.simulation.folder import (
@@ -114,7 +115,7 @@ def _run_missing(
         return
     if len(missing) < len(tasks):
         tell(f"Resuming {folder}: {len(tasks) - len(missing):,} of {len(tasks):,} fits are saved.")
-    remove_derived(folder)
+    Outputs(folder).remove_all()
     progress(0, len(missing))
     refreshed = time.monotonic()
     try:

@@ -164,6 +164,10 @@ def _fit_config(config: StudyConfig, case: Case, truth: Truth, folder: Path) -> 
     shared |= {key: value for key, value in suited.items() if key not in given}
     if (truth.level is not None or league) and shared.get("volume") == "conditioned":
         shared["prior"] = {"spacing": "free"} | shared.get("prior", {})
+    if "volume" not in shared and "ladder" not in shared.get("models", ()):
+        # The paper's settings, where tsbm fit would learn them.
+        shared = {"models": list(config.models), "repeats": config.repeats} | shared
+        shared["prior"] = {"tau0": config.prior.tau0} | shared.get("prior", {})
     document = {"name": folder_name(f"{folder.resolve().name}-fit"), "data": data, **shared}
     body = yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
     return f"{_HEADING}: {case.name}, seed {config.sampler.seed}.\n{body}"

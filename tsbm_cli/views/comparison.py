@@ -12,7 +12,6 @@ from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.tables import Column, Table
 
-_USUAL_FOLDS = 10
 SHAPES = {
     "tiers": "Tiers describe the data better than a smooth ladder does.",
     "ladder": "A smooth ladder describes the data better than tiers do.",
@@ -75,23 +74,20 @@ def cautions(comparison: Comparison) -> list[str]:
             f"Score them again: {again} --overwrite"
         )
     counts = ", ".join(f"{entry.title} {n:,}" for entry in entries if (n := _n_unsure(entry)))
-    if counts and folds is None:
+    if counts and folds is None and not all(map(_was_refitted, filter(_n_unsure, entries))):
         messages.append(
             "PSIS is unreliable here, so no verdict rests on those models' scores.\n"
-            f"Dyads with a high Pareto k or an upset, of {size:,}: {counts}."
-            + (f"\nSettle it by refitting: {kfold_command(comparison)}" if size > 1 else "")
+            f"Dyads with a high Pareto k or an upset, of {size:,}: {counts}.\n"
+            f"Settle it by refitting: {_command(comparison)}"
         )
     elif counts:
         messages.append(
             "Some scores rest on draws too rare for these refits, so no verdict rests on those "
             f"models.\nUnsure dyads, of {size:,}: {counts}.\nFit again with a large "
-            "sampler.iterations, which gives them more time, or with --set repeats=auto."
+            "sampler.iterations, which gives them more time."
         )
     if stuck := [entry for entry in entries if entry.pointwise.unconverged_refits]:
-        counts = ", ".join(
-            f"{entry.title} {entry.pointwise.unconverged_refits} of {comparison.method.folds}"
-            for entry in stuck
-        )
+        counts = ", ".join(f"{x.title} {x.pointwise.unconverged_refits}" for x in stuck)
         messages.append(
             f"Some refits did not converge: {counts}.\nThey use the run's sampler settings. "
             "No verdict rests on them. Fit again with a higher sampler.max_iterations."
@@ -104,9 +100,8 @@ def cautions(comparison: Comparison) -> list[str]:
     return messages
 
 
-def kfold_command(comparison: Comparison) -> str:
-    folds = min(_USUAL_FOLDS, len(comparison.sample))
-    return f"{_command(comparison)} --kfold {folds}"
+def _was_refitted(entry: Entry) -> bool:
+    return entry.pointwise.monte_carlo_se is not None and entry.pointwise.is_final
 
 
 def _command(comparison: Comparison) -> str:
@@ -128,7 +123,7 @@ def _legend(comparison: Comparison) -> str:
         sentences.append("Unconverged counts refits whose chains disagree on the held-out score.")
     sentences.append("Unsure counts dyads whose scores cannot be trusted.")
     if bridged := sum(entry.pointwise.n_bridged for entry in comparison.entries):
-        sentences.append(f"Hard scores that got refits of their own: {bridged:,}.")
+        sentences.append(f"Doubtful scores that got refits of their own: {bridged:,}.")
     if errors := [x for entry in comparison.entries if (x := entry.pointwise.monte_carlo_se)]:
         sentences.append(
             f"The Monte Carlo error of an ELPD is estimated at up to {max(errors):,.1f}, and "

@@ -4,6 +4,7 @@ from tsbm_cli.analysis.hierarchy import SMALL_FIELD, Hierarchy
 from tsbm_cli.engine.summaries.order_evidence import SMALLEST_P
 from tsbm_cli.runs.run import StoredRun
 
+_MOST_DIGITS = 3  # a larger Bayes factor is not measured closely
 _HEADLINES = {
     "hierarchy": "There is a hierarchy.",
     "none": "There is no sign of a hierarchy.",
@@ -15,6 +16,13 @@ def p_text(p_value: float) -> str:
     if p_value < SMALLEST_P:
         return f"p < {SMALLEST_P}"
     return f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
+
+
+def odds_text(log10_bayes_factor: float) -> str:
+    odds = 10 ** min(abs(log10_bayes_factor), _MOST_DIGITS)
+    if abs(log10_bayes_factor) >= _MOST_DIGITS:
+        return f"over {odds:,.0f} to 1"
+    return f"{float(f'{odds:.2g}'):g} to 1"
 
 
 def headline(hierarchy: Hierarchy) -> str:

@@ -23,7 +23,7 @@ from tsbm_cli.views.ranking import series as series_words
 from tsbm_cli.views.ranking import tables as words
 from tsbm_cli.views.ranking.lines import assumed, doubts, lines
 from tsbm_cli.views.ranking.time_lines import date_phrase
-from tsbm_cli.views.summary import advice, unconverged
+from tsbm_cli.views.summary import advice, ladder_sentence, unconverged
 from tsbm_cli.views.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -37,7 +37,9 @@ def run_html(run: StoredRun) -> str:
     failed = unconverged(run)
     points = [f"{', '.join(failed)} did not converge."] * bool(failed)
     points += [*(line.text for line in advice(run)), *run.network.warnings]
-    return _html(hierarchy_sentence(hierarchy_of(run)), _fit_table(run), *points)
+    hierarchy = hierarchy_of(run)
+    table = _fit_table(run, hierarchy.found) if hierarchy.ordered else ""
+    return _html(hierarchy_sentence(hierarchy), ladder_sentence(run), table, *points)
 
 
 def series_html(series: Series) -> str:
@@ -145,13 +147,13 @@ def _in_order(run: StoredRun, model: str) -> list[dict[str, Any]]:
     return sorted(run.summary(model)["nodes"], key=lambda node: (node.get("tier"), node["rank"]))
 
 
-def _fit_table(run: StoredRun) -> Table:
+def _fit_table(run: StoredRun, with_tiers: bool) -> Table:
     columns = [Column(run.network.words.node.capitalize())]
     rows = [[node["node"]] for node in _in_order(run, run.models[0])[:_ROWS]]
     for model in run.models:
         by_label = {node["node"]: node for node in run.summary(model)["nodes"]}
         for key, form in (("tier", "d"), ("rank", ",.1f")):
-            if key in by_label[rows[0][0]]:
+            if key in by_label[rows[0][0]] and (with_tiers or key != "tier"):
                 columns.append(Column(f"{run.spec(model).title} {key}", form))
                 rows = [[*row, by_label[row[0]][key]] for row in rows]
     more = run.network.n_nodes > _ROWS

@@ -7,7 +7,6 @@ from typing import Any
 import pyarrow as pa
 
 from tsbm_cli.analysis.forecasting import Forecast
-from tsbm_cli.runs.files import replacing
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.text.wording import plural
 from tsbm_cli.views.console import out, printable
@@ -73,7 +72,7 @@ def show_forecast(forecast: Forecast, run: StoredRun, written: Path | None) -> N
 
 def write_predictions(path: Path, table: pa.Table) -> None:
     """In batches, since there can be millions of rows."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(csv_cell, table.column_names))
         for batch in table.to_batches(max_chunksize=10_000):

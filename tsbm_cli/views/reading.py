@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsbm_cli.networks.network import Network
+from tsbm_cli.networks.network import DROPPED, Network
 from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.console import out, printable
 
@@ -41,6 +41,7 @@ def one_line(network: Network, used: Collection[str] = ()) -> str:
     listed = " and ".join(filter(None, [", ".join(told[:-1]), *told[-1:]]))
     parts = [_size(network), network.reading, told and f"Used {listed}."]
     parts.append(left_out and f"Left out {', '.join(left_out)}.")
+    parts += [note for note in network.notes if note.startswith(DROPPED)]
     return printable(" ".join(str(part) for part in parts if part))
 
 

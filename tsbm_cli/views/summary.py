@@ -5,7 +5,7 @@ from operator import itemgetter
 
 from rich.text import Text
 
-from tsbm_cli.analysis.hierarchy import hierarchy_of
+from tsbm_cli.analysis.hierarchy import Hierarchy, hierarchy_of
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
 from tsbm_cli.engine.summaries.partition import community_share
 from tsbm_cli.networks.meaning import assumption
@@ -14,10 +14,9 @@ from tsbm_cli.runs.run import StoredRun, Summary
 from tsbm_cli.text.verbs import Relation
 from tsbm_cli.text.wording import plural, quoted
 from tsbm_cli.views.console import listed_name, out, say, show_wrapped, warn
-from tsbm_cli.views.hierarchy import hierarchy_sentence
+from tsbm_cli.views.hierarchy import hierarchy_sentence, odds_text
 from tsbm_cli.views.lines import Line
 
-_UNFOUNDED = "this model always gives an order, but this one may be chance"
 _SURE = 0.9
 _BOTH_WAYS = 0.2  # of the edges between tiers run against the order
 _MAX_NAMES = 40  # a tier; on a larger network, a quarter of that
@@ -26,26 +25,31 @@ _SMALL = 300
 
 def show_run(run: StoredRun) -> None:
     hierarchy = hierarchy_of(run)
+    say(hierarchy_sentence(hierarchy), "bold")
     for opening in filter(None, (meaning_sentence(run.network), communities_sentence(run))):
         say(opening, "yellow")
-        out.print()
+    if smooth := ladder_sentence(run):
+        say(smooth, "yellow")
+    out.print()
     for model in run.models:
-        founded = hierarchy.ordered or not run.spec(model).ordered
-        meaning = run.spec(model).kind.meaning if founded else _UNFOUNDED
-        out.print(Text.assemble((run.spec(model).title, "bold cyan"), f": {meaning}"))
-        _show_model(run.summary(model), run)
+        _show_model(run, model, hierarchy)
     nodes = (node for model in run.models for node in run.summary(model)["nodes"])
-    if any(node.get("certainty", 1) < _SURE for node in nodes):
+    if hierarchy.found and any(node.get("certainty", 1) < _SURE for node in nodes):
         say(f"A name's percentage is how sure its tier is, shown when under {_SURE:.0%}.", "dim")
-    say(hierarchy_sentence(hierarchy), "" if hierarchy.found else "yellow")
-    if any(run.spec(model).kind.tiered for model in run.models) and run.config.volume == "poisson":
-        say(
-            "These tiers also reflect who meets whom, and count every repeat, so tsbm rank usually "
-            "gives fewer. Report those of tsbm rank, unless you need the paper's own models.",
-            "dim",
-        )
     for line in advice(run):
         say(line.text)
+
+
+def ladder_sentence(run: StoredRun) -> str:
+    """If the order is smooth, so that any tiers only cut it into stretches."""
+    shape = next(filter(None, (run.summary(model).get("shape") for model in run.models)), None)
+    if not (shape and shape["better"] == "ladder" and hierarchy_of(run).found):
+        return ""
+    return (
+        "A smooth ladder fits who wins better than tiers do (Bayes factor "
+        f"{odds_text(shape['log10_bayes_factor'])}), so the tiers below are not natural classes. "
+        f"For each {run.network.words.node}'s own rank, use: tsbm rank {quoted(run.path)}"
+    )
 
 
 def meaning_sentence(network: Network) -> str:
@@ -66,9 +70,9 @@ def communities_sentence(run: StoredRun) -> str:
             share = community_share(run.network.counts.between_blocks(tier), tier)
             if share and ((rate := summary["violation"]["rate"]) is None or rate > _BOTH_WAYS):
                 return (
-                    f"The {spec.title} tiers look like communities, and not like ranks: "
-                    f"{share:.0%} of the {run.network.words.edges} lie within a tier, and those "
-                    "between tiers run both ways. To find communities, use: tsbm rank "
+                    f"The {spec.title} blocks look like communities, and not like ranks: "
+                    f"{share:.0%} of the {run.network.words.edges} lie within a block, and those "
+                    "between blocks run both ways. To find communities, use: tsbm rank "
                     f"{quoted(run.path)} --communities"
                 )
     return ""
@@ -115,9 +119,10 @@ def _volume_lines(run: StoredRun) -> Iterator[Line]:
         if pairs and run.spec(model).ordered:
             listed = ", ".join(f"{upper} and {lower}" for upper, lower in pairs[:3])
             more = ", among others," if len(pairs) > 3 else ""
+            which = f"tiers {listed}{more}" if hierarchy_of(run).found else "groups"
             text = (
-                f"{run.spec(model).title} tiers {listed}{more} differ in whom they meet, but "
-                "hardly in who wins. For tiers from wins alone, fit with --set volume=conditioned."
+                f"{run.spec(model).title} {which} differ in whom they meet, but hardly in who "
+                "wins. For blocks from wins alone, fit with --set volume=conditioned."
             )
             yield Line("volume", text, weakens=True)
             return
@@ -175,7 +180,10 @@ def parameter_sentences(summary: Summary, network: Network) -> list[str]:
     for effect in summary.get("covariates", ()):
         mean, lower, upper = (f"{effect[key]:z.3g}" for key in ("mean", "lower", "upper"))
         sentences.append(f"One more of {effect['name']}, in log-odds: {mean} ({lower} to {upper}).")
-    if repeats := summary.get("repeats"):
+    repeats = summary.get("repeats")
+    if repeats and repeats["lower"] < repeats["upper"] and not summary.get("shows_repeats", True):
+        sentences.append("There is no sign that pairs repeat their outcomes.")
+    elif repeats:
         total = network.contests.n_contests if tie else network.n_interactions
         sentences.append(
             f"Repeats: rho {_estimate(repeats, 2)}. The {plural(total, network.words.edge)} "
@@ -194,12 +202,44 @@ def extend_command(run: StoredRun) -> str:
     return f"tsbm {run.command} {quoted(run.path)} --extend {sweeps}"
 
 
-def _show_model(summary: Summary, run: StoredRun) -> None:
-    _show_tiers(summary, run.network.words) if "tiers" in summary else _show_ranks(summary)
+def _show_model(run: StoredRun, model: str, hierarchy: Hierarchy) -> None:
+    """An ordered model gives an order whatever the data, so only the test's verdict shows one."""
+    summary, spec = run.summary(model), run.spec(model)
+    title = Text(spec.title, "bold cyan")
+    if hierarchy.found:
+        out.print(Text.assemble(title, f": {spec.kind.meaning}"))
+        _show_tiers(summary, run.network.words) if spec.kind.tiered else _show_ranks(summary)
+    elif hierarchy.ordered:
+        out.print(Text.assemble(title, ": ranks, as the record of these pairs"))
+        _show_ranks(summary)
+    else:
+        out.print(Text.assemble(title, ": no order is shown"))
+        _show_groups(summary)
     for sentence in parameter_sentences(summary, run.network):
         say(sentence)
     say(convergence_sentence(summary, run), "" if summary["converged"] else "yellow")
     out.print()
+
+
+def unordered_groups(summary: Summary) -> list[list[str]]:
+    """Its tiers, with no trace of their order: the largest first, and names as in the data."""
+    groups: dict[int, list[str]] = {}
+    for node in summary["nodes"]:
+        groups.setdefault(node.get("tier", 1), []).append(node["node"])
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def _show_groups(summary: Summary) -> None:
+    if len(groups := unordered_groups(summary)) > 1:
+        say(f"It finds {len(groups)} groups, listed by size.")
+        shown = _MAX_NAMES if len(summary["nodes"]) <= _SMALL else _MAX_NAMES // 4
+        for labels in groups:
+            names = [Text(listed_name(label)) for label in labels[:shown]]
+            if len(labels) > shown:
+                names.append(Text(f"and {len(labels) - shown:,} more", "italic"))
+            show_wrapped("  Group  ", names)
+    elif "tiers" in summary:
+        say("It puts everyone in one group.")
 
 
 def _show_ranks(summary: Summary) -> None:

@@ -15,7 +15,7 @@ from tsbm_cli.engine.model.leagues import League
 from tsbm_cli.engine.predictive import edges
 from tsbm_cli.engine.predictive.checks import predictive_checks
 from tsbm_cli.engine.predictive.dyads import choose_dyads, with_records
-from tsbm_cli.engine.predictive.ignored_repeats import ignores_repeats
+from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
 from tsbm_cli.engine.predictive.pairs import fixture_chances, pair_chances
 from tsbm_cli.engine.predictive.pointwise import log_likelihoods
 from tsbm_cli.engine.predictive.psis import leave_one_out
@@ -123,7 +123,7 @@ def test_a_newcomer_gets_the_prior(score, rows):
 def test_repeats_are_seen_and_discounted_with_terms(score, rows):
     draws = ladder(score, 12, tie=0.8, advantage=0.5)
     settled = season(score, 6, 0.5, League(tie=0.8, advantage=0.5), np.random.default_rng(1))
-    assert ignores_repeats(settled, draws) and not ignores_repeats(rows, draws)
+    assert shows_repeats(settled, draws) and not shows_repeats(rows, draws)
     few, all_of_them = (replace(draws, repeats=np.full(12, rho)) for rho in (0.5, 1e-7))
     assert fresh_contests(rows, all_of_them) == pytest.approx(rows.n_contests, rel=1e-4)
     assert len(rows.dyad_starts) < fresh_contests(settled, few) < 0.5 * settled.n_contests

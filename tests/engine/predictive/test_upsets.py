@@ -9,7 +9,7 @@ from tests.helpers import ROOT, case_id, case_problem, oracle_cases
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
-from tsbm_cli.engine.predictive import kfold, upsets
+from tsbm_cli.engine.predictive import bridge, doubtful, kfold, upsets
 from tsbm_cli.engine.predictive.dyads import choose_dyads
 from tsbm_cli.engine.predictive.psis import leave_one_out
 from tsbm_cli.engine.samplers.driver import sample
@@ -41,7 +41,7 @@ def model(name, repeats):
 def by_psis(data, spec, settings, draws):
     contests = Contests.of(data)
     marked = upsets.with_upsets(leave_one_out(contests, draws), contests.counts, draws)
-    return upsets.refit_doubtful(marked, contests, spec, settings, draws)
+    return doubtful.refit_doubtful(marked, contests, spec, settings, draws)
 
 
 def both_ways(data, spec, n_folds=6, settings=SETTINGS):
@@ -102,10 +102,11 @@ def test_an_upset_among_many_nodes_is_found_whatever_its_k():
     assert not scored.unreliable[index]
 
 
-def test_a_score_that_there_is_no_time_to_bridge_is_marked(monkeypatch):
+def test_a_score_that_cannot_be_bridged_is_marked(monkeypatch):
     (counts, dyads, index, draws), spec = one_upset(), MODELS["dcsbm-conditioned"]
-    monkeypatch.setattr(upsets, "_BUDGET", 0)
+    monkeypatch.setattr(bridge, "_LEAST_OVERLAP", np.inf)
+    monkeypatch.setattr(doubtful, "MOST_FITS", 1)
     monkeypatch.setattr(kfold, "build", lambda *arguments: None)
     refitted = kfold.k_fold(counts, spec, SETTINGS, dyads, 3, full_fit=draws)
-    for scored in (refitted, by_psis(counts, spec, SETTINGS, draws)):
-        assert scored.unreliable[index] and scored.n_bridged == 0
+    assert refitted.unreliable[index] and refitted.n_bridged == 0
+    assert by_psis(counts, spec, SETTINGS, draws).unreliable[index]

@@ -35,11 +35,12 @@ _CHAINS, _BURN_IN = 2, 30
 _SHORTEST, _LONGEST = 130, 1_000  # sweeps of a chain
 _SET_UP = 12_000  # microseconds that a fit costs before its first sweep
 _FITS_A_DYAD = 6  # that the length of the chains leaves room for
+MOST_FITS = 60  # after which a score is left unsure
 _BATCHES = 6  # of a fit's draws, for their autocorrelation
 _STARTS = 12
 _GOOD_OVERLAP = 0.2  # as a share of that of two equal posteriors
 _LEAST_OVERLAP = 2.0  # in draws. With less, the error itself is a guess.
-_PRECISE, _WORST_ERROR = 0.1, 1.0
+PRECISE, _WORST_ERROR = 0.1, 1.0
 
 
 class Refitter(NamedTuple):
@@ -85,6 +86,10 @@ class Bridge:
     @property
     def is_joined(self) -> bool:
         return len(self._fits) > 1
+
+    @property
+    def n_fits(self) -> int:
+        return sum(map(len, self._fits.values()))
 
     @property
     def is_reliable(self) -> bool:
@@ -206,20 +211,29 @@ def sweep_cost(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -
     return load_method(contests, spec, settings).sweep_cost
 
 
-def least_cost(per_sweep: float) -> float:
-    """Of one fit, in microseconds."""
-    return _SET_UP + _CHAINS * _SHORTEST * per_sweep
+def chain_length(microseconds: float, per_sweep: float) -> int:
+    """That makes one fit take about so long."""
+    return int(np.clip((microseconds - _SET_UP) / (_CHAINS * per_sweep), _SHORTEST, _LONGEST))
+
+
+def fit_cost(sweeps: int, per_sweep: float) -> float:
+    return _SET_UP + _CHAINS * sweeps * per_sweep
 
 
 def build(bridges: Sequence[Bridge], refitter: Refitter, budget: float, per_sweep: float) -> None:
     """Give fit after fit to the score with the largest error, until all are precise or the budget
-    is spent. Costs are microseconds estimated from counts, so that no clock sways the result."""
-    room = budget / (max(len(bridges), 1) * _FITS_A_DYAD) - _SET_UP
-    sweeps = int(np.clip(room / (_CHAINS * per_sweep), _SHORTEST, _LONGEST))
-    n_fits = int(budget / (_SET_UP + _CHAINS * sweeps * per_sweep))
-    seeds = np.random.SeedSequence([refitter.settings.seed, len(bridges)]).generate_state(n_fits)
-    for seed in seeds:
-        waiting = [x for x in bridges if not x.is_reliable or x.error > _PRECISE]
+    is spent. One that is still unsure then goes on alone, as no verdict could rest on it.
+
+    Costs are microseconds estimated from counts, so that no clock sways the result."""
+    sweeps = chain_length(budget / (max(len(bridges), 1) * _FITS_A_DYAD), per_sweep)
+    n_fits = int(budget / fit_cost(sweeps, per_sweep))
+    most = n_fits + MOST_FITS * len(bridges)
+    seeds = np.random.SeedSequence([refitter.settings.seed, len(bridges)]).generate_state(most)
+    for done, seed in enumerate(seeds):
+        if done < n_fits:
+            waiting = [x for x in bridges if not x.is_reliable or x.error > PRECISE]
+        else:
+            waiting = [x for x in bridges if not x.is_reliable and x.n_fits < MOST_FITS]
         if not waiting:
             return
         neediest = max(waiting, key=lambda x: (not x.is_reliable, x.weight * x.error))

@@ -1,4 +1,4 @@
-"""Dyads on which PSIS fails although their Pareto k may look fine, and refits for all that fail.
+"""Dyads on which PSIS fails although their Pareto k may look fine.
 
 A dyad can hold its nodes in blocks that they would leave without it. Every draw then fits it
 well, and the weights are even, so only the counts can show it.
@@ -10,24 +10,16 @@ import numpy as np
 from scipy.special import log_expit, xlogy
 
 from tsbm_cli.engine.arrays import Bools, Floats
-from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.draws import Draws, ModelDraws
-from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.predictive.bridge import Bridge, Refitter, build, least_cost, sweep_cost
 from tsbm_cli.engine.predictive.dyads import select
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
-from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _DRAWS, _EDGE_VISITS = 16, 200_000  # a large network gets fewer draws, as rank waits for this
 _FEWEST = 4.5  # fresh contests, below which a dyad cannot outweigh the others
 _SURPRISE = 4.0  # in log probability
 _MUCH, _MOST = 0.2, 0.5  # of the contests between two blocks, or of a node
-_BUDGET = 2e6  # microseconds of refits for a model
-_MOST_FITS = 40  # that a dyad is allowed on average
-_FEWEST_FITS = 3
-_CHEAPEST_SWEEP = 50.0  # microseconds
 
 
 def with_upsets(scored: Pointwise, counts: Counts, draws: ModelDraws) -> Pointwise:
@@ -81,42 +73,3 @@ def _surprise(counts: Counts, dyads: Dyads) -> Floats:
     gain -= share * log_expit(lead) + (1 - share) * log_expit(-lead)
     outweighs = total > np.minimum(wins[0] + losses[0], wins[1] + losses[1])
     return gain * (outweighs | (lead * (share - 0.5) <= np.abs(share - 0.5)))
-
-
-def refit_doubtful(
-    scored: Pointwise,
-    contests: Contests,
-    spec: ModelSpec,
-    settings: SamplerSettings,
-    draws: ModelDraws,
-    jobs: int = 1,
-) -> Pointwise:
-    """Exact scores for all the marked dyads if that is quick, or else for the upsets alone."""
-    assert scored.unreliable is not None
-    choices = scored.unreliable, find_upsets(contests.counts, draws, scored.dyads)
-
-    def affordable(per_sweep: float) -> list[Bools]:
-        most = _BUDGET / (_FEWEST_FITS * least_cost(per_sweep))
-        return [marked for marked in choices if 0 < marked.sum() <= most]
-
-    if not affordable(_CHEAPEST_SWEEP):  # The true cost is known only once Numba is loaded.
-        return scored
-    per_sweep = sweep_cost(contests, spec, settings)
-    if not affordable(per_sweep):
-        return scored
-    bridges = {}
-    for index in np.flatnonzero(affordable(per_sweep)[0]):
-        dyad = select(scored.dyads, slice(index, index + 1))
-        pair, weight = np.column_stack(dyad[:2]), scored.sample.weight[index]
-        bridges[index] = Bridge(contests, pair, dyad, scored.elpd[index], np.inf, weight=weight)
-    budget = min(_BUDGET, len(bridges) * _MOST_FITS * least_cost(per_sweep))
-    build(list(bridges.values()), Refitter(spec, settings, draws, jobs), budget, per_sweep)
-    elpd, unreliable, errors = scored.elpd.copy(), scored.unreliable.copy(), []
-    for index, bridge in bridges.items():
-        if bridge.is_joined:
-            elpd[index], unreliable[index] = bridge.elpd, not bridge.is_reliable
-            errors.append(bridge.weight * bridge.error)
-    error = float(np.linalg.norm(errors))
-    return replace(
-        scored, elpd=elpd, unreliable=unreliable, n_bridged=len(errors), monte_carlo_se=error
-    )

@@ -61,7 +61,7 @@ class Sampling:
     def __init__(self, data: Counts | Contests, spec: ModelSpec, settings: SamplerSettings) -> None:
         self.n_nodes, self.spec, self.settings = data.n_nodes, spec, settings
         self.method = load_method(data, spec, settings)
-        self._contests, size = Contests.of(data), self.method.draw_size or data.n_nodes
+        self.contests, size = Contests.of(data), self.method.draw_size or data.n_nodes
         pace = self.method.sweep_cost, self.method.least_cap, self.method.first_length
         self._scheduler = Scheduler(settings, size, *pace)
         self.schedule = self._scheduler.first()
@@ -267,7 +267,7 @@ class Sampling:
         return self._joined([part for history in self.histories for part in history.draws])
 
     def _joined(self, parts: Sequence[ModelDraws]) -> ModelDraws:
-        return ModelDraws.concatenate(parts).given(self._contests, self.spec)
+        return ModelDraws.concatenate(parts).given(self.contests, self.spec)
 
     def _finish(self, convergence: Convergence) -> Posterior:
         self._live.clear()

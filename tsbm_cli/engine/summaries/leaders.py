@@ -23,8 +23,7 @@ class Reign(NamedTuple):
 
 def find_reigns(course: Course) -> list[Reign]:
     """On top is the best mean rank, in the largest of any groups that never met."""
-    fields = [_largest_group(course, step) for step in np.unique(course.step)]
-    fields = [cells for cells in fields if len(cells) > 1]
+    fields = _fields(course)
     top = np.array([cells[course.standing.rank[cells].argmin()] for cells in fields], int)
     for spell in _spells(course.node[top])[1:-1]:  # the last is the answer's own first node
         leader = course.node[top[spell[0] - 1]]
@@ -39,17 +38,38 @@ def find_reigns(course: Course) -> list[Reign]:
         if is_early and course.node[top[spell[0]]] not in course.node[fields[spell[0] - 1]]:
             fields, top = fields[spell[0] :], top[spell[0] :]
             break
-    chance = np.array(
-        [
-            np.mean(course.draws[cell] == course.draws[cells].max(axis=0))
-            for cell, cells in zip(top, fields, strict=True)
-        ]
-    )
+    chance = np.array([_chance_on_top(course, *each) for each in zip(top, fields, strict=True)])
     node, step = course.node[top].tolist(), course.step[top].tolist()
     return [
         Reign(node[spell[0]], step[spell[0]], step[spell[-1]], float(chance[spell].mean()))
         for spell in _spells(course.node[top])
     ]
+
+
+def find_lasting_reign(course: Course) -> list[Reign]:
+    """Where nothing changed: the one node that was likely on top for longest, while it was there.
+    Being first among many counts for more than among the few who are there at a log's ends."""
+    if not (fields := _fields(course)):
+        return []
+    lead = np.zeros(course.node.max() + 1)
+    for cells in fields:
+        first = course.node[cells[course.draws[cells].argmax(axis=0)]]
+        lead += len(cells) * np.bincount(first, minlength=len(lead))
+    node = int(lead.argmax())
+    held = [(cell, cells) for cells in fields for cell in cells[course.node[cells] == node]]
+    first_step, last_step = course.step[[held[0][0], held[-1][0]]].tolist()
+    chance = np.mean([_chance_on_top(course, *each) for each in held])
+    return [Reign(node, first_step, last_step, float(chance))]
+
+
+def _fields(course: Course) -> list[Ints]:
+    """The cells of each step in which two or more can be compared."""
+    fields = [_largest_group(course, step) for step in np.unique(course.step)]
+    return [cells for cells in fields if len(cells) > 1]
+
+
+def _chance_on_top(course: Course, cell: int, cells: Ints) -> float:
+    return float(np.mean(course.draws[cell] == course.draws[cells].max(axis=0)))
 
 
 def _largest_group(course: Course, step: int) -> Ints:

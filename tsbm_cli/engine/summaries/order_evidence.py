@@ -1,4 +1,4 @@
-"""The evidence for a ladder against no order, calibrated by turning dyads round.
+"""The evidence for an order against none, calibrated by turning dyads round.
 
 With no order, either side of a dyad was as likely to get its record, however its meetings depend
 on each other. So flipping each dyad by a coin gives networks exactly as likely as the data, and
@@ -6,120 +6,103 @@ the share of them with as much evidence is an exact p-value, for any schedule of
 Where venues or covariates favour a side, what is flipped is the margin that they leave unexplained.
 That is no longer exact. It errs on the safe side, as the flips vary in ways that the fit took out.
 
-The evidence is the ladder's Bayes factor with the likelihood taken as normal about no order. The
-scores have the gradient g_i, the sum of node i's margins, and the information L, the Laplacian
-whose weights are a quarter of each dyad's worth. For a spread s the log Bayes factor is
-
-    g' (L + 1 / s^2)^-1 g / 2 - log det(1 + s^2 L) / 2,
-
-and it is averaged over a few spreads. On large networks L's diagonal stands in for it.
+A network's evidence is its better place among them all by either of two statistics (Tippett's
+combination). The data and the flips are treated alike, so the p-value stays exact.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import csr_array
-from scipy.special import logsumexp
 
-from tsbm_cli.engine.arrays import Bools, Floats, Ints
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.summaries.margins import Margins
+from tsbm_cli.engine.summaries.neighbours import line_of_meetings
+from tsbm_cli.engine.summaries.order_statistics import OrderStatistics
 
 SMALLEST_P = 0.001  # that is told apart from 0
-_DENSE = 400
-_SPREADS = np.array([0.125, 0.25, 0.5, 1.0, 2.0, 4.0])
 _EXACT_DYADS = 15  # up to here, every flip is tried
 _FLIPS = (1_999, 18_000)  # the second only if the first leaves it in doubt
-_LADDERS = 400
+_LADDERS, _FLIPS_A_LADDER = 60, 199
 _BATCH_CELLS, _CELLS = 2_000_000, 2e8
 _TIE = 1e-9
 
 
-class OrderEvidence:
+class DyadTest:
+    """Its null tosses a coin for each dyad."""
+
     def __init__(self, margins: Margins) -> None:
-        self._margins, counts = margins, margins.counts
-        a, b = counts.met[:2]
-        dyad = np.tile(np.arange(len(a)), 2)
-        self._incidence = csr_array(
-            (np.repeat([1.0, -1.0], len(a)), (np.r_[a, b], dyad)), shape=(counts.n_nodes, len(a))
-        )
-        self._modes: Floats | None = None
-        if counts.n_nodes <= _DENSE:
-            laplacian = (self._incidence * (margins.worth / 4)) @ self._incidence.T
-            stiffness, self._modes = np.linalg.eigh(laplacian.toarray())
-            self._variance = 1 / (np.maximum(stiffness, 0) + _SPREADS[:, None] ** -2)
-        else:
-            self._variance = 1 / (abs(self._incidence) @ (margins.worth / 4) + np.ones((1, 1)))
-        self._observed = self._evidence(margins.observed[:, None])[0]
+        self._margins, self._statistics = margins, OrderStatistics(margins)
+        self._size = max(margins.n_rows, margins.counts.n_nodes)
 
     def p_value(self, level: float, rng: Generator) -> float:
         """The chance of as much evidence with no order. It is most precise near ``level``."""
-        n_dyads = len(self._margins.observed)
-        if n_dyads <= _EXACT_DYADS:
-            flips = np.arange(2**n_dyads) >> np.arange(n_dyads)[:, None] & 1
-            return float(np.mean(self._as_strong(self._flipped(flips))))
-        if self._modes is None and (bound := self._tail_bound()) < SMALLEST_P:
-            return bound
-        return self._chance(
-            lambda size: self._flipped(rng.integers(2, size=(n_dyads, size), dtype=bool)),
-            level,
-            n_dyads,
-        )
+        observed = self._margins.observed
+        if len(observed) <= _EXACT_DYADS:
+            flips = np.arange(2 ** len(observed)) >> np.arange(len(observed))[:, None] & 1
+            return _share_as_strong(self._statistics((1 - 2 * flips) * observed[:, None]))
+        if self._statistics.is_large:  # Either statistic may be the stronger, hence the 2.
+            bound = 2 * self._statistics.tail_bound(observed)
+            if bound < SMALLEST_P:
+                return bound
+        return self._sampled_p_value(level, rng)
 
-    def coin_p_value(self, level: float, rng: Generator) -> float:
-        """The chance of as much evidence if each contest, and not each dyad, is tossed for."""
-        margins = self._margins
-        return self._chance(
-            lambda size: margins.simulated(np.zeros((len(margins.worth), size)), rng),
-            level,
-            margins.n_rows,
-        )
+    def is_plain_to_a_ladder(self, rng: Generator) -> bool:
+        """Whether the ladder's Bayes factor alone gives very strong evidence."""
+        observed = self._margins.observed
+        if self._statistics.is_large and self._statistics.tail_bound(observed) < SMALLEST_P:
+            return True
+        null = np.hstack(self._null(observed[:, None], _FLIPS[0], rng))[0]
+        return bool(np.mean(null >= self._statistics(observed[:, None])[0] - _TIE) < SMALLEST_P)
 
-    def ladder_p_value(self, rng: Generator) -> float:
-        """The chance of as little evidence from a ladder of the prior's median spread."""
-        counts, weaker = self._margins.counts, []
-        for size in self._batches(_LADDERS, self._margins.n_rows):
-            score = rng.normal(0, MEDIAN_SPREAD, (counts.n_nodes, size))
-            margins = self._margins.simulated(score[counts.met.a] - score[counts.met.b], rng)
-            weaker.append(self._evidence(margins) <= self._observed + _TIE)
-        return float(np.mean(np.concatenate(weaker)))
+    def ladder_p_values(self, rng: Generator) -> Floats:
+        """Those that the same meetings would give on ladders of the prior's median spread. The
+        nodes stand where an order is hardest to see: next to those whom they meet most."""
+        met, place = self._margins.counts.met, line_of_meetings(self._margins.counts)
+        p_values = []
+        for _ in range(int(np.clip(_CELLS / self._size / _FLIPS_A_LADDER, 1, _LADDERS))):
+            score = np.sort(rng.normal(0, MEDIAN_SPREAD, len(place)))[place]
+            margins = self._margins.simulated((score[met.a] - score[met.b])[:, None], rng)
+            found = [self._statistics(margins), *self._null(margins, _FLIPS_A_LADDER, rng)]
+            p_values.append(_share_as_strong(np.hstack(found)))
+        return np.array(p_values)
 
-    def _chance(self, draw: Callable[[int], Floats], level: float, n_rows: int) -> float:
-        """That margins from ``draw`` have as much evidence as the data."""
-        found = tried = 1  # the data themselves
+    def _sampled_p_value(self, level: float, rng: Generator) -> float:
+        observed = self._margins.observed[:, None]
+        found = self._statistics(observed)
         for wanted in _FLIPS:
-            for size in self._batches(wanted, n_rows):
-                found += self._as_strong(draw(size)).sum()
-                tried += size
-            if abs(found / tried - level) > 4 * np.sqrt(level / tried):
+            found = np.hstack([found, *self._null(observed, wanted, rng)])
+            p_value = _share_as_strong(found)
+            is_near_level = abs(p_value - level) <= 4 * np.sqrt(level / found.shape[1])
+            if not (is_near_level or SMALLEST_P <= p_value < 2 * SMALLEST_P):
                 break
-        return float(found / tried)
+        return p_value
 
-    def _flipped(self, flips: Ints | Bools) -> Floats:
-        margins = self._margins.observed[:, None]
-        return np.where(flips, -margins, margins)
+    def _null(self, margins: Floats, wanted: int, rng: Generator) -> list[Floats]:
+        """The statistics of networks with no order, in batches."""
+        total = min(wanted, max(int(_CELLS / self._size), _FLIPS_A_LADDER))
+        batch = max(_BATCH_CELLS // self._size, 1)
+        sizes = (min(batch, total - done) for done in range(0, total, batch))
+        return [self._statistics(self._without_order(margins, size, rng)) for size in sizes]
 
-    def _as_strong(self, margins: Floats) -> Floats:
-        return self._evidence(margins) >= self._observed - _TIE
+    def _without_order(self, margins: Floats, size: int, rng: Generator) -> Floats:
+        return np.where(rng.integers(2, size=(len(margins), size), dtype=bool), -margins, margins)
 
-    def _evidence(self, margins: Floats) -> Floats:
-        """For each column."""
-        gradient = self._incidence @ margins
-        if self._modes is None:
-            return (self._variance @ gradient**2)[0]
-        occam = np.log(self._variance / _SPREADS[:, None] ** 2).sum(axis=1, keepdims=True)
-        return logsumexp((self._variance @ (self._modes.T @ gradient) ** 2 + occam) / 2, axis=0)
 
-    def _tail_bound(self) -> float:
-        """Cantelli's inequality, from the exact mean and variance over all flips."""
-        weight, ends = self._variance[0], abs(self._incidence)
-        second, fourth = (ends @ self._margins.observed**power for power in (2, 4))
-        variance = 2 * weight**2 @ (second**2 - fourth)
-        excess = self._observed - weight @ second
-        return float(variance / (variance + excess**2)) if excess > _TIE else 1.0
+class ContestTest(DyadTest):
+    """Its null tosses a coin for each contest, so it speaks only of the pairs that met."""
 
-    def _batches(self, wanted: int, n_rows: int) -> list[int]:
-        rows = max(n_rows, self._margins.counts.n_nodes)
-        total, size = min(wanted, max(int(_CELLS / rows), 199)), max(_BATCH_CELLS // rows, 1)
-        return [min(size, total - done) for done in range(0, total, size)]
+    def p_value(self, level: float, rng: Generator) -> float:
+        return self._sampled_p_value(level, rng)
+
+    def _without_order(self, margins: Floats, size: int, rng: Generator) -> Floats:
+        return self._margins.simulated(np.zeros((len(margins), size)), rng)
+
+
+def _share_as_strong(statistics: Floats) -> float:
+    """Of the networks, a column each, the share with as much evidence as the first."""
+    below = [np.searchsorted(np.sort(row), row - _TIE * (1 + abs(row))) for row in statistics]
+    # Between two networks that share a place, the one that stands further out is the stronger.
+    centred = statistics - statistics.mean(axis=1, keepdims=True)
+    out = (centred / np.maximum(centred.std(axis=1, keepdims=True), _TIE**0.5)).max(axis=0)
+    place = np.max(below, axis=0)
+    return float(np.mean((place > place[0]) | ((place == place[0]) & (out >= out[0] - _TIE**0.5))))

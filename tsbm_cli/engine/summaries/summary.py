@@ -4,19 +4,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.summaries.contingency import is_dependent
 from tsbm_cli.engine.summaries.partition import overlaps
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.tiers import estimate_tiers
-
-# With very many interactions any difference is significant. This much G an interaction is a
-# win share of 55% against 45%.
-_SLIGHT = 0.01
 
 
 class Violation(NamedTuple):
@@ -98,7 +94,7 @@ def similar_tiers(between: Ints) -> list[tuple[int, int]]:
 
 
 def _differ_in_volume(between: Ints, upper: int) -> bool:
-    return _dependent([(between + between.T)[upper : upper + 2]], level=0.001)
+    return is_dependent([(between + between.T)[upper : upper + 2]], level=0.001)
 
 
 def _differ_in_wins(between: Ints, upper: int) -> bool:
@@ -111,16 +107,4 @@ def _differ_in_wins(between: Ints, upper: int) -> bool:
         for other in range(len(between))
         if other not in pair
     ]
-    return _dependent([head_to_head], level=0.1) or _dependent(against_others, level=0.1)
-
-
-def _dependent(tables: list[Ints], level: float) -> bool:
-    """A G-test that rows and columns are independent in every table."""
-    statistic = freedom = total = 0.0
-    for table in tables:
-        rows, columns, size = table.sum(axis=1), table.sum(axis=0), table.sum()
-        margins = xlogy(rows, rows).sum() + xlogy(columns, columns).sum()
-        statistic += 2 * (xlogy(table, table).sum() + xlogy(size, size) - margins)
-        freedom += max((rows > 0).sum() - 1, 0) * max((columns > 0).sum() - 1, 0)
-        total += size
-    return freedom > 0 and statistic > _SLIGHT * total and chdtrc(freedom, statistic) < level
+    return is_dependent([head_to_head], level=0.1) or is_dependent(against_others, level=0.1)

@@ -8,6 +8,7 @@ from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.summaries.between_groups import enough_for_pairs, win_probabilities
 from tsbm_cli.engine.summaries.partition import rank_by_strength
+from tsbm_cli.engine.summaries.settled_tiers import join_unsupported
 
 _ROUNDING = 1e-9
 
@@ -24,7 +25,9 @@ def estimate_tiers(counts: Counts, spec: ModelSpec, draws: Draws) -> Ints:
     if spec.ordered:
         tier = minimum_vi.commonest_order(draws.block, best)
         chances = win_probabilities(tier, enough_for_pairs(draws, int(tier.max()) + 1))
-        return np.argsort(supported_order(chances.mean))[tier]
+        tier = np.argsort(supported_order(chances.mean))[tier]
+        shares_rho = spec.has_volume and spec.learns_repeats
+        return join_unsupported(counts, tier, spec.prior) if shares_rho else tier
     tier = minimum_vi.improve(draws.block[best], draws.block)
     return rank_by_strength(counts, tier[None])[0][tier]
 

@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
+from tsbm_cli.engine.timeline.bouts import meeting_times
 
 LEVEL = 0.01
 _BINS = 48  # of time, each with as many meetings
@@ -84,7 +85,7 @@ def _meetings(contests: Contests) -> _Meetings:
     assert contests.time is not None
     rows = np.flatnonzero(~np.isnan(contests.time))
     first, second = contests.first[rows], contests.second[rows]
-    time = _bouts(contests.time[rows], _dyads(first, second, contests.n_nodes))
+    time = meeting_times(contests.take(rows))
     kind = (first * contests.n_nodes + second) * 2 + contests.at_home[rows]
     order = np.lexsort((time, kind))
     new_group = np.diff(kind[order], prepend=-1) != 0
@@ -95,16 +96,6 @@ def _meetings(contests: Contests) -> _Meetings:
     surprise = share - (np.bincount(group, share) / np.bincount(group))[group]
     varied = (np.bincount(group, abs(surprise)) > 1e-9)[group]
     return _Meetings(group, first[row], second[row], time[row], surprise).only(varied)
-
-
-def _bouts(time: Floats, dyad: Ints) -> Floats:
-    """Where times only number the rows, a pair's rows that follow one another share a time."""
-    order = np.argsort(time)
-    if not len(time) or (np.diff(time[order]) != 1).any() or time.min() > 1:
-        return time
-    joined = np.empty_like(time)
-    joined[order] = np.cumsum(np.diff(dyad[order], prepend=-1) != 0)
-    return joined
 
 
 def _at_most(meetings: _Meetings, limit: int, rng: Generator) -> _Meetings:

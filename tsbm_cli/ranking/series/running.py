@@ -22,8 +22,14 @@ from tsbm_cli.ranking.request import Request
 from tsbm_cli.ranking.result import Ranking, answered
 from tsbm_cli.ranking.series import folder as folders
 from tsbm_cli.ranking.series.parts import WORK, PartTask, is_saved, save_part
+from tsbm_cli.ranking.series.stored import (
+    refuse_another_source,
+    remove_others,
+    stored_parts,
+    with_stored_fits,
+)
 from tsbm_cli.ranking.watcher import Watcher
-from tsbm_cli.runs.folder import is_run, remove_run, require_empty
+from tsbm_cli.runs.folder import remove_run, require_empty
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import SERIES, changed_keys
 from tsbm_cli.runs.outputs import PARTS, Outputs
@@ -31,7 +37,7 @@ from tsbm_cli.runs.run import StoredRun, load_run
 from tsbm_cli.runs.sources import pools_traits
 from tsbm_cli.runs.terms import settled_for_part
 from tsbm_cli.runs.timing import Timing, timing_of
-from tsbm_cli.runs.traits import design_traits
+from tsbm_cli.runs.traits import design_of_meetings, design_traits
 from tsbm_cli.text.wording import some
 
 PERIODS = ("year", "quarter", "month")
@@ -68,9 +74,10 @@ def rank_series(
             f"{MAX_PARTS:,}. Split by another column, or by longer periods."
         )
     if split.are_files:
-        whole = config
-    else:  # Each part has its own step of time.
-        whole = request.settle(config, split.whole).model_copy(update={"drift": config.drift})
+        whole, split = config, with_stored_fits(split, None if overwrite else folder, watcher)
+    else:  # Each part has its own step of time, and its own bouts.
+        unsettled = {"drift": config.drift, "bout": config.bout}
+        whole = request.settle(config, split.whole).model_copy(update=unsettled)
     decided = {key: getattr(whole, key) for key in ("standing", "communities", "models")}
     by = "file" if split.are_files else request.by
     settings = _settings(config.model_copy(update=decided), by, request.period)
@@ -80,7 +87,10 @@ def rank_series(
     with executor(WORK, request.jobs, request.scheduler, watcher.note) as execute:
         held.enter_context(locked(folder))
         before = folders.read_series(folder)[1] if SERIES.marks(folder) else None
+        stored = stored_parts(folder)
         missing = [task for task in tasks if overwrite or not is_saved(task)]
+        if not overwrite:
+            refuse_another_source(folder, stored, tasks, missing, config.data)
         if missing:
             folders.write_series(folder, settings, None, afresh=overwrite)
             Outputs(folder).remove_all()
@@ -92,7 +102,7 @@ def rank_series(
                 )
             with closing(execute(missing)) as results, watcher.counting("Ranking") as progress:
                 _save_all(results, len(missing), progress)
-    _remove_others(folder, tasks)
+    remove_others(stored, tasks, watcher)
     runs = {
         task.key: answered(load_run(task.config.output_path), on=times.get(task.key))
         for task in tasks
@@ -105,9 +115,8 @@ def rank_series(
         "parts": parts,
         "moves": list(_moves(split.parts, runs)),
     }
-    found |= (
-        {"unread": [{"file": x, "error": y} for x, y in split.unread]} if split.are_files else {}
-    )
+    if split.are_files:
+        found["unread"] = [{"file": each.file, "error": each.error} for each in split.unread]
     if missing or found != before:
         Outputs(folder).remove_all()
         folders.write_series(folder, settings, found)
@@ -124,18 +133,17 @@ def _tasks(
             name = folders.part_folder(part.key)
             own = {"name": name, "output": str(config.output_path / PARTS / name)}
             if split.are_files:
+                for_part = request.settle(config, part.network).model_copy(update=own)
                 yield PartTask(
-                    part.key,
-                    request.settle(config, part.network).model_copy(update=own),
-                    part.network,
-                    None,
+                    part.key, for_part, part.network, design_of_meetings(for_part, part.network)
                 )
                 continue
             nodes = np.array([row[label] for label in part.network.labels])
-            design = design_traits(traits, nodes, pools) if traits else None
             for_part = settled_for_part(config, part.network).model_copy(update=own)
             named = replace(part.network, source=f"The part {part.key}")
             for_part = timing_of(config).settled(for_part, named)
+            design = design_traits(traits, nodes, pools) if traits else None
+            design = design or design_of_meetings(for_part, part.network)
             yield PartTask(part.key, for_part, part.network, design)
 
 
@@ -195,14 +203,6 @@ def _save_all(
             f"{len(failures):,} of the parts could not be fitted. The others are saved, so the "
             "same command tries only these again.\n" + "\n".join(failures[:5])
         )
-
-
-def _remove_others(folder: Path, tasks: Sequence[PartTask]) -> None:
-    """The runs of parts that the file no longer has."""
-    wanted = {task.config.output_path.name for task in tasks}
-    for path in (folder / PARTS).glob("*-" + "[0-9a-f]" * 8):
-        if path.name not in wanted and is_run(path):
-            remove_run(path)
 
 
 def _described(part: Part) -> dict[str, Any]:

@@ -103,6 +103,11 @@ def model_sentences(ranking: Ranking, estimates: bool = True) -> Iterator[str]:
         f"{MEDIAN_DRIFT:g}, log-scale 1), as had its correlation time (median "
         f"{np.exp(LOG_MEMORY_MEAN):.2f} of the whole period, log-scale {LOG_MEMORY_SD:g})."
     )
+    if (bout := ranking.run.config.bout) != 1:
+        yield (
+            "A pair's records of one day were thinned to about one for each bout, and at least one"
+            + (f", a bout being {bout:g} records." if estimates else ".")
+        )
     if estimates:
         form = ",.0f" if memory.lower >= 10 else ",.1f"
         yield (
@@ -120,6 +125,8 @@ def answer_sentences(ranking: Ranking) -> Iterator[str]:
         f"{'a' if time.changed else 'no'} change over time ({p_text(time.p_value)}, at a level of "
         f"{change.LEVEL})."
     )
+    if time.changed and ranking.words.is_contest:
+        yield "It does not distinguish a change of order from winner and loser effects."
     if time.on is None:
         return
     rule = "from its first interaction until its own longest gap had passed since its last"

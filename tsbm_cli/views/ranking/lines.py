@@ -8,6 +8,7 @@ from tsbm_cli.ranking.answer import BetweenEquals, CovariateGap, Shape
 from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.text.wording import kind_of, plural, quoted, some
 from tsbm_cli.views.comparison import SHAPES
+from tsbm_cli.views.hierarchy import odds_text
 from tsbm_cli.views.lines import Line
 from tsbm_cli.views.ranking.communities import community_lines, sought_lines
 from tsbm_cli.views.ranking.study import study_lines
@@ -15,7 +16,6 @@ from tsbm_cli.views.ranking.time_lines import change_lines, drift_lines
 from tsbm_cli.views.summary import extend_command, first_side, unconverged, unused_draws_lines
 
 _NEEDED = 1  # the log10 of a Bayes factor that gives a verdict
-_MOST_DIGITS = 3  # a larger factor is not measured closely
 _RESOLUTION = "The tiers show which ranks the data can tell apart, and are not natural classes."
 _VERSUS_FIT = "Report these tiers. Those of tsbm fit also reflect who meets whom, and may be more."
 _FITS = {"Ladder": "the scores", "Sought": "the scores", "Communities": "the communities"}
@@ -97,6 +97,12 @@ def against_sentence(ranking: Ranking) -> str:
 
 
 def shape_lines(ranking: Ranking) -> Iterator[Line]:
+    if ranking.run.follows_meetings and ranking.answer.hierarchy.ordered:
+        text = (
+            f"The {ranking.words.nodes} meet mostly their neighbours in rank, so the ranks also "
+            "draw on who meets whom."
+        )
+        yield Line("neighbours", text)
     if ranking.answer.shape:
         yield Line("shape", _verdict(ranking, ranking.answer.shape))
         if len(ranking.answer.tiers) > 1:
@@ -106,16 +112,9 @@ def shape_lines(ranking: Ranking) -> Iterator[Line]:
         yield Line("shape", text)
 
 
-def odds_text(log10_bayes_factor: float) -> str:
-    odds = 10 ** min(abs(log10_bayes_factor), _MOST_DIGITS)
-    if abs(log10_bayes_factor) >= _MOST_DIGITS:
-        return f"over {odds:,.0f} to 1"
-    return f"{float(f'{odds:.2g}'):g} to 1"
-
-
 def _verdict(ranking: Ranking, shape: Shape) -> str:
     factor = shape.log10_bayes_factor
-    if shape.better != "tiers" and len(ranking.answer.tiers) == 1:
+    if len(ranking.answer.tiers) == 1:
         return "The order is too gradual or too uncertain to cut into tiers."
     if shape.better:
         odds = "" if factor is None else f" (Bayes factor {odds_text(factor)})"

@@ -17,13 +17,13 @@ from tsbm_cli.ranking.result import Ranking
 from tsbm_cli.ranking.series.folder import Series
 from tsbm_cli.ranking.shape import cut_threshold
 from tsbm_cli.runs.shape_evidence import cuts_by_scores
-from tsbm_cli.runs.traits import MANY_LEVELS
+from tsbm_cli.runs.traits import MANY_LEVELS, MISSING
 from tsbm_cli.text.wording import plural
 from tsbm_cli.version import __version__
-from tsbm_cli.views.hierarchy import p_text
+from tsbm_cli.views.hierarchy import odds_text, p_text
 from tsbm_cli.views.ranking import drift_report
 from tsbm_cli.views.ranking.communities import community_sentences, sought_sentences
-from tsbm_cli.views.ranking.lines import against_sentence, odds_text
+from tsbm_cli.views.ranking.lines import against_sentence
 from tsbm_cli.views.ranking.series import count_parts
 from tsbm_cli.views.ranking.study import study_sentences
 from tsbm_cli.views.ranking.tables import statistic_phrases
@@ -190,18 +190,26 @@ def ladder_sentences(ranking: Ranking, estimates: bool = True) -> list[str]:
         learned = f"whose prior was uniform{found(summary['repeats'])}"
         sentences.append(f"{repeats} {learned if spec.learns_repeats else f'of {spec.repeats}'}.")
     if ranking.run.traits:
-        *others, last = dict.fromkeys(term.trait for term in ranking.run.traits.terms)
+        terms = dict.fromkeys(term.trait for term in ranking.run.traits.terms)
+        *others, last = (name for name in terms if not name.endswith(MISSING))
         names = f"{', '.join(others)} and {last}" if others else last
         sentences.append(
             f"The scores' means were linear in {names}, with normal priors (SD {EFFECT_SD:g}) on "
-            "the effects of standardised numbers and of categories; a missing value was set to the "
-            "mean."
+            "the effects of standardised numbers and of categories."
         )
+        if any(name.endswith(MISSING) for name in terms):
+            sentences.append("Those who lacked a value had an effect of their own in its place.")
         if max(ranking.run.traits.pools) >= 0:
             sentences.append(
                 f"The levels of a category with {MANY_LEVELS} or more shared a standard deviation, "
                 f"which was {_log_normal(MEDIAN_POOLED)}."
             )
+    if ranking.run.follows_meetings:
+        sentences.append(
+            "Because neighbours in rank met most, the scores' means were linear in each "
+            f"{words.node}'s standardised place in a seriation of who met whom, which made no use "
+            f"of the outcomes, with a normal prior (SD {EFFECT_SD:g}) on the slope."
+        )
     return sentences
 
 
@@ -249,7 +257,7 @@ def _tiers(ranking: Ranking) -> Iterator[str]:
         f"same likelihood and concentration {prior.concentration:g}. {blocks}, and {spread} was "
         f"{_log_normal(median) if prior.tau0 == AUTO else prior.tau0}."
     )
-    if ranking.is_sought or cuts_by_scores(ranking.path / "sst"):
+    if ranking.is_sought or ranking.run.follows_meetings or cuts_by_scores(ranking.path / "sst"):
         yield f"{cut} whose order by score had, on balance, a posterior probability above {APART}."
         yield from [f"For comparison we fitted {model}"] * (not ranking.is_sought)
     else:

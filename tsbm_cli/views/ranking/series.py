@@ -20,7 +20,7 @@ from tsbm_cli.views.tables import Column, Table, interval_column
 _FINDINGS = {"hierarchy": "yes", "none": "no sign", "too_few_data": "too few data"}
 _NO_DATA = _FINDINGS["too_few_data"], None, None
 _WEAKNESSES = {
-    "changed": "The order changed over time, which --drift can follow, in",
+    "changed": "There is change over time, which --drift can follow, or a winner effect, in",
     "unconverged": "Some chains did not converge, so the results may change, in",
     "groups": "Some groups never met, and cannot be ranked against each other, in",
     "draws_left_out": "Draws were left out, which can change the order, in",

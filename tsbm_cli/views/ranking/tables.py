@@ -68,7 +68,7 @@ def effects_table(ranking: Ranking) -> Table:
     columns += [interval_column("z.3g"), Column("Clear", "s", "excludes_zero")]
     rows = [
         (effect_name(e), e.mean, (e.lower, e.upper), e.lower > 0 or e.upper < 0)
-        for e in answer.traits
+        for e in (*answer.traits, *answer.traits_missing)
     ]
     share = answer.explained
     assert share is not None

@@ -14,7 +14,7 @@ from tsbm_cli.views.lines import Line
 # Short stays of rarely seen nodes part a few pairs in any log.
 _MANY_APART = 0.05
 _LEADERS, _MOVES = 12, 8  # shown
-_UNSURE = 0.5  # a chance of having been on top
+_UNSURE, _SURE = 0.5, 0.9  # chances of having been on top
 
 
 def change_lines(ranking: Ranking) -> Iterator[Line]:
@@ -26,8 +26,8 @@ def change_lines(ranking: Ranking) -> Iterator[Line]:
     )
     if time.changed:
         text = (
-            f"The order changed over time ({p_text(time.p_value)}), so this answer is an average "
-            f"that may hold on no one date. {advice}"
+            f"{_change(ranking, time)} This answer is an average that may hold on no one date. "
+            f"{advice}"
         )
         yield Line("changed", text, weakens=True)
     presence, n_pairs = presence_of(network), network.n_nodes * (network.n_nodes - 1) // 2
@@ -46,7 +46,7 @@ def drift_lines(ranking: Ranking) -> Iterator[Line]:
     time, contests = ranking.answer.time, ranking.network.contests
     if time is None or time.on is None or contests.time is None:
         return
-    yield Line("change", _verdict(time))
+    yield Line("change", _verdict(ranking, time))
     if ranking.answer.hierarchy.ordered and time.leaders:
         yield Line("leaders", _leaders(time))
     if time.moves:
@@ -90,14 +90,30 @@ def step_name(time: When, step: When | None) -> str:
     return names.get(str(step), str(day.year))
 
 
-def _verdict(time: Time) -> str:
+def _change(ranking: Ranking, time: Time) -> str:
+    """The test sees only that a node's results come in runs."""
+    p_value = p_text(time.p_value)
+    if not ranking.words.is_contest:
+        return f"The order changed over time ({p_value})."
+    if not ranking.answer.hierarchy.ordered:
+        return (
+            f"Wins and losses come in runs ({p_value}). Either an order changed over time, or a "
+            "result carries over to the next contests (winner and loser effects)."
+        )
+    return (
+        f"The order changed over time ({p_value}), or else a result carries over to the next "
+        "contests (winner and loser effects), which this test cannot tell apart."
+    )
+
+
+def _verdict(ranking: Ranking, time: Time) -> str:
     if not time.changed:
         return (
             "Nothing clearly changed: where pairs met more than once, their results shifted with "
             f"time no more than by chance ({p_text(time.p_value)}). So no one is said to move."
         )
     none_clear = " But no single rise or fall is clear." * (not time.moves)
-    return f"The order changed over time ({p_text(time.p_value)}).{none_clear}"
+    return _change(ranking, time) + none_clear
 
 
 def _leaders(time: Time) -> str:
@@ -107,6 +123,7 @@ def _leaders(time: Time) -> str:
     )
     doubt = " A ? marks a leader whose probability of being first is under a half."
     doubt *= any(leader.chance < _UNSURE for leader in shown)
+    which += " for the most part" * (not time.changed and shown[0].chance < _SURE)
     return f"On top{which}: {', '.join(_leader(x, time) for x in shown)}.{doubt}"
 
 

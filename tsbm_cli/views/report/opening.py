@@ -13,6 +13,7 @@ from tsbm_cli.views.summary import (
     advice,
     communities_sentence,
     convergence_sentence,
+    ladder_sentence,
     meaning_sentence,
     parameter_sentences,
 )
@@ -41,10 +42,9 @@ def answer(findings: Findings) -> Headline:
         sentences.append(" ".join(learned))
     sentences.append(f"{verdict_sentence(findings)} {checks_summary(model)}")
     if findings.hierarchy.found:
-        return Headline(story.headline(), sentences)
-    warning = hierarchy_reason(findings.hierarchy, findings.run)
-    warning += " The order below may be chance." * (not findings.hierarchy.ordered)
-    return Headline(headline(findings.hierarchy), [warning, story.headline(), *sentences])
+        return Headline(f"{headline(findings.hierarchy)} {story.headline()}", sentences)
+    reason = hierarchy_reason(findings.hierarchy, findings.run)
+    return Headline(headline(findings.hierarchy), [reason, story.headline(), *sentences[1:]])
 
 
 def verdict_sentence(findings: Findings) -> str:
@@ -59,7 +59,7 @@ def doubts(findings: Findings) -> list[Caution]:
         if not model.summary["converged"]
     ]
     messages += [f"On the comparison of models: {doubt}" for doubt in comparison_doubts(findings)]
-    messages += filter(None, [communities_sentence(run)])
+    messages += filter(None, [communities_sentence(run), ladder_sentence(run)])
     messages += [*(line.text for line in advice(run)), *run.network.warnings]
     return list(map(caution, messages))
 

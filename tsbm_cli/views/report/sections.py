@@ -44,11 +44,14 @@ def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
     if run.config.volume == "conditioned":
         subtitle += ". Fitted to who wins, given how often each pair met"
     lead: list[Part] = [opening.answer(findings), *opening.doubts(findings)]
-    title = f"{'Tiers' if findings.tiered else 'Ranks'} in {run.config.name}"
+    subject = "Tiers" if findings.tiered and findings.hierarchy.found else "Ranks"
+    title = f"{subject} in {run.config.name}"
     return render_page(title, f"{subtitle}.", lead, [each for each in sections if each.parts])
 
 
 def _order(findings: Findings) -> list[Part]:
+    if not findings.hierarchy.found:
+        return []
     return [
         "The violation rate is the share of the interactions between tiers that the lower tier "
         "won. A cycle is a set of tiers in which A mostly beats B, B mostly beats C, and so on "
@@ -93,6 +96,8 @@ def _fit(findings: Findings, gallery: Gallery) -> list[Part]:
 
 
 def _scores(findings: Findings, gallery: Gallery) -> list[Part]:
+    if not findings.hierarchy.found:
+        return []
     return [
         "David's score and the Bradley-Terry score give everyone one number, higher for the "
         "stronger. Both allow for the strength of opponents, and always give an order, even "

@@ -19,6 +19,7 @@ from tsbm_cli.views.report import tables
 from tsbm_cli.views.report.captions import Gallery
 from tsbm_cli.views.report.drawing import Plan
 from tsbm_cli.views.report.page import Part
+from tsbm_cli.views.summary import unordered_groups
 
 
 class Story:
@@ -57,6 +58,8 @@ class Story:
         return []
 
     def _found(self, nodes: str) -> str:
+        if not self.findings.hierarchy.found:
+            return f"ranks the {nodes} by the record of these pairs"
         return f"ranks the {nodes}, each by a score of its own"
 
 
@@ -74,8 +77,9 @@ class TierStory(Story):
         listed = "" if model.ordered else "The groups are listed as tiers, by their share of wins. "
         return (
             f"{listed}The higher tier won {1 - violation['rate']:.1%} of the "
-            f"{plural(violation['cross'], 'interaction')} between tiers, where 50% would be no "
-            f"order at all. {_within_sentence(model)}"
+            f"{plural(violation['cross'], 'interaction')} between tiers. The tiers were chosen "
+            f"to fit them, so this share would be above a half even with no order. "
+            f"{_within_sentence(model)}"
         )
 
     def doubt_sentence(self) -> str:
@@ -158,11 +162,40 @@ class TierStory(Story):
         return f"sorts the {nodes} into {self.model.n_tiers} {groups}"
 
 
+class UnorderedStory(Story):
+    """Without a hierarchy, a model's order may be chance, and only its groups are shown."""
+
+    def plans(self) -> Iterator[Plan]:
+        yield from ()
+
+    def doubt_sentence(self) -> str:
+        model = self.model
+        if isinstance(model, TierFindings) and (
+            share := community_share(model.between, model.tier)
+        ):
+            return f"They are largely communities: {share:.0%} of all interactions fell within one."
+        return ""
+
+    def places(self, gallery: Gallery) -> list[Part]:
+        if len(groups := unordered_groups(self.model.summary)) == 1:
+            return []
+        return [tables.groups_table(self.findings, self.model, groups)]
+
+    def _found(self, nodes: str) -> str:
+        if (n_groups := len(unordered_groups(self.model.summary))) > 1:
+            return f"divides the {nodes} into {n_groups} groups, which are shown in no order"
+        if "tiers" in self.model.summary:
+            return f"puts all {nodes} in one group"
+        return f"gives each of the {nodes} a score, whose order is not shown"
+
+
 _STORIES = {ModelFindings: Story, TierFindings: TierStory}
 
 
 def story_of(findings: Findings, model: ModelFindings) -> Story:
-    return _STORIES[type(model)](findings, model)
+    if findings.hierarchy.found:
+        return _STORIES[type(model)](findings, model)
+    return (Story if findings.hierarchy.ordered else UnorderedStory)(findings, model)
 
 
 def _within_sentence(model: TierFindings) -> str:

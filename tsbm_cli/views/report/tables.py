@@ -36,6 +36,14 @@ def tiers_table(findings: Findings, model: TierFindings) -> Table:
     return Table(f"Tiers under {model.title}", columns, rows, note)
 
 
+def groups_table(findings: Findings, model: ModelFindings, groups: Sequence[list[str]]) -> Table:
+    rows = [(len(names), _names(findings, names)) for names in groups]
+    note = "They are listed by size. Groups can differ in whom they meet, and not in standing."
+    return Table(
+        f"Groups under {model.title}", [Column("Size", ",d"), Column("Members")], rows, note
+    )
+
+
 def ball_table(findings: Findings, model: TierFindings) -> Table:
     columns = [Column("Bound"), Column("Blocks", "d"), Column("Distance", ".2f")]
     columns.append(Column("Block sizes, top first" if findings.by_tier else "Blocks, top first"))

@@ -42,7 +42,8 @@ def _add_tables(findings: Findings, report: Report) -> None:
     for name, table in for_print.items():
         report.add_table(f"{name}.csv", table.to_csv())
         report.add_table(f"{name}.tex", table.to_latex())
-    if tiered := next((model for model in models if model in findings.tiered), None):
+    tiered = next((model for model in models if model in findings.tiered), None)
+    if tiered and findings.hierarchy.found:
         report.add_table("tiers.tex", tables.tiers_table(findings, tiered).to_latex())
 
 

@@ -1,4 +1,4 @@
-"""Whether a fit without repeats has left some unexplained."""
+"""Whether pairs repeat their outcomes more than a fit's blocks or scores explain."""
 
 from dataclasses import replace
 
@@ -18,14 +18,14 @@ _RHO = (0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7, 0.95)
 _CLEAR_GAIN = 4.0
 
 
-def ignores_repeats(data: Counts | Contests, draws: ModelDraws) -> bool:
+def shows_repeats(data: Counts | Contests, draws: ModelDraws) -> bool:
     """Whether some rho clearly raises the likelihood of typical draws, all else being held."""
-    if draws.repeats is not None:
-        return False
     rows = seen(draws, data)
     if not np.any(results_of(rows, rows.first, rows.second) > 1):
         return False
     draws = draws.thinned(_DRAWS)
+    if draws.repeats is not None:  # Its rates are of fresh contests, so only who wins is judged.
+        draws = replace(draws.with_volume_times(None), repeats=None)  # type: ignore[type-var]
     # Who wins may repeat, though totals do not.
     for form in [draws, *[draws.with_volume_times(None)] * draws.has_volume]:
         sample = choose_dyads(rows, form.has_volume, at_most=_DYADS)

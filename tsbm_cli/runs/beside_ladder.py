@@ -1,0 +1,34 @@
+"""What a ladder says of the data to which ``fit`` has fitted blocks.
+
+Blocks cannot tell a smooth order from a stepped one, and take the differences within a block for
+pairs that repeat their outcomes. So a short fit of the ladder is asked about both.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
+from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
+from tsbm_cli.engine.samplers.driver import Sampling
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.summaries.shape_evidence import Evidence
+from tsbm_cli.runs.shape_evidence import weigh_shape
+
+_BRIEF = SamplerSettings(chains=2, iterations=400)
+
+
+class BesideLadder(NamedTuple):
+    shows_repeats: bool
+    evidence: Evidence | None  # for tiers, by the Bayes factor that ``rank`` gives
+
+
+def ask_ladder(
+    contests: Contests, terms: Terms, seed: int, jobs: int, tick: Callable[[], None]
+) -> BesideLadder:
+    ladder = ModelSpec("ladder", Prior(tau0=AUTO), "conditioned", AUTO, terms=terms)
+    draws = Sampling(contests, ladder, replace(_BRIEF, seed=seed)).run(jobs, tick).draws
+    tiers = replace(ladder, name="sst", spacing="free")
+    evidence = weigh_shape(contests, tiers, [draws], seed, jobs, tick)
+    return BesideLadder(shows_repeats(contests, draws), evidence)
