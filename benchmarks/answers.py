@@ -8,7 +8,7 @@ import numpy as np
 import tsbm_cli
 from benchmarks import rankers
 from benchmarks.measuring import header, on_all_cores, real_herds, row, warm_cache
-from tests.analysis.herds import (
+from tests.answers.herds import (
     WITHOUT_ORDER,
     among_neighbours,
     as_matrix,
@@ -17,7 +17,7 @@ from tests.analysis.herds import (
     true_ranks,
     without_order,
 )
-from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tsbm_cli.answers.hierarchy import find_hierarchy
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.scores import davids_score, rank_agreement

@@ -19,8 +19,8 @@ from sklearn.metrics import adjusted_mutual_info_score as agreement
 import tsbm_cli
 from benchmarks.measuring import HERDS, header, on_all_cores, row, tsbm
 from benchmarks.peer import PYTHON, peer_is_installed
-from tests.analysis.choosers import choose, meet, network
-from tests.analysis.herds import true_ranks
+from tests.answers.choosers import choose, meet, network
+from tests.answers.herds import true_ranks
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec

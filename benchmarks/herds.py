@@ -17,7 +17,7 @@ from benchmarks.measuring import (
     row,
     warm_cache,
 )
-from tests.analysis.herds import as_matrix, play
+from tests.answers.herds import as_matrix, play
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import AUTO, BLOCK_MODELS, ModelSpec, Prior
 from tsbm_cli.engine.samplers.driver import sample

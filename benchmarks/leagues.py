@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from benchmarks.measuring import header, on_all_cores, real_herds, row
-from tests.analysis.herds import play, season, true_ranks
-from tsbm_cli.analysis.hierarchy import find_hierarchy
+from tests.answers.herds import play, season, true_ranks
+from tsbm_cli.answers.hierarchy import find_hierarchy
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.leagues import League

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.measuring import HERDS, header, on_all_cores, row, tsbm, warm_cache
-from tests.analysis.herds import ladder_draws, moves_between, play
+from tests.answers.herds import ladder_draws, moves_between, play
 from tsbm_cli.engine.summaries.scores import davids_score
 
 EFFECTS = np.array([1.0, 0.0])  # in log-odds for one standard deviation

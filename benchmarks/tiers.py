@@ -8,7 +8,7 @@ import numpy as np
 
 import tsbm_cli
 from benchmarks.measuring import HERDS, header, on_all_cores, real_herds, row, warm_cache
-from tests.analysis.herds import play
+from tests.answers.herds import play
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec, Prior
 from tsbm_cli.engine.samplers.driver import sample

@@ -19,7 +19,7 @@ JOBS = [
     [(spec, USUAL) for spec in (LADDER, replace(LADDER, terms=Terms(ties=True)))],
     [(ModelSpec("sst"), USUAL)],
     [(replace(LADDER, drift="year"), USUAL)],
-    [(replace(LADDER, name="communities"), USUAL), (replace(LADDER, standing="sought"), USUAL)],
+    [(replace(LADDER, model=model), USUAL) for model in ("communities", "sought")],
     [(ModelSpec(name), PAPER) for name in ("sst", "dcsbm")],
 ]
 

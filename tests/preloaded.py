@@ -8,10 +8,10 @@ from numba.core.registry import cpu_target
 LIBRARIES = (
     "jinja2 matplotlib.backends.backend_agg matplotlib.backends.backend_pdf matplotlib.figure "
     "pyarrow.compute pyarrow.csv pyarrow.parquet rich.progress rich.table scipy.optimize "
-    "scipy.sparse.csgraph typer"
+    "scipy.sparse.csgraph typer loky"
 )
 OWN = (
-    "ranking.answering runs.fitting ranking.steps simulation.running engine.summaries.minimum_vi "
+    "answers.answering runs.fitting answers.steps simulation.running engine.summaries.minimum_vi "
     "engine.samplers.collapsed.loading engine.samplers.ladder.loading engine.samplers.tiers.loading"
 )
 

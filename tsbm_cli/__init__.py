@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 from tsbm_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from tsbm_cli.analysis.forecasting import forecast
-    from tsbm_cli.analysis.predicting import predict, predict_all
+    from tsbm_cli.answers.forecasting import forecast
+    from tsbm_cli.answers.predicting import predict, predict_all
     from tsbm_cli.api import compare, fit, rank, rank_samples, read_network, report
     from tsbm_cli.errors import InputError
     from tsbm_cli.networks.network import Network
     from tsbm_cli.objects import Run, Series, load_run
 
-_HOMES = {"InputError": "errors", "Network": "networks.network", "forecast": "analysis.forecasting"}
-_HOMES |= dict.fromkeys(["predict", "predict_all"], "analysis.predicting")
+_HOMES = {"InputError": "errors", "Network": "networks.network", "forecast": "answers.forecasting"}
+_HOMES |= dict.fromkeys(["predict", "predict_all"], "answers.predicting")
 _HOMES |= dict.fromkeys(["Run", "Series", "load_run"], "objects")
 _HOMES |= dict.fromkeys(["compare", "fit", "rank", "rank_samples", "read_network", "report"], "api")
 

@@ -10,28 +10,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from tsbm_cli.answers.result import Result
+from tsbm_cli.answers.steps import answering
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.frames import node_objects
+from tsbm_cli.networks.frames import node_objects, read_object, refuse_labels
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
 from tsbm_cli.objects import Run, Series
 from tsbm_cli.parallel.process import count_jobs
-from tsbm_cli.ranking.request import Request, is_ranked
-from tsbm_cli.ranking.result import Ranking
-from tsbm_cli.ranking.steps import ranked
+from tsbm_cli.plans.request import FIT, RANK, Request
 from tsbm_cli.runs.files import typed_path
-from tsbm_cli.runs.fitting import fit_run
+from tsbm_cli.runs.folder import is_run
+from tsbm_cli.runs.manifest import SERIES, read_manifest
 from tsbm_cli.runs.run import loaded
-from tsbm_cli.runs.sources import (
-    open_source,
-    open_traits,
-    read_object,
-    refuse_labels,
-    with_defaults_of_fit,
-)
-from tsbm_cli.runs.terms import settled
 from tsbm_cli.views.notebook import Bar
 
 Folder = str | os.PathLike[str]
@@ -86,25 +79,22 @@ def fit(
         advantage=advantage,
     )
     overrides |= {"data.edge": edge} if edge else {}
-    if path := _path(data, labels):
-        config, network = open_source(path, (), overrides)
-    else:
-        config = with_defaults_of_fit(load_config(FitConfig, None, (), overrides))
-        network = read_object(data, labels, config.data)
-        config = settled(config, network)
-    traits = open_traits(config, network, path, overwrite)
-
-    with _folder(config.output is None) as temporary, Bar().sampling() as progress:
-        run = fit_run(
-            config.model_copy(update={"output": temporary.path if temporary else config.output}),
-            network,
-            jobs=count_jobs(jobs),
+    source = _path(data, labels) or data
+    with _folder(out is None) as temporary:
+        request = Request(
+            FIT,
+            source,
+            (),
+            overrides,
+            count_jobs(jobs),
+            labels=labels,
             overwrite=overwrite,
-            progress=progress,
             extend=extend,
-            traits=traits,
+            spare_folder=temporary.path if temporary else None,
         )
-    return Run(run, temporary, node_objects(data))
+        with answering(request, Bar()) as result:
+            assert isinstance(result, Result)
+            return Run(result, temporary, node_objects(data))
 
 
 def rank(
@@ -153,8 +143,9 @@ def rank(
     overrides |= _dotted(data=options) | ({} if isinstance(drift, bool) else {"drift": drift})
     path = _path(data, labels)
 
-    with _folder(out is None and not (path and is_ranked(path))) as temporary:
+    with _folder(out is None and not (path and _holds_ranks(path))) as temporary:
         request = Request(
+            RANK,
             path or data,
             (),
             overrides | ({"output": temporary.path} if temporary else {}),
@@ -170,8 +161,8 @@ def rank(
             overwrite=overwrite,
             extend=extend,
         )
-        with ranked(request, Bar()) as result:
-            if isinstance(result, Ranking):
+        with answering(request, Bar()) as result:
+            if isinstance(result, Result):
                 return Run(result, temporary, node_objects(data))
             return Series(result, temporary, node_objects(data))
 
@@ -186,7 +177,7 @@ def compare(
     overwrite: bool = False,
 ) -> dict[str, Any]:
     """What ``tsbm loo --json`` prints, for a run or its folder, or for a list of them."""
-    from tsbm_cli.analysis.comparing import compare_runs
+    from tsbm_cli.answers.comparing import compare_runs
     from tsbm_cli.views.comparison import comparison_json
 
     if kfold is not None and kfold < 2:
@@ -206,7 +197,7 @@ def report(run: Run | Series | Folder, *, jobs: int | None = None) -> Path:
 
     path = run.path if isinstance(run, Run | Series) else typed_path(run)
     # The folder may have been ranked on another date since.
-    time = run.answer.time if isinstance(run, Run) and run.command == "rank" else None
+    time = getattr(run.answer, "time", None) if isinstance(run, Run) else None
     with borrowed_style(), Bar().counting("Drawing the report") as count:
         count(0, 1)
         return report_folder(path, count_jobs(jobs), on=time and time.on)[0]
@@ -219,7 +210,7 @@ def rank_samples(run: Run | Folder, samples: Any, *, draws: int = 0, **options: 
     dates. With ``draws``, the result is that many imputed copies, numbered in ``.imp``. It is an
     Arrow table. ``options`` are keys of the config's ``data`` section.
     """
-    from tsbm_cli.ranking import samples as joining
+    from tsbm_cli.answers import samples as joining
 
     data = load_config(FitConfig, None, (), _dotted(data=options)).data
     found = joining.rank_samples(loaded(run), samples, data, draws)
@@ -233,6 +224,10 @@ def _path(source: Any, labels: Iterable[Any] | None) -> Path | None:
         return None
     refuse_labels(labels, "a file")
     return typed_path(source)
+
+
+def _holds_ranks(path: Path) -> bool:
+    return SERIES.marks(path) or (is_run(path) and read_manifest(path).aim == "order")
 
 
 class _Temporary:

@@ -5,19 +5,20 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from tsbm_cli.analysis.hierarchy import fit_json
+from tsbm_cli.answers import series as stored_series
+from tsbm_cli.answers.answer import Answer
+from tsbm_cli.answers.chronicle import Chronicle
+from tsbm_cli.answers.ranking import Ranking, ranked
+from tsbm_cli.answers.result import Result
+from tsbm_cli.answers.steps import result_of
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
-from tsbm_cli.ranking.answer import Answer
-from tsbm_cli.ranking.chronicle import Chronicle
-from tsbm_cli.ranking.result import Ranking, answered
-from tsbm_cli.ranking.series import folder
 from tsbm_cli.runs import run as stored
 from tsbm_cli.runs.arviz import to_arviz
+from tsbm_cli.runs.summaries import renew_summaries
 
 
 class Run(stored.Handle):
@@ -28,12 +29,12 @@ class Run(stored.Handle):
 
     def __init__(
         self,
-        result: stored.StoredRun | Ranking,
+        result: stored.StoredRun | Result,
         keeps: object = None,
         objects: Mapping[str, Any] = {},
     ) -> None:
-        self._ranked = result if isinstance(result, Ranking) else None
-        self._stored = run = result.run if isinstance(result, Ranking) else result
+        self._answered = result if isinstance(result, Result) else None
+        self._stored = run = result.run if isinstance(result, Result) else result
         self._keeps = keeps  # a temporary folder lasts as long as this does
         self._objects = objects  # a given graph's nodes, by label
         self.path, self.config, self.models = run.path, run.config, run.models
@@ -53,8 +54,8 @@ class Run(stored.Handle):
 
     @property
     def answer(self) -> Answer:
-        """That of ``rank``. Its fields are the keys of ``to_json()``."""
-        return self._ranking.answer
+        """Its fields are keys of ``to_json()``."""
+        return self._result.answer
 
     def spec(self, model: str) -> ModelSpec:
         """The model's priors and terms."""
@@ -65,15 +66,17 @@ class Run(stored.Handle):
 
     def summary(self, model: str) -> dict[str, Any]:
         """The model's part of ``tsbm fit --json``."""
+        renew_summaries(self._stored, 1, stores=False)
         return dict(self._stored.summary(model))
 
     def tier(self, model: str) -> Ints:
         """Each node's tier, from 0 at the top, in the order of ``network.labels``."""
+        renew_summaries(self._stored, 1, stores=False)
         return self._stored.tier(model)
 
     def to_json(self) -> dict[str, Any]:
         """What the command that made it prints with ``--json``."""
-        return self._ranking.to_json() if self.command == "rank" else fit_json(self._stored)
+        return self._result.to_json()
 
     def to_arviz(self, model: str) -> Any:
         """The draws for ArviZ, with the coordinates chain, draw and node."""
@@ -85,21 +88,23 @@ class Run(stored.Handle):
         graph was given, the nodes are its own objects, and otherwise they are the labels."""
         from tsbm_cli.views.graphs import to_networkx
 
-        is_ranked = self.command == "rank"
-        rows = self.to_json()["nodes"] if is_ranked else self.summary(self.models[0])["nodes"]
+        rows = self.to_json().get("nodes") or self.summary(self.models[0])["nodes"]
         return to_networkx(self.network, rows, self._objects)
 
     def plot_ranks(self, model: str | None = None) -> Any:
         """Each node's rank and 95% interval, as a Matplotlib figure."""
         from tsbm_cli.views.notebook import plot_ranks
 
-        return plot_ranks(self._stored, model, self.answer if self.command == "rank" else None)
+        result = self._result
+        return plot_ranks(result.run, model, result.answer if isinstance(result, Ranking) else None)
 
     def plot_paths(self) -> Any:
         """With drift: each node's score through time, as a Matplotlib figure."""
         from tsbm_cli.views.notebook import plot_paths
 
-        return plot_paths(self._chronicle, (self._ranked or answered(self._stored)).answer)
+        chronicle, result = self._chronicle, self._result
+        ranking = result if isinstance(result, Ranking) else ranked(self._stored)
+        return plot_paths(chronicle, ranking.answer)
 
     def ranks_on(self, dates: Any) -> Any:
         """With drift: an Arrow table of the scores and ranks of those present on each date."""
@@ -108,28 +113,27 @@ class Run(stored.Handle):
 
     @cached_property
     def _chronicle(self) -> Chronicle:
-        return self._ranked.chronicle if self._ranked else Chronicle(self._stored)
+        if isinstance(self._answered, Ranking):
+            return self._answered.chronicle
+        return Chronicle(self._stored)
 
     @property
-    def _ranking(self) -> Ranking:
-        if self.command != "rank":
-            raise InputError(
-                f"{self.path}: this run was made by fit, and only rank gives an answer."
-            )
-        self._ranked = self._ranked or answered(self._stored)
-        return self._ranked
+    def _result(self) -> Result:
+        """It is worked out when it is first needed, since the draws alone may be wanted."""
+        self._answered = self._answered or result_of(self._stored)
+        return self._answered
 
     def _repr_html_(self) -> str:
-        from tsbm_cli.views.notebook import answer_html, run_html
+        from tsbm_cli.views.notebook import answer_html
 
-        return answer_html(self._ranking) if self.command == "rank" else run_html(self._stored)
+        return answer_html(self._result)
 
 
 class Series:
     """The parts of one file, each ranked alone. ``rank`` gives one for ``by`` or ``period``."""
 
     def __init__(
-        self, series: folder.Series, keeps: object = None, objects: Mapping[str, Any] = {}
+        self, series: stored_series.Series, keeps: object = None, objects: Mapping[str, Any] = {}
     ) -> None:
         self._stored, self._keeps = series, keeps
         self.path, self.name, self.by, self.period = (

@@ -12,7 +12,7 @@ def check_writable(folder: Path) -> None:
     two billion more.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    trial = folder / f".{os.urandom(8).hex()}.tmp"  # a run folder overlooks such names
+    trial = folder / f".trial.{int.from_bytes(os.urandom(8))}.tmp"  # a run overlooks such names
     trial.touch(exist_ok=False)
     with suppress(OSError):  # a virus scanner may hold it, or another tsbm have swept it up
         trial.unlink()

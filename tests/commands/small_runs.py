@@ -6,6 +6,7 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.fitting import fit_run
+from tsbm_cli.runs.plan import Plan
 
 LABELS = ["<b>x</b>", "[/bold]", "=1+1", "Zoë 猿", "Alfred", "Berta", "007", "Hilde", "Ivo"]
 GROUP = np.arange(9) // 3
@@ -28,4 +29,4 @@ def fit(folder, matrix, iterations=600, seed=1, **keys):
     unobserved = np.argwhere(matrix < 0)
     network = Network(tuple(LABELS), Counts.from_matrix(np.maximum(matrix, 0), unobserved))
     config = FitConfig(output=str(folder), sampler={"iterations": iterations, "seed": seed}, **keys)
-    return fit_run(config, network).path
+    return fit_run(Plan(config, network)).path

@@ -11,7 +11,7 @@ import pytest
 from scipy.special import expit
 
 import tsbm_cli
-from tests.analysis.herds import play
+from tests.answers.herds import play
 from tests.browser import drawn_figures, opened
 from tests.helpers import tsbm, tsbm_json
 from tsbm_cli.views.figures.style import distinct_names

@@ -14,7 +14,9 @@ from scipy import special, stats
 import tsbm_cli
 from tests.commands import small_runs
 from tests.helpers import ROOT, assert_same_run, folder_contents, tsbm, tsbm_json, write_edges
-from tsbm_cli.views.summary import show_run
+from tsbm_cli.answers.findings import Findings
+from tsbm_cli.runs.run import loaded
+from tsbm_cli.views.answer.screen import show_answer
 
 MODELS = ("sst", "wst", "dcsbm")
 VOLUMES = ("poisson", "conditioned")
@@ -66,7 +68,7 @@ def test_edge_cases_fit_with_finite_output(case, volume, capsys):
         assert sorted(name for tier in summary["tiers"] for name in tier) == [*run.network.labels]
         assert 1 <= summary["n_blocks"]["mean"] <= run.network.n_nodes
         assert all(0 <= node["certainty"] <= 1 for node in summary["nodes"])
-    show_run(run)
+    show_answer(Findings(loaded(run)))
     shown = capsys.readouterr().out
     assert shown.count("Tier 1") == (3 if case == "linear order" else 0)
     assert not re.search(r"\b(nan|inf|None)\b", shown)
@@ -269,7 +271,8 @@ def test_the_summary_points_to_conditioned_volume_when_tiers_are_communities(cap
         (communities, "conditioned", False),
         (hierarchy, "poisson", False),
     ]:
-        show_run(tsbm_cli.fit(matrix, models=["wst"], volume=volume, sampler={"iterations": 400}))
+        run = tsbm_cli.fit(matrix, models=["wst"], volume=volume, sampler={"iterations": 400})
+        show_answer(Findings(loaded(run)))
         assert ("volume=conditioned" in capsys.readouterr().out) == expected
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import tsbm_cli
-from tests.analysis.herds import season
+from tests.answers.herds import season
 from tests.commands import small_runs
 from tests.helpers import tsbm, tsbm_json
-from tsbm_cli.analysis.comparing import kfold_comparison
+from tsbm_cli.answers.comparing import kfold_comparison
 from tsbm_cli.engine.model.leagues import League
 
 TEAMS = ["=Ash", "Bay", "Cob", "Dot", "Elm", "Fig", "Gum", "Haw"]

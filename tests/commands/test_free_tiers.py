@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tsbm_cli
-from tests.analysis.herds import play
+from tests.answers.herds import play
 from tests.helpers import ROOT, assert_same_draws, tsbm_json, write_edges
 
 LEVELS = np.repeat([6.5, 2.5, 1.25, 0.0], 6)
@@ -46,4 +46,4 @@ def test_they_are_fitted_extended_compared_predicted_from_and_reported(uneven):
     assert tsbm_cli.compare(run)["best"] == "sst"
     assert tsbm_cli.predict(run, "n0", "n23")["models"]["sst"]["p_above"] == 1
     assert {"n_blocks", "tau0", "block"} <= set(run.to_arviz("sst").posterior)
-    assert "Steepness tau0" in tsbm_cli.report(run, jobs=1).read_text(encoding="utf-8")
+    assert "Scale of the steps, tau0" in tsbm_cli.report(run, jobs=1).read_text(encoding="utf-8")

@@ -1,4 +1,3 @@
-import json
 import os
 import shutil
 import signal
@@ -9,8 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from tests.commands.small_runs import LABELS, cycle, fit, ladder
-from tests.helpers import ROOT, TSBM, tsbm, tsbm_json
-from tsbm_cli.analysis import comparing
+from tests.helpers import TSBM, tsbm, tsbm_json
+from tsbm_cli.answers import comparing
 from tsbm_cli.engine.predictive import dyads
 from tsbm_cli.runs.run import load_run
 from tsbm_cli.views.comparison import comparison_table
@@ -101,17 +100,6 @@ def test_kfold_shares_its_folds_repeats_and_owns_up_to_short_refits(runs):
     assert "Refits" not in other.stderr
     assert stored(run, "wst", "kfold")["fold"] != first[1]["fold"]
     assert comparing.kfold_comparison(load_run(run)) is None
-
-
-@pytest.mark.parametrize("flags", [[], ["--kfold", 2]])
-def test_scores_of_the_earlier_method_say_so_and_decide_nothing(tmp_path, flags):
-    run = shutil.copytree(ROOT / "tests" / "runs" / "stored_v1", tmp_path / "run")
-    done = tsbm("loo", run, "--json", *flags)
-    assert "earlier method" in done.stderr and "--overwrite" in done.stderr
-    for score in json.loads(done.stdout)["models"].values():
-        assert score["earlier_method"] and not score["reliable"]
-    again = tsbm_json("loo", run, "--overwrite", "--model", "wst", *flags)
-    assert not again["models"]["wst"]["earlier_method"]
 
 
 def test_runs_with_other_priors_are_compared(runs):

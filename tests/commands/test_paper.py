@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from tests.helpers import ROOT, tsbm, tsbm_json
-from tsbm_cli.analysis.comparing import psis_comparison
+from tsbm_cli.answers.comparing import psis_comparison
 from tsbm_cli.networks.datasets import DATASETS, find_dataset
 from tsbm_cli.runs.run import load_run
 

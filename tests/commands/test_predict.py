@@ -8,7 +8,7 @@ from scipy.special import expit
 import tsbm_cli
 from tests.commands.small_runs import LABELS, fit, ladder
 from tests.helpers import tsbm, tsbm_json
-from tsbm_cli.analysis import predicting
+from tsbm_cli.answers import predicting
 
 
 @pytest.fixture(scope="module", params=["poisson", "conditioned"])

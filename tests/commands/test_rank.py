@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import tsbm_cli
-from tests.analysis.herds import play, rank_ladder, true_ranks
+from tests.answers.herds import play, rank_ladder, true_ranks
 from tests.helpers import folder_contents, tsbm, tsbm_json, write_edges
 from tsbm_cli.engine.summaries.scores import davids_score, rank_agreement
 

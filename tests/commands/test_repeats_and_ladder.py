@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import tsbm_cli
-from tests.analysis.herds import ladder_draws
+from tests.answers.herds import ladder_draws
 from tests.helpers import assert_same_draws, tsbm, tsbm_json
 from tsbm_cli.engine.model.generators import Design, simulate
 

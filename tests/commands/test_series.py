@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import tsbm_cli
-from tests.analysis.herds import moves_between, play
+from tests.answers.herds import moves_between, play
 from tests.helpers import HERDS, TSBM, folder_contents, tsbm, tsbm_json
 
 NAMES = [f"n{i}" for i in range(9)]

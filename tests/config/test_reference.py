@@ -12,7 +12,9 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.config.study import PaperConfig, StudyConfig
 from tsbm_cli.config.validation import dotted_keys
 from tsbm_cli.networks import limits
-from tsbm_cli.runs.sources import with_defaults_of_fit
+from tsbm_cli.plans.configs import config_of
+from tsbm_cli.plans.request import FIT as FIT_DEFAULTS
+from tsbm_cli.plans.request import Request
 
 PAGE = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
 FIT, STUDY, PAPER = (
@@ -29,15 +31,16 @@ def test_every_key_is_listed():
 
 @pytest.mark.parametrize(("cls", "rows"), [(FitConfig, FIT), (StudyConfig, STUDY)])
 def test_setting_the_listed_default_changes_nothing(cls, rows):
-    def in_use(config):
+    def in_use(*settings):
         if cls is not FitConfig:
-            return config
-        return with_defaults_of_fit(config.model_copy(update={"drift": "auto", "models": ()}))
+            return load_config(cls, None, settings)
+        # Bouts count only with drift.
+        drift = ["drift=auto", "models=ladder"] if key == "bout" else []
+        return config_of(Request(FIT_DEFAULTS, None, [*drift, *settings], {}, 1))
 
     for key, cell in rows.items():
         if default := re.fullmatch(r" `(.*)` ", cell):
-            given = load_config(cls, None, [f"{key}={default[1]}"])
-            assert in_use(given).model_dump() == in_use(cls()).model_dump(), key
+            assert in_use(f"{key}={default[1]}").model_dump() == in_use().model_dump(), key
         elif cell.strip() and key != "name":
             assert reduce(getattr, key.split("."), cls()) is None, key
 

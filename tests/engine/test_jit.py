@@ -33,17 +33,18 @@ UNTRIED = """
 import numba
 numba.version_info = numba.version_info._replace(short=(9, 9))
 """
-TOTAL = """
+SAMPLE = """
 import numpy as np
 from tsbm_cli.engine import numba_internals
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.likelihood import choice, interface
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.methods import load_method
+from tsbm_cli.engine.samplers.settings import SamplerSettings
 
-contests = Contests.build(2, [0], [1], [(3, 0, 1)])
-part = choice.data_for(contests, ModelSpec("ladder")).start(np.random.default_rng(0), 1.0)
-total = numba.njit(lambda likelihood, score: interface.total(likelihood, score))
-print(numba_internals.IS_TRIED, total(part.likelihood, np.zeros(2)) / np.log(0.5))
+contests = Contests.build(3, [0, 1, 0], [1, 2, 2], [(3, 0, 1), (4, 0, 0), (2, 0, 1)])
+spec = ModelSpec("ladder", volume="conditioned", repeats="auto")
+chain = load_method(contests, spec, SamplerSettings()).make_chain(0, np.random.default_rng(0), True)
+print(numba_internals.IS_TRIED, *chain.advance(np.ones(10_000, bool)).score.mean(axis=0))
 """
 
 
@@ -67,7 +68,22 @@ def test_editing_a_callee_invalidates_the_cache(package):
     assert run(USE, package.parent) == ["False", "10"]
 
 
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_again_on_an_untried_numba(package, suffix):
+    (package / "engine" / "caller.py").write_text(CALLER)
+    (package / "engine" / "callee.py").write_text(CALLEE.format(1))
+    run(UNTRIED + USE, package.parent)
+    (path,) = (package.parent / "kernels").rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[:40])
+    assert run(UNTRIED + USE, package.parent)[1] == "2"
+    assert len(path.read_bytes()) > 40
+
+
 @pytest.mark.slow
-def test_an_untried_numba_compiles_in_the_plain_way(package):
-    is_tried, halves = run(UNTRIED + TOTAL, package.parent)
-    assert (is_tried, float(halves)) == ("False", pytest.approx(4))
+def test_a_sampler_gives_the_same_scores_without_the_private_names_of_numba(package):
+    is_tried, *plain = run(UNTRIED + SAMPLE, package.parent)
+    _, *usual = subprocess.check_output([sys.executable, "-c", SAMPLE], text=True).split()
+    assert is_tried == "False"
+    # Rounding can part the chains. Their Monte Carlo error is about 0.015.
+    assert [*map(float, plain)] == pytest.approx([*map(float, usual)], abs=0.08)
+    assert float(plain[0]) - float(plain[2]) > 0.3

@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import pyarrow.parquet as pq
 import pytest
 
 import tsbm_cli
@@ -36,9 +35,6 @@ def test_it_loads(folder):
 
 
 def test_it_is_reported_compared_and_predicted_from(folder):
-    def stored_elpd(model, name):
-        return pytest.approx(pq.read_table(STORED / model / name)["elpd"].to_numpy().sum())
-
     report = tsbm_json("report", folder)
     assert "Zoë" in (folder / "report.html").read_text(encoding="utf-8")
     psis, kfold = tsbm_json("loo", folder), tsbm_json("loo", folder, "--kfold", 2)
@@ -46,8 +42,10 @@ def test_it_is_reported_compared_and_predicted_from(folder):
     for model in MODELS:
         summary = json.loads((STORED / model / "summary.json").read_text())
         assert report["models"][model]["tiers"] == summary["tiers"]
-        assert psis["models"][model]["elpd"] == stored_elpd(model, "loo.parquet")
-        assert kfold["models"][model]["elpd"] == stored_elpd(model, "kfold.parquet")
+        assert psis["models"][model]["elpd"] < 0 and kfold["models"][model]["elpd"] < 0
+        for name in ("loo", "kfold"):
+            (kept,) = (folder / model).glob(f"{name}-*.parquet")
+            assert kept.read_bytes() == (STORED / model / f"{name}.parquet").read_bytes()
         assert chances["models"][model]["p_win"] > 0.5
 
 

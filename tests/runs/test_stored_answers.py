@@ -1,100 +1,109 @@
-"""A ranked run and a series of format version 2. Never write them again: users have these."""
+"""Runs and series of format versions 2 to 5. Never write them again: users have these."""
 
 import json
 import shutil
 from pathlib import Path
 
 import numpy as np
-import pyarrow.parquet as pq
 import pytest
 
 import tsbm_cli
 from tests.browser import drawn_figures, opened
 from tests.helpers import assert_same_draws, folder_contents, tsbm, tsbm_json
 
-STORED = Path(__file__).with_name("stored_v2")
+HERE = Path(__file__).parent
 SHORT = {"chains": 2, "iterations": 50}
 SHORT_FLAGS = [f"--set=sampler.{key}={value}" for key, value in SHORT.items()]
+RUNS = ["v2/ranked", "v3/ranked", "v3/drifting", "v4/named", "v5/bouts"]
 
 
-@pytest.fixture
-def home(tmp_path):
-    return shutil.copytree(STORED, tmp_path / "project")
+def copied(tmp_path, name):
+    """The stored folder, and a copy of it beside its data."""
+    stored = HERE / f"stored_{name}"
+    return stored, shutil.copytree(stored.parent, tmp_path / "project") / stored.name
 
 
-def stored(name):
-    return json.loads((STORED / name).read_text(encoding="utf-8"))
+def read(path):
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
-def test_the_run_opens_whole_and_is_extended(home):
-    folder = home / "ranked"
+def kept_beside(path):
+    return [x.read_bytes() for x in path.parent.glob(f"{path.stem}*{path.suffix}")]
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_run_opens_unchanged_and_is_extended(tmp_path, name):
+    stored, folder = copied(tmp_path, name)
     run = tsbm_cli.load_run(folder)
-    before = {model: run.draws(model) for model in ("ladder", "sst")}
-    assert before["ladder"].effect.shape == (80, 2) and before["sst"].block.shape == (80, 7)
-    assert folder_contents(home) == folder_contents(STORED)
+    before = {model: run.draws(model) for model in run.part_names}
+    assert {run.summary(model)["draws"] for model in before} == {80}
+    assert folder_contents(folder) == folder_contents(stored)
+    longer = tsbm_cli.rank(folder, extend=20)
+    for model, earlier in before.items():
+        draws = longer.draws(model)
+        assert len(draws) == 120
+        if name != "v3/drifting":  # whose paths are thinned apart
+            assert_same_draws(draws.take(np.flatnonzero(draws.sweep <= 50)), earlier)
+        elif model == "ladder":
+            np.testing.assert_array_equal(draws.position[draws.sweep <= 50], earlier.position)
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_an_answer_is_worked_out_again_and_the_stored_one_is_kept(tmp_path, name):
+    stored, folder = copied(tmp_path, name)
+    answer, before = tsbm_json("rank", folder), read(stored / "answer.json")["answer"]
+    for key in ("node", "rank", "rank_lower", "rank_upper", "wins"):
+        assert [x[key] for x in answer["nodes"]] == [x[key] for x in before["nodes"]]
+    assert answer["hierarchy"]["found"] == before["hierarchy"]["found"]
+    assert [x["mean"] for x in answer["traits"]] == [x["mean"] for x in before["traits"]]
+    assert "score" in answer["nodes"][0]
+    assert read(folder / "answer.json")["derived_by"] == tsbm_cli.__version__
+    for file in ("answer.json", "ladder/summary.json"):
+        assert (stored / file).read_bytes() in kept_beside(folder / file)
+    again = folder_contents(folder)
+    assert tsbm_json("rank", folder) == answer
+    assert folder_contents(folder) == again
+
+
+def test_a_corrected_figure_reaches_an_answer_of_another_version(tmp_path):
+    _, folder = copied(tmp_path, "v5/bouts")
+    right = tsbm_json("rank", folder)["statistics"]["dci"]
+    document = read(folder / "answer.json") | {"derived_by": "0.4.9"}
+    document["answer"]["statistics"]["dci"] = -1
+    (folder / "answer.json").write_text(json.dumps(document))
+    assert tsbm_json("rank", folder)["statistics"]["dci"] == right
+    assert read(folder / "answer-0.4.9.json") == document
+
+
+def test_an_old_run_is_reported_and_its_scores_are_kept(tmp_path):
+    stored, folder = copied(tmp_path, "v2/ranked")
     for name, folds in (("loo", None), ("kfold", 2)):
-        for model, score in tsbm_cli.compare(folder, kfold=folds)["models"].items():
-            table = pq.read_table(STORED / "ranked" / model / f"{name}.parquet")
-            assert score["elpd"] == pytest.approx(table["elpd"].to_numpy().sum())
-    answer = tsbm_json("rank", folder)
-    assert (
-        answer["hierarchy"].items() >= stored("ranked/answer.json")["answer"]["hierarchy"].items()
-    )
-    for key in ("tiers", "nodes", "statistics", "traits"):
-        assert answer[key] == stored("ranked/answer.json")["answer"][key]
-    with opened(folder / "report.html") as page:
+        for model in tsbm_cli.compare(folder, kfold=folds)["models"]:
+            file = f"{model}/{name}.parquet"
+            assert len(kept := kept_beside(folder / file)) == 2
+            assert (stored / file).read_bytes() in kept
+    with opened(tsbm_cli.report(folder)) as page:
         assert {"ranks", "traits"} <= drawn_figures(page)
         assert "There is a hierarchy." in page.inner_text("main")
-    tsbm_json("rank", folder, "--extend", 20)
-    for model, earlier in before.items():
-        draws = tsbm_cli.load_run(folder).draws(model)
-        assert len(draws) == 120
-        assert_same_draws(draws.take(np.flatnonzero(draws.sweep <= 50)), earlier)
 
 
-def test_the_command_that_made_the_run_prints_its_stored_answer(home):
+def test_a_command_whose_defaults_have_changed_names_the_folder_and_loses_nothing(tmp_path):
+    stored, folder = copied(tmp_path, "v2/ranked")
     command = ["rank", "log.csv", "--traits=traits.csv", "--set=data.until=2021", "--out=ranked"]
-    command += SHORT_FLAGS
-    done = tsbm(*command, "--json", cwd=home)
-    answer, before = json.loads(done.stdout), stored("ranked/answer.json")["answer"]
-    assert {key: answer[key] for key in answer.keys() - {"run", "models"}} == before
-    assert "Add --overwrite for the new answer" in done.stderr
-    assert tsbm_json(*command, "--extend", 20, cwd=home)["models"]["sst"]["iterations"] == 70
-    assert "earlier tsbm" in tsbm(*command, cwd=home).stderr
-    assert "earlier tsbm" not in tsbm(*command, "--overwrite", cwd=home).stderr
-    assert json.loads((home / "ranked" / "run.json").read_text())["format_version"] > 2
+    errors = tsbm(*command, *SHORT_FLAGS, cwd=folder.parent, status=2).stderr
+    assert "tsbm rank ranked" in errors and "--overwrite" in errors
+    assert folder_contents(folder) == folder_contents(stored)
 
 
-def test_a_question_that_is_new_does_not_hide_a_stored_answer(home):
-    header, *rows = (home / "log.csv").read_text().splitlines()
-    weighed = (f"{row},{30 + number % 7}" for number, row in enumerate(rows))
-    (home / "log.csv").write_text("\n".join([f"{header},weight", *weighed]))
-    command = ["rank", "log.csv", "--traits=traits.csv", "--set=data.until=2021", *SHORT_FLAGS]
-    done = tsbm(*command, "--out=ranked", "--json", "--quiet", cwd=home)
-    assert json.loads(done.stdout)["nodes"] == stored("ranked/answer.json")["answer"]["nodes"]
-    assert "was not compared" in " ".join(done.stderr.split())
-    tsbm(*command, "--out=ranked", "--overwrite", cwd=home, status=2)
-    with pytest.warns(UserWarning, match="was not compared"):
-        series = tsbm_cli.rank(home / "log.csv", period="year", sampler=SHORT, out=home / "series")
-    assert series.moves == stored("series/series.json")["found"]["moves"]
-
-
-@pytest.mark.slow
-def test_a_series_that_grows_keeps_its_defaults_until_it_is_overwritten(home):
-    log, how = home / "log.csv", {"period": "year", "sampler": SHORT, "out": home / "series"}
-    log.write_text(log.read_text() + "2023-05-01,Ada,Bo\n")
-    for _ in range(2):
-        runs = tsbm_cli.rank(log, **how).runs
-        assert [run.config.prior.spacing for run in runs.values()] == ["even"] * 3
-        assert "score" not in runs["2021"].to_json()["nodes"][0]
-    tsbm_cli.rank(log, **how, overwrite=True)
-    assert "score" in tsbm_cli.rank(log, **how).runs["2021"].to_json()["nodes"][0]
-
-
-def test_the_series_opens_whole_and_fits_nothing_again(home):
-    series = tsbm_cli.rank(home / "log.csv", period="year", sampler=SHORT, out=home / "series")
-    assert series.moves == stored("series/series.json")["found"]["moves"]
-    assert {move["node"] for move in series.moves} == {"Ada", "Flo"}
-    assert folder_contents(home) == folder_contents(STORED)
-    with opened(tsbm_cli.report(home / "series")) as page:
-        assert drawn_figures(page) == {"ranks-1", "steepness"}
+@pytest.mark.parametrize(("name", "data"), [("v2/series", None), ("v3/series", "league.csv")])
+def test_a_series_opens_whole_and_fits_nothing_again(tmp_path, name, data):
+    stored, folder = copied(tmp_path, name)
+    if data:
+        series = tsbm_cli.rank(folder.parent / data, period="year", sampler=SHORT, out=folder)
+    else:
+        series = tsbm_cli.rank(folder)
+    assert series.moves == read(stored / "series.json")["found"]["moves"]
+    for path in stored.rglob("*draws.parquet"):
+        assert (folder / path.relative_to(stored)).read_bytes() == path.read_bytes()
+    with opened(tsbm_cli.report(series)) as page:
+        assert "steepness" in drawn_figures(page)

@@ -1,10 +1,9 @@
 """What the fits of a study find when the truth is plain."""
 
-from dataclasses import replace
-
 import pytest
 
 from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.runs import batch
 from tsbm_cli.simulation.fitting import run_task
 from tsbm_cli.simulation.tasks import list_tasks
 
@@ -50,5 +49,4 @@ def test_the_dcsbm_recovers_its_own_design_and_the_cycle():
 
 
 def test_a_worker_with_another_version_fits_nothing():
-    outcome = run_task(replace(tasks(DENSE)[0], version="0.0.1"))
-    assert outcome.failed and "Install 0.0.1" in outcome.row["error"]
+    assert "Install 0.0.1" in batch._guarded(run_task, "0.0.1", tasks(DENSE)[0]).cause

@@ -4,9 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tsbm_cli.analysis.comparison import Comparison, Entry
-from tsbm_cli.analysis.hierarchy import Hierarchy
-from tsbm_cli.analysis.scores import Validation
+from tsbm_cli.answers.comparison import Comparison, Entry
+from tsbm_cli.answers.hierarchy import Hierarchy
+from tsbm_cli.answers.scores import Validation
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.engine.predictive.comparison import Score

@@ -100,35 +100,6 @@ def test_trying_a_folder_leaves_nothing_in_it(tmp_path):
     assert not any((tmp_path / "a" / "b").iterdir())
 
 
-def v1(folder, quota):
-    return {f"{folder}/cpu.cfs_quota_us": f"{quota}\n", f"{folder}/cpu.cfs_period_us": "100000\n"}
-
-
-QUOTAS = {
-    "v2": ("0::/", {"cpu.max": "200000 100000\n"}, 2),
-    "v2, none": ("0::/", {"cpu.max": "max 100000\n"}, 16),
-    "v2, half a core": ("0::/", {"cpu.max": "50000 100000\n"}, 1),
-    "v2, rounded up": ("0::/", {"cpu.max": "250000 100000\n"}, 3),
-    "v2, above the cores": ("0::/", {"cpu.max": "6400000 100000\n"}, 16),
-    "v2, a parent's": ("0::/a/b", {"a/cpu.max": "3000 1000", "a/b/cpu.max": "8000 1000"}, 3),
-    "v2, another group's": ("0::/a", {"b/cpu.max": "100000 100000"}, 16),
-    "v1, in a container": ("5:cpuset:/\n4:cpu,cpuacct:/docker/1f\n0::/", v1("cpu", 400000), 4),
-    "v1, on the host": ("1:cpu:/job", v1("cpu", -1) | v1("cpu/job", 200000), 2),
-    "v1, none": ("1:cpu:/", v1("cpu", -1), 16),
-    "nonsense": ("?\n0::/", {"cpu.max": "1 0"}, 16),
-    "no cgroups": (None, {}, 16),
-}
-
-
-@pytest.mark.parametrize(("membership", "files", "cores"), QUOTAS.values(), ids=QUOTAS)
-def test_a_cpu_quota_limits_the_default_jobs(tmp_path, monkeypatch, membership, files, cores):
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    if membership is not None:
-        (tmp_path / "membership").write_text(membership + "\n")
-    monkeypatch.setattr(process, "_MEMBERSHIP", tmp_path / "membership")
-    monkeypatch.setattr(process, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
-    assert process.count_jobs(None) == cores
-    assert process.count_jobs(32) == 32
+def test_the_default_jobs_are_the_cores_allowed(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert (process.count_jobs(None), process.count_jobs(32)) == (1, 32)

@@ -29,39 +29,30 @@ def fit(
 ) -> None:
     """Fit the paper's models, or others, and print their tiers."""
     with options.resumable():
-        from tsbm_cli.analysis.hierarchy import fit_json
-        from tsbm_cli.runs.fitting import fit_run
-        from tsbm_cli.runs.sources import open_source, open_traits
+        from tsbm_cli.answers.result import Result
+        from tsbm_cli.answers.steps import answering
+        from tsbm_cli.plans.request import FIT, Request
         from tsbm_cli.views import console
-        from tsbm_cli.views.progress import chain_progress, tell_reading
-        from tsbm_cli.views.summary import show_run, warn_if_unconverged
+        from tsbm_cli.views.progress import Terminal
+        from tsbm_cli.views.showing import show
 
-        overrides = options.flag_overrides(out, model, seed, edge)
-        config, network = open_source(source, settings or (), overrides)
-        traits = open_traits(config, network, source, overwrite)
-        tell_reading(network, traits, config.terms, quiet)
-        with chain_progress(quiet) as progress:
-            run = fit_run(
-                config,
-                network,
-                jobs=options.count_jobs(jobs),
-                overwrite=overwrite,
-                progress=progress,
-                extend=extend,
-                traits=traits,
-            )
-    warn_if_unconverged(run)
-    if as_json:
-        options.print_json(fit_json(run))
+        overrides, cores = options.flag_overrides(out, model, seed, edge), options.count_jobs(jobs)
+        request = Request(
+            FIT, source, settings or (), overrides, cores, overwrite=overwrite, extend=extend
+        )
+        terminal = Terminal(quiet, as_json)
+        with answering(request, terminal) as result:
+            if as_json:
+                options.print_json(result.to_json())
+            else:
+                terminal.note("")
+            show(result, only_warnings=as_json)
+    if quiet or as_json:
         return
-    if not quiet:
-        console.note("")
-    show_run(run)
-    if not quiet:
-        folder = quoted(run.path)
-        console.note(f"\nSaved in {folder}.")
-        if extend:
-            console.note("Any comparison and report of the shorter run are gone.")
-        if len(run.models) > 1:
-            console.note(f"Compare the models: tsbm loo {folder}")
-        console.note(f"Draw the figures:   tsbm report {folder}")
+    folder = quoted(result.path)
+    console.note(f"\nSaved in {folder}.")
+    if extend:
+        console.note("Any comparison and report of the shorter run are gone.")
+    if isinstance(result, Result) and len(result.run.models) > 1:
+        console.note(f"Compare the models: tsbm loo {folder}")
+    console.note(f"Draw the figures:   tsbm report {folder}")

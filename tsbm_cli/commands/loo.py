@@ -31,7 +31,7 @@ def loo(
     quiet: options.Quiet = False,
 ) -> None:
     """Compare models by how well they predict dyads left out."""
-    from tsbm_cli.analysis.comparing import compare_runs
+    from tsbm_cli.answers.comparing import compare_runs
     from tsbm_cli.runs.run import load_run
     from tsbm_cli.views.comparison import cautions, comparison_json, show_comparison
     from tsbm_cli.views.console import counting, note, warn

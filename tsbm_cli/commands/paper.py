@@ -50,14 +50,14 @@ def paper(
     """
     from tsbm_cli.config.loading import load_config
     from tsbm_cli.config.study import PaperConfig
-    from tsbm_cli.reproduce.plan import Plan
+    from tsbm_cli.reproduce.recipe import Recipe
 
     overrides = options.flag_overrides(out, None, seed)
     if seed is not None:
         overrides["paper_sampler.seed"] = seed
     config = load_config(PaperConfig, config_file, settings, overrides)
-    plan = Plan(config, method is Sampler.paper, prior is Prior.scripts)
-    plan.check(str(config_file))
+    recipe = Recipe(config, method is Sampler.paper, prior is Prior.scripts)
+    recipe.check(str(config_file))
 
     # These take seconds to import, which a mistake in the config need not wait for.
     from tsbm_cli.reproduce.fits import FailedFits, Fits
@@ -68,7 +68,7 @@ def paper(
     if not (parts := parts_of(target, config.datasets)):
         raise InputError(f"{target} is about the real datasets. List some under datasets.")
     watch_study, watch_run = (partial(watch, quiet=quiet) for watch in (console.counting, _chains))
-    fits = Fits(plan, options.count_jobs(jobs), overwrite, watch_study, watch_run)
+    fits = Fits(recipe, options.count_jobs(jobs), overwrite, watch_study, watch_run)
     try:
         ready, problem = _with_data(parts, fits)
         if problem and ready:
@@ -88,7 +88,7 @@ def paper(
         show_built(built)
     converged = fits.convergence()
     if converged and not quiet:
-        console.note(provenance(plan))
+        console.note(provenance(recipe))
     if not all(converged):
         console.warn(
             f"{converged.count(False):,} of {len(converged):,} fits did not converge, so treat "

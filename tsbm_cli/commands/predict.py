@@ -85,7 +85,7 @@ def predict(
 def _one_pair(
     run: "StoredRun", a: str, b: str, models: list[str] | None, on: str | None, as_json: bool
 ) -> list[str]:
-    from tsbm_cli.analysis import predicting
+    from tsbm_cli.answers import predicting
     from tsbm_cli.views.prediction import show_prediction
 
     prediction = predicting.predict(run, a, b, models, on)
@@ -103,7 +103,7 @@ def _one_pair(
 def _every_pair(
     run: "StoredRun", models: list[str] | None, on: str | None, out: Path | None, as_json: bool
 ) -> list[str]:
-    from tsbm_cli.analysis import predicting
+    from tsbm_cli.answers import predicting
     from tsbm_cli.views.console import printable
 
     table = predicting.predict_all(run, models, on)
@@ -125,7 +125,7 @@ def _fixtures(
     out: Path | None,
     as_json: bool,
 ) -> list[str]:
-    from tsbm_cli.analysis.forecasting import make_forecast
+    from tsbm_cli.answers.forecasting import make_forecast
     from tsbm_cli.views.prediction import show_forecast
 
     found, path = make_forecast(run, contests, model, on, data), out and out / "forecast.csv"
@@ -159,7 +159,7 @@ def _samples(
     out: Path | None,
     as_json: bool,
 ) -> list[str]:
-    from tsbm_cli.ranking.samples import rank_samples
+    from tsbm_cli.answers.samples import rank_samples
     from tsbm_cli.views.console import printable
 
     found, folder = rank_samples(run, source, data, n_copies), out or run.path / "tables"

@@ -10,9 +10,9 @@ from tsbm_cli.parallel.process import do_without_pandas
 from tsbm_cli.text.wording import quoted
 
 if TYPE_CHECKING:
-    from tsbm_cli.ranking.result import Ranking
-    from tsbm_cli.ranking.series.folder import Series
-    from tsbm_cli.views.ranking.aside import ReportAside
+    from tsbm_cli.answers.result import Result
+    from tsbm_cli.answers.series import Series
+    from tsbm_cli.views.report.second_process import ReportProcess
 
 
 def rank(
@@ -74,18 +74,19 @@ def rank(
     overrides = options.flag_overrides(out, model, seed, edge)
     if traits is not None:
         overrides["data.traits.path"] = str(traits)
-    from tsbm_cli.views.ranking.aside import ReportAside
+    from tsbm_cli.views.report.second_process import ReportProcess
 
     if scheduler is None:  # Dask may want pandas
         do_without_pandas()
     cores, is_series = options.count_jobs(jobs), by is not None or period is not None
-    with ReportAside(1 if is_series else cores) as report, options.resumable():
-        from tsbm_cli.ranking.request import Request
-        from tsbm_cli.ranking.series.folder import Series
-        from tsbm_cli.ranking.steps import ranked
+    with ReportProcess(1 if is_series else cores) as report, options.resumable():
+        from tsbm_cli.answers.steps import answering
+        from tsbm_cli.plans.request import RANK, Request
         from tsbm_cli.views.progress import Terminal
+        from tsbm_cli.views.showing import show
 
         request = Request(
+            RANK,
             source,
             settings or (),
             overrides,
@@ -99,50 +100,27 @@ def rank(
             overwrite=overwrite,
             extend=extend,
         )
-        with ranked(request, Terminal(quiet, report, says_assumption=not as_json)) as result:
-            if isinstance(result, Series):
-                _show_series(result, as_json, quiet)
+        terminal = Terminal(quiet, as_json, report)
+        with answering(request, terminal) as result:
+            if as_json:
+                options.print_json(result.to_json())
             else:
-                _show(result, report, as_json, quiet)
+                terminal.note("")
+            show(result, only_warnings=as_json)
+            page = _write_report(result, report)
+        options.warn_of_displaced(result.path)
+        terminal.note(f"\nThe figures, ranks and methods paragraph: {quoted(page)}")
 
 
-def _show(ranking: "Ranking", report: "ReportAside", as_json: bool, quiet: bool) -> None:
+def _write_report(result: "Result | Series", report: "ReportProcess") -> Path:
+    """Unless it is there already."""
+    from tsbm_cli.answers.series import Series
     from tsbm_cli.runs.outputs import PAGE, Outputs
-    from tsbm_cli.views import console
-    from tsbm_cli.views.ranking.screen import show_answer
-    from tsbm_cli.views.summary import warn_if_unconverged
 
-    if as_json:
-        options.print_json(ranking.to_json())
-        warn_if_unconverged(ranking.run)
-    else:
-        if not quiet:
-            console.note("")
-        show_answer(ranking)
-    if not Outputs(ranking.path).has_report(ranking.source):
-        report.finish(ranking).write(ranking.path)
-    options.warn_of_displaced(ranking.path)
-    if not quiet:
-        page = Outputs(ranking.path).path(PAGE)
-        console.note(f"\nThe figure, ranks and methods paragraph: {quoted(page)}")
+    if (outputs := Outputs(result.path)).has_report(result.source):
+        return outputs.path(PAGE)
+    if isinstance(result, Series):
+        from tsbm_cli.views.report.series import series_report
 
-
-def _show_series(series: "Series", as_json: bool, quiet: bool) -> None:
-    from tsbm_cli.runs.outputs import PAGE, Outputs
-    from tsbm_cli.views import console
-    from tsbm_cli.views.ranking.series import series_weaknesses, show_series
-
-    tell = (lambda message: None) if quiet else console.note
-    if as_json:
-        options.print_json(series.to_json())
-        for point in series_weaknesses(series):
-            console.warn(point)
-    else:
-        tell("")
-        show_series(series)
-    if not Outputs(series.path).has_report(series.source):
-        from tsbm_cli.views.ranking.series_report import series_report
-
-        series_report(series).write(series.path)
-    options.warn_of_displaced(series.path)
-    tell(f"\nThe figures, ranks and moves: {quoted(Outputs(series.path).path(PAGE))}")
+        return series_report(result).write(result.path)
+    return report.finish(result).write(result.path)

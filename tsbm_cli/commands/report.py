@@ -18,13 +18,17 @@ def report(
     from tsbm_cli.simulation.folder import is_study, load_study
     from tsbm_cli.views.console import note
     from tsbm_cli.views.report.folders import report_folder
+    from tsbm_cli.views.showing import show, show_comparison_and_checks
     from tsbm_cli.views.study import report_study
 
     if is_study(folder):
         study = load_study(folder)
         page, to_json = report_study(study, show=not as_json), study.to_json
     else:
-        page, to_json = report_folder(folder, options.count_jobs(jobs), not as_json, warns=True)
+        page, result = report_folder(folder, options.count_jobs(jobs))
+        show(result, only_warnings=as_json)
+        show_comparison_and_checks(result, only_warnings=as_json)
+        to_json = result.report_json
     options.warn_of_displaced(folder)
     if as_json:
         options.print_json(to_json() | {"report": str(page)})

@@ -1,19 +1,21 @@
 """From a config file, ``--set`` and flags to a validated config."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from tsbm_cli.config.models import FitConfig, PriorConfig, folder_name, home_expanded
+from tsbm_cli.config.models import FitConfig, folder_name, home_expanded
 from tsbm_cli.config.validation import Config, validate
 from tsbm_cli.config.yaml_files import parse_yaml, read_yaml
 from tsbm_cli.errors import InputError
 
-__all__ = ["load_config", "load_fit_config", "spells_out_the_paper", "validate"]
+__all__ = ["load_config", "load_fit_config", "validate"]
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
+# From the file's keys and the changes to them, all dotted: further keys to set.
+FillIn = Callable[[Mapping[str, Any], Mapping[str, Any]], Mapping[str, Any]]
 _CONFIG_SUFFIXES = (".yaml", ".yml")
 # Below these keys comes a name of the user's, which may hold dots.
 _BY_COLUMN = ("data.keep.", "data.drop.", "data.reverse.", "data.covariates.", "data.aliases.")
@@ -24,6 +26,7 @@ def load_config(
     path: str | Path | None,
     settings: Sequence[str] | None = (),
     overrides: Mapping[str, Any] = _NONE,
+    fill_in: FillIn = lambda of_file, changes: _NONE,
 ) -> Config:
     """A config of any class. ``--set`` strings beat the file; ``overrides`` beat both.
 
@@ -32,13 +35,14 @@ def load_config(
     mapping = _read(Path(path)) if path else {}
     if path and "name" in cls.model_fields:
         mapping.setdefault("name", _stem(Path(path)))
-    return _with_changes(cls, mapping, str(path or ""), settings, overrides)
+    return _with_changes(cls, mapping, str(path or ""), settings, overrides, fill_in)
 
 
 def load_fit_config(
     config_or_data_file: str | Path,
     settings: Sequence[str] | None = (),
     overrides: Mapping[str, Any] = _NONE,
+    fill_in: FillIn = lambda of_file, changes: _NONE,
 ) -> FitConfig:
     """The config in a YAML file, or the default config for a data file.
 
@@ -57,7 +61,7 @@ def load_fit_config(
     else:
         mapping = {"data": {"path": str(path)}}
     mapping.setdefault("name", _stem(path))
-    config = _with_changes(FitConfig, mapping, str(path), settings, overrides)
+    config = _with_changes(FitConfig, mapping, str(path), settings, overrides, fill_in)
     if not (config.data.path or config.data.dataset):
         raise InputError(
             f"{path}: the config names no data. Add a section such as\ndata:\n  path: my_data.csv"
@@ -67,19 +71,6 @@ def load_fit_config(
         traits = data.traits.model_copy(update=_absolute_paths(dict(data.traits), Path()))
         data = data.model_copy(update={"traits": traits})
     return config.model_copy(update={"data": data})
-
-
-def spells_out_the_paper(path: Path) -> bool:
-    """Whether this is a config that lists block models, with the paper's repeats and tau0."""
-    if path.suffix.lower() not in _CONFIG_SUFFIXES:
-        return False
-    try:
-        config = load_config(FitConfig, path)
-    except InputError:  # It may be whole only with the command's own settings.
-        return False
-    given = config.model_fields_set | config.prior.model_fields_set
-    is_paper = config.repeats == 0 and config.prior.tau0 == PriorConfig().tau0
-    return is_paper and {"models", "repeats", "tau0"} <= given and "ladder" not in config.models
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -116,12 +107,13 @@ def _with_changes(
     source: str,
     settings: Sequence[str] | None,
     overrides: Mapping[str, Any],
+    fill_in: FillIn,
 ) -> Config:
     changes = dict(map(_parse_setting, settings or ())) | dict(overrides)
     for key, other in (("data.path", "data.dataset"), ("data.dataset", "data.path")):
         if changes.get(key) and isinstance(mapping.get("data"), dict) and other not in changes:
             mapping["data"].pop(other.removeprefix("data."), None)
-    for key, value in changes.items():
+    for key, value in {**changes, **fill_in(_dotted(mapping), _dotted(changes))}.items():
         # A path alone leaves the section's other keys, in whatever order they were given.
         if key == "data.traits" and isinstance(value, str | os.PathLike):
             key = "data.traits.path"
@@ -129,6 +121,14 @@ def _with_changes(
     if changes:
         source = f"{source} with the options given" if source else "The options given"
     return validate(cls, mapping, source or "The config")
+
+
+def _dotted(keys: Mapping[str, Any]) -> dict[str, Any]:
+    flat = dict(keys)
+    for section in ("prior", "sampler"):
+        if isinstance(inner := keys.get(section), dict):
+            flat |= {f"{section}.{key}": value for key, value in inner.items()}
+    return flat
 
 
 def _parse_setting(setting: str) -> tuple[str, Any]:

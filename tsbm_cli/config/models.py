@@ -20,7 +20,7 @@ from tsbm_cli.config.fields import (
     lower_case,
     model_name,
 )
-from tsbm_cli.engine.model.kinds import COMMUNITIES
+from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
@@ -223,8 +223,10 @@ class FitConfig(ExperimentConfig):
 
     def spec(self, model: str) -> ModelSpec:
         spec = replace(super().spec(model), drift=self.drift or None)
-        if model == COMMUNITIES.name or (model == "ladder" and self.standing == "sought"):
-            return replace(spec, standing=self.standing, repeats=0.0, terms=Terms())
+        if model == SOUGHT.stored_as and self.standing == "sought":
+            spec = replace(spec, model=SOUGHT.name)
+        if "who won" not in spec.kind.observes:
+            return replace(spec, repeats=0.0, terms=Terms())
         return spec
 
     @property
@@ -252,7 +254,7 @@ class FitConfig(ExperimentConfig):
 
     @property
     def terms(self) -> Terms:
-        """``auto`` counts as off, until ``runs.terms.settled`` has decided it from the data."""
+        """``auto`` counts as off, until a plan has decided it from the data."""
         return Terms(self.ties is True, self.advantage is True, len(self.data.covariates or ()))
 
     def models_without(self, parameter: str) -> list[str]:

@@ -80,10 +80,6 @@ class ModelDraws(ABC):
         """With anything else that they need to know of the data that they were fitted to."""
         return self
 
-    def watched(self) -> dict[str, Floats]:
-        """Parameters with several numbers a draw, whose slow mixing the traces would not see."""
-        return {} if self.covariate is None else {"covariate": self.covariate}
-
     def shown(self, name: str) -> Any:
         """A parameter as users see it."""
         return getattr(self, name)
@@ -163,10 +159,6 @@ class LadderDraws(ModelDraws):
         """For each draw, the variance among nodes of what their centred traits predict."""
         assert self.effect is not None
         return np.sum(self.effect @ (traits.T @ traits / len(traits)) * self.effect, axis=1)
-
-    def watched(self) -> dict[str, Floats]:
-        effects = {} if self.effect is None else {"effect": self.effect}
-        return {"score": self.shown("score")} | effects | super().watched()
 
     def shown(self, name: str) -> Any:
         """Only the prior places the mean of the scores, so they are centred."""

@@ -4,12 +4,14 @@ import hashlib
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.errors import NumbaError
 from numba.extending import overload
 from platformdirs import user_cache_path
 
@@ -65,9 +67,29 @@ def entry(function: Function) -> Function:
     finally:
         numba.config.CACHE_DIR = previous
     if folder is not None:
-        internals.forgive_cache(dispatcher)
+        _forgive_cache(dispatcher, function.__name__)
     internals.compile_without_collecting(dispatcher)
     return cast(Function, dispatcher)
+
+
+def _forgive_cache(dispatcher: Any, name: str) -> None:
+    """A cache only saves time, so one that is damaged or full just means compiling. Loading can
+    fail and then saving, after which the kernel is in memory."""
+    compile = dispatcher.compile
+
+    def despite_the_cache(signature: Any) -> Any:
+        for _ in ("load", "save"):
+            try:
+                return compile(signature)
+            except NumbaError:
+                raise
+            except Exception:  # unpickling can raise almost anything
+                for path in Path(dispatcher.stats.cache_path).glob(f"*.{name}-*.nb[ic]"):
+                    with suppress(OSError):
+                        path.unlink()
+        return compile(signature)
+
+    dispatcher.compile = despite_the_cache
 
 
 def is_cached(function: Any, first: type | None = None) -> bool:

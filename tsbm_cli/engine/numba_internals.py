@@ -5,7 +5,6 @@ the plain way. Try each new Numba, and then raise ``_NEWEST_TRIED``.
 """
 
 import gc
-from contextlib import suppress
 from typing import Any
 
 import numba
@@ -58,28 +57,6 @@ def compile_without_collecting(dispatcher: Any) -> None:
                 gc.enable()
 
     dispatcher.compile = quicker
-
-
-def forgive_cache(dispatcher: Any) -> None:
-    """A cache only saves time, so one that is damaged or unwritable just means compiling."""
-    if not IS_TRIED:
-        return
-    cache = dispatcher._cache
-    load, save = cache.load_overload, cache.save_overload
-
-    def load_if_sound(*arguments: Any) -> Any:
-        try:
-            return load(*arguments)
-        except Exception:  # unpickling can raise almost anything
-            with suppress(OSError):
-                cache.flush()
-            return None
-
-    def save_if_possible(*arguments: Any) -> None:
-        with suppress(Exception):
-            save(*arguments)
-
-    cache.load_overload, cache.save_overload = load_if_sound, save_if_possible
 
 
 def _linked_only() -> type:

@@ -4,7 +4,7 @@ They are recognised by what they can do, so that none of their libraries is impo
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -13,7 +13,9 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.config.data import DataConfig
+from tsbm_cli.errors import InputError
 from tsbm_cli.networks import headings
+from tsbm_cli.networks.arrays import from_array
 from tsbm_cli.networks.assembly import Log
 from tsbm_cli.networks.formats.arrow_tables import table_grid
 from tsbm_cli.networks.formats.graphs import graph_grid, undirected
@@ -138,3 +140,28 @@ def _graph(graph: Any, log: Log) -> Grid:
 def graph_nodes(graph: Any) -> Mapping[str, Mapping[str, str]]:
     """Each node's attributes, by its label."""
     return _graph(graph, Log("graph")).nodes
+
+
+def read_object(
+    source: Any, labels: Iterable[Any] | None, data: DataConfig, dated: bool = False
+) -> Network:
+    """The network in a data frame, graph or matrix."""
+    if not isinstance(source, Network) and (network := from_object(source, data, dated)):
+        refuse_labels(labels, "a data frame or graph")
+        return network
+    if options := data.model_fields_set - {
+        "traits",
+        *(() if isinstance(source, Network) else ("edge", "weights")),
+    }:
+        raise InputError(f"{min(options)}: only a file or a table takes this option, not a matrix.")
+    if isinstance(source, Network):
+        refuse_labels(labels, "a Network")
+        return source
+    if hasattr(source, "columns"):  # NumPy would drop its labels, and their alignment
+        raise InputError("This kind of data frame is not read. Give a pandas, Polars or Arrow one.")
+    return from_array(source, labels, data)
+
+
+def refuse_labels(labels: Iterable[Any] | None, source: str) -> None:
+    if labels is not None:
+        raise InputError(f"labels: {source} has its own labels, so leave out labels=.")

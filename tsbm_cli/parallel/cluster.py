@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.parallel.workers import SPELL
+from tsbm_cli.parallel.workers import POLL_SECONDS, Failure
 
 CONNECT_SECONDS = 10
 
@@ -41,11 +41,7 @@ def connected(address: str) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    tasks: Sequence[Any],
-    client: Any,
-    tell: Callable[[str], None],
-    run: Callable[[Any], Any],
-    failure: Callable[[Any, str], Any],
+    run: Callable[[Any], Any], tasks: Sequence[Any], client: Any, tell: Callable[[str], None]
 ) -> Generator[tuple[Any, Any]]:
     """Each task's outcome as it finishes. Dask gives a lost worker's tasks to the others."""
     from distributed import as_completed
@@ -57,7 +53,7 @@ def run_on_cluster(
     finished = as_completed(waiting, loop=client.loop)
     while waiting:
         if not finished.has_ready():
-            time.sleep(SPELL / 4)
+            time.sleep(POLL_SECONDS / 4)
             continue
         future = next(finished)
         task = waiting.pop(future)
@@ -70,6 +66,6 @@ def run_on_cluster(
                     "are saved: run the command again, with or without --scheduler."
                 ) from error
             # Such as a task on which one worker after another died.
-            outcome = failure(task, f"{type(error).__name__}: {error}")
+            outcome = Failure.of(error)
         future.release()
         yield task, outcome

@@ -2,14 +2,7 @@
 
 import atexit
 import gc
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
-from math import ceil
-from pathlib import Path, PurePosixPath
-
-_MEMBERSHIP, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 # For NumPy's linear algebra, whose own threads would spin on the cores that the chains need.
 ONE_THREAD = dict.fromkeys(
@@ -21,34 +14,9 @@ def count_jobs(jobs: int | None) -> int:
     """``jobs``, or the number of cores that this process may use."""
     if jobs is not None:
         return max(jobs, 1)
-    if hasattr(os, "sched_getaffinity"):
-        return min([len(os.sched_getaffinity(0)), *_quotas()])
-    return os.cpu_count() or 1
+    from loky import cpu_count  # which allows for a container's quota
 
-
-def _quotas() -> Iterator[int]:
-    """Each CPU quota on this process, in cores, rounded up. A container sees all of its host's
-    cores, however little of their time it may use."""
-    try:
-        lines = os.fsdecode(_MEMBERSHIP.read_bytes()).splitlines()
-    except OSError:
-        return
-    for line in lines:
-        controllers, _, name = line.partition(":")[2].partition(":")
-        if not controllers:  # cgroup v2
-            root, files = _CGROUPS, ["cpu.max"]
-        elif "cpu" in controllers.split(","):
-            root, files = _CGROUPS / "cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
-        else:
-            continue
-        # A parent's quota binds too, and a container may find its own group at the root.
-        group = PurePosixPath(name.lstrip("/"))
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):  # no quota is "max" in v2, and -1 in v1
-                words = b" ".join((root / folder / file).read_bytes() for file in files).split()
-                quota, period = map(int, words)
-                if quota > 0 and period > 0:
-                    yield ceil(quota / period)
+    return int(cpu_count())
 
 
 def collect_less() -> None:

@@ -1,7 +1,7 @@
 """Worker processes. Each answers pickled calls from stdin with pickled results on stdout.
 
-The standard library's process pools do not serve: one lost worker fails or hangs them all,
-their workers outlive a killed parent, and they run the caller's script again on start.
+The process pools of loky and the standard library do not serve: one lost worker fails them all,
+and their workers outlive a killed parent.
 """
 
 import os
@@ -9,14 +9,18 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from queue import Empty, LifoQueue, SimpleQueue
 from threading import Lock
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, NamedTuple, Self, TypeVar
 
 from tsbm_cli.parallel.process import ONE_THREAD, collect_less
+
+POLL_SECONDS = 0.2  # between looks for Ctrl-C, which a wait on Windows does not see
+
+Result = TypeVar("Result")
 
 
 class Worker:
@@ -65,6 +69,26 @@ class Worker:
             return self._process
 
 
+class Background:
+    """Calls that one worker answers in turn, while this process goes on. Leaving it ends them."""
+
+    def __init__(self) -> None:
+        self._worker, self._calls = Worker(), ThreadPoolExecutor(1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def submit(self, function: Callable[[Any], Result], argument: Any) -> Future[Result]:
+        return self._calls.submit(self._worker.call, function, argument)
+
+    def close(self) -> None:
+        """Any later call fails with ChildProcessError."""
+        self._worker.close()
+
+
 def _end(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
     process.wait()
@@ -100,15 +124,6 @@ def _answer(request: tuple[Any, Any], answers: BinaryIO) -> None:
         os._exit(1)  # The parent is waiting, and takes the exit as its answer.
 
 
-if __name__ == "__main__":
-    serve()
-
-
-SPELL = 0.2  # seconds
-
-Result = TypeVar("Result")
-
-
 def as_they_finish(futures: Iterable[Future[Result]]) -> Iterator[Future[Result]]:
     finished: SimpleQueue[Future[Result]] = SimpleQueue()
     left = 0
@@ -117,9 +132,58 @@ def as_they_finish(futures: Iterable[Future[Result]]) -> Iterator[Future[Result]
         left += 1
     while left:
         with suppress(Empty):
-            future, left = finished.get(timeout=SPELL), left - 1
+            future, left = finished.get(timeout=POLL_SECONDS), left - 1
             yield future
 
 
 def result_of(future: Future[Result]) -> Result:
     return next(as_they_finish([future])).result()
+
+
+class Failure(NamedTuple):
+    """In place of the result of a task."""
+
+    cause: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(f"{type(error).__name__}: {error}")
+
+
+def run_locally(
+    function: Callable[[Any], Any],
+    tasks: Iterable[Any],
+    jobs: int,
+    prepare: Callable[[Callable[[Any, Any], Any]], None] = lambda call: None,
+) -> Generator[tuple[Any, Any]]:
+    """Each task with its result, as it finishes. Closing the generator ends the workers. First,
+    ``prepare`` may call functions in one of them."""
+    workers = [Worker() for _ in range(jobs)]
+    idle: LifoQueue[Worker] = LifoQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def run(task: Any) -> tuple[Any, Any]:
+        worker = idle.get()
+        try:
+            return task, worker.call(function, task)
+        except ChildProcessError as error:
+            return task, Failure(str(error))
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        with suppress(ChildProcessError):  # Each task will then say why.
+            prepare(lambda *call: result_of(threads.submit(workers[-1].call, *call)))
+        for future in as_they_finish(threads.submit(run, task) for task in tasks):
+            yield future.result()
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.close()
+        threads.shutdown()
+
+
+if __name__ == "__main__":
+    serve()

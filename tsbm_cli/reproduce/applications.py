@@ -1,7 +1,7 @@
 """The rows of the tables on the six real networks."""
 
-from tsbm_cli.analysis.comparing import kfold_comparison
-from tsbm_cli.analysis.comparison import Comparison
+from tsbm_cli.answers.comparing import kfold_comparison
+from tsbm_cli.answers.comparison import Comparison
 from tsbm_cli.engine.summaries.agony import least_agony
 from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.reproduce.fits import Fits
@@ -15,7 +15,7 @@ def datasets(fits: Fits) -> list[Row]:
     """Table 3, with the sizes counted in the files."""
     described = {row["dataset"]: row for row in published("table3")}
     rows = []
-    for name in fits.plan.config.datasets:
+    for name in fits.recipe.config.datasets:
         counts = fits.network(name).counts
         sizes = {
             "n_nodes": counts.n_nodes,

@@ -7,15 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tsbm_cli.analysis.comparing import psis_comparison
-from tsbm_cli.analysis.comparison import Comparison
+from tsbm_cli.answers.comparing import psis_comparison
+from tsbm_cli.answers.comparison import Comparison
 from tsbm_cli.config.models import DataConfig, FitConfig
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.reader import load_network
-from tsbm_cli.reproduce.plan import SCENARIOS, Plan
+from tsbm_cli.reproduce.recipe import SCENARIOS, Recipe
 from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.simulation.aggregates import SCENARIO
 from tsbm_cli.simulation.changes import describe_changes
@@ -40,7 +41,7 @@ class FailedFits(Exception):
 
 @dataclass
 class Fits:
-    plan: Plan
+    recipe: Recipe
     jobs: int
     overwrite: bool
     watch_study: Watch
@@ -61,21 +62,21 @@ class Fits:
         return [fit["converged"] for fit in (*in_studies.values(), *in_runs)]
 
     def main_rows(self) -> list[Row]:
-        scenarios = map(self.plan.scenario_study, SCENARIOS)
-        return self.study(self.plan.main_study(), self.plan.simulated_study(), *scenarios)
+        scenarios = map(self.recipe.scenario_study, SCENARIOS)
+        return self.study(self.recipe.main_study(), self.recipe.simulated_study(), *scenarios)
 
     def scenario_rows(self) -> list[Row]:
         """The fits of Tables 1 and 2, each with its scenario's name."""
-        grids = (self.plan.main_study(), self.plan.simulated_study())
+        grids = (self.recipe.main_study(), self.recipe.simulated_study())
         return [
             row | {"scenario": name}
             for name in SCENARIOS
-            for row in self.study(self.plan.scenario_study(name), *grids)
+            for row in self.study(self.recipe.scenario_study(name), *grids)
         ]
 
     def study(self, config: StudyConfig, *overlapping: StudyConfig) -> list[Row]:
         """A study's rows. Fits that an overlapping study already has are not made again."""
-        split = self.plan.split_by_prior
+        split = self.recipe.split_by_prior
         others = [part for other in overlapping for part in split(other)]
         return [row for part in split(config) for row in self._rows(part, others)]
 
@@ -100,10 +101,10 @@ class Fits:
         return self._networks[dataset]
 
     def dataset_runs(self) -> dict[str, StoredRun]:
-        return {name: self.dataset_run(name) for name in self.plan.config.datasets}
+        return {name: self.dataset_run(name) for name in self.recipe.config.datasets}
 
     def dataset_run(self, dataset: str) -> StoredRun:
-        return self.run(self.plan.dataset_run(dataset), self.network(dataset))
+        return self.run(self.recipe.dataset_run(dataset), self.network(dataset))
 
     def run(self, config: FitConfig, network: Network, doublings: int = 0) -> StoredRun:
         """A run of fixed length that has not converged is doubled, up to this many times."""
@@ -112,7 +113,7 @@ class Fits:
         folder, length = config.output_path, config.sampler.to_settings().iterations or 0
         if folder not in self._runs:
             with self.watch_run(f"Run {config.name}") as progress:
-                fit = partial(fit_run, config, network, jobs=self.jobs, progress=progress)
+                fit = partial(fit_run, Plan(config, network), jobs=self.jobs, progress=progress)
                 run = fit(overwrite=self.overwrite, reuse=True)
                 while not all(run.summary(model)["converged"] for model in run.models):
                     if (sweeps := run.summary(run.models[0])["iterations"]) >= length << doublings:

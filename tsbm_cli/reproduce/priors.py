@@ -23,7 +23,7 @@ SUPPORTS = {
 
 
 def prior_sizes(fits: Fits) -> list[Row]:
-    draws, seed = fits.plan.config.prior_draws, fits.plan.sampler.seed
+    draws, seed = fits.recipe.config.prior_draws, fits.recipe.sampler.seed
     return [_sizes(concentration, draws, seed) for concentration in CONCENTRATIONS]
 
 

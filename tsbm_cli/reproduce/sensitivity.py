@@ -12,8 +12,8 @@ from tsbm_cli.engine.summaries.partition import variation_of_information
 from tsbm_cli.networks.network import Network
 from tsbm_cli.reproduce.applications import fit_rows
 from tsbm_cli.reproduce.fits import Fits
-from tsbm_cli.reproduce.plan import PRIOR_SETTINGS
 from tsbm_cli.reproduce.published import beside, published
+from tsbm_cli.reproduce.recipe import PRIOR_SETTINGS
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.simulation.tasks import list_cases
@@ -52,7 +52,7 @@ def convergence(fits: Fits, network: str) -> list[Row]:
 def _runs(fits: Fits, name: str) -> Iterator[tuple[str, StoredRun, Ints | None]]:
     """Each prior setting with its run, and the true blocks if there are any."""
     if name == "simulated":
-        design = fits.plan.sensitivity_design()
+        design = fits.recipe.sensitivity_design()
         contests, truth = list_cases(design)[0].draw(design)
         counts = contests.counts
         labels = tuple(str(node + 1) for node in range(counts.n_nodes))
@@ -60,8 +60,8 @@ def _runs(fits: Fits, name: str) -> Iterator[tuple[str, StoredRun, Ints | None]]
     else:
         network, blocks = fits.network(name), None
     for setting in PRIOR_SETTINGS:
-        config = fits.plan.sensitivity_run(name, setting)
-        yield setting, fits.run(config, network, fits.plan.sensitivity_doublings), blocks
+        config = fits.recipe.sensitivity_run(name, setting)
+        yield setting, fits.run(config, network, fits.recipe.sensitivity_doublings), blocks
 
 
 def _traces(draws: Draws) -> dict[str, Floats]:

@@ -108,10 +108,10 @@ def study_convergence(fits: Fits) -> list[Row]:
 
 
 def sanity(fits: Fits) -> list[Row]:
-    ours = average_rows(fits.study(fits.plan.sanity_study()), ["true_n_blocks"])
+    ours = average_rows(fits.study(fits.recipe.sanity_study()), ["true_n_blocks"])
     return beside(ours, published("sanity"), ["true_n_blocks"])
 
 
 def misspecified(fits: Fits) -> list[Row]:
-    ours = average_rows(fits.study(fits.plan.misspecified_study()), ["model"])
+    ours = average_rows(fits.study(fits.recipe.misspecified_study()), ["model"])
     return beside(ours, published("misspecified"), ["model"])

@@ -1,4 +1,4 @@
-"""What a ladder says of the data to which ``fit`` has fitted blocks.
+"""What a ladder says of the data to which blocks have been fitted.
 
 Blocks cannot tell a smooth order from a stepped one, and take the differences within a block for
 pairs that repeat their outcomes. So a short fit of the ladder is asked about both.
@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior, Terms
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec, Prior
 from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.shape_evidence import Evidence
+from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.shape_evidence import weigh_shape
 
 _BRIEF = SamplerSettings(chains=2, iterations=400)
@@ -25,10 +25,14 @@ class BesideLadder(NamedTuple):
 
 
 def ask_ladder(
-    contests: Contests, terms: Terms, seed: int, jobs: int, tick: Callable[[], None]
-) -> BesideLadder:
-    ladder = ModelSpec("ladder", Prior(tau0=AUTO), "conditioned", AUTO, terms=terms)
+    plan: Plan, model: str, jobs: int, tick: Callable[[], None] = lambda: None
+) -> BesideLadder | None:
+    """None unless the model has blocks that are fitted for their own sake."""
+    if plan.aim != "models" or not plan.spec(model).kind.tiered:
+        return None
+    contests, seed = plan.contests, plan.config.sampler.seed
+    ladder = ModelSpec("ladder", Prior(tau0=AUTO), "conditioned", AUTO, terms=plan.config.terms)
     draws = Sampling(contests, ladder, replace(_BRIEF, seed=seed)).run(jobs, tick).draws
-    tiers = replace(ladder, name="sst", spacing="free")
+    tiers = replace(ladder, model="sst", spacing="free")
     evidence = weigh_shape(contests, tiers, [draws], seed, jobs, tick)
     return BesideLadder(shows_repeats(contests, draws), evidence)

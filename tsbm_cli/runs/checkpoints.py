@@ -10,6 +10,7 @@ import numpy as np
 from tsbm_cli.engine.arrays import Snapshot
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.errors import InputError
+from tsbm_cli.runs import migrate
 from tsbm_cli.runs.draw_tables import read_draws
 from tsbm_cli.runs.files import reading, replacing
 
@@ -40,7 +41,7 @@ class Checkpoints:
             draws = read_draws(self._folder, sampling.n_nodes, sampling.spec)
         try:
             with reading(path):
-                sampling.restore(_read_arrays(path), draws)
+                sampling.restore(migrate.chains(_read_arrays(path), sampling.spec), draws)
         except InputError as error:
             remedy = (
                 "Delete it and run the same command: only the sweeps that it held are redone."

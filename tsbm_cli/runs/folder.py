@@ -8,6 +8,7 @@ from pathlib import Path
 from tsbm_cli.engine.model.spec import MODEL_TITLES
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.checkpoints import CHAINS, CHECKPOINT
+from tsbm_cli.runs.derived import keep_json_if_outdated
 from tsbm_cli.runs.draw_tables import DRAW_FILES
 from tsbm_cli.runs.files import is_scratch, remove
 from tsbm_cli.runs.lock import LOCK_FILE
@@ -48,6 +49,7 @@ def refuse_other_contents(folder: Path) -> None:
 
 def remove_derived(folder: Path, scores_too: bool = True) -> None:
     """What was computed from draws that are about to change."""
+    keep_json_if_outdated(folder / ANSWER)
     remove(folder / ANSWER)
     if scores_too:
         for model, name in product(MODEL_TITLES, _SCORES):

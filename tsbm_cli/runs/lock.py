@@ -40,3 +40,12 @@ def locked(folder: Path) -> Iterator[None]:
             for place in (folder, *inside):
                 remove_scratch(place)
         yield
+
+
+def can_write(folder: Path) -> bool:
+    """What is worked out from a run that may only be read is not stored."""
+    try:
+        check_writable(folder)
+    except OSError:
+        return False
+    return True

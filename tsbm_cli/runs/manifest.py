@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import FitConfig, home_expanded
 from tsbm_cli.errors import InputError
+from tsbm_cli.runs import migrate
 from tsbm_cli.runs.files import read_json, reading, write_json
+from tsbm_cli.runs.plan import Aim
 from tsbm_cli.version import __version__
 
-# Version 1 lacks some keys and columns, and opens with their defaults. Version 2 has only the wins.
-# Up to version 3, every edge is a win.
-FORMAT_VERSION = 4
-FIRST_WITH_TERMS, FIRST_WITH_VERBS = 3, 4
+FORMAT_VERSION = 5  # ``migrate`` says how the earlier ones differ
+# The command that goes on with a run of each aim. It is stored, and named in messages.
+COMMANDS: dict[Aim, str] = {"order": "rank", "models": "fit"}
 
 
 class ManifestFile(NamedTuple):
@@ -51,7 +52,7 @@ class ManifestFile(NamedTuple):
 
 
 RUN, SERIES = ManifestFile("run", FORMAT_VERSION), ManifestFile("series", FORMAT_VERSION)
-STUDY = ManifestFile("study", 2)  # version 1 lacks some config keys, and opens with their defaults
+STUDY = ManifestFile("study", 2)
 MANIFEST = RUN.name
 
 
@@ -71,18 +72,23 @@ class Manifest:
     extension: Extension | None = None
     reading: dict[str, Any] = field(default_factory=dict)  # the network's source and notes
     tsbm_version: str = __version__
-    command: str = "fit"  # or rank
+    aim: Aim = "models"
     traits_checksum: str | None = None
     contests_checksum: str | None = None
-    format_version: int = FORMAT_VERSION  # a run keeps the one that it was begun in
 
     @property
     def finished(self) -> bool:
         return self.status == "finished"
 
+    @property
+    def command(self) -> str:
+        return COMMANDS[self.aim]
+
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    RUN.write(folder, asdict(manifest) | {"config": stored_config(manifest.config, folder)})
+    document = asdict(manifest) | {"config": stored_config(manifest.config, folder)}
+    del document["aim"]
+    RUN.write(folder, {"command": manifest.command} | document)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -96,6 +102,7 @@ def read_manifest(folder: Path) -> Manifest:
         )
     document = RUN.read(folder)
     with reading(path):
+        document = migrate.manifest(document)
         extension = document["extension"]
         return Manifest(
             config=validate(FitConfig, restored_config(document["config"], folder), str(path)),
@@ -104,10 +111,9 @@ def read_manifest(folder: Path) -> Manifest:
             extension=Extension(**extension) if extension else None,
             reading=document["reading"],
             tsbm_version=document["tsbm_version"],
-            command=document.get("command", "fit"),
-            traits_checksum=document.get("traits_checksum"),
-            contests_checksum=document.get("contests_checksum"),
-            format_version=document["format_version"],
+            aim="order" if document["command"] == COMMANDS["order"] else "models",
+            traits_checksum=document["traits_checksum"],
+            contests_checksum=document["contests_checksum"],
         )
 
 
@@ -131,7 +137,6 @@ def stored_config(config: FitConfig, folder: Path, **options: Any) -> dict[str, 
 
 
 def restored_config(document: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The paths of format version 1 are absolute, and stay as they are."""
     _change_paths(document, lambda path: os.path.normpath(folder.resolve() / home_expanded(path)))
     return document | ({"output": str(folder)} if document.get("output") == "." else {})
 
@@ -154,10 +159,3 @@ def _relative(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive
         return path.name
-
-
-def format_of(folder: Path) -> int:
-    """The version that a run or series was begun in, or for a new one, the present."""
-    kind = next((kind for kind in (SERIES, RUN) if kind.marks(folder)), None)
-    with reading(folder / MANIFEST):
-        return int(kind.read(folder)["format_version"]) if kind else FORMAT_VERSION

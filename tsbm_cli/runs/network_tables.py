@@ -22,7 +22,7 @@ from tsbm_cli.runs.manifest import Manifest
 from tsbm_cli.text.wording import Notice, kind_of
 
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
-CONTESTS = "contests.parquet"  # from format version 3
+CONTESTS = "contests.parquet"
 PRESENCE = "presence.parquet"  # only with data.presence
 ATTRIBUTES = "attributes.parquet"  # only where something is known of the nodes
 _RESULTS = ("first_wins", "draws", "second_wins")
@@ -112,9 +112,7 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
         facts: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in manifest.reading.items()
         }
-        # Format version 2 stored no kinds, and had only this one.
-        earlier = ("groups" * ("groups that never met" in text) for text in facts["warnings"])
-        kinds = facts.pop("warning_kinds", earlier)
+        kinds = facts.pop("warning_kinds")
         facts["warnings"] = tuple(map(Notice, facts["warnings"], kinds))
         network = Network(tuple(labels.to_pylist()), counts, **facts)
     if (folder / ATTRIBUTES).exists():

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tsbm_cli.errors import InputError
+from tsbm_cli.runs import migrate
 from tsbm_cli.runs.files import read_json, reading, remove, remove_scratch, replacing, write_text
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.manifest import SERIES
@@ -155,12 +156,10 @@ def _read_record(folder: Path) -> defaultdict[str, set[str]]:
         lines = (folder / _RECORD).read_text(encoding="utf-8", errors="replace").splitlines()
     except OSError:
         return checksums
+    lines = migrate.record_of_outputs(lines, _ASKED_FOR)
     for name, _, checksum in (line.partition("\t") for line in lines):
         if _is_inside(name):
             checksums[name].add(checksum)
-    # A record of names alone leaves out the two files that every report has.
-    if any(_UNKNOWN in own for name, own in checksums.items() if not name.endswith(_ASKED_FOR)):
-        checksums.update({PAGE: {_UNKNOWN}, DRAWN_FROM: {_UNKNOWN}})
     return checksums
 
 

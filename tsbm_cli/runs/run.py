@@ -13,15 +13,15 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
-from tsbm_cli.engine.model.kinds import COMMUNITIES
+from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.timeline.bouts import one_row_a_bout
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.runs.draw_tables import draw_files, read_draws
 from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
 from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
+from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits
 from tsbm_cli.text.wording import quoted
 
@@ -63,7 +63,7 @@ class StoredRun:
 
     def __init__(self, path: Path, manifest: Manifest) -> None:
         self.path = path
-        self.config: FitConfig = manifest.config
+        self.config: FitConfig = manifest.config.model_copy(update={"output": str(path)})
         self.models: tuple[str, ...] = manifest.config.models
         # Those models, which say who is above whom, and any communities.
         self.part_names = tuple(part.name for part in manifest.config.parts)
@@ -78,9 +78,12 @@ class StoredRun:
         return read_network(self.path, self.manifest)
 
     @cached_property
+    def plan(self) -> Plan:
+        return Plan(self.config, self.network, self.design, self.manifest.aim)
+
+    @property
     def contests(self) -> Contests:
-        """Those that its models were given."""
-        return one_row_a_bout(self.network.contests, float(self.config.bout))
+        return self.plan.contests
 
     @cached_property
     def rows(self) -> Contests:
@@ -89,9 +92,14 @@ class StoredRun:
         return terms.rows(self.network.contests) if terms else Contests.of(self.network.counts)
 
     @property
+    def is_of_choices(self) -> bool:
+        """Whether its score says who is chosen, and not who wins a pair."""
+        return any(part.kind is SOUGHT for part in self.config.parts)
+
+    @property
     def component(self) -> Ints:
         """Nodes can be compared only within one. All can be by how much they are sought."""
-        return self.rows.component * (self.config.standing != "sought")
+        return np.zeros_like(self.rows.component) if self.is_of_choices else self.rows.component
 
     @cached_property
     def design(self) -> TraitDesign | None:
@@ -141,6 +149,9 @@ class StoredRun:
                     raise ValueError(f"it has no {min(missing)}")
             self._summaries[model] = document
         return self._summaries[model]
+
+    def replace_summary(self, model: str, summary: Any) -> None:
+        self._summaries[model] = summary
 
     def tier(self, model: str) -> Ints:
         """Each node's tier, from 0 at the top, in the order of ``network.labels``."""

@@ -1,21 +1,22 @@
 """A run's Bayes factor of tiers against a ladder.
 
-Where free tiers are dear it is found before they are sampled, and stored. Unless it favours them,
+Where free tiers are costly it is found before they are sampled, and stored. Unless it favours them,
 the answer cuts its tiers from the ladder's scores, and free tiers need only a short run.
 """
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.summaries.shape_evidence import Evidence
 from tsbm_cli.runs.draw_tables import read_draws
 from tsbm_cli.runs.files import read_json, reading, write_json
+from tsbm_cli.runs.plan import Plan
 
 BAYES_FACTOR = "bayes_factor.json"  # in the folder of free tiers
 _STARTS = 8
@@ -41,16 +42,22 @@ def weigh_shape(
     return sample_path(data_for(contests, spec), smooth, levels, rho, seed, jobs, tick)
 
 
-def store_evidence(
-    run: Path, config: FitConfig, contests: Contests, jobs: int, tick: Callable[[], None]
-) -> None:
+def shape_fields(evidence: Evidence | None) -> dict[str, Any]:
+    return {
+        "better": evidence and evidence.verdict,
+        "reliable": evidence is not None and evidence.is_settled,
+        "log10_bayes_factor": evidence and round(evidence.value, 3),
+        "log10_bayes_factor_se": evidence and round(evidence.error, 3),
+    }
+
+
+def store_evidence(plan: Plan, jobs: int, tick: Callable[[], None]) -> None:
     """From the ladder alone, which must be finished."""
-    spec = config.spec("ladder")
-    fits = [
-        read_draws(run / "ladder", contests.n_nodes, spec).given(contests, spec).thinned(_STARTS)
-    ]
-    if found := weigh_shape(contests, config.spec("sst"), fits, config.sampler.seed, jobs, tick):
-        write_json(run / "sst" / BAYES_FACTOR, found._asdict())
+    contests, spec = plan.contests, plan.spec("ladder")
+    ladder = read_draws(plan.folder / "ladder", contests.n_nodes, spec).given(contests, spec)
+    fits, seed = [ladder.thinned(_STARTS)], plan.config.sampler.seed
+    if found := weigh_shape(contests, plan.spec("sst"), fits, seed, jobs, tick):
+        write_json(plan.folder / "sst" / BAYES_FACTOR, found._asdict())
 
 
 def stored_evidence(folder: Path) -> Evidence | None:

@@ -10,20 +10,29 @@ from tsbm_cli.engine.draws import CommunityDraws, Draws, ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
 from tsbm_cli.engine.predictive.repeats import fresh_contests
-from tsbm_cli.engine.samplers.driver import Posterior, Sampling
+from tsbm_cli.engine.samplers.driver import Posterior
 from tsbm_cli.engine.summaries.communities import find_communities
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.summary import count_blocks, summarise
 from tsbm_cli.networks.network import Network
-from tsbm_cli.runs.beside_ladder import BesideLadder
+from tsbm_cli.runs.beside_ladder import BesideLadder, ask_ladder
+from tsbm_cli.runs.derived import DERIVED_BY, STAMP, is_current, keep_if_outdated
+from tsbm_cli.runs.files import write_json
+from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.plan import Plan
+from tsbm_cli.runs.run import SUMMARY, StoredRun
+from tsbm_cli.runs.shape_evidence import shape_fields
+from tsbm_cli.text.strict_json import plain
 
 Document = dict[str, Any]
+_SAMPLED = ("converged", "rhat", "ess", "iterations", "burn_in", "thin", "sampling_seconds")
 
 
 def summary_document(
-    network: Network, sampling: Sampling, posterior: Posterior, ladder: BesideLadder | None
+    plan: Plan, model: str, draws: ModelDraws, sampled: Document, ladder: BesideLadder | None
 ) -> Document:
-    spec, contests, draws = sampling.spec, sampling.contests, posterior.draws
+    """``sampled`` has the facts of ``sampling_facts``, which the draws alone cannot give."""
+    network, contests, spec = plan.network, plan.contests, plan.spec(model)
     own = summarise_nodes(draws, network, spec)
     nodes = own.pop("nodes")
     for name in draws.scalars.keys() - {"n_blocks", "log_likelihood"}:
@@ -33,27 +42,37 @@ def summary_document(
         own["covariates"] = [{"name": name} | interval(values) for name, values in named]
     if spec.has_repeats:
         own["repeats"]["fresh_contests"] = fresh_contests(contests, draws)
-    is_asked = "who won" in spec.observes and not (
-        spec.has_repeats and sampling.settings.for_answer
-    )
+    is_asked = "who won" in spec.observes and not (spec.has_repeats and plan.aim == "order")
     repeats = is_asked and (not ladder or ladder.shows_repeats) and shows_repeats(contests, draws)
     if is_asked:
         own["shows_repeats"] = repeats
     if ladder and ladder.evidence and spec.kind.tiered:
-        factor = round(ladder.evidence.value, 3)
-        own["shape"] = {"better": ladder.evidence.verdict, "log10_bayes_factor": factor}
-    return dict(sorted(own.items())) | {
-        "ignores_repeats": repeats and not spec.has_repeats,
-        "converged": posterior.convergence.converged,
-        "rhat": posterior.convergence.rhat,
-        "ess": posterior.convergence.ess,
-        "iterations": posterior.iterations,
-        "burn_in": posterior.burn_in,
-        "thin": posterior.thin,
-        "draws": len(draws),
-        "sampling_seconds": posterior.sampling_seconds,
-        "nodes": nodes,
-    }
+        own["shape"] = shape_fields(ladder.evidence)
+    own["ignores_repeats"] = repeats and not spec.has_repeats
+    return STAMP | dict(sorted(own.items())) | sampled | {"draws": len(draws), "nodes": nodes}
+
+
+def sampling_facts(posterior: Posterior) -> Document:
+    found = posterior.convergence
+    lengths = posterior.iterations, posterior.burn_in, posterior.thin, posterior.sampling_seconds
+    return dict(zip(_SAMPLED, (found.converged, found.rhat, found.ess, *lengths), strict=True))
+
+
+def renew_summaries(run: StoredRun, jobs: int, stores: bool) -> None:
+    """Those that another version worked out."""
+    ladder = None
+    for model in run.part_names:
+        stored: Any = run.summary(model)
+        if is_current(stored):
+            continue
+        ladder = ladder or ask_ladder(run.plan, model, jobs)
+        sampled = {key: stored.get(key) for key in _SAMPLED}
+        renewed = plain(summary_document(run.plan, model, run.draws(model), sampled, ladder))
+        run.replace_summary(model, renewed)
+        if stores:
+            with locked(run.path):
+                keep_if_outdated(run.path / model / SUMMARY, {DERIVED_BY: run.version} | stored)
+                write_json(run.path / model / SUMMARY, renewed)
 
 
 def interval(values: Floats) -> dict[str, float]:

@@ -1,59 +1,44 @@
 """The times of a run with drift: its step, who was present, and dates as users give them."""
 
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from tsbm_cli.engine.model.spec import AUTO
+from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.timeline.presence import Presence
-from tsbm_cli.engine.timeline.steps import TimeSteps, choose_unit
+from tsbm_cli.engine.timeline.steps import TimeSteps
 from tsbm_cli.errors import InputError
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.tables.dates import spans_by_order
-from tsbm_cli.text.wording import plural, some
+from tsbm_cli.text.wording import plural, quoted, some
 
-MAX_STEPS = 20_000  # 54 years of days
+_MANY_STEPS = 1_000
 
 
-def choose_step(drift: Any, network: Network) -> Any:
-    """The step with ``auto`` decided, if the data allow the drift that is asked for."""
-    time, source = network.contests.time, network.source or "The network"
-    if time is None or not len(time) or np.isnan(time).any():
+def steps_of(config: FitConfig, network: Network) -> TimeSteps:
+    if not config.drift:
+        run = config.output_path
         raise InputError(
-            f"{source}: drift needs the time of every contest. Give a file that lists them with "
-            "their dates, or name a column of rounds with --set data.time=COLUMN, or take the "
-            "order of the rows with --set data.time=row."
+            f"{run}: this run has one order for all time, so a date changes nothing. Leave out "
+            f"--on, or for ranks on a date: tsbm rank {quoted(run)} --drift"
         )
-    unit = choose_unit(time, network.dated) if drift == AUTO else drift
-    if isinstance(unit, str) != network.dated:
-        wanted = "day, week, month, quarter or year" if network.dated else "a number"
-        have = "dates" if network.dated else "numbers"
-        raise InputError(f"{source}: its times are {have}, so drift should be auto or {wanted}.")
-    if not np.ptp(time):
-        raise InputError(
-            f"{source}: every contest is at the same time, {when(network, time[0])}, so nothing "
-            "can drift. Leave out --drift, or follow the order of the rows with "
-            "--set data.time=row."
-        )
-    if not 1 < (count := TimeSteps.over(time, unit).count) <= MAX_STEPS:
-        raise InputError(
-            f"{source}: from {when(network, time.min())} to {when(network, time.max())}, "
-            f"drift: {unit} makes {plural(count, 'step')}, and should make 2 to {MAX_STEPS:,}. "
-            "Use --set drift=auto."
-        )
-    return unit
+    assert network.contests.time is not None
+    return TimeSteps.over(network.contests.time, config.drift)
 
 
-def only_dated(network: Network) -> Network:
-    """For data that were read with no need of their times."""
-    rows = network.contests
-    if rows.time is None or not 0 < np.isnan(rows.time).sum() < len(rows):
-        return network
-    dated = rows.changed(~np.isnan(rows.time))
-    warning = f"Left out {plural(rows.n_contests - dated.n_contests, 'contest')} with no date."
-    return replace(network, counts=dated.counts, rows=dated, warnings=(*network.warnings, warning))
+def slow_steps(config: FitConfig, network: Network) -> str:
+    """A warning, if the fit will be slow for a reason that the user can change."""
+    if not config.drift or (n_steps := steps_of(config, network).count) < _MANY_STEPS:
+        return ""
+    cells = sum(np.subtract(*presence_of(network).spans()[::-1]).clip(0) + 1)
+    cells *= n_steps / (np.ptp(np.asarray(network.contests.time)) + 1)
+    minutes = max((0.004 * len(network.contests) + 0.0005 * cells) / 60, 1)
+    return (
+        f"drift={config.drift} makes {n_steps:,} steps, and about {cells:,.0f} scores to work "
+        f"out. That will take about {plural(round(minutes), 'minute')} or more, and much memory. "
+        "A longer step, such as --set drift=auto, is quicker and seldom changes the answer."
+    )
 
 
 def presence_of(network: Network) -> Presence:

@@ -11,13 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.summaries.margins import margins_of
-from tsbm_cli.engine.summaries.neighbours import telling_places
-from tsbm_cli.engine.summaries.order_evidence import DyadTest
-from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Trait, Traits
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.text.wording import some
@@ -55,7 +50,7 @@ class TraitDesign:
 
     @property
     def is_of_meetings(self) -> bool:
-        """Whether it is from ``design_of_meetings``, and holds no trait of the user's."""
+        """Whether it is from ``design_of_places``, and holds no trait of the user's."""
         return self.terms[0].reference == _PLACE
 
     @property
@@ -95,16 +90,14 @@ def with_traits(spec: ModelSpec, design: TraitDesign | None) -> ModelSpec:
     )
 
 
-def design_traits(
-    traits: Traits, nodes: Ints | None = None, pools: bool = True
-) -> TraitDesign | None:
+def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | None:
     """For all the nodes, or for these. None if no trait varies among them.
 
     Every column is centred. Those who lack a value may be unlike the rest, so they get an effect
     of their own in its place, which traits that the same nodes lack have in common.
     """
     rows = slice(None) if nodes is None else nodes
-    columns = [found for trait in traits.columns for found in _columns(trait, rows, pools)]
+    columns = [found for trait in traits.columns for found in _columns(trait, rows)]
     if not columns:
         return None
     terms, values = zip(*columns, *_of_the_missing(columns), strict=True)
@@ -113,18 +106,9 @@ def design_traits(
     return TraitDesign(terms, np.nan_to_num(centred), traits.notes, traits.warnings, as_read)
 
 
-def design_of_meetings(config: FitConfig, network: Network) -> TraitDesign | None:
-    """For a ladder with no traits, where it could not otherwise see the order. See
-    ``engine.summaries.neighbours``."""
-    if config.standing == "sought" or not any(part.kind.takes_traits for part in config.parts):
-        return None
-    rows = config.terms.rows(network.contests)
-    if not rows.counts.n_interactions:
-        return None
-    margins = margins_of(rows)
-    if DyadTest(margins).is_plain_to_a_ladder(np.random.default_rng(0)):
-        return None
-    if not (places := telling_places(margins)):
+def design_of_places(places: Sequence[Floats]) -> TraitDesign | None:
+    """From each node's place among those whom it meets."""
+    if not places:
         return None
     terms = tuple(Term(f"{_PLACE} {k}", reference=_PLACE) for k in range(1, len(places) + 1))
     return TraitDesign(terms, np.column_stack(places))
@@ -139,7 +123,7 @@ def _of_the_missing(columns: Sequence[tuple[Term, Floats]]) -> Iterator[tuple[Te
         yield Term(some(names) + MISSING, "yes", "no"), np.array(nodes, float)
 
 
-def _columns(trait: Trait, rows: Ints | slice, pools: bool) -> Iterator[tuple[Term, Floats]]:
+def _columns(trait: Trait, rows: Ints | slice) -> Iterator[tuple[Term, Floats]]:
     if trait.numbers is not None:
         known = trait.numbers[rows][~np.isnan(trait.numbers[rows])]
         if len(np.unique(known)) > 1:
@@ -149,6 +133,6 @@ def _columns(trait: Trait, rows: Ints | slice, pools: bool) -> Iterator[tuple[Te
     levels = np.array(trait.levels, dtype=object)[rows].tolist()
     times = Counter(level for level in levels if level is not None)
     commonest_first = sorted(times, key=lambda level: (-times[level], level))
-    for level in sorted(commonest_first[0 if pools and len(times) >= MANY_LEVELS else 1 :]):
+    for level in sorted(commonest_first[0 if len(times) >= MANY_LEVELS else 1 :]):
         column = np.array([np.nan if own is None else own == level for own in levels], float)
         yield Term(trait.name, level, commonest_first[0]), column

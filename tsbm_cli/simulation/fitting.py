@@ -15,24 +15,11 @@ from tsbm_cli.engine.summaries.summary import BlockCount, count_blocks, violatio
 from tsbm_cli.engine.summaries.tiers import estimate_tiers
 from tsbm_cli.simulation.outcome import Outcome, Row
 from tsbm_cli.simulation.tasks import Task
-from tsbm_cli.version import __version__
 
 PSIS_DRAWS = 2_000
 
 
 def run_task(task: Task) -> Outcome:
-    """The fit's outcome. Whatever goes wrong is recorded in it, so that the study goes on."""
-    if task.version != __version__:
-        return Outcome.failure(
-            task, f"The worker has tsbm {__version__}. Install {task.version} there."
-        )
-    try:
-        return _fit(task)
-    except Exception as error:
-        return Outcome.failure(task, f"{type(error).__name__}: {error}")
-
-
-def _fit(task: Task) -> Outcome:
     config, spec = task.config, task.config.spec(task.model)
     contests, truth = task.case.draw(config)
     seed = task.case.seed(config.sampler.seed, task.model)

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.simulation.tasks import Task
+from tsbm_cli.version import __version__
 
 Row = dict[str, Any]
 
@@ -63,7 +64,7 @@ class Outcome:
             "psi": case.psi,
             "replicate": case.replicate,
             "model": task.model,
-            "tsbm_version": task.version,
+            "tsbm_version": __version__,
         }
         return cls(dict.fromkeys(SCHEMA.names) | settings | measures, scores)
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,8 @@ from tsbm_cli.engine.predictive.comparison import compare
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.samplers.methods import check_method
 from tsbm_cli.errors import InputError
-from tsbm_cli.parallel.executors import Executor, Work, executor
-from tsbm_cli.runs.compiling import compile_kernels, kernels_are_cached
+from tsbm_cli.parallel.workers import Failure
+from tsbm_cli.runs.batch import Runner, runner
 from tsbm_cli.runs.folder import require_empty
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.outputs import Outputs
@@ -33,7 +33,6 @@ from tsbm_cli.simulation.outcome import Outcome, Row
 from tsbm_cli.simulation.tasks import Case, Task, list_tasks
 
 _REFRESH_SECONDS = 5
-_WORK = Work(run_task, Outcome.failure, kernels_are_cached, compile_kernels)
 
 
 def run_study(
@@ -67,7 +66,7 @@ def run_study(
         tell(f"{folder} is already finished. Add --overwrite to run it again.")
         return study
     with ExitStack() as stack:
-        execute = stack.enter_context(executor(_WORK, jobs, scheduler, tell))
+        execute = stack.enter_context(runner(jobs, scheduler, tell))
         stack.enter_context(locked(folder))
         _check_folder(folder, config, overwrite)  # Another command may have got in between.
         if overwrite or not is_study(folder):
@@ -100,7 +99,7 @@ def _finished(folder: Path) -> Study | None:
 def _run_missing(
     folder: Path,
     tasks: list[Task],
-    execute: Executor,
+    execute: Runner,
     progress: Callable[[int, int], None],
     tell: Callable[[str], None],
 ) -> None:
@@ -116,19 +115,17 @@ def _run_missing(
     if len(missing) < len(tasks):
         tell(f"Resuming {folder}: {len(tasks) - len(missing):,} of {len(tasks):,} fits are saved.")
     Outputs(folder).remove_all()
-    progress(0, len(missing))
     refreshed = time.monotonic()
     try:
-        with closing(execute(missing)) as outcomes:
-            for done, (task, outcome) in enumerate(outcomes, 1):
-                save_outcome(folder, task, outcome)
-                results.add(task, outcome)
-                progress(done, len(missing))
-                if outcome.failed:
-                    tell(f"{task.name} failed: {outcome.row['error']}")
-                if time.monotonic() > refreshed + _REFRESH_SECONDS:
-                    write_results(folder, results.rows())
-                    refreshed = time.monotonic()
+        for task, result in execute(run_task, missing, progress):
+            outcome = Outcome.failure(task, result.cause) if isinstance(result, Failure) else result
+            save_outcome(folder, task, outcome)
+            results.add(task, outcome)
+            if outcome.failed:
+                tell(f"{task.name} failed: {outcome.row['error']}")
+            if time.monotonic() > refreshed + _REFRESH_SECONDS:
+                write_results(folder, results.rows())
+                refreshed = time.monotonic()
     finally:
         write_results(folder, results.rows())
 

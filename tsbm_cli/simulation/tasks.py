@@ -9,7 +9,6 @@ from typing import Any
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.generators import Design, Truth, simulate_contests
-from tsbm_cli.version import __version__
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,6 @@ class Task:
     case: Case
     model: str
     config: StudyConfig
-    version: str = __version__
 
     @property
     def name(self) -> str:

@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 
@@ -33,6 +33,11 @@ def some(items: Iterable[str], limit: int = 3) -> str:
     """The first few items, for a message."""
     first = [item if len(item) <= 60 else item[:57] + "..." for item in islice(items, limit + 1)]
     return ", ".join(first[:limit]) + (" and others" if len(first) > limit else "")
+
+
+def listed(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def quoted(path: os.PathLike[str]) -> str:

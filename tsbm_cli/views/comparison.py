@@ -1,13 +1,14 @@
 """A comparison of models in words and in a table."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-from tsbm_cli.analysis.comparison import Comparison, Entry
-from tsbm_cli.analysis.verdict import Verdict, decide
+from tsbm_cli.answers.comparison import Comparison, Entry
+from tsbm_cli.answers.verdict import Verdict, decide
 from tsbm_cli.engine.summaries.cycles import Cycles
 from tsbm_cli.text.strict_json import plain
-from tsbm_cli.text.wording import quoted
+from tsbm_cli.text.wording import listed, quoted
 from tsbm_cli.views.console import out, printable
 from tsbm_cli.views.hierarchy import hierarchy_sentence
 from tsbm_cli.views.tables import Column, Table
@@ -16,6 +17,7 @@ SHAPES = {
     "tiers": "Tiers describe the data better than a smooth ladder does.",
     "ladder": "A smooth ladder describes the data better than tiers do.",
 }
+NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
 
 
 def show_comparison(comparison: Comparison) -> None:
@@ -55,10 +57,13 @@ def comparison_table(comparison: Comparison) -> Table:
 
 
 def verdict(comparison: Comparison) -> str:
-    """Which model predicts best and what that means, then whether there is a hierarchy."""
+    return f"{best_model_sentences(comparison)} {hierarchy_sentence(comparison.hierarchy)}"
+
+
+def best_model_sentences(comparison: Comparison) -> str:
+    """Which model predicts best, and what that means."""
     decided = decide(comparison)
-    sentences = [_outcome(decided), *_meanings(decided, comparison.volume)]
-    return " ".join([*sentences, hierarchy_sentence(comparison.hierarchy)])
+    return " ".join([_outcome(decided), *_meanings(decided, comparison.volume)])
 
 
 def cautions(comparison: Comparison) -> list[str]:
@@ -66,13 +71,6 @@ def cautions(comparison: Comparison) -> list[str]:
     messages = []
     entries = comparison.entries
     size, folds = len(comparison.sample), comparison.method.folds
-    if earlier := [entry for entry in entries if entry.pointwise.earlier_method]:
-        again = _command(comparison) + (f" --kfold {folds}" if folds else "")
-        messages.append(
-            f"The stored scores of {_titles(earlier)} came from an earlier method, which could be "
-            "far out on an upset, so no verdict rests on them.\n"
-            f"Score them again: {again} --overwrite"
-        )
     counts = ", ".join(f"{entry.title} {n:,}" for entry in entries if (n := _n_unsure(entry)))
     if counts and folds is None and not all(map(_was_refitted, filter(_n_unsure, entries))):
         messages.append(
@@ -89,8 +87,8 @@ def cautions(comparison: Comparison) -> list[str]:
     if stuck := [entry for entry in entries if entry.pointwise.unconverged_refits]:
         counts = ", ".join(f"{x.title} {x.pointwise.unconverged_refits}" for x in stuck)
         messages.append(
-            f"Some refits did not converge: {counts}.\nThey use the run's sampler settings. "
-            "No verdict rests on them. Fit again with a higher sampler.max_iterations."
+            f"Some refits did not converge: {counts}.\nNo verdict rests on them. They use the "
+            "run's sampler settings. Fit again with a higher sampler.max_iterations."
         )
     if unconverged := [entry for entry in entries if not entry.converged]:
         messages.append(
@@ -100,8 +98,16 @@ def cautions(comparison: Comparison) -> list[str]:
     return messages
 
 
+def cautions_besides_convergence(comparison: Comparison | None) -> list[str]:
+    """An answer speaks of convergence itself, and one model needs no comparing."""
+    if comparison is None or len(comparison.entries) == 1:
+        return []
+    entries = tuple(replace(entry, converged=True) for entry in comparison.entries)
+    return cautions(replace(comparison, entries=entries))
+
+
 def _was_refitted(entry: Entry) -> bool:
-    return entry.pointwise.monte_carlo_se is not None and entry.pointwise.is_final
+    return entry.pointwise.monte_carlo_se is not None
 
 
 def _command(comparison: Comparison) -> str:
@@ -184,5 +190,4 @@ def _cycle_evidence(cycles: Cycles) -> str:
 
 
 def _titles(entries: Sequence[Entry]) -> str:
-    *rest, last = (entry.title for entry in entries)
-    return f"{', '.join(rest)} and {last}" if rest else last
+    return listed([entry.title for entry in entries])

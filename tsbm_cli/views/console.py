@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -14,6 +15,7 @@ out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_TYPED = re.compile(r"(?<!\S)(--[a-z]|tsbm [a-z])")
 _CLOSING_COMMAND = re.compile(r"(.*?(?::|with)) (tsbm .*|--set \w+=\w+)\.?")
 
 
@@ -27,11 +29,21 @@ def listed_name(label: str) -> str:
     return printable(f'"{label}"' if "," in label else label)
 
 
+def ranked_name(label: str, rank: float, lower: int, upper: int) -> Text:
+    return Text.assemble(listed_name(label), (f" ({rank:.1f}; {lower}–{upper})", "dim"))
+
+
 def split_command(message: str) -> tuple[str, str]:
     """Its words, and any command that ends it, which views keep whole for copying."""
     text = message.replace("\n", " ")
     parts = _CLOSING_COMMAND.fullmatch(text)
     return (parts[1], parts[2]) if parts else (text, "")
+
+
+def without_commands(message: str) -> str:
+    """For the reader of a report, who has nothing to type. Any advice ends a message."""
+    first, *rest = re.split(r"(?<=[.?])\s+(?=[A-Z])", message)
+    return " ".join([first, *takewhile(lambda sentence: not _TYPED.search(sentence), rest)])
 
 
 def say(sentence: str, style: str = "", indent: str = "") -> None:

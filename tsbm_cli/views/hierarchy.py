@@ -1,6 +1,6 @@
 """Whether there is a hierarchy, in the same words wherever it is said."""
 
-from tsbm_cli.analysis.hierarchy import SMALL_FIELD, Hierarchy
+from tsbm_cli.answers.hierarchy import SMALL_FIELD, Hierarchy
 from tsbm_cli.engine.summaries.order_evidence import SMALLEST_P
 from tsbm_cli.runs.run import StoredRun
 
@@ -44,7 +44,7 @@ def hierarchy_sentence(hierarchy: Hierarchy) -> str:
 def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
     p_value, words = p_text(hierarchy.p_value), run.network.words
     edges = "wins" if words.is_contest else words.edges
-    if run.config.standing == "sought":
+    if run.is_of_choices:
         test = (
             "than chance would allow, given how many choices each made (permutation test, "
             f"{p_value})"

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsbm_cli.analysis.hierarchy import hierarchy_of
+from tsbm_cli.answers.answer import RankedAnswer
+from tsbm_cli.answers.chronicle import Chronicle
+from tsbm_cli.answers.ranking import Ranking
+from tsbm_cli.answers.result import Result
+from tsbm_cli.answers.series import Series
+from tsbm_cli.answers.watcher import Watcher
 from tsbm_cli.engine.samplers.driver import Sampling
-from tsbm_cli.ranking.answer import Answer
-from tsbm_cli.ranking.chronicle import Chronicle
-from tsbm_cli.ranking.result import Ranking
-from tsbm_cli.ranking.series.folder import Series
-from tsbm_cli.ranking.watcher import Count, Watcher
+from tsbm_cli.runs.batch import Count
 from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.views.answer import series as series_words
+from tsbm_cli.views.answer import tables as words
+from tsbm_cli.views.answer.lines import assumed, doubts, lines
+from tsbm_cli.views.answer.time_lines import date_phrase
 from tsbm_cli.views.hierarchy import hierarchy_sentence
-from tsbm_cli.views.ranking import series as series_words
-from tsbm_cli.views.ranking import tables as words
-from tsbm_cli.views.ranking.lines import assumed, doubts, lines
-from tsbm_cli.views.ranking.time_lines import date_phrase
-from tsbm_cli.views.summary import advice, ladder_sentence, unconverged
 from tsbm_cli.views.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -33,13 +33,20 @@ _ROWS = 60
 _REDRAW_SECONDS = 0.25
 
 
-def run_html(run: StoredRun) -> str:
-    failed = unconverged(run)
-    points = [f"{', '.join(failed)} did not converge."] * bool(failed)
-    points += [*(line.text for line in advice(run)), *run.network.warnings]
-    hierarchy = hierarchy_of(run)
-    table = _fit_table(run, hierarchy.found) if hierarchy.ordered else ""
-    return _html(hierarchy_sentence(hierarchy), ladder_sentence(run), table, *points)
+def answer_html(result: Result) -> str:
+    hierarchy, ranking = result.hierarchy, result if isinstance(result, Ranking) else None
+    parts: list[str | Table] = [assumed(result), date_phrase(ranking) if ranking else ""]
+    if hierarchy.ordered:
+        parts.append(
+            words.ranks_table(ranking, _ROWS)
+            if ranking
+            else _fit_table(result.run, hierarchy.found)
+        )
+    parts += [" ".join([line.text, *line.points]) for line in lines(result) if not line.weakens]
+    if ranking:
+        parts.append(words.statistics_table(ranking))
+        parts += [words.effects_table(ranking)] if ranking.answer.traits else []
+    return _html(hierarchy_sentence(hierarchy), *parts, *doubts(result))
 
 
 def series_html(series: Series) -> str:
@@ -51,10 +58,10 @@ def series_html(series: Series) -> str:
     )
 
 
-def plot_ranks(run: StoredRun, model: str | None, answer: Answer | None) -> "Figure":
+def plot_ranks(run: StoredRun, model: str | None, answer: RankedAnswer | None) -> "Figure":
+    from tsbm_cli.views.figures.nodes import MAX_ROWS, Rows, answer_figure
     from tsbm_cli.views.figures.ranks import rank_figure
     from tsbm_cli.views.figures.style import borrowed_style
-    from tsbm_cli.views.ranking.figures import MAX_ROWS, Rows, answer_figure
 
     with borrowed_style():
         if answer and model is None:
@@ -68,9 +75,9 @@ def plot_ranks(run: StoredRun, model: str | None, answer: Answer | None) -> "Fig
         return _showable(figure)
 
 
-def plot_paths(chronicle: Chronicle, answer: Answer) -> "Figure":
+def plot_paths(chronicle: Chronicle, answer: RankedAnswer) -> "Figure":
+    from tsbm_cli.views.figures.paths import paths_figure
     from tsbm_cli.views.figures.style import borrowed_style
-    from tsbm_cli.views.ranking.drift_figures import paths_figure
 
     with borrowed_style():
         return _showable(paths_figure(chronicle, answer))
@@ -129,18 +136,6 @@ class Bar(Watcher):
             self._handle = sys.modules["IPython"].display.display(bundle, raw=True, display_id=True)
         else:
             self._handle.update(bundle, raw=True)
-
-
-def answer_html(ranking: Ranking) -> str:
-    answer, hierarchy = ranking.answer, ranking.answer.hierarchy
-    parts: list[str | Table] = [
-        date_phrase(ranking),
-        *[words.ranks_table(ranking, _ROWS)] * hierarchy.ordered,
-    ]
-    parts += [" ".join([line.text, *line.points]) for line in lines(ranking) if not line.weakens]
-    parts += [words.statistics_table(ranking)]
-    parts += [words.effects_table(ranking)] if answer.traits else []
-    return _html(hierarchy_sentence(hierarchy), assumed(ranking), *parts, *doubts(ranking))
 
 
 def _in_order(run: StoredRun, model: str) -> list[dict[str, Any]]:

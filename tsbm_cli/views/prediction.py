@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from tsbm_cli.analysis.forecasting import Forecast
+from tsbm_cli.answers.forecasting import Forecast
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.text.wording import plural
 from tsbm_cli.views.console import out, printable

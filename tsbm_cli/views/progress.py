@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import replace
 from itertools import compress
 
 from rich.progress import (
@@ -16,32 +15,36 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
+from tsbm_cli.answers.ranking import Ranking
+from tsbm_cli.answers.watcher import Watcher
 from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.networks.network import Network
 from tsbm_cli.networks.traits import Traits
-from tsbm_cli.ranking.result import Ranking
-from tsbm_cli.ranking.watcher import Count, Watcher
+from tsbm_cli.runs.batch import Count
 from tsbm_cli.runs.outputs import DRAWN_FROM
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.traits import TraitDesign
 from tsbm_cli.text.wording import kind_of, plural
 from tsbm_cli.views.console import counting, err, note, warn
-from tsbm_cli.views.ranking.aside import ReportAside
-from tsbm_cli.views.reading import describe, one_line
+from tsbm_cli.views.reading import one_line
+from tsbm_cli.views.report.second_process import ReportProcess
 
 _LOG_SECONDS, _PACING_SECONDS = 15, 2
 _TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
 
 
 class Terminal(Watcher):
-    def __init__(self, quiet: bool, report: ReportAside, says_assumption: bool) -> None:
-        """``says_assumption``: the answer will open with it, so that no warning need."""
-        self._quiet, self._report, self._says_assumption = quiet, report, says_assumption
+    def __init__(self, quiet: bool, as_json: bool, report: ReportProcess | None = None) -> None:
+        self._quiet, self._as_json, self._report = quiet, as_json, report
 
     def reading(self, network: Network, traits: TraitDesign | Traits | None, terms: Terms) -> None:
-        told = (x for x in network.warnings if kind_of(x) != "edge" or not self._says_assumption)
-        tell_reading(replace(network, warnings=tuple(told)), traits, terms, self._quiet, brief=True)
+        used = list(compress(("ties", "advantage", "covariates"), terms))
+        for line in (one_line(network, used), *(traits.notes if traits else ())):
+            self.note(line)
+        for warning in (*network.warnings, *(traits.warnings if traits else ())):
+            if self._as_json or kind_of(warning) != "edge":  # The screen opens with that one.
+                warn(warning)
 
     def note(self, message: str) -> None:
         if not self._quiet:
@@ -51,34 +54,18 @@ class Terminal(Watcher):
         warn(message)
 
     def fitted(self, run: StoredRun) -> None:
-        if not (run.path / DRAWN_FROM).exists():
+        if self._report and not (run.path / DRAWN_FROM).exists():
             self._report.begin(run)
 
     def ordered(self, ranking: Ranking) -> None:
-        self._report.draw_order(ranking)
+        if self._report:
+            self._report.draw_order(ranking)
 
     def sampling(self) -> AbstractContextManager[Callable[[Sampling], None] | None]:
         return chain_progress(self._quiet)
 
     def counting(self, title: str) -> AbstractContextManager[Count]:
         return counting(title, self._quiet)
-
-
-def tell_reading(
-    network: Network,
-    traits: TraitDesign | Traits | None,
-    terms: Terms,
-    quiet: bool,
-    brief: bool = False,
-) -> None:
-    """What is about to be fitted, and any doubts about how it was read."""
-    if not quiet:
-        used = compress(("ties", "advantage", "covariates"), terms)
-        note(one_line(network, list(used)) if brief else "\n".join(describe(network)))
-        for line in traits.notes if traits else ():
-            note(line)
-    for warning in (*network.warnings, *(traits.warnings if traits else ())):
-        warn(warning)
 
 
 @contextmanager
@@ -119,7 +106,7 @@ class _Chains:
             blocks = shown.format(history.traces[-1][-1, 0]) if history.traces else ""
             blocks = "compiling" if self._compiling and not history.sweeps else blocks
             blocks = "warming up" if history.seconds and not history.sweeps else blocks
-            notes = "  ".join(filter(None, (blocks, left * (task == self._tasks[0]))))
+            notes = "  ".join(filter(None, (blocks, left if task == self._tasks[0] else "")))
             self._bars.update(task, completed=history.sweeps, total=total, blocks=notes)
         if not err.is_interactive:
             self._log(title, sampling, left)
@@ -139,7 +126,7 @@ class _Chains:
         is_floor = (
             sampling.schedule.automatic and sampling.schedule.iterations == self._first_length
         )
-        return f"{'at least' if is_floor else 'about'} {amount} left" * (seconds >= 1)
+        return f"{'at least' if is_floor else 'about'} {amount} left" if seconds >= 1 else ""
 
     def _log(self, title: str, sampling: Sampling, left: str) -> None:
         """A line now and then."""
@@ -160,7 +147,7 @@ class _Chains:
         self._compiling = not sampling.method.is_compiled()
         if self._compiling and not self._told_of_compiling:
             self._told_of_compiling = True
-            note("Compiling the sampler. This takes about half a minute, on the first run only.")
+            note("Compiling the sampler, on the first run only.")
         self._began, self._first_length = None, sampling.schedule.iterations
         self._model, self._logged = sampling.spec.name, _sweeps(sampling)
         self._next_line = time.monotonic() + _LOG_SECONDS

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from tests.analysis.herds import season
+from tests.answers.herds import season
 from tests.helpers import slow_unless
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import LadderDraws

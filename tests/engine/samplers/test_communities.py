@@ -71,7 +71,7 @@ def test_every_move_is_tested():
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_keeps_the_posterior_of_communities(move):
     chain = chain_of(TINY, SPEC, MOVES[move])
-    shares, bursts = from_the_prior(None if chain.mix.scans else (*chain.state.activity,))
+    shares, bursts = from_the_prior(None if chain.mix.scans else (*chain.partition.activity,))
     draws = chain.advance(np.ones(150_000, bool))
     found = np.bincount(draws.block @ 5 ** np.arange(5), minlength=5**5) / 150_000
     assert abs(found - shares).sum() / 2 < 0.03
@@ -85,7 +85,7 @@ def test_a_stretch_keeps_the_posterior_of_the_activities_shape():
         chain, seen = chain_of(TINY, SPEC, MOVES[move]), []
         for _ in range(10_000):
             chain.advance(np.zeros(8, bool))
-            seen.append([np.log(chain.state.shared[0]), chain.state.activity[4]])
+            seen.append([np.log(chain.partition.shared[0]), chain.partition.activity[4]])
         found.append([np.mean(seen, axis=0), np.std(seen, axis=0)])
     np.testing.assert_allclose(*found, atol=0.08)
 
@@ -94,7 +94,7 @@ def test_the_log_likelihood_is_negative_binomial():
     totals = TOTALS**2  # large counts take another path
     chain = chain_of(Counts.from_matrix(totals, [(0, 4)]), SPEC, MOVES["rescalings"])
     traced = chain.advance(np.ones(7, bool))
-    (block, activity, _, shared, rate, _), q = chain.state, traced.bursts[-1]
+    (block, activity, _, shared, rate, _), q = chain.partition, traced.bursts[-1]
     a, b = (np.delete(x, 3) for x in np.triu_indices(5, 1))
     bouts = activity[a] * activity[b] * np.where(block[a] == block[b], rate[block[a]], shared[4])
     expected = nbinom.logpmf(totals[a, b], bouts / -np.log1p(-q), 1 - q).sum()
@@ -174,9 +174,7 @@ def test_every_move_of_the_sought_score_is_tested():
     ids=["counts", "0/1"],
 )
 def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
-    spec = ModelSpec(
-        "ladder", volume="conditioned", standing="sought", traits=TRAIT, blocks=BLOCK[None]
-    )
+    spec = ModelSpec("sought", volume="conditioned", traits=TRAIT, blocks=BLOCK[None])
     chain = chain_of(Counts.from_matrix(choices.T), spec, SOUGHT_MOVES[move])
     draws = chain.advance(np.ones(200_000, bool))
     expected = scores_from_the_prior(choices.max(), move in ("parameter_draws", "stretches"))
@@ -189,9 +187,7 @@ def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
     "spec",
     [
         SPEC,
-        ModelSpec(
-            "ladder", volume="conditioned", standing="sought", blocks=np.array([BLOCK, 0 * BLOCK])
-        ),
+        ModelSpec("sought", volume="conditioned", blocks=np.array([BLOCK, 0 * BLOCK])),
     ],
 )
 def test_a_resumed_chain_gives_the_same_draws(spec):

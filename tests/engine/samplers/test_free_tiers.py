@@ -130,7 +130,7 @@ def test_the_truth_ranks_uniformly(terms):
 @either_likelihood
 @pytest.mark.parametrize("name", ["sst", "ladder"])
 def test_a_restored_chain_goes_on_as_if_never_stopped(name, terms):
-    spec = replace(free(terms), name=name)
+    spec = replace(free(terms), model=name)
     contests = from_the_prior(spec, np.random.default_rng(5))[-1].contests
     settings = SamplerSettings(chains=2, iterations=60, burn_in=10, thin=1)
     stopped, resumed = (Sampling(contests, spec, settings) for _ in range(2))

@@ -32,7 +32,7 @@ MOVES = {
     "swap": Mix(order_rounds=1, swaps=6),
     "block scale": Mix(block_scales=1),
     "node scan": Mix(node_scans=2),
-    "steepness": Mix(steepness_steps=2),
+    "tau0": Mix(tau0_steps=2),
     "repeats": Mix(repeat_steps=3),
 }
 LEARNING = joint.PRIOR._replace(tau0="auto")
@@ -45,7 +45,7 @@ def moves_of(spec):
         if (spec.ordered or not mix.order_rounds)
         and (spec.has_volume or not mix.block_scales)
         and (spec.name == "sst" or not mix.refit_share)
-        and (spec.learns_tau0 or not mix.steepness_steps)
+        and (spec.learns_tau0 or not mix.tau0_steps)
         and (spec.learns_repeats or not mix.repeat_steps)
     }
 

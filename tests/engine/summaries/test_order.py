@@ -8,11 +8,11 @@ import pytest
 
 import tsbm_cli
 from tests.helpers import HERDS
+from tsbm_cli.answers.standings import statistics
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.cut import MAX_PLACES, best_cut, cut_into_tiers
 from tsbm_cli.engine.summaries.tiers import supported_order
-from tsbm_cli.ranking.answering import statistics
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
-from tsbm_cli.engine.likelihood.own import OWN
+from tsbm_cli.engine.likelihood.scalars import SCALARS
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 from tsbm_cli.engine.model.steps import ACCEPTANCE, Steps
@@ -37,11 +37,14 @@ class Data(ABC):
     def start(self, rng: Generator, width: float) -> "ChainPart":
         """``width`` is a first guess for its steps."""
 
-    def _own(self, rng: Generator) -> Any:
-        own = new_record(OWN)
-        own["has_repeats"], own["learns_repeats"] = self.spec.has_repeats, self.spec.learns_repeats
-        own["repeat_log_odds"] = starting_repeats(self.spec, rng)
-        return own
+    def _scalars(self, rng: Generator) -> Any:
+        scalars = new_record(SCALARS)
+        scalars["has_repeats"], scalars["learns_repeats"] = (
+            self.spec.has_repeats,
+            self.spec.learns_repeats,
+        )
+        scalars["repeat_log_odds"] = starting_repeats(self.spec, rng)
+        return scalars
 
 
 class ChainPart(ABC):
@@ -55,7 +58,7 @@ class ChainPart(ABC):
     @abstractmethod
     def retune(self, typical: Floats, repeats: float, score: Floats) -> NormalApproximation:
         """In a warm-up: fit the approximation to some typical scores, a row a draw, and a typical
-        rho. ``score`` is the chain's own. It leaves ``own.total`` stale."""
+        rho. ``score`` is the chain's own. It leaves ``scalars.total`` stale."""
 
     def adjust_with(self, steps: Steps, done: int, leapfrog: int, acceptance: float) -> None:
         """After a round of a warm-up: the widths of its own steps and of the chain's. ``leapfrog``
@@ -65,14 +68,14 @@ class ChainPart(ABC):
         self.likelihood.steps.adjust(done)
 
     def snapshot(self) -> Snapshot:
-        own, steps = self.likelihood.own, self.likelihood.steps
+        scalars, steps = self.likelihood.scalars, self.likelihood.steps
         return {
-            "repeat_log_odds": np.array(own["repeat_log_odds"]),
+            "repeat_log_odds": np.array(scalars["repeat_log_odds"]),
             "own_width": steps.width.copy(),
         }
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.likelihood.own["repeat_log_odds"] = snapshot["repeat_log_odds"]
+        self.likelihood.scalars["repeat_log_odds"] = snapshot["repeat_log_odds"]
         self.likelihood.steps.width[:] = snapshot["own_width"]
 
 

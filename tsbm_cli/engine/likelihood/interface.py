@@ -2,7 +2,7 @@
 
 ``score`` has an entry for each state, which is a node at a step of time. Without drift, the states
 are the nodes. A likelihood's own parameters are part of it, and moves of the scores hold them.
-``likelihood.own.total`` is ``total`` at the chain's scores: a move that changes them sets it.
+``likelihood.scalars.total`` is ``total`` at the chain's scores: a move that changes them sets it.
 """
 
 from typing import TypeAlias
@@ -12,7 +12,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import by_type, kernel
 from tsbm_cli.engine.likelihood import terms, wins
-from tsbm_cli.engine.likelihood.own import STRETCH, settle
+from tsbm_cli.engine.likelihood.scalars import STRETCH, settle
 from tsbm_cli.engine.model.steps import Steps, step
 
 Likelihood: TypeAlias = wins.Wins | terms.Rows
@@ -75,7 +75,7 @@ def take(
     rng: Generator,
 ) -> bool:
     """Decide on an offer of scores. If true, the caller takes it."""
-    return settle(likelihood.own, total(likelihood, offer), steps, move, log_prior_ratio, rng)
+    return settle(likelihood.scalars, total(likelihood, offer), steps, move, log_prior_ratio, rng)
 
 
 @kernel

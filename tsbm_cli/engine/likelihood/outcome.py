@@ -6,7 +6,7 @@ contests. Each tie adds log(tie), which is left to the caller. Without ties, ``t
 
 import math
 
-from tsbm_cli.engine import lanes
+from tsbm_cli.engine import vector_math
 from tsbm_cli.engine.jit import inline
 
 
@@ -14,8 +14,8 @@ from tsbm_cli.engine.jit import inline
 def of_row(lead: float, margin: float, contests: float, tie: float) -> float:
     """A row's log factor, for loops that take several rows at once."""
     half = 0.5 * abs(lead)
-    weaker = lanes.exp_of_negative(half)
-    return margin * lead - contests * (half + lanes.log(1.0 + weaker * (weaker + tie)))
+    weaker = vector_math.exp_of_negative(half)
+    return margin * lead - contests * (half + vector_math.log(1.0 + weaker * (weaker + tie)))
 
 
 @inline

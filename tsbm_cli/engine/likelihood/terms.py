@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from tsbm_cli.engine import lanes
+from tsbm_cli.engine import vector_math
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import outcome
-from tsbm_cli.engine.likelihood.own import COEFFICIENTS, REPEATS, STRETCH, TIE, Own, settle
+from tsbm_cli.engine.likelihood.scalars import COEFFICIENTS, REPEATS, STRETCH, TIE, Scalars, settle
 from tsbm_cli.engine.model.repeats import log_prior
 from tsbm_cli.engine.model.spec import LOG_TIE_MEAN, LOG_TIE_SD, LOGISTIC_VARIANCE
 from tsbm_cli.engine.model.steps import Steps, copy, step
@@ -40,7 +40,7 @@ class Rows(NamedTuple):
     dyad_start: Ints  # dyad d has the rows dyad_start[d]:dyad_start[d + 1]
     node_start: Ints  # and node i the dyads node_dyads[node_start[i]:node_start[i + 1]]
     node_dyads: Ints
-    own: Own
+    scalars: Scalars
     steps: Steps
     coefficient: Floats
     by_row: Floats
@@ -52,25 +52,25 @@ class Rows(NamedTuple):
 
 @inline
 def _tie(rows: Rows) -> float:
-    return math.exp(rows.own.log_tie) if rows.n_ties >= 0.0 else 0.0
+    return math.exp(rows.scalars.log_tie) if rows.n_ties >= 0.0 else 0.0
 
 
 @inline
 def _edge_precision(rows: Rows) -> float:
     """0 without repeats, where every edge is 0."""
-    own = rows.own
-    return math.exp(-own.repeat_log_odds) / LOGISTIC_VARIANCE if own.has_repeats else 0.0
+    scalars = rows.scalars
+    return math.exp(-scalars.repeat_log_odds) / LOGISTIC_VARIANCE if scalars.has_repeats else 0.0
 
 
 @kernel
 def _set_repeats(rows: Rows, log_odds: float) -> float:
     """Returns the log of all the factors that ``total`` leaves out and rho changes."""
-    rows.own.repeat_log_odds = log_odds
+    rows.scalars.repeat_log_odds = log_odds
     by_dyad, precision = rows.by_dyad, _edge_precision(rows)
     logs, variance = 0.0, 1.0 / precision
     for dyad in range(by_dyad.shape[1]):
         by_dyad[ROOT, dyad] = 1.0 / math.sqrt(by_dyad[PRECISION, dyad] + precision)
-        logs = lanes.add_up(logs, lanes.log(1.0 + by_dyad[PRECISION, dyad] * variance))
+        logs = vector_math.add_up(logs, vector_math.log(1.0 + by_dyad[PRECISION, dyad] * variance))
     return log_prior(log_odds) - 0.5 * logs
 
 
@@ -86,7 +86,7 @@ def _find_leads(rows: Rows, score: Floats) -> float:
     for dyad in range(by_dyad.shape[1]):
         root = by_dyad[ROOT, dyad]
         by_dyad[EDGE, dyad] = root * (root * by_dyad[EDGE, dyad] + by_dyad[STANDARD, dyad])
-        squares = lanes.add_up(squares, by_dyad[EDGE, dyad] ** 2)
+        squares = vector_math.add_up(squares, by_dyad[EDGE, dyad] ** 2)
     for row in range(ends.shape[1]):
         by_row[LEAD, row] += by_dyad[EDGE, ends[2, row]]
     return -0.5 * squares * _edge_precision(rows)
@@ -97,7 +97,7 @@ def _total(rows: Rows, score: Floats) -> float:
     by_row, tie, total = rows.by_row, _tie(rows), _find_leads(rows, score)
     for row in range(by_row.shape[1]):
         factor = outcome.of_row(by_row[LEAD, row], by_row[MARGIN, row], by_row[CONTESTS, row], tie)
-        total = lanes.add_up(total, factor)
+        total = vector_math.add_up(total, factor)
     return total
 
 
@@ -157,17 +157,19 @@ def of_node(likelihood: Rows, node: int, shift: float) -> float:
     logs, tie = shift * (focused[0, 1] + shift * focused[0, 2]), focused[0, 3]
     for k in range(int(focused[0, 0])):
         lead = focused[k + 1, 0] + shift * focused[k + 1, 1]
-        logs = lanes.add_up(logs, outcome.of_row(lead, focused[k + 1, 2], focused[k + 1, 3], tie))
+        logs = vector_math.add_up(
+            logs, outcome.of_row(lead, focused[k + 1, 2], focused[k + 1, 3], tie)
+        )
     return logs
 
 
 @kernel
 def update(likelihood: Rows, score: Floats, times: int, rng: Generator) -> None:
     """Each edge once, and then Metropolis steps on rho, the tie weight and each coefficient."""
-    if likelihood.own.has_repeats:
+    if likelihood.scalars.has_repeats:
         _update_edges(likelihood, score, rng)
     for _ in range(times):
-        if likelihood.own.learns_repeats:
+        if likelihood.scalars.learns_repeats:
             _update_repeats(likelihood, score, rng)
             for _ in range(2 if likelihood.by_dyad.shape[1] <= _FEW_DYADS else 0):
                 _rescale_edges(likelihood, score, rng)
@@ -201,18 +203,18 @@ def _update_edges(rows: Rows, score: Floats, rng: Generator) -> None:
         before, after, gain = by_dyad[STANDARD, dyad], by_dyad[SPARE, dyad], by_dyad[NET, dyad]
         if gain + fresh * 0.5 * (after**2 - before**2) > -rng.standard_exponential():
             by_dyad[STANDARD, dyad] = after
-            rows.own.total += gain
+            rows.scalars.total += gain
 
 
 @inline
 def _take(rows: Rows, score: Floats, move: int, log_prior_ratio: float, rng: Generator) -> bool:
     """Decide on the parameters as they have been set."""
-    return settle(rows.own, _total(rows, score), rows.steps, move, log_prior_ratio, rng)
+    return settle(rows.scalars, _total(rows, score), rows.steps, move, log_prior_ratio, rng)
 
 
 @kernel
 def _update_repeats(rows: Rows, score: Floats, rng: Generator) -> None:
-    before = rows.own.repeat_log_odds
+    before = rows.scalars.repeat_log_odds
     rest = _set_repeats(rows, before)
     offered = _set_repeats(rows, before + rows.steps.width[REPEATS] * step(rng))
     if not _take(rows, score, REPEATS, offered - rest, rng):
@@ -221,11 +223,11 @@ def _update_repeats(rows: Rows, score: Floats, rng: Generator) -> None:
 
 @kernel
 def _update_tie(rows: Rows, score: Floats, rng: Generator) -> None:
-    before, change = rows.own.log_tie, rows.steps.width[TIE] * step(rng)
-    rows.own.log_tie += change
+    before, change = rows.scalars.log_tie, rows.steps.width[TIE] * step(rng)
+    rows.scalars.log_tie += change
     slope = rows.n_ties - (before + 0.5 * change - LOG_TIE_MEAN) / LOG_TIE_SD**2
     if not _take(rows, score, TIE, change * slope, rng):
-        rows.own.log_tie = before
+        rows.scalars.log_tie = before
 
 
 @kernel
@@ -257,9 +259,9 @@ def stretch_along(
     rng: Generator,
 ) -> bool:
     """With rho fixed, it is an ordinary step of the scores."""
-    if not likelihood.own.learns_repeats:
+    if not likelihood.scalars.learns_repeats:
         return _take(likelihood, offer, STRETCH, log_prior_ratio, rng)
-    before = likelihood.own.repeat_log_odds
+    before = likelihood.scalars.repeat_log_odds
     log_prior_ratio += _stretch_edges(likelihood, score, offer, log_factor)
     if _take(likelihood, offer, STRETCH, log_prior_ratio, rng):
         return True
@@ -271,11 +273,11 @@ def stretch_along(
 def _rescale_edges(rows: Rows, score: Floats, rng: Generator) -> None:
     """A step of any size in rho, with the edges stretched along. Where every pair is one-sided, rho
     ranges too widely for one approximation to serve, and steps that hold z get nowhere."""
-    before = rows.own.repeat_log_odds
+    before = rows.scalars.repeat_log_odds
     log_ratio = _stretch_edges(rows, score, score, math.exp(-3.0 * rng.random()) * step(rng))
     offered = _total(rows, score)
-    if log_ratio + offered - rows.own.total > -rng.standard_exponential():
-        rows.own.total = offered
+    if log_ratio + offered - rows.scalars.total > -rng.standard_exponential():
+        rows.scalars.total = offered
     else:
         _restore_edges(rows, before)
 
@@ -284,7 +286,7 @@ def _rescale_edges(rows: Rows, score: Floats, rng: Generator) -> None:
 def _stretch_edges(rows: Rows, score: Floats, offer: Floats, log_factor: float) -> float:
     """Set sigma and z so that, at the offer, each u is larger by the factor. Its Jacobian cancels
     the change in u's prior, which leaves the log ratio of rho's, and that is returned."""
-    by_dyad, before, factor = rows.by_dyad, rows.own.repeat_log_odds, math.exp(log_factor)
+    by_dyad, before, factor = rows.by_dyad, rows.scalars.repeat_log_odds, math.exp(log_factor)
     _find_leads(rows, score)
     for dyad in range(by_dyad.shape[1]):
         by_dyad[NET, dyad] = factor * by_dyad[EDGE, dyad]
@@ -293,7 +295,7 @@ def _stretch_edges(rows: Rows, score: Floats, offer: Floats, log_factor: float) 
     _find_leads(rows, offer)
     for dyad in range(by_dyad.shape[1]):
         by_dyad[STANDARD, dyad] += (by_dyad[NET, dyad] - by_dyad[EDGE, dyad]) / by_dyad[ROOT, dyad]
-    return log_prior(rows.own.repeat_log_odds) - log_prior(before)
+    return log_prior(rows.scalars.repeat_log_odds) - log_prior(before)
 
 
 @kernel
@@ -305,8 +307,12 @@ def _restore_edges(rows: Rows, log_odds: float) -> None:
 @kernel
 def report(likelihood: Rows, score: Floats, row: Floats) -> None:
     """The log-likelihood is that given the pairs' edges."""
-    own = likelihood.own
-    row[0] = own.total - _find_leads(likelihood, score) + max(likelihood.n_ties, 0.0) * own.log_tie
-    row[1], row[2] = 1.0 / (1.0 + math.exp(-own.repeat_log_odds)), _tie(likelihood)
+    scalars = likelihood.scalars
+    row[0] = (
+        scalars.total
+        - _find_leads(likelihood, score)
+        + max(likelihood.n_ties, 0.0) * scalars.log_tie
+    )
+    row[1], row[2] = 1.0 / (1.0 + math.exp(-scalars.repeat_log_odds)), _tie(likelihood)
     for k in range(len(likelihood.coefficient)):
         row[3 + k] = likelihood.coefficient[k]

@@ -10,7 +10,7 @@ from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood import terms
 from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, NormalApproximation
-from tsbm_cli.engine.likelihood.own import COEFFICIENTS, TIE
+from tsbm_cli.engine.likelihood.scalars import COEFFICIENTS, TIE
 from tsbm_cli.engine.model.spec import LOGISTIC_VARIANCE, ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 
@@ -49,9 +49,11 @@ class TermsData(Data):
         self.log_constant = gammaln(self.contests + 1).sum() - gammaln(rows.results + 1.0).sum()
 
     def start(self, rng: Generator, width: float) -> ChainPart:
-        own, n_contests = self._own(rng), self.contests.sum()
+        scalars, n_contests = self._scalars(rng), self.contests.sum()
         n_ties = max(self.n_ties, 0)
-        own["log_tie"] = np.log((2 * n_ties + 1) / (n_contests - n_ties + 1)) + rng.normal(0, 0.2)
+        scalars["log_tie"] = np.log((2 * n_ties + 1) / (n_contests - n_ties + 1)) + rng.normal(
+            0, 0.2
+        )
         steps = Steps.of(COEFFICIENTS + len(self.design), width)
         steps.width[TIE:] = min(5 / np.sqrt(n_contests + 1), 1.0)
         steps.width[TIE] = 2.5 / np.sqrt(n_ties + 1)
@@ -60,7 +62,7 @@ class TermsData(Data):
         by_dyad = np.zeros((len(terms.DYAD_VALUES), len(self.index[0]) - 1))
         state = np.zeros(len(self.design)), by_row, by_dyad, np.zeros((self.most_rows + 1, 4))
         shared = self.ends, self.design, self.n_ties, *self.index
-        part = TermsPart(self, terms.Rows(*shared, own, steps, *state))
+        part = TermsPart(self, terms.Rows(*shared, scalars, steps, *state))
         won, lost = (self.contests + 1) / 2 + self.margin, (self.contests + 1) / 2 - self.margin
         weight = won * lost / (won + lost) * self.contests / (self.contests + 1)
         part.use(weight, part.by_dyad(weight * np.log(won / lost)))
@@ -91,14 +93,14 @@ class TermsPart(ChainPart):
 
     def use(self, weight: Floats, pull: Floats) -> None:
         """Take this approximation, and fill in all that follows from the chain's parameters."""
-        rows, own = self.likelihood, self.likelihood.own
+        rows, scalars = self.likelihood, self.likelihood.scalars
         rows.by_row[terms.WEIGHT], rows.by_row[terms.OFFSET] = weight, 0.0
         # In the kernels' order, so that a restored chain goes on with the same bits.
         for coefficient, column in zip(rows.coefficient, rows.design, strict=True):
             rows.by_row[terms.OFFSET] += coefficient * column
         rows.by_dyad[terms.PRECISION], rows.by_dyad[terms.PULL] = self.by_dyad(weight), pull
-        if own["has_repeats"]:
-            precision = math.exp(-own["repeat_log_odds"]) / LOGISTIC_VARIANCE
+        if scalars["has_repeats"]:
+            precision = math.exp(-scalars["repeat_log_odds"]) / LOGISTIC_VARIANCE
             rows.by_dyad[terms.ROOT] = 1.0 / np.sqrt(rows.by_dyad[terms.PRECISION] + precision)
 
     def edges(self, score: Floats) -> Floats:
@@ -149,7 +151,7 @@ class TermsPart(ChainPart):
     def snapshot(self) -> Snapshot:
         rows = self.likelihood
         return super().snapshot() | {
-            "log_tie": np.array(rows.own["log_tie"]),
+            "log_tie": np.array(rows.scalars["log_tie"]),
             "coefficient": rows.coefficient.copy(),
             "row_weight": rows.by_row[terms.WEIGHT].copy(),
             "dyad_pull": rows.by_dyad[terms.PULL].copy(),
@@ -159,7 +161,7 @@ class TermsPart(ChainPart):
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
         rows = self.likelihood
-        rows.own["log_tie"], rows.coefficient[:] = snapshot["log_tie"], snapshot["coefficient"]
+        rows.scalars["log_tie"], rows.coefficient[:] = snapshot["log_tie"], snapshot["coefficient"]
         rows.by_dyad[terms.STANDARD] = snapshot["standard_edge"]
         self.use(snapshot["row_weight"], snapshot["dyad_pull"])
 
@@ -170,7 +172,7 @@ class TermsPart(ChainPart):
 
     def _derivatives(self, lead: Floats) -> Floats:
         """The slope of each row's log factor, and its curvature."""
-        tie = np.exp(self.likelihood.own["log_tie"]) * self.data.spec.terms.ties
+        tie = np.exp(self.likelihood.scalars["log_tie"]) * self.data.spec.terms.ties
         weaker = np.exp(-abs(lead) / 2)
         whole, contests = 1 + weaker * (weaker + tie), self.data.contests
         slope = self.data.margin - contests * np.sign(lead) * (1 - weaker**2) / (2 * whole)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from numpy import uint64
 from numpy.random import Generator
 
-from tsbm_cli.engine import lanes
+from tsbm_cli.engine import vector_math
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import entry, inline, kernel
-from tsbm_cli.engine.likelihood.own import REPEATS, STRETCH, Own, settle
+from tsbm_cli.engine.likelihood.scalars import REPEATS, STRETCH, Scalars, settle
 from tsbm_cli.engine.model import repeats
 from tsbm_cli.engine.model.steps import Steps, accept, step
 
@@ -34,7 +34,7 @@ class Wins(NamedTuple):
     # Node i's wins are the rows start[2 i]:start[2 i + 1] of links, and its losses follow.
     start: Ints
     links: Ints  # other node, count
-    own: Own
+    scalars: Scalars
     steps: Steps
     odds: Floats  # against the winner of each link of the node in focus
     by_edge: Floats  # two rows: the counts, and scratch
@@ -43,7 +43,11 @@ class Wins(NamedTuple):
 
 @inline
 def _phi(likelihood: Wins) -> float:
-    return math.exp(-likelihood.own.repeat_log_odds) if likelihood.own.has_repeats else math.inf
+    return (
+        math.exp(-likelihood.scalars.repeat_log_odds)
+        if likelihood.scalars.has_repeats
+        else math.inf
+    )
 
 
 @inline
@@ -78,7 +82,7 @@ def _tabulate(likelihood: Wins, score: Floats) -> bool:
         low, high = min(low, score[node]), max(high, score[node])
         is_finite &= math.isfinite(score[node])
     for node in range(by_node.shape[1]):
-        by_node[0, node] = lanes.exp_of_negative(high - score[node])
+        by_node[0, node] = vector_math.exp_of_negative(high - score[node])
         by_node[1, node] = 1.0 / by_node[0, node]
     return is_finite and high - low < _FAR
 
@@ -109,8 +113,8 @@ def _of_edges(likelihood: Wins, score: Floats, phi: float, n_edges: int) -> floa
     logs = _find_odds(likelihood, score, n_edges, _tabulate(likelihood, score), phi == math.inf)
     if phi == math.inf:
         for edge in range(n_repeated):
-            later = (1.0 - by_edge[_COUNT, edge]) * lanes.log(1.0 + by_edge[_ODDS, edge])
-            logs = lanes.add_up(logs, later)
+            later = (1.0 - by_edge[_COUNT, edge]) * vector_math.log(1.0 + by_edge[_ODDS, edge])
+            logs = vector_math.add_up(logs, later)
     elif phi < _SMALL_PHI:
         logs += _later_factors(likelihood, phi)
     else:
@@ -122,7 +126,7 @@ def _of_edges(likelihood: Wins, score: Floats, phi: float, n_edges: int) -> floa
         product = 1.0
         for part in range(4):
             product *= 1.0 + by_edge[_ODDS, uint64(edge + part * quarter)]
-        logs = lanes.add_up(logs, -lanes.log(product))
+        logs = vector_math.add_up(logs, -vector_math.log(product))
     for edge in range(4 * quarter, n_edges):
         logs -= math.log1p(by_edge[_ODDS, edge])
     return logs
@@ -134,13 +138,15 @@ def _later_factors(likelihood: Wins, phi: float) -> float:
     by_edge, many, logs = likelihood.by_edge, uint64(likelihood.n_many), 0.0
     for edge in range(many):
         weight = phi / (1.0 + by_edge[_ODDS, edge])
-        later = lanes.log_gamma(weight + by_edge[_COUNT, edge]) - lanes.log_gamma(weight + 1.0)
-        logs = lanes.add_up(logs, later)
+        later = vector_math.log_gamma(weight + by_edge[_COUNT, edge]) - vector_math.log_gamma(
+            weight + 1.0
+        )
+        logs = vector_math.add_up(logs, later)
     for edge in range(many, uint64(likelihood.n_repeated)):
         weight, later = phi / (1.0 + by_edge[_ODDS, edge]), 1.0
         for done in range(1, MULTIPLIED):
             later *= weight + done if done < by_edge[_COUNT, edge] else 1.0
-        logs = lanes.add_up(logs, lanes.log(later))
+        logs = vector_math.add_up(logs, vector_math.log(later))
     return logs
 
 
@@ -187,7 +193,7 @@ def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
         first, near, far = weight + 1.0, weight + 1.5, weight + by_edge[_COUNT, edge] - 0.5
         inverse = 1.0 / (first * near * far)  # one division serves all three
         per_near, per_far = inverse * first * far, inverse * first * near
-        later = inverse * near * far + lanes.log(far * per_near + 1e-15)
+        later = inverse * near * far + vector_math.log(far * per_near + 1e-15)
         later += (per_far * per_far - per_near * per_near) * (1.0 / 24.0)
         by_edge[_ODDS, edge] *= 1.0 + weight * later
     for edge in range(n_listed):
@@ -204,7 +210,7 @@ def focus(likelihood: Wins, score: Floats, node: int) -> None:
             against = (1 - 2 * side) * (score[likelihood.links[link, 0]] - score[node])
             likelihood.odds[link - first] = -min(against, _FAR)
     for link in range(start[2 * node + 2] - first):
-        likelihood.odds[link] = lanes.exp_of_negative(likelihood.odds[link])
+        likelihood.odds[link] = vector_math.exp_of_negative(likelihood.odds[link])
 
 
 @kernel
@@ -234,24 +240,24 @@ def of_node(likelihood: Wins, node: int, shift: float) -> float:
 @kernel
 def update(likelihood: Wins, score: Floats, times: int, rng: Generator) -> None:
     """Metropolis steps on the log-odds of rho. Only the repeated edges depend on it."""
-    own, steps = likelihood.own, likelihood.steps
-    if not own.learns_repeats:
+    scalars, steps = likelihood.scalars, likelihood.steps
+    if not scalars.learns_repeats:
         return
     # Where most edges are repeated, it is cheaper to take them all, as their sum is known.
     every = 4 * likelihood.n_repeated > likelihood.ends.shape[1]
     n_edges = likelihood.ends.shape[1] if every else likelihood.n_repeated
     start = edges = density = 0.0
     for done in range(times + 1):  # the first only measures the present state
-        offer = own.repeat_log_odds + (steps.width[REPEATS] * step(rng) if done else 0.0)
-        offered = own.total
+        offer = scalars.repeat_log_odds + (steps.width[REPEATS] * step(rng) if done else 0.0)
+        offered = scalars.total
         if done or not every:
             offered = _of_edges(likelihood, score, math.exp(-offer), n_edges)
         rest = repeats.log_dyad_factors(likelihood.totals, offer) + repeats.log_prior(offer)
         if done == 0:
             start = offered
         if done == 0 or accept(steps, REPEATS, offered + rest - density, rng):
-            own.repeat_log_odds, edges, density = offer, offered, offered + rest
-    own.total += edges - start
+            scalars.repeat_log_odds, edges, density = offer, offered, offered + rest
+    scalars.total += edges - start
 
 
 @kernel
@@ -265,13 +271,13 @@ def stretch_along(
 ) -> bool:
     """The pairs' own chances are summed out, so there is nothing to stretch."""
     offered = _of_edges(likelihood, offer, _phi(likelihood), likelihood.ends.shape[1])
-    return settle(likelihood.own, offered, likelihood.steps, STRETCH, log_prior_ratio, rng)
+    return settle(likelihood.scalars, offered, likelihood.steps, STRETCH, log_prior_ratio, rng)
 
 
 @kernel
 def report(likelihood: Wins, score: Floats, row: Floats) -> None:
-    own = likelihood.own
-    row[0], row[1] = own.total, 0.0
-    if own.has_repeats:
-        row[0] += repeats.log_dyad_factors(likelihood.totals, own.repeat_log_odds)
-        row[1] = 1.0 / (1.0 + math.exp(-own.repeat_log_odds))
+    scalars = likelihood.scalars
+    row[0], row[1] = scalars.total, 0.0
+    if scalars.has_repeats:
+        row[0] += repeats.log_dyad_factors(likelihood.totals, scalars.repeat_log_odds)
+        row[1] = 1.0 / (1.0 + math.exp(-scalars.repeat_log_odds))

@@ -7,7 +7,7 @@ from scipy.special import digamma, expit
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, NormalApproximation
-from tsbm_cli.engine.likelihood.own import TIE
+from tsbm_cli.engine.likelihood.scalars import TIE
 from tsbm_cli.engine.likelihood.wins import MULTIPLIED, Wins
 from tsbm_cli.engine.model.repeats import count_totals
 from tsbm_cli.engine.model.spec import ModelSpec
@@ -42,7 +42,9 @@ class WinsData(Data):
     def start(self, rng: Generator, width: float) -> ChainPart:
         by_edge, by_node = np.array([self._count] * 2, float), np.zeros((2, self.counts.n_nodes))
         scratch = np.zeros(self._most_links), by_edge, by_node
-        return WinsPart(self, Wins(*self._shared, self._own(rng), Steps.of(TIE, width), *scratch))
+        return WinsPart(
+            self, Wins(*self._shared, self._scalars(rng), Steps.of(TIE, width), *scratch)
+        )
 
 
 class WinsPart(ChainPart):

@@ -28,7 +28,7 @@ class Parameter(NamedTuple):
 
 
 class Kind(NamedTuple):
-    name: str  # in a config
+    name: str
     title: str
     meaning: str
     draws: type[ModelDraws]
@@ -40,6 +40,7 @@ class Kind(NamedTuple):
     tiered: bool = True  # whether it has blocks
     takes_traits: bool = False
     observes: Observed = "who won"  # and with Poisson volume, who met too
+    stored_as: str | None = None  # in folders, JSON and ``models``, if not by its name
 
 
 def _given(value: Any) -> float | None:
@@ -56,6 +57,7 @@ TERMS = (
 _TAU0 = Parameter(
     "tau0", when=lambda s: _given(s.prior.tau0) is None, fixed=lambda s: _given(s.prior.tau0)
 )
+_EFFECT = Parameter("effect", "trait", lambda spec: spec.traits is not None)
 _NO_TAU0 = Parameter("tau0", when=lambda spec: False, keeps_column=True)
 
 
@@ -107,7 +109,7 @@ LADDER = Kind(
     LadderDraws,
     (
         *(LOG_LIKELIHOOD, Parameter("spread"), REPEATS, SWEEP, Parameter("score", "node")),
-        Parameter("effect", "trait", lambda spec: spec.traits is not None),
+        _EFFECT,
         *TERMS,
     ),
     "spread",
@@ -129,13 +131,18 @@ DRIFTING_LADDER = LADDER._replace(
     when=lambda spec: spec.drift is not None,
 )
 
-SOUGHT = LADDER._replace(
-    title="Sought",
-    meaning="a score for each node, by how much the others choose it",
-    parameters=tuple(x for x in LADDER.parameters if x not in (REPEATS, *TERMS)),
+SOUGHT = Kind(
+    "sought",
+    "Sought",
+    "a score for each node, by how much the others choose it",
+    LadderDraws,
+    (LOG_LIKELIHOOD, Parameter("spread"), SWEEP, Parameter("score", "node"), _EFFECT),
+    "spread",
     sampler="sought",
-    when=lambda spec: spec.standing == "sought",
+    tiered=False,
+    takes_traits=True,
     observes="who was chosen",
+    stored_as="ladder",
 )
 COMMUNITIES = Kind(
     "communities",

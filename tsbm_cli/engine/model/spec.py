@@ -65,7 +65,7 @@ class Terms(NamedTuple):
 class ModelSpec:
     """One part of a run."""
 
-    name: str
+    model: str
     prior: Prior = Prior()
     volume: str = "poisson"
     repeats: float | Literal["auto"] = 0.0
@@ -75,12 +75,16 @@ class ModelSpec:
     spacing: Literal["even", "free"] = "even"  # of SST's tiers
     drift: str | float | None = None  # the ladder's step of time, as ``TimeSteps.unit``
     pools: tuple[int, ...] = ()  # for each column of the traits, its large category or -1
-    standing: str = "exchange"  # what the ladder's score is
     blocks: Ints | None = field(default=None, compare=False)  # draws of the communities, if sought
 
     @property
     def kind(self) -> Kind:
-        return next(kind for kind in KINDS if kind.name == self.name and kind.when(self))
+        return next(kind for kind in KINDS if kind.name == self.model and kind.when(self))
+
+    @property
+    def name(self) -> str:
+        """Of its folder, and its key in JSON."""
+        return self.kind.stored_as or self.model
 
     @property
     def title(self) -> str:

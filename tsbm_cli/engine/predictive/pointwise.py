@@ -32,8 +32,6 @@ class Pointwise:
     monte_carlo_se: float | None = None  # of the total; for PSIS, of its bridged scores
     unreliable: Bools | None = None  # None if no score was checked
     n_bridged: int = 0
-    earlier_method: bool = False  # stored before scores were checked and bridged
-    is_final: bool = True  # False if stored before every doubtful score was refitted
 
     @property
     def dyads(self) -> Dyads:

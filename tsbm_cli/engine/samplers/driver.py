@@ -19,11 +19,11 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.history import History, section
 from tsbm_cli.engine.samplers.methods import compile_sampler, load_method
-from tsbm_cli.engine.samplers.sampler import Chain
+from tsbm_cli.engine.samplers.sampler import Chain, Sampled
 from tsbm_cli.engine.samplers.schedule import FIRST_PAUSE, Schedule, Scheduler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.threads import Stopped, take_turns
-from tsbm_cli.engine.summaries.convergence import Convergence, diagnose, slowest_columns
+from tsbm_cli.engine.summaries.convergence import Convergence, diagnose
 
 __all__ = ["Posterior", "Sampling", "Stopped", "sample"]
 
@@ -31,7 +31,6 @@ __all__ = ["Posterior", "Sampling", "Stopped", "sample"]
 # depend on the batching.
 _BATCH_SECONDS = 0.08
 _STRUGGLING_ESS = 120
-_ENOUGH_DRAWS = 1_000  # kept in all, to be judged by. A huge network keeps fewer.
 _TUNING = 2**20  # keys its random stream apart from any chain's
 
 
@@ -67,7 +66,7 @@ class Sampling:
         self.schedule = self._scheduler.first()
         self.histories = [History()] * settings.chains
         self.plan: Snapshot = {}
-        self._traced = (*self.spec.traces, *self.method.reported_traces)
+        self._traced = (*self.spec.traces, *self.method.more_traces)
         self._live: dict[int, tuple[Chain, Generator]] = {}
         self._tuning_seconds, self._outlook = 0.0, 0.0
         self._batch_sizes = [1] * settings.chains
@@ -129,7 +128,7 @@ class Sampling:
         """Go on from ``arrays``. Pass the draws if they were left out of it."""
         schedule = Schedule(**json.loads(str(arrays["schedule"])))
         self.plan = section(arrays, "plan.")
-        self._tuning_seconds = float(arrays.get("tuning_seconds", 0.0))
+        self._tuning_seconds = float(arrays["tuning_seconds"])
         for number in range(self.settings.chains):
             history = History.from_arrays(section(arrays, f"{number}."), self.spec.kind.draws)
             if draws is not None:
@@ -137,7 +136,7 @@ class Sampling:
                     history, draws=(draws.take(np.flatnonzero(draws.chain == number)),)
                 )
             self.histories[number] = history
-            if history.traces:  # chains that were stored without the reported traces stay so
+            if history.traces:  # chains that were stored with fewer traces stay so
                 self._traced = self._traced[: history.traces[0].shape[1]]
         self._reschedule(schedule)
 
@@ -237,31 +236,13 @@ class Sampling:
         sweep = 1 + np.arange(self.schedule.iterations)
         few = self._scheduler.keeps_few
         used = sweep > self.schedule.burn_in if few else self.schedule.keeps(sweep)
-        named = self._traces(used)
-        reported: dict[str, Floats] = {}
-        if self.settings.for_answer:
-            reported = self._reported()
-            reported |= {x: named.pop(x) for x in self._traced if x not in self.spec.traces}
-        if reported or self.settings.unreported:
-            return replace(diagnose(named | reported), lesser=tuple(named))
-        return diagnose(named | ({} if few else self._watched()))
+        traces = self._traces(used)
+        decisive = self.method.must_converge(Sampled(traces, self._draws_by_chain, few))
+        others = tuple(name for name in traces if name not in decisive)
+        return replace(diagnose(traces | decisive), only_unstuck=others)
 
-    def _reported(self) -> dict[str, Floats]:
-        if self.settings.unreported or self.method.reported is None:
-            return {}
-        if len(draws := self._draws()) < _ENOUGH_DRAWS:
-            return {}
-        return {
-            name: slowest_columns(values.reshape(len(self.histories), -1, values.shape[1]))
-            for name, values in self.method.reported(draws).items()
-        }
-
-    def _watched(self) -> dict[str, Floats]:
-        """The slowest few of each parameter that has many numbers."""
-        if not self._joined(self.histories[0].draws[:1]).watched():
-            return {}
-        chains = [self._joined(history.draws).watched() for history in self.histories]
-        return {name: slowest_columns(np.stack([x[name] for x in chains])) for name in chains[0]}
+    def _draws_by_chain(self) -> list[ModelDraws]:
+        return [self._joined(history.draws) for history in self.histories]
 
     def _draws(self) -> ModelDraws:
         return self._joined([part for history in self.histories for part in history.draws])

@@ -9,8 +9,8 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _FIRST_LENGTH = 800  # sweeps after burn-in, before convergence is first checked
-_BRIEF_LENGTH, _DEAR_LENGTH = 200, 500
-_MANY_NODES, _DEAR_SWEEP = 500, 10_000  # above these nodes or microseconds, a network is large
+_BRIEF_LENGTH, _LARGE_LENGTH = 200, 500
+_MANY_NODES, _SLOW_SWEEP = 500, 10_000  # above these nodes or microseconds, a network is large
 FIRST_PAUSE = 100
 _PAUSES = (FIRST_PAUSE, 1_000, 2_700, 7_500, 20_000)  # sweeps at which the chains may be tuned
 _GROWTH = 1.4
@@ -57,13 +57,13 @@ class Scheduler:
         return self.settings.thin is None and _NODE_DRAWS // self.n_nodes < _DRAWS
 
     @property
-    def _is_dear(self) -> bool:
-        return self.n_nodes > _MANY_NODES or self.sweep_cost > _DEAR_SWEEP
+    def _is_large(self) -> bool:
+        return self.n_nodes > _MANY_NODES or self.sweep_cost > _SLOW_SWEEP
 
     @property
     def _draws(self) -> int:
         most = _DRAWS
-        if self.settings.for_answer and self._is_dear:
+        if self.settings.for_order and self._is_large:
             most = _FEWER_DRAWS // (1 + self.keeps_few)
         return min(max(_NODE_DRAWS // self.n_nodes, 25), most)
 
@@ -74,8 +74,8 @@ class Scheduler:
             length, parts = _BRIEF_LENGTH, 3  # which just reaches the first pause
         elif self.first_length:
             length = self.first_length
-        elif settings.for_answer and self._is_dear:
-            length = _DEAR_LENGTH
+        elif settings.for_order and self._is_large:
+            length = _LARGE_LENGTH
         length = max(length, 100 * (settings.thin or 1))
         burn_in = length // (parts - 1) if settings.burn_in is None else settings.burn_in
         iterations = settings.iterations or burn_in + length

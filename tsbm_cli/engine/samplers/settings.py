@@ -19,9 +19,9 @@ class SamplerSettings:
     max_iterations: int | None = None
     # No config key: for fits whose draws are not stored, convergence is first checked sooner.
     brief: bool = False
-    # Nor this: tsbm rank stops on what its answer reports.
-    for_answer: bool = False
-    # Nor this: its answer takes nothing from this model.
-    unreported: bool = False
+    # Nor this: the draws serve only for one order of the nodes, so less of them must converge.
+    for_order: bool = False
+    # Nor this: the answer takes nothing from this model.
+    unused: bool = False
     # Nor this: gives a draw for each chain to start at. A sampler with a warm-up does not ask.
     starts: Callable[[], Any] | None = None

@@ -15,7 +15,7 @@ from tsbm_cli.engine.summaries.scores import mid_ranks
 MAX_RHAT = 1.01
 MIN_ESS = 400
 # For what an answer does not report: enough to show that no chain is stuck apart from the others.
-LESSER_RHAT, LESSER_ESS = 1.1, 40
+UNSTUCK_RHAT, UNSTUCK_ESS = 1.1, 40
 _MIN_DRAWS = 8  # a chain, below which neither figure means anything
 
 
@@ -25,20 +25,22 @@ class Convergence:
 
     rhat: dict[str, float]
     ess: dict[str, float]
-    lesser: tuple[str, ...] = ()  # the names of which less is asked
+    only_unstuck: tuple[str, ...] = ()  # the names of which less is asked
 
     @property
     def shortfall(self) -> float:
         """Roughly how many times longer the chains need to be. R-hat tends to pass a little after
         the ESS does."""
-        judged = (ess for name, ess in self.ess.items() if name not in self.lesser and ess > 0)
+        judged = (
+            ess for name, ess in self.ess.items() if name not in self.only_unstuck and ess > 0
+        )
         return 1.5 * MIN_ESS / min(judged, default=math.inf)
 
     @property
     def converged(self) -> bool:
         return all(
-            self.rhat[name] <= (LESSER_RHAT if name in self.lesser else MAX_RHAT)
-            and self.ess[name] >= (LESSER_ESS if name in self.lesser else MIN_ESS)
+            self.rhat[name] <= (UNSTUCK_RHAT if name in self.only_unstuck else MAX_RHAT)
+            and self.ess[name] >= (UNSTUCK_ESS if name in self.only_unstuck else MIN_ESS)
             for name in self.rhat
         )
 

@@ -97,14 +97,6 @@ class DriftDraws(LadderDraws):
         states = replace(self.states, n_nodes=level.shape[1])
         return replace(self, score=score, level=level, states=states)
 
-    def watched(self) -> dict[str, Floats]:
-        """What is reported is a score less the mean of its step."""
-        from scipy.sparse import csr_array
-
-        step, size = self.states.step, np.bincount(self.states.step)
-        share = csr_array((1 / size[step], (step, np.arange(len(step)))), dtype=self.path.dtype)
-        return super().watched() | {"path": self.path - (share @ self.path.T).T[:, step]}
-
 
 @cache
 def _normals() -> Floats:

@@ -38,8 +38,8 @@ def audited(survey: Survey, sides: Sides, reading: Reading, found: Tallied, log:
     return found
 
 
-def _doubt(cause: str, options: list[Settings], log: Log, grave: bool = False) -> None:
-    if (options or grave) and not log.sides_given:
+def _doubt(cause: str, options: list[Settings], log: Log, serious: bool = False) -> None:
+    if (options or serious) and not log.sides_given:
         raise log.question(cause, options)
     log.warnings.append(cause[0].upper() + cause[1:])
 
@@ -51,7 +51,7 @@ def _names_recur(survey: Survey, sides: Sides, reading: Reading, found: Tallied,
     is_apart = not (survey.shared(sides.pair) or survey.aliases or similar_labels(labels))
     if is_apart and edges.is_edge_list(survey, sides.pair):
         is_large = min(len(survey[at].distinct) for at in sides.pair) > 2
-        _doubt(f"no name is in both {both}. {TWO_MODES}", [], log, grave=is_large)
+        _doubt(f"no name is in both {both}. {TWO_MODES}", [], log, serious=is_large)
         return
     are_texts = np.median([len(label) for label in labels[:1000]]) > _LONGEST_NAME
     if are_texts or len(labels) > _NEARLY_ALL * found.nodes.size:
@@ -97,7 +97,7 @@ def _few_with_self(
         f"{plural(len(alone), 'row')}, so they may be only a part of each name, or no names."
     )
     if options or len(alone) >= _ENOUGH:
-        _doubt(cause, options, log, grave=not survey.headed_as_sides(sides.pair))
+        _doubt(cause, options, log, serious=not survey.headed_as_sides(sides.pair))
 
 
 def _as_sides(survey: Survey, sides: Sides, keys: list[str]) -> Settings:
@@ -130,7 +130,7 @@ def _wins_have_a_direction(
             f"each pair in {survey.both(sides.pair)} has a row each way, so a row is no win.",
             [{"count": [survey.table.key(column.at)], "layout": "auto"} for column in counts[:3]],
             log,
-            grave=not survey.headed_as_sides(sides.pair),
+            serious=not survey.headed_as_sides(sides.pair),
         )
 
 

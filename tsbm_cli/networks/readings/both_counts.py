@@ -32,7 +32,7 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
         if survey.data.layout == "events":
             options = [option | {"layout": "auto"} for option in options]
         cause = f"{survey.both(columns)} may count each side's wins."
-        yield Doubt(columns, cause, options[: 1 if sure else 2], grave=plain)
+        yield Doubt(columns, cause, options[: 1 if sure else 2], serious=plain)
 
 
 def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:

@@ -110,7 +110,9 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
     doubts = [offer for offer in offers if isinstance(offer, Doubt)]
     if readings:
         return _agreed(survey, readings, log)
-    is_result = any(x.grave and headings.says_result(survey[x.columns[0]].heading) for x in doubts)
+    is_result = any(
+        x.serious and headings.says_result(survey[x.columns[0]].heading) for x in doubts
+    )
     if edges.is_stated(survey, sides.pair) and not is_result:
         return _first_wins(survey, sides)
     if sides.role == "acts":
@@ -119,7 +121,7 @@ def _among(survey: Survey, sides: Sides, offers: list[Offer], log: Log) -> Readi
             for doubt in doubts[:2]
             if not any(headings.is_background(survey[at].heading) for at in doubt.columns)
         ]
-        doubts = [doubt for doubt in doubts if doubt.grave]
+        doubts = [doubt for doubt in doubts if doubt.serious]
     else:
         seen = {column for doubt in doubts for column in doubt.columns}
         doubts += [d for d in suspicions.unexplained(survey, sides) if not seen & {*d.columns}]
@@ -156,19 +158,19 @@ def _disputed(survey: Survey, one: Reading, other: Reading) -> Ints:
 
 
 def _question(survey: Survey, sides: Sides, doubts: list[Doubt], log: Log) -> Question:
-    grave = [doubt for doubt in doubts if doubt.grave]
-    options = [option for doubt in grave[:2] or doubts[:1] for option in doubt.options]
+    serious = [doubt for doubt in doubts if doubt.serious]
+    options = [option for doubt in serious[:2] or doubts[:1] for option in doubt.options]
     if not survey.named["winner"]:
-        pairs = [] if grave and sides.role != "acts" else [sides.pair, sides.pair[::-1]]
+        pairs = [] if serious and sides.role != "acts" else [sides.pair, sides.pair[::-1]]
         plain = [_as_winner_and_loser(survey, pair) | {"contestants": None} for pair in pairs]
         if (
-            not (grave or any(survey.table.headings))
+            not (serious or any(survey.table.headings))
             and survey[doubts[0].columns[0] if doubts[0].columns else 0].is_numeric
         ):
             plain.insert(0, {"layout": "edges"})  # which leaves the meaning open, and says so
-        options = [*options, *plain[:1]] if grave else [*options[:4], *plain]
-    cause = (grave or doubts)[0].cause
-    if grave:
+        options = [*options, *plain[:1]] if serious else [*options[:4], *plain]
+    cause = (serious or doubts)[0].cause
+    if serious:
         return log.question(cause, options)
     subject = "the headings" if any(survey.table.headings) else "columns"
     if sides.role == "found":

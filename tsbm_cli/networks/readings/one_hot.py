@@ -47,7 +47,7 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
         else:
             options = [_reading(survey, sides, p).settings for p in (columns, columns[::-1])]
             cause = f"{survey.both(columns)} may mark the winner."
-            yield Doubt(columns, cause, options[: 1 if sure else 2], grave=True)
+            yield Doubt(columns, cause, options[: 1 if sure else 2], serious=True)
 
 
 def are_marks(survey: Survey, columns: tuple[int, ...]) -> bool:

@@ -77,7 +77,7 @@ class Doubt:
     columns: tuple[int, ...]
     cause: str
     options: Sequence[Settings] = field(default_factory=list)
-    grave: bool = False  # they surely bear on the result, so ignoring them is not offered
+    serious: bool = False  # they surely bear on the result, so ignoring them is not offered
 
 
 Offer = Reading | Doubt

@@ -127,16 +127,18 @@ def _by_code(survey: Survey, sides: Sides, column: ListColumn, heading: Heading)
                 f"cannot tell whose result column {survey.table.name(column.at)} gives, since "
                 f"column {survey.table.name(viewer.at)} also picks a side."
             )
-            return Doubt((column.at,), cause, [_settings(survey, sides, column, code)], grave=True)
+            return Doubt(
+                (column.at,), cause, [_settings(survey, sides, column, code)], serious=True
+            )
         if heading.trusted or self_evident:
             return _reading(survey, sides, column, code)
     if headings.is_background(column.heading) and not heading.trusted:
         return None
     both_seen = {FIRST, SECOND} <= set(code.values())
-    grave = heading.trusted or worded or (fits and both_seen and not column.is_numeric)
-    if not (grave or (headings.says_result(column.heading) and not column.is_numeric)):
+    serious = heading.trusted or worded or (fits and both_seen and not column.is_numeric)
+    if not (serious or (headings.says_result(column.heading) and not column.is_numeric)):
         return None
-    return doubt(survey, sides, column, grave)
+    return doubt(survey, sides, column, serious)
 
 
 def _viewer(survey: Survey, sides: Sides, result: ListColumn) -> ListColumn | None:
@@ -151,21 +153,21 @@ def _viewer(survey: Survey, sides: Sides, result: ListColumn) -> ListColumn | No
     return None
 
 
-def doubt(survey: Survey, sides: Sides, column: ListColumn, grave: bool) -> Doubt:
+def doubt(survey: Survey, sides: Sides, column: ListColumn, serious: bool) -> Doubt:
     """That this column may hold results in a code that is not known."""
     values = column.values
     # Long values are notes or file names: to offer them as results would mislead.
-    is_code = len(values) <= FEW and (grave or all(len(text) <= 12 for text in values))
+    is_code = len(values) <= FEW and (serious or all(len(text) <= 12 for text in values))
     guesses = codes.guesses(list(values)) if is_code else []
     shown = listing(values, 6) or some(survey.body.texts(column.filled[:4]))
     name = survey.table.name(column.at)
     return Doubt(
         (column.at,),
         f"cannot tell who won from column {name}, which holds {shown}. {_EXPLAIN}"
-        if grave
+        if serious
         else f"column {name} may say who won: it holds {shown}.",
         [_settings(survey, sides, column, code) for code in guesses],
-        grave,
+        serious,
     )
 
 

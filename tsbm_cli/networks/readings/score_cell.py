@@ -44,7 +44,7 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
             # Under away, home, the score may follow the columns, or put the home side first.
             other = _reading(survey, Sides(sides.pair[::-1], sides.role), column.at)
             cause = f"cannot tell whose score comes first in column {name}."
-            yield Doubt((column.at,), cause, [other.settings, reading.settings], grave=True)
+            yield Doubt((column.at,), cause, [other.settings, reading.settings], serious=True)
         elif headed or not column.heading:
             yield reading
         elif not headings.is_background(column.heading):

@@ -41,7 +41,7 @@ def unexplained(survey: Survey, sides: Sides) -> Iterator[Doubt]:
 
 
 def _doubt(survey: Survey, sides: Sides, column: ListColumn) -> Doubt:
-    return result_column.doubt(survey, sides, column, grave=False)
+    return result_column.doubt(survey, sides, column, serious=False)
 
 
 def _numbers(survey: Survey, sides: Sides, column: ListColumn, may_count: bool) -> Iterator[Doubt]:
@@ -60,7 +60,7 @@ def _numbers(survey: Survey, sides: Sides, column: ListColumn, may_count: bool) 
         if is_code and odd and not is_plain and layout == "auto":
             found = _doubt(survey, sides, column)
             as_counts = {"layout": "edges"}
-            yield Doubt(found.columns, found.cause, [*found.options, as_counts], grave=True)
+            yield Doubt(found.columns, found.cause, [*found.options, as_counts], serious=True)
     elif is_code or (layout == "auto" and (column.heading or is_small)):
         yield _doubt(survey, sides, column)
 

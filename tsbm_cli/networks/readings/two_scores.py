@@ -44,7 +44,7 @@ def offers(survey: Survey, sides: Sides) -> Iterator[Offer]:
             # With the columns crossed the lower number wins, as a time or a stroke count does.
             options = [_reading(survey, sides, p).settings for p in (columns, columns[::-1])]
             cause = f"{survey.both(columns)} may be the two sides' scores."
-            yield Doubt(columns, cause, options[: 1 if sure and is_score else 2], grave=is_score)
+            yield Doubt(columns, cause, options[: 1 if sure and is_score else 2], serious=is_score)
     yield from _unpaired(survey, sides, paired)
 
 
@@ -73,7 +73,7 @@ def _unpaired(survey: Survey, sides: Sides, paired: list[int]) -> Iterator[Doubt
         scores = _reading(survey, sides, columns).settings
         counts = {"contestants": scores["contestants"], "count": scores["scores"]}
         cause = f"cannot tell whether columns {survey.both(columns)} are scores, wins or neither."
-        yield Doubt(columns, cause, [scores] if scored else [scores, counts], grave=bool(scored))
+        yield Doubt(columns, cause, [scores] if scored else [scores, counts], serious=bool(scored))
 
 
 def _reading(survey: Survey, sides: Sides, columns: Pair) -> Reading:

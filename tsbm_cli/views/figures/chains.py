@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from tsbm_cli.analysis.findings import Traces
+from tsbm_cli.answers.findings import Traces
 from tsbm_cli.views.figures import layout
 from tsbm_cli.views.figures.style import MODEL_COLOURS, PALETTE, WIDTH, new_figure
 

@@ -7,7 +7,7 @@ from textwrap import fill
 from typing import Any
 
 from tsbm_cli.reproduce.fits import Fits
-from tsbm_cli.reproduce.plan import Plan
+from tsbm_cli.reproduce.recipe import Recipe
 from tsbm_cli.runs.files import write_text
 from tsbm_cli.simulation.outcome import Row
 from tsbm_cli.views.console import out, printable
@@ -32,7 +32,7 @@ class Built:
 
 def build(parts: Sequence[Part], fits: Fits) -> Built:
     """Each part is written as soon as it is ready."""
-    built = Built(fits.plan.folder)
+    built = Built(fits.recipe.folder)
     for part in parts:
         if isinstance(part, FigurePart):
             for name, figure in part.figures(fits).items():
@@ -40,7 +40,7 @@ def build(parts: Sequence[Part], fits: Fits) -> Built:
                 built.figures.append(name)
             continue
         rows = part.rows(fits)
-        table = part.layout.table(rows, provenance(fits.plan) if part.fitted else "")
+        table = part.layout.table(rows, provenance(fits.recipe) if part.fitted else "")
         texts = {"md": table.to_markdown(), "csv": table.to_csv(), "tex": table.to_latex()}
         for suffix, text in texts.items():
             write_text(built.folder / "tables" / f"{part.name}.{suffix}", text)
@@ -48,20 +48,20 @@ def build(parts: Sequence[Part], fits: Fits) -> Built:
     return built
 
 
-def provenance(plan: Plan) -> str:
+def provenance(recipe: Recipe) -> str:
     """How our numbers were made. It goes under each table, which may travel without its folder."""
-    settings, prior = plan.sampler.to_settings(), plan.prior()
+    settings, prior = recipe.sampler.to_settings(), recipe.prior()
     sampler = "the collapsed sampler"
     if settings.method == "paper":
         sampler = f"the paper's sampler {'with' if settings.rescale else 'without'} rescaling"
     length = f" of {settings.iterations:,} sweeps" if settings.iterations else ""
     scales = f"sigma0 = {prior.sigma0:g} and tau0 = {prior.tau0:g}"
-    if plan.scripts_prior:
-        school = plan.prior("high_school").tau0
-        by_truth = ", ".join(f"{plan.prior(true_n_blocks=k).tau0:g} for {k}" for k in (3, 5, 8))
+    if recipe.scripts_prior:
+        school = recipe.prior("high_school").tau0
+        by_truth = ", ".join(f"{recipe.prior(true_n_blocks=k).tau0:g} for {k}" for k in (3, 5, 8))
         scales += f" ({school:g} for high_school; in simulations, by the true K: {by_truth})"
     return (
-        f"Ours ({plan.folder.name}): {sampler}, {settings.chains} "
+        f"Ours ({recipe.folder.name}): {sampler}, {settings.chains} "
         f"chain{'s' * (settings.chains > 1)}{length}, seed {settings.seed}, {scales}."
     )
 

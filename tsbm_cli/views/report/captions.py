@@ -1,12 +1,14 @@
-"""Each figure's title, and how to read it."""
+"""The title of each figure of the models, and how to read it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 
-from tsbm_cli.analysis.findings import Findings, ModelFindings
+from matplotlib.figure import Figure
+
+from tsbm_cli.answers.findings import Findings, ModelFindings
 from tsbm_cli.engine.summaries.between_groups import MAX_SINGLE_NODES
 from tsbm_cli.views.figures.ranks import MAX_POINTS
 from tsbm_cli.views.figures.style import can_draw
-from tsbm_cli.views.report.page import Picture
+from tsbm_cli.views.report.parts import Drawing
 
 CAPTIONS = {
     "tiers": (
@@ -63,71 +65,32 @@ CAPTIONS = {
         "Each dot is one {node}, and each bar a tier's median. Where scores and tiers agree, "
         "the dots fall from left to right, and the agreement is near 1.",
     ),
-    "comparison": ("Prediction", ""),
 }
 BY_TIER = {
     "tiers": "This network is big, so each tier is drawn as one dot.",
     "ranks": "This network is big, so each row is a tier, with the median of its members.",
     "matrices": "This network is big, so each row and column is a whole tier.",
+    "node-ranks": f"This network is big, so only the first {MAX_SINGLE_NODES} are drawn.",
 }
-TOP_ONLY = f"This network is big, so only the first {MAX_SINGLE_NODES} are drawn."
-WITH_NAMES = ("tiers", "ranks", "matrices")
 
 
-class Gallery:
-    """The figures that were drawn, with their captions. Asking for another gives nothing."""
-
-    def __init__(self, findings: Findings, images: Mapping[str, bytes]) -> None:
-        self._findings = findings
-        self._images = images
-
-    def node_ranks(self, model: ModelFindings) -> list[Picture]:
-        notes = [TOP_ONLY] if self._findings.by_tier else self._notes("ranks")
-        return self._picture(f"{model.name}-ranks", "node-ranks", notes)
-
-    def of(self, model: ModelFindings, kind: str) -> list[Picture]:
-        notes = self._notes(kind)
-        if kind == "win-probability" and model.ordered:
-            notes.append(
-                "In each draw a higher block never has the worse chance, so a tier falls below "
-                "50% against a lower one only where the draws disagree on their order."
-            )
-        return self._picture(f"{model.name}-{kind}", kind, notes)
-
-    def shared(self, kind: str) -> list[Picture]:
-        return self._picture(kind, kind, self._notes(kind))
-
-    def _picture(self, name: str, kind: str, notes: list[str]) -> list[Picture]:
-        if name not in self._images:
-            return []
-        title, caption = CAPTIONS[kind]
-        caption = caption.format(node=self._findings.run.network.words.node)
-        return [Picture(name, self._images[name], title, " ".join([caption, *notes]).strip())]
-
-    def _notes(self, kind: str) -> list[str]:
-        findings, notes = self._findings, []
-        if kind == "comparison":
-            return self._comparison_notes()
-        if kind == "scores" and findings.counts.n_nodes > MAX_POINTS:
-            notes.append(f"The dots are a random sample of {MAX_POINTS:,}.")
-        if kind in BY_TIER and findings.by_tier:
-            notes.append(BY_TIER[kind])
-        elif kind in WITH_NAMES and not can_draw("".join(findings.run.network.labels)):
-            notes.append(
-                "A code such as [U+733F] stands for a character that no installed font has."
-            )
-        if kind == "matrices" and len(findings.counts.unobserved) and not findings.by_tier:
-            notes.append("A cross is a dyad that was not observed.")
-        return notes
-
-    def _comparison_notes(self) -> list[str]:
-        comparison, notes = self._findings.comparison, []
-        if comparison and len(comparison.entries) > 1:
-            notes.append("A model whose line reaches zero ties with the best.")
-        if comparison and comparison.method.folds is None:
-            notes.append(
-                "The scores use a shortcut (PSIS) in place of refitting, and a dyad's Pareto k "
-                "says whether it worked: beyond the dashed line it did not. Extreme values are "
-                "drawn at the ends."
-            )
-        return notes
+def captioned(
+    findings: Findings, kind: str, draw: Callable[[], Figure], model: ModelFindings | None = None
+) -> Drawing:
+    title, caption = CAPTIONS[kind]
+    notes = [caption.format(node=findings.words.node)]
+    if kind == "scores" and findings.counts.n_nodes > MAX_POINTS:
+        notes.append(f"The dots are a random sample of {MAX_POINTS:,}.")
+    if kind in BY_TIER and findings.by_tier:
+        notes.append(BY_TIER[kind])
+    elif kind in BY_TIER and not can_draw("".join(findings.network.labels)):
+        notes.append("A code such as [U+733F] stands for a character that no installed font has.")
+    if kind == "matrices" and len(findings.counts.unobserved) and not findings.by_tier:
+        notes.append("A cross is a dyad that was not observed.")
+    if kind == "win-probability" and model and model.ordered:
+        notes.append(
+            "In each draw a higher block never has the worse chance, so a tier falls below "
+            "50% against a lower one only where the draws disagree on their order."
+        )
+    name = f"{model.name}-{kind.removeprefix('node-')}" if model else kind
+    return Drawing(name, draw, title, " ".join(notes))

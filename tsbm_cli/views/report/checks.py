@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tsbm_cli.analysis.findings import Findings, ModelFindings
+from tsbm_cli.answers.findings import Findings, ModelFindings
 from tsbm_cli.engine.predictive.checks import Check
 from tsbm_cli.views.tables import Column, Table
 

@@ -1,27 +1,28 @@
-"""A page of sections as one HTML file, which needs no other file, script or network."""
+"""A report's files from its sections. The page needs no other file, script or network."""
 
 import base64
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import tee
+from typing import Any
 
 import jinja2
 
+from tsbm_cli.runs.outputs import Report
 from tsbm_cli.views.console import printable
 from tsbm_cli.views.figures.style import DPI
-from tsbm_cli.views.tables import Table
+from tsbm_cli.views.report.drawing import draw_all
+from tsbm_cli.views.report.parts import Drawing, File, Section
 
 _PIXELS_AN_INCH = 112  # so that a full-width figure fills the column
 
 
 @dataclass(frozen=True)
 class Picture:
-    name: str
     png: bytes
-    title: str
-    caption: str
 
     @property
     def source(self) -> str:
@@ -40,39 +41,35 @@ class Picture:
         return self.size[0] * 72 // _PIXELS_AN_INCH
 
 
-@dataclass(frozen=True)
-class Caution:
-    text: str
-    command: str = ""
-
-
-@dataclass(frozen=True)
-class Listing:
-    text: str
-
-
-@dataclass(frozen=True)
-class Headline:
-    headline: str
-    sentences: Sequence[str]
-
-
-# A string is a paragraph, and a list of strings a list of points.
-Part = str | list[str] | Headline | Caution | Listing | Picture | Table
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    parts: Sequence[Part]
-
-
-def render_page(
-    title: str, subtitle: str, opening: Sequence[Part], sections: Sequence[Section]
-) -> str:
-    return page_template().render(
-        title=title, subtitle=subtitle, opening=opening, sections=sections
+def build_report(
+    source: dict[str, Any],
+    title: str,
+    subtitle: str,
+    sections: Iterable[Section],
+    jobs: int = 1,
+    drawn: Mapping[str, Mapping[str, bytes]] = {},
+) -> Report:
+    """The first section opens the page. ``drawn`` has any figures that are ready, by suffix."""
+    sections, again = tee(sections)  # Workers draw while later sections are worked out.
+    parts = (part for section in again for part in section.parts)
+    missing = (part for part in parts if isinstance(part, Drawing) and part.name not in drawn)
+    figures = {**drawn, **{name: x._asdict() for name, x in draw_all(missing, jobs).items()}}
+    report, shown = Report(source), []
+    for section in sections:
+        for part in section.parts:
+            if isinstance(part, Drawing):
+                report.add_figure(part.name, figures[part.name])
+            elif isinstance(part, File):
+                report.add_table(part.name, part.text)
+        shown.append(Section(section.title, [x for x in section.parts if not isinstance(x, File)]))
+    report.page = page_template().render(
+        title=title,
+        subtitle=subtitle,
+        opening=shown[0].parts,
+        sections=[section for section in shown[1:] if section.parts],
+        pictures={name: Picture(figure["png"]) for name, figure in figures.items()},
     )
+    return report
 
 
 @cache

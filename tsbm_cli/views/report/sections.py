@@ -1,23 +1,32 @@
-"""The report's sections, in the order of a reader's questions."""
+"""The report of any run: its sections, in the order of a reader's questions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 
 import yaml
+from matplotlib.figure import Figure
 
-from tsbm_cli.analysis.findings import Findings, ModelFindings
+from tsbm_cli.answers.findings import Findings, traces_of
+from tsbm_cli.answers.ranking import Ranking
+from tsbm_cli.answers.result import Result
 from tsbm_cli.runs.manifest import stored_config
+from tsbm_cli.runs.outputs import Report
 from tsbm_cli.runs.run import StoredRun
-from tsbm_cli.text.wording import plural
 from tsbm_cli.version import __version__
-from tsbm_cli.views.comparison import comparison_table
+from tsbm_cli.views.answer.lines import assumed, doubts, lines
+from tsbm_cli.views.answer.methods import methods_paragraph
+from tsbm_cli.views.answer.parameters import size_of
+from tsbm_cli.views.answer.references import references
+from tsbm_cli.views.comparison import cautions_besides_convergence
+from tsbm_cli.views.console import without_commands
+from tsbm_cli.views.figures.chains import traces_figure
+from tsbm_cli.views.hierarchy import headline, hierarchy_reason
+from tsbm_cli.views.lines import Source, said_of
 from tsbm_cli.views.reading import describe
-from tsbm_cli.views.report import checks, opening, tables
-from tsbm_cli.views.report.captions import Gallery
-from tsbm_cli.views.report.page import Listing, Part, Section, render_page
-from tsbm_cli.views.report.stories import story_of
-from tsbm_cli.views.summary import size_of
-
-MAX_LISTED_NODES = 200
+from tsbm_cli.views.report import of_drift, of_models, of_ranks, tables
+from tsbm_cli.views.report.captions import CAPTIONS
+from tsbm_cli.views.report.page import build_report
+from tsbm_cli.views.report.parts import Drawing, File, Headline, Listing, Part, Section, caution
 
 CITATION = (
     "Lapo Santi, Nial Friel and Pierpaolo De Blasi (2026), "
@@ -25,110 +34,91 @@ CITATION = (
 )
 
 
-def report_page(findings: Findings, images: Mapping[str, bytes]) -> str:
-    """The whole of report.html. ``images`` has each figure's PNG."""
-    run, featured, gallery = findings.run, findings.featured, Gallery(findings, images)
-    story = story_of(findings, featured)
-    sections = [
-        Section("Who sits where", story.places(gallery)),
-        Section("Who beats whom", [*story.wins(gallery), *_order(findings)]),
-        Section("How sure it is", [*story.doubt(gallery), *gallery.shared("n-blocks")]),
-        Section("Which model predicts best", _comparison(findings, gallery)),
-        Section("Does the model fit", _fit(findings, gallery)),
-        Section("Familiar scores", _scores(findings, gallery)),
-        *(_other(findings, model, gallery) for model in findings.models if model is not featured),
-        Section("Sampling", [tables.sampler_table(run), *gallery.shared("traces")]),
-        Section("About this run", provenance(run)),
-    ]
-    subtitle = size_of(run)
-    if run.config.volume == "conditioned":
-        subtitle += ". Fitted to who wins, given how often each pair met"
-    lead: list[Part] = [opening.answer(findings), *opening.doubts(findings)]
-    subject = "Tiers" if findings.tiered and findings.hierarchy.found else "Ranks"
-    title = f"{subject} in {run.config.name}"
-    return render_page(title, f"{subtitle}.", lead, [each for each in sections if each.parts])
+def report_of(
+    result: Result, jobs: int = 1, drawn: Mapping[str, Mapping[str, bytes]] = {}
+) -> Report:
+    run, subtitle = result.run, f"{size_of(result.run)}."
+    if isinstance(result, Findings) and run.config.volume == "conditioned":
+        subtitle += " Fitted to who wins, given how often each pair met."
+    has_tiers = isinstance(result, Findings) and any(part.kind.tiered for part in run.parts)
+    title = f"{'Tiers' if has_tiers and result.hierarchy.found else 'Ranks'} in {run.config.name}"
+    sections = (Section(name, said_of(result, sources)) for name, sources in SECTIONS.items())
+    return build_report(result.source, title, subtitle, sections, jobs, drawn)
 
 
-def _order(findings: Findings) -> list[Part]:
-    if not findings.hierarchy.found:
-        return []
-    return [
-        "The violation rate is the share of the interactions between tiers that the lower tier "
-        "won. A cycle is a set of tiers in which A mostly beats B, B mostly beats C, and so on "
-        "back to A: no order can satisfy it. Tied pairs of tiers won equally often or never met.",
-        tables.order_table(findings),
-    ]
+def _finding(result: Result) -> Iterator[Part]:
+    if assumption := assumed(result):
+        yield caution(assumption)
+    sentences = [hierarchy_reason(result.hierarchy, result.run)]
+    sentences += said_of(result, [(Ranking, of_ranks.summary), (Findings, of_models.summary)])
+    sentences += [without_commands(x.text) for x in lines(result) if not (x.weakens or x.points)]
+    yield Headline(headline(result.hierarchy), sentences)
 
 
-def _comparison(findings: Findings, gallery: Gallery) -> list[Part]:
-    parts: list[Part] = [[opening.MEANINGS[model] for model in findings.run.models]]
-    if findings.comparison is None:
-        return [*parts, opening.NO_COMPARISON]
-    explanation = (
-        "A model is scored by how well it predicts each pair (a dyad) from the others; "
-        f"the total is its ELPD. {opening.verdict_sentence(findings)}"
-    )
-    if len(findings.models) > 1:
-        explanation += (
-            f" This page leads with {findings.featured.title}: the first model that is not "
-            "clearly beaten, and an ordered one if possible."
-        )
-    table = comparison_table(findings.comparison)
-    return [*parts, explanation, table, *gallery.shared("comparison")]
+def _doubts(result: Result) -> Iterator[Part]:
+    yield from map(caution, doubts(result))
 
 
-def _fit(findings: Findings, gallery: Gallery) -> list[Part]:
-    made = findings.featured.checks
-    method = (
-        f"Each fitted model simulated {plural(made.n_replicates, 'network')}. If a model "
-        "fits, the data should look like one of them."
-    )
-    if findings.run.config.volume == "conditioned":
-        method += " Each dyad keeps its observed total, so only the directions are checked."
-    if made.n_nodes < findings.counts.n_nodes:
-        method += (
-            f" The network is big, so the checks use a random {made.n_nodes:,} of its members."
-        )
-    parts: list[Part] = [method, checks.check_sentences(findings.featured)]
-    if checks.applicable(findings):
-        parts += [*gallery.shared("checks"), checks.checks_table(findings)]
-    return parts
+def _comparison_doubts(findings: Findings) -> Iterator[Part]:
+    for doubt in cautions_besides_convergence(findings.comparison):
+        yield caution(f"On the comparison of models: {doubt}")
 
 
-def _scores(findings: Findings, gallery: Gallery) -> list[Part]:
-    if not findings.hierarchy.found:
-        return []
-    return [
-        "David's score and the Bradley-Terry score give everyone one number, higher for the "
-        "stronger. Both allow for the strength of opponents, and always give an order, even "
-        "where the data hold none.",
-        *gallery.shared("scores"),
-        tables.agreement_table(findings),
-        tables.node_table(findings, [findings.featured], MAX_LISTED_NODES),
-    ]
+def _methods(result: Result) -> Iterator[Part]:
+    yield (methods := methods_paragraph(result))
+    yield references(methods)
+    yield File("methods.txt", "\n\n".join([methods, *references(methods)]) + "\n")
 
 
-def _other(findings: Findings, model: ModelFindings, gallery: Gallery) -> Section:
-    story = story_of(findings, model)
-    parts: list[Part] = [
-        f"{story.headline()} {story.order_sentence()} {checks.checks_summary(model)}",
-        *story.places(gallery),
-        *story.wins(gallery),
-        *story.doubt(gallery)[1:],
-    ]
-    return Section(f"Under {model.title}", parts)
+def _sampling(result: Result) -> Iterator[Part]:
+    yield tables.sampler_table(result.run)
+    yield traces_drawing(result.run)
 
 
-def provenance(run: StoredRun) -> list[Part]:
-    config = stored_config(run.config, run.path, exclude_none=True)
-    facts = [
-        *describe(run.network),
+def traces_drawing(run: StoredRun) -> Drawing:
+    return Drawing("traces", partial(_traces_figure, run), *CAPTIONS["traces"])
+
+
+def _traces_figure(run: StoredRun) -> Figure:
+    return traces_figure({x.title: traces_of(run.draws(x.name), x) for x in run.parts})
+
+
+def _provenance(result: Result) -> Iterator[Part]:
+    run = result.run
+    yield [
+        *map(without_commands, describe(run.network)),
         f"SHA-256 of the data as read: {run.network.checksum}",
         f"Fitted by tsbm {run.version} with seed {run.config.sampler.seed}, "
         f"and reported by tsbm {__version__}.",
     ]
-    return [
-        facts,
-        Listing(yaml.safe_dump(config, sort_keys=False, allow_unicode=True)),
-        f"For the models, cite {CITATION}",
-    ]
+    config = stored_config(run.config, run.path, exclude_none=True)
+    yield Listing(yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+    yield f"For the models, cite {CITATION}"
+
+
+# A section with nothing to say of a run is left out. The first opens the page.
+SECTIONS: dict[str, list[Source[Part]]] = {
+    "": [
+        (Result, _finding),
+        (Ranking, of_drift.paths),
+        (Result, _doubts),
+        (Findings, _comparison_doubts),
+        (Ranking, of_ranks.ranks_drawing),
+    ],
+    "Ranks": [(Ranking, of_ranks.ranks)],
+    "Who sits where": [(Findings, of_models.places)],
+    "Who beats whom": [(Findings, of_models.wins)],
+    "How sure it is": [(Findings, of_models.doubt)],
+    "Which model predicts best": [(Findings, of_models.comparison)],
+    "Communities": [(Ranking, of_ranks.communities)],
+    "The network": [(Ranking, of_ranks.network)],
+    "Through time": [(Ranking, of_drift.through_time)],
+    "Scores": [(Ranking, of_ranks.scores), (Findings, of_models.familiar_scores)],
+    "Traits": [(Ranking, of_ranks.traits), (Ranking, of_ranks.profiles)],
+    "Statistics": [(Ranking, of_ranks.statistics)],
+    "Methods": [(Result, _methods)],
+    "Does the model fit": [(Ranking, of_ranks.fit), (Findings, of_models.fit)],
+    "The other models": [(Findings, of_models.other_models)],
+    "Sampling": [(Result, _sampling)],
+    "About this run": [(Result, _provenance)],
+}

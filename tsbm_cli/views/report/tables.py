@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tsbm_cli.analysis.findings import Findings, ModelFindings, TierFindings, members
+from tsbm_cli.answers.findings import Findings, ModelFindings, TierFindings, members
 from tsbm_cli.engine.summaries.cycles import Cycles
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.views.tables import Column, Table, interval_column
 
 SCORE_TITLES = {"davids_score": "David's score", "bradley_terry": "Bradley-Terry"}
 _FORMATS = {"tier": "d", "certainty": ".0%"}
+MAX_LISTED_NODES = 200
 MAX_NAMES = 12  # listed for a tier of a big network
 
 

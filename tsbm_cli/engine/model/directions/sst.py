@@ -150,7 +150,7 @@ def _log_density(model: Model, blocks: Blocks, first: int, last: int, amount: fl
 
 
 @kernel
-def update_steepness(model: Model, blocks: Blocks, rng: Generator) -> None:
+def update_tau0(model: Model, blocks: Blocks, rng: Generator) -> None:
     """log tau0 ~ N(0, 1), with the unused increments summed out. It is drawn given the increments,
     and then with them scaled along, since each step is slow where the other is quick."""
     squares = 0.0

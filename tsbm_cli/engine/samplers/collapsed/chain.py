@@ -155,7 +155,7 @@ class CollapsedChain(Chain):
         if not self.spec.has_repeats:
             return weigh_partition(self.graph, *parts, self.rng)
         weight = 0.0
-        if guide is not None and self.spec.learns_repeats:  # an earlier plan has them for any rho
+        if guide is not None and self.spec.learns_repeats:
             log_odds = self.rng.normal(*guide) if draw else self.model["repeat_log_odds"]
             if abs(log_odds) >= MAX_LOG_ODDS:
                 return -np.inf
@@ -179,7 +179,7 @@ class CollapsedChain(Chain):
         return arrays
 
     def restore(self, snapshot: Snapshot) -> None:
-        """It may come with a plan. Format version 1 has only the first four arrays."""
+        """It may come with a plan."""
         n_blocks = self.blocks["n_blocks"] = len(snapshot["order"])
         self.nodes.block[:], self.nodes.eta[:] = snapshot["block"], snapshot["eta"]
         self.blocks["order"][:n_blocks] = snapshot["order"]

@@ -23,7 +23,7 @@ def choose_mix(counts: Counts, spec: ModelSpec) -> Mix:
         swaps=reorders,
         block_scales=int(spec.has_volume),
         node_scans=1,
-        steepness_steps=2 * spec.learns_tau0,
+        tau0_steps=2 * spec.learns_tau0,
         repeat_steps=3 * spec.learns_repeats,
     )
     if not PRIORS[spec.name].by_distance:

@@ -80,7 +80,7 @@ class Scouting:
         return np.array([canonical(block, self._scout.spec.ordered) for block in blocks])
 
     def _record(self, partitions: Ints, at_most: int = _GUIDED) -> set[bytes]:
-        """Weigh those that are new, and return the keys of all. Guides are dear, so only the
+        """Weigh those that are new, and return the keys of all. Guides are costly, so only the
         commonest get their own, and the others borrow from one with as many blocks."""
         spec = self._scout.spec
         lenders: dict[int, Guide | None] = {}

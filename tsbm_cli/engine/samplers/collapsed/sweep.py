@@ -9,7 +9,7 @@ from tsbm_cli.engine.arrays import Bools
 from tsbm_cli.engine.jit import entry, kernel
 from tsbm_cli.engine.model import volume
 from tsbm_cli.engine.model.directions import registry
-from tsbm_cli.engine.model.directions.sst import update_steepness
+from tsbm_cli.engine.model.directions.sst import update_tau0
 from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
 from tsbm_cli.engine.samplers.collapsed import reorder
 from tsbm_cli.engine.samplers.collapsed.block_scale import rescale_blocks
@@ -39,7 +39,7 @@ class Mix(NamedTuple):
     swaps: int = 0
     block_scales: int = 0
     node_scans: int = 0
-    steepness_steps: int = 0  # of tau0
+    tau0_steps: int = 0
     repeat_steps: int = 0  # of rho. With repeats, the fresh contests are always redrawn.
 
 
@@ -70,8 +70,8 @@ def run_sweeps(
     done = kept = filled = 0
     while done < len(keep) and filled + largest <= len(out.psi):
         _collapsed_moves(graph, model, nodes, blocks, group, scratch, mix, rng)
-        for _ in range(mix.steepness_steps):
-            update_steepness(model, blocks, rng)
+        for _ in range(mix.tau0_steps):
+            update_tau0(model, blocks, rng)
         # The rates were integrated out above, so they are drawn before anything uses them.
         volume.draw_kappa(model, blocks, rng)
         registry.draw_psi(model, blocks, rng)

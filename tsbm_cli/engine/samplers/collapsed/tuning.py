@@ -81,7 +81,7 @@ def _useful_regions(
 
 def _visits(histories: Sequence[History]) -> Floats:
     """More for the nodes that move more, and no more in all than one each."""
-    unrecorded = np.zeros((len(histories[0].state["block"]), 2))  # as in format version 1
+    unrecorded = np.zeros((len(histories[0].state["block"]), 2))
     tried, moved = np.sum([h.state.get("moves", unrecorded) for h in histories], axis=0).T
     visits = np.minimum(np.sqrt((moved / _USUAL_RATE + 1) / (tried + 1)), MAX_VISITS)
     return np.maximum(visits / max(visits.mean(), 1.0), _FEWEST_VISITS)

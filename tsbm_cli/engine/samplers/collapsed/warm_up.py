@@ -36,7 +36,7 @@ def warm_chain(
     counts: Counts, graph: Graph, spec: ModelSpec, number: int, rng: Generator
 ) -> CollapsedChain:
     start = slices(counts, _SLICES[number % len(_SLICES)], rng)
-    scout = CollapsedChain(counts, graph, replace(spec, name="dcsbm"), rng, start)
+    scout = CollapsedChain(counts, graph, replace(spec, model="dcsbm"), rng, start)
     block = _search(counts, spec, scout)
     block = _displaced(counts, spec, block, number, rng)
     chain = CollapsedChain(counts, graph, spec, rng, block)

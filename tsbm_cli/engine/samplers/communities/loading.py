@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Snapshot
+from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.communities.start import first_partition
 from tsbm_cli.engine.samplers.communities.state import Meetings, Scratch, State, Tallies
 from tsbm_cli.engine.samplers.communities.sweep import Mix, run_sweeps
-from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampled, Sampler, draws_of, every_trace
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 # Chains that are slow here are mostly stuck in different modes, so they are given up sooner.
@@ -27,7 +27,7 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         chain = CommunityChain(data, rng)
         if fresh:
             block = first_partition(data, _RESOLUTIONS[number % len(_RESOLUTIONS)], rng)
-            chain.state.block[:], chain.state.n_blocks[0] = block, block.max() + 1
+            chain.partition.block[:], chain.partition.n_blocks[0] = block, block.max() + 1
         return chain
 
     return Sampler(
@@ -35,9 +35,14 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         partial(draws_of, spec.kind.draws),
         _IMPATIENCE * (50 + 0.25 * contests.n_nodes + 0.04 * len(data.a) + 0.005 * data.n_meetings),
         partial(is_cached, run_sweeps),
-        # Unlike the number of blocks, it hardly notices strays, and does notice any that splits.
-        reported_traces=("inside",),
+        must_converge=_share_inside if settings.for_order else every_trace,
+        more_traces=("inside",),
     )
+
+
+def _share_inside(sampled: Sampled) -> dict[str, Floats]:
+    """Unlike the number of blocks, it hardly notices strays, and does notice any that splits."""
+    return {"inside": sampled.traces["inside"]} if "inside" in sampled.traces else sampled.traces
 
 
 class CommunityChain(Chain):
@@ -50,7 +55,7 @@ class CommunityChain(Chain):
         room, degree = 2 * n_nodes + 64, np.diff(data.start) + 1.0
         shared = np.array([2.0, 2.0, 3 * data.density, 1.0, data.density, 0.0])
         block, bouts = np.zeros(n_nodes, np.int32), np.ones(len(data.a), np.float32)
-        self.state = State(
+        self.partition = State(
             block, degree / degree.mean(), bouts, shared, np.ones(room), np.ones(1, int)
         )
         self.tally = Tallies(
@@ -63,8 +68,8 @@ class CommunityChain(Chain):
 
     def advance(self, keep: Bools) -> Columns:
         traces = np.empty((4, len(keep)))
-        blocks = np.empty((int(keep.sum()), len(self.state.block)), np.int16)
-        keep, work = np.ascontiguousarray(keep), (self.state, self.tally, self.scratch)
+        blocks = np.empty((int(keep.sum()), len(self.partition.block)), np.int16)
+        keep, work = np.ascontiguousarray(keep), (self.partition, self.tally, self.scratch)
         run_sweeps(self.data, *work, self.mix, keep, traces, blocks, self.rng)
         traced = {
             "n_blocks": traces[0].astype(int),
@@ -74,10 +79,6 @@ class CommunityChain(Chain):
         }
         return Columns(traced, {"block": blocks})
 
-    def snapshot(self) -> Snapshot:
+    def state(self) -> Snapshot:
         """The rates are drawn afresh before each use."""
-        return {name: x.copy() for name, x in self.state._asdict().items() if name != "rate"}
-
-    def restore(self, snapshot: Snapshot) -> None:
-        for name in {*State._fields} - {"rate"}:
-            getattr(self.state, name)[:] = snapshot[name]
+        return {name: x for name, x in self.partition._asdict().items() if name != "rate"}

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import block_diag
 
-from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
+from tsbm_cli.engine.arrays import Bools, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood.terms_part import TermsData
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.drift import state
 from tsbm_cli.engine.samplers.drift.sweep import Mix, Recording, run_sweeps
-from tsbm_cli.engine.samplers.sampler import Chain, Columns
+from tsbm_cli.engine.samplers.sampler import ChainWithLikelihood, Columns
 from tsbm_cli.engine.timeline.states import States
 
 _DURATION = 3.0  # of a trajectory: half a turn, where the approximation is right
@@ -60,7 +60,7 @@ class Problem:
         return 100.0 + 0.25 * self.data.n_factors + 0.4 * len(self.states)
 
 
-class DriftChain(Chain):
+class DriftChain(ChainWithLikelihood):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self.problem, self.rng, self.mix, layout = problem, rng, problem.mix, problem.layout
         width = min(0.5, 5.0 / np.sqrt(len(layout.step)))
@@ -87,15 +87,7 @@ class DriftChain(Chain):
             kept["effect"] = out.parameters[keep, state.EFFECTS :]
         return Columns(traced | part.columns(out.reported), kept)
 
-    def snapshot(self) -> Snapshot:
-        return {name: x.copy() for name, x in self._arrays().items()} | self.part.snapshot()
-
-    def restore(self, snapshot: Snapshot) -> None:
-        for name, values in self._arrays().items():
-            values[:] = snapshot[name]
-        self.part.restore(snapshot)
-
-    def _arrays(self) -> dict[str, Floats]:
+    def state(self) -> Snapshot:
         pseudo_data, directions, steps, _ = self.tuning
         tuned = {"directions": directions, "width": steps.width}
         return self.paths._asdict() | pseudo_data._asdict() | tuned

@@ -4,16 +4,25 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
+import numpy as np
 from numpy.random import Generator
+from scipy.sparse import csr_array
 
-from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.drift.chain import DriftChain, Problem
 from tsbm_cli.engine.samplers.drift.sweep import run_sweeps
 from tsbm_cli.engine.samplers.drift.warm_up import WarmingChain
-from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import (
+    Chain,
+    Columns,
+    Sampler,
+    draws_of,
+    scores_of,
+    with_slowest,
+)
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.timeline.paths import DriftDraws
 
@@ -39,4 +48,12 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         partial(is_cached, run_sweeps),
         draw_size=len(states) // 4 + states.n_nodes,
         least_cap=_LEAST_CAP,
+        must_converge=partial(with_slowest, _paths_of),
     )
+
+
+def _paths_of(draws: DriftDraws) -> dict[str, Floats]:
+    """What is reported is a score less the mean of its step."""
+    step, size = draws.states.step, np.bincount(draws.states.step)
+    share = csr_array((1 / size[step], (step, np.arange(len(step)))), dtype=draws.path.dtype)
+    return scores_of(draws) | {"path": draws.path - (share @ draws.path.T).T[:, step]}

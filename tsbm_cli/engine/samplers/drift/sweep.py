@@ -51,7 +51,7 @@ def run_sweeps(
     for sweep in range(len(keep)):
         if mix.waves:
             shift_groups(layout, paths, scratch, mix.waves, rng)
-        likelihood.own.total = interface.total(likelihood, paths.score)
+        likelihood.scalars.total = interface.total(likelihood, paths.score)
         for _ in range(mix.trajectories):
             follow_trajectory(likelihood, layout, paths, tuning, scratch, rng)
         for done in range(mix.parameter_steps + mix.surrogate_steps):

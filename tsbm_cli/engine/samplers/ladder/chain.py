@@ -8,16 +8,15 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.ladder.state import EFFECTS, Scratch, TraitBasis, Tuning
+from tsbm_cli.engine.samplers.ladder.state import EFFECTS, SCORE_STATE, Scratch, TraitBasis, Tuning
 from tsbm_cli.engine.samplers.ladder.sweep import Mix, Recording, run_sweeps
-from tsbm_cli.engine.samplers.sampler import Chain, Columns
+from tsbm_cli.engine.samplers.sampler import ChainWithLikelihood, Columns
 from tsbm_cli.engine.summaries.dominance import directional_consistency
 
 # Up to this many nodes a trajectory uses every mode, which takes an n x n matrix.
 DENSE = 500
 _LEVEL = 0.6  # a directional consistency under which pairs met often, and mostly both won
 _MODES, _NONE = ("basis", "stiffness", "diagonal"), np.empty(0)
-_STATE = ("score", "effect", "centre", "spread", "pooled")
 
 
 class Problem:
@@ -57,7 +56,7 @@ class Problem:
         return 0.2 * n_nodes + 0.06 * n_factors
 
 
-class LadderChain(Chain):
+class LadderChain(ChainWithLikelihood):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self.problem, self.rng, self.mix = problem, rng, problem.mix
         n_nodes, n_effects = problem.counts.n_nodes, len(problem.basis.pool)
@@ -90,23 +89,16 @@ class LadderChain(Chain):
         arrays = (np.array(x, float, order="C") for x in (basis, stiffness, diagonal))
         self.tuning = Tuning(self.tuning.steps, *arrays, self.tuning.duration)  # type: ignore[call-arg]
 
+    def state(self) -> Snapshot:
+        tuned = {"width": self.tuning.steps.width, "duration": self.tuning.duration}
+        return {name: getattr(self.ladder, name) for name in SCORE_STATE} | tuned
+
     def snapshot(self) -> Snapshot:
         """The modes are never changed in place, so they need no copy."""
-        tuning = self.tuning
-        arrays = {name: getattr(self.ladder, name).copy() for name in _STATE}
-        arrays |= {"width": tuning.steps.width.copy(), "duration": tuning.duration.copy()}
-        return arrays | {name: getattr(tuning, name) for name in _MODES} | self.part.snapshot()
+        return super().snapshot() | {name: getattr(self.tuning, name) for name in _MODES}
 
     def restore(self, snapshot: Snapshot) -> None:
-        if "own_width" not in snapshot:  # format version 2 had rho's among the others
-            width = snapshot["width"]
-            snapshot = snapshot | {"own_width": width[EFFECTS], "width": np.delete(width, EFFECTS)}
-        for name in _STATE:
-            getattr(self.ladder, name)[:] = snapshot.get(name, [])  # version 3 pooled nothing
-        self.tuning.steps.width[:] = snapshot["width"]
-        self.tuning.duration[:] = snapshot["duration"]
-        self.set_modes(*(snapshot.get(name, _NONE) for name in _MODES))
-        self.part.restore(snapshot)
-        if not (len(self.tuning.basis) or len(self.tuning.diagonal)):
-            # Up to version 3, a large network had no modes.
+        super().restore(snapshot)
+        self.set_modes(*(snapshot[name] for name in _MODES))
+        if not (len(self.tuning.basis) or len(self.tuning.diagonal)):  # Trajectories need them.
             self.mix = self.mix._replace(scans=1.0, trajectories=0)

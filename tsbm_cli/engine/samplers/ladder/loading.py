@@ -10,7 +10,14 @@ from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.sweep import run_sweeps
 from tsbm_cli.engine.samplers.ladder.warm_up import warm_chain
-from tsbm_cli.engine.samplers.sampler import DEAR, Chain, Sampler, draws_of
+from tsbm_cli.engine.samplers.sampler import (
+    COSTLY_SWEEP,
+    Chain,
+    Sampler,
+    draws_of,
+    scores_of,
+    with_slowest,
+)
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _SOON = 320  # sweeps, of which about every second gives a fresh draw
@@ -24,4 +31,11 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
 
     is_compiled = partial(is_cached, run_sweeps, problem.data.kind)
     collect, cost = partial(draws_of, spec.kind.draws), problem.sweep_cost
-    return Sampler(make_chain, collect, cost, is_compiled, first_length=_SOON * (cost > DEAR))
+    return Sampler(
+        make_chain,
+        collect,
+        cost,
+        is_compiled,
+        first_length=_SOON if cost > COSTLY_SWEEP else 0,
+        must_converge=partial(with_slowest, scores_of),
+    )

@@ -16,7 +16,7 @@ _WIDEST = 60.0  # of_node is exact only for shifts well under 100
 
 @kernel
 def scan_scores(likelihood: Likelihood, ladder: Ladder, rng: Generator) -> None:
-    """Leaves ``likelihood.own.total`` stale."""
+    """Leaves ``likelihood.scalars.total`` stale."""
     width = min(3.0 * ladder.spread[0], _WIDEST)
     for i in range(len(ladder.score)):
         focus(likelihood, ladder.score, i)

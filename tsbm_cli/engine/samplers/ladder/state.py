@@ -51,6 +51,7 @@ class TraitBasis(NamedTuple):
 
 # Entries of Tuning.steps. One for each effect follows.
 LEAPFROG, STRETCH, EFFECTS = range(3)
+SCORE_STATE = ("score", "effect", "centre", "spread", "pooled")  # what a sweep changes in a Ladder
 
 
 class Tuning(NamedTuple):

@@ -53,7 +53,7 @@ def run_sweeps(
             scan_scores(likelihood, ladder, rng)
         for _ in range(mix.group_shifts):
             shift_groups(ladder, scratch, rng)
-        likelihood.own.total = interface.total(likelihood, ladder.score)
+        likelihood.scalars.total = interface.total(likelihood, ladder.score)
         for _ in range(mix.trajectories):
             follow_trajectory(likelihood, ladder, tuning, scratch, rng)
         for _ in range(mix.parameter_draws):

@@ -13,7 +13,7 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine import lanes
+from tsbm_cli.engine import vector_math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.likelihood.interface import Likelihood, add_gradient, total
@@ -35,7 +35,7 @@ def follow_trajectory(
     copy(ladder.score, offer)
     for i in range(len(offer)):
         momentum[i] = rng.standard_normal()
-    before = _energy(ladder, scratch, precision) - likelihood.own.total
+    before = _energy(ladder, scratch, precision) - likelihood.scalars.total
     angle = min(tuning.steps.width[LEAPFROG], _WIDEST) * (0.7 + 0.5 * rng.random())
     duration = tuning.duration[0] * (0.6 + 0.8 * rng.random())
     n_steps = int(min(max(duration / angle + 0.5, 1.0), _MAX_STEPS))
@@ -49,7 +49,7 @@ def follow_trajectory(
             _drift(tuning, scratch, distance)
     offered = total(likelihood, offer)
     if accept(tuning.steps, LEAPFROG, before - _energy(ladder, scratch, precision) + offered, rng):
-        likelihood.own.total = offered
+        likelihood.scalars.total = offered
         copy(offer, ladder.score)
 
 
@@ -110,7 +110,7 @@ def _loosen(tuning: Tuning, values: Floats, factor: float, out: Floats) -> None:
 def _along(basis: Floats, mode: int, values: Floats) -> float:
     length = 0.0
     for i in range(len(values)):
-        length = lanes.add_up(length, basis[mode, i] * values[i])
+        length = vector_math.add_up(length, basis[mode, i] * values[i])
     return length
 
 

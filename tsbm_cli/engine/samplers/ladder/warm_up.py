@@ -11,14 +11,14 @@ from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
-from tsbm_cli.engine.samplers.sampler import DEAR
+from tsbm_cli.engine.samplers.sampler import COSTLY_SWEEP
 from tsbm_cli.engine.samplers.starts import strength
 from tsbm_cli.engine.summaries.scores import bradley_terry
 
 _SPREADS = (2.0, 0.4, 10.0, 4.0)  # by chain
 _ROUND = 5  # sweeps between adjustments
 _WINDOWS = (4, 6, 10, 20)  # rounds between estimates of the curvature
-_BRIEF_WINDOWS = (2, 4, 7)  # where sweeps are dear
+_BRIEF_WINDOWS = (2, 4, 7)  # where sweeps are costly
 _SLOW, _MOST_MODES = 0.4, 24  # a mode is slow under this share of the diagonal's curvature
 _SPARSE_DURATION = 2.0
 _TRAJECTORY_ACCEPTANCE = 0.8
@@ -41,7 +41,7 @@ def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
     usual, chain.mix = chain.mix, chain.mix._replace(scans=1.0, trajectories=0)
     draws = _tune_widths(chain, 2)
     chain.mix = usual
-    for rounds in _WINDOWS if problem.sweep_cost < DEAR else _BRIEF_WINDOWS:
+    for rounds in _WINDOWS if problem.sweep_cost < COSTLY_SWEEP else _BRIEF_WINDOWS:
         (_fit_modes if problem.is_dense else _fit_slow_modes)(chain, draws)
         draws = _tune_widths(chain, rounds)
     if problem.is_dense:

@@ -76,14 +76,15 @@ class PaperChain(Chain):
         fixed = np.zeros(len(keep)), np.full(len(keep), self._arguments[2].tau0)
         return Batch(n_blocks, log_likelihood, block, eta, _join(kappa), _join(psi), *fixed)
 
+    def state(self) -> Snapshot:
+        return {name: getattr(self._state, name) for name in _CARRIED}
+
     def snapshot(self) -> Snapshot:
         width = self._state.n_blocks[0]
-        arrays = {name: getattr(self._state, name).copy() for name in _CARRIED}
-        return arrays | {"psi": self._state.psi[:width, :width].copy()}
+        return super().snapshot() | {"psi": self._state.psi[:width, :width].copy()}
 
     def restore(self, snapshot: Snapshot) -> None:
-        for name in _CARRIED:
-            getattr(self._state, name)[:] = snapshot[name]
+        super().restore(snapshot)
         width = self._state.n_blocks[0]
         self._state.psi[:width, :width] = snapshot["psi"]
 

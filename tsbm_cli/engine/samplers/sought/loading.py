@@ -9,14 +9,20 @@ from tsbm_cli.engine.arrays import Bools, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.ladder.state import TraitBasis
-from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampler, draws_of
+from tsbm_cli.engine.samplers.ladder.state import SCORE_STATE, TraitBasis
+from tsbm_cli.engine.samplers.sampler import (
+    Chain,
+    Columns,
+    Sampler,
+    draws_of,
+    scores_of,
+    with_slowest,
+)
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.sought.sweep import N_SUMS, Choices, Mix, State, run_sweeps
 
 _SPREADS = (1.0, 0.2, 3.0, 0.5)  # by chain
-_OF_LADDER = ("score", "effect", "centre", "spread", "pooled")
-_OF_STATE = ("pace", "own", "affinity", "made")
+_OF_CHOOSING = ("pace", "own", "affinity", "made")
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -33,6 +39,7 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         partial(draws_of, spec.kind.draws),
         20 + 1.2 * n_nodes + 0.1 * len(chosen),
         partial(is_cached, run_sweeps),
+        must_converge=partial(with_slowest, scores_of),
     )
 
 
@@ -53,22 +60,25 @@ class SoughtChain(Chain):
         )
         worth, received, pull = np.zeros((3, n_nodes))
         own = made / np.exp(ladder.score).sum(), np.ones(2), np.ones(width)
-        self.state = State(*own, worth, received, made, pull, np.zeros((width, N_SUMS)))
+        self.choosing = State(*own, worth, received, made, pull, np.zeros((width, N_SUMS)))
 
     def advance(self, keep: Bools) -> Columns:
         ladder, traces = self.ladder, np.empty((2, len(keep)))
         score, effect = (np.empty((int(keep.sum()), len(x))) for x in (ladder.score, ladder.effect))
         keep = np.ascontiguousarray(keep)
-        run_sweeps(self.data, self.state, ladder, self.mix, keep, traces, score, effect, self.rng)
+        run_sweeps(
+            self.data, self.choosing, ladder, self.mix, keep, traces, score, effect, self.rng
+        )
         traced = {"spread": traces[0], "log_likelihood": traces[1]}
         return Columns(traced, {"score": score} | self.basis.effects(effect))
 
-    def snapshot(self) -> Snapshot:
-        own = {name: getattr(self.state, name).copy() for name in _OF_STATE}
-        return own | {name: getattr(self.ladder, name).copy() for name in _OF_LADDER}
+    def state(self) -> Snapshot:
+        own = {name: getattr(self.choosing, name) for name in _OF_CHOOSING}
+        return own | {name: getattr(self.ladder, name) for name in SCORE_STATE}
 
     def restore(self, snapshot: Snapshot) -> None:
-        for name in (*_OF_LADDER, *_OF_STATE):
-            own = getattr(self.ladder if name in _OF_LADDER else self.state, name)
-            if own.shape == snapshot[name].shape:  # longer chains of communities may have more
-                own[:] = snapshot[name]
+        """Longer chains of communities may have more of them, and their affinities start anew."""
+        own = self.choosing.affinity
+        super().restore(
+            snapshot if own.shape == snapshot["affinity"].shape else snapshot | {"affinity": own}
+        )

@@ -9,7 +9,7 @@ from tsbm_cli.engine.likelihood.conditionals import Conditionals
 from tsbm_cli.engine.model.records import new_record
 from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps
-from tsbm_cli.engine.samplers.sampler import DEAR, Chain, Columns
+from tsbm_cli.engine.samplers.sampler import COSTLY_SWEEP, ChainWithLikelihood, Columns
 from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.node_scan import SAMPLED
 from tsbm_cli.engine.samplers.tiers.split_merge import TRIES
@@ -39,7 +39,7 @@ def choose_mix(data: Data, concentration: float, is_steep: bool) -> Mix:
         stretches=int(spec.learns_tau0 and is_loose),
         joint_stretches=int(spec.learns_tau0 and bool(spec.terms) and spec.learns_repeats)
         * is_loose,
-        own_steps=1 + (sweep_cost(data) > DEAR),
+        own_steps=1 + (sweep_cost(data) > COSTLY_SWEEP),
     )
 
 
@@ -47,7 +47,7 @@ def sweep_cost(data: Data) -> float:
     return 10.0 + 0.8 * len(data.component) + 0.2 * data.n_factors
 
 
-class TiersChain(Chain):
+class TiersChain(ChainWithLikelihood):
     """It needs ``start_from`` and ``conditionals``, or else ``restore``."""
 
     conditionals: Conditionals
@@ -58,11 +58,14 @@ class TiersChain(Chain):
         width = min(0.5, 5.0 / np.sqrt(n_nodes))
         self.part, self.steps = data.start(rng, width), Steps.of(2, width)
         self.steps.width[state.LEAPFROG] = 0.7
-        own, room = new_record(state.TIERS), n_nodes + 2  # a split opens two before it closes any
-        own["concentration"] = spec.prior.concentration
-        own["tau0"] = MEDIAN_SPREAD if spec.learns_tau0 else spec.prior.tau0
+        scalars, room = (
+            new_record(state.TIERS),
+            n_nodes + 2,
+        )  # a split opens two before it closes any
+        scalars["concentration"] = spec.prior.concentration
+        scalars["tau0"] = MEDIAN_SPREAD if spec.learns_tau0 else spec.prior.tau0
         self.tiers = state.Tiers(
-            own,
+            scalars,
             block=np.zeros(n_nodes, np.int64),
             score=np.zeros(n_nodes),
             level=np.zeros(room),
@@ -78,12 +81,12 @@ class TiersChain(Chain):
 
     def choose_mix(self, is_steep: bool) -> None:
         self.is_steep = is_steep
-        self.mix = choose_mix(self.data, self.tiers.own["concentration"], is_steep)
+        self.mix = choose_mix(self.data, self.tiers.scalars["concentration"], is_steep)
 
     def start_from(self, block: Ints, level: Floats) -> None:
         """Every block must have a member."""
         tiers = self.tiers
-        tiers.own["n_blocks"], tiers.block[:], tiers.score[:] = len(level), block, level[block]
+        tiers.scalars["n_blocks"], tiers.block[:], tiers.score[:] = len(level), block, level[block]
         tiers.level[: len(level)], tiers.size[:] = level, np.bincount(block, None, len(tiers.size))
         tiers.labels[:] = tiers.place[:] = np.arange(len(tiers.size))
 
@@ -99,21 +102,21 @@ class TiersChain(Chain):
         traced |= {"tau0": out.tau0} if self.data.spec.learns_tau0 else {}
         return Columns(traced, {"block": out.block, "psi": _gaps(out.level, out.n_blocks[keep])})
 
+    def state(self) -> Snapshot:
+        return {name: getattr(self.tiers, name) for name in _PARTITION} | {
+            "width": self.steps.width
+        }
+
     def snapshot(self) -> Snapshot:
-        arrays = {name: getattr(self.tiers, name).copy() for name in _PARTITION}
-        arrays |= {name: np.array(self.tiers.own[name]) for name in ("n_blocks", "tau0")}
-        arrays |= self.conditionals.snapshot()
-        arrays |= {"width": self.steps.width.copy(), "is_steep": np.array(self.is_steep)}
-        return arrays | self.part.snapshot()
+        numbers = {name: np.array(self.tiers.scalars[name]) for name in ("n_blocks", "tau0")}
+        numbers["is_steep"] = np.array(self.is_steep)
+        return super().snapshot() | numbers | self.conditionals.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
-        tiers = self.tiers
-        for name in _PARTITION:
-            getattr(tiers, name)[:] = snapshot[name]
-        tiers.own["n_blocks"], tiers.own["tau0"] = snapshot["n_blocks"], snapshot["tau0"]
-        tiers.score[:], self.steps.width[:] = tiers.level[tiers.block], snapshot["width"]
-        self.conditionals = Conditionals.restored(snapshot)
-        self.part.restore(snapshot)
+        super().restore(snapshot)
+        tiers, self.conditionals = self.tiers, Conditionals.restored(snapshot)
+        tiers.scalars["n_blocks"], tiers.scalars["tau0"] = snapshot["n_blocks"], snapshot["tau0"]
+        tiers.score[:] = tiers.level[tiers.block]
         self.choose_mix(bool(snapshot["is_steep"]))
 
 

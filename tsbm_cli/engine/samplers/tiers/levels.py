@@ -28,9 +28,9 @@ def follow_trajectory(
 ) -> None:
     """Hamiltonian Monte Carlo. A block's mass is the prior's precision plus its weights to the
     other blocks, and so does not depend on the levels."""
-    values, block, precision = scratch.values, tiers.block, tiers.own.tau0**-2
+    values, block, precision = scratch.values, tiers.block, tiers.scalars.tau0**-2
     offer, force, moved = values[state.OFFER], values[state.FORCE], values[state.MOVED]
-    mass, momentum, n_blocks = values[state.MASS], values[state.MOMENTUM], tiers.own.n_blocks
+    mass, momentum, n_blocks = values[state.MASS], values[state.MOMENTUM], tiers.scalars.n_blocks
     for k in range(n_blocks):
         mass[k], moved[k] = precision, tiers.level[tiers.labels[k]]
     for node in range(len(block)):
@@ -68,7 +68,7 @@ def change_gap(likelihood: Likelihood, tiers: Tiers, scratch: Scratch, rng: Gene
 
     Where no one ever won upwards, a gap may as well be many times as wide.
     """
-    n_blocks, offer = tiers.own.n_blocks, scratch.values[state.OFFER]
+    n_blocks, offer = tiers.scalars.n_blocks, scratch.values[state.OFFER]
     upper = tiers.labels[index_below(rng, n_blocks)]
     lower = state.next_below(tiers, tiers.level[upper], upper, upper)
     if lower < 0:
@@ -81,20 +81,20 @@ def change_gap(likelihood: Likelihood, tiers: Tiers, scratch: Scratch, rng: Gene
     for k in range(n_blocks):
         level = tiers.level[tiers.labels[k]]
         shift = wider * (level >= cut) - fall
-        log_ratio -= shift * (level + 0.5 * shift) / tiers.own.tau0**2
+        log_ratio -= shift * (level + 0.5 * shift) / tiers.scalars.tau0**2
     for node in range(len(tiers.block)):
         offer[node] = tiers.score[node] + (wider * (tiers.score[node] >= cut) - fall)
     offered = interface.total(likelihood, offer)
-    if log_ratio + offered - likelihood.own.total > -rng.standard_exponential():
-        likelihood.own.total = offered
+    if log_ratio + offered - likelihood.scalars.total > -rng.standard_exponential():
+        likelihood.scalars.total = offered
         state.take_scores(tiers, offer[: len(tiers.block)])
 
 
 @kernel
 def shift_levels(tiers: Tiers, scratch: Scratch, rng: Generator) -> None:
     """The likelihood cannot see the mean of the levels: draw it from the prior."""
-    n_blocks, offer = tiers.own.n_blocks, scratch.values[state.OFFER]
-    shift = tiers.own.tau0 * rng.standard_normal() / math.sqrt(n_blocks)
+    n_blocks, offer = tiers.scalars.n_blocks, scratch.values[state.OFFER]
+    shift = tiers.scalars.tau0 * rng.standard_normal() / math.sqrt(n_blocks)
     for k in range(n_blocks):
         shift -= tiers.level[tiers.labels[k]] / n_blocks
     for node in range(len(tiers.block)):
@@ -105,9 +105,11 @@ def shift_levels(tiers: Tiers, scratch: Scratch, rng: Generator) -> None:
 @kernel
 def draw_tau0(tiers: Tiers, rng: Generator) -> None:
     squares = 0.0
-    for k in range(tiers.own.n_blocks):
+    for k in range(tiers.scalars.n_blocks):
         squares += tiers.level[tiers.labels[k]] ** 2
-    tiers.own.tau0 = redraw_scale(rng, tiers.own.tau0, MEDIAN_SPREAD, tiers.own.n_blocks, squares)
+    tiers.scalars.tau0 = redraw_scale(
+        rng, tiers.scalars.tau0, MEDIAN_SPREAD, tiers.scalars.n_blocks, squares
+    )
 
 
 @kernel
@@ -120,7 +122,7 @@ def stretch(
     rng: Generator,
 ) -> None:
     """Scale tau0 and the levels together, as the ladder does its spread and scores."""
-    before, offer = math.log(tiers.own.tau0 / MEDIAN_SPREAD), scratch.values[state.OFFER]
+    before, offer = math.log(tiers.scalars.tau0 / MEDIAN_SPREAD), scratch.values[state.OFFER]
     change = interface.draw_stretch(likelihood, steps, state.STRETCH, with_edges, rng)
     factor, ratio = math.exp(change), -change * (before + 0.5 * change)
     for node in range(len(tiers.block)):
@@ -129,4 +131,4 @@ def stretch(
         likelihood, tiers.score, offer, steps, state.STRETCH, with_edges, change, ratio, rng
     ):
         state.take_scores(tiers, offer[: len(tiers.block)])
-        tiers.own.tau0 *= factor
+        tiers.scalars.tau0 *= factor

@@ -35,7 +35,7 @@ def scan_nodes(
     way: int,
     rng: Generator,
 ) -> None:
-    n_nodes, tau0, weights = len(tiers.block), tiers.own.tau0, scratch.values[state.WEIGHTS]
+    n_nodes, tau0, weights = len(tiers.block), tiers.scalars.tau0, scratch.values[state.WEIGHTS]
     heights = scratch.values[state.FORCE]
     sampled, exact = way == BY_SAMPLE, way == EXACTLY
     # A blunt bell now and then reaches places that the approximation wrongly rules out.
@@ -48,7 +48,7 @@ def scan_nodes(
         variance = 1.0 / (precision + 1.0 / (tau0 * tau0))
         mean, sd = variance * precision * centre, _WIDER * math.sqrt(variance)
         spare = here if alone else mean + sd * rng.standard_normal()
-        n_old = SAMPLED if sampled else tiers.own.n_blocks
+        n_old = SAMPLED if sampled else tiers.scalars.n_blocks
         present, fit = n_old if alone else 0 if sampled else tiers.place[own], 0.0
         if exact:
             focus(likelihood, tiers.score, node)
@@ -56,7 +56,7 @@ def scan_nodes(
         for slot in range(n_old + 1):
             if slot == n_old:
                 label, squares = -1, ((spare - mean) / sd) ** 2 - (spare / tau0) ** 2
-                prior = tiers.own.concentration * sd / tau0 * math.exp(0.5 * squares)
+                prior = tiers.scalars.concentration * sd / tau0 * math.exp(0.5 * squares)
             elif sampled:
                 other = index_below(rng, n_nodes - 1)
                 label = own if slot == present else tiers.block[other + (other >= node)]
@@ -83,7 +83,7 @@ def scan_nodes(
         gain = of_node(likelihood, node, there - here) - fit
         if exact or math.exp(gain) * heights[present] > heights[slot] * rng.random():
             state.move_node(tiers, node, state.open_block(tiers, there) if label < 0 else label)
-            likelihood.own.total += gain
+            likelihood.scalars.total += gain
 
 
 @inline

@@ -64,7 +64,7 @@ def _pilot(data: Data, scores: Floats, repeats: float, rng: Generator) -> Snapsh
         warm_up.fit_approximation(chain, scores, repeats)
         chain.mix = Mix(tau0_draws=chain.mix.tau0_draws, own_steps=2)
         if data.spec.learns_tau0:
-            chain.tiers.own["tau0"] = scores.std()
+            chain.tiers.scalars["tau0"] = scores.std()
         warm_up.tune_widths(chain, 3)
     return chain.snapshot()
 
@@ -74,7 +74,7 @@ class _GridChain:
         self, data: Data, concentration: float, scores: Floats, pilot: Snapshot, rng: Generator
     ) -> None:
         self.chain, self.n_blocks = TiersChain(data, rng), np.empty(0)
-        self.chain.tiers.own["concentration"] = concentration
+        self.chain.tiers.scalars["concentration"] = concentration
         self.chain.restore(pilot)
         # Only K is wanted of it, and exact scans cost too much where that is large.
         mix, is_few = self.chain.mix, concentration < 2 * FEW[1]

@@ -49,13 +49,13 @@ def split_merge(
     scratch: Scratch,
     rng: Generator,
 ) -> None:
-    upper = lower = tiers.labels[variates.index_below(rng, tiers.own.n_blocks)]
+    upper = lower = tiers.labels[variates.index_below(rng, tiers.scalars.n_blocks)]
     if rng.random() < 0.5:
         lower = state.next_below(tiers, tiers.level[upper], upper, upper)
     if lower < 0 or (lower == upper and tiers.size[upper] == 1):
         return
     window, values = _gather(tiers, conditionals, scratch, upper, lower), scratch.values
-    is_split, n_merged = lower != upper, tiers.own.n_blocks - (lower != upper)
+    is_split, n_merged = lower != upper, tiers.scalars.n_blocks - (lower != upper)
     for k in range(TRIES):
         share = values[_SHARE, k] = rng.random()
         spread = abs(window.spread + window.doubt * rng.standard_normal())
@@ -67,8 +67,8 @@ def split_merge(
         values[_GAP, 0] = tiers.level[upper] - tiers.level[lower]
         excess = _excess(tiers, window, scratch, tiers.score, 0)
     # A window is chosen among more blocks once it is split.
-    prior = tiers.own.concentration * n_merged / (n_merged + 1) / TRIES / tiers.own.tau0
-    log_prior = math.log(prior) - 0.5 * (window.centre / tiers.own.tau0) ** 2
+    prior = tiers.scalars.concentration * n_merged / (n_merged + 1) / TRIES / tiers.scalars.tau0
+    log_prior = math.log(prior) - 0.5 * (window.centre / tiers.scalars.tau0) ** 2
     weights, present = values[state.WEIGHTS], 0 if is_split else TRIES
     for k in range(TRIES):
         weights[k] = log_prior + _log_weight(window, values, k)
@@ -82,8 +82,8 @@ def split_merge(
         return
     offered = total(likelihood, offer)
     gain = _excess(tiers, window, scratch, offer, choice) if choice < TRIES else 0.0
-    if offered - likelihood.own.total + gain - excess > -rng.standard_exponential():
-        likelihood.own.total = offered
+    if offered - likelihood.scalars.total + gain - excess > -rng.standard_exponential():
+        likelihood.scalars.total = offered
         _take(tiers, window, scratch)
 
 
@@ -116,9 +116,9 @@ def _gather(
         surplus += values[_SLOPE, member] ** 2 - values[_CURVATURE, member]
         information += values[_CURVATURE, member] ** 2
     # The variance between them, by the method of moments, and its standard error.
-    variance = min(max(surplus / information, 0.0), tiers.own.tau0**2)
+    variance = min(max(surplus / information, 0.0), tiers.scalars.tau0**2)
     error = math.sqrt(2.0 / information) * (1.0 + variance * information / precision)
-    doubt = min(error / (math.sqrt(variance) + math.sqrt(error)), 0.7 * tiers.own.tau0)
+    doubt = min(error / (math.sqrt(variance) + math.sqrt(error)), 0.7 * tiers.scalars.tau0)
     return _Window(upper, lower, n_members, centre, math.sqrt(variance), doubt)
 
 
@@ -190,7 +190,7 @@ def _span(window: _Window, scratch: Scratch, score: Floats) -> tuple[float, floa
 def _excess(tiers: Tiers, window: _Window, scratch: Scratch, score: Floats, k: int) -> float:
     """For a split by try k, the log of exact over approximate, but for the exact likelihood."""
     top, bottom = _span(window, scratch, score)
-    excess = (window.centre**2 - 0.5 * (top**2 + bottom**2)) / tiers.own.tau0**2
+    excess = (window.centre**2 - 0.5 * (top**2 + bottom**2)) / tiers.scalars.tau0**2
     for member in range(window.n_members):
         is_above = score[scratch.chosen[member]] == top
         excess -= _fit(scratch.values, member, k, is_above)

@@ -11,14 +11,14 @@ import numpy as np
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import inline, kernel
 
-Own: TypeAlias = Any
+Scalars: TypeAlias = Any
 TIERS = np.dtype([("n_blocks", "i8"), ("tau0", "f8"), ("concentration", "f8")], align=True)
 
 LEAPFROG, STRETCH = range(2)  # entries of a chain's Steps
 
 
 class Tiers(NamedTuple):
-    own: Own
+    scalars: Scalars
     block: Ints  # of each node
     score: Floats  # the level of each node's block
     level: Floats  # by label
@@ -38,8 +38,8 @@ class Scratch(NamedTuple):
 
 @inline
 def open_block(tiers: Tiers, level: float) -> int:
-    label = tiers.labels[tiers.own.n_blocks]
-    tiers.own.n_blocks += 1
+    label = tiers.labels[tiers.scalars.n_blocks]
+    tiers.scalars.n_blocks += 1
     tiers.level[label] = level
     return label
 
@@ -48,7 +48,7 @@ def open_block(tiers: Tiers, level: float) -> int:
 def next_below(tiers: Tiers, level: float, upper: int, lower: int) -> int:
     """Of all blocks but these two. -1 if there is none."""
     found, highest = -1, -math.inf
-    for k in range(tiers.own.n_blocks):
+    for k in range(tiers.scalars.n_blocks):
         label = tiers.labels[k]
         if highest < tiers.level[label] < level and label != upper and label != lower:
             found, highest = label, tiers.level[label]
@@ -63,10 +63,10 @@ def move_node(tiers: Tiers, node: int, label: int) -> None:
     tiers.size[label] += 1
     tiers.size[left] -= 1
     if tiers.size[left] == 0:
-        tiers.own.n_blocks -= 1
-        place, last = tiers.place[left], tiers.labels[tiers.own.n_blocks]
-        tiers.labels[place], tiers.labels[tiers.own.n_blocks] = last, left
-        tiers.place[last], tiers.place[left] = place, tiers.own.n_blocks
+        tiers.scalars.n_blocks -= 1
+        place, last = tiers.place[left], tiers.labels[tiers.scalars.n_blocks]
+        tiers.labels[place], tiers.labels[tiers.scalars.n_blocks] = last, left
+        tiers.place[last], tiers.place[left] = place, tiers.scalars.n_blocks
 
 
 @kernel

@@ -55,7 +55,7 @@ def run_sweeps(
 ) -> None:
     kept, n_scans = 0, mix.scans + mix.exact_scans + mix.sampled_scans
     for sweep in range(len(keep)):
-        likelihood.own.total = interface.total(likelihood, tiers.score)
+        likelihood.scalars.total = interface.total(likelihood, tiers.score)
         for done in range(max(n_scans, 1)):
             if n_scans:
                 way = (done >= mix.scans) + (done >= mix.scans + mix.exact_scans)
@@ -74,7 +74,7 @@ def run_sweeps(
             levels.stretch(likelihood, tiers, steps, scratch, done >= mix.stretches, rng)
         if mix.own_steps:
             interface.update(likelihood, tiers.score, mix.own_steps, rng)
-        out.n_blocks[sweep], out.tau0[sweep] = tiers.own.n_blocks, tiers.own.tau0
+        out.n_blocks[sweep], out.tau0[sweep] = tiers.scalars.n_blocks, tiers.scalars.tau0
         interface.report(likelihood, tiers.score, out.reported[sweep])
         if keep[sweep]:
             _record(tiers, scratch.chosen, out.block[kept], out.level[kept])
@@ -83,9 +83,9 @@ def run_sweeps(
 
 @kernel
 def _record(tiers: Tiers, rank: Ints, block: Ints, level: Floats) -> None:
-    for k in range(tiers.own.n_blocks):
+    for k in range(tiers.scalars.n_blocks):
         own, above = tiers.level[tiers.labels[k]], 0
-        for other in range(tiers.own.n_blocks):
+        for other in range(tiers.scalars.n_blocks):
             theirs = tiers.level[tiers.labels[other]]
             above += theirs > own or (theirs == own and other < k)
         rank[tiers.labels[k]], level[above] = above, own

@@ -7,7 +7,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import Data
 from tsbm_cli.engine.likelihood.conditionals import Conditionals
-from tsbm_cli.engine.samplers.sampler import DEAR
+from tsbm_cli.engine.samplers.sampler import COSTLY_SWEEP
 from tsbm_cli.engine.samplers.starts import starting_blocks, strength
 from tsbm_cli.engine.samplers.tiers.chain import TiersChain, sweep_cost
 from tsbm_cli.engine.samplers.tiers.state import LEAPFROG
@@ -23,7 +23,7 @@ def warm_chain(counts: Counts, data: Data, number: int, rng: Generator) -> Tiers
     score = 2.0 * strength(counts)
     start_at(chain, starting_blocks(counts, number, rng), score)
     fit_approximation(chain, score[None], 0.1 * data.spec.has_repeats)
-    for rounds in _WINDOWS[: 3 if sweep_cost(data) > DEAR else None]:
+    for rounds in _WINDOWS[: 3 if sweep_cost(data) > COSTLY_SWEEP else None]:
         fit_approximation(chain, *tune_widths(chain, rounds))
     tune_widths(chain, 4, done=2)
     return chain

@@ -1,1 +1,0 @@
-"""What runs say: comparison, verdicts, predictions, findings and the answer of ``rank``."""

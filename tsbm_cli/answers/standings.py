@@ -1,0 +1,96 @@
+"""Who stands where, by any score."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tsbm_cli.answers.findings import members
+from tsbm_cli.answers.hierarchy import Hierarchy
+from tsbm_cli.answers.node_scores import score_columns
+from tsbm_cli.answers.traits import profiles, trait_effects
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.draws import LadderDraws
+from tsbm_cli.engine.summaries import dominance
+from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
+from tsbm_cli.runs.run import StoredRun
+from tsbm_cli.runs.summaries import rank_columns, records
+
+RARELY = 2  # interactions
+
+
+def of_any_score(run: StoredRun, draws: LadderDraws) -> dict[str, Any]:
+    """Fields of the answer that rest on all the edges. Those left empty are for contests."""
+    return {
+        "edge": run.network.edge,
+        "edge_assumed": run.network.edge_assumed,
+        "standing": run.config.standing,
+        "statistics": statistics(run.network.counts),
+        **trait_effects(run, draws),
+        **dict.fromkeys(["against_order", "targeting", "between_equals", "steepness"]),
+        "effort": [],
+        "checks": {},
+        "covariate_gaps": [],
+    }
+
+
+def statistics(counts: Counts) -> dict[str, float]:
+    """NaN where a statistic is undefined, or too costly."""
+    rng = np.random.default_rng(0)
+    return {
+        "landau_h": dominance.landau_h(counts),
+        "landau_p": dominance.landau_p(counts, rng),
+        "steepness": dominance.steepness(counts),
+        "steepness_corrected": dominance.steepness(counts, corrected=True),
+        "dci": dominance.directional_consistency(counts),
+        "ttri": dominance.triangle_transitivity(counts),
+        "ttri_p": dominance.triangle_p(counts, rng),
+        "unknown_dyads": dominance.unknown_dyads(counts),
+    }
+
+
+def communities_of(run: StoredRun) -> Ints | None:
+    """Each node's, from 0."""
+    if not run.config.communities:
+        return None
+    return np.array([node["community"] for node in run.summary("communities")["nodes"]]) - 1
+
+
+def standings(
+    run: StoredRun, hierarchy: Hierarchy, nodes: Ints, score: Floats, cut: Callable[[Ints], Ints]
+) -> tuple[dict[str, Any], float]:
+    """The answer's fields, and the order's reliability. ``score`` has a column for each of
+    ``nodes``, and ``cut`` gives the tiers of an order of those columns."""
+    counts, labels = run.network.counts, tuple(run.network.labels[node] for node in nodes)
+    _, group, sizes = np.unique(run.component[nodes], return_inverse=True, return_counts=True)
+    component = np.argsort(np.argsort(-sizes, kind="stable"))[group]  # the largest first
+    overall, within = rank_nodes(component, -score)
+    order = np.lexsort((-score.mean(axis=0), overall.mean))
+    tier = np.zeros(len(nodes), np.int64)
+    if hierarchy.found:
+        tier[order] = cut(order)
+    columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
+    columns |= {"wins": counts.wins[nodes].tolist(), "losses": counts.losses[nodes].tolist()}
+    columns |= {"component": (component + 1).tolist()}
+    columns |= rank_columns(within, "rank_in_component") | score_columns(score)
+    columns |= {"draws": run.network.contests.ties[nodes].tolist()}
+    groups: dict[str, Ints] = {"tier": tier}
+    if (community := communities_of(run)) is not None:
+        groups["community"] = community
+        chances = [node["p_community"] for node in run.summary("communities")["nodes"]]
+        columns |= {"community": (community + 1).tolist(), "p_community": chances}
+        inside = rank_nodes(community, -score)[1]
+        columns |= rank_columns(inside, "rank_in_community")
+    rows = records(columns)
+    listed = order if hierarchy.ordered else np.arange(len(nodes))
+    rare = np.flatnonzero((counts.wins + counts.losses + run.rows.ties)[nodes] <= RARELY)
+    fields = {
+        "tiers": members(labels, tier, listed),
+        "nodes": [rows[node] for node in listed],
+        "components": members(labels, component, listed),
+        "rarely_seen": [labels[node] for node in rare],
+        "communities": None if community is None else members(labels, community, listed),
+        "profiles": profiles(run, nodes, groups),
+    }
+    return fields, reliability(-score, order)

@@ -1,0 +1,1 @@
+"""From a config and data to a Plan: the only place that decides what is left to ``auto``."""

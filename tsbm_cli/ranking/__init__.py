@@ -1,1 +1,0 @@
-"""``tsbm rank``: ask, fit, answer."""

@@ -1,1 +1,0 @@
-"""Ranks by group and period: the parts of one file, each a run of its own."""

@@ -1,0 +1,50 @@
+"""A Plan: all that a run is to be, with nothing left to decide."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+from tsbm_cli.config.models import FitConfig
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.model.spec import AUTO, ModelSpec
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.timeline.bouts import one_row_a_bout
+from tsbm_cli.networks.network import Network
+from tsbm_cli.runs.traits import TraitDesign, with_traits
+
+# What the answer is about: one order of the nodes, or each model for its own sake.
+Aim = Literal["order", "models"]
+# In any other key, ``auto`` is for the sampler: a parameter to learn, or chains to lengthen.
+_DECIDED = ("ties", "advantage", "drift", "bout", "standing", "communities")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    config: FitConfig
+    network: Network
+    design: TraitDesign | None = None
+    aim: Aim = "models"
+
+    def __post_init__(self) -> None:
+        if undecided := [key for key in _DECIDED if getattr(self.config, key) == AUTO]:
+            raise ValueError(f"a plan cannot leave {undecided[0]} to auto")
+
+    @property
+    def folder(self) -> Path:
+        return self.config.output_path
+
+    @cached_property
+    def contests(self) -> Contests:
+        """Those that the models are given."""
+        return one_row_a_bout(self.network.contests, float(self.config.bout))
+
+    @property
+    def settings(self) -> SamplerSettings:
+        return replace(self.config.sampler.to_settings(), for_order=self.aim == "order")
+
+    def spec(self, model: str) -> ModelSpec:
+        return with_traits(self.config.spec(model), self.design)
+
+    def changed(self, **keys: object) -> "Plan":
+        return replace(self, config=self.config.model_copy(update=keys))

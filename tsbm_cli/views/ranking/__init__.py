@@ -1,1 +1,0 @@
-"""The answer of ``tsbm rank`` on the screen and in its report."""
