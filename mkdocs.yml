@@ -38,7 +38,7 @@ nav:
       - Come from another tool: other-tools.md
   - Reference:
       - The answer of rank: rank.md
-      - The report of a fit: report.md
+      - The report: report.md
       - Config: config.md
       - Runs: runs.md
       - Python API: api.md

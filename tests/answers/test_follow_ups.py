@@ -123,4 +123,4 @@ def test_a_folder_is_a_series_and_a_bad_file_stops_nothing(tmp_path):
     ).stdout
     assert re.search(r"steep .* \d\.\d\d \(\d\.\d\d–\d\.\d\d\) ", screen)
 
-    assert "holds a series" in tsbm("rank", found["run"], cwd=tmp_path, status=2).stderr
+    assert tsbm_json("rank", found["run"], cwd=tmp_path) == found

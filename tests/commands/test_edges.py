@@ -100,11 +100,11 @@ def test_a_folder_stored_upside_down_keeps_its_answer(tmp_path):
         "--json",
     )
     stored = json.loads((home / "upside_down" / "answer.json").read_text())["answer"]
-    done = tsbm(*command, cwd=home)
-    assert json.loads(done.stdout)["nodes"] == stored["nodes"] and "reads otherwise" in done.stderr
-    with (home / "citing.csv").open("a") as file:
-        file.write("Dot,Bay,9\n")
-    tsbm(*command, cwd=home, status=2)
+    assert "now with cites" in tsbm(*command, cwd=home, status=2).stderr
+    ranks = tsbm_json("rank", "upside_down", cwd=home)["nodes"]
+    assert [(x["node"], x["rank"]) for x in ranks] == [
+        (x["node"], x["rank"]) for x in stored["nodes"]
+    ]
     assert tsbm_json(*command, "--overwrite", cwd=home)["edge"] == "cites"
 
 

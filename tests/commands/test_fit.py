@@ -166,7 +166,7 @@ def test_the_folder_has_the_documented_files_and_columns(fitted):
     for name, expected in tables.items():
         assert pq.read_schema(folder / f"{name}.parquet").names == expected.split()
     manifest = json.loads((folder / "run.json").read_text())
-    assert (manifest["format_version"], manifest["status"]) == (4, "finished")
+    assert (manifest["format_version"], manifest["status"]) == (5, "finished")
     assert manifest["tsbm_version"] == tsbm_cli.__version__
     assert manifest["config"]["repeats"] == manifest["config"]["prior"]["tau0"] == "auto"
     assert re.fullmatch("[0-9a-f]{64}", manifest["data_checksum"])

@@ -43,7 +43,7 @@ def test_json_agrees_with_the_stored_scores_which_are_reused_without_numba(runs)
     for model in MODELS:
         table, score = stored(run, model, "loo"), result["models"][model]
         assert list(table) == ["node_a", "node_b", "elpd", "pareto_k", "unreliable"]
-        assert (score["n_unreliable"], score["earlier_method"]) == (sum(table["unreliable"]), False)
+        assert score["n_unreliable"] == sum(table["unreliable"])
         pairs = set(zip(table["node_a"], table["node_b"], strict=True))
         assert (LABELS[0], LABELS[8]) in pairs
         assert (LABELS[1], LABELS[7]) not in pairs

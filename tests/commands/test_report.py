@@ -69,7 +69,13 @@ def test_every_figure_is_saved_as_png_and_pdf(reported):
 
 def test_the_page_leads_with_the_answer_and_ends_with_its_sources(reported):
     run, text = reported[0], words(reported[0])
-    assert "SST sorts the 18 individuals into 3 ordered tiers" in text[:200]
+    assert "There is a hierarchy." in text[:100]
+    best = tsbm_json("report", run)["comparison"]["best"].upper().replace("DCSBM", "DC-SBM")
+    assert re.search(r"(\S+) finds (about )?3 ", text[:400])[1] == best
+    assert "Its point estimate has 3 tiers" in text[:600]
+    methods = (run / "tables" / "methods.txt").read_text(encoding="utf-8")
+    assert methods.split("\n")[0] in text and "strongly transitive" in methods
+    assert not re.search(r"--[a-z]|tsbm (loo|fit|rank)", text[: text.index("About this run\n\n")])
     checksum = re.search(r"\b[0-9a-f]{64}\b", text)[0]
     assert checksum in (run / "run.json").read_text()
     for fact in ("seed 1", "iterations: 300", "Santi", "Agony", "credible ball"):
@@ -144,9 +150,9 @@ def test_one_block_under_one_model_on_directions_alone(tmp_path):
 
 def test_an_unconverged_run_says_so_first(tmp_path):
     run = fit(tmp_path, [("a", "b", 3), ("c", "d", 1)], "--model", "sst", iterations=4)
-    assert "did not converge" in tsbm("report", run).stderr
-    assert 0 < words(run).find("(not converged)") < words(run).find("Under SST")
-    assert "--extend" in words(run)
+    assert "--extend" in tsbm("report", run).stderr
+    assert 0 < words(run).find("did not converge") < words(run).find("Under SST")
+    assert "--extend" not in words(run)
 
 
 def test_tiers_that_differ_only_in_volume_point_to_conditioning(tmp_path):
@@ -154,8 +160,8 @@ def test_tiers_that_differ_only_in_volume_point_to_conditioning(tmp_path):
     wins = np.random.default_rng(1).poisson(np.where(group[:, None] == group, 6.0, 0.3))
     edges = [(f"n{a}", f"n{b}", wins[a, b]) for a, b in np.argwhere(wins) if a != b]
     run = fit(tmp_path, edges, "--model", "sst")
-    tsbm("report", run)
-    assert "volume=conditioned" in words(run)
+    assert "volume=conditioned" in tsbm("report", run).stdout
+    assert "differ in whom they meet" in words(run) and "--set" not in words(run)
     assert "largely communities" in words(run)
 
 

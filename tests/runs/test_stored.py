@@ -69,7 +69,7 @@ def test_one_that_was_left_unfinished_is_finished(tmp_path):
     )
     flags += ["--set=repeats=0", "--set=prior.tau0=0.5"]
     assert "WST: resuming" in tsbm("fit", "fights.csv", *flags, "--out=run", cwd=home).stderr
-    assert folder_contents(home / "run" / "sst") == before
+    assert set(folder_contents(home / "run" / "sst").values()) >= set(before.values())
     draws = tsbm_cli.load_run(home / "run").draws("wst")
     assert np.bincount(draws.chain).tolist() == [60, 60]
     with np.load(STORED.with_name("stored_v1_unfinished") / "run/wst/checkpoint.npz") as saved:

@@ -29,8 +29,7 @@ from tsbm_cli.engine.summaries.partition import Bound, CredibleBall, credible_ba
 from tsbm_cli.engine.summaries.scores import bradley_terry, davids_score, rank_agreement
 from tsbm_cli.engine.summaries.summary import Violation, violation
 from tsbm_cli.runs.derived import STAMP
-from tsbm_cli.runs.files import reading
-from tsbm_cli.runs.run import SUMMARY, StoredRun, Summary
+from tsbm_cli.runs.run import StoredRun, Summary
 
 MAX_AGONY_NODES = 3_000
 MAX_AGONY_EDGES = 50_000
@@ -217,11 +216,7 @@ class Findings(Result):
 
     def _work_out(self, name: str) -> ModelFindings:
         summary, draws = self.run.summary(name), self.run.draws(name)
-        with reading(self.run.path / name / SUMMARY):
-            nodes = summary["nodes"]
-            if tuple(node["node"] for node in nodes) != self.run.network.labels:
-                raise ValueError("its nodes are not those of the network")
-            ranks = np.array([[node[key] for key in _RANK_KEYS] for node in nodes], dtype=float)
+        ranks = np.column_stack([self.run.node_column(name, key) for key in _RANK_KEYS])
         found = ModelFindings(
             name=name,
             title=self.run.spec(name).title,
@@ -237,9 +232,7 @@ class Findings(Result):
         return found
 
     def _with_tiers(self, found: ModelFindings, draws: Draws) -> TierFindings:
-        with reading(self.run.path / found.name / SUMMARY):
-            tier = self.run.tier(found.name)
-            certainty = np.array([node["certainty"] for node in found.summary["nodes"]], float)
+        tier, certainty = self.run.tier(found.name), self.run.node_column(found.name, "certainty")
         between = self.counts.between_blocks(tier)
         some = enough_for_pairs(draws, len(between))
         shared: dict[str, Any] = vars(found) | {"order": np.lexsort((found.ranks[:, 0], tier))}

@@ -70,7 +70,7 @@ def rank_samples(run: StoredRun, source: Any, data: DataConfig, n_copies: int = 
         warnings.append("Some groups never met, so ranks and scores compare only within a group.")
     if not all(run.summary(model)["converged"] for model in run.models):
         warnings.append("The chains of this run did not converge, so the ranks may change.")
-    prefix = "tsbm_" * any(name in COLUMNS for name in given.table.column_names)
+    prefix = "tsbm_" if any(name in COLUMNS for name in given.table.column_names) else ""
     if prefix:
         warnings.append(
             "The samples have a rank or score of their own, so the new columns begin with tsbm_."

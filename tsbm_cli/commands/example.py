@@ -33,7 +33,11 @@ def example(
     }[kind]
     write(folder)
     edges, *traits = paths = [quoted(folder / name) for name in names]
-    flags = ["", *[" --drift"] * (kind == Kind.FIGHTS), *(f" --traits {path}" for path in traits)]
+    flags = [
+        "",
+        *([" --drift"] if kind == Kind.FIGHTS else []),
+        *(f" --traits {path}" for path in traits),
+    ]
     lines = [f"Wrote {' and '.join(paths)}. The data are simulated. Try:"]
     lines += [f"  tsbm rank {edges}{flag}" for flag in flags]
     out.print("\n".join(map(printable, lines)), soft_wrap=True)

@@ -97,7 +97,9 @@ def _one_pair(
         f"{a} and {b} are in groups that never met, not even through others. The data "
         "cannot say who would win, or who ranks higher."
     )
-    return [apart] * (not prediction["connected"]) + predicting.unconverged_warnings(run, models)
+    return ([apart] if not prediction["connected"] else []) + predicting.unconverged_warnings(
+        run, models
+    )
 
 
 def _every_pair(
@@ -113,7 +115,9 @@ def _every_pair(
     else:
         print(printable(f"Wrote {len(table):,} rows, one for each model and dyad, to {path}"))
     apart = "Some groups never met. Where connected is False, the data cannot say who wins."
-    return [apart] * bool(run.rows.component.any()) + predicting.unconverged_warnings(run, models)
+    return ([apart] if run.rows.component.any() else []) + predicting.unconverged_warnings(
+        run, models
+    )
 
 
 def _fixtures(

@@ -2,9 +2,14 @@
 
 import re
 import unicodedata
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from tsbm_cli.engine.model.kinds import KINDS
+
+# Those that a config may list. Other keys bring in the communities and the sought score.
+MODEL_NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS if kind.observes == "who won"))
 
 
 class Section(BaseModel):
@@ -55,7 +60,10 @@ def _auto_or_number(value: Any) -> Any:
 Whole = Annotated[int, BeforeValidator(number)]
 Real = Annotated[float, BeforeValidator(number)]
 Text = Annotated[str, Field(min_length=1), BeforeValidator(as_text)]
-ModelName = Annotated[Literal["sst", "wst", "dcsbm", "ladder"], BeforeValidator(model_name)]
+if TYPE_CHECKING:
+    ModelName = str
+else:
+    ModelName = Annotated[Literal[MODEL_NAMES], BeforeValidator(model_name)]
 
 Word = BeforeValidator(lower_case)
 AutoOrNumber = BeforeValidator(_auto_or_number)

@@ -232,7 +232,10 @@ class FitConfig(ExperimentConfig):
     @property
     def parts(self) -> tuple[ModelSpec, ...]:
         """The communities come first, since the sought score rests on them."""
-        return (*[self.spec(COMMUNITIES.name)] * (self.communities is True), *super().parts)
+        return (
+            *([self.spec(COMMUNITIES.name)] if self.communities is True else []),
+            *super().parts,
+        )
 
     @field_validator("data", mode="before")
     @classmethod
@@ -274,8 +277,8 @@ class FitConfig(ExperimentConfig):
         if others := free.without_terms():
             remedy = f"Leave out {', '.join(others)}, as with --model ladder"
         else:
-            remedy = "Use --set prior.spacing=free" + " --set volume=conditioned" * (
-                self.volume == "poisson"
+            remedy = "Use --set prior.spacing=free" + (
+                " --set volume=conditioned" if self.volume == "poisson" else ""
             )
         return (
             f"only the ladder and free tiers can use {' and '.join(asked)}, and "

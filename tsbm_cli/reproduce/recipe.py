@@ -66,7 +66,9 @@ class Recipe:
     @property
     def folder(self) -> Path:
         """Each variant has its own, so that results never mix."""
-        variant = "-paper-sampler" * self.paper_method + "-scripts-prior" * self.scripts_prior
+        variant = ("-paper-sampler" if self.paper_method else "") + (
+            "-scripts-prior" if self.scripts_prior else ""
+        )
         return home_expanded(self.config.output) / (folder_name(self.config.name) + variant)
 
     @property

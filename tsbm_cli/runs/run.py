@@ -157,7 +157,15 @@ class StoredRun:
         """Each node's tier, from 0 at the top, in the order of ``network.labels``."""
         if "tiers" not in self.summary(model):
             raise InputError(f"{self.path}: {model} has ranks, but no tiers. See its summary.")
-        return np.array([node["tier"] for node in self.summary(model)["nodes"]]) - 1
+        return self.node_column(model, "tier") - 1
+
+    def node_column(self, model: str, key: str) -> Any:
+        """An array from the model's summary, in the order of ``network.labels``."""
+        with reading(self._folder(model) / SUMMARY):
+            nodes = self.summary(model)["nodes"]
+            if tuple(node["node"] for node in nodes) != self.network.labels:
+                raise ValueError("its nodes are not those of the network")
+            return np.array([node[key] for node in nodes])
 
     def to_json(self) -> dict[str, Any]:
         return {"run": str(self.path), "models": {m: self.summary(m) for m in self.part_names}}

@@ -83,7 +83,7 @@ def time_to_rank_on(network: Network, given: Any) -> float:
                 f"{when(network, time.min())} to {when(network, time.max())}: choose a time "
                 "between those with --on."
             )
-        table = " Check the table in data.presence." * (network.presence is not None)
+        table = " Check the table in data.presence." if network.presence is not None else ""
         raise InputError(
             f"{'Only one node was' if n_present else 'No node was'} present on "
             f"{when(network, on)}, so there is nothing to rank. The contests run from "

@@ -34,7 +34,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
 def comparison_table(comparison: Comparison) -> Table:
     folds, sample = comparison.method.folds, comparison.sample
     method = "Leave-one-out (PSIS)" if folds is None else f"{folds}-fold"
-    dyads = f"{sample.population:,} dyad{'s' * (sample.population != 1)}"
+    dyads = f"{sample.population:,} dyad{'s' if sample.population != 1 else ''}"
     if comparison.volume == "conditioned":
         dyads = f"who wins in {dyads} that met"
     columns = [
@@ -154,7 +154,7 @@ def _outcome(decided: Verdict) -> str:
         return "This comparison does not show that any model predicts better than another."
     if len(ahead) == 1:
         return f"{ahead[0].title} predicts best, by a clear margin."
-    worse = f"{_titles(behind)} predict{'s' * (len(behind) == 1)} clearly worse"
+    worse = f"{_titles(behind)} predict{'s' if len(behind) == 1 else ''} clearly worse"
     return f"{worse}. It does not decide between {_titles(ahead)}."
 
 
@@ -181,7 +181,7 @@ def _cycle_evidence(cycles: Cycles) -> str:
     if cycles.cyclic_triples:
         return (
             f", such as cycles: {cycles.cyclic_triples:,} of the {cycles.triples:,} "
-            f"triple{'s' * (cycles.triples != 1)} of its tiers "
+            f"triple{'s' if cycles.triples != 1 else ''} of its tiers "
             f"{'is' if cycles.cyclic_triples == 1 else 'are'} cyclic"
         )
     if cycles.any_cycle:

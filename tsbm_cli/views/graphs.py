@@ -64,7 +64,9 @@ def to_networkx(network: Network, rows: Rows, objects: Mapping[str, Any]) -> Any
 def _nodes(network: Network, rows: Rows) -> list[dict[str, Any]]:
     """With drift, a node that is absent on the date has only its traits."""
     by_label, taken = {row["node"]: row for row in rows}, {"name", *rows[0]}
-    traits = {"trait_" * (name in taken) + name: x for name, x in network.attributes.items()}
+    traits = {
+        ("trait_" if name in taken else "") + name: x for name, x in network.attributes.items()
+    }
     merged = (
         {**by_label.get(label, {}), **{name: values[node] for name, values in traits.items()}}
         for node, label in enumerate(network.labels)

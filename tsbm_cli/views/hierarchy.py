@@ -54,7 +54,7 @@ def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
                 f"The evidence is {hierarchy.evidence}: some {words.nodes} are chosen more often "
                 f"{test}."
             )
-        more = " There are too few choices to rule it out." * (hierarchy.finding != "none")
+        more = " There are too few choices to rule it out." if hierarchy.finding != "none" else ""
         return f"No {words.node} is chosen more often {test}.{more}"
     if hierarchy.found:
         return (
@@ -84,7 +84,6 @@ def _what_would_help(run: StoredRun) -> str:
     all_met = len(rows.dyad_starts) - 1 == n_nodes * (n_nodes - 1) // 2
     if all_met or n_nodes <= SMALL_FIELD:
         return (
-            "Every pair has met. " * all_met
-            + f"More {run.network.words.edges} could show who does better."
-        )
+            "Every pair has met. " if all_met else ""
+        ) + f"More {run.network.words.edges} could show who does better."
     return "Seeing more pairs meet would help more than seeing the same pairs again."

@@ -50,7 +50,7 @@ def answer_html(result: Result) -> str:
 
 
 def series_html(series: Series) -> str:
-    moves = [series_words.moves_table(series)] * bool(series.moves)
+    moves = [series_words.moves_table(series)] if series.moves else []
     lead = series_words.moves_sentence(series) if series.period else f"By {series.by}."
     points = series_words.series_weaknesses(series)
     return _html(
@@ -152,7 +152,9 @@ def _fit_table(run: StoredRun, with_tiers: bool) -> Table:
                 columns.append(Column(f"{run.spec(model).title} {key}", form))
                 rows = [[*row, by_label[row[0]][key]] for row in rows]
     more = run.network.n_nodes > _ROWS
-    return Table("", columns, rows, f"The first {_ROWS} of {run.network.n_nodes:,}." * more)
+    return Table(
+        "", columns, rows, (f"The first {_ROWS} of {run.network.n_nodes:,}." if more else "")
+    )
 
 
 def _html(headline: str, *parts: str | Table) -> str:

@@ -19,13 +19,20 @@ def show_prediction(prediction: dict[str, Any], run: StoredRun) -> None:
     a, b, models, terms = prediction["a"], prediction["b"], prediction["models"], run.config.terms
     kinds = {model: run.spec(model).kind for model in models}
     blockless = [model for model, kind in kinds.items() if not kind.tiered]
-    headings = ["Wins", "95% interval", *["Draw"] * terms.ties, "Above", "Same block", "Below"]
+    headings = [
+        "Wins",
+        "95% interval",
+        *(["Draw"] if terms.ties else []),
+        "Above",
+        "Same block",
+        "Below",
+    ]
     rows = [
         [
             kinds[model].title,
             _percent(chances["p_win"]),
             f"{_percent(chances['p_win_lower'])} to {_percent(chances['p_win_upper'])}",
-            *[_percent(chances["p_draw"])] * terms.ties,
+            *([_percent(chances["p_draw"])] if terms.ties else []),
             _percent(chances["p_above"]),
             None if model in blockless else _percent(chances["p_same_block"]),
             _percent(chances["p_below"]),
@@ -35,9 +42,9 @@ def show_prediction(prediction: dict[str, Any], run: StoredRun) -> None:
     table = Table("", [Column("Model"), *(Column(heading, "s") for heading in headings)], rows)
     legend = (
         f"Wins is the chance that {a} wins their next interaction"
-        + " on neutral ground" * terms.advantage
-        + ", with the covariates alike" * bool(terms.n_covariates)
-        + ", if it is not a draw" * terms.ties
+        + (" on neutral ground" if terms.advantage else "")
+        + (", with the covariates alike" if terms.n_covariates else "")
+        + (", if it is not a draw" if terms.ties else "")
         + f". Above, same block and below are the chances of where {a} stands relative to {b}."
     )
     if blockless:
@@ -50,7 +57,11 @@ def show_prediction(prediction: dict[str, Any], run: StoredRun) -> None:
 
 def show_forecast(forecast: Forecast, run: StoredRun, written: Path | None) -> None:
     ties, size = run.config.terms.ties, len(forecast.table)
-    chances = {"p_first": "First wins", "p_draw": "Draw" * ties, "p_second": "Second wins"}
+    chances = {
+        "p_first": "First wins",
+        "p_draw": ("Draw" if ties else ""),
+        "p_second": "Second wins",
+    }
     chances = {key: heading for key, heading in chances.items() if heading}
     columns = [Column("First"), Column("Second"), *(Column(x, "s") for x in chances.values())]
     rows = [

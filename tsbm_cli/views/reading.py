@@ -34,7 +34,7 @@ def one_line(network: Network, used: Collection[str] = ()) -> str:
     terms = {
         "ties": plural(network.contests.n_ties, "draw"),
         "advantage": f"the {side} side's advantage",
-        "covariates": f"the covariate{'s' * (len(network.covariates) > 1)} "
+        "covariates": f"the covariate{'s' if len(network.covariates) > 1 else ''} "
         + ", ".join(network.covariates),
     }
     told = [text for term, text in terms.items() if term in used]

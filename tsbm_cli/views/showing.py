@@ -12,19 +12,18 @@ from tsbm_cli.views.report.checks import checks_summary
 
 
 def show(result: Result | Series, only_warnings: bool) -> None:
-    if only_warnings:
-        for warning in _warnings(result):
-            warn(warning)
+    if isinstance(result, Series) and only_warnings:
+        for weakness in series_weaknesses(result):
+            warn(weakness)
     elif isinstance(result, Series):
         show_series(result)
     else:
-        show_answer(result)
-
-
-def _warnings(result: Result | Series) -> list[str]:
-    if isinstance(result, Series):
-        return series_weaknesses(result)
-    return [line.text for line in convergence_lines(result)]
+        if not only_warnings:
+            show_answer(result)
+        # A terminal has just shown this, but a script reads only the stream of errors for it.
+        if only_warnings or not out.is_terminal:
+            for line in convergence_lines(result):
+                warn(line.text)
 
 
 def show_comparison_and_checks(result: Result | Series, only_warnings: bool) -> None:

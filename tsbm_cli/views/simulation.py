@@ -25,7 +25,7 @@ def show_simulation(simulation: Simulation) -> None:
     design = "".join(f", {key} {value:g}" for key, value in settings.items() if value is not None)
     alone = np.count_nonzero(counts.wins + counts.losses + simulation.contests.ties == 0)
     drawn = f" and {plural(n_ties, 'draw')}" if (n_ties := simulation.contests.n_ties) else ""
-    standing, contents = f"in {n_blocks} block{'s' * (n_blocks > 1)}", _CONTENTS
+    standing, contents = f"in {n_blocks} block{'s' if n_blocks > 1 else ''}", _CONTENTS
     if simulation.truth.score is not None:
         standing = "on a ladder"
         contents = _CONTENTS | {"truth": "each node's true rank, score and eta"}

@@ -157,7 +157,7 @@ class Table:
 
         head = line("th", [column.heading for column in self.columns])
         body = "".join(line("td", row) for row in self.shown_rows())
-        note = f"<p>{html.escape(self.note)}</p>" * bool(self.note)
+        note = f"<p>{html.escape(self.note)}</p>" if self.note else ""
         return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{note}"
 
     def to_rich(self) -> rich.table.Table:

@@ -11,6 +11,7 @@ from tests.engine.timeline import logs
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.spec import ModelSpec, Terms
 from tsbm_cli.engine.samplers.drift.chain import DriftChain, Problem
+from tsbm_cli.engine.samplers.drift.loading import _paths_of
 from tsbm_cli.engine.samplers.drift.sweep import Mix
 from tsbm_cli.engine.samplers.driver import Sampling, sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
@@ -164,7 +165,7 @@ def test_convergence_is_judged_on_the_paths_too(herd):
     posterior = sample(herd, spec_of(drift="month"), SamplerSettings())
     assert posterior.convergence.converged
     assert {"path", "score", "drift", "memory"} <= posterior.convergence.ess.keys()
-    paths = posterior.draws.watched()["path"].reshape(4, -1, len(posterior.draws.states))
+    paths = _paths_of(posterior.draws)["path"].reshape(4, -1, len(posterior.draws.states))
     assert diagnose({"path": paths}).converged
 
 

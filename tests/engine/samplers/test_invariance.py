@@ -101,7 +101,7 @@ def test_each_move_keeps_the_posterior(model, volume):
         [("sst", "poisson"), ("sst", "conditioned"), ("dcsbm", "poisson")],
     ),
 )
-def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
+def test_the_moves_of_repeats_and_tau0_keep_the_posterior(model, volume):
     """With repeats, every sweep also redraws the fresh contests."""
     spec = ModelSpec(model, LEARNING, volume, "auto")
     moves = {
@@ -113,7 +113,7 @@ def test_the_moves_of_repeats_and_steepness_keep_the_posterior(model, volume):
     scores = shifts(spec, spec, moves | {"all": everything}, 1500)
     assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
     assert ("repeats", "repeats") in scores
-    assert (("steepness", "log tau0") in scores) == (model == "sst")
+    assert (("tau0", "log tau0") in scores) == (model == "sst")
 
 
 def made_up_guides(spec, number):

@@ -18,6 +18,7 @@ from tsbm_cli.engine.samplers.ladder.chain import DENSE, LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.sweep import Mix
 from tsbm_cli.engine.samplers.ladder.warm_up import warm_chain
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.runs import migrate
 
 LIMIT = 4.5
 N_NODES = 6
@@ -184,6 +185,8 @@ def test_a_large_chain_of_format_version_3_goes_on_without_modes():
     problem, rng = Problem(Contests.of(counts), ladder()), np.random.default_rng(0)
     stored = warm_chain(problem, 0, rng).snapshot() | {"basis": np.eye(0), "stiffness": np.ones(0)}
     del stored["diagonal"], stored["pooled"]
-    (chain := LadderChain(problem, rng)).restore(stored)
+    arrays = migrate.chains({f"0.state.{name}": x for name, x in stored.items()}, ladder())
+    chain = LadderChain(problem, rng)
+    chain.restore({name.removeprefix("0.state."): x for name, x in arrays.items()})
     drawn = chain.advance(np.ones(2, bool)).score
     assert np.isfinite(drawn).all() and np.ptp(drawn[0] - drawn[1]) > 1

@@ -40,9 +40,9 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
         return
     if chance < SURE or np.mean([node.p_community or 0 for node in ranking.answer.nodes]) < _FAINT:
         text = "The communities are faint, so their number and their members are uncertain."
-        text += f" The probability that there are any is {chance:.0%}." * (chance < SURE)
+        text += f" The probability that there are any is {chance:.0%}." if chance < SURE else ""
         yield Line("faint", text, weakens=True)
-    text = f"There are {'probably ' * (chance < SURE)}{len(groups):,} communities"
+    text = f"There are {'probably ' if chance < SURE else ''}{len(groups):,} communities"
     text += ", whose members are linked mostly to each other"
     if ranking.answer.hierarchy.ordered:
         text += ". The highest in each come first"
@@ -52,10 +52,12 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
         text += f". A percentage is the probability of membership, where it is under {_DOUBTED:.0%}"
     points = [
         f"Community {number} ({len(nodes):,}): {', '.join(map(_member, nodes[:_NAMED]))}"
-        + f" and {len(nodes) - _NAMED:,} more" * (len(nodes) > _NAMED)
+        + (f" and {len(nodes) - _NAMED:,} more" if len(nodes) > _NAMED else "")
         for number, nodes in enumerate(groups[:_LISTED], 1)
     ]
-    points += [f"The other {len(groups) - _LISTED:,} are in ranks.csv."] * (len(groups) > _LISTED)
+    points += (
+        [f"The other {len(groups) - _LISTED:,} are in ranks.csv."] if len(groups) > _LISTED else []
+    )
     yield Line("communities", f"{text}:", points=tuple(points))
     ranks = [np.array([node.rank for node in nodes]) for nodes in groups]
     within = sum(len(own) * own.var() for own in ranks) / np.concatenate(ranks).size
@@ -69,7 +71,7 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
 
 def _member(node: Node) -> str:
     chance = node.p_community or 0
-    return listed_name(node.node) + f" ({int(100 * chance)}%)" * (chance < _DOUBTED)
+    return listed_name(node.node) + (f" ({int(100 * chance)}%)" if chance < _DOUBTED else "")
 
 
 def standing_lines(ranking: Ranking) -> Iterator[Line]:
@@ -83,8 +85,7 @@ def standing_lines(ranking: Ranking) -> Iterator[Line]:
             f"The score mostly reflects how many edges each {ranking.words.node} sends, and not "
             "how many it receives. If the edges are choices, such as friendships or links, rank "
             "by who is chosen, with --edge names"
-            + " and without standing=exchange."
-            * (ranking.words.standing == "sought")
+            + (" and without standing=exchange." if ranking.words.standing == "sought" else "")
         )
         yield Line("sending", text.removesuffix(".") + ".", weakens=True)
 

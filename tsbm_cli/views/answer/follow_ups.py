@@ -113,4 +113,4 @@ def _described(profile: Profile) -> str:
             return f"{level} ({group.shares[level]:.0%})"
         return "none known" if group.mean is None else f"{group.mean:.4g}"
 
-    return "; ".join(map(one, profile.groups[:12])) + "; …" * (len(profile.groups) > 12)
+    return "; ".join(map(one, profile.groups[:12])) + ("; …" if len(profile.groups) > 12 else "")

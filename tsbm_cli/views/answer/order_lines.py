@@ -14,8 +14,7 @@ from tsbm_cli.views.lines import Line
 _NEEDED = 1  # the log10 of a Bayes factor that gives a verdict
 _RESOLUTION = "The tiers show which ranks the data can tell apart, and are not natural classes."
 _VERSUS_FIT = (
-    "These tiers rest on who wins alone. Those of tsbm fit also reflect who meets whom, and may be "
-    "more."
+    "These tiers take no account of who meets whom. Those of tsbm fit do, and may be more."
 )
 # What a failed check means, if the data's value is below the simulations' and if it is above.
 _MISFITS = {
@@ -96,13 +95,13 @@ def _results(ranking: Ranking, chances: BetweenEquals) -> str:
     advantage = ranking.run.summary("ladder").get("advantage")
     if not advantage:
         return f"Between equals, {_percent(chances.draw)} of contests are drawn."
-    drawn = f", draws {_percent(chances.draw)}" * ranking.run.spec("ladder").terms.ties
+    drawn = f", draws {_percent(chances.draw)}" if ranking.run.spec("ladder").terms.ties else ""
     sentence = (
         f"Between equals, {first_side(ranking.network)} wins {_percent(chances.first)}{drawn} and "
         f"loses {_percent(chances.second)}."
     )
     unclear = advantage["lower"] < 0 < advantage["upper"]
-    return sentence + " So neither side has a clear advantage." * unclear
+    return sentence + (" So neither side has a clear advantage." if unclear else "")
 
 
 def _covariate(covariate: CovariateGap, effect: dict[str, float]) -> str:
@@ -113,7 +112,9 @@ def _covariate(covariate: CovariateGap, effect: dict[str, float]) -> str:
         f"Between equals, a side that is ahead in {covariate.name} by {gap}, which is a typical "
         f"gap, wins {_percent(covariate.p_win)} of decided contests."
     )
-    return sentence + " So it has no clear effect." * (effect["lower"] < 0 < effect["upper"])
+    return sentence + (
+        " So it has no clear effect." if effect["lower"] < 0 < effect["upper"] else ""
+    )
 
 
 def _percent(chance: Interval) -> str:

@@ -20,7 +20,7 @@ def first_side(network: Network) -> str:
 def size_of(run: StoredRun) -> str:
     words = run.network.words
     size = f"{plural(run.network.n_nodes, words.node)}, {plural(run.rows.n_contests, words.edge)}"
-    return size + f", of which {run.rows.n_ties:,} drawn" * (run.rows.n_ties > 0)
+    return size + (f", of which {run.rows.n_ties:,} drawn" if run.rows.n_ties > 0 else "")
 
 
 def parameter_sentences(summary: Summary, network: Network) -> list[str]:

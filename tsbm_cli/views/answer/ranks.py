@@ -55,7 +55,7 @@ def _show_order(ranking: Ranking) -> None:
     is_large = len(by_group) > _ALL_SHOWN
     least = max(2, _SIZEABLE * len(groups[0]) * is_large)
     named = [nodes for nodes in groups[:_GROUPS] if len(nodes) >= least]
-    where = " in its own group" * (len(groups) > 1)
+    where = " in its own group" if len(groups) > 1 else ""
     say(f"Top first, with each {ranking.words.node}'s rank{where} and 95% interval:")
     shown = 0
     for nodes in named:
@@ -69,12 +69,16 @@ def _show_order(ranking: Ranking) -> None:
         say(f"Not shown: {plural(len(rest), 'smaller group')}, with {size} in all.")
     if shown < len(by_group):
         table = quoted(ranking.path / "tables" / "ranks.csv")
-        tiers = f" There are {len(ranking.answer.tiers)} tiers." * (len(ranking.answer.tiers) > 1)
+        tiers = (
+            f" There are {len(ranking.answer.tiers)} tiers."
+            if len(ranking.answer.tiers) > 1
+            else ""
+        )
         say(f"All {len(by_group):,} {ranking.words.nodes} are in {table}.{tiers}")
 
 
 def _show_tiers(nodes: list[Node], answer: RankedAnswer) -> None:
     for tier, members in groupby(nodes, attrgetter("tier")):
         names = [ranked_name(x.node, *x.rank_in_group) for x in members]
-        heading = f"Tier {tier:>{len(str(len(answer.tiers)))}}  " * answer.hierarchy.found
+        heading = f"Tier {tier:>{len(str(len(answer.tiers)))}}  " if answer.hierarchy.found else ""
         show_wrapped(f"  {heading}", names)

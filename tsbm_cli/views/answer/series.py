@@ -155,7 +155,7 @@ def _every_statistic(ranking: Ranking) -> dict[str, Any]:
     estimates |= {key: answer.get(key) for key in ("against_order", "explained")}
     estimates |= {key: ladder.get(key) for key in ("spread", "repeats", "tie", "advantage")}
     for name, found in estimates.items():
-        row |= {name + f"_{key}" * (key != "mean"): x for key, x in (found or {}).items()}
+        row |= {name + (f"_{key}" if key != "mean" else ""): x for key, x in (found or {}).items()}
     if targeting := answer.get("targeting"):
         row |= {"targeting": targeting["pattern"], "targeting_p_value": targeting["p_value"]}
     row |= {f"reliability_{x['times']}_times": x["reliability"] for x in answer.get("effort", ())}

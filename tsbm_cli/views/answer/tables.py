@@ -19,7 +19,7 @@ def statistic_phrases(ranking: Ranking) -> dict[str, str]:
 
     def tested(value: float | None, p_value: float | None) -> str:
         test = "too large to test" if p_value is None else p_text(p_value)
-        return plain(value) + f" ({test})" * (value is not None)
+        return plain(value) + (f" ({test})" if value is not None else "")
 
     unknown = found.unknown_dyads
     reliability = {"Reliability of the order": plain(found.reliability)}
@@ -90,7 +90,7 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
     if len(answer.communities or ()) > (not every_column):
         columns += [Column("Community", "d", "community"), Column("Sure", ".0%", "p_community")]
         columns += [Column("Rank in it", ",.1f", "rank_in_community")]
-        columns += [interval_column(",d", "rank_in_community")] * every_column
+        columns += [interval_column(",d", "rank_in_community")] if every_column else []
         note += " Sure is the posterior probability of being in that community."
     if len(answer.components) > 1:
         columns += [Column("Group", "d", "component")]

@@ -72,7 +72,7 @@ def date_phrase(ranking: Ranking) -> str:
     if time is None or time.on is None:
         return ""
     on = f"On {time.on}" if ranking.network.dated else f"At time {time.on}"
-    guess = ", judging by when each was seen" * (ranking.network.presence is None)
+    guess = ", judging by when each was seen" if ranking.network.presence is None else ""
     if n_present == ranking.network.n_nodes:
         return f"{on}, all {plural(n_present, ranking.words.node)} were present{guess}."
     return (
@@ -112,29 +112,32 @@ def _verdict(ranking: Ranking, time: Time) -> str:
             "Nothing clearly changed: where pairs met more than once, their results shifted with "
             f"time no more than by chance ({p_text(time.p_value)}). So no one is said to move."
         )
-    none_clear = " But no single rise or fall is clear." * (not time.moves)
+    none_clear = " But no single rise or fall is clear." if not time.moves else ""
     return _change(ranking, time) + none_clear
 
 
 def _leaders(time: Time) -> str:
     shown = [*time.leaders[:1], *time.leaders[1:][1 - _LEADERS :]]
-    which = f" (the first and the last {len(shown) - 1} of {len(time.leaders)})" * (
-        len(shown) < len(time.leaders)
+    which = (
+        f" (the first and the last {len(shown) - 1} of {len(time.leaders)})"
+        if len(shown) < len(time.leaders)
+        else ""
     )
     doubt = " A ? marks a leader whose probability of being first is under a half."
     doubt *= any(leader.chance < _UNSURE for leader in shown)
-    which += " for the most part" * (not time.changed and shown[0].chance < _SURE)
+    which += " for the most part" if not time.changed and shown[0].chance < _SURE else ""
     return f"On top{which}: {', '.join(_leader(x, time) for x in shown)}.{doubt}"
 
 
 def _leader(leader: Leader, time: Time) -> str:
-    return f"{listed_name(leader.node)}{'?' * (leader.chance < _UNSURE)} ({_span(leader, time)})"
+    doubt = "?" if leader.chance < _UNSURE else ""
+    return f"{listed_name(leader.node)}{doubt} ({_span(leader, time)})"
 
 
 def _move(move: Move, time: Time) -> str:
     least, most = sorted((abs(move.lower), abs(move.upper)))
     before, after = round(move.rank_before), round(move.rank_after)
-    ranks = f", from rank {before} to {after}" * ((before - after) * move.change > 0)
+    ranks = f", from rank {before} to {after}" if (before - after) * move.change > 0 else ""
     return (
         f"{_span(move, time)}: {listed_name(move.node)} {'rose' if move.change > 0 else 'fell'} "
         f"by {abs(move.change):.1f} ({least:.1f} to {most:.1f}){ranks}."

@@ -67,7 +67,7 @@ def _as_drawn(counts: Counts, labels: Sequence[str], tier: Ints) -> tuple[Counts
     """The network itself, or the network of its tiers if it is too big."""
     if counts.n_nodes <= MAX_SINGLE_NODES:
         return counts, distinct_names(labels, 16), tier
-    names = [f"{size:,} node{'s' * (size != 1)}" for size in np.bincount(tier).tolist()]
+    names = [f"{size:,} node{'s' if size != 1 else ''}" for size in np.bincount(tier).tolist()]
     return Counts.from_matrix(counts.between_blocks(tier)), names, np.arange(len(names))
 
 

@@ -2,7 +2,7 @@
 
 import io
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -32,7 +32,7 @@ PALE = "#EFF1F4"
 
 FORWARD = BLUE
 BACKWARD = VERMILION
-MODEL_COLOURS = {"sst": BLUE, "wst": GREEN, "dcsbm": ORANGE, "ladder": PURPLE}
+MODEL_COLOURS = defaultdict(lambda: GREY, sst=BLUE, wst=GREEN, dcsbm=ORANGE, ladder=PURPLE)
 # From always losing, through even, to always winning. Even is grey, so that it shows on white.
 SHARE_COLOURS = LinearSegmentedColormap.from_list("share", [BACKWARD, "#E2E2E2", FORWARD])
 AMOUNT_COLOURS = LinearSegmentedColormap.from_list("amount", ["white", SKY, BLUE, "#06304F"])

@@ -62,7 +62,7 @@ def provenance(recipe: Recipe) -> str:
         scales += f" ({school:g} for high_school; in simulations, by the true K: {by_truth})"
     return (
         f"Ours ({recipe.folder.name}): {sampler}, {settings.chains} "
-        f"chain{'s' * (settings.chains > 1)}{length}, seed {settings.seed}, {scales}."
+        f"chain{'s' if settings.chains > 1 else ''}{length}, seed {settings.seed}, {scales}."
     )
 
 

@@ -89,7 +89,7 @@ def checks_table(findings: Findings) -> Table:
         ends = [end for check in checks for end in check.interval]
         observed, *shown = _shown(STATISTICS[name], [checks[0].observed, *ends])
         ranges = [
-            f"{lower} to {upper}{' ✗' * check.flagged}" if check.applies else None
+            f"{lower} to {upper}{' ✗' if check.flagged else ''}" if check.applies else None
             for check, lower, upper in zip(checks, shown[::2], shown[1::2], strict=True)
         ]
         rows.append([STATISTICS[name].title, observed, *ranges])
