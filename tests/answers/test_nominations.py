@@ -103,8 +103,8 @@ def test_communities_are_added_to_a_finished_run_and_fit_points_to_them(tmp_path
     fitted = tsbm(
         "fit", "x.csv", "--edge=beats", "--model=sst", "--set=sampler.iterations=300", cwd=tmp_path
     )
-    opening = " ".join(fitted.stdout.split("\n\n")[0].split())
-    assert "look like communities" in opening and "--communities" in opening
+    doubts = " ".join(fitted.stdout.partition("What weakens this")[2].split())
+    assert "look like communities" in doubts and "--communities" in doubts
 
 
 @pytest.mark.slow

@@ -258,7 +258,7 @@ def test_piped_output_is_plain_fits_80_columns_and_says_how_to_converge(tmp_path
     assert done.stdout.count("Not converged") == 3
     assert "\x1b" not in done.stdout + done.stderr
     assert "chains at 0, 0, 0, 0" not in done.stderr
-    advice = re.search("Warning: SST, WST, DC-SBM did not converge.*: tsbm (.*)", done.stderr)
+    advice = re.search("Warning: .* converge for SST, WST and DC-SBM.*: tsbm (.*)", done.stderr)
     assert tsbm_json(*shlex.split(advice[1]), **options)["models"]["sst"]["iterations"] == 1020
 
 

@@ -67,26 +67,27 @@ def entry(function: Function) -> Function:
     finally:
         numba.config.CACHE_DIR = previous
     if folder is not None:
-        _forgive_cache(dispatcher, function.__name__)
+        _forgive_cache(dispatcher, numba.njit(**options)(function))
     internals.compile_without_collecting(dispatcher)
     return cast(Function, dispatcher)
 
 
-def _forgive_cache(dispatcher: Any, name: str) -> None:
-    """A cache only saves time, so one that is damaged or full just means compiling. Loading can
-    fail and then saving, after which the kernel is in memory."""
+def _forgive_cache(dispatcher: Any, uncached: Any) -> None:
+    """A cache only saves time, so one that is damaged or unwritable just means compiling."""
     compile = dispatcher.compile
 
     def despite_the_cache(signature: Any) -> Any:
-        for _ in ("load", "save"):
+        for _ in ("as it is", "emptied"):
             try:
                 return compile(signature)
             except NumbaError:
                 raise
             except Exception:  # unpickling can raise almost anything
-                for path in Path(dispatcher.stats.cache_path).glob(f"*.{name}-*.nb[ic]"):
-                    with suppress(OSError):
+                with suppress(OSError):
+                    for path in Path(dispatcher.stats.cache_path).glob(f"*.{uncached.__name__}-*"):
                         path.unlink()
+        uncached.compile(signature)
+        dispatcher.add_overload(uncached.overloads[signature])
         return compile(signature)
 
     dispatcher.compile = despite_the_cache

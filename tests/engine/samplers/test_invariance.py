@@ -105,9 +105,7 @@ def test_the_moves_of_repeats_and_tau0_keep_the_posterior(model, volume):
     """With repeats, every sweep also redraws the fresh contests."""
     spec = ModelSpec(model, LEARNING, volume, "auto")
     moves = {
-        name: mix
-        for name, mix in moves_of(spec).items()
-        if name in ("rates", "steepness", "repeats")
+        name: mix for name, mix in moves_of(spec).items() if name in ("rates", "tau0", "repeats")
     }
     everything = choose_mix(Counts.from_matrix(np.full((joint.N_NODES,) * 2, 2)), spec)
     scores = shifts(spec, spec, moves | {"all": everything}, 1500)

@@ -40,7 +40,7 @@ _BATCHES = 6  # of a fit's draws, for their autocorrelation
 _STARTS = 12
 _GOOD_OVERLAP = 0.2  # as a share of that of two equal posteriors
 _LEAST_OVERLAP = 2.0  # in draws. With less, the error itself is a guess.
-PRECISE, _WORST_ERROR = 0.1, 1.0
+_PRECISE, _WORST_ERROR = 0.1, 1.0
 
 
 class Refitter(NamedTuple):
@@ -231,7 +231,7 @@ def build(bridges: Sequence[Bridge], refitter: Refitter, budget: float, per_swee
     seeds = np.random.SeedSequence([refitter.settings.seed, len(bridges)]).generate_state(most)
     for done, seed in enumerate(seeds):
         if done < n_fits:
-            waiting = [x for x in bridges if not x.is_reliable or x.error > PRECISE]
+            waiting = [x for x in bridges if not x.is_reliable or x.error > _PRECISE]
         else:
             waiting = [x for x in bridges if not x.is_reliable and x.n_fits < MOST_FITS]
         if not waiting:

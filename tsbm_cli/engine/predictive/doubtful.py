@@ -17,9 +17,9 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.bridge import (
     MOST_FITS,
-    PRECISE,
     Bridge,
     Refitter,
+    build,
     chain_length,
     fit_cost,
     sweep_cost,
@@ -57,20 +57,18 @@ def refit_doubtful(
     assert scored.unreliable is not None
     if not len(marked := np.flatnonzero(scored.unreliable)):
         return scored
-    sweeps = chain_length(_FIT_MICROSECONDS, sweep_cost(contests, spec, settings))
-    spare_fits = _SPARE / refit_cost(scored, contests, spec, settings)
+    per_sweep = sweep_cost(contests, spec, settings)
+    sweeps = chain_length(_FIT_MICROSECONDS, per_sweep)
     refitter, stop = Refitter(spec, settings, draws, 1), threading.Event()
 
-    def score(index: int) -> tuple[float, float, bool]:
+    def score(index: int) -> Bridge:
         dyad = select(scored.dyads, slice(index, index + 1))
         bridge = Bridge(contests, np.column_stack(dyad[:2]), dyad, scored.elpd[index], math.inf)
-        seeds = np.random.SeedSequence([settings.seed, index]).generate_state(MOST_FITS)
-        for done, seed in enumerate(seeds, 1):
+        for seed in np.random.SeedSequence([settings.seed, index]).generate_state(MOST_FITS):
             bridge.extend(refitter, sweeps, int(seed))
-            is_enough = bridge.error <= PRECISE or done >= spare_fits
-            if stop.is_set() or (bridge.is_reliable and is_enough):
+            if stop.is_set() or bridge.is_reliable:
                 break
-        return bridge.elpd, bridge.error, bridge.is_reliable
+        return bridge
 
     pool = ThreadPoolExecutor(jobs)
     try:
@@ -81,7 +79,9 @@ def refit_doubtful(
     finally:
         stop.set()
         pool.shutdown(wait=False, cancel_futures=True)
-    bridged, errors, reliable = np.transpose([future.result() for future in futures])
+    bridges = [future.result() for future in futures]
+    build(bridges, refitter, _SPARE, per_sweep)
+    bridged, errors, reliable = np.transpose([(x.elpd, x.error, x.is_reliable) for x in bridges])
     elpd, unreliable = scored.elpd.copy(), scored.unreliable.copy()
     elpd[marked], unreliable[marked] = bridged, reliable == 0
     error = float(np.linalg.norm(scored.sample.weight[marked] * errors))

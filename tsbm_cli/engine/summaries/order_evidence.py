@@ -62,9 +62,12 @@ class DyadTest:
         for _ in range(int(np.clip(_CELLS / self._size / _FLIPS_A_LADDER, 1, _LADDERS))):
             score = np.sort(rng.normal(0, MEDIAN_SPREAD, len(place)))[place]
             margins = self._margins.simulated((score[met.a] - score[met.b])[:, None], rng)
-            found = [self._statistics(margins), *self._null(margins, _FLIPS_A_LADDER, rng)]
+            found = [self._statistics(margins), *self._null_of_ladder(margins, rng)]
             p_values.append(_share_as_strong(np.hstack(found)))
         return np.array(p_values)
+
+    def _null_of_ladder(self, margins: Floats, rng: Generator) -> list[Floats]:
+        return self._null(margins, _FLIPS_A_LADDER, rng)
 
     def _sampled_p_value(self, level: float, rng: Generator) -> float:
         observed = self._margins.observed[:, None]
@@ -91,8 +94,15 @@ class DyadTest:
 class ContestTest(DyadTest):
     """Its null tosses a coin for each contest, so it speaks only of the pairs that met."""
 
+    _shared_null: list[Floats] | None = None
+
     def p_value(self, level: float, rng: Generator) -> float:
         return self._sampled_p_value(level, rng)
+
+    def _null_of_ladder(self, margins: Floats, rng: Generator) -> list[Floats]:
+        """It owes nothing to the margins, so one serves every ladder."""
+        self._shared_null = self._shared_null or self._null(margins, 5 * _FLIPS_A_LADDER, rng)
+        return self._shared_null
 
     def _without_order(self, margins: Floats, size: int, rng: Generator) -> Floats:
         return self._margins.simulated(np.zeros((len(margins), size)), rng)
