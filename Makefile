@@ -4,7 +4,7 @@ TSBM = $(VENV)/bin/tsbm
 READY = $(VENV)/.ready
 LOWEST = $(VENV)-lowest
 # Between them, these use every dependency.
-QUICK = tests/config tests/networks tests/test_api.py tests/commands/test_check.py \
+QUICK = tests/config tests/reading tests/test_api.py tests/commands/test_check.py \
 	tests/commands/test_rank.py tests/runs/test_stored.py tests/engine/samplers/paper/test_formulas.py
 
 .DEFAULT_GOAL := help

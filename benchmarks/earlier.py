@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from benchmarks.logs import CONTESTS
 from benchmarks.measuring import LEARNING, NETWORKS, ROOT, config, fit, header, row, tsbm
 from benchmarks.scale import write_network
-from tsbm_cli.networks.datasets import find_dataset
+from tsbm_cli.reading.datasets import find_dataset
 
 COMMIT = "b169fad"
 

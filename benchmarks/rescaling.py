@@ -14,7 +14,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import BLOCK_MODELS, ModelSpec
 from tsbm_cli.engine.samplers.paper.chain import make_chain
 from tsbm_cli.engine.samplers.sampler import Batch
-from tsbm_cli.networks.reader import load_network
+from tsbm_cli.reading.reader import load_network
 
 
 def run(counts: Counts, spec: ModelSpec, rescale: bool, keep: np.ndarray, seed: int) -> Batch:

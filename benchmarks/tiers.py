@@ -15,7 +15,7 @@ from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.cut import cut_into_tiers
 from tsbm_cli.engine.summaries.partition import adjusted_rand_index
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 
 SHAPES = {
     "normal": lambda rng, n: rng.normal(0, 1.5, n),

@@ -1,8 +1,8 @@
 import pytest
 
 from tsbm_cli.config.models import DataConfig
-from tsbm_cli.networks.datasets import find_dataset
-from tsbm_cli.networks.reader import load_network
+from tsbm_cli.reading.datasets import find_dataset
+from tsbm_cli.reading.reader import load_network
 
 
 @pytest.fixture(scope="session")

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from tsbm_cli.answers.predicting import predict, predict_all
     from tsbm_cli.api import compare, fit, rank, rank_samples, read_network, report
     from tsbm_cli.errors import InputError
-    from tsbm_cli.networks.network import Network
     from tsbm_cli.objects import Run, Series, load_run
+    from tsbm_cli.reading.network import Network
 
-_HOMES = {"InputError": "errors", "Network": "networks.network", "forecast": "answers.forecasting"}
+_HOMES = {"InputError": "errors", "Network": "reading.network", "forecast": "answers.forecasting"}
 _HOMES |= dict.fromkeys(["predict", "predict_all"], "answers.predicting")
 _HOMES |= dict.fromkeys(["Run", "Series", "load_run"], "objects")
 _HOMES |= dict.fromkeys(["compare", "fit", "rank", "rank_samples", "read_network", "report"], "api")

@@ -15,12 +15,12 @@ from tsbm_cli.answers.steps import answering
 from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.frames import node_objects, read_object, refuse_labels
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.reader import load_network
 from tsbm_cli.objects import Run, Series
 from tsbm_cli.parallel.process import count_jobs
 from tsbm_cli.plans.request import FIT, RANK, Request
+from tsbm_cli.reading.frames import node_objects, read_object, refuse_labels
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.reader import load_network
 from tsbm_cli.runs.files import typed_path
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import SERIES, read_manifest

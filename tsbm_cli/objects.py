@@ -15,7 +15,7 @@ from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs import run as stored
 from tsbm_cli.runs.arviz import to_arviz
 from tsbm_cli.runs.summaries import renew_summaries

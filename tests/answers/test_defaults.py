@@ -180,7 +180,7 @@ def test_the_shipped_configs_give_the_papers_posterior_and_rank_still_learns(tmp
 
 
 def test_loo_leaves_no_dyad_unsure_and_shows_its_progress(tmp_path):
-    data = ROOT / "tests" / "networks" / "files" / "one_upset.csv"
+    data = ROOT / "tests" / "reading" / "files" / "one_upset.csv"
     tsbm("fit", data, "--model=sst", "--set=repeats=0", "--out", tmp_path)
     done = tsbm("loo", tmp_path)
     assert "Refits" in done.stderr and "Warning" not in done.stderr
@@ -191,6 +191,6 @@ def test_loo_leaves_no_dyad_unsure_and_shows_its_progress(tmp_path):
 def test_where_that_would_take_too_long_it_deals_folds(monkeypatch):
     monkeypatch.setattr("tsbm_cli.answers.comparing._TOO_LONG", 0)
     monkeypatch.setattr("tsbm_cli.answers.comparing._DYADS_LIKE_FOLDS", 0)
-    data = ROOT / "tests" / "networks" / "files" / "one_upset.csv"
+    data = ROOT / "tests" / "reading" / "files" / "one_upset.csv"
     run = tsbm_cli.fit(data, models=["dcsbm"], repeats=0, sampler={"iterations": 200})
     assert tsbm_cli.compare(run)["folds"] == 10

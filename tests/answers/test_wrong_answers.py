@@ -8,7 +8,7 @@ import tsbm_cli
 from tests.answers.choosers import network
 from tests.answers.herds import play
 from tests.helpers import tsbm
-from tests.networks.test_sample_files import FILES
+from tests.reading.test_sample_files import FILES
 from tsbm_cli.errors import InputError
 
 BRIEF = {"iterations": 300}

@@ -4,7 +4,7 @@ import numpy as np
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.fitting import fit_run
 from tsbm_cli.runs.plan import Plan
 

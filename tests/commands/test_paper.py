@@ -11,7 +11,7 @@ import pytest
 
 from tests.helpers import ROOT, tsbm, tsbm_json
 from tsbm_cli.answers.comparing import psis_comparison
-from tsbm_cli.networks.datasets import DATASETS, find_dataset
+from tsbm_cli.reading.datasets import DATASETS, find_dataset
 from tsbm_cli.runs.run import load_run
 
 QUICK = ROOT / "configs" / "paper-quick.yaml"

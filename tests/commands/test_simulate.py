@@ -9,7 +9,7 @@ import tsbm_cli
 from tests.helpers import ROOT, tsbm, tsbm_json
 from tsbm_cli.config.loading import load_fit_config
 from tsbm_cli.config.study import GridConfig, StudyConfig
-from tsbm_cli.networks.reader import load_network
+from tsbm_cli.reading.reader import load_network
 from tsbm_cli.simulation.single import choose_case
 from tsbm_cli.simulation.tasks import list_cases
 

@@ -11,10 +11,10 @@ from tsbm_cli.config.loading import load_config, load_fit_config
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.config.study import PaperConfig, StudyConfig
 from tsbm_cli.config.validation import dotted_keys
-from tsbm_cli.networks import limits
 from tsbm_cli.plans.configs import config_of
 from tsbm_cli.plans.request import FIT as FIT_DEFAULTS
 from tsbm_cli.plans.request import Request
+from tsbm_cli.reading import limits
 
 PAGE = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
 FIT, STUDY, PAPER = (

@@ -10,7 +10,7 @@ from tsbm_cli.config.models import SamplerConfig
 from tsbm_cli.config.study import GridConfig, PaperConfig, StudyConfig
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.reproduce.fits import Fits
 from tsbm_cli.reproduce.recipe import SCENARIOS, Recipe
 from tsbm_cli.simulation.changes import describe_changes

@@ -11,7 +11,7 @@ from tsbm_cli.answers.predicting import near_names, time_of, unconverged_warning
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.config.validation import validate
 from tsbm_cli.engine.predictive.pairs import fixture_chances
-from tsbm_cli.networks.fixtures import load_fixtures
+from tsbm_cli.reading.fixtures import load_fixtures
 from tsbm_cli.runs.run import RunOrPath, StoredRun, choose_models, loaded
 from tsbm_cli.text.wording import plural, some
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from tsbm_cli.answers.answer import Answer
 from tsbm_cli.answers.hierarchy import Hierarchy
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.text.verbs import Relation
 

@@ -12,7 +12,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import LadderDraws
 from tsbm_cli.engine.summaries.ranks import rank_nodes, rank_spans
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.samples import load_samples
+from tsbm_cli.reading.samples import load_samples
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.text.wording import plural, some
 

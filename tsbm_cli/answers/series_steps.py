@@ -10,10 +10,10 @@ from tsbm_cli.answers.ranking import ranked
 from tsbm_cli.answers.series import Series, load_series
 from tsbm_cli.answers.watcher import Watcher
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.parts import Part
 from tsbm_cli.parallel.workers import Failure
 from tsbm_cli.plans.request import Request
 from tsbm_cli.plans.series import SeriesPlan
+from tsbm_cli.reading.parts import Part
 from tsbm_cli.runs.batch import Runner, runner
 from tsbm_cli.runs.files import replacing
 from tsbm_cli.runs.fitting import begin_run, changes_from, fit_run

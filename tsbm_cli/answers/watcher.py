@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager, nullcontext
 
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.engine.model.spec import Terms
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.traits import Traits
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.traits import Traits
 from tsbm_cli.runs.batch import Count
 from tsbm_cli.runs.fitting import Progress
 from tsbm_cli.runs.run import StoredRun

@@ -72,10 +72,15 @@ def main() -> None:
     prepare_streams()
     # A scheduler's SIGTERM stops a command as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        app(prog_name="tsbm")
-    except InputError as error:
-        from tsbm_cli.views.console import fail
+    arguments = sys.argv[1:]
+    while True:
+        try:
+            app(arguments, prog_name="tsbm")
+        except InputError as error:
+            from tsbm_cli.commands.asking import choose
+            from tsbm_cli.views.console import fail
 
-        fail(str(error))
-        sys.exit(2)
+            if not (chosen := choose(error)):
+                fail(str(error))
+                sys.exit(2)
+            arguments += chosen.arguments

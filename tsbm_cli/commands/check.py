@@ -19,7 +19,7 @@ def check(
 ) -> None:
     """Show how the data were read. Fits nothing."""
     from tsbm_cli.config.loading import load_fit_config
-    from tsbm_cli.networks.reader import load_network
+    from tsbm_cli.reading.reader import load_network
     from tsbm_cli.views import console
     from tsbm_cli.views.reading import reading_json, show_reading
 

@@ -13,6 +13,7 @@ ColumnName = Text
 Columns = Annotated[
     tuple[ColumnName, ...], Field(min_length=1, max_length=2), BeforeValidator(as_list)
 ]
+ColumnNames = Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)]
 
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
 
@@ -53,7 +54,7 @@ class Outcomes(Section):
 
     @model_validator(mode="after")
     def _one_meaning_each(self) -> Self:
-        if not (self.first or self.second):
+        if not (self.first or self.second or self.draw):
             raise ValueError("give the values for a win, under first and second")
         listed = [*set(self.first), *set(self.second), *set(self.draw)]
         if twice := sorted(value for value in listed if listed.count(value) > 1):
@@ -65,7 +66,7 @@ class TraitsConfig(Section):
     """A table with a row for each node."""
 
     path: Text | None = None  # without one, the nodes' own attributes in a graph
-    columns: Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)] = None
+    columns: ColumnNames = None
     node: ColumnName | None = None
     sheet: Text | None = None
 
@@ -76,6 +77,7 @@ class DataConfig(Section):
     dataset: Annotated[Text | None, Word] = None
     path: Text | None = None
     layout: Annotated[Literal["auto", "matrix", "edges", "events", "nominations"], Word] = "auto"
+    guess: bool = True
     edge: Annotated[Verb | None, BeforeValidator(_as_verb)] = None
     relation: Text | None = None
     weights: Annotated[Weights | None, Word] = None
@@ -87,12 +89,17 @@ class DataConfig(Section):
     scores: Columns | None = None
     outcomes: Outcomes | None = None
     draws: ColumnName | None = None
-    venue: ColumnName | None = None
+    venue: Columns | None = None
+    roles: Annotated[tuple[Text, Text] | None, BeforeValidator(as_list)] = None
+    columns: ColumnNames = None
+    ignore: ColumnNames = None
+    names: Values | None = None
     neutral: ColumnName | None = None
     covariates: dict[Text, Columns] | None = None
     keep: Filter | None = None
     drop: Filter | None = None
     reverse: Filter | None = None
+    mutual: Filter | None = None
     date: ColumnName | None = None
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Word] = None
     epoch: Annotated[Literal["r", "stata", "excel"] | None, Word] = None
@@ -101,8 +108,9 @@ class DataConfig(Section):
     time: ColumnName | None = None
     presence: Text | None = None
     aliases: dict[Text, Text] | Text | None = None
+    event: ColumnName | None = None
     mirrored: bool | None = None
-    fill_down: Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)] = None
+    fill_down: ColumnNames = None
     split: Text | None = None
     traits: TraitsConfig | None = None
     transpose: bool = False
@@ -119,7 +127,7 @@ class DataConfig(Section):
     def list_keys(self) -> list[str]:
         """The keys given that only a list can use."""
         keys = ("winner", "loser", "count", "contestants", "scores", "outcomes")
-        keys_of_rows = ("keep", "drop", "reverse", "date", "since", "until", "split")
+        keys_of_rows = ("keep", "drop", "reverse", "mutual", "date", "since", "until", "split")
         measures = ("draws", "venue", "neutral", "covariates", "time", "mirrored", "fill_down")
         return [key for key in (*keys, *keys_of_rows, *measures) if getattr(self, key)]
 
@@ -128,7 +136,7 @@ class DataConfig(Section):
     def _path_alone(cls, value: Any) -> Any:
         return {"path": value} if isinstance(value, str) or hasattr(value, "__fspath__") else value
 
-    @field_validator("keep", "drop", "reverse", mode="before")
+    @field_validator("keep", "drop", "reverse", "mutual", mode="before")
     @classmethod
     def _by_column(cls, value: Any) -> Any:
         if not isinstance(value, dict | None):
@@ -206,7 +214,7 @@ class DataConfig(Section):
                 "with scores, the higher score wins. Remove winner, loser and outcomes, and name "
                 "the two sides in contestants"
             )
-        if self.outcomes and self.loser:
+        if self.outcomes and (self.outcomes.first or self.outcomes.second) and self.loser:
             raise ValueError(
                 "outcomes explains the winner column. Remove loser, and name the two sides in "
                 "contestants"

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.frames import read_object
-from tsbm_cli.networks.reader import load_network
-from tsbm_cli.networks.traits import traits_from_frame
 from tsbm_cli.plans.configs import RANKED, beside, config_of
 from tsbm_cli.plans.request import Request
 from tsbm_cli.plans.settling import check_dates, only_dated, planned, traits_of
+from tsbm_cli.reading.frames import read_object
+from tsbm_cli.reading.reader import load_network
+from tsbm_cli.reading.traits import traits_from_frame
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import MANIFEST, SERIES, Manifest, read_manifest
 from tsbm_cli.runs.network_tables import read_network

@@ -9,15 +9,15 @@ import numpy as np
 
 from tsbm_cli.config.models import FitConfig, folder_name
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.assembly import NoSuchColumn
-from tsbm_cli.networks.formats.grid import folded
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.parts import Part, Parts, Period, divided_by_trait, load_folder, load_parts
-from tsbm_cli.networks.tables.labels import natural_key
-from tsbm_cli.networks.traits import Traits
 from tsbm_cli.plans.configs import RANKED, config_of
 from tsbm_cli.plans.request import Request
 from tsbm_cli.plans.settling import check_dates, planned, traits_of, with_meaning, with_terms
+from tsbm_cli.reading.assembly import NoSuchColumn
+from tsbm_cli.reading.formats.grid import folded
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.parts import Part, Parts, Period, divided_by_trait, load_folder, load_parts
+from tsbm_cli.reading.tables.labels import natural_key
+from tsbm_cli.reading.traits import Traits
 from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.run import load_run
 from tsbm_cli.runs.series import part_path, series_settings

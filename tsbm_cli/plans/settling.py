@@ -15,9 +15,9 @@ from tsbm_cli.engine.summaries.order_evidence import DyadTest
 from tsbm_cli.engine.timeline.bouts import bout_size
 from tsbm_cli.engine.timeline.steps import TimeSteps, choose_unit
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.traits import Traits, load_traits, traits_from_frame
 from tsbm_cli.plans.request import Request
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.traits import Traits, load_traits, traits_from_frame
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.plan import Plan

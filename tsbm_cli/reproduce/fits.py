@@ -12,8 +12,8 @@ from tsbm_cli.answers.comparison import Comparison
 from tsbm_cli.config.models import DataConfig, FitConfig
 from tsbm_cli.config.study import StudyConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.reader import load_network
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.reader import load_network
 from tsbm_cli.reproduce.recipe import SCENARIOS, Recipe
 from tsbm_cli.runs.lock import locked
 from tsbm_cli.runs.plan import Plan

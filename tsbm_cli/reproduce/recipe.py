@@ -9,7 +9,7 @@ from tsbm_cli.config.models import FitConfig, PriorConfig, SamplerConfig, folder
 from tsbm_cli.config.study import GridConfig, PaperConfig, StudyConfig
 from tsbm_cli.config.validation import suggest
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.datasets import DATASETS
+from tsbm_cli.reading.datasets import DATASETS
 from tsbm_cli.simulation.tasks import list_cases
 
 

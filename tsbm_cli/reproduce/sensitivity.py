@@ -9,7 +9,7 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import Draws
 from tsbm_cli.engine.summaries.convergence import diagnose
 from tsbm_cli.engine.summaries.partition import variation_of_information
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.reproduce.applications import fit_rows
 from tsbm_cli.reproduce.fits import Fits
 from tsbm_cli.reproduce.published import beside, published

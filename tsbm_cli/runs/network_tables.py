@@ -16,7 +16,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.files import read_table, reading, remove, write_table
 from tsbm_cli.runs.manifest import Manifest
 from tsbm_cli.text.wording import Notice, kind_of

@@ -10,7 +10,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.timeline.bouts import one_row_a_bout
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.traits import TraitDesign, with_traits
 
 # What the answer is about: one order of the nodes, or each model for its own sake.

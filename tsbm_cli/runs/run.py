@@ -16,7 +16,7 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.draw_tables import draw_files, read_draws
 from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest

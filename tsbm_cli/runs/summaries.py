@@ -14,7 +14,7 @@ from tsbm_cli.engine.samplers.driver import Posterior
 from tsbm_cli.engine.summaries.communities import find_communities
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.summary import count_blocks, summarise
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.beside_ladder import BesideLadder, ask_ladder
 from tsbm_cli.runs.derived import DERIVED_BY, STAMP, is_current, keep_if_outdated
 from tsbm_cli.runs.files import write_json

@@ -9,8 +9,8 @@ from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.engine.timeline.steps import TimeSteps
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.tables.dates import spans_by_order
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.tables.dates import spans_by_order
 from tsbm_cli.text.wording import plural, quoted, some
 
 _MANY_STEPS = 1_000

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.networks.traits import Trait, Traits
+from tsbm_cli.reading.traits import Trait, Traits
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.text.wording import some
 

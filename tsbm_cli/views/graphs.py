@@ -6,7 +6,7 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from tsbm_cli.errors import InputError
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.text.verbs import first_on_top
 
 Rows = Sequence[Mapping[str, Any]]  # the JSON's nodes

@@ -19,8 +19,8 @@ from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.watcher import Watcher
 from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.samplers.driver import Sampling
-from tsbm_cli.networks.network import Network
-from tsbm_cli.networks.traits import Traits
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.traits import Traits
 from tsbm_cli.runs.batch import Count
 from tsbm_cli.runs.outputs import DRAWN_FROM
 from tsbm_cli.runs.run import StoredRun

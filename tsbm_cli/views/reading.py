@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsbm_cli.networks.network import DROPPED, Network
+from tsbm_cli.reading.network import DROPPED, Network
 from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.console import out, printable
 

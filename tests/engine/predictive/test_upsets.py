@@ -86,7 +86,7 @@ def test_an_upset_is_bridged_row_by_row_where_there_are_terms():
 
 @cache
 def one_upset():
-    path = ROOT / "tests" / "networks" / "files" / "one_upset.csv"
+    path = ROOT / "tests" / "reading" / "files" / "one_upset.csv"
     counts = Counts.from_matrix(np.genfromtxt(path, delimiter=",")[1:, 1:])
     dyads = choose_dyads(counts, False)
     (index,) = np.flatnonzero((dyads.dyads.a == 5) & (dyads.dyads.b == 18))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tsbm_cli.answers.findings import Findings
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.result import Result
-from tsbm_cli.networks.meaning import assumption
+from tsbm_cli.reading.meaning import assumption
 from tsbm_cli.text.wording import kind_of, plural
 from tsbm_cli.views.answer import communities, follow_ups, model_lines, order_lines, time_lines
 from tsbm_cli.views.answer.parameters import convergence_lines

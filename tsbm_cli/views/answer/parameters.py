@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tsbm_cli.answers.result import Result
 from tsbm_cli.engine.summaries.convergence import MAX_RHAT, MIN_ESS
-from tsbm_cli.networks.network import Network
+from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.run import StoredRun, Summary
 from tsbm_cli.text.wording import listed, plural, quoted
 from tsbm_cli.views.lines import Line

@@ -1,0 +1,143 @@
+"""Invented files, each of a kind that is easy to misread. The right readings are model-labelled."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tsbm_cli
+from tests.reading.herd import edges
+from tests.reading.test_random_layouts import assert_pinned
+from tsbm_cli.errors import InputError
+
+KINDS, EVENTS = (Path(__file__).parent / name for name in ("kinds", "events"))
+# The nodes and interactions.
+READ = {
+    "bouts_unused.csv": (8, 1082),
+    "choices_numbered.csv": (4, 7),
+    "consumer_resource.csv": (10, 20),
+    "delta.parquet": (3, 4),
+    "dupl_rows.rds": (3, 5),
+    "int64.rds": (3, 4),
+    "name_with_hash.csv": (4, 5),
+    "own_cites.graphml": (3, 5),
+    "papers_as_journals.csv": (6, 8),
+    "posix_berlin.csv": (4, 8),
+    "posix_berlin.rds": (4, 8),
+    "posixlt.rds": (4, 8),
+}
+# The cause, and the nodes and interactions under the first candidate.
+ASKED = {
+    "arcs_count.net": ("what an edge", 3, 6),
+    "bye.csv": ("BYE may stand for no one", 5, 6),
+    "dated.gexf": ("what an edge", 3, 3),
+    "dyn_spells.gexf": ("what an edge", 4, 28),
+    "dyn_weight.gexf": ("what an edge", 4, 35),
+    "edges_first.net": ("some of its edges are undirected", 4, 3),
+    "flow.mtx": ("4.11 is not a count", 4, 7),
+    "gephi_mixed.gml": ("some of its edges are undirected", 4, 16),
+    "ids_offered_as_scores.csv": ("several relations", 5, 6),
+    "migrants_unused.csv": ("what an edge", 4, 16_736),
+    "mutual.gexf": ("what an edge", 4, 8),
+    "na_for_zero.csv": ("NA faces a count", 5, 55),
+    "name_column_repeated.csv": ("cannot tell who won", 4, 10),
+    "networkx_dict.edgelist": ("what an edge", 4, 17),
+    "no_contest_dashes.csv": ("-- is neither Ada nor Cy", 4, 5),
+    "pajek_relation_prefix.net": ("several relations", 4, 3),
+    "placement_free_text.csv": ("data.aliases", 3, 8),
+    "poll_rank_prefix.csv": ("data.aliases", 4, 10),
+    "roster_before_contests.RData": ("clan.interactions", 4, 6),
+    "submissions.csv": ("several behaviours", 8, 112),
+    "survey_ordinal_headings.csv": ("the first of each row", 8, 23),
+    "totals_as_journals.csv": ("may hold counts", 8, 2531),
+    "trait_taken_for_behaviour.csv": ("what an edge", 5, 10),
+    "two_questions_pooled.tsv": ("several questions", 5, 17),
+    "unknown_labels.csv": ("UNK_1, UNK_2 may stand for no one", 4, 6),
+    "value_as_counts.csv": ("whether column value holds counts", 4, 10),
+    "walkover_minus_one.csv": ("one negative score", 4, 5),
+    "win_percentages.csv": ("may be percentages", 4, 600),
+    "years_as_counts.tsv": ("whether column 3 holds counts", 11, 10),
+}
+REFUSED = {
+    "column_per_pair.csv": "a column for each pair",
+    "diet_taxon_levels.csv": "seem to be categories",
+    "plus_minus_design.csv": "a column for each contestant",
+    "repeated_cells.ods": "more than the limit",
+    "stray_cell.xlsx": "more than the limit",
+    "target_in_modifier.csv": "no two columns share",
+    "team_named_d.csv": "column result, with D (20)",
+    "win_rates.csv": "needs the counts",
+}
+
+
+def read(name, **options):
+    return tsbm_cli.read_network(KINDS / name, **options)
+
+
+def question(name):
+    with pytest.raises(InputError) as error:
+        read(name)
+    return error.value
+
+
+def answered(name):
+    return read(name, **question(name).candidates[0].settings)
+
+
+def test_every_file_is_tried():
+    assert {path.name for path in KINDS.iterdir()} == {*READ, *ASKED, *REFUSED}
+
+
+@pytest.mark.parametrize("name", READ)
+def test_read_with_no_setting(name):
+    network = read(name)
+    assert (network.n_nodes, network.n_interactions, network.warnings) == (*READ[name], ())
+    assert_pinned(network)
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_the_first_candidate_is_right_and_all_of_them_work(name):
+    error, (cause, *size) = question(name), ASKED[name]
+    assert cause in error.cause
+    networks = [read(name, **candidate.settings) for candidate in error.candidates]
+    assert [networks[0].n_nodes, networks[0].n_interactions] == size
+    for network, candidate in zip(networks, error.candidates, strict=True):
+        assert network.examples == candidate.rows
+        assert_pinned(network)
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_refused_with_the_cause_and_no_offer(name):
+    error = question(name)
+    assert REFUSED[name] in error.cause
+    assert not error.candidates
+
+
+def test_to_submit_is_to_lose():
+    counts = answered("submissions.csv").counts
+    assert np.argsort(counts.losses - counts.wins).tolist() == list(range(8))
+
+
+@pytest.mark.parametrize("name", ["posix_berlin.rds", "posixlt.rds"])
+def test_rs_times_are_in_their_own_zone(name):
+    assert read(name).contests.time.tolist() == read("posix_berlin.csv").contests.time.tolist()
+
+
+@pytest.mark.parametrize("name", ["dated.gexf", "dyn_spells.gexf", "dyn_weight.gexf"])
+def test_a_dynamic_graph_is_dated(name):
+    assert len(set(answered(name).contests.time)) > 1
+
+
+def test_labels_and_verbs_survive():
+    assert read("int64.rds").labels[0] == "985112000000001"
+    assert "#7" in read("name_with_hash.csv").labels
+    assert read("own_cites.graphml").edge == "cites"
+    assert read("papers_as_journals.csv").words.standing == "sought"
+    assert ("Midge", "Silt") in edges(read("consumer_resource.csv"))
+
+
+@pytest.mark.parametrize("path", sorted(EVENTS.iterdir()), ids=lambda path: path.name)
+def test_races_ballots_and_teams_are_not_read_as_pairs(path):
+    cause = {"coalition_plus.csv": "several names", "judged_in_both_orders.csv": "one event"}
+    with pytest.raises(InputError, match=cause.get(path.name, "contests of three or more")):
+        tsbm_cli.read_network(path)

@@ -1,8 +1,0 @@
-"""How large an input may be. ``docs/data.md`` states these limits."""
-
-MAX_BYTES = 500_000_000  # of a file, packed or unpacked
-MAX_CELLS = 100_000_000  # of a table
-MAX_COLUMNS = 10_000
-MAX_DEPTH = 100  # of elements within elements, in XML, GML and JSON
-MAX_NODES = 1_000_000
-MAX_COUNT = 1_000_000_000  # of one ordered pair: the sampler stores counts in 32 bits
