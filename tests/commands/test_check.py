@@ -10,7 +10,7 @@ def test_json_has_the_network_and_nothing_is_written(tmp_path):
     assert (found["nodes"], found["n_interactions"]) == (["007", "Bo", "bo"], 7)
     assert found["edges"] == [["007", "Bo", 4], ["Bo", "007", 1], ["Bo", "bo", 2]]
     assert found["unobserved"] == [["007", "bo"]]
-    assert "Bo and bo" in found["warnings"][0]
+    assert found["edge_assumed"] and "the first beats the second" in found["warnings"][0]
     assert [path.name for path in tmp_path.iterdir()] == ["herd.csv"]
 
 
@@ -56,4 +56,4 @@ def test_it_shows_rows_in_words_and_a_config_that_reads_them_again(tmp_path):
     assert (found["edges"], found["draws"]) == ([["Elmton", "Oakby", 1]], 1)
     assert found["data"]["scores"] == ["score"]
     (line,) = tsbm("check", tmp_path / "cup.csv", "--quiet").stdout.splitlines()
-    assert line.endswith("won by the higher score in score. Left out 1 draw.")
+    assert line.endswith("the higher score in score wins. Left out 1 draw.")

@@ -34,9 +34,8 @@ def home(tmp_path_factory):
     return home
 
 
-def test_the_assumption_opens_the_answer_and_the_flag_turns_it(home):
-    screen = " ".join(tsbm("rank", "cites.graphml", cwd=home).stdout.split())
-    assert screen.startswith("The data do not say what an edge means") and "--edge cites" in screen
+def test_a_graph_is_asked_about_and_the_flag_settles_it(home):
+    assert "--edge cites" in tsbm("rank", "cites.graphml", cwd=home, status=2).stderr
     screen = " ".join(tsbm("rank", "cites.graphml", "--edge", "cites", cwd=home).stdout.split())
     assert screen.startswith("There is a hierarchy.") and "of citations go down" in screen
     answer = tsbm_json("rank", "cites.graphml", "--edge", "cites", cwd=home)

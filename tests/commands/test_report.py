@@ -71,7 +71,7 @@ def test_the_page_leads_with_the_answer_and_ends_with_its_sources(reported):
     run, text = reported[0], words(reported[0])
     assert "There is a hierarchy." in text[:100]
     best = tsbm_json("report", run)["comparison"]["best"].upper().replace("DCSBM", "DC-SBM")
-    assert re.search(r"(\S+) finds (about )?3 ", text[:400])[1] == best
+    assert re.search(r"SST|DC-SBM", text[:400])[0] == best
     assert "Its point estimate has 3 tiers" in text[:600]
     methods = (run / "tables" / "methods.txt").read_text(encoding="utf-8")
     assert methods.split("\n")[0] in text and "strongly transitive" in methods

@@ -44,7 +44,7 @@ ASKED = {
     "networkx_dict.edgelist": ("what an edge", 4, 17),
     "no_contest_dashes.csv": ("-- is neither Ada nor Cy", 4, 5),
     "pajek_relation_prefix.net": ("several relations", 4, 3),
-    "placement_free_text.csv": ("data.aliases", 3, 8),
+    "placement_free_text.csv": ("data.aliases", 4, 8),
     "poll_rank_prefix.csv": ("data.aliases", 4, 10),
     "roster_before_contests.RData": ("clan.interactions", 4, 6),
     "submissions.csv": ("several behaviours", 8, 112),

@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+from tests.helpers import slow_unless
 from tests.reading.herd import edges, suggested
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.config.loading import load_fit_config
@@ -111,9 +112,7 @@ def assert_as_stated(network, gives):
         assert ((first, second) if verb in ("beat", "ate") else (second, first)) in edges(network)
 
 
-@pytest.mark.parametrize(
-    "first_seed", [0, *(pytest.param(x, marks=pytest.mark.slow) for x in (50, 100, 150))]
-)
+@pytest.mark.parametrize("first_seed", slow_unless(lambda seed: not seed, range(0, 200, 50)))
 def test_any_layout_is_read_right_or_its_reading_is_offered(tmp_path, first_seed):
     path, n_read = tmp_path / "games.csv", 0
     for seed in range(first_seed, first_seed + 50):

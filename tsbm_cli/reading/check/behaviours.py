@@ -46,7 +46,7 @@ def questions(
 
 def _listed(column: Column, chosen: Filter | None) -> list[str]:
     """The column's values that a filter names."""
-    own = (x for name, x in (chosen or {}).items() if folded(name) == folded(column.key))
+    own = (x for name, x in (chosen or {}).items() if column.is_called(name))
     wanted = {folded(value) for values in own for value in values}
     return [text for text in column.values if folded(text) in wanted]
 

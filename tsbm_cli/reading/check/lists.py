@@ -13,7 +13,6 @@ from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import TWO_MODES, Log, Question, Settings, warn_if_undirected
 from tsbm_cli.reading.check import behaviours, labels, leftovers, pairs
 from tsbm_cli.reading.events import Events
-from tsbm_cli.reading.formats.grid import folded
 from tsbm_cli.reading.meaning import ANY_VERB
 from tsbm_cli.reading.network import OTHER_COLUMNS
 from tsbm_cli.reading.propose.lists import unnamed
@@ -39,13 +38,13 @@ def check_columns(columns: list[Column], data: DataConfig, by: str | None, log: 
         return
     table = columns[0].table
     first, second = (columns[at] for at in results.sides_of(table, data, log))
-    rest = [x for x in unnamed(columns, data, True) if folded(x.heading) != folded(by or "?")]
+    rest = [x for x in unnamed(columns, data, True) if not x.is_called(by)]
     pairs.refuse_teams(first, second, rest, data, log)
     is_plain = not results.deciding(table, data, log)
     for question in leftovers.questions(first, second, rest, is_plain, data, log):
         raise question
     if is_plain and role_of(first, second) != "won" and VERBS[data.edge or BEATS].is_contest:
-        filtered = [x for x in unnamed(columns, data) if x not in rest and x.heading != by]
+        filtered = [x for x in unnamed(columns, data) if x not in rest and not x.is_called(by)]
         for question in behaviours.questions(first, second, filtered, rest, data, log):
             raise question
     if rest:

@@ -37,7 +37,8 @@ def propose(
     if found := nominations(columns, data, log):
         data = changed(data, found)
     else:
-        data = _of_pairs(columns, find_sides(whole, unnamed(whole, data), data, log), data, log)
+        sides = find_sides(whole, unnamed(whole, data), data, log)
+        data = _of_pairs(columns, sides, division, data, log)
     if data.date or data.time:
         return data
     return changed(data, roles.date(unnamed(columns, data), division.needs_dates(data), log))
@@ -60,7 +61,7 @@ def unnamed(columns: list[Column], data: DataConfig, filters_too: bool = False) 
 
 
 def _of_pairs(
-    columns: list[Column], sides: headings.Sides, data: DataConfig, log: Log
+    columns: list[Column], sides: headings.Sides, division: Division, data: DataConfig, log: Log
 ) -> DataConfig:
     first, second = (columns[at] for at in sides.pair)
     if first is second:
@@ -81,7 +82,8 @@ def _of_pairs(
         data = changed(data, {"winner": first.key, "loser": second.key} | decided)
         data = changed(data, {"edge": data.edge or _verb_of_winner(first, second, sides.role)})
     else:
-        data = changed(data, _decided(first, second, sides.role, told, rest(), data, log))
+        others = [column for column in rest() if not column.is_called(division.by)]
+        data = changed(data, _decided(first, second, sides.role, told, others, data, log))
     first, second = (columns[at] for at in applied.sides_of(first.table, data, log))
     is_plain = not applied.deciding(first.table, data, log)
     data = changed(data, roles.count(first, second, rest(), is_plain, data, log))
@@ -182,8 +184,10 @@ def _may_decide(offer: Offer, of_sides: headings.Words, role: str) -> bool:
     if role in headings.VERBS or role == "arrow":
         return False
     is_words = "outcomes" in offer.settings and not column.is_numeric and not column.is_marks
-    said = {word for text in column.values for word in headings.words(text)}
-    looks_coded = column.share(r"\w{1,2}") == 1 or bool(said & (of_sides | _OF_RESULTS))
+    known, said = of_sides | _OF_RESULTS, map(headings.words, column.values)
+    looks_coded = column.share(r"\w{1,2}") == 1 or any(
+        x & known and x <= known | headings.IDLE for x in said
+    )
     looks_coded |= not column.heading and column.share(shapes.AGGRESSION) < 1
     return (not is_words or looks_coded) and not (role == "acts" and len(offer.columns) > 1)
 

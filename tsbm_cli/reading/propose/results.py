@@ -121,7 +121,9 @@ def _of_one_column(
 
     is_losing = bool(words & PAIRS["won"][1] and not words & PAIRS["won"][0])
     key = "loser" if is_losing else "winner"
-    is_sentences = is_result and column.share(r".+ won( by .*)?") > 0
+    is_sentences = is_result and (
+        column.share(r".+ won( by .*)?") or column.share(shapes.DRAW) == 1
+    )
     naming = column.naming(first, second)
     if naming > 0.5 or is_sentences or (is_result and (naming == 0.5 or _names(column, first))):
         is_copy = any((column.sample == side.sample).all() for side in (first, second))

@@ -42,6 +42,9 @@ class Column:
     def words(self) -> headings.Words:
         return headings.words(self.heading)
 
+    def is_called(self, name: str | None) -> bool:
+        return bool(name) and folded(str(name)) == folded(self.key)
+
     def has_role(self, *roles: str) -> bool:
         return headings.is_role(self.words, *roles)
 
