@@ -226,3 +226,7 @@ def test_two_named_counts_are_never_taken_for_marks(read):
     text = "home,away,home_wins,away_wins,draws\nAda,Bo,1,0,0\nAda,Cy,0,1,0\nBo,Cy,0,0,1\n"
     for keys in ({}, {"count": ["home_wins", "away_wins"]}):
         assert [row[2:5] for row in rows(read(text, **keys))] == [(1, 0, 0), (0, 0, 1), (0, 1, 0)]
+
+
+def test_sites_that_are_lettered_are_no_venues(read):
+    assert read("winner,loser,site\nAda,Bo,A\nAda,Cy,B\nBo,Cy,A\n").roles is None

@@ -63,6 +63,8 @@ def open_data(data: DataConfig) -> tuple[Content, DataConfig, Log]:
 
     try:
         return opened(data)
+    except MemoryError:
+        raise _too_large(Log(path.name)) from None
     except Question as question:  # of which sheet, for example
         raise asked(question, data, lambda other: _read(*opened(other))[0]) from None
 
@@ -79,8 +81,17 @@ def interpret(
 
     try:
         return attempt(data)
+    except MemoryError:
+        raise _too_large(log) from None
     except Question as question:
         raise asked(question, data, lambda other: attempt(other)[0]) from None
+
+
+def _too_large(log: Log) -> InputError:
+    return log.refusal(
+        "there is not enough memory to read it. Save only the columns that are needed, as CSV or "
+        "Parquet, with repeated rows added up in a column of counts."
+    )
 
 
 def _read(

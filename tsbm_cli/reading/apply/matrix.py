@@ -9,9 +9,16 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.reading.assembly import TWO_MODES, Interactions, Log
 from tsbm_cli.reading.formats.grid import BLANK, check_shape
+from tsbm_cli.reading.limits import MAX_ROWS
 from tsbm_cli.reading.meaning import EXAMPLES, in_words
 from tsbm_cli.reading.tables.labels import match_headings
-from tsbm_cli.reading.tables.numbers import mostly_numbers, numbers, read_counts, unobserved_cells
+from tsbm_cli.reading.tables.numbers import (
+    SAMPLE,
+    mostly_numbers,
+    numbers,
+    read_counts,
+    unobserved_cells,
+)
 from tsbm_cli.reading.tables.shapes import TOTALS
 from tsbm_cli.reading.tables.table import Frame
 from tsbm_cli.reading.tables.totals import adds_up, has_both_totals, last_adds_up
@@ -26,7 +33,9 @@ def apply(frame: Frame, data: DataConfig, log: Log) -> Interactions:
     row_of = match_headings(frame.column_labels, frame.row_labels)
     columns = sorted(row_of, key=row_of.__getitem__)
     rows = [row_of[column] for column in columns]
-    values = np.nan_to_num(numbers(frame.body, frame.body.cells))
+    values = np.nan_to_num(numbers(frame.body, frame.body.cells), copy=False)
+    if np.count_nonzero(values) > MAX_ROWS:
+        raise log.refusal(f"more cells are not zero than the limit of {MAX_ROWS:,}.")
     if rows and re.fullmatch(TOTALS, frame.row_labels[rows[0]], re.IGNORECASE):
         rows, columns = rows[1:] + rows[:1], columns[1:] + columns[:1]
     if _ends_in_totals(frame, rows, values[np.ix_(rows, columns)], log):
@@ -40,9 +49,7 @@ def apply(frame: Frame, data: DataConfig, log: Log) -> Interactions:
         )
     diagonal = np.eye(len(rows), dtype=bool)
     cells = frame.body.part(rows, columns)
-    shares = np.nan_to_num(numbers(cells, cells.cells))
-    is_rates = np.isclose(shares + shares.T, 1) | np.isclose(shares + shares.T, 100)
-    if (shares * 2 % 1 > 0).any() and (is_rates | diagonal | (shares + shares.T == 0)).all():
+    if _are_shares(values[np.ix_(rows[:SAMPLE], columns[:SAMPLE])]):
         raise log.refusal(
             "each pair adds up to a whole, so these are shares of the wins. tsbm needs the counts, "
             "since 60% of five contests says far less than 60% of 500."
@@ -57,6 +64,12 @@ def apply(frame: Frame, data: DataConfig, log: Log) -> Interactions:
     first, second = at = np.nonzero(count + ties)
     results = np.column_stack([count[at], ties[at], np.zeros_like(first)])
     return Interactions(labels, first, second, results, np.argwhere(missing))
+
+
+def _are_shares(values: Floats) -> bool:
+    totals = (values + values.T)[~np.eye(len(values), dtype=bool)]
+    is_whole = np.isclose(totals, 1) | np.isclose(totals, 100) | (totals == 0)
+    return bool((values * 2 % 1 > 0).any() and is_whole.all())
 
 
 def examples(read: Interactions, frame: Frame | None, verb: str) -> list[str]:

@@ -132,7 +132,11 @@ def _venue_columns(
         is_schedule = not column.heading and column.share("@|at")
         if seated or not (is_schedule or (is_headed and column.heading)):
             continue
-        if (is_home or not column.is_marks) and hosts_by(body, column.at, pair) is not None:
+        hosts = hosts_by(body, column.at, pair)
+        if hosts is None or (column.is_marks and not is_home):
+            continue
+        # Sites that are called A and B are not both away.
+        if is_home or is_schedule or column.share(r"\w") < 1 or hosts.min() < 0 < hosts.max():
             roles = ["white", "black"] if column.share("w|b|white|black") else _HOME_AND_AWAY
             yield {"venue": [NO_COLUMN, column.key] if of_second else [column.key], "roles": roles}
 
