@@ -233,3 +233,11 @@ def test_the_other_faults_of_contests():
     assert years(sample("r_days.csv", epoch="r")) == {2024}
     assert sample("replies.csv").labels == ("Ash", "Bay", "Cob")
     assert sample("partly_mirrored.csv", mirrored=True).n_interactions == 60
+
+
+def test_one_who_is_selected_may_be_named_and_a_weight_may_be_a_rating(read):
+    text = "id,selected,weight\nAsh,Bay,3\nCob,Bay,5\nBay,Ash,2\n"
+    with pytest.raises(InputError) as error:
+        read(text)
+    offered = [edges(read(text, **candidate.settings)) for candidate in error.value.candidates]
+    assert {("Bay", "Ash"): 1, ("Bay", "Cob"): 1, ("Ash", "Bay"): 1} in offered

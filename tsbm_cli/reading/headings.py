@@ -81,7 +81,7 @@ _TABLE = {
     "bemerkung remarks url link dist distance length cost context weather species breed habitat "
     "area plot region phase treatment surface country stage competition herd troop pen cage tank "
     "colony video height kg g cm m ms hz speed humidity frame block board table leg matchday "
-    "prompt sample key label",
+    "prompt sample key label price fee salary wage position",
     # Words that change no heading's meaning.
     "nodes": "journal paper article author field patent case institution university department "
     "school country firm species pupil student team player club model item blog",

@@ -12,13 +12,9 @@ from tsbm_cli.text.wording import Notice, plural, some
 
 EXAMPLES = 3  # rows that are put into words
 # For an arrow that could mean anything, likeliest first.
-ANY_VERB = [
-    {"edge": verb}
-    for verb in (
-        *("beats", "names", "cites", "loses-to", "eaten-by"),
-        *("places-at", "eats", "hires-from", "cited-by", "named-by"),
-    )
-]
+_USUAL_VERBS = ("beats", "names", "cites", "loses-to", "places-at", "eaten-by")
+ANY_VERB = [{"edge": verb} for verb in _USUAL_VERBS]
+OTHER_VERBS = f"--edge also takes {some((x for x in VERBS if x not in _USUAL_VERBS), 4)}."
 
 
 def verb_in(data: DataConfig) -> str:

@@ -71,12 +71,17 @@ def _several_in_a_cell(labels: Sequence[str], settled: set[str]) -> tuple[str, s
     known = set(labels)
     joined = [x for x in labels if re.search(r"[,;+&/| ]", x) and x not in settled]
     for mark in _MARKS:
-        for label in (x for x in joined if mark in x):
-            parts = pieces(label, mark)
-            n_known = len(known.intersection(parts))
-            if len(parts) > 1 and (n_known == len(parts) or (n_known and "".join(parts).isdigit())):
-                return label, mark
+        marked = [label for label in joined if mark in label]
+        several = [label for label in marked if _are_names(pieces(label, mark), known)]
+        # Among many names of two words, a few are made of others by chance.
+        if several and (mark != " " or 2 * len(several) > len(marked)):
+            return several[0], mark
     return None
+
+
+def _are_names(parts: list[str], known: set[str]) -> bool:
+    n_known = len(known.intersection(parts))
+    return len(parts) > 1 and (n_known == len(parts) or (n_known > 0 and "".join(parts).isdigit()))
 
 
 def _similar(labels: Sequence[str]) -> dict[str, str]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.reading import headings
 from tsbm_cli.reading.apply import circumstances, nominations, results
 from tsbm_cli.reading.apply.mirrors import second_views
 from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import TWO_MODES, Log, Question, Settings, warn_if_undirected
 from tsbm_cli.reading.check import behaviours, labels, leftovers, pairs
 from tsbm_cli.reading.events import Events
-from tsbm_cli.reading.meaning import ANY_VERB
+from tsbm_cli.reading.meaning import ANY_VERB, OTHER_VERBS
 from tsbm_cli.reading.network import OTHER_COLUMNS
 from tsbm_cli.reading.propose.lists import unnamed
 from tsbm_cli.reading.propose.results import twins
@@ -101,7 +102,10 @@ def _of_the_verb(
     )
     doubt = Log(log.source)
     warn_if_undirected(events.pairs(), doubt)
-    return log.question(" ".join([cause, *doubt.warnings]), ANY_VERB)
+    # A weight that respondents gave may rate the tie, and count nothing.
+    is_weighted = any(headings.words(x) <= headings.WORDS["amount"] for x in data.count or ())
+    unweighted = [{"edge": "names", "layout": "events", "count": None}] if is_weighted else []
+    return log.question(" ".join([cause, OTHER_VERBS, *doubt.warnings]), [*ANY_VERB, *unweighted])
 
 
 def _of_the_sides(
@@ -110,7 +114,7 @@ def _of_the_sides(
     both, sides = f"{first.name} and {second.name}", (first, second)
     if len(first.sample) < _ENOUGH or data.aliases or data.split:
         return
-    is_large = min(len(side.distinct) for side in sides) > 2
+    is_large = min(len(side.distinct) for side in sides) > 2 and not first.table.body.nodes
     if is_large and not first.shared_with(second) and role_of(*sides) != "won":
         raise log.refusal(
             f"no name is in both {both}. If they are spelt in two ways, use data.aliases. "

@@ -6,7 +6,7 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import FIRST_WINS
 from tsbm_cli.reading.assembly import Interactions, Log, warn_if_undirected
-from tsbm_cli.reading.meaning import ANY_VERB
+from tsbm_cli.reading.meaning import ANY_VERB, OTHER_VERBS
 from tsbm_cli.text.wording import plural
 
 _SIENA = {0, 1, 2, 3, 9, 10, 11, 12}
@@ -23,7 +23,7 @@ def check_matrix(read: Interactions, data: DataConfig, log: Log) -> None:
     if is_binary and log.assumed and n_nodes > 2 and np.isin(cell, facing).any():
         raise log.question(
             "it holds only 0 and 1, and some pairs go both ways, as nominations do. The data do "
-            "not say what an edge from the row to the column means.",
+            f"not say what an edge from the row to the column means. {OTHER_VERBS}",
             ANY_VERB,
         )
     hidden = read.missing.T

@@ -14,7 +14,7 @@ from tsbm_cli.reading.meaning import is_stated, reconciled
 from tsbm_cli.reading.propose import roles
 from tsbm_cli.reading.propose.nominations import nominations
 from tsbm_cli.reading.propose.results import Offer, offers
-from tsbm_cli.reading.propose.sides import find_sides, is_crossed
+from tsbm_cli.reading.propose.sides import find_sides, is_crossed, is_winner
 from tsbm_cli.reading.questions import changed
 from tsbm_cli.reading.tables import shapes
 from tsbm_cli.reading.tables.columns import Column, columns_of, listing
@@ -254,7 +254,7 @@ def _plain(first: Column, second: Column, role: str, data: DataConfig, log: Log)
         first, second = second, first
     said = role if role in headings.VERBS else BEATS if role == "acts" else None
     if not said:
-        is_won = first.has_role("won") and not first.words & headings.PAIRS["won"][1]
+        is_won = is_winner(first, second)
         verb = data.edge or first.table.body.verb or (BEATS if is_won or is_stated(data) else None)
         return {"contestants": [first.key, second.key], "edge": verb}
     verb = reconciled(said, data.edge, first.at > second.at, log.warnings)

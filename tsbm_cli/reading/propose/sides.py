@@ -104,6 +104,12 @@ def role_of(first: Column, second: Column) -> str:
     return ""
 
 
+def is_winner(column: Column, other: Column) -> bool:
+    """By its heading alone. Beside a bare id or name, one who is chosen may be only named."""
+    says_won = column.has_role("won") and not column.words & PAIRS["won"][1]
+    return says_won and not other.words <= IDLE
+
+
 def is_crossed(first: Column, second: Column, role: str) -> bool:
     """Whether the headings give these two in the other order."""
     ours, theirs = first.words - second.words, second.words - first.words
@@ -199,9 +205,7 @@ def _by_values(columns: list[Column], usable: list[Column], given: list[int]) ->
 def _in_order(pairs: Iterator[tuple[Column, Column]]) -> Iterator[Sides]:
     for first, second in pairs:
         role = role_of(first, second)
-        if not role and (won := [x.has_role("won") for x in (first, second)]).count(True) == 1:
-            yield Sides("", *([first.at, second.at] if won[0] else [second.at, first.at]))
-        elif is_crossed(first, second, role):
+        if is_crossed(first, second, role) or (not role and is_winner(second, first)):
             yield Sides(role, second.at, first.at)
         else:
             yield Sides(role, first.at, second.at)
