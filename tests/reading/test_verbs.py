@@ -241,3 +241,45 @@ def test_one_who_is_selected_may_be_named_and_a_weight_may_be_a_rating(read):
         read(text)
     offered = [edges(read(text, **candidate.settings)) for candidate in error.value.candidates]
     assert {("Bay", "Ash"): 1, ("Bay", "Cob"): 1, ("Ash", "Bay"): 1} in offered
+
+
+def test_a_matrix_of_ratings_is_asked_about_and_one_of_counts_is_not(read, answered):
+    rng = np.random.default_rng(0)
+    ratings, counts = rng.integers(0, 5, (20, 20)), rng.poisson(1, (20, 20))
+    texts = ["\n".join(",".join(map(str, row)) for row in x) for x in (ratings, counts)]
+    assert answered(texts[0]).counts.count.max() == 1
+    assert read(texts[1]).edge_assumed
+    assert not answered(texts[1].replace("3", "30000")).edge_assumed
+
+
+def test_the_networks_of_a_pajek_project_are_relations(answered, refusal):
+    form = '*Network {}\n*Vertices 2\n1 "A"\n2 "{}"\n*Arcs\n{}\n'
+    likes = form.format("likes", "B", "1 2")
+    assert edges(answered(likes + form.format("helps", "B", "2 1"))) == {("A", "B"): 1}
+    assert "different vertices" in refusal(likes + form.format("helps", "C", "2 1"))
+
+
+def r_object(value, kind):
+    """The bytes of an R list with this class."""
+    from rdata.conversion import convert_python_to_r_data
+    from rdata.unparser import unparse_data
+
+    data = convert_python_to_r_data(value)
+    named = list(value) if isinstance(value, dict) else [""] * len(value)
+    tags = convert_python_to_r_data({"names": np.array(named), "class": kind}, file_type="rda")
+    data.object.attributes = tags.object
+    data.object.info.attributes = True
+    return unparse_data(data)
+
+
+def test_rs_graphs_are_read_with_their_attributes(read):
+    names, weights = np.array(["Ash", "Bay", "Cob"]), np.array([2.0, 1.0])
+    about = [None, {}, {"name": names, "age": np.array([3.0, 4, 5])}, {"weight": weights}]
+    igraph = [3.0, True, np.array([0.0, 1]), np.array([1.0, 2]), *[None] * 4, about]
+    arcs = [{"inl": b, "outl": b - 1, "atl": {"na": False, "weight": 4.0 - b}} for b in (2, 3)]
+    nodes = [{"na": False, "vertex.names": str(x), "age": 3.0 + at} for at, x in enumerate(names)]
+    network = {"mel": [*arcs, None], "gal": {"directed": True, "bipartite": False}, "val": nodes}
+    for value, kind in ((igraph, "igraph"), (network, "network")):
+        found = read(r_object(value, kind), edge="beats")
+        assert edges(found) == {("Ash", "Bay"): 2, ("Bay", "Cob"): 1}
+        assert found.attributes == {"age": [3, 4, 5]}

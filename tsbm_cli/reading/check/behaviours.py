@@ -14,6 +14,8 @@ from tsbm_cli.reading.tables import shapes
 from tsbm_cli.reading.tables.columns import FEW, Column, fits, listing
 from tsbm_cli.text.verbs import BEATS, first_on_top
 
+_BY_CHANCE = 0.1  # of the texts in any column may start as the word for an act does
+
 
 def questions(
     first: Column,
@@ -31,6 +33,11 @@ def questions(
         acts = [x for x in column.values if x not in turned and not fits("(un)?directed", x)]
         won = [act for act in acts if fits(shapes.AGGRESSION, act)]
         lost = [act for act in acts if fits(shapes.SUBMISSION, act)]
+        n_known = sum(column.values[act] for act in won + lost)
+        if not column.words & WORDS["behaviour"] and n_known < _BY_CHANCE * sum(
+            column.values.values()
+        ):
+            won, lost = [], []
         if acts and acts == (won if first_on_top(verb_in(data)) else lost):
             continue
         if lost or (

@@ -9,6 +9,8 @@ from tsbm_cli.reading.assembly import Interactions, Log, warn_if_undirected
 from tsbm_cli.reading.meaning import ANY_VERB, OTHER_VERBS
 from tsbm_cli.text.wording import plural
 
+_LONGEST_SCALE = 7  # of ratings
+_FEW, _MOST_WINS = 10, 10_000  # nodes, and wins of one over another
 _SIENA = {0, 1, 2, 3, 9, 10, 11, 12}
 
 
@@ -24,6 +26,12 @@ def check_matrix(read: Interactions, data: DataConfig, log: Log) -> None:
         raise log.question(
             "it holds only 0 and 1, and some pairs go both ways, as nominations do. The data do "
             f"not say what an edge from the row to the column means. {OTHER_VERBS}",
+            ANY_VERB,
+        )
+    if log.assumed and n_nodes > _FEW and count.max(initial=0) > _MOST_WINS:
+        raise log.question(
+            f"its counts reach {count.max():,}, as flows do and wins hardly ever. The data do not "
+            f"say what an edge from the row to the column means. {OTHER_VERBS}",
             ANY_VERB,
         )
     hidden = read.missing.T
@@ -50,6 +58,17 @@ def _ask_about_values(cell: Ints, facing: Ints, count: Ints, n_nodes: int, log: 
             "each pair adds up to 100, so these may be percentages. tsbm needs the counts, since "
             "60% of five contests says far less than 60% of 500. If each pair did meet 100 times:",
             [{"weights": "counts"}],
+        )
+    # Counts thin out toward their largest, where ratings are cut off by their scale.
+    is_capped = 1 < count.max(initial=0) <= _LONGEST_SCALE and (count == count.max()).sum() > max(
+        20, len(count) / 25
+    )
+    is_one_sided = np.isin(cell, facing).mean() < 1 / 3
+    if is_capped and log.assumed and not (is_one_sided or np.ptp(totals) == 0):
+        raise log.question(
+            f"its values stop at {count.max()}, and many pairs go both ways, so they may be "
+            "ratings that the row gave to the column, and not counts of wins.",
+            [{"edge": "names", "weights": "once"}, *ANY_VERB],
         )
     seen = {0, *np.unique(count).tolist()}
     has_full_row = np.bincount(cell[count == 9] // n_nodes, minlength=1).max() == n_nodes - 1 > 2

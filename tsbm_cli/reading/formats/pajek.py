@@ -16,7 +16,10 @@ def read(text: bytes, log: Log) -> Grid:
     labels: dict[Hashable, str] = {}
     edges: list[Edge] = []
     matrix: list[str] = []
-    section, relation = "", {}
+    section = ""
+    relation: dict[str, str] = {}
+    is_project = len(re.findall(rb"(?im)^\s*\*network\s", text)) > 1
+    network: dict[str, str] = {}
     for number, line in enumerate(text.decode().split("\n"), 1):
         words = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
         if not words or line.lstrip().startswith(("%", "#")):
@@ -27,16 +30,25 @@ def read(text: bytes, log: Log) -> Grid:
             # A project file goes on with facts about the nodes, each under its own *Vertices.
             section = section if name == "*vertices" and section in _ABOUT_NODES else name
             # A bare number after it only counts the lines.
-            relation = {"relation": words[-1].rpartition(":")[2]} if ":" in line else {}
+            relation = {"relation": words[-1].rpartition(":")[2]} if ":" in line else {**network}
             relation |= UNDIRECTED if section.startswith("*edges") else {}
             if section == "*vertices":
+                if labels and words[1:2] != [str(len(labels))]:
+                    raise log.refusal(
+                        "its networks have different vertices. Save each alone.", place
+                    )
                 labels = labels or _numbered(words[1:], place, log)
-            elif section == "*network" and labels:
-                raise log.refusal("a Pajek file must hold one network.", place)
+            elif section == "*network" and is_project:
+                network = {"relation": " ".join(words[1:])}
             elif section == "*matrix":
+                if is_project:
+                    raise log.refusal("save each of its matrices alone.", place)
                 check_shape(len(labels), len(labels), log)
         elif section == "*vertices" and words[0] in labels:
-            labels[words[0]] = words[1] if len(words) > 1 else ""
+            label = words[1] if len(words) > 1 else ""
+            if labels[words[0]] not in ("", label):
+                raise log.refusal("its networks have different vertices. Save each alone.", place)
+            labels[words[0]] = label
         elif section in ("*arcs", "*edges") and len(words) > 1:
             own = {"relation": words.pop(0)[:-1]} if words[0].endswith(":") and words[2:] else {}
             # Drawing options, such as "c Blue", may stand where the weight does.

@@ -210,13 +210,17 @@ def _undecided(
             f"{first.name} and {second.name} do not say who won, and {where} hold a result. "
             "Name its column in data.winner, with data.outcomes, or the columns in data.scores."
         )
-    doubtful.sort(key=lambda offer: not headings.says_result(offer.columns[0].heading))
+    doubtful.sort(
+        key=lambda x: (not headings.says_result(x.columns[0].heading), len(x.columns) < 2)
+    )
     shown = dict.fromkeys(column for offer in doubtful for column in offer.columns)
     options = [sides | offer.settings for offer in doubtful[:8]]
     if not needs_result:
         options.append({"ignore": [column.key for column in shown]})
     described = (f"{x.name}, with {listing(x.values, 4)}" if x.values else x.name for x in shown)
-    return log.question(f"cannot tell who won from column {'; '.join(described)}.", options)
+    return log.question(
+        f"cannot tell who won from column {'; '.join(list(described)[:4])}.", options
+    )
 
 
 def _agreed(sure: list[Offer], sides: Settings, data: DataConfig, log: Log) -> Settings:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +61,9 @@ def twins(
     """Two columns that each say the same of one side, and the words that they share."""
     marks = [_marks(first, second), _marks(second, first)]
     bare = [x for x in rest if x.is_numeric and not (x.heading or x.is_order or first.heading)]
-    if len(bare) == 2:
-        yield bare[0], bare[1], frozenset(["?"])
+    adjacent = [(a, b) for a, b in pairwise(bare) if b.at == a.at + 1 and a.at > first.at]
+    for ours, theirs in [bare] if len(bare) == 2 else adjacent[:2]:
+        yield ours, theirs, frozenset(["?"])
     for ours, theirs in permutations(rest[: headings.WIDEST], 2):
         only = ours.words - theirs.words, theirs.words - ours.words
         for role in ("two scores", "two counts"):
@@ -145,6 +146,7 @@ def _of_one_column(
         return
     # A column that names one of the sides may say whose result it is.
     has_viewer = any(x is not column and x.naming(first, second) > NEARLY_ALL for x in rest)
+    has_viewer &= not second.words & PAIRS["against"][1]
     is_points = is_role(words, "score") and (owner is not None or "0.5" in map(plain, values))
     for code, is_relative in _codes(first, second, words, values, is_result or is_points):
         if is_losing != (is_relative and owner == 1):
@@ -167,6 +169,7 @@ def _of_one_column(
     is_open = not column.words & (
         WORDS["background"] - {"code"} | WORDS["behaviour"] | WORDS["venue"]
     )
+    is_open &= 2 * len(column.filled) > len(column.sample)
     is_open &= column.is_numeric or max(map(column.shared_with, (first, second))) < NEARLY_ALL
     is_counts = column.has_role("count", "amount") or (
         column.is_numeric and not is_result and max(column.numbers) > 2

@@ -62,6 +62,7 @@ def find_sides(columns: list[Column], free: list[Column], data: DataConfig, log:
             "only two of them are sides, name those in data.contestants, and list the others in "
             "data.ignore."
         )
+    found.sort(key=lambda sides: not sides.role)
     both = "; ".join(" and ".join(map(table.name, sides.pair)) for sides in found[:6])
     raise log.question(
         f"cannot tell which columns hold the names, since several share them: {both}. {advice}",

@@ -11,7 +11,9 @@ from tsbm_cli.reading.tables.numbers import numbers
 def adds_up(totals: Floats, square: Floats) -> Bools:
     """Which totals are the sum of their row, with or without its diagonal cell."""
     sums = square.sum(axis=1)
-    return np.asarray((totals == sums) | (totals == sums - square.diagonal()))
+    return np.asarray(
+        np.isclose(totals, sums, 1e-12) | np.isclose(totals, sums - square.diagonal(), 1e-12)
+    )
 
 
 def last_adds_up(values: Floats) -> Bools:
