@@ -36,6 +36,7 @@ FORMS = {
     "the toss": games("team1,team2,toss_winner,winner", "{a},{b},{l},{w}"),
     "draw for both names": games("winner,loser", "{w},{l}"),
     "longer headings": games("losing_school,winning_school", "{l},{w}"),
+    "not chosen": games("item_not_chosen,item_chosen", "{l},{w}"),
     "the rejected first": games("rejected,chosen", "{l},{w}"),
     "the winner first, with no header": games("", "{w},{a},{b}"),
     "scores, crossed": games("away_score,away,home,home_score", "{y},{b},{a},{x}"),

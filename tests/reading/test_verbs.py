@@ -176,7 +176,7 @@ def test_arrays_of_numpy_and_matlab(read, refusal, monkeypatch):
     assert "can be read" in refusal(saved(np.savez, wins=MATRIX)[:-40])
     both = {"A": sparse.csc_array(MATRIX * 1.0), "B": MATRIX.T, "names": np.array(NAMES, object)}
     packed = saved(savemat, both, do_compression=True)
-    assert "data.relation=B" in refusal(packed)
+    assert "data.relation=B --edge cites" in refusal(packed)
     assert edges(read(packed, relation="A")) == ASH
     monkeypatch.setattr("tsbm_cli.reading.formats.stored_arrays.MAX_BYTES", 100)
     for content in (packed, saved(np.savez_compressed, wins=MATRIX)):

@@ -81,7 +81,7 @@ _TABLE = {
     "bemerkung remarks url link dist distance length cost context weather species breed habitat "
     "area plot region phase treatment surface country stage competition herd troop pen cage tank "
     "colony video height kg g cm m ms hz speed humidity frame block board table leg matchday "
-    "prompt sample key label price fee salary wage position",
+    "prompt sample key label price fee salary wage position tier wk yr rk rd",
     # Words that change no heading's meaning.
     "nodes": "journal paper article author field patent case institution university department "
     "school country firm species pupil student team player club model item blog",
@@ -126,6 +126,7 @@ class Sides(NamedTuple):
 def tokens(heading: str) -> tuple[str, ...]:
     """``WinnerID`` and ``winner_id`` both give winner, id."""
     text = re.sub(r"(?i)ph\.?d", " phd ", heading[:100])
+    text = re.sub(r"(?i)no[tn][ _.-]?(chosen|selected|preferred|picked)", " rejected ", text)
     if text.casefold() in _KNOWN:
         return (text.casefold(),)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)

@@ -14,6 +14,7 @@ from tsbm_cli.reading.assembly import NotPairs, Question, Settings
 from tsbm_cli.reading.network import Network
 from tsbm_cli.text.wording import plural
 
+_AGAINST_CONVENTION = [{"edge": verb} for verb in ("loses-to", "cites", "names")]
 _MOST_SHOWN, _MOST_TRIALS = 12, 60
 
 
@@ -39,6 +40,8 @@ def asked(
             network = read(changed(data, settings))
             needed = {k: x for k, x in settings.items() if x is not None or getattr(data, k)}
             yield _candidate(needed, network)
+            if network.edge_assumed:  # One who is asked anyway may as well say which way it runs.
+                yield from working(_AGAINST_CONVENTION, settings)
         except Question as further:
             obstacles.append(further)
             yield from working(further.options, settings)

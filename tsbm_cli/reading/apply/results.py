@@ -116,6 +116,9 @@ def _by_name(table: ListTable, column: int, otherwise: Ints, data: DataConfig, l
         ]
         same = np.unique([aliases.get(name, name) for name in names], return_inverse=True)[1]
         named, first, second = same[position]
+        if ((named != first) & (named != second) & (otherwise == UNREAD)).any():
+            alike = np.unique(np.char.lower(np.array(names)), return_inverse=True)[1][position]
+            named = np.select([alike[0] == alike[1], alike[0] == alike[2]], [first, second], named)
     ways = [FIRST, SECOND] if data.winner else [SECOND, FIRST]
     is_name = body.cells[:, column] != BLANK
     return np.select([(named == first) & is_name, (named == second) & is_name], ways, otherwise)

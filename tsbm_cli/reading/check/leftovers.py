@@ -97,6 +97,8 @@ def _kinds(column: Column, data: DataConfig, log: Log) -> Iterator[Question]:
 def _counts(rest: list[Column], has_winner: bool, log: Log) -> Iterator[Question]:
     """Whole numbers may count the row, and marks may say which rows are edges at all."""
     unexplained = [x for x in rest if not (x.words & WORDS["background"] or x.is_order)]
+    # R and pandas write the rows' labels first, under no heading.
+    unexplained = [x for x in unexplained if x.at or x.heading or not any(x.table.headings)]
     marks = [x for x in unexplained if x.is_marks and len(x.values) > 1 and not has_winner]
     counts = [
         column

@@ -9,7 +9,7 @@ from tsbm_cli.reading.assembly import Interactions, Log, warn_if_undirected
 from tsbm_cli.reading.meaning import ANY_VERB, OTHER_VERBS
 from tsbm_cli.text.wording import plural
 
-_LONGEST_SCALE = 7  # of ratings
+_LONGEST_SCALE = 10  # of ratings
 _FEW, _MOST_WINS = 10, 10_000  # nodes, and wins of one over another
 _SIENA = {0, 1, 2, 3, 9, 10, 11, 12}
 

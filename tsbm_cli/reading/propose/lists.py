@@ -210,9 +210,7 @@ def _undecided(
             f"{first.name} and {second.name} do not say who won, and {where} hold a result. "
             "Name its column in data.winner, with data.outcomes, or the columns in data.scores."
         )
-    doubtful.sort(
-        key=lambda x: (not headings.says_result(x.columns[0].heading), len(x.columns) < 2)
-    )
+    doubtful.sort(key=_likeliest_first)
     shown = dict.fromkeys(column for offer in doubtful for column in offer.columns)
     options = [sides | offer.settings for offer in doubtful[:8]]
     if not needs_result:
@@ -221,6 +219,12 @@ def _undecided(
     return log.question(
         f"cannot tell who won from column {'; '.join(list(described)[:4])}.", options
     )
+
+
+def _likeliest_first(offer: Offer) -> tuple[bool, ...]:
+    """A column that repeats a side's name, then scores, and only then codes."""
+    is_headed = headings.says_result(offer.columns[0].heading)
+    return not is_headed, "outcomes" in offer.settings, len(offer.columns) > 1
 
 
 def _agreed(sure: list[Offer], sides: Settings, data: DataConfig, log: Log) -> Settings:
