@@ -43,7 +43,7 @@ PEERS = ("Leiden", "Louvain", "graph-tool, planted", "graph-tool, general")
 
 def fitted(counts: Counts, sweeps: int | None = None) -> Any:
     spec = ModelSpec("communities", volume="conditioned")
-    return sample(counts, spec, SamplerSettings(iterations=sweeps, for_answer=True))
+    return sample(counts, spec, SamplerSettings(iterations=sweeps, for_order=True))
 
 
 def ours(counts: Counts, sweeps: int | None = None) -> Communities:

@@ -81,7 +81,7 @@ def with_one_tie(counts: Counts, model: str) -> tuple[bool, float]:
     wins = Contests.of(counts)
     results = wins.results.copy()
     results[np.random.default_rng(len(wins)).integers(len(wins)), 1] = 1
-    settings = SamplerSettings(for_answer=True)
+    settings = SamplerSettings(for_order=True)
     found = sample(wins.changed(results=results), spec(model, Terms(ties=True)), settings)
     return found.convergence.converged, found.sampling_seconds
 
