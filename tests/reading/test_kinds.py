@@ -141,3 +141,39 @@ def test_races_ballots_and_teams_are_not_read_as_pairs(path):
     cause = {"coalition_plus.csv": "several names", "judged_in_both_orders.csv": "one event"}
     with pytest.raises(InputError, match=cause.get(path.name, "contests of three or more")):
         tsbm_cli.read_network(path)
+
+
+def written(folder, lines):
+    (path := folder / "x.csv").write_text("\n".join(lines))
+    return path
+
+
+def candidates(data):
+    with pytest.raises(InputError) as error:
+        tsbm_cli.read_network(data)
+    return error.value.candidates
+
+
+def test_a_margin_is_offered_in_either_sides_favour(tmp_path):
+    path = written(tmp_path, ["home,away,margin", "A,B,3", "B,C,-2", "C,A,0", "A,C,-1.5"])
+    ours, theirs = (tsbm_cli.read_network(path, **x.settings) for x in candidates(path))
+    assert set(edges(ours)) == {("A", "B"), ("C", "B"), ("C", "A")} and ours.contests.n_ties == 1
+    assert set(edges(theirs)) == {("B", "A"), ("B", "C"), ("A", "C")}
+
+
+def test_a_list_of_all_pairs_is_not_offered_as_edges(tmp_path):
+    rows = [f"{a},{b},{at + 0.5}" for at, a in enumerate("ABCDE") for b in "ABCDE" if a != b]
+    assert not candidates(written(tmp_path, ["from,to,tonnage", *rows]))
+
+
+def test_the_answers_to_a_questionnaire_are_not_offered_as_sides(tmp_path):
+    answers = map(",".join, np.random.default_rng(0).integers(1, 8, (40, 6)).astype(str))
+    assert not candidates(written(tmp_path, ["calm,kind,shy,bold,warm,tidy", *answers]))
+
+
+def test_sparse_ratings_are_asked_about_and_wins_on_the_same_scale_are_not():
+    rng = np.random.default_rng(0)
+    close = np.triu(rng.random((25, 25)) < 0.2, 1)
+    ratings = (close | close.T & (rng.random((25, 25)) < 0.18)) * rng.integers(3, 5, (25, 25))
+    assert candidates(ratings)[0].settings == {"edge": "names", "weights": "once"}
+    assert tsbm_cli.read_network(close * 4).n_interactions == 4 * close.sum()

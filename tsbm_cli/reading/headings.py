@@ -40,7 +40,7 @@ _TABLE = {
     "red": "red r / blue b",
     # Two sides alike. Beside an opponent, the first side needs no word.
     "against": "focal own my for / opponent opp opposition rival against versus vs gegner "
-    "adversaire oponente partner",
+    "adversaire oponente partner other",
     "numbered": "1 a i x one first / 2 b j y two second",
     "from zero": "0 / 1",
     # Whole headings for two columns of numbers, each of one side.
@@ -55,6 +55,7 @@ _TABLE = {
     "count": "count counts cnt n nb freq frequency frequencies wins victories siege victoires "
     "victorias interactions fights citations encounters occurrences bouts contests migrants "
     "hires anzahl nombre attacks bites chases displacements pecks supplants threats",
+    "margin": "margin diff difference differential mov gd",
     "amount": "weight weights value total number num times",  # as often not a count
     "draws": "draw draws drawn tie ties tied undecided remis unentschieden empate nul t_ij",
     "date": "date datetime timestamp datum fecha data dato päivä дата when",

@@ -38,6 +38,7 @@ def asked(
             return
         try:
             network = read(changed(data, settings))
+            _refuse_if_all_pairs_are_level(network)
             needed = {k: x for k, x in settings.items() if x is not None or getattr(data, k)}
             yield _candidate(needed, network)
             if network.edge_assumed:  # One who is asked anyway may as well say which way it runs.
@@ -50,12 +51,22 @@ def asked(
         except ValidationError:
             return
 
-    candidates = list(islice(working(question.options, {}), _MOST_SHOWN))
+    found = islice(working(question.options, {}), _MOST_SHOWN)
+    candidates = list({candidate.flags: candidate for candidate in found}.values())
     if candidates:
         return InputError(str(question), candidates)
     if refusal := next((x for x in obstacles if isinstance(x, NotPairs)), None):
         return refusal
     return InputError("\n".join(dict.fromkeys(map(str, [question, *obstacles[-1:]]))))
+
+
+def _refuse_if_all_pairs_are_level(network: Network) -> None:
+    n_nodes, count = network.n_nodes, network.counts.count
+    if n_nodes > 3 and len(count) == n_nodes * (n_nodes - 1) == count.sum():
+        raise InputError(
+            f"{network.source}: it lists every pair once in each order, so another column must say "
+            "what passed between them. Name it in data.count or data.scores."
+        )
 
 
 def _candidate(settings: Settings, network: Network) -> Candidate:

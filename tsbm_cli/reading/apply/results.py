@@ -25,6 +25,7 @@ from tsbm_cli.reading.tables.table import ListTable
 from tsbm_cli.text.wording import some
 
 FIRST, DRAW, SECOND, NO_RESULT, UNREAD = range(5)  # what a row says
+_MARGIN = r"[-+−]?\d*[.,]?\d+"  # by which the first side won
 
 
 class Tally(NamedTuple):
@@ -142,7 +143,9 @@ def scores(table: ListTable, columns: list[int], log: Log) -> Floats:
     cells = table.body.part(columns=columns)
     if len(columns) == 1:
         words, position = cells.distinct(cells.cells[:, 0])
-        found = np.array([_points(text) for text in words.to_pylist()])[position]
+        texts = words.to_pylist()
+        are_margins = any(re.fullmatch(_MARGIN, x) and x[0] in "-−" for x in texts)
+        found = np.array([_points(text, are_margins) for text in texts])[position]
     elif not mostly_numbers(cells, cells.cells[:SAMPLE].ravel()):  # marks, or words
         found = cells.matches(cells.cells, f"{shapes.WIN}|{shapes.YES}").astype(float)
         found[np.all(cells.matches(cells.cells, EMPTY), axis=1), :] = np.nan
@@ -162,7 +165,9 @@ def scores(table: ListTable, columns: list[int], log: Log) -> Floats:
     return found
 
 
-def _points(text: str) -> list[float]:
+def _points(text: str, are_margins: bool) -> list[float]:
+    if are_margins and re.fullmatch(_MARGIN, text):
+        return [float(plain(text)), 0.0]
     if not (parts := re.fullmatch(shapes.SCORE, text, re.IGNORECASE)):
         return [np.nan, np.nan]
     return [float(re.sub(",5|½|1/2", ".5", part)) for part in parts.groups()]

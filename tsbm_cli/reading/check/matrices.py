@@ -10,6 +10,7 @@ from tsbm_cli.reading.meaning import ANY_VERB, OTHER_VERBS
 from tsbm_cli.text.wording import plural
 
 _LONGEST_SCALE = 10  # of ratings
+_CORRELATED = 0.1  # a cell with the one that faces it
 _FEW, _MOST_WINS = 10, 10_000  # nodes, and wins of one over another
 _SIENA = {0, 1, 2, 3, 9, 10, 11, 12}
 
@@ -59,15 +60,10 @@ def _ask_about_values(cell: Ints, facing: Ints, count: Ints, n_nodes: int, log: 
             "60% of five contests says far less than 60% of 500. If each pair did meet 100 times:",
             [{"weights": "counts"}],
         )
-    # Counts thin out toward their largest, where ratings are cut off by their scale.
-    is_capped = 1 < count.max(initial=0) <= _LONGEST_SCALE and (count == count.max()).sum() > max(
-        20, len(count) / 25
-    )
-    is_one_sided = np.isin(cell, facing).mean() < 1 / 3
-    if is_capped and log.assumed and not (is_one_sided or np.ptp(totals) == 0):
+    if log.assumed and len(set(totals)) > 1 and _are_ratings(cell, facing, count, n_nodes):
         raise log.question(
-            f"its values stop at {count.max()}, and many pairs go both ways, so they may be "
-            "ratings that the row gave to the column, and not counts of wins.",
+            f"its values stop at {count.max()}, and high ones often face each other, so they may "
+            "be ratings that the row gave to the column, and not counts of wins.",
             [{"edge": "names", "weights": "once"}, *ANY_VERB],
         )
     seen = {0, *np.unique(count).tolist()}
@@ -80,3 +76,15 @@ def _ask_about_values(cell: Ints, facing: Ints, count: Ints, n_nodes: int, log: 
             "be SIENA's codes: 10 for an impossible tie, 11 for a certain one, and 9 for unknown.",
             [{"weights": "siena"}, {"weights": "counts"}],
         )
+
+
+def _are_ratings(cell: Ints, facing: Ints, count: Ints, n_nodes: int) -> bool:
+    """Counts thin out toward their largest, where ratings are cut off by their scale. And a high
+    count of wins tends to face a low one."""
+    n_largest = np.count_nonzero(count == count.max())
+    if not 1 < count.max() <= _LONGEST_SCALE or n_largest <= max(20, len(count) / 25):
+        return False
+    _, here, there = np.intersect1d(cell, facing, return_indices=True)
+    by_chance = count.sum() ** 2 / (n_nodes * (n_nodes - 1))
+    least = _CORRELATED if len(here) < len(count) / 3 else -_CORRELATED
+    return bool(count[here] @ count[there] - by_chance > least * (count @ count - by_chance))

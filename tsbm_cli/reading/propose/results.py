@@ -141,6 +141,10 @@ def _of_one_column(
             sides = {"contestants": [second.key, first.key]}
             yield Offer((column,), {"scores": [column.key]} | sides, False)
         return
+    if column.has_role("margin") and column.is_numeric and np.nanmin(column.numbers) < 0:
+        for pair in permutations([first.key, second.key]):  # in either side's favour
+            yield Offer((column,), {"scores": [column.key], "contestants": [*pair]}, False)
+        return
     values = [text for text in column.values if not fits(f"{EMPTY}|{shapes.VOID}", text)]
     if not 0 < len(values) <= FEW or column.is_date:
         return

@@ -28,7 +28,7 @@ _NOT_OF_NAMES = (
     "venue",
 )
 _SHORT = 5  # rows, in which two columns of names need share none
-_MOST_CANDIDATES = 30  # columns
+_MOST_CANDIDATES, _MOST_GUESSES = 30, 6  # columns, and pairs of them
 _IDS = frozenset(["id", "ids", "code", "no", "nr", "number", "tag", "numid"])
 
 
@@ -63,10 +63,18 @@ def find_sides(columns: list[Column], free: list[Column], data: DataConfig, log:
             "data.ignore."
         )
     found.sort(key=lambda sides: not sides.role)
-    both = "; ".join(" and ".join(map(table.name, sides.pair)) for sides in found[:6])
+    if len(found) >= _MOST_GUESSES and not found[0].role:
+        sharing = sorted({at for sides in found for at in sides.pair})
+        raise log.refusal(
+            f"columns {some(map(table.name, sharing), 8)} share their values, as the answers to a "
+            f"questionnaire do, so no two stand out as the sides. {advice} If each row is one who "
+            "names others, set data.layout to nominations, and list that column and the columns of "
+            "the named in data.columns."
+        )
+    both = "; ".join(" and ".join(map(table.name, sides.pair)) for sides in found[:_MOST_GUESSES])
     raise log.question(
         f"cannot tell which columns hold the names, since several share them: {both}. {advice}",
-        [{"contestants": table.keys(sides.pair)} for sides in found[:6]],
+        [{"contestants": table.keys(sides.pair)} for sides in found[:_MOST_GUESSES]],
     )
 
 
