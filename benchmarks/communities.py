@@ -24,9 +24,9 @@ from tests.answers.herds import true_ranks
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.communities.finding import Found, communities_in
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.summaries.communities import Communities, find_communities
 from tsbm_cli.engine.summaries.convergence import diagnose
 
 NULLS = ("uneven activity", "bursts", "nominations", "returned nominations")
@@ -46,8 +46,8 @@ def fitted(counts: Counts, sweeps: int | None = None) -> Any:
     return sample(counts, spec, SamplerSettings(iterations=sweeps, for_order=True))
 
 
-def ours(counts: Counts, sweeps: int | None = None) -> Communities:
-    return find_communities(Contests.of(counts), fitted(counts, sweeps).draws.block)
+def ours(counts: Counts, sweeps: int | None = None) -> Found:
+    return communities_in(Contests.of(counts), None, fitted(counts, sweeps).draws.block)
 
 
 def claims(kind: str, number: int) -> bool:

@@ -20,6 +20,7 @@ JOBS = [
     [(ModelSpec("sst"), USUAL)],
     [(replace(LADDER, drift="year"), USUAL)],
     [(replace(LADDER, model=model), USUAL) for model in ("communities", "sought")],
+    [(replace(LADDER, model="sought", pair_terms=True), USUAL)],
     [(ModelSpec(name), PAPER) for name in ("sst", "dcsbm")],
 ]
 

@@ -13,10 +13,10 @@ from tests.browser import drawn_figures, opened
 from tests.helpers import folder_contents, tsbm, tsbm_json
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.samplers.communities.finding import communities_in
 from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.summaries.choices import judge_choices
-from tsbm_cli.engine.summaries.communities import find_communities
 from tsbm_cli.engine.summaries.partition import adjusted_rand_index
 
 BRIEF = {"iterations": 400}
@@ -93,7 +93,7 @@ def write(path, counts, header="source,target,count", more=""):
 @pytest.mark.slow
 def test_communities_are_added_to_a_finished_run_and_fit_points_to_them(tmp_path):
     write(tmp_path / "x.csv", meet(GROUP, 0.9, 14, np.random.default_rng(0), 0.5))
-    command = "rank", "x.csv", "--set=sampler.iterations=300", "--out=run"
+    command = "rank", "x.csv", "--edge=beats", "--set=sampler.iterations=300", "--out=run"
     assert tsbm_json(*command, cwd=tmp_path)["communities"] is None
     before = folder_contents(tmp_path / "run" / "ladder")
     answer = tsbm_json("rank", "run", "--communities", cwd=tmp_path)
@@ -110,7 +110,9 @@ def test_communities_are_added_to_a_finished_run_and_fit_points_to_them(tmp_path
 @pytest.mark.slow
 def test_a_score_that_counts_choices_made_is_doubted(tmp_path):
     write(tmp_path / "x.csv", choose(np.zeros(80), np.zeros(80), 1, np.random.default_rng(0), 8))
-    screen = tsbm("rank", "x.csv", "--set=sampler.iterations=300", cwd=tmp_path).stdout
+    screen = tsbm(
+        "rank", "x.csv", "--edge=hires-from", "--set=sampler.iterations=300", cwd=tmp_path
+    ).stdout
     assert "--edge names" in " ".join(screen.partition("What weakens this")[2].split())
 
 
@@ -144,7 +146,7 @@ def test_faint_communities_are_kept_apart_and_stay_in_doubt():
     counts = meet(group, 0.6, 12, np.random.default_rng([1, 3]))
     spec = ModelSpec("communities", volume="conditioned")
     draws = sample(counts, spec, SamplerSettings(iterations=2500), jobs=2).draws
-    found = find_communities(Contests.of(counts), draws.block)
+    found = communities_in(Contests.of(counts), None, draws.block)
     commonest = [np.bincount(found.community[group == k]).argmax() for k in range(3)]
     assert len(set(commonest)) == 3 and found.chance.mean() < 0.8
     assert np.mean(np.take(commonest, group) == found.community) > 0.7

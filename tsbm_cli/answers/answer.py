@@ -108,6 +108,19 @@ class Effect(Record):
     sd: float | None
 
 
+class Homophily(Interval):
+    """In log weight: for sharing a category, or for being one unit nearer in a number."""
+
+    trait: str
+    sd: float | None  # of a number
+
+
+class Returned(Interval):
+    """The log odds ratio between i choosing j and j choosing i."""
+
+    chance: Interval  # that a choice is returned for that reason alone
+
+
 class FitCheck(Record):
     observed: float | None
     lower: float | None
@@ -188,6 +201,11 @@ class RankedAnswer(Answer):
     standing: Standing = "exchange"
     against_order: AgainstOrder | None = None
     communities: list[list[str]] | None = None
+    communities_distinct: bool | None = None
+    component_names: list[str] | None = None  # of closed groups
+    homophily: tuple[Homophily, ...] = ()
+    returned: Returned | None = None
+    traits_confounded: tuple[str, ...] = ()  # whose effects cannot be told from the groups
     traits_p_value: float | None = None
     traits_missing: tuple[Effect, ...] = ()  # the effects of lacking a value
     profiles: tuple[Profile, ...] = ()

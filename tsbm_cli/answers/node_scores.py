@@ -1,5 +1,6 @@
 """Each node's score on the ladder, in the forms that people use."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ MEAN_RATING = 1000
 RATING_POINTS = 400 / np.log(10)  # to one unit of log-odds
 
 
-def score_columns(score: Floats) -> dict[str, list[Any]]:
-    """From draws of the scores, with a column for each node. Each draw is centred."""
+def score_columns(score: Floats, groups: Sequence[Ints] = ()) -> dict[str, list[Any]]:
+    """From draws of the scores, with a column for each node. Each draw is centred. One node is
+    on top in each of any ``groups``."""
     centred = score - score.mean(axis=1, keepdims=True)
     mean, (lower, upper) = centred.mean(axis=0), np.quantile(centred, [0.025, 0.975], axis=0)
-    on_top = np.bincount(score.argmax(axis=1), minlength=score.shape[1]) / len(score)
+    tops = [own[score[:, own].argmax(axis=1)] for own in groups] or [score.argmax(axis=1)]
+    on_top = np.bincount(np.concatenate(tops), minlength=score.shape[1]) / len(score)
     return {
         "score": mean.round(4).tolist(),
         "score_lower": lower.round(4).tolist(),

@@ -66,18 +66,24 @@ def standings(
     _, group, sizes = np.unique(run.component[nodes], return_inverse=True, return_counts=True)
     component = np.argsort(np.argsort(-sizes, kind="stable"))[group]  # the largest first
     overall, within = rank_nodes(component, -score)
-    order = np.lexsort((-score.mean(axis=0), overall.mean))
+    # Closed groups are never ranked together, where others are as far as the prior allows.
+    closed = component * run.is_of_choices
+    order = np.lexsort(
+        (-score.mean(axis=0), (within if run.is_of_choices else overall).mean, closed)
+    )
+    each = np.split(order, np.bincount(closed).cumsum()[:-1])
     tier = np.zeros(len(nodes), np.int64)
     if hierarchy.found:
         tier[order] = cut(order)
     columns = {"node": labels, "tier": (tier + 1).tolist(), **rank_columns(overall)}
     columns |= {"wins": counts.wins[nodes].tolist(), "losses": counts.losses[nodes].tolist()}
     columns |= {"component": (component + 1).tolist()}
-    columns |= rank_columns(within, "rank_in_component") | score_columns(score)
+    columns |= rank_columns(within, "rank_in_component") | score_columns(score, each)
     columns |= {"draws": run.network.contests.ties[nodes].tolist()}
     groups: dict[str, Ints] = {"tier": tier}
     if (community := communities_of(run)) is not None:
-        groups["community"] = community
+        if community.max() > closed.max():
+            groups["community"] = community
         chances = [node["p_community"] for node in run.summary("communities")["nodes"]]
         columns |= {"community": (community + 1).tolist(), "p_community": chances}
         inside = rank_nodes(community, -score)[1]
@@ -91,6 +97,14 @@ def standings(
         "components": members(labels, component, listed),
         "rarely_seen": [labels[node] for node in rare],
         "communities": None if community is None else members(labels, community, listed),
+        "communities_distinct": None if community is None else _are_distinct(run, community),
         "profiles": profiles(run, nodes, groups),
     }
-    return fields, reliability(-score, order)
+    ranked = [own for own in each if len(own) > 1]
+    found = [reliability(-score[:, own], np.arange(len(own))) for own in ranked]
+    return fields, float(np.average(found, weights=[*map(len, ranked)]))
+
+
+def _are_distinct(run: StoredRun, community: Ints) -> bool:
+    """For most of the nodes, where there are closed groups."""
+    return bool(np.array(run.summary("communities")["distinct"])[community].mean() > 0.5)

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from scipy.special import chdtrc
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import LadderDraws
@@ -12,7 +13,7 @@ from tsbm_cli.engine.samplers.starts import strength
 from tsbm_cli.engine.summaries.association import association_p_value, indicators
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.summaries import interval
-from tsbm_cli.runs.traits import MISSING
+from tsbm_cli.runs.traits import MISSING, Term
 
 LEVEL = 0.025  # of the overall test, and of all the profiles together
 _MOST_LEVELS, _MOST_TRAITS = 30, 12  # in profiles
@@ -21,25 +22,61 @@ _MOST_LEVELS, _MOST_TRAITS = 30, 12  # in profiles
 def trait_effects(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
     """Each effect, in log-odds for a unit of its trait or against its reference level."""
     design = run.traits
+    none: dict[str, Any] = {
+        "traits": [],
+        "traits_missing": [],
+        "explained": None,
+        "traits_p_value": None,
+    }
     if design is None or ladder.effect is None:
-        return {"traits": [], "traits_missing": [], "explained": None, "traits_p_value": None}
-    own = dict(zip(design.terms, ladder.effect.T, strict=True))
-    base = {x.trait: effect for x, effect in own.items() if x.level and x.level == x.reference}
+        return none
+    found, confounded = _contrasts(run, ladder)
+    none["traits_confounded"] = list(dict.fromkeys(term.trait for term in confounded))
+    if not found:
+        return none
     effects: list[dict[str, Any]] = [
         {"trait": term.trait, "level": term.level}
-        | interval((effect - base.get(term.trait, 0)) / term.scale)
+        | interval(effect / term.scale)
         | {"reference": term.reference, "sd": term.scale if term.level is None else None}
-        for term, effect in own.items()
-        if not term.level or term.level != term.reference
+        for term, effect in found.items()
     ]
-    p_value = association_p_value(design.values, blind_ranks(run), np.random.default_rng(0))
-    explained = _explained(design.values, np.array(design.pools) >= 0, ladder)
-    return {
+    if run.config.pair_terms:
+        p_value = _wald_p_value([*found.values()])
+    else:
+        p_value = association_p_value(design.values, blind_ranks(run), np.random.default_rng(0))
+    return none | {
         "traits": [effect for effect in effects if not effect["trait"].endswith(MISSING)],
         "traits_missing": [effect for effect in effects if effect["trait"].endswith(MISSING)],
-        "explained": explained,
+        "explained": _explained(design.values, np.array(design.pools) >= 0, ladder),
         "traits_p_value": p_value,
     }
+
+
+def _contrasts(run: StoredRun, ladder: LadderDraws) -> tuple[dict[Term, Floats], list[Term]]:
+    """Draws of each term's effect against its reference, and the terms that have none because
+    only differences between closed groups could show it."""
+    assert run.traits and ladder.effect is not None
+    terms, values = run.traits.terms, run.traits.values
+    base = {x.trait: at for at, x in enumerate(terms) if x.level and x.level == x.reference}
+    seen = np.linalg.pinv(values.T @ values, 1e-10, hermitian=True) @ (values.T @ values)
+    found, confounded = {}, []
+    for at, term in enumerate(terms):
+        contrast = np.eye(len(terms))[at] - (np.arange(len(terms)) == base.get(term.trait))
+        if (
+            run.component.any()
+            and run.config.pair_terms
+            and not np.allclose(seen @ contrast, contrast, atol=1e-4)
+        ):
+            confounded.append(term)
+        elif contrast.any():
+            found[term] = ladder.effect @ contrast
+    return found, confounded
+
+
+def _wald_p_value(effects: Sequence[Floats]) -> float:
+    """Shuffling a trait would break its homophily too, so the posterior has to judge it."""
+    mean, covariance = np.mean(effects, axis=1), np.atleast_2d(np.cov(effects))
+    return float(chdtrc(len(mean), mean @ np.linalg.pinv(covariance, hermitian=True) @ mean))
 
 
 def _explained(values: Floats, pooled: Any, ladder: LadderDraws) -> dict[str, float]:
@@ -67,12 +104,24 @@ def profiles(run: StoredRun, nodes: Ints, groups: dict[str, Ints]) -> list[dict[
     """``groups`` has the tier and any community of each of ``nodes``, from 0."""
     groups = {of: group for of, group in groups.items() if group.any()}
     known = [*run.network.attributes.items()][:_MOST_TRAITS]
-    found = [x for name, values in known for x in _profiles(run, name, values, nodes, groups)]
+    effects = None
+    if run.config.pair_terms:
+        ladder = cast(LadderDraws, run.draws("ladder"))
+        effects = _contrasts(run, ladder)[0] if run.traits else {}
+        known = [(name, x) for name, x in known if any(term.trait == name for term in effects)]
+    found = [
+        x for name, values in known for x in _profiles(run, name, values, nodes, groups, effects)
+    ]
     return [profile | {"found": profile["p_value"] <= LEVEL / len(found)} for profile in found]
 
 
 def _profiles(
-    run: StoredRun, name: str, values: Sequence[Any], nodes: Ints, groups: dict[str, Ints]
+    run: StoredRun,
+    name: str,
+    values: Sequence[Any],
+    nodes: Ints,
+    groups: dict[str, Ints],
+    effects: dict[Term, Floats] | None,
 ) -> Iterator[dict[str, Any]]:
     has = np.array([values[node] is not None for node in nodes])
     own = np.array([values[node] for node in nodes[has]])
@@ -94,5 +143,9 @@ def _profiles(
                 {"group": number + 1, "n": len(members)}
                 | ({"mean": mean} if is_number else {"shares": shares})
             )
-        p_value = association_p_value(trait, place, np.random.default_rng(0))
+        if effects is not None and of == "tier":
+            p_value = _wald_p_value([x for term, x in effects.items() if term.trait == name])
+        else:
+            closed = None if effects is None else run.component[nodes[has]]
+            p_value = association_p_value(trait, place, np.random.default_rng(0), closed)
         yield {"trait": name, "of": of, "p_value": p_value, "groups": described}

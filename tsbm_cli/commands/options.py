@@ -22,8 +22,8 @@ Edge = Annotated[
     typer.Option(
         "--edge",
         metavar="VERB",
-        help="What the first of a pair does to the second: beats, cites, names, hires-from or "
-        "eats; or loses-to, cited-by, named-by, places-at or eaten-by.",
+        help="What the first of a pair does to the second: beats, cites, names, hires-from, "
+        "eats or dislikes; or loses-to, cited-by, named-by, places-at, eaten-by or disliked-by.",
     ),
 ]
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", min=0, help="Random seed.")]

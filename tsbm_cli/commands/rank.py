@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tsbm_cli.commands import options
+from tsbm_cli.errors import InputError
 from tsbm_cli.parallel.process import do_without_pandas
 from tsbm_cli.text.wording import quoted
 
@@ -29,14 +30,17 @@ def rank(
         ),
     ] = None,
     by: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="COLUMN", help="Rank each value of this column, or of this trait, apart."
         ),
     ] = None,
     period: Annotated[
-        str | None,
-        typer.Option(metavar="UNIT", help="Rank each year, quarter or month, and say who moved."),
+        list[str] | None,
+        typer.Option(
+            metavar="UNIT",
+            help="Rank each year, quarter or month, or each wave in a column, and say who moved.",
+        ),
     ] = None,
     drift: Annotated[
         bool, typer.Option("--drift", help="Follow the ranks through time, in a log with dates.")
@@ -78,7 +82,7 @@ def rank(
 
     if scheduler is None:  # Dask may want pandas
         do_without_pandas()
-    cores, is_series = options.count_jobs(jobs), by is not None or period is not None
+    cores, is_series = options.count_jobs(jobs), bool(by or period)
     with ReportProcess(1 if is_series else cores) as report, options.resumable():
         from tsbm_cli.answers.steps import answering
         from tsbm_cli.plans.request import RANK, Request
@@ -91,8 +95,8 @@ def rank(
             settings or (),
             overrides,
             cores,
-            by=by,
-            period=period,
+            by=_only(by, "--by"),
+            period=_only(period, "--period"),
             drift=drift,
             on=on,
             communities=communities,
@@ -110,6 +114,15 @@ def rank(
             page = _write_report(result, report)
         options.warn_of_displaced(result.path)
         terminal.note(f"\nThe figures, ranks and methods paragraph: {quoted(page)}")
+
+
+def _only(given: list[str] | None, flag: str) -> str | None:
+    if given and len(given) > 1:
+        raise InputError(
+            f"{flag} was given {len(given)} times, and takes one value. To rank each group in each "
+            "wave, give the groups in --by and the waves in --period."
+        )
+    return given[0] if given else None
 
 
 def _write_report(result: "Result | Series", report: "ReportProcess") -> Path:

@@ -37,7 +37,7 @@ def _as_verb(value: Any) -> Any:
 
 Verb = Literal[
     "beats", "loses-to", "cites", "cited-by", "hires-from",
-    "places-at", "eats", "eaten-by", "names", "named-by",
+    "places-at", "eats", "eaten-by", "names", "named-by", "dislikes", "disliked-by",
 ]  # fmt: skip
 Weights = Literal["counts", "once", "positive", "negative", "signed", "siena"]
 Values = Annotated[tuple[str, ...], BeforeValidator(_as_values)]  # of cells; "" is a blank
@@ -109,6 +109,7 @@ class DataConfig(Section):
     presence: Text | None = None
     aliases: dict[Text, Text] | Text | None = None
     event: ColumnName | None = None
+    group: ColumnName | None = None
     mirrored: bool | None = None
     fill_down: ColumnNames = None
     split: Text | None = None

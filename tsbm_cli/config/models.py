@@ -201,6 +201,7 @@ class FitConfig(ExperimentConfig):
     bout: Annotated[Annotated[Real, Field(ge=1)] | Literal["auto"], AutoOrNumber] = 1.0
     standing: Annotated[Literal["auto", "exchange", "sought"], Word] = "exchange"
     communities: Switch = False
+    pair_terms: Switch = False
 
     @field_validator("drift", mode="wrap")
     @classmethod
@@ -224,7 +225,7 @@ class FitConfig(ExperimentConfig):
     def spec(self, model: str) -> ModelSpec:
         spec = replace(super().spec(model), drift=self.drift or None)
         if model == SOUGHT.stored_as and self.standing == "sought":
-            spec = replace(spec, model=SOUGHT.name)
+            spec = replace(spec, model=SOUGHT.name, pair_terms=self.pair_terms is True)
         if "who won" not in spec.kind.observes:
             return replace(spec, repeats=0.0, terms=Terms())
         return spec

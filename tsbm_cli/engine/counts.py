@@ -107,6 +107,16 @@ class Counts:
         return Dyads(keys // self.n_nodes, keys % self.n_nodes, a_wins, b_wins)
 
     @cached_property
+    def returning(self) -> Ints:
+        """For each edge, the one that runs the other way, or -1."""
+        keys, back = (
+            self.winner * self.n_nodes + self.loser,
+            self.loser * self.n_nodes + self.winner,
+        )
+        found = np.searchsorted(keys, back).clip(max=len(keys) - 1)
+        return np.where(keys[found] == back, found, -1)
+
+    @cached_property
     def component(self) -> Ints:
         """Each node's group, largest first, where nodes of different groups never met."""
         # SciPy has this, but importing it would double the time of reading a small file.

@@ -167,6 +167,15 @@ class LadderDraws(ModelDraws):
 
 
 @dataclass(frozen=True, eq=False)
+class PairDraws(LadderDraws):
+    """Of the sought score with terms for each pair. The scores are centred in each closed group."""
+
+    homophily: Floats | None = None  # (S, likenesses)
+    p_return: Floats | None = None  # (S,): that a choice is returned for that reason alone
+    returned: Floats | None = None  # (S,): the same, as a log odds ratio
+
+
+@dataclass(frozen=True, eq=False)
 class Draws(ModelDraws):
     """A block model's draws. Blocks count from 0, which is on top.
 

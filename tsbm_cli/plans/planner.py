@@ -6,10 +6,10 @@ from pathlib import Path
 from tsbm_cli.errors import InputError
 from tsbm_cli.plans.configs import RANKED, beside, config_of
 from tsbm_cli.plans.request import Request
-from tsbm_cli.plans.settling import check_dates, only_dated, planned, traits_of
+from tsbm_cli.plans.settling import check_dates, only_dated, planned, with_traits_and_groups
 from tsbm_cli.reading.frames import read_object
 from tsbm_cli.reading.reader import load_network
-from tsbm_cli.reading.traits import traits_from_frame
+from tsbm_cli.reading.traits import Survey, traits_from_frame
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import MANIFEST, SERIES, Manifest, read_manifest
 from tsbm_cli.runs.network_tables import read_network
@@ -32,7 +32,7 @@ def make_plan(request: Request) -> Plan:
     else:
         network = read_object(request.data, request.labels, config.data, bool(config.drift))
         network = only_dated(network) if config.drift else network
-    return planned(request, config, network, traits_of(request, config, network))
+    return planned(request, config, *with_traits_and_groups(request, config, network))
 
 
 def _from_run(request: Request, folder: Path) -> Plan:
@@ -58,8 +58,10 @@ def _from_run(request: Request, folder: Path) -> Plan:
             "data file instead."
         )
     if request.traits is not None:
-        given = traits_from_frame(request.traits, stored.network.labels)
-        stored = replace(stored, design=design_traits(given))
+        network = stored.network
+        given = traits_from_frame(request.traits, network.labels, survey=Survey.of(network))
+        group = network.closed_group if stored.config.pair_terms else None
+        stored = replace(stored, design=design_traits(given, group=group))
     if request.communities is None:
         return stored
     return stored.changed(communities=request.communities)
@@ -75,7 +77,7 @@ def _stored_plan(request: Request, folder: Path, manifest: Manifest) -> Plan:
             raise
     # It was stopped before its data were stored.
     network = load_network(config.data, bool(config.drift))
-    plan = planned(request, config, network, traits_of(request, config, network))
+    plan = planned(request, config, *with_traits_and_groups(request, config, network))
     return replace(plan, aim=manifest.aim)
 
 
@@ -95,4 +97,4 @@ def _with_data_of(request: Request, stored: Plan) -> Plan:
         own["output"] = beside(stored.folder, f"{suffix}-drift" if config.drift else suffix)
     config = config.model_copy(update=own)
     network = only_dated(stored.network) if config.drift else stored.network
-    return planned(request, config, network, traits_of(request, config, network))
+    return planned(request, config, *with_traits_and_groups(request, config, network))

@@ -20,7 +20,7 @@ class Defaults(NamedTuple):
 
 
 FIT = Defaults("models", {"repeats": AUTO, "prior.tau0": AUTO}, reuses=False)
-_BY_THE_DATA = dict.fromkeys(["ties", "advantage", "standing", "communities"], AUTO)
+_BY_THE_DATA = dict.fromkeys(["ties", "advantage", "standing", "communities", "pair_terms"], AUTO)
 RANK = Defaults("order", {**FIT.keys, **_BY_THE_DATA, "prior.spacing": "free"}, reuses=True)
 
 

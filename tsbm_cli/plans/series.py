@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, cast, get_args
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +11,25 @@ from tsbm_cli.config.models import FitConfig, folder_name
 from tsbm_cli.errors import InputError
 from tsbm_cli.plans.configs import RANKED, config_of
 from tsbm_cli.plans.request import Request
-from tsbm_cli.plans.settling import check_dates, planned, traits_of, with_meaning, with_terms
+from tsbm_cli.plans.settling import (
+    check_dates,
+    planned,
+    with_meaning,
+    with_terms,
+    with_traits_and_groups,
+)
 from tsbm_cli.reading.assembly import NoSuchColumn
 from tsbm_cli.reading.formats.grid import folded
 from tsbm_cli.reading.network import Network
-from tsbm_cli.reading.parts import Part, Parts, Period, divided_by_trait, load_folder, load_parts
+from tsbm_cli.reading.parts import (
+    UNITS,
+    Part,
+    Parts,
+    divided_by_trait,
+    load_folder,
+    load_parts,
+    with_whole,
+)
 from tsbm_cli.reading.tables.labels import natural_key
 from tsbm_cli.reading.traits import Traits
 from tsbm_cli.runs.plan import Plan
@@ -38,9 +52,10 @@ class SeriesPlan:
 def make_series_plan(request: Request, warn: Callable[[str], None]) -> SeriesPlan:
     if request.extend:
         raise InputError("--extend lengthens one run. Give it a part's folder, under parts/.")
-    if request.period is not None and request.period.lower() not in get_args(Period):
-        raise InputError(f"The period is {request.period!r}, but should be year, quarter or month.")
-    request = replace(request, period=request.period and request.period.lower())
+    if not all(isinstance(split, str | None) for split in (request.by, request.period)):
+        raise InputError("A series has one column for by, and one column or unit for period.")
+    if request.period and request.period.lower() in UNITS:
+        request = replace(request, period=request.period.lower())
     asked = config_of(request, _suffix(request))
     check_dates(asked, request)
     split, traits = _divided(request, asked)
@@ -72,7 +87,7 @@ def make_series_plan(request: Request, warn: Callable[[str], None]) -> SeriesPla
 
 def _suffix(request: Request) -> str:
     """Of the default folder, so that a series does not take that of the whole file's run."""
-    splits = filter(None, (request.by and request.by[:30], request.period))
+    splits = filter(None, (request.by and request.by[:30], request.period and request.period[:30]))
     suffix = RANKED if request.names_files else folder_name("-".join([f"{RANKED}-by", *splits]))
     return f"{suffix}-communities" if request.communities else suffix
 
@@ -82,9 +97,9 @@ def _divided(request: Request, config: FitConfig) -> tuple[Parts, Traits | None]
     data, in_memory = config.data, None if request.path else request.data
 
     def read(by: str | None) -> tuple[Parts, Traits | None]:
-        period = cast(Period | None, request.period)
-        split = load_parts(data, by, period, in_memory, bool(config.drift))
-        return split, traits_of(request, config, split.whole)
+        split = load_parts(data, by, request.period, in_memory, bool(config.drift))
+        whole, traits = with_traits_and_groups(request, config, split.whole)
+        return with_whole(split, whole), traits
 
     if request.names_files:
         if request.by or request.period or request.traits is not None or data.traits:
@@ -97,8 +112,7 @@ def _divided(request: Request, config: FitConfig) -> tuple[Parts, Traits | None]
         return read(request.by)
     except NoSuchColumn as refusal:
         split, traits = read(None)
-        known = dict(split.whole.attributes)
-        known |= {trait.name: trait.values for trait in (traits.columns if traits else ())}
+        known = {**split.whole.attributes, **(traits.every if traits else {})}
         for name, values in known.items():
             if folded(name) == folded(request.by or ""):
                 return divided_by_trait(split, name, values), traits

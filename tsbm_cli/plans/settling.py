@@ -16,8 +16,9 @@ from tsbm_cli.engine.timeline.bouts import bout_size
 from tsbm_cli.engine.timeline.steps import TimeSteps, choose_unit
 from tsbm_cli.errors import InputError
 from tsbm_cli.plans.request import Request
+from tsbm_cli.reading.closed_groups import grouped_by_trait
 from tsbm_cli.reading.network import Network
-from tsbm_cli.reading.traits import Traits, load_traits, traits_from_frame
+from tsbm_cli.reading.traits import Survey, Traits, load_traits, traits_from_frame
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.plan import Plan
@@ -40,16 +41,40 @@ def planned(
 ) -> Plan:
     """``nodes`` are the network's rows in ``traits``, if those are of a larger whole."""
     config = _with_time(with_terms(with_meaning(request, config, network), network), network)
-    design = design_traits(traits, nodes) if traits else None
+    config = _with_pair_terms(config, network, traits)
+    group = network.closed_group if config.pair_terms else None
+    design = design_traits(traits, nodes, group) if traits else None
     design = design or _design_of_meetings(config, network)
     return Plan(config, network, design, request.defaults.aim)
 
 
-def traits_of(request: Request, config: FitConfig, network: Network) -> Traits | None:
+def _with_pair_terms(config: FitConfig, network: Network, traits: Traits | None) -> FitConfig:
+    is_sought = config.standing == "sought"
+    if config.pair_terms is True and not is_sought:
+        raise InputError(
+            "pair_terms are those of the sought score, as with tsbm rank --edge names."
+        )
+    if config.pair_terms is False and is_sought and network.groups:
+        raise InputError(f"{network.source}: closed groups need pair_terms. Leave that key out.")
+    if config.pair_terms != AUTO:
+        return config
+    is_needed = is_sought and bool(traits or network.groups or network.closed_group.any())
+    return config.model_copy(update={"pair_terms": is_needed})
+
+
+def with_traits_and_groups(
+    request: Request, config: FitConfig, network: Network
+) -> tuple[Network, Traits | None]:
+    """The closed groups may be one of the traits."""
+    traits = _traits_of(request, config, network)
+    return grouped_by_trait(network, config.data.group, traits), traits
+
+
+def _traits_of(request: Request, config: FitConfig, network: Network) -> Traits | None:
     if request.traits is not None:
-        return traits_from_frame(request.traits, network.labels)
+        return traits_from_frame(request.traits, network.labels, survey=Survey.of(network))
     if config.data.traits and any(part.kind.takes_traits for part in config.parts):
-        return load_traits(config.data, network.labels, network.attributes)
+        return load_traits(config.data, network.labels, network.attributes, Survey.of(network))
     return None
 
 
@@ -66,6 +91,8 @@ def with_meaning(request: Request, config: FitConfig, network: Network) -> FitCo
     standing = usual if config.standing == AUTO else config.standing
     by_default = "sought" in (usual, standing) and not config.drift
     changes: dict[str, Any] = {"standing": standing}
+    if standing != "sought" and config.pair_terms == AUTO:
+        changes["pair_terms"] = False
     changes["communities"] = by_default if asked is None else asked
     if config.drift and (standing == "sought" or asked):
         way = "Leave out --communities" if asked else "Add --set standing=exchange"

@@ -1,6 +1,7 @@
 """What a list says, as entries: each is one node on one side of one event, with its place."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Events:
     row: Ints  # of each event, like the next two
     times: Ints
     circumstances: Circumstances
+    groups: Mapping[str, str] = field(default_factory=dict)  # by label, with data.group
 
     def take(self, chosen: Bools) -> "Events":
         kept = chosen[self.event]

@@ -69,6 +69,14 @@ _TABLE = {
     "level": "level taxonomy aggregation scope",
     "sign": "sign rating sentiment trust polarity",
     "nomination": "nomination nom choice advice like named",
+    "dislike": "dislike dislikes disliked least enemy enemies foe foes reject rejects rejection "
+    "rejections avoid avoids hate hates negative antipathy",
+    "closed group": "class classroom form school village ward room house dormitory klasse klas "
+    "classe clase turma schule école escuela",
+    "any group": "group team cohort section site unit",  # of which one may belong to several
+    "wave": "wave term semester round occasion timepoint time t year phase period session welle "
+    "vague ola",
+    "sex": "sex gender female male girl boy",
     "place": "place position pos rank finish accuracy",
     "extremes": "best worst",
     "totals": "total totals sum sums summe gesamt totale somme suma",

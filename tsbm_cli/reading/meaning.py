@@ -1,20 +1,21 @@
 """What the edges mean. One verb, from the first side to the second, says which is on top."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.text.verbs import BEATS, VERBS, first_on_top, opposite
+from tsbm_cli.reading import headings
+from tsbm_cli.text.verbs import BEATS, DISLIKE, VERBS, first_on_top, opposite
 from tsbm_cli.text.wording import Notice, plural, some
 
 EXAMPLES = 3  # rows that are put into words
 # For an arrow that could mean anything, likeliest first.
 _USUAL_VERBS = ("beats", "names", "cites", "loses-to", "places-at", "eaten-by")
 ANY_VERB = [{"edge": verb} for verb in _USUAL_VERBS]
-OTHER_VERBS = f"--edge also takes {some((x for x in VERBS if x not in _USUAL_VERBS), 4)}."
+OTHER_VERBS = f"--edge also takes {some((x for x in VERBS if x not in _USUAL_VERBS), 6)}."
 
 
 def verb_in(data: DataConfig) -> str:
@@ -40,6 +41,14 @@ def reconciled(said: str, given: str | None, crossed: bool, warnings: list[str])
             f"By the headings the other side is on top, but --edge {given} was followed."
         )
     return VERBS[given].verb(first_on_top(said) == agrees)
+
+
+def as_felt(verb: str, said: Iterable[str], weights: str | None) -> str:
+    """Nominations are dislikes if they are the negative ones, or all their names say so."""
+    called = [headings.words(text) & headings.WORDS["dislike"] for text in said]
+    if VERBS[verb] is VERBS["names"] and (weights == "negative" or (called and all(called))):
+        return DISLIKE.verb(first_on_top(verb))
+    return verb
 
 
 def clause(verb: str, first: str, second: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.timeline.presence import Presence
@@ -16,6 +17,7 @@ from tsbm_cli.reading import headings
 from tsbm_cli.text.verbs import BEATS, VERBS, Relation
 
 _PLAYERS = {"home": "team", "white": "player", "left": "item"}
+_SMALLEST_GROUP, _SIZEABLE = 3, 0.05  # in nodes, and as a share of the largest
 _FEW_TWO_WAY = 0.05  # of the pairs
 DROPPED = "Dropped "  # opens a note that even the shortest account of a reading gives
 OTHER_COLUMNS = " Other columns: "
@@ -44,6 +46,7 @@ class Network:
     edge_assumed: bool = False
     # What is known of the nodes, by name: a number, a text or None for each.
     attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    groups: tuple[str, ...] = ()  # each node's closed group, where data.group names them
     objects: Mapping[str, Any] = field(default_factory=dict)  # a given graph's nodes, by label
 
     @cached_property
@@ -62,6 +65,16 @@ class Network:
     @cached_property
     def contests(self) -> Contests:
         return Contests.of(self.counts) if self.rows is None else self.rows
+
+    @cached_property
+    def closed_group(self) -> Ints:
+        """The number of the group in which each node could choose. Where none are named, they are
+        the parts that share no edge, unless all but one of those are only a few strays."""
+        if self.groups:
+            return np.unique(self.groups, return_inverse=True)[1]
+        size = np.bincount(self.counts.component, minlength=2)
+        are_groups = size[1] >= max(_SMALLEST_GROUP, size[0] * _SIZEABLE)
+        return self.counts.component * are_groups
 
     @property
     def reading(self) -> str:

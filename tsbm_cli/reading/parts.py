@@ -1,12 +1,13 @@
 """One file as several networks: one for each group, each period, or both."""
 
 import datetime
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,16 +16,19 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS
 from tsbm_cli.errors import InputError
 from tsbm_cli.reading.apply.selection import Division
-from tsbm_cli.reading.assembly import Circumstances, Interactions, Log, assemble
+from tsbm_cli.reading.assembly import Circumstances, Interactions, Log, NoSuchColumn, assemble
+from tsbm_cli.reading.closed_groups import as_text, with_groups
 from tsbm_cli.reading.events import Events
 from tsbm_cli.reading.frames import open_object
 from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.presence import with_presence_of
 from tsbm_cli.reading.reader import interpret, load_network, open_data
+from tsbm_cli.reading.tables.dates import read_dates
 from tsbm_cli.reading.tables.labels import natural_key
+from tsbm_cli.reading.tables.shapes import DATE
 from tsbm_cli.text.wording import plural
 
-Period = Literal["year", "quarter", "month"]
+UNITS = ("year", "quarter", "month")  # any other period is a column
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Parts:
 
 
 def load_parts(
-    data: DataConfig, by: str | None, period: Period | None, source: Any = None, dated: bool = False
+    data: DataConfig, by: str | None, period: str | None, source: Any = None, dated: bool = False
 ) -> Parts:
     """The parts of the file in ``data``, or of the data frame ``source``.
 
@@ -66,11 +70,19 @@ def load_parts(
         content, log = opened
     else:
         raise Log("data").refusal("only a file or a data frame can be divided by group or period.")
-    whole, contests = interpret(content, data, log, Division(by, period is not None, dated))
+    division = Division(by, period in UNITS, dated, None if period in UNITS else period)
+    try:
+        whole, contests = interpret(content, data, log, division)
+    except NoSuchColumn as refusal:
+        if "--period:" not in str(refusal):
+            raise
+        raise InputError(f"{refusal} The period can also be year, quarter or month.") from None
     if contests is None or not (by or period):
         return Parts(whole, (Part(None, None, whole),))
     groups, group = _groups(contests, by, log)
-    periods, time = _periods(contests, period, log)
+    periods, time = (
+        _waves(contests, division.wave, log) if division.wave else _periods(contests, period, log)
+    )
     code = (group.astype(np.int64) * len(periods) + time)[contests.row]
     parts = []
     for own in np.unique(code):
@@ -123,7 +135,7 @@ def _groups(contests: Events, by: str | None, log: Log) -> tuple[list[str | None
     return [texts[at] for at in order], np.argsort(order)[position]
 
 
-def _periods(contests: Events, period: Period | None, log: Log) -> tuple[list[str | None], Ints]:
+def _periods(contests: Events, period: str | None, log: Log) -> tuple[list[str | None], Ints]:
     body, dates = contests.table.body, contests.dates
     if period is None or dates is None:
         return [None], np.zeros(body.height, dtype=int)
@@ -139,7 +151,21 @@ def _periods(contests: Events, period: Period | None, log: Log) -> tuple[list[st
     return names.tolist(), time[position]
 
 
-def _name(day: int, period: Period) -> str:
+def _waves(contests: Events, name: str, log: Log) -> tuple[list[str | None], Ints]:
+    """In order of time if they are dates, or numbered alike. Otherwise as they come in the file,
+    since "post" follows "pre"."""
+    cells = contests.table.body.part(columns=[contests.table.find(name, "--period", log)])
+    words, position = cells.distinct(cells.cells[:, 0])
+    texts, first_row = words.to_pylist(), np.unique(position, return_index=True)[1]
+    order = np.argsort(first_row).tolist()
+    if all(re.fullmatch(DATE, text) for text in texts):
+        order = np.argsort(read_dates(cells, None, log).first[first_row], kind="stable").tolist()
+    elif len({re.sub(r"\d+", "0", text) for text in texts}) == 1:
+        order.sort(key=lambda at: natural_key(texts[at]))
+    return [texts[at] for at in order], np.argsort(order)[position]
+
+
+def _name(day: int, period: str) -> str:
     date = datetime.date.fromordinal(day)
     within = {"year": "", "quarter": f"-Q{(date.month + 2) // 3}", "month": f"-{date.month:02}"}
     return f"{date.year:04}{within[period]}"
@@ -152,18 +178,29 @@ def _log_of_part(whole: Network, name: str) -> Log:
 
 def _within(whole: Network, part: Network) -> Network:
     """With what the whole knows of its nodes."""
-    if whole.attributes:
+    if whole.attributes or whole.groups:
         row = {label: node for node, label in enumerate(whole.labels)}
         known = {k: [x[row[label]] for label in part.labels] for k, x in whole.attributes.items()}
         part = replace(part, attributes=known)
+    if whole.groups:
+        name = whole.settings.get("group", "group")
+        part = with_groups(part, name, [whole.groups[row[label]] for label in part.labels])
     return with_presence_of(whole, part)
+
+
+def with_whole(split: Parts, whole: Network) -> Parts:
+    """In place of its own, once the traits have given it closed groups."""
+    if whole is split.whole:
+        return split
+    parts = (replace(x, network=x.network and _within(whole, x.network)) for x in split.parts)
+    return replace(split, whole=whole, parts=tuple(parts))
 
 
 def divided_by_trait(split: Parts, name: str, values: Sequence[Any]) -> Parts:
     """Each part divided again, by a value of each node. Edges between groups are left out."""
-    texts = [f"{x:.15g}" if isinstance(x, float) else x for x in values]
+    texts = [*map(as_text, values)]
     level_of, parts = dict(zip(split.whole.labels, texts, strict=True)), []
-    for level in sorted({*texts} - {None}, key=natural_key):
+    for level in sorted({*filter(None, texts)}, key=natural_key):
         for part in split.parts:
             labels = part.network.labels if part.network else ()
             inside, own = (

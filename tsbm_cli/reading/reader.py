@@ -9,9 +9,12 @@ from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import InputError
 from tsbm_cli.reading.apply import lists, matrix
+from tsbm_cli.reading.apply.groups import grouped
 from tsbm_cli.reading.apply.names import renamed
 from tsbm_cli.reading.apply.repairs import read_aliases, repaired
 from tsbm_cli.reading.apply.selection import Division, by_values
@@ -19,12 +22,13 @@ from tsbm_cli.reading.assembly import Interactions, Log, NoSuchColumn, Question,
 from tsbm_cli.reading.check.lists import check_columns, check_events
 from tsbm_cli.reading.check.matrices import check_matrix
 from tsbm_cli.reading.check.pairs import refuse_other_tables
+from tsbm_cli.reading.closed_groups import with_groups
 from tsbm_cli.reading.datasets import DATASETS, fetch_dataset
 from tsbm_cli.reading.events import Events
 from tsbm_cli.reading.formats.files import open_file
 from tsbm_cli.reading.formats.graphs import attribute_columns
 from tsbm_cli.reading.formats.grid import Grid
-from tsbm_cli.reading.meaning import clause, is_stated, reconciled, verb_in
+from tsbm_cli.reading.meaning import as_felt, clause, is_stated, reconciled, verb_in
 from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.node_lists import add_nodes, with_nodes
 from tsbm_cli.reading.presence import with_presence
@@ -37,6 +41,7 @@ from tsbm_cli.reading.tables.lists import find_list, without_comments
 from tsbm_cli.reading.tables.matrix_frames import find_matrix
 from tsbm_cli.reading.tables.table import Frame, ListTable
 from tsbm_cli.text.verbs import BEATS, first_on_top
+from tsbm_cli.text.wording import some
 
 Content = Grid | Interactions
 _UNDIVIDED = Division()
@@ -101,7 +106,7 @@ def _read(
     declared, events = content.nodes if isinstance(content, Grid) else {}, None
     if isinstance(found, ListTable):
         events, data = _read_list(found, data, division, log)
-        read = events.pairs()
+        read = _named_though_absent(events.pairs(), data, log)
     else:
         _refuse_keys_of_lists(data, division, log)
         read, data = read_matrix(found, data, log)
@@ -113,12 +118,20 @@ def _read(
         read = add_nodes(read, data, events is not None, log)
     pinned = data.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     log.settings = pinned | log.settings | {"guess": False}
-    network = assemble(read, log, apart=bool(division.by))
+    network = assemble(read, log, apart=bool(division.by or data.group))
     described = {aliases.get(node, node): own for node, own in declared.items()}
     network = replace(network, attributes=attribute_columns(described, network.labels))
+    if events and events.groups:
+        network = with_groups(network, str(data.group), _groups_of(network, events, log))
     if data.presence and network.contests.time is not None:
         network = with_presence(network, data)
     return network, events
+
+
+def _groups_of(network: Network, events: Events, log: Log) -> list[str]:
+    if lacking := [label for label in network.labels if label not in events.groups]:
+        raise log.refusal(f"data.group: no row gives the group of {some(lacking)}.")
+    return [events.groups[label] for label in network.labels]
 
 
 def _table_in(grid: Grid, data: DataConfig, log: Log) -> Frame | ListTable:
@@ -150,12 +163,14 @@ def _read_list(
             columns = columns_of(replace(table, body=by_values(table, data, Log(log.source))))
         refuse_other_tables(whole, data, log)
         data = propose(whole, columns, data, division, log)
-        check_columns(columns, data, division.by, log)
+        if data.group and not table.has(data.group):  # It may be two columns, to be joined.
+            table = repaired(table, DataConfig(group=data.group), log)
+        check_columns(columns, data, division, log)
     log.verb = verb_in(data)
     events = lists.apply(table, data, division, log)
     if data.guess:
         check_events(events, data, division, log)
-    return events, data
+    return grouped(events, data, log) if table.has(data.group) else events, data
 
 
 def read_matrix(
@@ -171,18 +186,31 @@ def read_matrix(
     said = frame.verb if frame and data.guess else None
     log.assumed = not (said or is_stated(data))
     verb = reconciled(said, data.edge, False, log.warnings) if said else data.edge or BEATS
+    verb = (
+        as_felt(verb, filter(None, [data.relation or data.sheet]), data.weights)
+        if data.guess
+        else verb
+    )
     data = changed(data, {"layout": "matrix", "edge": verb})
     log.verb = verb_in(data)
     log.notes.insert(0, f"A matrix in which {clause(log.verb, 'the row', 'the column')}.")
     read = matrix.apply(found, data, log) if isinstance(found, Frame) else found
-    if log.relation.standing == "sought" and "na" not in data.model_fields_set and not frame:
-        read = replace(read, missing=read.missing[:0])  # One who was not asked can be named.
+    read = _named_though_absent(read, data, log)
     if data.guess:
         check_matrix(read, data, log)
     log.examples += matrix.examples(read, frame, log.verb)
     names = renamed(read.labels, data, log)
     read = read.relabelled(names, list(dict.fromkeys(names)))
     return read if first_on_top(log.verb) else read.turned(), data
+
+
+def _named_though_absent(read: Interactions, data: DataConfig, log: Log) -> Interactions:
+    """One who did not answer can still be named, so only a dyad with no answer is unobserved."""
+    if log.relation.standing != "sought" or {"na", "blank"} & data.model_fields_set:
+        return read
+    first, second = read.missing.astype(np.int64).reshape(-1, 2).T
+    both = np.isin(second * len(read.labels) + first, first * len(read.labels) + second)
+    return replace(read, missing=read.missing[both])
 
 
 def _refuse_keys_of_lists(data: DataConfig, division: Division, log: Log) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +19,9 @@ from tsbm_cli.reading.formats.files import open_table
 from tsbm_cli.reading.formats.graphs import attribute_columns
 from tsbm_cli.reading.formats.grid import BLANK, Grid, clean
 from tsbm_cli.reading.frames import frame_grid, graph_nodes
+from tsbm_cli.reading.network import Network
+from tsbm_cli.reading.propose.nominations import choices_of
+from tsbm_cli.reading.tables.columns import columns_of
 from tsbm_cli.reading.tables.labels import SPREADSHEET_ERROR
 from tsbm_cli.reading.tables.node_tables import find_node_table
 from tsbm_cli.reading.tables.numbers import DASH, MISSING, exact_numbers
@@ -51,10 +54,32 @@ class Traits:
     columns: tuple[Trait, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    groups: tuple[Trait, ...] = ()  # the column of data.group, which is no trait
+
+    @property
+    def every(self) -> dict[str, list[Any]]:
+        return {trait.name: trait.values for trait in (*self.columns, *self.groups)}
+
+
+class Survey(NamedTuple):
+    """How the network was read, which the table of traits may repeat."""
+
+    columns: Sequence[str] = ()  # of a table of nominations, with the respondents' first
+    group: str | None = None
+
+    @classmethod
+    def of(cls, network: Network) -> "Survey":
+        return cls(network.settings.get("columns", ()), network.settings.get("group"))
+
+
+_NO_SURVEY = Survey()
 
 
 def load_traits(
-    data: DataConfig, labels: Sequence[str], attributes: Mapping[str, Sequence[Any]] = {}
+    data: DataConfig,
+    labels: Sequence[str],
+    attributes: Mapping[str, Sequence[Any]] = {},
+    survey: Survey = _NO_SURVEY,
 ) -> Traits:
     """The table in ``data.traits``, for the nodes with these labels. With no file there, their
     ``attributes`` serve."""
@@ -73,7 +98,7 @@ def load_traits(
         log = Log(path.name)
         grid = open_table(path, options.model_copy(update={"delimiter": " "}), log)
     grid = replace(grid, decimal=grid.decimal or data.decimal)
-    return _traits(grid, labels, data.traits.columns, data.traits.node, log)
+    return _traits(grid, labels, data.traits.columns, data.traits.node, log, survey)
 
 
 def from_attributes(
@@ -92,7 +117,11 @@ def from_attributes(
 
 
 def traits_from_frame(
-    frame: Any, labels: Sequence[str], columns: Sequence[str] | None = None, node: str | None = None
+    frame: Any,
+    labels: Sequence[str],
+    columns: Sequence[str] | None = None,
+    node: str | None = None,
+    survey: Survey = _NO_SURVEY,
 ) -> Traits:
     log = Log("traits")
     if hasattr(frame, "is_directed"):
@@ -101,21 +130,33 @@ def traits_from_frame(
     grid = frame_grid(frame, log, keep_index=True)
     if grid is None:
         raise log.refusal("give a file or a data frame, with a row for each node.")
-    return _traits(grid, labels, columns, node, log)
+    return _traits(grid, labels, columns, node, log, survey)
 
 
 def _traits(
-    grid: Grid, labels: Sequence[str], chosen: Sequence[str] | None, node: str | None, log: Log
+    grid: Grid,
+    labels: Sequence[str],
+    chosen: Sequence[str] | None,
+    node: str | None,
+    log: Log,
+    survey: Survey = _NO_SURVEY,
 ) -> Traits:
     labels = [clean(label) for label in labels]
-    table, key = find_node_table(grid, labels, node, log)
-    rows, nodes = _match_rows(table, key, labels, log)
+    in_group = [label.rpartition("/")[2] for label in labels if survey.group]
+    is_survey = bool(survey.columns) and {*survey.columns} <= {*grid.words.to_pylist()}
+    node = node or (survey.columns[0] if is_survey else None)
+    table, key = find_node_table(grid, [*labels, *in_group], node, log)
+    parts = (survey.group or "").split("+")
+    group = [table.find(x, "data.group", log) for x in parts] if all(map(table.has, parts)) else []
+    spelt = _spellings(table, key, group, labels, bool(survey.group), log)
+    spare = {key, *group, *(_of_the_survey(table, key, spelt, survey) if is_survey else ())}
+    rows, nodes = _match_rows(table, spelt, spare, labels, log)
     body = table.body.part(rows)
     wanted = [table.find(name, _CHOOSE, log) for name in chosen or ()]
     if key in wanted:
         raise log.refusal(f"{table.name(key)} holds the labels. Remove it from {_CHOOSE}.")
     traits = []
-    for column in dict.fromkeys(wanted or (at for at in range(body.width) if at != key)):
+    for column in dict.fromkeys(wanted or (at for at in range(body.width) if at not in spare)):
         name = table.headings[column] or f"column {body.columns[column]}"
         trait = _trait(name, body.part(columns=[column]), nodes, len(labels), log)
         if not (flaw := _flaw(trait, table.headings[column], bool(wanted))):
@@ -124,24 +165,57 @@ def _traits(
             raise log.refusal(f"{name} {flaw}. Remove it from {_CHOOSE}.")
         elif table.headings[column]:
             log.warnings.append(f"The trait {name} {flaw}, and was left out.")
-    if not traits:
+    groups = [
+        _trait(table.name(at), body.part(columns=[at]), nodes, len(labels), log) for at in group
+    ]
+    if not (traits or groups):
         raise log.refusal(" ".join(["found no trait to use.", *log.warnings]))
     _check_distinct(traits, len(nodes), log)
     names = some((trait.name for trait in traits), 20)
     log.notes.insert(
         0, f"Traits from {log.source}, with the labels in column {table.name(key)}: {names}."
     )
-    return Traits(tuple(traits), tuple(log.notes), tuple(log.warnings))
+    return Traits(tuple(traits), tuple(log.notes), tuple(log.warnings), tuple(groups))
 
 
-def _match_rows(table: ListTable, key: int, labels: list[str], log: Log) -> tuple[list[int], Ints]:
+def _spellings(
+    table: ListTable, key: int, group: list[int], labels: list[str], has_groups: bool, log: Log
+) -> list[str]:
+    """Each row's label as the network has it, which is GROUP/LABEL where labels recur."""
+    body, known = table.body, set(labels)
+    own = body.texts(body.cells[:, key])
+    if group:
+        groups = map(" ".join, zip(*(body.texts(body.cells[:, at]) for at in group), strict=True))
+        whole = (f"{name}/{label}" for name, label in zip(groups, own, strict=True))
+        return [x if x in known else label for x, label in zip(whole, own, strict=True)]
+    if has_groups and known.isdisjoint(own):
+        raise log.refusal(
+            f"the labels recur across groups, so add the column of data.group, or write each as in "
+            f"{some(labels[:1])}."
+        )
+    return own
+
+
+def _of_the_survey(table: ListTable, key: int, spelt: list[str], survey: Survey) -> set[int]:
+    """The columns that say nothing lasting of a respondent: its choices under any question, and
+    whatever changes from wave to wave."""
+    columns, cells = columns_of(table), table.body.cells
+    _, first, row = np.unique(spelt, return_index=True, return_inverse=True)
+    changing = np.flatnonzero((cells != cells[first[row]]).any(axis=0)).tolist()
+    named = [x.at for x in columns if any(map(x.is_called, survey.columns))]
+    return {*changing, *named, *(x.at for x in choices_of(columns[key], columns))}
+
+
+def _match_rows(
+    table: ListTable, spelt: list[str], spare: set[int], labels: list[str], log: Log
+) -> tuple[list[int], Ints]:
     """The row of each node that has one, and those nodes."""
     body, node_of = table.body, {label: at for at, label in enumerate(labels)}
     # Rows may differ in their own numbers, and still say the same.
-    compared = [at for at, heading in enumerate(table.headings) if heading]
+    compared = [at for at, heading in enumerate(table.headings) if heading and at not in spare]
     row_of: dict[int, int] = {}
     strangers = []
-    for row, label in enumerate(body.texts(body.cells[:, key])):
+    for row, label in enumerate(spelt):
         if label not in node_of:
             strangers += [label] if label else []
             continue

@@ -7,6 +7,7 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.reading.assembly import Log, Settings
+from tsbm_cli.text.verbs import DISLIKE
 
 SIENA_MISSING = 9
 _RECODINGS: dict[str | None, tuple[Callable[[Floats], Any], str]] = {
@@ -23,6 +24,13 @@ _RECODINGS: dict[str | None, tuple[Callable[[Floats], Any], str]] = {
 
 def recoded(value: Floats, weights: str | None, log: Log) -> Floats:
     """As ``data.weights`` asks."""
+    if weights == "signed" and log.relation.standing == "sought":
+        # Run backward, a dislike would be a nomination of the one who gave it.
+        weights = "negative" if log.relation is DISLIKE else "positive"
+        log.warnings.append(
+            f"Only the {weights} values were read, since liking and disliking are ranked apart. "
+            "For the others, use --edge names, with data.weights set to positive or negative."
+        )
     if weights not in _RECODINGS:
         return value
     recode, meaning = _RECODINGS[weights]

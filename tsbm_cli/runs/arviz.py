@@ -28,10 +28,14 @@ def to_arviz(
     values["rank"], dims = (first + last) / 2, {"rank": ["node"]}
     terms = traits.terms if traits else ()
     names = {"node": labels, "trait": [": ".join(filter(None, term[:2])) for term in terms]}
-    names["covariate"] = covariates
+    names |= {"covariate": covariates, "likeness": [x.trait for x in spec.likenesses]}
+    scales = {
+        "trait": [x.scale for x in terms],
+        "likeness": [x.scale or 1 for x in spec.likenesses],
+    }
     for name, over, *_ in spec.parameters:
         if over in names:
-            scale = [term.scale for term in terms] if over == "trait" else None
+            scale = scales.get(over)
             values[name] = draws.shown(name) / scale if scale else draws.shown(name)
             dims[name] = [f"{over}_name" if over == name else over]
     coords = {dim: list(names[dim.removesuffix("_name")]) for (dim,) in dims.values()}

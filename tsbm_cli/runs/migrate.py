@@ -23,6 +23,12 @@ def manifest(document: dict[str, Any]) -> dict[str, Any]:
     return absent | document | {"reading": {"warning_kinds": kinds} | reading}
 
 
+def series_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """Pair terms are decided part by part, and up to version 4 there were none to decide."""
+    may_be_sought = settings.get("standing") in ("auto", "sought")
+    return ({"pair_terms": "auto"} if may_be_sought else {}) | settings
+
+
 def chains(arrays: Snapshot, spec: ModelSpec) -> Snapshot:
     """The arrays of a checkpoint, or of finished chains."""
     arrays = {"tuning_seconds": np.array(0.0)} | arrays

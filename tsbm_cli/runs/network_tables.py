@@ -62,6 +62,8 @@ def contests_checksum(network: Network) -> str:
         digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes())
     if rows.time is not None:  # NaN has many spellings
         digest.update(np.nan_to_num(rows.time, nan=np.inf).astype("<f8").tobytes())
+    if network.groups:
+        digest.update(json.dumps(network.groups).encode())
     if told := network.presence:
         digest.update(np.array([told.node, told.start, told.end], "<f8").tobytes())
     return digest.hexdigest()
@@ -77,6 +79,8 @@ def write_network(folder: Path, network: Network) -> None:
         UNOBSERVED: {"node_a": labels.take(first), "node_b": labels.take(second)},
         CONTESTS: _contest_columns(network.contests, labels),
     }
+    if network.groups:
+        tables[NODES] = {**tables[NODES], "group": label_array(network.groups)}
     if told := network.presence:
         tables[PRESENCE] = {"node": labels.take(told.node), "from": told.start, "to": told.end}
     if network.attributes:
@@ -95,7 +99,10 @@ def _contest_columns(rows: Contests, labels: pa.Array) -> dict[str, Any]:
 
 
 def read_network(folder: Path, manifest: Manifest) -> Network:
-    labels = read_table(folder / NODES, ["node"]).column(0).combine_chunks()
+    nodes = read_table(folder / NODES)
+    with reading(folder / NODES):
+        labels = nodes["node"].combine_chunks()
+        groups = tuple(nodes["group"].to_pylist()) if "group" in nodes.column_names else ()
     edges, hidden = read_table(folder / EDGES), read_table(folder / UNOBSERVED)
 
     def positions(column: pa.ChunkedArray) -> Ints:
@@ -114,7 +121,7 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
         }
         kinds = facts.pop("warning_kinds")
         facts["warnings"] = tuple(map(Notice, facts["warnings"], kinds))
-        network = Network(tuple(labels.to_pylist()), counts, **facts)
+        network = Network(tuple(labels.to_pylist()), counts, groups=groups, **facts)
     if (folder / ATTRIBUTES).exists():
         network = replace(network, attributes=read_table(folder / ATTRIBUTES).to_pydict())
     if network.checksum != manifest.data_checksum:

@@ -7,16 +7,17 @@ from typing import Literal
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.model.likeness import Likeness, usable
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.timeline.bouts import one_row_a_bout
 from tsbm_cli.reading.network import Network
-from tsbm_cli.runs.traits import TraitDesign, with_traits
+from tsbm_cli.runs.traits import TraitDesign, likenesses_of, with_traits
 
 # What the answer is about: one order of the nodes, or each model for its own sake.
 Aim = Literal["order", "models"]
 # In any other key, ``auto`` is for the sampler: a parameter to learn, or chains to lengthen.
-_DECIDED = ("ties", "advantage", "drift", "bout", "standing", "communities")
+_DECIDED = ("ties", "advantage", "drift", "bout", "standing", "communities", "pair_terms")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,18 @@ class Plan:
         return replace(self.config.sampler.to_settings(), for_order=self.aim == "order")
 
     def spec(self, model: str) -> ModelSpec:
-        return with_traits(self.config.spec(model), self.design)
+        spec = with_traits(self.config.spec(model), self.design)
+        if not self.config.pair_terms:
+            return spec
+        return replace(spec, group=self.network.closed_group, likenesses=self.likenesses)
+
+    @cached_property
+    def likenesses(self) -> tuple[Likeness, ...]:
+        if not self.design:
+            return ()
+        known = self.design.as_read or self.network.attributes
+        chose = self.network.counts.losses > 0
+        return usable(self.network.closed_group, likenesses_of(self.design, known), chose)
 
     def changed(self, **keys: object) -> "Plan":
         return replace(self, config=self.config.model_copy(update=keys))

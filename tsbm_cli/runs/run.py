@@ -56,6 +56,8 @@ class Summary(TypedDict):
     covariates: NotRequired[list[dict[str, Any]]]
     communities: NotRequired[list[list[str]]]
     p_several: NotRequired[float]
+    distinct: NotRequired[list[bool]]
+    most_blocks: NotRequired[int]
 
 
 class StoredRun:
@@ -94,11 +96,13 @@ class StoredRun:
     @property
     def is_of_choices(self) -> bool:
         """Whether its score says who is chosen, and not who wins a pair."""
-        return any(part.kind is SOUGHT for part in self.config.parts)
+        return any(part.observes == SOUGHT.observes for part in self.config.parts)
 
     @property
     def component(self) -> Ints:
-        """Nodes can be compared only within one. All can be by how much they are sought."""
+        """Nodes can be compared only within one."""
+        if self.config.pair_terms:
+            return self.network.closed_group
         return np.zeros_like(self.rows.component) if self.is_of_choices else self.rows.component
 
     @cached_property
@@ -129,6 +133,8 @@ class StoredRun:
             self._held = None
 
     def spec(self, model: str) -> ModelSpec:
+        if self.config.pair_terms:  # Only then must the network be read.
+            return self.plan.spec(model)
         return with_traits(self.config.spec(model), self.design)
 
     def draws(self, model: str) -> ModelDraws:

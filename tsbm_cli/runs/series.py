@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from tsbm_cli.config.loading import validate
 from tsbm_cli.config.models import DataConfig, FitConfig
 from tsbm_cli.errors import InputError
+from tsbm_cli.runs import migrate
 from tsbm_cli.runs.derived import STAMP, keep_json_if_outdated
 from tsbm_cli.runs.files import reading
 from tsbm_cli.runs.folder import is_run, require_empty
@@ -61,7 +62,7 @@ def check_series(folder: Path, settings: dict[str, Any], overwrite: bool) -> Non
     if not SERIES.marks(folder):
         require_empty(folder, "series")
     elif not overwrite:
-        stored = read_series(folder)[0]
+        stored = migrate.series_settings(read_series(folder)[0])
         split = stored.pop("by", None), stored.pop("period", None)
         config = validate(FitConfig, stored, str(folder / SERIES.name))
         if changes := changed_keys(series_settings(config, *split), settings):

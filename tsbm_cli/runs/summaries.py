@@ -11,7 +11,7 @@ from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
 from tsbm_cli.engine.predictive.repeats import fresh_contests
 from tsbm_cli.engine.samplers.driver import Posterior
-from tsbm_cli.engine.summaries.communities import find_communities
+from tsbm_cli.engine.samplers.sampler import MOST_BLOCKS
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.summary import count_blocks, summarise
 from tsbm_cli.reading.network import Network
@@ -55,7 +55,10 @@ def summary_document(
 def sampling_facts(posterior: Posterior) -> Document:
     found = posterior.convergence
     lengths = posterior.iterations, posterior.burn_in, posterior.thin, posterior.sampling_seconds
-    return dict(zip(_SAMPLED, (found.converged, found.rhat, found.ess, *lengths), strict=True))
+    facts = dict(zip(_SAMPLED, (found.converged, found.rhat, found.ess, *lengths), strict=True))
+    if MOST_BLOCKS in posterior.plan:
+        facts[MOST_BLOCKS] = int(posterior.plan[MOST_BLOCKS].min())
+    return facts
 
 
 def renew_summaries(run: StoredRun, jobs: int, stores: bool) -> None:
@@ -67,6 +70,7 @@ def renew_summaries(run: StoredRun, jobs: int, stores: bool) -> None:
             continue
         ladder = ladder or ask_ladder(run.plan, model, jobs)
         sampled = {key: stored.get(key) for key in _SAMPLED}
+        sampled |= {MOST_BLOCKS: stored[MOST_BLOCKS]} if MOST_BLOCKS in stored else {}
         renewed = plain(summary_document(run.plan, model, run.draws(model), sampled, ladder))
         run.replace_summary(model, renewed)
         if stores:
@@ -130,7 +134,11 @@ def _blocks(draws: Draws, network: Network, spec: ModelSpec) -> Document:
 
 @summarise_nodes.register
 def _communities(draws: CommunityDraws, network: Network, spec: ModelSpec) -> Document:
-    found = find_communities(network.contests, draws.block)
+    from tsbm_cli.engine.samplers.communities.finding import communities_in  # which loads Numba
+
+    found = communities_in(network.contests, spec.group, draws.block)
+    group = np.zeros(found.community.max() + 1, int)  # of each community
+    group[found.community] = 0 if spec.group is None else spec.group
     columns = {"node": network.labels, "community": (found.community + 1).tolist()}
     groups: list[list[str]] = [[] for _ in range(found.community.max() + 1)]
     for label, community in zip(network.labels, found.community.tolist(), strict=True):
@@ -138,6 +146,8 @@ def _communities(draws: CommunityDraws, network: Network, spec: ModelSpec) -> Do
     return {
         "n_blocks": count_blocks(draws.n_blocks)._asdict(),
         "communities": groups,
-        "p_several": found.p_several,
+        "p_several": float(found.p_several.max()),
+        "stability": found.stability[group].round(3).tolist(),
+        "distinct": found.are_distinct[group].tolist(),
         "nodes": records(columns | {"p_community": found.chance.round(4).tolist()}),
     }

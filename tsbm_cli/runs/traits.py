@@ -12,7 +12,9 @@ import numpy as np
 import pyarrow as pa
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.model.likeness import Likeness
 from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.summaries.association import centred_within
 from tsbm_cli.reading.traits import Trait, Traits
 from tsbm_cli.runs.files import read_table, reading, write_table
 from tsbm_cli.text.wording import some
@@ -90,11 +92,26 @@ def with_traits(spec: ModelSpec, design: TraitDesign | None) -> ModelSpec:
     )
 
 
-def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | None:
+def likenesses_of(design: TraitDesign, known: Mapping[str, Sequence[Any]]) -> list[Likeness]:
+    """``known`` has each trait's values as they were read."""
+    found = []
+    for name, term in {x.trait: x for x in design.terms if x.trait in known}.items():
+        if term.level is None and len({*known[name]} - {None}) > 2:
+            found.append(Likeness(name, np.array(known[name], float) / term.scale, term.scale))
+        else:
+            number = {level: at for at, level in enumerate(sorted({*known[name]} - {None}))}
+            found.append(Likeness(name, np.array([*map(number.get, known[name])], float)))
+    return found
+
+
+def design_traits(
+    traits: Traits, nodes: Ints | None = None, group: Ints | None = None
+) -> TraitDesign | None:
     """For all the nodes, or for these. None if no trait varies among them.
 
-    Every column is centred. Those who lack a value may be unlike the rest, so they get an effect
-    of their own in its place, which traits that the same nodes lack have in common.
+    Every column is centred, within any closed ``group``. Those who lack a value may be unlike the
+    rest, so they get an effect of their own in its place, which traits that the same nodes lack
+    have in common.
     """
     rows = slice(None) if nodes is None else nodes
     columns = [found for trait in traits.columns for found in _columns(trait, rows)]
@@ -102,6 +119,8 @@ def design_traits(traits: Traits, nodes: Ints | None = None) -> TraitDesign | No
         return None
     terms, values = zip(*columns, *_of_the_missing(columns), strict=True)
     centred = np.column_stack(values) - np.nanmean(values, axis=1)
+    if group is not None:
+        centred = centred_within(centred, group)
     as_read = {x.name: np.array(x.values, object)[rows].tolist() for x in traits.columns}
     return TraitDesign(terms, np.nan_to_num(centred), traits.notes, traits.warnings, as_read)
 

@@ -20,6 +20,7 @@ class Relation(NamedTuple):
     on_top: str  # who stands high
     upward: str  # what an edge against the order does
     standing: Standing = "exchange"
+    chosen: str = "chosen"  # what the sought score says that a node is
 
     @property
     def is_contest(self) -> bool:
@@ -51,6 +52,14 @@ CONTEST = Relation(
     on_top="those that tend to win",
     upward="are won by the lower-ranked side",
 )
+DISLIKE = Relation(
+    *("disliked-by", "dislikes", False, "dislikes", "rejected", "rejection", "individual"),
+    *("Received", "Made"),
+    on_top="those that are rejected by others more than they reject them",
+    upward="go down the order, to someone less rejected",
+    standing="sought",
+    chosen="rejected",
+)
 RELATIONS = (
     CONTEST,
     Relation(
@@ -76,6 +85,7 @@ RELATIONS = (
         upward="go down the order, to someone ranked lower",
         standing="sought",
     ),
+    DISLIKE,
 )
 VERBS = {verb: relation for relation in RELATIONS for verb in (relation.down, relation.up)}
 

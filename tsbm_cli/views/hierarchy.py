@@ -51,11 +51,11 @@ def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
         )
         if hierarchy.found:
             return (
-                f"The evidence is {hierarchy.evidence}: some {words.nodes} are chosen more often "
-                f"{test}."
+                f"The evidence is {hierarchy.evidence}: some {words.nodes} are {words.chosen} "
+                f"more often {test}."
             )
         more = " There are too few choices to rule it out." if hierarchy.finding != "none" else ""
-        return f"No {words.node} is chosen more often {test}.{more}"
+        return f"No {words.node} is {words.chosen} more often {test}.{more}"
     if hierarchy.found:
         return (
             f"The evidence is {hierarchy.evidence}: the {edges} agree with one order better than "

@@ -2,6 +2,7 @@
 prior."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import permutations
 
@@ -94,7 +95,7 @@ def test_the_log_likelihood_is_negative_binomial():
     totals = TOTALS**2  # large counts take another path
     chain = chain_of(Counts.from_matrix(totals, [(0, 4)]), SPEC, MOVES["rescalings"])
     traced = chain.advance(np.ones(7, bool))
-    (block, activity, _, shared, rate, _), q = chain.partition, traced.bursts[-1]
+    (block, activity, _, shared, rate, *_), q = chain.partition, traced.bursts[-1]
     a, b = (np.delete(x, 3) for x in np.triu_indices(5, 1))
     bouts = activity[a] * activity[b] * np.where(block[a] == block[b], rate[block[a]], shared[4])
     expected = nbinom.logpmf(totals[a, b], bouts / -np.log1p(-q), 1 - q).sum()
@@ -220,3 +221,24 @@ def test_the_levels_of_a_category_share_a_spread():
         np.testing.assert_allclose(
             fact(draws.effect).mean(axis=0), weight @ fact(effect), atol=0.02
         )
+
+
+@pytest.mark.parametrize("move", ["scans", "split_merges"])
+def test_a_limit_on_the_blocks_cuts_the_posterior_off(move):
+    chain = chain_of(TINY, SPEC, MOVES[move])
+    chain.limit(np.array([2]))
+    shares, _ = from_the_prior(None if chain.mix.scans else (*chain.partition.activity,))
+    shares = shares * ((np.arange(5**5)[:, None] // 5 ** np.arange(5) % 5).max(axis=1) < 2)
+    found = np.bincount(chain.advance(np.ones(80_000, bool)).block @ 5 ** np.arange(5), None, 5**5)
+    assert abs(found / 80_000 - shares / shares.sum()).sum() / 2 < 0.03
+
+
+def test_each_closed_group_has_the_posterior_that_it_has_alone():
+    totals = np.zeros((13, 13), int)
+    totals[1:11:2, 1:11:2], totals[2:12:2, 2:12:2], totals[0, 11] = TOTALS, TOTALS, 3
+    spec = replace(SPEC, group=np.array([0, *[1, 3] * 5, 0, 2]))
+    settings = SamplerSettings(chains=1, iterations=60_000, thin=1)
+    block = sample(Counts.from_matrix(totals, [(1, 9), (2, 10)]), spec, settings).draws.block
+    for own in (block[:, 1:11:2], block[:, 2:12:2]):
+        found = np.bincount(own @ 5 ** np.arange(5), minlength=5**5) / len(own)
+        assert abs(found - from_the_prior(None)[0]).sum() / 2 < 0.03

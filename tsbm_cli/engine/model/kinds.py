@@ -6,11 +6,11 @@ The conditions here are functions of a ``ModelSpec``.
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from tsbm_cli.engine.draws import CommunityDraws, Draws, LadderDraws, ModelDraws
+from tsbm_cli.engine.draws import CommunityDraws, Draws, LadderDraws, ModelDraws, PairDraws
 from tsbm_cli.engine.timeline.paths import DriftDraws
 
 # What a parameter has a value for: the draw as a whole, each node, each ordered pair of blocks...
-Dimension = Literal["draw", "node", "cell", "state", "trait", "covariate"]
+Dimension = Literal["draw", "node", "cell", "state", "trait", "covariate", "likeness"]
 # What a part of a run takes from the data. Only parts that observe the same can be compared.
 Observed = Literal["who won", "who met and who won", "who met", "who was chosen"]
 
@@ -144,6 +144,16 @@ SOUGHT = Kind(
     observes="who was chosen",
     stored_as="ladder",
 )
+SOUGHT_IN_PAIRS = SOUGHT._replace(
+    draws=PairDraws,
+    parameters=(
+        *SOUGHT.parameters,
+        Parameter("homophily", "likeness", lambda spec: bool(spec.likenesses)),
+        *(Parameter("returned"), Parameter("p_return")),
+    ),
+    sampler="pairs",
+    when=lambda spec: spec.pair_terms,
+)
 COMMUNITIES = Kind(
     "communities",
     "Communities",
@@ -162,4 +172,4 @@ COMMUNITIES = Kind(
     tiered=False,
     observes="who met",
 )
-KINDS = (FREE_TIERS, SST, WST, DCSBM, DRIFTING_LADDER, SOUGHT, LADDER, COMMUNITIES)
+KINDS = (FREE_TIERS, SST, WST, DCSBM, DRIFTING_LADDER, SOUGHT_IN_PAIRS, SOUGHT, LADDER, COMMUNITIES)

@@ -7,13 +7,15 @@ from typing import Any, Final, Literal, NamedTuple
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.model.kinds import KINDS, Kind, Observed, Parameter
+from tsbm_cli.engine.model.likeness import Likeness
 
 AUTO: Final = "auto"
 
 MODEL_TITLES = {kind.name: kind.title for kind in KINDS}  # with the default settings
 BLOCK_MODELS = {kind.name: kind.title for kind in KINDS if kind.tiered}
 
-# The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2).
+# The ladder's priors: log spread ~ N(log MEDIAN_SPREAD, 1), and each effect ~ N(0, EFFECT_SD^2),
+# as is each trait's homophily.
 MEDIAN_SPREAD = 2.0
 EFFECT_SD = 2.5
 # The levels of a large category share a spread, with log spread ~ N(log MEDIAN_POOLED, 1).
@@ -76,6 +78,9 @@ class ModelSpec:
     drift: str | float | None = None  # the ladder's step of time, as ``TimeSteps.unit``
     pools: tuple[int, ...] = ()  # for each column of the traits, its large category or -1
     blocks: Ints | None = field(default=None, compare=False)  # draws of the communities, if sought
+    pair_terms: bool = False  # of the sought score: likeness, and returned choices
+    likenesses: tuple[Likeness, ...] = field(default=(), compare=False)
+    group: Ints | None = field(default=None, compare=False)  # each node's closed group
 
     @property
     def kind(self) -> Kind:

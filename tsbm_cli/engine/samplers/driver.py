@@ -42,6 +42,7 @@ class Posterior:
     burn_in: int
     thin: int
     sampling_seconds: float
+    plan: Snapshot  # that the chains were tuned to
 
 
 def sample(
@@ -156,18 +157,20 @@ class Sampling:
         tune, since, made = self.method.tune, self.schedule.tuned_at, []
         assert tune is not None
         struggling = pause > FIRST_PAUSE and self._is_struggling(max(since, FIRST_PAUSE))
-        if pause > FIRST_PAUSE and not struggling:
-            self.schedule = replace(self.schedule, paused_at=pause)
-            return
 
         def plan() -> bool:
             began = time.thread_time()
             seed = np.random.SeedSequence(self.settings.seed, spawn_key=(_TUNING, pause))
             found = tune(self.histories, self.plan, struggling, np.random.default_rng(seed))
-            made.append((found, self._tuning_seconds + time.thread_time() - began))
+            if found is not None:
+                made.append((found, self._tuning_seconds + time.thread_time() - began))
             return False
 
-        take_turns([plan], 1, tick, stop)
+        if struggling or pause == FIRST_PAUSE:
+            take_turns([plan], 1, tick, stop)
+        if not made:
+            self.schedule = replace(self.schedule, paused_at=pause)
+            return
         schedule = self._scheduler.tuned(self.schedule, pause)
         histories = [history.pruned(schedule) for history in self.histories]
         # In one statement, so that an interrupt cannot save a plan under the old schedule.
@@ -260,4 +263,5 @@ class Sampling:
             schedule.burn_in,
             schedule.thin,
             self._tuning_seconds + sum(history.seconds for history in self.histories),
+            self.plan,
         )

@@ -40,6 +40,7 @@ def toy_sampler(spec: ModelSpec, settings: SamplerSettings) -> Sampler:
     results, covariates = [(2, 1, 0), (0, 0, 1)], np.ones((2, spec.terms.n_covariates))
     toy = Contests.build(2, [0, 0], [1, 1], results, (), [1, 0], [730_000, 730_400], covariates)
     spec = replace(spec, traits=None, pools=(), blocks=None, drift=spec.drift and "year")
+    spec = replace(spec, likenesses=(), group=None)
     return load_method(toy, spec, replace(settings, starts=None))
 
 

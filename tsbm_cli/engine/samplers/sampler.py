@@ -15,6 +15,7 @@ from tsbm_cli.engine.summaries.convergence import slowest_columns
 if TYPE_CHECKING:  # It loads Numba.
     from tsbm_cli.engine.likelihood.chain_part import ChainPart
 
+MOST_BLOCKS = "most_blocks"  # in a plan: a limit on the blocks of each closed group
 COSTLY_SWEEP = 1_000  # microseconds, from which a sampler saves its sweeps where it can
 
 
@@ -126,8 +127,8 @@ class Sampler(NamedTuple):
     sweep_cost: float  # roughly, in microseconds, from the size of the data alone
     is_compiled: Callable[[], bool]
     # From the chains so far, the plan so far, and whether they struggle: a plan for them all,
-    # which each gets with its snapshot.
-    tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot] | None = None
+    # which each gets with its snapshot. None leaves them as they are.
+    tune: Callable[[Sequence[History], Snapshot, bool, Generator], Snapshot | None] | None = None
     draw_size: int = 0  # if a draw takes more room than one number a node
     least_cap: int = 0  # sweeps that ``iterations: auto`` may always take, whatever they cost
     first_length: int = 0  # sweeps after burn-in, if convergence is to be checked sooner than usual

@@ -66,6 +66,21 @@ def adjusted_rand_index(first: Ints, second: Ints) -> float:
     return (in_both - by_chance) / ((in_first + in_second) / 2 - by_chance)
 
 
+def mean_agreement(partitions: Ints) -> float:
+    """The adjusted Rand index of two of them, on average. With p the share in which a pair is
+    together, it is about var(p) / (mean(p) (1 - mean(p))). Two that divide nothing count as 0."""
+    n_nodes, width = partitions.shape[1], int(partitions.max()) + 1
+    own, in_both = np.array([*map(_dyads_together, partitions)], float), []
+    for at, first in enumerate(partitions[:-1]):
+        cells = np.sort(first.astype(np.int64) * width + partitions[at + 1 :], axis=1)
+        places = np.arange(n_nodes)
+        opened = np.maximum.accumulate(places * (np.diff(cells, prepend=-1) > 0), axis=1)
+        in_both.append((places - opened).sum(axis=1))
+    a, b = (own[side] for side in np.triu_indices(len(own), 1))
+    by_chance = a * b / (n_nodes * (n_nodes - 1) / 2)
+    return float(np.mean((np.concatenate(in_both) - by_chance) / ((a + b) / 2 - by_chance + 1e-9)))
+
+
 def _dyads_together(block: Ints) -> int:
     sizes = np.unique(block, return_counts=True)[1]
     return int((sizes * (sizes - 1) // 2).sum())

@@ -66,8 +66,8 @@ def _selected(
     nameless = first == second
     nameless[nameless] = body.matches(first[nameless], shapes.DRAW)
     body = selection.leave_out(body, nameless, "with draw in place of both names", log)
-    if division.by:
-        column = table.find(division.by, "--by", log)
+    for flag, name in division.columns.items():
+        column = table.find(name, flag, log)
         blank = body.matches(body.cells[:, column], "|#?n/a")
         body = selection.leave_out(body, blank, f"with no {table.name(column)}", log)
     if division.needs_dates(data):

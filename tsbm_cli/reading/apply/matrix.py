@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats
-from tsbm_cli.reading.assembly import TWO_MODES, Interactions, Log
+from tsbm_cli.reading import headings
+from tsbm_cli.reading.assembly import TWO_MODES, Interactions, Log, Settings
 from tsbm_cli.reading.formats.grid import BLANK, check_shape
 from tsbm_cli.reading.limits import MAX_ROWS
 from tsbm_cli.reading.meaning import EXAMPLES, in_words
@@ -27,6 +29,7 @@ from tsbm_cli.text.wording import some
 
 
 def apply(frame: Frame, data: DataConfig, log: Log) -> Interactions:
+    frame = _as_told(frame, data)
     if data.pad:
         frame = _padded(frame, log)
     _check_distinct(frame, log)
@@ -66,6 +69,20 @@ def apply(frame: Frame, data: DataConfig, log: Log) -> Interactions:
     return Interactions(labels, first, second, results, np.argwhere(missing))
 
 
+def _as_told(frame: Frame, data: DataConfig) -> Frame:
+    """Without the columns in ``data.ignore``. A row or column that has no match of its own takes
+    its name from ``data.aliases``."""
+    aliases = data.aliases if isinstance(data.aliases, dict) else {}
+    kept = [at for at, x in enumerate(frame.column_labels) if x not in (data.ignore or ())]
+    both = {*frame.row_labels} & {*frame.column_labels}
+    rows, columns = (
+        [x if x in both else aliases.get(x, x) for x in labels]
+        for labels in (frame.row_labels, [frame.column_labels[at] for at in kept])
+    )
+    body = frame.body if len(kept) == frame.body.width else frame.body.part(columns=kept)
+    return replace(frame, body=body, row_labels=rows, column_labels=columns)
+
+
 def _are_shares(values: Floats) -> bool:
     totals = (values + values.T)[~np.eye(len(values), dtype=bool)]
     is_whole = np.isclose(totals, 1) | np.isclose(totals, 100) | (totals == 0)
@@ -77,7 +94,10 @@ def examples(read: Interactions, frame: Frame | None, verb: str) -> list[str]:
     for at in np.flatnonzero((read.n_wins > 0) & (read.first != read.second))[:EXAMPLES]:
         row, column = (read.labels[side[at]] for side in (read.first, read.second))
         times = read.results[at] if first_on_top(verb) else read.results[at, ::-1]
-        number = frame.body.rows[frame.row_labels.index(row)] if frame else some([row])
+        is_listed = frame and row in frame.row_labels
+        number = (
+            frame.body.rows[frame.row_labels.index(row)] if frame and is_listed else some([row])
+        )
         lines.append(f"row {number}: {in_words(verb, some([row]), some([column]), times)}")
     return lines
 
@@ -182,6 +202,17 @@ def _check_unmatched(
                 f"the matrix is not square: {label or 'this ' + kind} has no {other} of that name, "
                 f"and does not hold the sums of the {other}s. Check its spelling, add its {other}, "
                 f"or remove it. Its {other} may have been left out for being all zero.",
-                [{"pad": True}],
+                _ways_to_square(frame, labels[line], is_row),
                 place,
             )
+
+
+def _ways_to_square(frame: Frame, label: str, is_row: bool) -> list[Settings]:
+    rows, columns = {*frame.row_labels}, {*frame.column_labels}
+    spare = sorted(columns - rows if is_row else rows - columns)
+    if close := get_close_matches(label, spare, 1, 0.8):
+        return [{"aliases": {label: close[0]}}]
+    if is_row:
+        return [{"pad": True}]
+    ways: list[Settings] = [{"ignore": [x for x in frame.column_labels if x and x not in rows]}]
+    return ways if headings.is_known(label) else [{"pad": True}, *ways]

@@ -6,6 +6,7 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.reading.apply.groups import group_column
 from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.formats.grid import BLANK, Grid
 from tsbm_cli.reading.tables.numbers import EMPTY
@@ -42,7 +43,10 @@ def unfolded(table: ListTable, data: DataConfig, log: Log) -> ListTable:
         columns=np.append(body.columns[kept], body.columns.max() + np.array([1, 2])),
     )
     names = [*(table.headings[at] for at in kept), *SIDES]
-    return ListTable(listed, names, nodes=tuple(dict.fromkeys(body.texts(askers))))
+    groups = (
+        body.texts(body.cells[:, group_column(table, data, log)]) if table.has(data.group) else ()
+    )
+    return ListTable(listed, names, nodes=tuple(body.texts(askers)), their_groups=tuple(groups))
 
 
 def is_named(body: Grid, askers: Ints, cells: Ints) -> Bools:

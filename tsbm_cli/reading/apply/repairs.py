@@ -25,7 +25,7 @@ def repaired(table: ListTable, data: DataConfig, log: Log) -> ListTable:
         log.notes.append(
             f"Filled {plural(int(n_filled), 'blank')} in column {table.name(column)} from above."
         )
-    for name in filter(None, (data.winner, data.loser, *(data.contestants or ()))):
+    for name in filter(None, (data.winner, data.loser, data.group, *(data.contestants or ()))):
         if "+" in name and folded(name) not in map(folded, table.headings):
             table = _joined(table, name, log)
     return table

@@ -31,6 +31,12 @@ class Division(NamedTuple):
     by: str | None = None
     dated: bool = False
     timed: bool = False  # by date, unless the config names another time
+    wave: str | None = None  # a column, in place of dates
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """By the flag that names each."""
+        return {flag: x for flag, x in (("--by", self.by), ("--period", self.wave)) if x}
 
     def needs_dates(self, data: DataConfig) -> bool:
         return bool(self.dated or (self.timed and not data.time) or data.since or data.until)

@@ -88,9 +88,12 @@ def _kinds(column: Column, data: DataConfig, log: Log) -> Iterator[Question]:
     else:
         return
     options = [{"keep": {column.key: [text]}} for text in (overall or values)[:8]]
+    options += [{"drop": {column.key: [text]}} for text in overall[:1]]
+    are_opposed = len({not headings.words(text) & WORDS["dislike"] for text in values}) > 1
     yield log.question(
-        f"{cause}, by column {column.name}: {listing(column.values)}. Choose one, or take all.",
-        [*options, *({"drop": {column.key: [text]}} for text in overall[:1]), _ignored(column)],
+        f"{cause}, by column {column.name}: {listing(column.values)}. Choose one"
+        + ("." if are_opposed else ", or take all."),
+        options if are_opposed else [*options, _ignored(column)],
     )
 
 

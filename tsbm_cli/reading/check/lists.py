@@ -12,7 +12,7 @@ from tsbm_cli.reading.apply import circumstances, nominations, results
 from tsbm_cli.reading.apply.mirrors import second_views
 from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import TWO_MODES, Log, Question, Settings, warn_if_undirected
-from tsbm_cli.reading.check import behaviours, labels, leftovers, pairs
+from tsbm_cli.reading.check import behaviours, labels, leftovers, pairs, waves
 from tsbm_cli.reading.events import Events
 from tsbm_cli.reading.meaning import ANY_VERB, OTHER_VERBS
 from tsbm_cli.reading.network import OTHER_COLUMNS
@@ -33,19 +33,23 @@ _FOR_MISSING = r"-?9{2,}[89]?|-[19]"
 _DIFFERENCES = frozenset(["difference", "diff", "dif", "delta", "gap", "minus", "lead", "relative"])
 
 
-def check_columns(columns: list[Column], data: DataConfig, by: str | None, log: Log) -> None:
+def check_columns(columns: list[Column], data: DataConfig, division: Division, log: Log) -> None:
     """Before the rows are read, since a column that is left over may say which of them count."""
+    if data.edge and VERBS[data.edge].standing == "sought":
+        for question in waves.questions(columns, unnamed(columns, data), data, division, log):
+            raise question
     if data.layout == "nominations":
         return
+    divided = [x for x in columns if any(map(x.is_called, division.columns.values()))]
     table = columns[0].table
     first, second = (columns[at] for at in results.sides_of(table, data, log))
-    rest = [x for x in unnamed(columns, data, True) if not x.is_called(by)]
+    rest = [x for x in unnamed(columns, data, True) if x not in divided]
     pairs.refuse_teams(first, second, rest, data, log)
     is_plain = not results.deciding(table, data, log)
     for question in leftovers.questions(first, second, rest, is_plain, data, log):
         raise question
     if is_plain and role_of(first, second) != "won" and VERBS[data.edge or BEATS].is_contest:
-        filtered = [x for x in unnamed(columns, data) if x not in rest and not x.is_called(by)]
+        filtered = [x for x in unnamed(columns, data) if x not in (*rest, *divided)]
         for question in behaviours.questions(first, second, filtered, rest, data, log):
             raise question
     if rest:

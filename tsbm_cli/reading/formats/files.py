@@ -70,7 +70,7 @@ def open_file(path: Path, data: DataConfig, log: Log, fallback: str = " ") -> Gr
             if module not in _QUICK:
                 check_slow_size(len(text), log)
             read = import_module(f"{__package__}.{module}").read
-            return read(text, log)
+            return read(text, log, data) if module == "json_records" else read(text, log)
     if _DOCUMENT.match(text[:200]):
         raise log.refusal("a document, not a table. Save its data as CSV or xlsx.")
     return read_delimited(text, data.delimiter, log, fallback)

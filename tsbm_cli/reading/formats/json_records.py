@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
+from tsbm_cli.config.data import DataConfig
 from tsbm_cli.reading import headings
 from tsbm_cli.reading.assembly import Log
+from tsbm_cli.reading.formats.containers import choose_object
 from tsbm_cli.reading.formats.graphs import described_graph, undirected
 from tsbm_cli.reading.formats.grid import Grid, build_grid, records_grid, too_deep
 from tsbm_cli.reading.limits import MAX_CELLS
-from tsbm_cli.text.wording import some
 
 # Numbers stay as they were written, since a long id is not a float.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
@@ -19,7 +20,7 @@ _SPACE = re.compile(r"\s*")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def read(text: bytes, log: Log) -> Grid:
+def read(text: bytes, log: Log, data: DataConfig) -> Grid:
     # Parsed, so many values would fill the memory before they could be counted.
     if text.count(b",") + text.count(b"{") >= MAX_CELLS:
         raise log.refusal(f"it has more values than the limit of {MAX_CELLS:,} cells.")
@@ -31,7 +32,7 @@ def read(text: bytes, log: Log) -> Grid:
         return _grid(iter(first), log)
     if "nodes" in first and (links := first.get("links") or first.get("edges")):
         return _graph(first, links, log)
-    return _grid(_records_within(first, log), log)
+    return _grid(_records_within(first, data, log), log)
 
 
 def _values(text: str, log: Log) -> Iterator[Any]:
@@ -47,7 +48,7 @@ def _values(text: str, log: Log) -> Iterator[Any]:
         yield value
 
 
-def _records_within(document: dict[str, Any], log: Log) -> Iterator[Any]:
+def _records_within(document: dict[str, Any], data: DataConfig, log: Log) -> Iterator[Any]:
     """The records of an object that wraps them, or that holds their columns."""
     values = list(document.values())
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
@@ -61,10 +62,8 @@ def _records_within(document: dict[str, Any], log: Log) -> Iterator[Any]:
             return iter([["", *columns], *named])
         return iter([columns, *rows])
     lists = [k for k, v in document.items() if v and isinstance(v, list) and isinstance(v[0], dict)]
-    if len(lists) == 1:
-        return iter(document[lists[0]])
     if lists:
-        raise log.refusal(f"it has several lists of records: {some(lists)}. Keep one.")
+        return iter(choose_object({k: document[k] for k in lists}, "records", data, log))
     if values and all(isinstance(v, list) and len(v) == len(values[0]) for v in values):
         return (dict(zip(document, row, strict=True)) for row in zip(*values, strict=True))
     if any(isinstance(value, dict) for value in values):

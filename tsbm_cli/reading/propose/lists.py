@@ -11,7 +11,7 @@ from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import Log, Settings
 from tsbm_cli.reading.formats.grid import folded
 from tsbm_cli.reading.meaning import is_stated, reconciled
-from tsbm_cli.reading.propose import roles
+from tsbm_cli.reading.propose import roles, surveys
 from tsbm_cli.reading.propose.nominations import nominations
 from tsbm_cli.reading.propose.results import Offer, offers
 from tsbm_cli.reading.propose.sides import find_sides, is_crossed, is_winner
@@ -22,7 +22,7 @@ from tsbm_cli.text.verbs import BEATS, VERBS, opposite
 from tsbm_cli.text.wording import plural, some
 
 _ROLES = ("winner", "loser", "contestants", "scores", "count", "draws", "columns")
-_CIRCUMSTANCES = ("date", "time", "venue", "neutral", "event", "ignore")
+_CIRCUMSTANCES = ("date", "time", "venue", "neutral", "event", "ignore", "group")
 _OF_RESULTS = frozenset().union(
     *(headings.WORDS[role] for role in ("won", "draws", *headings.SEATS))
 )
@@ -39,6 +39,13 @@ def propose(
     else:
         sides = find_sides(whole, unnamed(whole, data), data, log)
         data = _of_pairs(columns, sides, division, data, log)
+    if data.edge and VERBS[data.edge].standing == "sought":
+        own, *chosen = surveys.chooser_and_chosen(columns, data, log)
+        data = changed(data, surveys.feeling(chosen, data))
+        rest = [x for x in unnamed(columns, data) if x not in (own, *chosen)]
+        rest = [x for x in rest if not any(map(x.is_called, division.columns.values()))]
+        if not data.group:
+            data = changed(data, surveys.closed_group(own, chosen, rest, log))
     if data.date or data.time:
         return data
     return changed(data, roles.date(unnamed(columns, data), division.needs_dates(data), log))
@@ -82,7 +89,9 @@ def _of_pairs(
         data = changed(data, {"winner": first.key, "loser": second.key} | decided)
         data = changed(data, {"edge": data.edge or _verb_of_winner(first, second, sides.role)})
     else:
-        others = [column for column in rest() if not column.is_called(division.by)]
+        others = [
+            column for column in rest() if not any(map(column.is_called, division.columns.values()))
+        ]
         data = changed(data, _decided(first, second, sides.role, told, others, data, log))
     first, second = (columns[at] for at in applied.sides_of(first.table, data, log))
     is_plain = not applied.deciding(first.table, data, log)

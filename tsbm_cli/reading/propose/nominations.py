@@ -16,7 +16,7 @@ from tsbm_cli.text.wording import plural, some
 
 _ORDINALS = frozenset(["first", "second", "third", "fourth", "fifth", "st", "nd", "rd", "th"])
 _KNOWN = 0.6  # of those named have a row of their own
-_MOST_WAVES = 8  # rows that one respondent may have
+_OF_SEVERAL = ("closed group", "any group", "wave")  # across which a respondent's label may recur
 
 
 def nominations(columns: list[Column], data: DataConfig, log: Log) -> Settings | None:
@@ -44,6 +44,24 @@ def choices_among(titles: list[str]) -> set[str]:
     return {title for title in titles if _verb(_stem(title))}
 
 
+def choices_of(own: Column, columns: list[Column]) -> list[Column]:
+    """Those of every question in which these respondents name each other."""
+    questions = {stem: group for stem, group in _by_stem(columns).items() if stem}
+    return [
+        column
+        for stem, group in questions.items()
+        if _verb(stem) or _are_choices(own, group, is_likely=False, recurs=True)
+        for column in group
+    ]
+
+
+def _by_stem(columns: list[Column]) -> dict[str, list[Column]]:
+    groups = defaultdict(list)
+    for column in columns[: headings.WIDEST]:
+        groups[_stem(column.heading)].append(column)
+    return groups
+
+
 def _stem(heading: str) -> str:
     """What a numbered heading shares with the others of its question."""
     words = headings.tokens(heading)
@@ -53,7 +71,7 @@ def _stem(heading: str) -> str:
 
 def _verb(stem: str) -> str | None:
     words = {word.removesuffix("s") for word in stem.split()}
-    if words & WORDS["nomination"] or words & {"enemy", "dislike"}:
+    if words & WORDS["nomination"] or words & WORDS["dislike"]:
         return "names"
     return next((verb for verb in headings.VERBS if words & PAIRS[verb][1]), None)
 
@@ -62,12 +80,17 @@ def _numbered(
     columns: list[Column], is_expected: bool
 ) -> tuple[Column, dict[str, list[Column]]] | None:
     """The respondents' column, and each question's columns, such as friend1 and friend2."""
-    groups = defaultdict(list)
-    for column in columns[: headings.WIDEST]:
-        groups[_stem(column.heading)].append(column)
+    groups = _by_stem(columns)
     questions = {stem: group for stem, group in groups.items() if stem and len(group) > 1}
-    for own in groups[""] if questions else ():
-        found = {k: x for k, x in questions.items() if _are_choices(own, x, bool(_verb(k)))}
+    if not questions:
+        return None
+    others = [x for x in groups[""] if not x.has_role(*_OF_SEVERAL)]
+    recurs = len(others) < len(groups[""])
+    named = np.concatenate([x.filled for group in questions.values() for x in group])
+    for own in sorted(
+        others, key=lambda x: -round(np.isin(named, x.distinct).sum() / (len(named) + 1), 1)
+    ):
+        found = {k: x for k, x in questions.items() if _are_choices(own, x, bool(_verb(k)), recurs)}
         if any(
             is_expected or len(x) > 2 or not {*k.split()} <= headings.IDLE for k, x in found.items()
         ):
@@ -75,12 +98,12 @@ def _numbered(
     return None
 
 
-def _are_choices(own: Column, group: list[Column], is_likely: bool) -> bool:
+def _are_choices(own: Column, group: list[Column], is_likely: bool, recurs: bool = False) -> bool:
     body = own.table.body
     askers = body.cells[: 10 * SAMPLE, own.at]
     cells = body.cells[: 10 * SAMPLE, [column.at for column in group]]
     named, n_askers = is_named(body, askers, cells), len(np.unique(askers))
-    if not named.any() or n_askers < len(askers) / (_MOST_WAVES if is_likely else 1):
+    if not named.any() or (n_askers < len(askers) and not (is_likely or recurs)):
         return False
     rows = np.sort(np.column_stack([askers, np.where(named, cells, BLANK)]), axis=1)
     n_repeats = ((np.diff(rows, axis=1) == 0) & (rows[:, 1:] != BLANK)).sum()

@@ -28,6 +28,7 @@ class ListTable:
     headings: list[str]
     parts: tuple[int, ...] = ()  # the columns that were joined into another
     nodes: tuple[str, ...] = ()  # all who had a row, if it was made from rows of nominations
+    their_groups: tuple[str, ...] = ()  # by data.group
 
     def name(self, column: int) -> str:
         """What a message calls a column."""
@@ -41,6 +42,10 @@ class ListTable:
 
     def keys(self, columns: Iterable[int]) -> list[str]:
         return [self.key(column) for column in columns]
+
+    def has(self, name: str | None) -> bool:
+        names = [*self.headings, *map(str, self.body.columns)]
+        return bool(name) and folded(str(name)) in map(folded, names)
 
     def find(self, name: str, key: str, log: Log) -> int:
         """The column with this heading or number, which the setting ``key`` gave."""

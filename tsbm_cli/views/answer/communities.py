@@ -1,21 +1,19 @@
-"""What an answer says of communities and of who is sought: lines, and their part of the report."""
+"""What an answer says of communities, and of a score that may mean something else."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tsbm_cli.answers.answer import Node
 from tsbm_cli.answers.ranking import Ranking
-from tsbm_cli.answers.result import Result
-from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
-from tsbm_cli.engine.summaries.communities import LIKELY, SMALLEST, SURE
+from tsbm_cli.engine.summaries.communities import BEYOND_DOUBT, KEPT, LIKELY, SMALLEST, STABLE, SURE
 from tsbm_cli.text.verbs import BEATS, first_on_top
 from tsbm_cli.text.wording import plural
+from tsbm_cli.views.answer.choices import group_name
 from tsbm_cli.views.console import listed_name
 from tsbm_cli.views.lines import Line
 
 _LISTED, _NAMED = 10, 14  # communities, and the members of each, on the screen
-_FAINT = 0.8  # a mean probability of membership
 _DOUBTED = 0.9  # a chance of membership, below which it is shown
 _STRETCHES = 0.75  # of the ranks' variance lies between communities
 _FOLLOWS, _MORE = 0.7, 0.15  # correlations of the score with the edges that a node sends
@@ -31,42 +29,72 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
     groups, words = members_of(ranking), ranking.words
     if not groups:
         return
-    chance = ranking.run.summary("communities")["p_several"]
-    if len(groups) == 1:
+    summary = ranking.run.summary("communities")
+    chance, distinct = summary["p_several"], distinct_communities(ranking)
+    if "most_blocks" in summary:
+        text = (
+            "No finer division could be reproduced, so the model was held to "
+            f"{plural(summary['most_blocks'], 'community')}."
+        )
+        yield Line("coarser", text)
+    if not has_communities(ranking):
         why = f": activity and chance explain which {words.nodes} are linked"
-        if chance > 0.5:
+        if chance > 0.5 and len(groups) == 1:
             why = f" that is strong enough to report (posterior probability {chance:.0%})"
-        yield Line("communities", f"There is no sign of communities{why}.")
+        where = " within the groups" if len(groups) > 1 else ""
+        yield Line("communities", f"There is no sign of communities{where}{why}.")
         return
-    if chance < SURE or np.mean([node.p_community or 0 for node in ranking.answer.nodes]) < _FAINT:
-        text = "The communities are faint, so their number and their members are uncertain."
-        text += f" The probability that there are any is {chance:.0%}." if chance < SURE else ""
-        yield Line("faint", text, weakens=True)
-    text = f"There are {'probably ' if chance < SURE else ''}{len(groups):,} communities"
-    text += ", whose members are linked mostly to each other"
-    if ranking.answer.hierarchy.ordered:
-        text += ". The highest in each come first"
-    if any(
-        (node.p_community or 0) < _DOUBTED for nodes in groups[:_LISTED] for node in nodes[:_NAMED]
-    ):
-        text += f". A percentage is the probability of membership, where it is under {_DOUBTED:.0%}"
-    points = [
-        f"Community {number} ({len(nodes):,}): {', '.join(map(_member, nodes[:_NAMED]))}"
-        + (f" and {len(nodes) - _NAMED:,} more" if len(nodes) > _NAMED else "")
-        for number, nodes in enumerate(groups[:_LISTED], 1)
-    ]
-    points += (
-        [f"The other {len(groups) - _LISTED:,} are in ranks.csv."] if len(groups) > _LISTED else []
-    )
-    yield Line("communities", f"{text}:", points=tuple(points))
+    if not distinct:
+        text = (
+            f"There are no distinct groups. The {words.nodes} have their own neighbourhoods, but "
+            "these are faint or shade into each other, so other data would divide them otherwise. "
+            "The report has one such division."
+        )
+        yield Line("continuum", text)
+        return
+    text = f"There are {'probably ' if chance < SURE else ''}{len(distinct):,} communities"
+    if ranking.run.is_of_choices and (n_groups := len(ranking.answer.components)) > 1:
+        n_divided = len({groups[at][0].component for at in distinct})
+        text += f" in {n_divided:,} of the {n_groups:,} groups"
+    text += ". They are distinct, and their members are linked mostly to each other"
+    points = [community_point(ranking, at, groups[at], _NAMED) for at in distinct[:_LISTED]]
+    if len(distinct) > _LISTED:
+        points.append(f"The other {len(distinct) - _LISTED:,} are in the report and in ranks.csv.")
+    shown = [node for at in distinct[:_LISTED] for node in groups[at][:_NAMED]]
+    yield Line("communities", f"{text}.{how_listed(ranking, shown)}", points=tuple(points))
     ranks = [np.array([node.rank for node in nodes]) for nodes in groups]
     within = sum(len(own) * own.var() for own in ranks) / np.concatenate(ranks).size
-    if ranking.answer.hierarchy.found and within < (1 - _STRETCHES) * np.concatenate(ranks).var():
+    is_one_order = len(ranking.answer.components) == 1 and ranking.answer.hierarchy.found
+    if is_one_order and within < (1 - _STRETCHES) * np.concatenate(ranks).var():
         text = (
             f"The communities are largely stretches of the order, as when {words.nodes} of similar "
             "rank meet most. They may not be separate groups."
         )
         yield Line("stretches", text, weakens=True)
+
+
+def has_communities(ranking: Ranking) -> bool:
+    n_closed = len(ranking.answer.components) if ranking.run.is_of_choices else 1
+    return len(ranking.answer.communities or ()) > n_closed
+
+
+def distinct_communities(ranking: Ranking) -> list[int]:
+    return np.flatnonzero(ranking.run.summary("communities")["distinct"]).tolist()
+
+
+def how_listed(ranking: Ranking, nodes: Sequence[Node]) -> str:
+    text = " The highest in each come first." if ranking.answer.hierarchy.ordered else ""
+    if any((node.p_community or 0) < _DOUBTED for node in nodes):
+        text += f" A percentage is the probability of membership, where it is under {_DOUBTED:.0%}."
+    return text
+
+
+def community_point(ranking: Ranking, at: int, nodes: list[Node], most: int) -> str:
+    size = f"{len(nodes):,}"
+    if ranking.run.is_of_choices and len(ranking.answer.components) > 1:
+        size += f", in g{group_name(ranking, nodes[0].component)[1:]}"
+    more = f" and {len(nodes) - most:,} more" if len(nodes) > most else ""
+    return f"Community {at + 1} ({size}): {', '.join(map(_member, nodes[:most]))}{more}"
 
 
 def _member(node: Node) -> str:
@@ -75,12 +103,7 @@ def _member(node: Node) -> str:
 
 
 def standing_lines(ranking: Ranking) -> Iterator[Line]:
-    if ranking.run.is_of_choices and ranking.answer.hierarchy.ordered:
-        text = (
-            "The score is how much each is chosen by others. Choosing many neither helps nor harms."
-        )
-        yield Line("standing", text)
-    elif not ranking.run.is_of_choices and _follows_sending(ranking):
+    if not ranking.run.is_of_choices and _follows_sending(ranking):
         text = (
             f"The score mostly reflects how many edges each {ranking.words.node} sends, and not "
             "how many it receives. If the edges are choices, such as friendships or links, rank "
@@ -113,7 +136,7 @@ def community_sentences(ranking: Ranking) -> Iterator[str]:
     """For the methods paragraph."""
     if (groups := ranking.answer.communities) is None:
         return
-    found = plural(len(groups), "community") if len(groups) > 1 else "no communities"
+    found = plural(len(groups), "community") if has_communities(ranking) else "no communities"
     yield (
         f"We looked for communities in the number of {ranking.words.edges} in each dyad, whatever "
         "their direction, with a Bayesian degree-corrected planted partition model that has "
@@ -123,18 +146,12 @@ def community_sentences(ranking: Ranking) -> Iterator[str]:
         f"activity implies, and only if the posterior probability of two or more was {LIKELY} or "
         f"above. We found {found}."
     )
-
-
-def sought_sentences(result: Result) -> Iterator[str]:
-    words, has_groups = result.words, bool(result.run.config.communities)
-    is_binary = result.network.counts.is_binary
-    sampling = "without replacement" if is_binary else "in bouts of log-series size"
-    affinity = ", times an affinity if they share a community" if has_groups else ""
-    yield (
-        f"We fitted a Bayesian discrete choice model, which takes the number of choices that each "
-        f"{words.node} made as given, and in which others are chosen ({sampling}) with probability "
-        f"proportional to the exponential of their score{affinity}. The scores had a normal prior, "
-        f"whose standard deviation was log-normal (median {MEDIAN_SPREAD:g}, log-scale 1)."
-    )
-    if has_groups:
-        yield "They were averaged over posterior draws of the communities."
+    if most := ranking.run.summary("communities").get("most_blocks"):
+        yield f"The chains did not agree on finer groups, so we limited the prior to {most}."
+    if has_communities(ranking):
+        yield (
+            f"They were {'' if ranking.answer.communities_distinct else 'not '}distinct, judging "
+            f"by the agreement of partitions in subsamples of {KEPT:.0%} of the dyads (a mean "
+            f"adjusted Rand index of at least {STABLE}, or {BEYOND_DOUBT} if the links between "
+            "communities crowded at their borders)."
+        )

@@ -70,10 +70,13 @@ def follow_up_sentences(ranking: Ranking) -> Iterator[str]:
     """For the methods paragraph."""
     answer = ranking.answer
     if answer.traits_p_value is not None and answer.explained:
+        how = "by permuting them against ranks that were fitted without them"
+        if ranking.run.config.pair_terms:
+            how = "by a Wald test on the posterior of those effects"
         yield (
             f"Together the traits explained {answer.explained.mean:.0%} of the variance of the "
-            "scores, after correcting for the error in their effects. We tested them by permuting "
-            f"them against ranks that were fitted without them ({p_text(answer.traits_p_value)})."
+            "scores, after correcting for the error in their effects. We tested them "
+            f"{how} ({p_text(answer.traits_p_value)})."
         )
     if answer.profiles:
         yield (
@@ -98,10 +101,12 @@ def profiles_table(ranking: Ranking) -> Table:
     ]
     columns += [Column("Clear", "s", "found"), Column("In each, from the first", key="groups")]
     rows = [(x.trait, x.of, x.p_value, x.found, _described(x)) for x in ranking.answer.profiles]
+    of_tiers = "which for tiers uses ranks that were fitted without the traits"
+    if ranking.run.config.pair_terms:
+        of_tiers = "or for tiers from a Wald test of the trait's effect"
     note = (
         "Each group has its mean, or its commonest level. The p-value is from a permutation test, "
-        "which for tiers uses ranks that were fitted without the traits. Clear allows for the "
-        "number of tests."
+        f"{of_tiers}. Clear allows for the number of tests."
     )
     return Table("The traits of each group", columns, rows, note)
 

@@ -1,7 +1,6 @@
 """The model of the nodes' scores, for a methods paragraph."""
 
 from tsbm_cli.answers.result import Result
-from tsbm_cli.engine.model.kinds import SOUGHT
 from tsbm_cli.engine.model.spec import (
     EFFECT_SD,
     LOG_TIE_MEAN,
@@ -12,7 +11,7 @@ from tsbm_cli.engine.model.spec import (
 from tsbm_cli.runs.traits import MANY_LEVELS, MISSING
 from tsbm_cli.text.wording import listed
 from tsbm_cli.views.answer import drift_sentences
-from tsbm_cli.views.answer.communities import sought_sentences
+from tsbm_cli.views.answer.choices import sought_sentences
 from tsbm_cli.views.answer.parameters import first_side
 
 
@@ -37,7 +36,7 @@ def ladder_sentences(result: Result, estimates: bool = True) -> list[str]:
         f"each {words.node} has a score. The scores had a normal prior, whose standard deviation "
         f"was {log_normal(MEDIAN_SPREAD)}."
     ]
-    if spec.kind is SOUGHT:
+    if result.run.is_of_choices:
         sentences = [*sought_sentences(result)]
     sentences += drift_sentences.model_sentences(result, estimates)
     if spec.terms.ties:

@@ -7,7 +7,14 @@ from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.result import Result
 from tsbm_cli.reading.meaning import assumption
 from tsbm_cli.text.wording import kind_of, plural
-from tsbm_cli.views.answer import communities, follow_ups, model_lines, order_lines, time_lines
+from tsbm_cli.views.answer import (
+    choices,
+    communities,
+    follow_ups,
+    model_lines,
+    order_lines,
+    time_lines,
+)
 from tsbm_cli.views.answer.parameters import convergence_lines
 from tsbm_cli.views.lines import Line, Source, said_of
 
@@ -47,6 +54,8 @@ LINES: tuple[Source[Line], ...] = (
     (Findings, model_lines.repeats_lines),
     (Result, _unused_draws_lines),
     (Ranking, communities.standing_lines),
+    (Ranking, choices.sought_lines),
+    (Ranking, choices.pair_lines),
     (Ranking, communities.community_lines),
     (Ranking, follow_ups.follow_up_lines),
     (Ranking, order_lines.thin_data_lines),

@@ -13,6 +13,7 @@ from tsbm_cli.runs.shape_evidence import cuts_by_scores
 from tsbm_cli.text.wording import listed, plural
 from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import block_methods, drift_sentences
+from tsbm_cli.views.answer.choices import pair_sentences
 from tsbm_cli.views.answer.communities import community_sentences
 from tsbm_cli.views.answer.follow_ups import follow_up_sentences
 from tsbm_cli.views.answer.ladder_methods import ladder_sentences
@@ -45,13 +46,13 @@ def _data(result: Result) -> Iterator[str]:
 
 def _groups(ranking: Ranking) -> Iterator[str]:
     if (n_groups := len(ranking.answer.components)) > 1:
-        yield f"The {n_groups:,} groups that never met were not ranked together."
+        kind = "closed groups" if ranking.run.is_of_choices else "groups that never met"
+        yield f"The {n_groups:,} {kind} were not ranked together."
 
 
 def _statistics(ranking: Ranking) -> Iterator[str]:
-    if ranking.run.is_of_choices:
-        returned = statistic_phrases(ranking)["Reciprocity"]
-        yield f"The share of choices that were returned was {returned}."
+    if returned := statistic_phrases(ranking).get("Reciprocity"):
+        yield f"Among those who answered, the share of choices that were returned was {returned}."
     if ranking.run.is_of_choices or not ranking.words.is_contest:
         if ranking.answer.against_order:
             yield f"Averaged over the posterior, {against_sentence(ranking)}"
@@ -95,10 +96,17 @@ def series_paragraph(series: Series) -> str:
 def _tests(result: Result) -> Iterator[str]:
     hierarchy, terms = result.answer.hierarchy, result.run.config.terms
     if result.run.is_of_choices:
+        traits = ""
+        if isinstance(result, Ranking) and result.answer.homophily:
+            traits = (
+                " It also kept the choices of each level of a trait with clear homophily, and was "
+                "joined by Bonferroni's method with a Wald test of the traits' effects."
+            )
         yield (
             f"A permutation test of the variance in choices received, which kept how many each "
-            f"{result.words.node} chose in each community, {_OUTCOMES[hierarchy.finding]} "
-            f"({p_text(hierarchy.p_value)}, at a significance level of {LEVEL})."
+            f"{result.words.node} chose in each community, and the mutual pairs if choices were "
+            f"returned, {_OUTCOMES[hierarchy.finding]} ({p_text(hierarchy.p_value)}, at a "
+            f"significance level of {LEVEL}).{traits}"
         )
         return
     is_adjusted = terms.advantage or terms.n_covariates
@@ -191,6 +199,7 @@ _SENTENCES: tuple[Source[str], ...] = (
     (Result, _sampling),
     (Findings, block_methods.comparison_sentences),
     (Ranking, follow_up_sentences),
+    (Ranking, pair_sentences),
     (Ranking, _statistics),
     (Ranking, _groups),
 )

@@ -127,7 +127,7 @@ def _percent(chance: Interval) -> str:
 
 
 def thin_data_lines(ranking: Ranking) -> Iterator[Line]:
-    if len(groups := ranking.answer.components) > 1:
+    if len(groups := ranking.answer.components) > 1 and not ranking.run.is_of_choices:
         text = (
             f"The {ranking.words.nodes} form {len(groups):,} groups that never met. The data "
             "cannot rank one group against another, so compare ranks and tiers only within a "

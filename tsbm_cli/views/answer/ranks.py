@@ -7,14 +7,16 @@ from rich.text import Text
 
 from tsbm_cli.answers.answer import Node, RankedAnswer
 from tsbm_cli.answers.ranking import Ranking
+from tsbm_cli.text.verbs import DISLIKE
 from tsbm_cli.text.wording import plural, quoted
+from tsbm_cli.views.answer.choices import group_name, homophily_table
 from tsbm_cli.views.answer.tables import effects_table, statistic_phrases
 from tsbm_cli.views.answer.time_lines import date_phrase
 from tsbm_cli.views.console import listed_name, out, ranked_name, say, show_wrapped
 from tsbm_cli.views.tables import Table
 
 _ALL_SHOWN, _TOP, _TOP_OF_OTHERS = 72, 25, 8  # nodes
-_GROUPS = 4
+_GROUPS, _CLOSED_GROUPS = 4, 6
 _SIZEABLE = 1 / 4  # of the largest group; in a large field, smaller ones are only counted
 
 
@@ -28,8 +30,8 @@ def show_ranks(ranking: Ranking) -> None:
 
 
 def show_statistics(ranking: Ranking) -> None:
-    if ranking.answer.traits:
-        table = effects_table(ranking)
+    tables = [effects_table(ranking)] if ranking.answer.traits else []
+    for table in [*tables, *([homophily_table(ranking)] if ranking.answer.homophily else [])]:
         out.print("", Table("", table.columns, table.rows).to_rich(), sep="\n")
         say(table.note)
     out.print()
@@ -54,24 +56,32 @@ def _show_order(ranking: Ranking) -> None:
     groups = [list(nodes) for _, nodes in groupby(by_group, attrgetter("component"))]
     is_large = len(by_group) > _ALL_SHOWN
     least = max(2, _SIZEABLE * len(groups[0]) * is_large)
-    named = [nodes for nodes in groups[:_GROUPS] if len(nodes) >= least]
+    are_closed = ranking.run.is_of_choices and len(groups) > 1
+    named = [
+        nodes
+        for nodes in groups[: _CLOSED_GROUPS if are_closed else _GROUPS]
+        if len(nodes) >= least
+    ]
     where = " in its own group" if len(groups) > 1 else ""
-    say(f"Top first, with each {ranking.words.node}'s rank{where} and 95% interval:")
+    first = "Most rejected" if ranking.words.chosen == DISLIKE.chosen else "Top"
+    say(f"{first} first, with each {ranking.words.node}'s rank{where} and 95% interval:")
     shown = 0
     for nodes in named:
         if len(groups) > 1:
-            say(f"Group {nodes[0].component}, of {len(nodes):,} {ranking.words.nodes}", "bold")
-        top = nodes[: _TOP_OF_OTHERS if shown else _TOP] if is_large else nodes
+            name = group_name(ranking, nodes[0].component)
+            say(f"{name}, of {len(nodes):,} {ranking.words.nodes}", "bold")
+        top = nodes[: _TOP_OF_OTHERS if shown or are_closed else _TOP] if is_large else nodes
         _show_tiers(top, ranking.answer)
         shown += len(top)
     if rest := groups[len(named) :]:
         size = plural(sum(map(len, rest)), ranking.words.node)
-        say(f"Not shown: {plural(len(rest), 'smaller group')}, with {size} in all.")
+        others = plural(len(rest), "other group" if are_closed else "smaller group")
+        say(f"Not shown: {others}, with {size} in all.")
     if shown < len(by_group):
         table = quoted(ranking.path / "tables" / "ranks.csv")
         tiers = (
             f" There are {len(ranking.answer.tiers)} tiers."
-            if len(ranking.answer.tiers) > 1
+            if len(ranking.answer.tiers) > 1 and not are_closed
             else ""
         )
         say(f"All {len(by_group):,} {ranking.words.nodes} are in {table}.{tiers}")

@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from tsbm_cli.answers.answer import RankedAnswer
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.series import Series
-from tsbm_cli.text.verbs import CONTEST, Relation
+from tsbm_cli.text.verbs import CONTEST, DISLIKE, Relation
 from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.answer.lines import assumed, lines
 from tsbm_cli.views.answer.parameters import unconverged
@@ -111,7 +111,7 @@ def parts_table(series: Series) -> Table:
     if words.is_contest:
         measures[Column("Steepness", "s", whole=True)] = _steepness
     if any(answer.communities for answer in answers):
-        measures[Column("Communities", "d")] = lambda answer: len(answer.communities or ())
+        measures[Column("Communities", "d")] = _n_distinct
     rows = []
     for part in series.parts:
         ranking = series.runs.get(part["key"])
@@ -121,8 +121,13 @@ def parts_table(series: Series) -> Table:
             (part["key"], part["n_nodes"], part["n_interactions"], finding, n_tiers, *found, top)
         )
     note = "On top is the one with the best mean rank, and how many others could be first."
+    on_top = "Most rejected" if words.chosen == DISLIKE.chosen else "On top"
     title = f"The hierarchy in each {part_noun(series)}"
-    return Table(title, [*columns, *measures, Column("On top", key="top")], rows, note)
+    return Table(title, [*columns, *measures, Column(on_top, key="top")], rows, note)
+
+
+def _n_distinct(answer: RankedAnswer) -> int | None:
+    return len(answer.communities or ()) if answer.communities_distinct else None
 
 
 def _steepness(answer: RankedAnswer) -> str | None:
@@ -211,6 +216,8 @@ def _outcome(answer: RankedAnswer) -> tuple[Any, ...]:
         return finding, None, None
     rivals = sum(node.rank_lower == 1 for node in answer.nodes[1:])
     top = answer.nodes[0].node + (f" (or {plural(rivals, 'other')})" if rivals else "")
+    if answer.standing == "sought" and len(answer.components) > 1:
+        top = some((labels[0] for labels in answer.components), 3)
     if not answer.hierarchy.found:
         return "too few pairs", None, top
     return finding, len(answer.tiers), top

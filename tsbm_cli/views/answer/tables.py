@@ -1,11 +1,13 @@
 """The tables of an answer, for the terminal, the report and notebooks alike."""
 
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
-from tsbm_cli.answers.answer import Effect
+from tsbm_cli.answers.answer import Effect, Node
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.traits import LEVEL
+from tsbm_cli.text.verbs import DISLIKE
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.tables import Column, Table, interval_column
 
@@ -71,8 +73,12 @@ def effects_table(ranking: Ranking) -> Table:
         f"{share.mean:.0%} ({share.lower:.0%} to {share.upper:.0%}) of the variance of the scores."
     )
     if (p_value := answer.traits_p_value) is not None:
-        verdict = "more" if p_value <= LEVEL else "no more"
-        note += f" That is {verdict} than chance would give (permutation test, {p_text(p_value)})."
+        # The Wald test rests on the same draws as the intervals, so it has their level.
+        test, level = (
+            ("Wald test", 0.05) if ranking.run.config.pair_terms else ("permutation test", LEVEL)
+        )
+        verdict = "more" if p_value <= level else "no more"
+        note += f" That is {verdict} than chance would give ({test}, {p_text(p_value)})."
     return Table("Effects of the traits", columns, rows, note)
 
 
@@ -87,6 +93,10 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
     columns += [Column("Rank", ",.1f", "rank"), interval_column(",d", "rank")]
     columns += [Column(words.gains, ",d", "wins"), Column(words.gives, ",d", "losses")]
     note = "Rank is the posterior mean, with 1 on top."
+    if words.chosen == DISLIKE.chosen:
+        note = "Rank is the posterior mean, with 1 the most rejected."
+    if ranking.run.is_of_choices and len(answer.components) > 1 and not every_column:
+        del columns[2:4]  # Closed groups have no common ranks.
     if len(answer.communities or ()) > (not every_column):
         columns += [Column("Community", "d", "community"), Column("Sure", ".0%", "p_community")]
         columns += [Column("Rank in it", ",.1f", "rank_in_community")]
@@ -94,6 +104,7 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
         note += " Sure is the posterior probability of being in that community."
     if len(answer.components) > 1:
         columns += [Column("Group", "d", "component")]
+        columns += [Column("Its name", key="group")] if answer.component_names else []
         columns += [Column("Rank in it", ",.1f", "rank_in_component")]
         columns += [interval_column(",d", "rank_in_component")]
     if every_column or any(node.draws for node in answer.nodes):
@@ -109,7 +120,13 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
     nodes = sorted(answer.nodes, key=lambda node: node.component)[:limit]
     if len(nodes) < len(answer.nodes):
         note += f" These are the first {len(nodes):,} of {len(answer.nodes):,} {words.nodes}."
-    cells = [attrgetter(*column.csv_headings()) for column in columns]
+    names = answer.component_names or []
+    cells: list[Callable[[Node], Any]] = [
+        (lambda x: names[x.component - 1])
+        if column.key == "group"
+        else attrgetter(*column.csv_headings())
+        for column in columns
+    ]
     rows: list[list[Any]] = [[of(x) for of in cells] for x in nodes]
     if every_column and answer.time and answer.is_of_a_date:
         columns += [Column("Date", key="date")]

@@ -17,9 +17,9 @@ from tsbm_cli.views.figures.style import (
     GREY,
     INK,
     NARROW,
-    PALETTE,
     distinct_names,
     new_figure,
+    own_colours,
 )
 
 MAX_EDGES = 3_000  # that are drawn
@@ -93,10 +93,14 @@ def draw_lines(
 
 
 def communities_figure(
-    counts: Counts, labels: Sequence[str], order: Ints, community: Ints
+    counts: Counts, labels: Sequence[str], order: Ints, community: Ints, group: Ints
 ) -> Figure:
-    """Communities across, and rank upward."""
-    size, rank = np.bincount(community), np.argsort(order)
+    """Communities across, and rank upward. ``order`` has one closed group after another."""
+    size, in_group = np.bincount(community), np.bincount(group)
+    rank, palette = (
+        np.argsort(order) - (in_group.cumsum() - in_group)[group],
+        own_colours(len(size)),
+    )
     bounds = np.r_[0, np.cumsum(np.sqrt(size))] / np.sqrt(size).sum()
     within = np.argsort(np.lexsort((rank, community))) - (size.cumsum() - size)[community]
     across = bounds[community] + np.diff(bounds)[community] * (
@@ -116,7 +120,7 @@ def communities_figure(
         0.55,
     )
     some = order[:: len(order) // MAX_EDGES + 1]
-    colours = np.take(PALETTE[:5], community[some] % 5)
+    colours = np.take(palette, community[some])
     axes.scatter(
         across[some],
         rank[some] + 1,
@@ -144,12 +148,12 @@ def communities_figure(
             title,
             ha="center",
             va="bottom",
-            color=PALETTE[number % 5],
+            color=palette[number],
             transform=axes.transAxes,
         )
     axes.set(
         xlim=(0, 1),
-        ylim=(1.02 * len(order) + 0.5, 0.5 - 0.04 * len(order)),
+        ylim=(1.02 * in_group.max() + 0.5, 0.5 - 0.04 * in_group.max()),
         xticks=[],
         ylabel="Rank (1 is the top)",
     )

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib
-from matplotlib.colors import LinearSegmentedColormap
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
@@ -41,6 +42,15 @@ WIDTH = 7.5  # inches: the text width of a printed page
 NARROW = 5.0  # for the main figures, whose lettering is then legible across a phone
 DPI = 170
 FONT = "DejaVu Sans"  # ships with Matplotlib
+
+
+def own_colours(count: int) -> list[str]:
+    """All different. After the palette, hues go round by the golden ratio, in three shades."""
+    more = np.arange(max(count - 5, 0))
+    shades = np.column_stack(
+        [(0.72 + 0.618 * more) % 1, 0.9 - 0.15 * (more % 3), 0.45 + 0.15 * (more % 3)]
+    )
+    return [*PALETTE[:5], *map(to_hex, hsv_to_rgb(shades))][:count]
 
 
 def new_figure(width: float = WIDTH, height: float = 4.0, constrained: bool = False) -> Figure:

@@ -10,9 +10,16 @@ from matplotlib.figure import Figure
 from tsbm_cli.answers.node_scores import win_chances
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.text.wording import plural
+from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.answer import tables
-from tsbm_cli.views.answer.communities import community_lines
+from tsbm_cli.views.answer.choices import homophily_table
+from tsbm_cli.views.answer.communities import (
+    community_point,
+    distinct_communities,
+    has_communities,
+    how_listed,
+    members_of,
+)
 from tsbm_cli.views.answer.follow_ups import effort_sentence, profiles_table, targeting_sentence
 from tsbm_cli.views.answer.order_lines import against_sentence
 from tsbm_cli.views.answer.parameters import parameter_sentences
@@ -26,6 +33,7 @@ from tsbm_cli.views.report.tables import MAX_LISTED_NODES
 from tsbm_cli.views.tables import Column, Span, Table
 
 _MAX_EXPORTED = 2_000_000  # edges, in GraphML
+_MAX_MEMBERS = 5_000  # of communities, that are listed
 _MAX_PROFILES = 6  # that are drawn
 _MAX_PAIRED = 40  # nodes, in the figure of each pair's chances
 
@@ -40,9 +48,21 @@ def summary(ranking: Ranking) -> Iterator[str]:
     if answer.hierarchy.ordered:
         present, n_tiers = date_phrase(ranking), len(answer.tiers)
         who = f"{present} They" if present else f"The {plural(len(answer.nodes), words.node)}"
-        yield f"{who} are ranked below." if n_tiers == 1 else f"{who} fall into {n_tiers} tiers."
-    if len(groups := answer.communities or ()) > 1:
-        yield f"The {words.nodes} are divided into {len(groups):,} communities below."
+        if ranking.run.is_of_choices and len(answer.components) > 1:
+            yield f"{who} are ranked below, each in its own group."
+        else:
+            yield (
+                f"{who} are ranked below." if n_tiers == 1 else f"{who} fall into {n_tiers} tiers."
+            )
+    if answer.communities and (distinct := distinct_communities(ranking)):
+        yield f"There are {len(distinct):,} distinct communities, which are listed below."
+    clear = [x for x in answer.traits if x.lower > 0 or x.upper < 0]
+    for x in clear:
+        what = f"each unit of {x.trait}" if x.level is None else tables.effect_name(x)
+        size = f"{x.mean:z.3g} ({x.lower:z.3g} to {x.upper:z.3g})"
+        yield f"The effect on the score of {what} is {size}."
+    if unclear := {x.trait: None for x in answer.traits if all(x.trait != y.trait for y in clear)}:
+        yield f"There is no clear effect of {some(unclear, 8)} on the score."
 
 
 def ranks_drawing(ranking: Ranking) -> Iterator[Drawing]:
@@ -51,7 +71,7 @@ def ranks_drawing(ranking: Ranking) -> Iterator[Drawing]:
     if not ranking.answer.hierarchy.ordered:
         caption += " No hierarchy was found, so the rows are in the order of the data."
     elif len(ranking.answer.components) > 1:
-        caption += " Groups never met, so each is ranked alone."
+        caption += " The groups share no edge, so each is ranked alone."
     if (rows := Rows.of(ranking.answer)).band is not None:
         caption += f" The bands are the {rows.band_name.lower()}s."
     if len(ranking.answer.nodes) > MAX_ROWS:
@@ -70,22 +90,32 @@ def ranks(ranking: Ranking) -> Iterator[Part]:
 
 
 def communities(ranking: Ranking) -> Iterator[Part]:
-    if len(groups := ranking.answer.communities or ()) <= 1:
+    if not has_communities(ranking):
         return
     words, counts, labels = ranking.words, ranking.network.counts, ranking.network.labels
-    number = {label: at for at, members in enumerate(groups) for label in members}
-    placed = _by_rank(ranking), np.array([number[label] for label in labels])
+    groups, by_label = members_of(ranking), {node.node: node for node in ranking.answer.nodes}
+    placed = _by_rank(ranking), np.array([(by_label[x].community or 1) - 1 for x in labels])
+    closed = np.array([by_label[x].component for x in labels]) * ranking.run.is_of_choices
     caption = (
         f"Each dot is one of the {words.nodes}, and each line one or more {words.edges}. Lines "
         "between communities are orange."
     )
     if not ranking.hierarchy.ordered:
         caption += " No hierarchy was found, so the heights may be chance."
-    draw = partial(arcs.communities_figure, counts, labels, *placed)
+    draw = partial(arcs.communities_figure, counts, labels, *placed, closed)
     yield Drawing("communities", draw, "Communities and rank", caption)
-    listed = next(line for line in community_lines(ranking) if line.points)
-    yield listed.text
-    yield list(listed.points)
+    distinct = set(distinct_communities(ranking))
+    is_listed = np.cumsum([0, *map(len, groups)]) < _MAX_MEMBERS
+    for are_distinct, text in (
+        (True, "These communities are distinct."),
+        (False, "These are not distinct, and other data would divide them otherwise."),
+    ):
+        own = [
+            at for at in range(len(groups)) if (at in distinct) == are_distinct and is_listed[at]
+        ]
+        if own:
+            yield text + how_listed(ranking, [node for at in own for node in groups[at]])
+            yield [community_point(ranking, at, groups[at], _MAX_MEMBERS) for at in own]
     caption = (
         f"The {words.nodes} are sorted by community, and within it from the highest down. "
         f"Darker cells have more {words.edges}."
@@ -124,7 +154,8 @@ def _network_drawing(ranking: Ranking) -> Iterator[Drawing]:
 
 def _by_rank(ranking: Ranking) -> Ints:
     number = {label: at for at, label in enumerate(ranking.network.labels)}
-    return np.array([number[x.node] for x in sorted(ranking.answer.nodes, key=attrgetter("rank"))])
+    keys = ("component", "rank_in_component") if ranking.run.is_of_choices else ("rank",)
+    return np.array([number[x.node] for x in sorted(ranking.answer.nodes, key=attrgetter(*keys))])
 
 
 def scores(ranking: Ranking) -> Iterator[Drawing]:
@@ -159,7 +190,7 @@ def _win_chances_figure(ranking: Ranking, rows: Rows) -> Figure:
 
 
 def traits(ranking: Ranking) -> Iterator[Part]:
-    if not ranking.run.traits:
+    if not (ranking.run.traits and ranking.answer.traits):
         return
     caption = (
         "Each dot is an effect on the score, and its line the 95% interval. So that "
@@ -170,6 +201,12 @@ def traits(ranking: Ranking) -> Iterator[Part]:
     yield (table := tables.effects_table(ranking))
     yield from saved("traits", table, "tex", "csv")
     yield list(ranking.run.traits.notes)
+
+
+def who_chooses_whom(ranking: Ranking) -> Iterator[Part]:
+    if ranking.answer.returned:
+        yield (table := homophily_table(ranking))
+        yield from saved("homophily", table, "tex", "csv")
 
 
 def profiles(ranking: Ranking) -> Iterator[Part]:

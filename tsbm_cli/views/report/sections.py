@@ -114,6 +114,7 @@ SECTIONS: dict[str, list[Source[Part]]] = {
     "The network": [(Ranking, of_ranks.network)],
     "Through time": [(Ranking, of_drift.through_time)],
     "Scores": [(Ranking, of_ranks.scores), (Findings, of_models.familiar_scores)],
+    "Who chooses whom": [(Ranking, of_ranks.who_chooses_whom)],
     "Traits": [(Ranking, of_ranks.traits), (Ranking, of_ranks.profiles)],
     "Statistics": [(Ranking, of_ranks.statistics)],
     "Methods": [(Result, _methods)],

@@ -1,40 +1,86 @@
 """The chains of the sampler of communities, as the driver takes them."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Bools, Floats, Snapshot
+from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
 from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.jit import is_cached
 from tsbm_cli.engine.model.spec import ModelSpec
-from tsbm_cli.engine.samplers.communities.start import first_partition
-from tsbm_cli.engine.samplers.communities.state import Meetings, Scratch, State, Tallies
-from tsbm_cli.engine.samplers.communities.sweep import Mix, run_sweeps
-from tsbm_cli.engine.samplers.sampler import Chain, Columns, Sampled, Sampler, draws_of, every_trace
+from tsbm_cli.engine.samplers.communities.chain import (
+    NO_LIMIT,
+    CommunityChain,
+    by_group,
+    sweep_cost,
+)
+from tsbm_cli.engine.samplers.communities.reproducing import reproducible_limit
+from tsbm_cli.engine.samplers.communities.start import SMALL
+from tsbm_cli.engine.samplers.communities.sweep import run_sweeps
+from tsbm_cli.engine.samplers.history import History
+from tsbm_cli.engine.samplers.sampler import (
+    MOST_BLOCKS,
+    Chain,
+    Columns,
+    Sampled,
+    Sampler,
+    draws_of,
+    every_trace,
+)
+from tsbm_cli.engine.samplers.schedule import FIRST_PAUSE
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.summaries.convergence import UNSTUCK_RHAT, diagnose
 
 # Chains that are slow here are mostly stuck in different modes, so they are given up sooner.
 _IMPATIENCE = 6
-_RESOLUTIONS = (1.0, 1.6, 0.7, 1.25)  # by chain
+_PATIENCE = 5e5  # microseconds of a chain, before it counts as stuck
+_LEAST_CAP = 3_000  # sweeps, which leaves room to go on after that
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
-    data = Meetings.of(contests)
+    members, networks = zip(*by_group(contests, spec.group), strict=True)
+    nodes, cost = np.concatenate(members), sum(map(sweep_cost, networks))
 
     def make_chain(number: int, rng: Generator, fresh: bool = True) -> Chain:
-        chain = CommunityChain(data, rng)
+        chain = CommunityChain(networks, rng)
         if fresh:
-            block = first_partition(data, _RESOLUTIONS[number % len(_RESOLUTIONS)], rng)
-            chain.partition.block[:], chain.partition.n_blocks[0] = block, block.max() + 1
+            chain.start(number)
         return chain
+
+    def collect(batch: Columns, number: int, sweeps: Ints, keep: Bools) -> ModelDraws:
+        block = np.zeros((len(batch.block), contests.n_nodes), np.int16)
+        block[:, nodes] = batch.block
+        return draws_of(
+            spec.kind.draws, Columns(batch.traced, {"block": block}), number, sweeps, keep
+        )
+
+    def tune(histories: Sequence[History], plan: Snapshot, *_: object) -> Snapshot | None:
+        """Chains that are stuck in different partitions go on with only the coarser groups, and
+        with coarser ones again if they stay so."""
+        sweeps = histories[0].sweeps
+        if sweeps <= FIRST_PAUSE or sweeps * cost < _PATIENCE:
+            return None
+        inside = np.array([np.concatenate(x.traces)[sweeps // 2 :, -1] for x in histories])
+        if not diagnose({"inside": inside}).rhat["inside"] > UNSTUCK_RHAT:
+            return None
+        if plan:
+            limits = plan[MOST_BLOCKS]
+            return {
+                MOST_BLOCKS: np.where(limits < NO_LIMIT, np.maximum(2 * limits // 3, 1), limits)
+            }
+        most = [reproducible_limit(x) if len(x.start) > SMALL else NO_LIMIT for x in networks]
+        return {MOST_BLOCKS: np.array(most)} if min(most) < NO_LIMIT else None
 
     return Sampler(
         make_chain,
-        partial(draws_of, spec.kind.draws),
-        _IMPATIENCE * (50 + 0.25 * contests.n_nodes + 0.04 * len(data.a) + 0.005 * data.n_meetings),
+        collect,
+        _IMPATIENCE * cost,
         partial(is_cached, run_sweeps),
+        tune if settings.for_order else None,
+        least_cap=_LEAST_CAP,
         must_converge=_share_inside if settings.for_order else every_trace,
         more_traces=("inside",),
     )
@@ -43,42 +89,3 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
 def _share_inside(sampled: Sampled) -> dict[str, Floats]:
     """Unlike the number of blocks, it hardly notices strays, and does notice any that splits."""
     return {"inside": sampled.traces["inside"]} if "inside" in sampled.traces else sampled.traces
-
-
-class CommunityChain(Chain):
-    def __init__(self, data: Meetings, rng: Generator) -> None:
-        n_nodes = len(data.start) - 1
-        attempts = int(np.clip(n_nodes // 30, 6, max(40, n_nodes // 200)))
-        self.data, self.rng = data, rng
-        by_totals = int(data.n_meetings > 3 * len(data.a))
-        self.mix = Mix(1, attempts, 30.0, 1, by_totals, 1)
-        room, degree = 2 * n_nodes + 64, np.diff(data.start) + 1.0
-        shared = np.array([2.0, 2.0, 3 * data.density, 1.0, data.density, 0.0])
-        block, bouts = np.zeros(n_nodes, np.int32), np.ones(len(data.a), np.float32)
-        self.partition = State(
-            block, degree / degree.mean(), bouts, shared, np.ones(room), np.ones(1, int)
-        )
-        self.tally = Tallies(
-            np.zeros(room, int), np.zeros(room), np.zeros(room), np.zeros(room), np.zeros(5)
-        )
-        lists = np.zeros((3, room), np.int32)
-        self.scratch = Scratch(
-            *np.zeros((3, room)), *lists, np.full(n_nodes, -1, np.int8), np.zeros((3, 4))
-        )  # type: ignore[call-arg]
-
-    def advance(self, keep: Bools) -> Columns:
-        traces = np.empty((4, len(keep)))
-        blocks = np.empty((int(keep.sum()), len(self.partition.block)), np.int16)
-        keep, work = np.ascontiguousarray(keep), (self.partition, self.tally, self.scratch)
-        run_sweeps(self.data, *work, self.mix, keep, traces, blocks, self.rng)
-        traced = {
-            "n_blocks": traces[0].astype(int),
-            "log_likelihood": traces[1],
-            "bursts": traces[2],
-            "inside": traces[3],
-        }
-        return Columns(traced, {"block": blocks})
-
-    def state(self) -> Snapshot:
-        """The rates are drawn afresh before each use."""
-        return {name: x for name, x in self.partition._asdict().items() if name != "rate"}

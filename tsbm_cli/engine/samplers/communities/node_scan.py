@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.variates import categorical, exponentiate, gamma, index_below
+from tsbm_cli.engine.samplers.communities.parameters import has_room
 from tsbm_cli.engine.samplers.communities.state import (
     ACTIVITY_SHAPE,
     BETWEEN,
@@ -59,7 +60,7 @@ def scan_nodes(
         if rng.random() * (n_nodes - 1 + CONCENTRATION) >= CONCENTRATION:
             j = index_below(rng, n_nodes - 1)
             offer = state.block[j + (j >= i)]
-        if offer != own:
+        if offer != own and (offer < state.n_blocks[0] or has_room(state, tally)):
             if offer == state.n_blocks[0]:
                 tally.size[offer], tally.mass[offer] = 0, 0.0
                 state.rate[offer] = gamma(

@@ -170,3 +170,14 @@ def rescale(data: Meetings, state: State, tally: Tallies, rng: Generator) -> Non
         for k in range(state.n_blocks[0]):
             state.rate[k] /= factor**2
             tally.mass[k] *= factor
+
+
+@kernel
+def has_room(state: State, tally: Tallies) -> bool:
+    """For one block more. Refusing the moves that have none cuts the prior off at the limit."""
+    if state.n_blocks[0] < state.most[0]:
+        return True
+    n_filled = 0
+    for k in range(state.n_blocks[0]):
+        n_filled += tally.size[k] > 0
+    return n_filled < state.most[0]

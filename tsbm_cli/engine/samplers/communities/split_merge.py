@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.variates import index_below
-from tsbm_cli.engine.samplers.communities.parameters import marginal
+from tsbm_cli.engine.samplers.communities.parameters import has_room, marginal
 from tsbm_cli.engine.samplers.communities.state import (
     BETWEEN_BOUTS,
     BETWEEN_EXPOSURE,
@@ -53,7 +53,7 @@ def split_and_merge(
             i, j = (data.a[d], data.b[d]) if rng.random() < 0.5 else (data.b[d], data.a[d])
         one, two = state.block[i], state.block[j]
         size = tally.size[one] + tally.size[two] * (one != two)
-        if i != j and rng.random() * size < budget:
+        if i != j and rng.random() * size < budget and (one != two or has_room(state, tally)):
             _attempt(data, state, tally, scratch, i, j, rng)
 
 

@@ -9,12 +9,12 @@ from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.samplers.communities.state import Meetings
 
 _MOST_PASSES = 15
+SMALL = 60  # nodes, among which the sampler finds the blocks as soon as a search would
 
 
 def first_partition(data: Meetings, factor: float, rng: Generator) -> Ints:
     """At ``factor`` times the resolution that the rates of a first try imply (Newman 2016)."""
-    n_nodes, weight = len(data.start) - 1, np.tile(1 + np.log(data.total), 2)
-    graph = csr_array((weight, (np.r_[data.a, data.b], np.r_[data.b, data.a])), (n_nodes, n_nodes))
+    graph, weight = _graph(data), np.tile(1 + np.log(data.total), 2)
     block = _louvain(graph, 1.0, rng)
     inside = np.clip(
         np.average(block[data.a] == block[data.b], weights=weight[: len(data.a)]), 0.01, 0.99
@@ -25,6 +25,26 @@ def first_partition(data: Meetings, factor: float, rng: Generator) -> Ints:
     high, low = inside / by_chance, (1 - inside) / (1 - by_chance)
     resolution = (high - low) / np.log(high / low) if high > low else 1.0
     return _louvain(graph, factor * resolution, rng)
+
+
+def merged(data: Meetings, block: Ints, most: int) -> Ints:
+    """Into no more blocks than that, each time joining the two that lose least modularity."""
+    block = np.unique(block, return_inverse=True)[1]
+    member = csr_array((np.ones(len(block)), (np.arange(len(block)), block)))
+    links, name = (member.T @ _graph(data) @ member).toarray(), np.arange(block.max() + 1)
+    gain = links - np.outer(links.sum(axis=1), links.sum(axis=1)) / links.sum()
+    np.fill_diagonal(gain, -np.inf)
+    for _ in range(len(name) - most):
+        kept, lost = divmod(int(gain.argmax()), len(name))
+        gain[kept] = gain[:, kept] = gain[kept] + gain[lost]
+        gain[lost] = gain[:, lost] = -np.inf
+        name[name == lost] = kept
+    return np.unique(name, return_inverse=True)[1][block]
+
+
+def _graph(data: Meetings) -> csr_array:
+    n_nodes, weight = len(data.start) - 1, np.tile(1 + np.log(data.total), 2)
+    return csr_array((weight, (np.r_[data.a, data.b], np.r_[data.b, data.a])), (n_nodes, n_nodes))
 
 
 def _louvain(graph: csr_array, resolution: float, rng: Generator) -> Ints:

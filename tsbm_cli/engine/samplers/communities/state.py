@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.contests import Contests
 
 CONCENTRATION = 0.5  # of the Chinese restaurant process
 # Entries of State.shared. The first four have normal priors on the log scale, but for the bursts,
@@ -33,12 +32,9 @@ class Meetings(NamedTuple):
     log_factorials: float
 
     @classmethod
-    def of(cls, contests: Contests) -> "Meetings":
+    def of(cls, n_nodes: int, a: Ints, b: Ints, total: Ints, hidden: Ints) -> "Meetings":
         from scipy.special import gammaln
 
-        starts, n_nodes, hidden = contests.dyad_starts[:-1], contests.n_nodes, contests.unobserved
-        a, b = contests.first[starts], contests.second[starts]
-        total = np.add.reduceat(contests.results.sum(axis=1), starts)
         ends, others = (
             np.r_[a, b, hidden[:, 0], hidden[:, 1]],
             np.r_[b, a, hidden[:, 1], hidden[:, 0]],
@@ -63,6 +59,7 @@ class State(NamedTuple):
     shared: Floats
     rate: Floats  # inside each block; this and the rest have room for more blocks than nodes
     n_blocks: Ints  # one number, which counts any that a sweep has emptied
+    most: Ints  # one number: the prior allows no more blocks
 
 
 class Tallies(NamedTuple):
@@ -88,3 +85,15 @@ class Scratch(NamedTuple):
     after: Ints
     side: Ints  # of each node in a split, and otherwise -1
     sides: Floats  # a row for each side: its size, mass, bouts and exposure
+
+
+class Layout(NamedTuple):
+    """Closed groups share nothing. Their arrays lie end to end, and these say where each starts."""
+
+    node: Ints
+    dyad: Ints
+    hidden: Ints
+    facts: Floats  # a row for each, with the three numbers of its Meetings
+
+
+N_SHARED, N_EVERYWHERE, SPARE_ROOM = 6, 5, 64  # each group has room for that and twice its nodes

@@ -9,6 +9,7 @@ import math
 
 from numpy.random import Generator
 
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.likelihood.interface import Likelihood
@@ -112,3 +113,20 @@ def _draw_pooled(ladder: Ladder, pool: int, rng: Generator) -> None:
         for k in range(len(ladder.effect)):
             if ladder.pool[k] == pool:
                 set_effect(ladder, k, ladder.effect[k] * (1.0 + growth))
+
+
+@kernel
+def shift_groups(ladder: Ladder, excess: Floats, size: Floats, rng: Generator) -> None:
+    """The likelihood cannot see the mean of a group that met no other: draw it from the prior.
+    The two arrays are scratch."""
+    n_nodes = len(ladder.score)
+    for group in range(n_nodes):
+        excess[group] = size[group] = 0.0
+    for i in range(n_nodes):
+        excess[ladder.component[i]] += ladder.score[i] - ladder.centre[i]
+        size[ladder.component[i]] += 1.0
+    for group in range(n_nodes):
+        if size[group] > 0.0:
+            excess[group] += ladder.spread[0] * math.sqrt(size[group]) * rng.standard_normal()
+    for i in range(n_nodes):
+        ladder.score[i] -= excess[ladder.component[i]] / size[ladder.component[i]]

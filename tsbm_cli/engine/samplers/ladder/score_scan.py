@@ -3,13 +3,11 @@
 The scan frees a node whose likelihood is far from normal, such as one that never lost.
 """
 
-import math
-
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node
-from tsbm_cli.engine.samplers.ladder.state import Ladder, Scratch
+from tsbm_cli.engine.samplers.ladder.state import Ladder
 
 _WIDEST = 60.0  # of_node is exact only for shifts well under 100
 
@@ -31,20 +29,3 @@ def scan_scores(likelihood: Likelihood, ladder: Ladder, rng: Generator) -> None:
                 break
             low, high = (shift, high) if shift < 0.0 else (low, shift)
         ladder.score[i] += shift
-
-
-@kernel
-def shift_groups(ladder: Ladder, scratch: Scratch, rng: Generator) -> None:
-    """The likelihood cannot see the mean of a group that met no other: draw it from the prior."""
-    excess, size = scratch.offer, scratch.force
-    n_nodes = len(ladder.score)
-    for group in range(n_nodes):
-        excess[group] = size[group] = 0.0
-    for i in range(n_nodes):
-        excess[ladder.component[i]] += ladder.score[i] - ladder.centre[i]
-        size[ladder.component[i]] += 1.0
-    for group in range(n_nodes):
-        if size[group] > 0.0:
-            excess[group] += ladder.spread[0] * math.sqrt(size[group]) * rng.standard_normal()
-    for i in range(n_nodes):
-        ladder.score[i] -= excess[ladder.component[i]] / size[ladder.component[i]]

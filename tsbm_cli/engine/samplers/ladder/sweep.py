@@ -9,7 +9,8 @@ from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.likelihood import interface
 from tsbm_cli.engine.model.steps import copy
 from tsbm_cli.engine.samplers.ladder import parameters
-from tsbm_cli.engine.samplers.ladder.score_scan import scan_scores, shift_groups
+from tsbm_cli.engine.samplers.ladder.parameters import shift_groups
+from tsbm_cli.engine.samplers.ladder.score_scan import scan_scores
 from tsbm_cli.engine.samplers.ladder.state import Ladder, Scratch, Tuning
 from tsbm_cli.engine.samplers.ladder.trajectory import follow_trajectory
 
@@ -52,7 +53,7 @@ def run_sweeps(
         for _ in range(int(mix.scans + rng.random())):
             scan_scores(likelihood, ladder, rng)
         for _ in range(mix.group_shifts):
-            shift_groups(ladder, scratch, rng)
+            shift_groups(ladder, scratch.offer, scratch.force, rng)
         likelihood.scalars.total = interface.total(likelihood, ladder.score)
         for _ in range(mix.trajectories):
             follow_trajectory(likelihood, ladder, tuning, scratch, rng)

@@ -13,10 +13,16 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.jit import entry, kernel
-from tsbm_cli.engine.model.spec import MEDIAN_SPREAD
 from tsbm_cli.engine.model.variates import count_tables, gamma, index_below, positive_poisson
-from tsbm_cli.engine.samplers.ladder.parameters import draw_given_scores, effect_prior, set_effect
+from tsbm_cli.engine.samplers.ladder.parameters import draw_given_scores
 from tsbm_cli.engine.samplers.ladder.state import Ladder
+from tsbm_cli.engine.samplers.sought.scores import (
+    Seen,
+    draw_bursts,
+    scan_scores,
+    shift_effects,
+    stretch,
+)
 
 AFFINITY_SHAPE = 0.5  # its gamma prior has the rate 1 / n
 ODDS, LOG_LIKELIHOOD = range(2)  # entries of State.own; the odds are those of a burst
@@ -68,7 +74,7 @@ def run_sweeps(
     rng: Generator,
 ) -> None:
     """``traces`` gets the spread and the log-likelihood."""
-    kept, n_nodes = 0, len(state.pace)
+    kept, n_nodes, seen = 0, len(state.pace), Seen(state.received, state.pull, state.worth)
     for sweep in range(len(keep)):
         block, n_blocks = data.blocks[index_below(rng, len(data.blocks))], 1
         for i in range(n_nodes):
@@ -79,12 +85,12 @@ def run_sweeps(
             _draw_bouts(data, state, ladder, block, n_blocks, rng)
             _draw_paces(state, ladder, block, n_blocks, rng)
             for _ in range(mix.scans):
-                _scan_scores(state, ladder, rng)
+                scan_scores(seen, ladder, rng)
             for _ in range(mix.parameter_draws):
                 draw_given_scores(ladder, rng)
             for _ in range(mix.stretches):
-                _stretch(state, ladder, rng)
-                _shift_effects(state, ladder, rng)
+                stretch(seen, ladder, rng)
+                shift_effects(seen, ladder, rng)
             for _ in range(mix.block_shifts):
                 _shift_blocks(state, ladder, block, n_blocks, rng)
         traces[0, sweep], traces[1, sweep] = ladder.spread[0], state.own[LOG_LIKELIHOOD]
@@ -187,17 +193,8 @@ def _draw_bouts(
         fit -= (data.start[i + 1] - data.start[i]) * math.log(_reach(state, k, i, worth))
         total += state.made[i]
     state.own[LOG_LIKELIHOOD] = fit
-    for _ in range(0 if data.once else 4):
-        odds = state.own[ODDS] * math.exp(rng.standard_normal() * math.exp(-5.0 * rng.random()))
-        gain = _burst_density(data, odds, total) - _burst_density(data, state.own[ODDS], total)
-        if gain > -rng.standard_exponential():
-            state.own[ODDS] = odds
-
-
-@kernel
-def _burst_density(data: Choices, odds: float, bouts: float) -> float:
-    sizes = -(data.n_choices + 1) * math.log1p(1.0 / odds) - math.log1p(odds)
-    return sizes - bouts * math.log(math.log1p(odds))
+    if not data.once:
+        state.own[ODDS] = draw_bursts(state.own[ODDS], data.n_choices, total, rng)
 
 
 @kernel
@@ -217,72 +214,6 @@ def _draw_paces(state: State, ladder: Ladder, block: Ints, n_blocks: int, rng: G
         k = block[j]
         mates = max(sums[k, _PACE] - state.pace[j], 0.0)
         state.pull[j] = max(pace - sums[k, _PACE], 0.0) + state.affinity[k] * mates
-
-
-@kernel
-def _scan_scores(state: State, ladder: Ladder, rng: Generator) -> None:
-    """Given the paces the scores are independent. Each is drawn by slice sampling."""
-    precision = ladder.spread[0] ** -2
-    for j in range(len(ladder.score)):
-        bouts, expected = state.received[j], state.pull[j] * math.exp(ladder.score[j])
-        slope = bouts - precision * (ladder.score[j] - ladder.centre[j])
-        level, width = -rng.standard_exponential(), 8.0 / math.sqrt(bouts + precision)
-        low = -width * rng.random()
-        high = low + width
-        while True:
-            shift = low + (high - low) * rng.random()
-            if shift * (slope - 0.5 * precision * shift) - expected * math.expm1(shift) >= level:
-                break
-            low, high = (shift, high) if shift < 0.0 else (low, shift)
-        ladder.score[j] += shift
-
-
-@kernel
-def _stretch(state: State, ladder: Ladder, rng: Generator) -> None:
-    """Offer a new spread, under which each score keeps its place in a normal approximation to its
-    conditional. That is nearly to sum the scores out, however little the data say."""
-    n_nodes, before = len(ladder.score), math.log(ladder.spread[0] / MEDIAN_SPREAD)
-    step = _step(n_nodes, rng)
-    old, new = ladder.spread[0] ** -2, (ladder.spread[0] * math.exp(step)) ** -2
-    gain = 0.5 * (before**2 - (before + step) ** 2) - n_nodes * step
-    for j in range(n_nodes):
-        expected = state.pull[j] * math.exp(ladder.centre[j])
-        slope, curve = state.received[j] - expected, 0.5 * (state.received[j] + expected)
-        widening, here = (
-            math.sqrt((curve + old) / (curve + new)),
-            ladder.score[j] - ladder.centre[j],
-        )
-        there = slope / (curve + new) + widening * (here - slope / (curve + old))
-        state.worth[j] = ladder.centre[j] + there
-        gain += math.log(widening) + 0.5 * (old * here**2 - new * there**2)
-        gain += state.received[j] * (there - here) - expected * (math.exp(there) - math.exp(here))
-    if gain > -rng.standard_exponential():
-        for j in range(n_nodes):
-            ladder.score[j] = state.worth[j]
-        ladder.spread[0] *= math.exp(step)
-
-
-@kernel
-def _shift_effects(state: State, ladder: Ladder, rng: Generator) -> None:
-    """Shift each effect with the scores, which is quick where the data say little."""
-    n_nodes = len(ladder.score)
-    for k in range(len(ladder.effect)):
-        step = _step(n_nodes, rng)
-        gain = -step * (ladder.effect[k] + 0.5 * step) * effect_prior(ladder, k)
-        for j in range(n_nodes):
-            shift = step * ladder.traits[k, j]
-            gain += state.received[j] * shift
-            gain -= state.pull[j] * math.exp(ladder.score[j]) * math.expm1(shift)
-        if gain > -rng.standard_exponential():
-            for j in range(n_nodes):
-                ladder.score[j] += step * ladder.traits[k, j]
-            set_effect(ladder, k, ladder.effect[k] + step)
-
-
-@kernel
-def _step(n_nodes: int, rng: Generator) -> float:
-    """Of a size anywhere from the prior's width to the narrowest that the posterior can have."""
-    return rng.standard_normal() * math.exp(-0.5 * math.log(0.25 * n_nodes + 1.0) * rng.random())
 
 
 @kernel

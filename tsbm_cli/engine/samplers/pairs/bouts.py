@@ -1,0 +1,127 @@
+"""What is hidden behind the edges: which were only returned, and how many bouts the others had."""
+
+import math
+
+from numpy.random import Generator
+
+from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.model.variates import TINY, count_tables, gamma, positive_poisson
+from tsbm_cli.engine.samplers.pairs.state import (
+    BURSTS,
+    LOG_LIKELIHOOD,
+    NOT_RETURNED,
+    P_RETURN,
+    RETURNED,
+    Choices,
+    State,
+    Weights,
+)
+from tsbm_cli.engine.samplers.sought.scores import draw_bursts
+
+_SURE = 60.0  # log odds, beyond which nothing changes
+_LEAST_OFFERED = 1e-4  # chance of a return, in a jump from 0
+
+
+@kernel
+def weigh_edges(data: Choices, state: State, weights: Weights) -> None:
+    """An edge's odds are its chance by bouts, over that of no bout and one return of its size."""
+    scale = 1.0 / math.log1p(state.own[BURSTS])
+    for e in range(len(data.chooser)):
+        i, j = data.chooser[e], data.chosen[e]
+        is_inside = data.cell[i] == data.cell[j]
+        pair = weights.inside[data.cell[i]] if is_inside else weights.pair[data.pair[e]]
+        share = min(pair * weights.worth[j] / weights.reach[i], 1.0)
+        mean = state.mean[e] = max(state.rate[i] * share, 1e-30)
+        state.odds[e] = math.expm1(min(mean, _SURE)) if data.once else mean
+        if data.times[e] > 1 and not data.once:
+            shape, times = mean * scale, data.times[e]
+            ways = math.lgamma(shape + times) - math.lgamma(shape + 1.0) - math.lgamma(times)
+            state.odds[e] *= math.exp(min(ways, _SURE))
+
+
+@kernel
+def draw_return(data: Choices, state: State, rng: Generator) -> None:
+    """With the bouts summed out: a jump to or from 0, and then a slice."""
+    chance, width = state.own[P_RETURN], -math.log(_LEAST_OFFERED)
+    above = chance if chance > 0.0 else math.exp(-width * rng.random())
+    here = _gain(data, state, above)
+    for_above = here + math.log(above * width) if above > _LEAST_OFFERED else math.inf
+    if (-for_above if chance > 0.0 else for_above) > -rng.standard_exponential():
+        chance = 0.0 if chance > 0.0 else above
+    level, low, high = here - rng.standard_exponential(), 0.0, 1.0
+    while chance > 0.0:
+        offer = low + (high - low) * rng.random()
+        if _gain(data, state, offer) >= level:
+            chance = offer
+            break
+        low, high = (offer, high) if offer < chance else (low, offer)
+    state.own[P_RETURN] = chance
+
+
+@kernel
+def _gain(data: Choices, state: State, chance: float) -> float:
+    """The log-likelihood with this chance of a return, less that with none."""
+    total, product, n_refused = 0.0, 1.0, 0
+    for e in range(len(data.back)):
+        back = data.back[e]
+        n_refused += back == NOT_RETURNED
+        if back > e:
+            product *= 1.0 + chance * (1.0 / state.odds[e] + 1.0 / state.odds[back])
+            if product > 1e200:
+                total, product = total + math.log(product), 1.0
+    return total + math.log(product) + n_refused * math.log1p(-chance)
+
+
+@kernel
+def describe(data: Choices, state: State) -> None:
+    """The log-likelihood given the rates, but for the sizes in counts. And the log odds ratio that
+    returning gives a pair in which each is as likely to choose the other as in the mean edge."""
+    chance, fit, ratio, n_answered = state.own[P_RETURN], 0.0, 0.0, 0
+    for i in range(len(state.rate)):
+        fit -= state.rate[i]
+    for e in range(len(data.back)):
+        fit += math.log(state.odds[e])
+        if data.back[e] >= NOT_RETURNED:
+            by_bouts = math.expm1(min(state.mean[e], _SURE)) if not data.once else state.odds[e]
+            ratio, n_answered = ratio + 1.0 / (1.0 + 1.0 / by_bouts), n_answered + 1
+    state.own[LOG_LIKELIHOOD] = fit + _gain(data, state, chance)
+    usual = max(ratio / max(n_answered, 1), TINY)
+    gain = math.log1p(2.0 * chance * (1.0 - usual) / usual)
+    state.own[RETURNED] = gain - 2.0 * math.log1p(-chance)
+
+
+@kernel
+def draw_bouts(data: Choices, state: State, rng: Generator) -> None:
+    """And then the rates and the bursts, which depend on nothing else."""
+    chance, scale, n_bouts = state.own[P_RETURN], 1.0 / math.log1p(state.own[BURSTS]), 0.0
+    for i in range(len(state.rate)):
+        state.made[i] = state.received[i] = 0.0
+    for k in range(len(state.alike)):
+        state.alike[k] = 0.0
+    for e in range(len(data.back)):
+        back = data.back[e]
+        if back < 0:
+            n_bouts += _add_bouts(data, state, e, scale, rng)
+        elif back > e:
+            ours, theirs = chance / state.odds[e], chance / state.odds[back]
+            lot = rng.random() * (1.0 + ours + theirs)  # for which of them was only returned
+            n_bouts += 1 if lot < ours else _add_bouts(data, state, e, scale, rng)
+            n_bouts += 1 if lot > 1.0 + ours else _add_bouts(data, state, back, scale, rng)
+    for i in range(len(state.rate)):
+        if state.rate[i] > 0.0:  # It stays 0 for one who did not answer.
+            state.rate[i] = gamma(rng, 1.0 + state.made[i], 1.0 + 1.0 / data.usual)
+    if not data.once:
+        state.own[BURSTS] = draw_bursts(state.own[BURSTS], data.n_choices, n_bouts, rng)
+
+
+@inline
+def _add_bouts(data: Choices, state: State, e: int, scale: float, rng: Generator) -> int:
+    if data.once:
+        bouts = positive_poisson(rng, state.mean[e])[0]
+    else:
+        bouts = count_tables(rng, data.times[e], state.mean[e] * scale)
+    state.made[data.chooser[e]] += bouts
+    state.received[data.chosen[e]] += bouts
+    for k in range(len(state.alike)):
+        state.alike[k] += bouts * data.likeness[k, data.pair[e]]
+    return bouts

@@ -1,0 +1,107 @@
+"""The chains of the sought score with terms for each pair, as the driver takes them."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse import csr_array
+
+from tsbm_cli.engine.arrays import Bools, Floats, Ints, Snapshot
+from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.draws import PairDraws
+from tsbm_cli.engine.jit import is_cached
+from tsbm_cli.engine.model.spec import EFFECT_SD, MEDIAN_POOLED, ModelSpec
+from tsbm_cli.engine.samplers.ladder.state import SCORE_STATE, TraitBasis
+from tsbm_cli.engine.samplers.pairs.state import Choices, Scratch, State, Weights
+from tsbm_cli.engine.samplers.pairs.sweep import Kept, Mix, run_sweeps
+from tsbm_cli.engine.samplers.sampler import (
+    Chain,
+    Columns,
+    Sampler,
+    draws_of,
+    scores_of,
+    with_slowest,
+)
+from tsbm_cli.engine.samplers.settings import SamplerSettings
+
+_SPREADS, _RETURNS = (1.0, 0.2, 2.0, 0.5), (0.2, 0.0, 0.05, 0.5)  # by chain
+_TRACES = ("spread", "log_likelihood", "returned", "p_return")
+_OF_ALL = 0.05  # the share of the covariance among all edges, in case each names only one
+
+
+def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
+    n_nodes = contests.n_nodes
+    group = np.zeros(n_nodes, np.int64) if spec.group is None else spec.group
+    data, basis = Choices.of(contests.counts, spec, group), TraitBasis.of(spec, n_nodes)
+    root = _root_of_covariance(data, basis)
+    return Sampler(
+        lambda number, rng, fresh=True: PairChain(data, basis, root, group, number, rng),  # type: ignore[misc]
+        partial(draws_of, spec.kind.draws),
+        20 + 0.6 * n_nodes + 0.15 * len(data.chosen) + 0.003 * data.likeness.size,
+        partial(is_cached, run_sweeps),
+        must_converge=partial(with_slowest, _coefficients_and_scores),
+    )
+
+
+def _coefficients_and_scores(draws: PairDraws) -> dict[str, Floats]:
+    return scores_of(draws) | ({} if draws.homophily is None else {"homophily": draws.homophily})
+
+
+def _root_of_covariance(data: Choices, basis: TraitBasis) -> Floats:
+    """Of the coefficients, roughly. A chooser's information is the covariance of what its choices
+    could have been, and those that it made are a sample of them."""
+    features = np.vstack([data.likeness[:, data.pair], basis.traits[:, data.chosen]]).T
+    size = np.bincount(data.chooser)[data.chooser, None]
+    weight = 1.3 if data.once else 1 + np.log(data.times)  # bouts an edge
+    by_chooser = csr_array((np.ones(len(size)), (data.chooser, np.arange(len(size)))))
+    within = features - (by_chooser @ features)[data.chooser] / size
+    within *= np.sqrt(size / np.maximum(size - 1, 1))
+    overall = features - features.mean(axis=0)
+    prior = np.r_[
+        [EFFECT_SD] * len(data.likeness), np.where(basis.pool < 0, EFFECT_SD, MEDIAN_POOLED)
+    ]
+    precision = within.T * weight @ within + _OF_ALL * overall.T @ overall + np.diag(prior**-2)
+    return np.ascontiguousarray(np.linalg.inv(np.linalg.cholesky(precision)))
+
+
+class PairChain(Chain):
+    def __init__(
+        self,
+        data: Choices,
+        basis: TraitBasis,
+        root: Floats,
+        group: Ints,
+        number: int,
+        rng: Generator,
+    ) -> None:
+        n_nodes, n_alike, turn = len(group), len(data.likeness), number % len(_SPREADS)
+        self.data, self.basis, self.root, self.rng = data, basis, root, rng
+        self.mix = Mix(1, int(len(root) > 0), 1, 1, 2, 1)
+        self.ladder = ladder = basis.ladder(group)
+        received = np.log(np.bincount(data.chosen, minlength=n_nodes) + 0.5)
+        ladder.spread[0] = _SPREADS[turn]
+        ladder.score[:] = received - received.mean() + rng.normal(0, 0.2, n_nodes)
+        ladder.score[:] *= min(_SPREADS[turn], 1.5)
+        self.choosing = State(
+            np.bincount(data.chooser, minlength=n_nodes).astype(float),
+            rng.normal(0, 0.2, n_alike),
+            np.array([1.0, _RETURNS[turn], 0.0, 0.0]),
+            *map(np.zeros, (n_nodes, n_nodes, n_alike, len(data.chosen), len(data.chosen))),
+        )
+        self.work = Weights.of(data), Weights.of(data), Scratch.of(data, len(root))
+        self.members = csr_array((np.ones(n_nodes), (group, np.arange(n_nodes))))
+
+    def advance(self, keep: Bools) -> Columns:
+        ladder, traces = self.ladder, np.empty((len(_TRACES), len(keep)))
+        each = ladder.score, ladder.effect, self.choosing.homophily
+        kept = Kept(*(np.empty((int(keep.sum()), len(x))) for x in each))
+        model, keep = (self.data, self.choosing, ladder, self.root), np.ascontiguousarray(keep)
+        run_sweeps(*model, *self.work, self.mix, keep, traces, kept, self.rng)
+        means = (self.members @ kept.score.T).T / np.bincount(ladder.component)
+        found = {"score": kept.score - means[:, ladder.component]} | self.basis.effects(kept.effect)
+        found |= {"homophily": kept.homophily} if len(self.data.likeness) else {}
+        return Columns(dict(zip(_TRACES, traces, strict=True)), found)
+
+    def state(self) -> Snapshot:
+        own = {name: getattr(self.choosing, name) for name in ("rate", "homophily", "own")}
+        return own | {name: getattr(self.ladder, name) for name in SCORE_STATE}

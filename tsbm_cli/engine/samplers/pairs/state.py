@@ -1,0 +1,102 @@
+"""What the kernels take.
+
+Node i has Poisson(rate_i) bouts of choosing, and rate_i is exponential with the mean ``usual``. A
+bout goes to j of its own group with a chance in proportion to exp(score_j + homophily . likeness).
+One who answered, and is chosen by someone whom it did not choose, returns the choice with the
+chance r. That is 0 with probability one half, and otherwise uniform. In counts, each bout or return
+has a log-series size.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.model.likeness import cells_of
+from tsbm_cli.engine.model.spec import ModelSpec
+
+NOT_RETURNED, NO_ANSWER = -1, -2  # in place of the number of the edge that runs back
+BURSTS, P_RETURN, RETURNED, LOG_LIKELIHOOD = range(4)  # entries of State.own
+
+
+class Choices(NamedTuple):
+    chooser: Ints  # of each edge, like the next four
+    chosen: Ints
+    times: Ints
+    back: Ints
+    pair: Ints  # of cells
+    once: bool  # whether no one can be chosen twice
+    n_choices: float
+    usual: float
+    cell: Ints  # of each node
+    first: Ints  # cell c's group has the cells first[c]:first[c] + width[c]
+    width: Ints
+    row: Ints  # and its pairs with them start here
+    likeness: Floats  # a row for each trait, and a column for each pair of cells
+
+    @classmethod
+    def of(cls, counts: Counts, spec: ModelSpec, group: Ints) -> "Choices":
+        """The loser of each edge chose its winner."""
+        node, cell = cells_of(group, spec.likenesses)
+        n_cells, size = np.bincount(group[node]), np.bincount(cell)
+        starts = np.cumsum(n_cells) - n_cells
+        first, width = starts[group[node]], n_cells[group[node]]
+        row = np.cumsum(width) - width
+        likeness = np.empty((len(spec.likenesses), width.sum()))
+        for own, trait in zip(likeness, spec.likenesses, strict=True):
+            among = zip(np.split(node, starts[1:]), np.split(size, starts[1:]), strict=True)
+            own[:] = np.concatenate([trait.between(*cells).ravel() for cells in among])
+        chooser, chosen = counts.loser, counts.winner
+        back = np.where(counts.losses[chosen] > 0, counts.returning, NO_ANSWER)
+        pair = (row - first)[cell[chooser]] + cell[chosen]
+        edges = (np.array(x, np.int64) for x in (chooser, chosen, counts.count, back, pair))
+        usual = len(chooser) / np.count_nonzero(counts.losses)
+        facts = counts.is_binary, float(counts.n_interactions), float(usual)
+        return cls(*edges, *facts, cell, first, width, row, likeness)  # type: ignore[arg-type, call-arg]
+
+
+class State(NamedTuple):
+    rate: Floats
+    homophily: Floats
+    own: Floats  # the bursts are kept as odds
+    made: Floats  # each node's bouts; this and the rest follow from those above
+    received: Floats
+    alike: Floats  # each trait's likeness, summed over the bouts
+    mean: Floats  # each edge's expected bouts
+    odds: Floats  # that it has any, given its size
+
+
+class Weights(NamedTuple):
+    """What follows from some scores and homophily."""
+
+    pair: Floats  # exp(homophily . likeness), but 0 for a cell with itself
+    inside: Floats  # which is here
+    worth: Floats  # exp(score)
+    cell_worth: Floats
+    outside: Floats  # a cell's weight of all other cells
+    reach: Floats  # the total weight of those whom a node can choose
+
+    @classmethod
+    def of(cls, data: Choices) -> "Weights":
+        n_nodes, n_cells = len(data.cell), len(data.row)
+        sizes = data.likeness.shape[1], n_cells, n_nodes, n_cells, n_cells, n_nodes
+        return cls(*map(np.zeros, sizes))
+
+
+class Scratch(NamedTuple):
+    pace: Floats  # of each node, like the next two
+    pull: Floats
+    score: Floats
+    cell_pace: Floats  # of each cell, like the next
+    cell_pull: Floats
+    flow: Floats  # the expected bouts of each pair of cells
+    slope: Floats  # of each coefficient, like the rest
+    step: Floats
+    noise: Floats
+    offer: Floats
+
+    @classmethod
+    def of(cls, data: Choices, n_coefficients: int) -> "Scratch":
+        sizes = [len(data.cell)] * 3 + [len(data.row)] * 2 + [data.likeness.shape[1]]
+        return cls(*map(np.zeros, sizes + [n_coefficients] * 4))
