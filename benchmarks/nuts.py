@@ -41,10 +41,18 @@ def ours(
 
 
 def chain_rates(model: Callable[[], None], seeds: list[int], form: str) -> list[float]:
-    """A chain for each seed. NumPyro's own driver would compile again for each.
+    """The model's ``score`` is a sample, or else ``standard`` is, in units of ``spread``."""
 
-    The model's ``score`` is a sample, or else ``standard`` is, in units of ``spread``.
-    """
+    def score(sites):
+        return sites["score"] if "score" in sites else sites["standard"] * sites["spread"]
+
+    return [worst_ess(x[None]) / seconds for x, seconds in timed_chains(model, seeds, form, score)]
+
+
+def timed_chains(
+    model: Callable[[], None], seeds: list[int], form: str, kept: Callable
+) -> list[tuple[np.ndarray, float]]:
+    """A chain for each seed, with its CPU seconds. NumPyro's own driver would compile for each."""
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1"
     import jax
     import numpyro
@@ -56,18 +64,16 @@ def chain_rates(model: Callable[[], None], seeds: list[int], form: str) -> list[
 
     def sweep(state, _):
         state = kernel.sample(state, (), {})
-        z = kernel.postprocess_fn((), {})(state.z)
-        return state, z["score"] if "score" in z else z["standard"] * z["spread"]
+        return state, kept(kernel.postprocess_fn((), {})(state.z))
 
     chain = jax.jit(lambda state: jax.lax.scan(sweep, state, length=WARM_UP + DRAWS)[1])
-    chain, rates = chain.lower(start).compile(), []
+    chain, found = chain.lower(start).compile(), []
     for seed in seeds:
         state = start._replace(rng_key=jax.random.PRNGKey(seed))
         began = time.process_time()
-        score = np.asarray(chain(state))
-        seconds = time.process_time() - began
-        rates.append(worst_ess(score[None, WARM_UP:]) / seconds)
-    return rates
+        draws = np.asarray(chain(state))
+        found.append((draws[WARM_UP:], time.process_time() - began))
+    return found
 
 
 def sample_scores(n_nodes: int, form: str):

@@ -48,7 +48,9 @@ def facts(score, spread, effect, homophily, chance):
 
 def log_likelihood(choices, score, homophily, chance, rate, q):
     same = np.where(np.isnan(SEX), np.where(SEX[:, None] == 0, 2 / 3, 1 / 3), SEX[:, None] == SEX)
-    likeness = np.array([same, -abs(AGE[:, None] - AGE)])
+    likeness = np.array(
+        [same, -abs(AGE[:, None] - AGE), *(same * ((x == SEX)[:, None] - 0.5) for x in (0, 1))]
+    )
     none, made, size = {}, {}, {}
     for i in range(7):
         others = np.flatnonzero((GROUP[i] == GROUP) & (np.arange(7) != i))
@@ -79,7 +81,11 @@ def from_the_prior(most, mix, held, size=600_000):
     learns = mix.parameter_draws or mix.stretches
     spread = 2 * rng.lognormal(size=size) if learns else one
     effect = rng.normal(0, 2.5, size) * bool(mix.parameter_draws or mix.coefficient_steps)
-    homophily = rng.normal(0, 2.5, (size, 2)) if mix.coefficient_steps else np.outer(one, held)
+    homophily = (
+        rng.normal(0, [2.5, 2.5, 0.2, 0.2], (size, 4))
+        if mix.coefficient_steps
+        else np.outer(one, held)
+    )
     chance = rng.random(size) * rng.integers(2, size=size) if mix.returns else 0.2 * one
     score = effect[:, None] * TRAIT.T + spread[:, None] * rng.normal(size=(size, 7))
     # The rates come from near their posterior, which the weights allow for.
@@ -87,7 +93,7 @@ def from_the_prior(most, mix, held, size=600_000):
     rate = rng.gamma(shape, 0.8, (size, 7))
     total = (rate / 0.8 - rate * 6 / 8 - (shape - 1) * np.log(rate))[:, CHOICES.any(axis=1)].sum(1)
     total += log_likelihood(CHOICES.clip(0, most), score, homophily, chance, rate, rng.random(size))
-    return softmax(total) @ facts(score, spread, effect, homophily, chance)
+    return softmax(total) @ facts(score, spread, effect, homophily[:, :2], chance)
 
 
 def test_every_move_is_tested():

@@ -14,6 +14,9 @@ from tsbm_cli.engine.arrays import Bools, Floats, Ints
 # Pairs of cells. Above the first number, or so many a node, numbers are rounded to fewer values.
 _FEW_PAIRS, _PAIRS_A_NODE, _MOST_PAIRS = 250_000, 60, 4_000_000
 _ROUNDINGS = (64, 32, 16, 8, 4)
+# That girls keep to girls more than boys do to boys looks just like a gap in status. So each level
+# of a small category departs from the common homophily, with this SD.
+LEVEL_SD, _FEW_LEVELS = 0.2, 4
 
 
 class Likeness(NamedTuple):
@@ -31,6 +34,13 @@ class Likeness(NamedTuple):
         alike = np.nan_to_num(gap == 0 if self.scale is None else -gap).astype(float)
         alike[:, ~known] = (alike @ (sizes * known) / max(sizes @ known, 1))[:, None]
         return alike
+
+    def departures(self) -> list[Floats]:
+        """For each level of a small category, the share of its departure that each node has."""
+        levels = np.unique(self.values[~np.isnan(self.values)])
+        if self.scale is not None or len(levels) > _FEW_LEVELS:
+            return []
+        return [(self.values == level) - 1 / len(levels) for level in levels]
 
     def rounded(self, n_values: int) -> "Likeness":
         known = ~np.isnan(self.values)

@@ -102,12 +102,18 @@ def find_communities(ties: Ties, block_draws: Ints) -> Communities:
     if ties.are_real(block).sum() < 2:
         return none
     block = np.argsort(np.argsort(-np.bincount(block), kind="stable"))[block]
-    return Communities(block, chances_of(block, many), p_several)
+    return Communities(block, np.ravel(_chances(block, many)[np.arange(n_nodes), block]), p_several)
 
 
-def chances_of(community: Ints, block_draws: Ints) -> Floats:
-    """That each node is in its own."""
-    return np.ravel(_chances(community, block_draws)[np.arange(len(community)), community])
+def chances_again(community: Ints, block_draws: Ints) -> Floats:
+    """That each node is in the one block that has most of its community. Where several communities
+    have most of theirs in one block, it stands for the best represented."""
+    found = np.zeros(len(community))
+    for chunk, table in overlaps(community, block_draws):
+        main = table.argmax(axis=2)
+        is_its_own = np.take_along_axis(table.argmax(axis=1), main, 1) == np.arange(table.shape[1])
+        found += (np.where(is_its_own, main, -1)[:, community] == chunk).sum(axis=0)
+    return found / len(block_draws)
 
 
 def _some(block_draws: Ints, at_most: int) -> Ints:

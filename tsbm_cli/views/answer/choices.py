@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from tsbm_cli.answers.answer import Homophily
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.result import Result
+from tsbm_cli.engine.model.likeness import LEVEL_SD
 from tsbm_cli.engine.model.spec import EFFECT_SD, MEDIAN_SPREAD
 from tsbm_cli.text.wording import listed, plural, some
 from tsbm_cli.views.console import listed_name
@@ -36,8 +37,8 @@ def sought_lines(ranking: Ranking) -> Iterator[Line]:
         "cite"
     ):
         text = (
-            f"{plural(n_absent, words.node)} named no one, and may not have answered. Those who did "
-            "not can still be named, and are left out of the reciprocity."
+            f"{plural(n_absent, words.node)} named no one, and may not have answered. Anyone can "
+            "be named, but the reciprocity counts only those who answered."
         )
         yield Line("absent", text)
 
@@ -118,7 +119,8 @@ def sought_sentences(result: Result) -> Iterator[str]:
         yield (
             f"The chooser's likeness in {listed([x.trait for x in spec.likenesses])} was added to "
             "the score, as a shared category or as minus the standardised gap in a number, with "
-            f"normal priors (SD {EFFECT_SD:g}) on its effects."
+            f"normal priors (SD {EFFECT_SD:g}) on its effects. The levels of a small category "
+            f"could depart from its homophily (SD {LEVEL_SD})."
         )
     if spec.pair_terms:
         yield (

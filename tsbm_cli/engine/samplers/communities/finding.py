@@ -13,7 +13,7 @@ from tsbm_cli.engine.summaries.communities import (
     CROWDED,
     STABLE,
     Ties,
-    chances_of,
+    chances_again,
     find_communities,
 )
 from tsbm_cli.engine.summaries.partition import mean_agreement
@@ -50,7 +50,7 @@ def communities_in(contests: Contests, group: Ints | None, block_draws: Ints) ->
                 STABLE if crowding < CROWDED else BEYOND_DOUBT
             )
             if not are_distinct[number]:
-                again = chances_of(local[nodes], copies.reshape(-1, len(nodes)))
+                again = chances_again(local[nodes], copies.reshape(-1, len(nodes)))
                 chance[nodes] = np.minimum(chance[nodes], again)
     community = np.unique(group * len(group) + local, return_inverse=True)[1]
     return Found(community, chance, p_several, stability, are_distinct)

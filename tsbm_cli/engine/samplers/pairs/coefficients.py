@@ -15,7 +15,6 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.model.spec import EFFECT_SD
 from tsbm_cli.engine.model.steps import copy
 from tsbm_cli.engine.samplers.ladder.parameters import effect_prior, set_effect
 from tsbm_cli.engine.samplers.ladder.state import Ladder
@@ -92,7 +91,7 @@ def _log_density(
     for k in range(len(scratch.offer)):
         value = scratch.offer[k]
         if k < n_alike:
-            precision, total = EFFECT_SD**-2, total + value * state.alike[k]
+            precision, total = data.prior_sd[k] ** -2, total + value * state.alike[k]
             slope = state.alike[k] - dot(data.likeness[k], scratch.flow, len(scratch.flow))
         else:
             precision = effect_prior(ladder, k - n_alike)

@@ -57,9 +57,7 @@ def _root_of_covariance(data: Choices, basis: TraitBasis) -> Floats:
     within = features - (by_chooser @ features)[data.chooser] / size
     within *= np.sqrt(size / np.maximum(size - 1, 1))
     overall = features - features.mean(axis=0)
-    prior = np.r_[
-        [EFFECT_SD] * len(data.likeness), np.where(basis.pool < 0, EFFECT_SD, MEDIAN_POOLED)
-    ]
+    prior = np.r_[data.prior_sd, np.where(basis.pool < 0, EFFECT_SD, MEDIAN_POOLED)]
     precision = within.T * weight @ within + _OF_ALL * overall.T @ overall + np.diag(prior**-2)
     return np.ascontiguousarray(np.linalg.inv(np.linalg.cholesky(precision)))
 
@@ -99,7 +97,8 @@ class PairChain(Chain):
         run_sweeps(*model, *self.work, self.mix, keep, traces, kept, self.rng)
         means = (self.members @ kept.score.T).T / np.bincount(ladder.component)
         found = {"score": kept.score - means[:, ladder.component]} | self.basis.effects(kept.effect)
-        found |= {"homophily": kept.homophily} if len(self.data.likeness) else {}
+        if len(self.data.likeness):
+            found["homophily"] = kept.homophily[:, self.data.prior_sd == EFFECT_SD]
         return Columns(dict(zip(_TRACES, traces, strict=True)), found)
 
     def state(self) -> Snapshot:

@@ -13,8 +13,8 @@ import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.engine.model.likeness import cells_of
-from tsbm_cli.engine.model.spec import ModelSpec
+from tsbm_cli.engine.model.likeness import LEVEL_SD, cells_of
+from tsbm_cli.engine.model.spec import EFFECT_SD, ModelSpec
 
 NOT_RETURNED, NO_ANSWER = -1, -2  # in place of the number of the edge that runs back
 BURSTS, P_RETURN, RETURNED, LOG_LIKELIHOOD = range(4)  # entries of State.own
@@ -33,7 +33,10 @@ class Choices(NamedTuple):
     first: Ints  # cell c's group has the cells first[c]:first[c] + width[c]
     width: Ints
     row: Ints  # and its pairs with them start here
-    likeness: Floats  # a row for each trait, and a column for each pair of cells
+    likeness: (
+        Floats  # a row for each trait and then each departure; a column for each pair of cells
+    )
+    prior_sd: Floats  # of each row's coefficient
 
     @classmethod
     def of(cls, counts: Counts, spec: ModelSpec, group: Ints) -> "Choices":
@@ -43,17 +46,22 @@ class Choices(NamedTuple):
         starts = np.cumsum(n_cells) - n_cells
         first, width = starts[group[node]], n_cells[group[node]]
         row = np.cumsum(width) - width
-        likeness = np.empty((len(spec.likenesses), width.sum()))
-        for own, trait in zip(likeness, spec.likenesses, strict=True):
-            among = zip(np.split(node, starts[1:]), np.split(size, starts[1:]), strict=True)
-            own[:] = np.concatenate([trait.between(*cells).ravel() for cells in among])
+        among = list(zip(np.split(node, starts[1:]), np.split(size, starts[1:]), strict=True))
+        rows = [np.concatenate([x.between(*own).ravel() for own in among]) for x in spec.likenesses]
+        by_level = [
+            alike * np.repeat(share[node], width)
+            for alike, trait in zip(rows, spec.likenesses, strict=True)
+            for share in trait.departures()
+        ]
+        likeness = np.reshape([*rows, *by_level], (-1, width.sum()))
+        prior_sd = np.repeat([EFFECT_SD, LEVEL_SD], [len(rows), len(by_level)])
         chooser, chosen = counts.loser, counts.winner
         back = np.where(counts.losses[chosen] > 0, counts.returning, NO_ANSWER)
         pair = (row - first)[cell[chooser]] + cell[chosen]
         edges = (np.array(x, np.int64) for x in (chooser, chosen, counts.count, back, pair))
         usual = len(chooser) / np.count_nonzero(counts.losses)
         facts = counts.is_binary, float(counts.n_interactions), float(usual)
-        return cls(*edges, *facts, cell, first, width, row, likeness)  # type: ignore[arg-type, call-arg]
+        return cls(*edges, *facts, cell, first, width, row, likeness, prior_sd)  # type: ignore[arg-type, call-arg]
 
 
 class State(NamedTuple):
