@@ -31,6 +31,7 @@ nav:
       - Read your data: data.md
       - Follow ranks through time: drift.md
       - Compare groups and use traits: series.md
+      - Analyse a survey: surveys.md
       - Use ranks in your own analysis: samples.md
       - Compare models and predict: comparison.md
       - Simulate: simulation.md

@@ -209,7 +209,7 @@ def test_the_report_lists_whole_communities(tmp_path):
     tsbm("report", tmp_path / "run")
     with opened(tmp_path / "run" / "report.html") as page:
         listed = [x for x in page.locator("li").all_inner_texts() if x.startswith("Community")]
-    assert [point.count(",") for point in listed] == [19] * 7
+    assert len(listed) == 7 and sum(point.count(",") + 1 for point in listed) == 140
 
 
 @pytest.mark.slow

@@ -177,3 +177,23 @@ def test_sparse_ratings_are_asked_about_and_wins_on_the_same_scale_are_not():
     ratings = (close | close.T & (rng.random((25, 25)) < 0.18)) * rng.integers(3, 5, (25, 25))
     assert candidates(ratings)[0].settings == {"edge": "names", "weights": "once"}
     assert tsbm_cli.read_network(close * 4).n_interactions == 4 * close.sum()
+
+
+def test_a_matrix_with_a_column_of_ages_or_a_misspelt_row(tmp_path):
+    rows = ["Alder,0,3,2", "Birch,1,0,4", "Cedar,0,1,0"]
+    aged = [
+        ",Alder,Birch,Cedar,age",
+        *(f"{row},{age}" for row, age in zip(rows, (9, 6, 5), strict=True)),
+    ]
+    misspelt = [",Alder,Birch,Ceder", *rows]
+    for lines in (aged, misspelt):
+        path = written(tmp_path, lines)
+        found = tsbm_cli.read_network(path, **candidates(path)[0].settings)
+        assert (found.n_nodes, found.n_interactions) == (3, 11)
+
+
+def test_json_with_several_lists_asks_which(tmp_path):
+    (path := tmp_path / "x.json").write_text(
+        '{"players": [{"name": "A"}], "games": [{"winner": "A", "loser": "B"}]}'
+    )
+    assert [x.settings for x in candidates(path)] == [{"relation": "games"}]

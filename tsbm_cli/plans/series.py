@@ -30,12 +30,11 @@ from tsbm_cli.reading.parts import (
     load_parts,
     with_whole,
 )
-from tsbm_cli.reading.tables.labels import natural_key
 from tsbm_cli.reading.traits import Traits
 from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.run import load_run
 from tsbm_cli.runs.series import part_path, series_settings
-from tsbm_cli.text.wording import some
+from tsbm_cli.text.wording import natural_key, some
 
 MAX_PARTS = 2_000
 

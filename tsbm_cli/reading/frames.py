@@ -24,8 +24,7 @@ from tsbm_cli.reading.formats.grid import Grid, clean
 from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.questions import asked
 from tsbm_cli.reading.reader import interpret
-from tsbm_cli.reading.tables.labels import natural_key
-from tsbm_cli.text.wording import kind_of
+from tsbm_cli.text.wording import kind_of, natural_key
 
 _FILE_KEYS = ("sheet", "encoding", "delimiter")
 

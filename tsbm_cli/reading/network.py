@@ -15,6 +15,7 @@ from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.reading import headings
 from tsbm_cli.text.verbs import BEATS, VERBS, Relation
+from tsbm_cli.text.wording import natural_key
 
 _PLAYERS = {"home": "team", "white": "player", "left": "item"}
 _SMALLEST_GROUP, _SIZEABLE = 3, 0.05  # in nodes, and as a share of the largest
@@ -71,7 +72,8 @@ class Network:
         """The number of the group in which each node could choose. Where none are named, they are
         the parts that share no edge, unless all but one of those are only a few strays."""
         if self.groups:
-            return np.unique(self.groups, return_inverse=True)[1]
+            number = {x: at for at, x in enumerate(sorted({*self.groups}, key=natural_key))}
+            return np.array([number[group] for group in self.groups])
         size = np.bincount(self.counts.component, minlength=2)
         are_groups = size[1] >= max(_SMALLEST_GROUP, size[0] * _SIZEABLE)
         return self.counts.component * are_groups

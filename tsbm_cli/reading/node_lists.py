@@ -8,9 +8,8 @@ from tsbm_cli.reading import headings
 from tsbm_cli.reading.assembly import Interactions, Log, check_size
 from tsbm_cli.reading.formats.files import open_table
 from tsbm_cli.reading.formats.grid import clean
-from tsbm_cli.reading.tables.labels import natural_key
 from tsbm_cli.reading.tables.lists import count_titles, without_comments
-from tsbm_cli.text.wording import plural, some
+from tsbm_cli.text.wording import natural_key, plural, some
 
 
 def add_nodes(read: Interactions, data: DataConfig, in_order: bool, log: Log) -> Interactions:

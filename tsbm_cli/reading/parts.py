@@ -24,9 +24,8 @@ from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.presence import with_presence_of
 from tsbm_cli.reading.reader import interpret, load_network, open_data
 from tsbm_cli.reading.tables.dates import read_dates
-from tsbm_cli.reading.tables.labels import natural_key
 from tsbm_cli.reading.tables.shapes import DATE
-from tsbm_cli.text.wording import plural
+from tsbm_cli.text.wording import natural_key, plural
 
 UNITS = ("year", "quarter", "month")  # any other period is a column
 

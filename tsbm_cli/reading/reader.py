@@ -123,6 +123,9 @@ def _read(
     network = replace(network, attributes=attribute_columns(described, network.labels))
     if events and events.groups:
         network = with_groups(network, str(data.group), _groups_of(network, events, log))
+    elif data.group:
+        note = f"It has no column {data.group}, so data.group must name one of the traits."
+        network = replace(network, notes=(*network.notes, note))
     if data.presence and network.contests.time is not None:
         network = with_presence(network, data)
     return network, events

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+NUMBER = re.compile(r"0*([0-9]+)")
+
 
 class Notice(str):
     """A warning with a kind, by which a view can tell that it has said as much already."""
@@ -21,6 +23,12 @@ class Notice(str):
 
 def kind_of(warning: str) -> str:
     return getattr(warning, "kind", "")
+
+
+def natural_key(label: str) -> tuple[str, str]:
+    """Sorts n2 before n10: each number is preceded by its length."""
+    padded = NUMBER.sub(lambda number: f"0{len(number[1]):04}{number[1]}", label)
+    return padded.casefold(), label
 
 
 def plural(number: int, noun: str) -> str:

@@ -11,9 +11,8 @@ from tsbm_cli.reading.apply.selection import is_written_once
 from tsbm_cli.reading.assembly import Log, Settings
 from tsbm_cli.reading.events import Events
 from tsbm_cli.reading.formats.grid import BLANK
-from tsbm_cli.reading.tables.labels import natural_key
 from tsbm_cli.reading.tables.table import ListTable
-from tsbm_cli.text.wording import plural, some
+from tsbm_cli.text.wording import natural_key, plural, some
 
 MOSTLY = 0.5  # of the labels recur, where each group numbers its members afresh
 

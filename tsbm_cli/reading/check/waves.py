@@ -9,8 +9,7 @@ from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import Log, Question, Settings
 from tsbm_cli.reading.propose.surveys import chooser_and_chosen
 from tsbm_cli.reading.tables.columns import FEW, Column, has_repeats, hashed, listing
-from tsbm_cli.reading.tables.labels import natural_key
-from tsbm_cli.text.wording import shell_word
+from tsbm_cli.text.wording import natural_key, shell_word
 
 _OFFERED = 6  # waves
 

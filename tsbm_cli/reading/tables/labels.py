@@ -10,21 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.text.wording import NUMBER, natural_key
 
 SPREADSHEET_ERROR = r"#(n/a|name\?|\w+(/0)?!)"
-_NUMBER = re.compile(r"0*([0-9]+)")
 _DIGITS = 20  # to which numbers are padded
-
-
-def natural_key(label: str) -> tuple[str, str]:
-    """Sorts n2 before n10: each number is preceded by its length."""
-    padded = _NUMBER.sub(lambda number: f"0{len(number[1]):04}{number[1]}", label)
-    return padded.casefold(), label
 
 
 def natural_order(labels: Sequence[str]) -> Ints:
     """As ``natural_key`` sorts, but all at once. No label may hold a line break."""
-    parts = _NUMBER.split("\n".join(labels))
+    parts = NUMBER.split("\n".join(labels))
     if max(map(len, parts[1::2]), default=0) >= _DIGITS:
         return np.array(sorted(range(len(labels)), key=lambda at: natural_key(labels[at])))
     parts[1::2] = map(str.zfill, parts[1::2], repeat(_DIGITS))

@@ -6,6 +6,7 @@ from tsbm_cli.answers.answer import Group, Profile
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.traits import LEVEL
 from tsbm_cli.text.wording import some
+from tsbm_cli.views.answer.communities import distinct_communities
 from tsbm_cli.views.hierarchy import p_text
 from tsbm_cli.views.lines import Line
 from tsbm_cli.views.tables import Column, Table
@@ -27,7 +28,10 @@ def _listed(traits: list[str]) -> str:
 
 def follow_up_lines(ranking: Ranking) -> Iterator[Line]:
     answer = ranking.answer
-    if found := [profile for profile in answer.profiles if profile.found]:
+    said_of = (
+        ("tier", "community") if answer.communities and distinct_communities(ranking) else ("tier",)
+    )
+    if found := [x for x in answer.profiles if x.found and x.of in said_of]:
         kinds = {"tier": "The tiers", "community": "The communities"}
         said = (
             f"{subject} differ in {_listed([x.trait for x in found if x.of == of])}."

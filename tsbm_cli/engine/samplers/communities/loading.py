@@ -38,6 +38,7 @@ from tsbm_cli.engine.summaries.convergence import UNSTUCK_RHAT, diagnose
 _IMPATIENCE = 6
 _PATIENCE = 5e5  # microseconds of a chain, before it counts as stuck
 _LEAST_CAP = 3_000  # sweeps, which leaves room to go on after that
+_CAP_OF_MANY = 8_000  # since more groups need no fewer sweeps
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -80,7 +81,7 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         _IMPATIENCE * cost,
         partial(is_cached, run_sweeps),
         tune if settings.for_order else None,
-        least_cap=_LEAST_CAP,
+        least_cap=_LEAST_CAP if len(networks) == 1 else _CAP_OF_MANY,
         must_converge=_share_inside if settings.for_order else every_trace,
         more_traces=("inside",),
     )

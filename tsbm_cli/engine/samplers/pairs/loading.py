@@ -23,10 +23,11 @@ from tsbm_cli.engine.samplers.sampler import (
     with_slowest,
 )
 from tsbm_cli.engine.samplers.settings import SamplerSettings
+from tsbm_cli.engine.summaries.association import centred_within
 
 _SPREADS, _RETURNS = (1.0, 0.2, 2.0, 0.5), (0.2, 0.0, 0.05, 0.5)  # by chain
 _TRACES = ("spread", "log_likelihood", "returned", "p_return")
-_OF_ALL = 0.05  # the share of the covariance among all edges, in case each names only one
+_OF_CELLS = 0.05  # the share of the covariance within a cell, in case each names only one
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -51,15 +52,16 @@ def _root_of_covariance(data: Choices, basis: TraitBasis) -> Floats:
     """Of the coefficients, roughly. A chooser's information is the covariance of what its choices
     could have been, and those that it made are a sample of them."""
     features = np.vstack([data.likeness[:, data.pair], basis.traits[:, data.chosen]]).T
-    size = np.bincount(data.chooser)[data.chooser, None]
     weight = 1.3 if data.once else 1 + np.log(data.times)  # bouts an edge
-    by_chooser = csr_array((np.ones(len(size)), (data.chooser, np.arange(len(size)))))
-    within = features - (by_chooser @ features)[data.chooser] / size
-    within *= np.sqrt(size / np.maximum(size - 1, 1))
-    overall = features - features.mean(axis=0)
+    within, of_cells = (_deviations(features, x) for x in (data.chooser, data.cell[data.chooser]))
     prior = np.r_[data.prior_sd, np.where(basis.pool < 0, EFFECT_SD, MEDIAN_POOLED)]
-    precision = within.T * weight @ within + _OF_ALL * overall.T @ overall + np.diag(prior**-2)
+    precision = within.T * weight @ within + _OF_CELLS * of_cells.T @ of_cells + np.diag(prior**-2)
     return np.ascontiguousarray(np.linalg.inv(np.linalg.cholesky(precision)))
+
+
+def _deviations(features: Floats, group: Ints) -> Floats:
+    size = np.bincount(group)[group, None]
+    return centred_within(features, group) * np.sqrt(size / np.maximum(size - 1, 1))
 
 
 class PairChain(Chain):
