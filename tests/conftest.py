@@ -1,4 +1,10 @@
+import os
+
 import pytest
+
+from tsbm_cli.parallel.process import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # as the command does, and before NumPy is loaded
 
 from tsbm_cli.config.models import DataConfig
 from tsbm_cli.reading.datasets import find_dataset

@@ -113,7 +113,8 @@ def test_winner_effects_are_named_as_the_other_explanation(tmp_path):
 
 def test_mutual_nominations_get_one_verdict(tmp_path):
     words = said("rank", FILES / "all_mutual.csv", "--edge", "names", cwd=tmp_path)
-    assert "There is a hierarchy" in words and "cannot show a hierarchy" not in words
+    assert "too few to say" in words and "Every nomination is returned" in words
+    assert "There is a hierarchy" not in words and "Tier 1" not in words
 
 
 def test_tiers_are_not_called_better_beside_one_tier(monkeypatch):

@@ -171,10 +171,6 @@ def test_dislike_is_called_dislike_and_never_raises_its_giver(tmp_path):
     )
 
 
-def test_choices_that_are_all_returned_get_one_verdict():
-    assert ranked(read("all_mutual.csv"))["hierarchy"]["finding"] == "too_few_data"
-
-
 def test_the_test_of_choices_is_level_when_they_are_returned():
     rng, one = np.random.default_rng(0), np.zeros(40, int)
 

@@ -1,5 +1,6 @@
 """Invented files, each of a kind that is easy to misread. The right readings are model-labelled."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -197,3 +198,19 @@ def test_json_with_several_lists_asks_which(tmp_path):
         '{"players": [{"name": "A"}], "games": [{"winner": "A", "loser": "B"}]}'
     )
     assert [x.settings for x in candidates(path)] == [{"relation": "games"}]
+
+
+@pytest.mark.parametrize("nested", [True, False])
+def test_json_gathered_by_day_is_one_list(tmp_path, nested):
+    games = [
+        [{"winner": a, "loser": b, "table": 1} for a, b in day] for day in (["AB", "BC"], ["AC"])
+    ]
+    document = [{"games": x} for x in games] if nested else {"7_16": games[0], "7_17": games[1]}
+    (path := tmp_path / "x.json").write_text(json.dumps(document))
+    assert tsbm_cli.read_network(path).n_interactions == 3
+
+
+def test_a_contest_that_its_id_shows_to_have_two_rows_is_asked_about(tmp_path):
+    games = [f"p{k * 7},T{k % 7},T{k % 5 + 7 * (k % 7 == k % 5)},13,{k % 9}" for k in range(30)]
+    path = written(tmp_path, ["idPartida,team_i,team_j,score_i,score_j", *games, *games[:12]])
+    assert tsbm_cli.read_network(path, **candidates(path)[0].settings).n_interactions == 30

@@ -110,7 +110,8 @@ def test_signs_and_codes():
     likes = {("Ash", "Bay"): 1, ("Ash", "Cob"): 1, ("Ash", "Dot"): 1, ("Bay", "Cob"): 1}
     assert edges(sample("signed.csv", weights="positive", edge="names")) == likes
     backward = {("Dot", "Bay"): 1, ("Dot", "Cob"): 1, ("Ash", "Bay"): 2}
-    assert edges(sample("signed.csv", weights="signed", edge="names")) == likes | backward
+    assert edges(sample("signed.csv", weights="signed", edge="loses-to")) == likes | backward
+    assert edges(sample("signed.csv", weights="signed", edge="names")) == likes
     assert sample("structural_zeros.dat", weights="siena", edge="names").n_interactions == 6
 
 

@@ -29,6 +29,8 @@ def of_any_score(run: StoredRun, draws: LadderDraws) -> dict[str, Any]:
         "statistics": statistics(run.network.counts),
         **trait_effects(run, draws),
         **dict.fromkeys(["against_order", "targeting", "between_equals", "steepness"]),
+        **dict.fromkeys(["returned", "component_names"]),
+        "homophily": [],
         "effort": [],
         "checks": {},
         "covariate_gaps": [],

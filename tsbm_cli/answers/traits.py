@@ -27,6 +27,7 @@ def trait_effects(run: StoredRun, ladder: LadderDraws) -> dict[str, Any]:
         "traits_missing": [],
         "explained": None,
         "traits_p_value": None,
+        "traits_confounded": [],
     }
     if design is None or ladder.effect is None:
         return none

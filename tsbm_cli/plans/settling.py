@@ -67,7 +67,7 @@ def with_traits_and_groups(
 ) -> tuple[Network, Traits | None]:
     """The closed groups may be one of the traits."""
     traits = _traits_of(request, config, network)
-    return grouped_by_trait(network, config.data.group, traits), traits
+    return grouped_by_trait(network, config.data.group, traits.every if traits else {}), traits
 
 
 def _traits_of(request: Request, config: FitConfig, network: Network) -> Traits | None:

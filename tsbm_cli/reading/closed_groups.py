@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,6 @@ from tsbm_cli.reading import headings
 from tsbm_cli.reading.formats.grid import folded
 from tsbm_cli.reading.network import Network
 from tsbm_cli.text.wording import plural, some
-
-if TYPE_CHECKING:
-    from tsbm_cli.reading.traits import Traits
 
 _NO_GROUP = "no group"
 
@@ -33,9 +30,11 @@ def with_groups(network: Network, name: str, groups: Sequence[str]) -> Network:
     return replace(network, counts=kept.counts, rows=kept, warnings=(*network.warnings, warning))
 
 
-def grouped_by_trait(network: Network, name: str | None, traits: "Traits | None") -> Network:
+def grouped_by_trait(
+    network: Network, name: str | None, traits: Mapping[str, Sequence[Any]]
+) -> Network:
     """By the one that ``data.group`` names, or by one headed as a class that no choice crosses."""
-    known: Mapping[str, Sequence[Any]] = {**network.attributes, **(traits.every if traits else {})}
+    known = {**network.attributes, **traits}
     if network.groups or not (name or (traits and network.words.standing == "sought")):
         return network
     if name:

@@ -191,7 +191,9 @@ def changes_from(manifest: Manifest, plan: Plan) -> list[str]:
         changes.insert(0, f"the data in {network.source} have changed")
     elif manifest.contests_checksum not in (None, contests_checksum(network)):
         changes.insert(
-            0, f"the draws, sides, dates, groups or covariates in {network.source} have changed"
+            0,
+            f"the {'groups, ' if network.groups else ''}draws, sides, dates or covariates in "
+            f"{network.source} have changed",
         )
     if (traits.checksum if traits else None) != manifest.traits_checksum:
         of_meetings = traits and traits.is_of_meetings and not manifest.traits_checksum

@@ -54,6 +54,11 @@ def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
                 f"The evidence is {hierarchy.evidence}: some {words.nodes} are {words.chosen} "
                 f"more often {test}."
             )
+        if (run.network.counts.returning >= 0).all():
+            return (
+                f"Every {words.edge} is returned, so being {words.chosen} cannot be told from "
+                "naming many."
+            )
         more = " There are too few choices to rule it out." if hierarchy.finding != "none" else ""
         return f"No {words.node} is {words.chosen} more often {test}.{more}"
     if hierarchy.found:

@@ -106,7 +106,7 @@ def _circumstances(
 def _counted_once(events: Events, data: DataConfig, log: Log) -> Events:
     deciding = results.deciding(events.table, data, log)
     swapped, repeated = second_views(events, deciding if data.scores else [], data, log)
-    second = swapped if swapped.any() or (deciding and not data.roles) else repeated
+    second = swapped if swapped.any() or (deciding and not (data.roles or data.event)) else repeated
     if not second.any():
         raise log.refusal(
             "no row has a second with the same sides and result. Remove data.mirrored."

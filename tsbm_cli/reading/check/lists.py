@@ -185,11 +185,13 @@ def _mirrors(
     if len(events.row) < _ENOUGH:
         return
     swapped, repeated = second_views(events, [x.at for x in deciding if data.scores], data, log)
-    second_view = swapped if swapped.any() or not has_viewer else repeated
+    second_view = swapped if swapped.any() or not (has_viewer or data.event) else repeated
     share = 2 * second_view.mean()
     # By chance, up to half of the rows pair off, and with dates or ids hardly any.
     is_dated = data.event or (events.dates and np.equal(*events.dates.spans.T).all())
-    if second_view.sum() >= _ENOUGH / 2 and share > (0.15 if is_viewed and is_dated else 0.8):
+    if second_view.sum() >= _ENOUGH / 2 and share > (
+        0.15 if data.event or (is_viewed and is_dated) else 0.8
+    ):
         is_by_chance = len(np.unique(events.node)) ** 2 < len(events.row) and share < 0.98
         if is_viewed or is_dated or not is_by_chance:
             yield log.question(

@@ -29,7 +29,7 @@ def read(text: bytes, log: Log, data: DataConfig) -> Grid:
     if second is not None:
         return _grid(chain([first, second], values), log)
     if isinstance(first, list):
-        return _grid(iter(first), log)
+        return _grid(chain.from_iterable(map(_unwrapped, first)), log)
     if "nodes" in first and (links := first.get("links") or first.get("edges")):
         return _graph(first, links, log)
     return _grid(_records_within(first, data, log), log)
@@ -62,6 +62,9 @@ def _records_within(document: dict[str, Any], data: DataConfig, log: Log) -> Ite
             return iter([["", *columns], *named])
         return iter([columns, *rows])
     lists = [k for k, v in document.items() if v and isinstance(v, list) and isinstance(v[0], dict)]
+    is_numbered = len(lists) > 1 and all(re.search(r"\d", key) for key in lists)
+    if is_numbered and len({frozenset(document[key][0]) for key in lists}) == 1:  # by day or round
+        return ({**x, "list": k} if isinstance(x, dict) else x for k in lists for x in document[k])
     if lists:
         return iter(choose_object({k: document[k] for k in lists}, "records", data, log))
     if values and all(isinstance(v, list) and len(v) == len(values[0]) for v in values):
@@ -69,6 +72,17 @@ def _records_within(document: dict[str, Any], data: DataConfig, log: Log) -> Ite
     if any(isinstance(value, dict) for value in values):
         raise log.refusal("this JSON is not a list of records. Save one record for each contest.")
     return iter([document])
+
+
+def _unwrapped(record: Any) -> list[Any]:
+    """The records inside one that only gathers them, as a day does its matches."""
+    if not isinstance(record, dict):
+        return [record]
+    inner = [k for k, v in record.items() if v and isinstance(v, list) and isinstance(v[0], dict)]
+    if len(inner) != 1 or len(record) > 3 or len(record[inner[0]][0]) < 3:
+        return [record]
+    shared = {key: value for key, value in record.items() if key != inner[0]}
+    return [shared | x if isinstance(x, dict) else x for x in record[inner[0]]]
 
 
 def _grid(records: Iterator[Any], log: Log) -> Grid:

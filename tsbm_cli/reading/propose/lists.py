@@ -99,7 +99,11 @@ def _of_pairs(
     if not data.draws and VERBS[data.edge or BEATS].is_contest:
         data = changed(data, roles.draws(rest(), bool(data.count), is_plain))
     found = roles.venue(first, second, rest(), bool(data.reverse) or not is_plain, data)
-    found = {key: x for key, x in (found | roles.event(rest())).items() if not getattr(data, key)}
+    found = {
+        key: x
+        for key, x in (found | roles.event(first, second, rest())).items()
+        if not getattr(data, key)
+    }
     return changed(data, found | roles.covariates(first, second, columns, data))
 
 

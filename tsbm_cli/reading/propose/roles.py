@@ -17,6 +17,7 @@ from tsbm_cli.reading.tables.columns import Column, has_repeats
 from tsbm_cli.text.wording import some
 
 _HOME_AND_AWAY = ["home", "away"]
+_ENOUGH_ROWS = 12  # that share an id, for that to be no chance
 
 
 def count(
@@ -177,9 +178,19 @@ def marked(column: Column) -> Settings:
     }
 
 
-def event(rest: list[Column]) -> Settings:
-    """A column of ids, each of which has two rows at most."""
-    for column in (x for x in rest if x.words & WORDS["final"] and x.has_role("final", "amount")):
-        if np.bincount(column.table.body.cells[:, column.at]).max() == 2:
+def event(first: Column, second: Column, rest: list[Column]) -> Settings:
+    """A column of ids, each of which has two rows at most. Under any heading, it is one if the two
+    rows of an id always have the same sides."""
+    cells = first.table.body.cells
+    for column in rest:
+        is_headed = column.words & WORDS["final"] and column.has_role("final", "amount")
+        if not (is_headed or len(np.unique(column.sample)) > len(column.sample) / 3):
+            continue
+        times = np.bincount(own := cells[:, column.at])
+        if times.max() != 2:
+            continue
+        rows = np.flatnonzero(times[own] == 2)
+        sides = cells[rows[np.argsort(own[rows])]][:, [first.at, second.at]]
+        if is_headed or (len(rows) > _ENOUGH_ROWS and (sides[::2] == sides[1::2]).all()):
             return {"event": column.key}
     return {}
