@@ -17,7 +17,7 @@ from benchmarks.measuring import LEARNING, NETWORKS, ROOT, config, fit, header, 
 from benchmarks.scale import write_network
 from tsbm_cli.reading.datasets import find_dataset
 
-COMMIT = "b169fad"
+COMMIT = "e8eb87f"
 
 
 def kfold(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
@@ -86,7 +86,7 @@ for name in ("epl", "internationals", "chess_tcec", "atp"):
             CASES[f"{name}-drift"] = partial(rank, [path, "--drift"])
 for name in ("factory_mail", "blogs"):
     if (path := CONTESTS.parent / "networks" / f"{name}.csv").exists():
-        CASES[name] = partial(rank, [path])
+        CASES[name] = partial(rank, [path, "--edge", "names"])
 
 
 def main() -> None:

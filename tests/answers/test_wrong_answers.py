@@ -24,7 +24,9 @@ def test_one_column_beside_a_winner_is_refused_unless_it_is_a_difference():
 @pytest.mark.slow
 def test_a_far_value_is_named_among_what_weakens_the_answer(tmp_path):
     mass = "--set=data.covariates.mass=left_mass,right_mass"
-    screen = tsbm("rank", FILES / "outlier.csv", mass, "--set=sampler.iterations=200", cwd=tmp_path)
+    command = "rank", FILES / "outlier.csv", mass, "--set=sampler.iterations=200"
+    assert "may stand for a missing value" in tsbm(*command, cwd=tmp_path, status=2).stderr
+    screen = tsbm(*command, "--set=data.names=99999.0", cwd=tmp_path)
     assert "(row 9)" in " ".join(screen.stdout.partition("What weakens this")[2].split())
     without = {"covariates": {"mass": "left_mass,right_mass"}, "drop": {"left_mass": "99999.0"}}
     assert not tsbm_cli.read_network(FILES / "outlier.csv", **without).warnings

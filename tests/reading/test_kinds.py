@@ -214,3 +214,10 @@ def test_a_contest_that_its_id_shows_to_have_two_rows_is_asked_about(tmp_path):
     games = [f"p{k * 7},T{k % 7},T{k % 5 + 7 * (k % 7 == k % 5)},13,{k % 9}" for k in range(30)]
     path = written(tmp_path, ["idPartida,team_i,team_j,score_i,score_j", *games, *games[:12]])
     assert tsbm_cli.read_network(path, **candidates(path)[0].settings).n_interactions == 30
+
+
+def test_a_web_with_cannibals_is_no_record_of_wins():
+    web = np.triu(np.ones((6, 6), int), 1)
+    assert tsbm_cli.read_network(web).n_interactions == 15
+    web[2, 2] = 1
+    assert {"edge": "eaten-by"} in [x.settings for x in candidates(web)]

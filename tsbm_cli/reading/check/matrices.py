@@ -29,6 +29,13 @@ def check_matrix(read: Interactions, data: DataConfig, log: Log) -> None:
             f"not say what an edge from the row to the column means. {OTHER_VERBS}",
             ANY_VERB,
         )
+    n_loops = np.count_nonzero(read.n_wins[~apart])
+    if is_binary and log.assumed and 0 < n_loops < n_nodes / 2:
+        raise log.question(
+            "it holds only 0 and 1, and a few nodes are linked to themselves, as in a food web. "
+            f"The data do not say what an edge from the row to the column means. {OTHER_VERBS}",
+            ANY_VERB,
+        )
     if log.assumed and n_nodes > _FEW and count.max(initial=0) > _MOST_WINS:
         raise log.question(
             f"its counts reach {count.max():,}, as flows do and wins hardly ever. The data do not "

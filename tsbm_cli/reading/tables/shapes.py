@@ -19,7 +19,7 @@ DRAW = (
     r"both[ _]?(bad|good)|remis|unentschieden|(match )?nul|égalité|empate|tablas|pareggio|"
     r"gelijkspel|oavgjort"
 )
-VOID = r"no[ _]?(result|contest)|nc|abandoned|cancell?ed|postponed|void|\*"
+VOID = r"no[ _]?(result|contest)|nc|abandoned|cancell?ed|postponed|tb[ad]|void|\*"
 YES = r"true|t|yes|y|wahr|ja|vrai|oui|sí|si|verdadero|1([.,]0+)?"
 NO = r"false|f|no|n|falsch|nein|faux|non|falso|0([.,]0+)?"
 RESULT_WORD = rf"wins?|won|loss|lost|{DRAW}"  # those that are hardly ever a name or a heading
