@@ -1,7 +1,8 @@
 """The sought score with pair terms against NumPyro's NUTS, on the lawyers' advice.
 
 The rate is the bulk ESS of the worst score, effect or homophily over CPU seconds, as in ``nuts``.
-NUTS cannot give the chance of a return a mass at 0, where this posterior has none.
+NUTS cannot give the chance of a return a mass at 0, where this posterior has none. Nor can it sum
+over which choices were only returned in the weight that each chooser left, so it gets its mean.
 """
 
 import numpy as np
@@ -36,6 +37,7 @@ def theirs(named: np.ndarray, spec: ModelSpec, form: str) -> tuple[list[float], 
         np.array(alike + levels),
         np.repeat([EFFECT_SD, LEVEL_SD], [len(alike), len(levels)]),
     )
+    brake = 1 + 0.05 / named.sum(axis=1).clip(1)
     mutual, one_way = np.nonzero(np.triu(named & named.T)), np.nonzero(named & ~named.T)
 
     def model() -> None:
@@ -49,9 +51,8 @@ def theirs(named: np.ndarray, spec: ModelSpec, form: str) -> tuple[list[float], 
         )
         score = nuts.sample_scores(n_nodes, form) + spec.traits @ effect
         homophily = numpyro.sample("homophily", distributions.Normal(0, sd))
-        usual = named.sum() / answered.sum()
         rate = (
-            numpyro.sample("rate", distributions.Exponential(1 / usual).expand([n_nodes]))
+            numpyro.sample("rate", distributions.Exponential(np.where(answered, 1e-4, 1)))
             * answered
         )
         chance = numpyro.sample("chance", distributions.Uniform(0, 1))
@@ -62,8 +63,12 @@ def theirs(named: np.ndarray, spec: ModelSpec, form: str) -> tuple[list[float], 
             jnp.expm1(rate[i] * share[i, j]) for i, j in (one_way, mutual, mutual[::-1])
         )
         total = jnp.log(single).sum() + jnp.log(ours * back + chance * (ours + back)).sum()
+        returned = chance * back / (ours * back + chance * (ours + back))
+        theirs = chance * ours / (ours * back + chance * (ours + back))
+        own = jnp.asarray(named, float).at[mutual].add(-returned).at[mutual[::-1]].add(-theirs)
+        total += jnp.log1p(-(own * share).sum(axis=1)).sum()
         numpyro.factor(
-            "named", total + answered[one_way[1]].sum() * jnp.log1p(-chance) - rate.sum()
+            "named", total + answered[one_way[1]].sum() * jnp.log1p(-chance) - rate @ brake
         )
         numpyro.deterministic("kept", jnp.r_[effect, homophily[: len(alike)], chance, score])
 

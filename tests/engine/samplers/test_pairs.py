@@ -1,12 +1,13 @@
 """The sampler of the sought score with pair terms, against importance sampling from the prior."""
 
 from functools import cache
-from itertools import combinations
+from itertools import permutations, product
+from math import factorial
 
 import numpy as np
 import pytest
 from scipy.special import softmax
-from scipy.stats import logser, nbinom
+from scipy.stats import logser
 
 from tests.engine.samplers.test_communities import chain_of
 from tests.helpers import slow_unless
@@ -46,36 +47,60 @@ def facts(score, spread, effect, homophily, chance):
     return np.column_stack([squashed, squashed**2, np.log(spread) / 2, chance, chance > 0])
 
 
-def log_likelihood(choices, score, homophily, chance, rate, q):
-    same = np.where(np.isnan(SEX), np.where(SEX[:, None] == 0, 2 / 3, 1 / 3), SEX[:, None] == SEX)
-    likeness = np.array(
-        [same, -abs(AGE[:, None] - AGE), *(same * ((x == SEX)[:, None] - 0.5) for x in (0, 1))]
+def shares(score, homophily, i):
+    same = np.where(np.isnan(SEX), np.where(SEX[i] == 0, 2 / 3, 1 / 3), SEX[i] == SEX)
+    likeness = [same, -abs(AGE[i] - AGE), *(same * ((SEX[i] == x) - 0.5) for x in (0, 1))]
+    is_open = (GROUP[i] == GROUP) & (np.arange(7) != i)
+    return softmax(np.where(is_open, score + homophily @ likeness, -np.inf), axis=1).clip(1e-100)
+
+
+def of_own_choices(times, share, q, brake):
+    """Given how many nodes, or how many bouts, one chose of its own accord."""
+    chosen = np.flatnonzero(times)
+    if brake:
+        orders = permutations(chosen)
+        left = (
+            [np.delete(share, x[:at], 1).sum(1) + brake for at in range(len(x))] for x in orders
+        )
+        return share[:, chosen].prod(axis=1) * sum(1 / np.prod(x, axis=0) for x in left if x)
+    size = logser.pmf(np.arange(5)[:, None], q)
+    ways = [np.eye(5)[0][:, None] + 0 * q]  # that so many bouts have each total
+    for _ in range(4):
+        ways.append(
+            np.array([sum(ways[-1][n - k] * size[k] for k in range(n + 1)) for n in range(5)])
+        )
+    return sum(
+        factorial(sum(bouts))
+        * np.prod(
+            [
+                share[:, j] ** n * ways[n][times[j]] / factorial(n)
+                for j, n in zip(chosen, bouts, strict=True)
+            ],
+            axis=0,
+        )
+        for bouts in product(*(range(1, times[j] + 1) for j in chosen))
     )
-    none, made, size = {}, {}, {}
-    for i in range(7):
-        others = np.flatnonzero((GROUP[i] == GROUP) & (np.arange(7) != i))
-        shares = softmax(score[:, others] + homophily @ likeness[:, i, others], axis=1)
-        for j, mean in zip(others, rate[:, i] * shares.T * choices[i].any(), strict=True):
-            none[i, j], made[i, j], size[i, j] = np.exp(-mean), -np.expm1(-mean), 1
-            if choices.max() > 1 and choices[i, j]:
-                made[i, j] = nbinom.pmf(choices[i, j], mean.clip(1e-200) / -np.log1p(-q), 1 - q)
-                size[i, j] = logser.pmf(choices[i, j], q)
-    total = 0
-    for i, j in (x for x in combinations(range(7), 2) if GROUP[x[0]] == GROUP[x[1]]):
-        i, j = (i, j) if choices[i, j] else (j, i)
-        if choices[j, i]:
-            returns = made[i, j] * none[j, i] * size[j, i] + made[j, i] * none[i, j] * size[i, j]
-            own = made[i, j] * made[j, i] + chance * returns
-        elif choices[i, j]:
-            own = made[i, j] * none[j, i] * (1 - chance * choices[j].any())
-        else:
-            own = none[i, j] * none[j, i]
-        total += np.log(own + 1e-300)
+
+
+def likelihood(choices, score, homophily, chance, q):
+    once, total = choices.max() == 1, 0
+
+    @cache
+    def of_chooser(i, times):
+        return of_own_choices(times, shares(score, homophily, i), q, once * 0.05 / choices[i].sum())
+
+    for returns in product([None, (0, 1), (1, 0)], [None, (4, 5), (5, 4)]):
+        own, term = choices.copy(), (1 - chance) ** 3
+        for edge in filter(None, returns):
+            own[edge], term = 0, term * chance * (1 if once else logser.pmf(choices[edge], q))
+        for i in np.flatnonzero(choices.any(axis=1)):
+            term = term * of_chooser(i, (*own[i],))
+        total += term
     return total
 
 
 @cache
-def from_the_prior(most, mix, held, size=600_000):
+def from_the_prior(most, mix, held, size):
     """``held`` has the homophily at the start. What no move changes stays as it started."""
     rng, one = np.random.default_rng(0), np.ones(size)
     learns = mix.parameter_draws or mix.stretches
@@ -88,12 +113,8 @@ def from_the_prior(most, mix, held, size=600_000):
     )
     chance = rng.random(size) * rng.integers(2, size=size) if mix.returns else 0.2 * one
     score = effect[:, None] * TRAIT.T + spread[:, None] * rng.normal(size=(size, 7))
-    # The rates come from near their posterior, which the weights allow for.
-    shape = 1 + np.count_nonzero(CHOICES, axis=1)
-    rate = rng.gamma(shape, 0.8, (size, 7))
-    total = (rate / 0.8 - rate * 6 / 8 - (shape - 1) * np.log(rate))[:, CHOICES.any(axis=1)].sum(1)
-    total += log_likelihood(CHOICES.clip(0, most), score, homophily, chance, rate, rng.random(size))
-    return softmax(total) @ facts(score, spread, effect, homophily[:, :2], chance)
+    weight = likelihood(CHOICES.clip(0, most), score, homophily, chance, rng.random(size))
+    return weight @ facts(score, spread, effect, homophily[:, :2], chance) / weight.sum()
 
 
 def test_every_move_is_tested():
@@ -106,8 +127,9 @@ CASES = [(1, move) for move in MOVES] + [(1, "all"), (9, "returns"), (9, "all")]
 @pytest.mark.parametrize(("most", "move"), slow_unless(lambda case: case == (1, "all"), CASES))
 def test_each_move_keeps_the_posterior(most, move):
     chain = chain_of(Counts.from_matrix(CHOICES.clip(0, most).T), SPEC, MOVES.get(move, ALL))
-    expected = from_the_prior(most, chain.mix, (*chain.choosing.homophily,))
-    draws = chain.advance(np.ones(150_000, bool))
+    size = 400_000 if most == 1 else 1_200_000  # Counts say more, so their weights vary more.
+    expected = from_the_prior(most, chain.mix, (*chain.choosing.homophily,), size)
+    draws = chain.advance(np.ones(300_000, bool))
     found = facts(draws.score, draws.spread, draws.effect, draws.homophily, draws.p_return)
     np.testing.assert_allclose(found.mean(axis=0), expected, atol=0.025)
 

@@ -57,8 +57,9 @@ def _test(counts: Counts, stratum: Ints, is_kept: Bools, rng: Generator) -> tupl
     order = np.flatnonzero(~is_kept)[np.argsort(run[~is_kept], kind="stable")]
     runs, starts = np.unique(run[order], return_index=True)
     chooser, among, weight = *np.divmod(runs, len(size)), np.sqrt(counts.count[order])
-    # No one can choose itself, nor choose again one whom it keeps.
-    ours, theirs = np.r_[everyone, counts.loser[is_kept]], np.r_[everyone, counts.winner[is_kept]]
+    # No one can choose itself. Where mutual pairs are kept, nor can it choose one who chose it.
+    is_back = is_kept | is_kept.any()
+    ours, theirs = np.r_[everyone, counts.winner[is_back]], np.r_[everyone, counts.loser[is_back]]
     barred = csr_array((np.ones(len(ours)), (ours, theirs)))
     wanted = ours * len(size) + stratum[theirs]
     bars = np.isin(wanted, runs)

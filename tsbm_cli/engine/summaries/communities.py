@@ -18,7 +18,7 @@ SMALLEST = 3
 COPIES, KEPT = 24, 0.8  # of the data, and the share of the dyads that each keeps
 # Communities are distinct if copies of the data agree this well, and the links between them do not
 # crowd at borders. Where the copies all but coincide, that is enough.
-STABLE, CROWDED, BEYOND_DOUBT = 0.68, 1.7, 0.93
+STABLE, CROWDED, BEYOND_DOUBT = 0.67, 1.45, 0.93
 _BORDER_DYADS = 5_000
 _MOST_DRAWS, _CELLS = 400, 2e7
 _MOST_COMPARED = 200_000  # nodes times communities

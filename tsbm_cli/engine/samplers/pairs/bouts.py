@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.variates import TINY, count_tables, gamma, positive_poisson
 from tsbm_cli.engine.samplers.pairs.state import (
     BURSTS,
@@ -37,6 +37,7 @@ def weigh_edges(data: Choices, state: State, weights: Weights) -> None:
             shape, times = mean * scale, data.times[e]
             ways = math.lgamma(shape + times) - math.lgamma(shape + 1.0) - math.lgamma(times)
             state.odds[e] *= math.exp(min(ways, _SURE))
+        state.doubt[e] = 0.0 if state.last[i] == e else 1.0 / state.odds[e]
 
 
 @kernel
@@ -66,7 +67,7 @@ def _gain(data: Choices, state: State, chance: float) -> float:
         back = data.back[e]
         n_refused += back == NOT_RETURNED
         if back > e:
-            product *= 1.0 + chance * (1.0 / state.odds[e] + 1.0 / state.odds[back])
+            product *= 1.0 + chance * (state.doubt[e] + state.doubt[back])
             if product > 1e200:
                 total, product = total + math.log(product), 1.0
     return total + math.log(product) + n_refused * math.log1p(-chance)
@@ -80,7 +81,7 @@ def describe(data: Choices, state: State) -> None:
     for i in range(len(state.rate)):
         fit -= state.rate[i]
     for e in range(len(data.back)):
-        fit += math.log(state.odds[e])
+        fit += math.log(state.odds[e] if state.doubt[e] > 0.0 else state.mean[e])
         if data.back[e] >= NOT_RETURNED:
             by_bouts = math.expm1(min(state.mean[e], _SURE)) if not data.once else state.odds[e]
             ratio, n_answered = ratio + 1.0 / (1.0 + 1.0 / by_bouts), n_answered + 1
@@ -91,37 +92,47 @@ def describe(data: Choices, state: State) -> None:
 
 
 @kernel
+def draw_origins(data: Choices, state: State, rng: Generator) -> None:
+    """Which choices were only returned, and then which of the others each made last."""
+    chance, total = state.own[P_RETURN], state.made
+    for e in range(len(data.back)):
+        back = data.back[e]
+        if back > e:
+            ours, theirs = chance * state.doubt[e], chance * state.doubt[back]
+            lot = rng.random() * (1.0 + ours + theirs)
+            state.is_own[e], state.is_own[back] = lot >= ours, lot <= 1.0 + ours
+    for i in range(len(total)):
+        total[i] = 0.0
+    for e in range(len(data.back) if data.once else 0):
+        if state.is_own[e]:
+            i, single = data.chooser[e], state.mean[e] / state.odds[e]
+            total[i] += single
+            if rng.random() * total[i] <= single:
+                state.last[i] = e
+
+
+@kernel
 def draw_bouts(data: Choices, state: State, rng: Generator) -> None:
     """And then the rates and the bursts, which depend on nothing else."""
-    chance, scale, n_bouts = state.own[P_RETURN], 1.0 / math.log1p(state.own[BURSTS]), 0.0
+    scale, n_bouts = 1.0 / math.log1p(state.own[BURSTS]), 0.0
     for i in range(len(state.rate)):
         state.made[i] = state.received[i] = 0.0
     for k in range(len(state.alike)):
         state.alike[k] = 0.0
     for e in range(len(data.back)):
-        back = data.back[e]
-        if back < 0:
-            n_bouts += _add_bouts(data, state, e, scale, rng)
-        elif back > e:
-            ours, theirs = chance / state.odds[e], chance / state.odds[back]
-            lot = rng.random() * (1.0 + ours + theirs)  # for which of them was only returned
-            n_bouts += 1 if lot < ours else _add_bouts(data, state, e, scale, rng)
-            n_bouts += 1 if lot > 1.0 + ours else _add_bouts(data, state, back, scale, rng)
+        i, bouts = data.chooser[e], 1
+        if state.is_own[e] and not data.once:
+            bouts = count_tables(rng, data.times[e], state.mean[e] * scale)
+        elif state.is_own[e] and state.last[i] != e:
+            bouts = positive_poisson(rng, state.mean[e])[0]
+        n_bouts += bouts
+        if state.is_own[e]:
+            state.made[i] += bouts
+            state.received[data.chosen[e]] += bouts
+            for k in range(len(state.alike)):
+                state.alike[k] += bouts * data.likeness[k, data.pair[e]]
     for i in range(len(state.rate)):
         if state.rate[i] > 0.0:  # It stays 0 for one who did not answer.
-            state.rate[i] = gamma(rng, 1.0 + state.made[i], 1.0 + 1.0 / data.usual)
+            state.rate[i] = gamma(rng, state.made[i] + (not data.once), 1.0 + data.brake[i])
     if not data.once:
         state.own[BURSTS] = draw_bursts(state.own[BURSTS], data.n_choices, n_bouts, rng)
-
-
-@inline
-def _add_bouts(data: Choices, state: State, e: int, scale: float, rng: Generator) -> int:
-    if data.once:
-        bouts = positive_poisson(rng, state.mean[e])[0]
-    else:
-        bouts = count_tables(rng, data.times[e], state.mean[e] * scale)
-    state.made[data.chooser[e]] += bouts
-    state.received[data.chosen[e]] += bouts
-    for k in range(len(state.alike)):
-        state.alike[k] += bouts * data.likeness[k, data.pair[e]]
-    return bouts

@@ -82,12 +82,17 @@ class PairChain(Chain):
         ladder.spread[0] = _SPREADS[turn]
         ladder.score[:] = received - received.mean() + rng.normal(0, 0.2, n_nodes)
         ladder.score[:] *= min(_SPREADS[turn], 1.5)
+        last, n_edges = np.full(n_nodes, -1), len(data.chosen)
+        if data.once:
+            last[data.chooser] = np.arange(n_edges)
         self.choosing = State(
             np.bincount(data.chooser, minlength=n_nodes).astype(float),
             rng.normal(0, 0.2, n_alike),
             np.array([1.0, _RETURNS[turn], 0.0, 0.0]),
-            *map(np.zeros, (n_nodes, n_nodes, n_alike, len(data.chosen), len(data.chosen))),
-        )
+            last,
+            *map(np.zeros, (n_nodes, n_nodes, n_alike, n_edges, n_edges, n_edges)),  # type: ignore[arg-type]
+            np.ones(n_edges, bool),
+        )  # type: ignore[call-arg]
         self.work = Weights.of(data), Weights.of(data), Scratch.of(data, len(root))
         self.members = csr_array((np.ones(n_nodes), (group, np.arange(n_nodes))))
 
@@ -104,5 +109,5 @@ class PairChain(Chain):
         return Columns(dict(zip(_TRACES, traces, strict=True)), found)
 
     def state(self) -> Snapshot:
-        own = {name: getattr(self.choosing, name) for name in ("rate", "homophily", "own")}
+        own = {name: getattr(self.choosing, name) for name in ("rate", "homophily", "own", "last")}
         return own | {name: getattr(self.ladder, name) for name in SCORE_STATE}

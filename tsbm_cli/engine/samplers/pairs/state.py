@@ -1,21 +1,27 @@
 """What the kernels take.
 
-Node i has Poisson(rate_i) bouts of choosing, and rate_i is exponential with the mean ``usual``. A
-bout goes to j of its own group with a chance in proportion to exp(score_j + homophily . likeness).
-One who answered, and is chosen by someone whom it did not choose, returns the choice with the
-chance r. That is 0 with probability one half, and otherwise uniform. In counts, each bout or return
-has a log-series size.
+Each bout of node i goes to j of its own group with a chance in proportion to
+exp(score_j + homophily . likeness). One who answered, and is chosen by someone whom it did not
+choose, returns the choice with the chance r. That is 0 with probability one half, and otherwise
+uniform. In counts, each bout or return has a log-series size.
+
+How many each chose of its own accord has a flat prior, and so says nothing of the weights. To that
+end its bouts are Poisson(rate_i). In counts, the rate has a flat prior. On 0/1 data its logarithm
+has one, and i stops at its last new choice, which is sampling without replacement. The rate
+is also held back a little, as by one more candidate who is never chosen, with the share ``brake``.
+Otherwise one whom everybody names could have any score, however high.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.likeness import LEVEL_SD, cells_of
 from tsbm_cli.engine.model.spec import EFFECT_SD, ModelSpec
 
+_BRAKE = 0.05  # over the number that a node chose
 NOT_RETURNED, NO_ANSWER = -1, -2  # in place of the number of the edge that runs back
 BURSTS, P_RETURN, RETURNED, LOG_LIKELIHOOD = range(4)  # entries of State.own
 
@@ -28,7 +34,7 @@ class Choices(NamedTuple):
     pair: Ints  # of cells
     once: bool  # whether no one can be chosen twice
     n_choices: float
-    usual: float
+    brake: Floats  # of each node
     cell: Ints  # of each node
     first: Ints  # cell c's group has the cells first[c]:first[c] + width[c]
     width: Ints
@@ -59,20 +65,23 @@ class Choices(NamedTuple):
         back = np.where(counts.losses[chosen] > 0, counts.returning, NO_ANSWER)
         pair = (row - first)[cell[chooser]] + cell[chosen]
         edges = (np.array(x, np.int64) for x in (chooser, chosen, counts.count, back, pair))
-        usual = len(chooser) / np.count_nonzero(counts.losses)
-        facts = counts.is_binary, float(counts.n_interactions), float(usual)
-        return cls(*edges, *facts, cell, first, width, row, likeness, prior_sd)  # type: ignore[arg-type, call-arg]
+        facts = counts.is_binary, float(counts.n_interactions)
+        brake = _BRAKE * counts.is_binary / np.maximum(counts.losses, 1)
+        return cls(*edges, *facts, brake, cell, first, width, row, likeness, prior_sd)  # type: ignore[arg-type, call-arg]
 
 
 class State(NamedTuple):
     rate: Floats
     homophily: Floats
     own: Floats  # the bursts are kept as odds
+    last: Ints  # the edge that each node chose last, or -1
     made: Floats  # each node's bouts; this and the rest follow from those above
     received: Floats
     alike: Floats  # each trait's likeness, summed over the bouts
     mean: Floats  # each edge's expected bouts
     odds: Floats  # that it has any, given its size
+    doubt: Floats  # one over that, but 0 for a last choice
+    is_own: Bools  # whether it is more than a return
 
 
 class Weights(NamedTuple):

@@ -65,6 +65,7 @@ def run_sweeps(
     for sweep in range(len(keep)):
         for _ in range(mix.returns):
             bouts.draw_return(data, state, rng)
+        bouts.draw_origins(data, state, rng)
         bouts.draw_bouts(data, state, rng)
         for _ in range(mix.coefficient_steps):
             step_coefficients(data, state, ladder, root, weights, offered, scratch, rng)
