@@ -87,11 +87,11 @@ def _hierarchy(kind: str, spread: float, returned: float, number: int) -> bool:
 
 
 def hierarchy() -> None:
-    header("Data", "Returned", "Claimed among 100 of equals", "Found in 20 with a spread of 0.6")
+    header("Data", "Returned", "Claimed among 200 of equals", "Found in 20 with a spread of 0.6")
     for kind, returned in (("one class", 0.3), ("one class", 0.7), ("school", 0.3)):
         shares = (
             np.mean(on_all_cores(partial(_hierarchy, kind, spread, returned), range(tries)))
-            for spread, tries in ((0, 100), (0.6, 20))
+            for spread, tries in ((0, 200), (0.6, 20))
         )
         row(kind, returned, *(f"{x:.0%}" for x in shares))
 

@@ -31,6 +31,11 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
         return
     summary = ranking.run.summary("communities")
     chance, distinct = summary["p_several"], distinct_communities(ranking)
+    if summary.get("most_blocks") == 1 and not has_communities(ranking):
+        yield Line(
+            "communities", "No division into communities could be reproduced, so none is given."
+        )
+        return
     if "most_blocks" in summary:
         text = (
             "No finer division could be reproduced, so the model was held to "

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.samplers.communities.chain import NO_LIMIT, CommunityChain, sweep_cost
 from tsbm_cli.engine.samplers.communities.state import Meetings
-from tsbm_cli.engine.summaries.communities import COPIES, KEPT
+from tsbm_cli.engine.summaries.communities import COPIES, KEPT, STABLE
 from tsbm_cli.engine.summaries.partition import mean_agreement
 
 _STARTS, _SWEEPS, _DRAWS = 6, 60, 4
@@ -30,8 +30,8 @@ def in_copies(networks: Sequence[Meetings], most: Ints) -> list[Ints]:
 
 
 def reproducible_limit(network: Meetings) -> int:
-    """The limit on the blocks under which chains from different starts agree best. It depends on
-    the data alone, so that every seed comes to the same one."""
+    """The limit on the blocks under which chains from different starts agree best, or 1 if they
+    never agree. It depends on the data alone, so that every seed comes to the same one."""
     n_starts, n_sweeps = _affordable([network], _STARTS)
 
     def tried(most: int) -> Ints:
@@ -43,7 +43,8 @@ def reproducible_limit(network: Meetings) -> int:
     agreement = {NO_LIMIT: mean_agreement(free[:, -1])}
     for most in np.unique(np.geomspace(2, max(usual, 2), 6).round().astype(int)).tolist():
         agreement[most] = mean_agreement(tried(most)[:, -1])
-    best = max(agreement.values())
+    if (best := max(agreement.values())) < STABLE:
+        return 1
     return max(most for most, found in agreement.items() if found > best - _AS_GOOD)
 
 

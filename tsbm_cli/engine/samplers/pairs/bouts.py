@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine.jit import kernel
+from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.variates import TINY, count_tables, gamma, positive_poisson
 from tsbm_cli.engine.samplers.pairs.state import (
     BURSTS,
@@ -16,6 +16,7 @@ from tsbm_cli.engine.samplers.pairs.state import (
     State,
     Weights,
 )
+from tsbm_cli.engine.samplers.pairs.weights import dot
 from tsbm_cli.engine.samplers.sought.scores import draw_bursts
 
 _SURE = 60.0  # log odds, beyond which nothing changes
@@ -62,30 +63,29 @@ def draw_return(data: Choices, state: State, rng: Generator) -> None:
 @kernel
 def _gain(data: Choices, state: State, chance: float) -> float:
     """The log-likelihood with this chance of a return, less that with none."""
-    total, product, n_refused = 0.0, 1.0, 0
-    for e in range(len(data.back)):
-        back = data.back[e]
-        n_refused += back == NOT_RETURNED
-        if back > e:
-            product *= 1.0 + chance * (state.doubt[e] + state.doubt[back])
-            if product > 1e200:
-                total, product = total + math.log(product), 1.0
-    return total + math.log(product) + n_refused * math.log1p(-chance)
+    total, product = 0.0, 1.0
+    for e in data.mutual:
+        product *= 1.0 + chance * (state.doubt[e] + state.doubt[data.back[e]])
+        if product > 1e200:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product) + data.n_refused * math.log1p(-chance)
 
 
 @kernel
 def describe(data: Choices, state: State) -> None:
     """The log-likelihood given the rates, but for the sizes in counts. And the log odds ratio that
     returning gives a pair in which each is as likely to choose the other as in the mean edge."""
-    chance, fit, ratio, n_answered = state.own[P_RETURN], 0.0, 0.0, 0
+    chance, fit, product, ratio, n_answered = state.own[P_RETURN], 0.0, 1.0, 0.0, 0
     for i in range(len(state.rate)):
         fit -= state.rate[i]
     for e in range(len(data.back)):
-        fit += math.log(state.odds[e] if state.doubt[e] > 0.0 else state.mean[e])
+        product *= state.odds[e] if state.doubt[e] > 0.0 else state.mean[e]
+        if not 1e-200 < product < 1e200:
+            fit, product = fit + math.log(product), 1.0
         if data.back[e] >= NOT_RETURNED:
             by_bouts = math.expm1(min(state.mean[e], _SURE)) if not data.once else state.odds[e]
-            ratio, n_answered = ratio + 1.0 / (1.0 + 1.0 / by_bouts), n_answered + 1
-    state.own[LOG_LIKELIHOOD] = fit + _gain(data, state, chance)
+            ratio, n_answered = ratio + by_bouts / (1.0 + by_bouts), n_answered + 1
+    state.own[LOG_LIKELIHOOD] = fit + math.log(product) + _gain(data, state, chance)
     usual = max(ratio / max(n_answered, 1), TINY)
     gain = math.log1p(2.0 * chance * (1.0 - usual) / usual)
     state.own[RETURNED] = gain - 2.0 * math.log1p(-chance)
@@ -95,12 +95,10 @@ def describe(data: Choices, state: State) -> None:
 def draw_origins(data: Choices, state: State, rng: Generator) -> None:
     """Which choices were only returned, and then which of the others each made last."""
     chance, total = state.own[P_RETURN], state.made
-    for e in range(len(data.back)):
-        back = data.back[e]
-        if back > e:
-            ours, theirs = chance * state.doubt[e], chance * state.doubt[back]
-            lot = rng.random() * (1.0 + ours + theirs)
-            state.is_own[e], state.is_own[back] = lot >= ours, lot <= 1.0 + ours
+    for e in data.mutual:
+        ours, theirs = chance * state.doubt[e], chance * state.doubt[data.back[e]]
+        lot = rng.random() * (1.0 + ours + theirs)
+        state.is_own[e], state.is_own[data.back[e]] = lot >= ours, lot <= 1.0 + ours
     for i in range(len(total)):
         total[i] = 0.0
     for e in range(len(data.back) if data.once else 0):
@@ -117,22 +115,33 @@ def draw_bouts(data: Choices, state: State, rng: Generator) -> None:
     scale, n_bouts = 1.0 / math.log1p(state.own[BURSTS]), 0.0
     for i in range(len(state.rate)):
         state.made[i] = state.received[i] = 0.0
-    for k in range(len(state.alike)):
-        state.alike[k] = 0.0
     for e in range(len(data.back)):
         i, bouts = data.chooser[e], 1
         if state.is_own[e] and not data.once:
             bouts = count_tables(rng, data.times[e], state.mean[e] * scale)
         elif state.is_own[e] and state.last[i] != e:
-            bouts = positive_poisson(rng, state.mean[e])[0]
+            bouts = _at_least_one(state.mean[e], state.odds[e], rng)
         n_bouts += bouts
-        if state.is_own[e]:
-            state.made[i] += bouts
-            state.received[data.chosen[e]] += bouts
-            for k in range(len(state.alike)):
-                state.alike[k] += bouts * data.likeness[k, data.pair[e]]
+        state.bouts[e] = bouts * state.is_own[e]
+        state.made[i] += state.bouts[e]
+        state.received[data.chosen[e]] += state.bouts[e]
+    for k in range(len(state.alike)):
+        state.alike[k] = dot(data.of_edges[k], state.bouts, len(state.bouts))
     for i in range(len(state.rate)):
         if state.rate[i] > 0.0:  # It stays 0 for one who did not answer.
             state.rate[i] = gamma(rng, state.made[i] + (not data.once), 1.0 + data.brake[i])
     if not data.once:
         state.own[BURSTS] = draw_bursts(state.own[BURSTS], data.n_choices, n_bouts, rng)
+
+
+@inline
+def _at_least_one(mean: float, odds: float, rng: Generator) -> int:
+    """As ``positive_poisson``, but quicker where exp(mean) - 1 is at hand."""
+    if mean > _SURE:
+        return positive_poisson(rng, mean)[0]
+    bouts, term, rest = 1, mean, odds * rng.random() - mean
+    while rest > 0.0 and term > 0.0:
+        bouts += 1
+        term *= mean / bouts
+        rest -= term
+    return bouts

@@ -13,12 +13,11 @@ import math
 
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.model.steps import copy
 from tsbm_cli.engine.samplers.ladder.parameters import effect_prior, set_effect
 from tsbm_cli.engine.samplers.ladder.state import Ladder
-from tsbm_cli.engine.samplers.pairs.state import Choices, Scratch, State, Weights
+from tsbm_cli.engine.samplers.pairs.state import Choices, Guide, Scratch, State, Weights
 from tsbm_cli.engine.samplers.pairs.weights import (
     dot,
     find_flows,
@@ -27,7 +26,7 @@ from tsbm_cli.engine.samplers.pairs.weights import (
     weigh_pairs,
 )
 
-_SHORTEST = 0.04  # a
+_SHORTEST = 0.1  # a
 
 
 @kernel
@@ -35,32 +34,36 @@ def step_coefficients(
     data: Choices,
     state: State,
     ladder: Ladder,
-    root: Floats,
+    guide: Guide,
     weights: Weights,
     offered: Weights,
     scratch: Scratch,
     rng: Generator,
 ) -> None:
-    """``root`` is R'. The weights are kept up."""
-    size, n_alike, offer = len(root), len(state.homophily), scratch.offer
+    """The weights are kept up."""
+    root, n_alike, offer = guide.root, len(state.homophily), scratch.offer
+    size = len(root)
     a = _SHORTEST ** (rng.random() ** 2)
     sd = math.sqrt(a * (2.0 - a))
     for k in range(size):
         offer[k] = state.homophily[k] if k < n_alike else ladder.effect[k - n_alike]
-    gain = -_log_density(data, state, ladder, ladder.score, weights, scratch)
+    copy(ladder.score, scratch.score)
+    for i in range(len(ladder.score)):
+        scratch.residual[i] = ladder.score[i] - ladder.centre[i]
+    gain = -_log_density(data, state, ladder, guide, weights, scratch)
     for k in range(size):
         scratch.noise[k] = rng.standard_normal()
         scratch.step[k] = a * dot(root[k], scratch.slope, size) + sd * scratch.noise[k]
         for l in range(size):
             offer[l] += scratch.step[k] * root[k, l]
-    copy(ladder.score, scratch.score)
-    for k in range(len(ladder.effect)):
-        change = offer[n_alike + k] - ladder.effect[k]
+    for k in range(size):
+        change = offer[k] - (state.homophily[k] if k < n_alike else ladder.effect[k - n_alike])
         for i in range(len(scratch.score)):
-            scratch.score[i] += change * ladder.traits[k, i]
+            scratch.score[i] += change * guide.carry[k, i]
+            scratch.residual[i] += change * guide.carry[k, i] * (k < n_alike)
     weigh_pairs(data, offer, offered)
     weigh_nodes(data, scratch.score, offered)
-    gain += _log_density(data, state, ladder, scratch.score, offered, scratch)
+    gain += _log_density(data, state, ladder, guide, offered, scratch)
     for k in range(size):
         back = (scratch.step[k] + a * dot(root[k], scratch.slope, size)) / sd
         gain += 0.5 * (scratch.noise[k] ** 2 - back**2)
@@ -77,10 +80,11 @@ def step_coefficients(
 
 @kernel
 def _log_density(
-    data: Choices, state: State, ladder: Ladder, score: Floats, weights: Weights, scratch: Scratch
+    data: Choices, state: State, ladder: Ladder, guide: Guide, weights: Weights, scratch: Scratch
 ) -> float:
-    """At the coefficients in ``scratch.offer``. Its gradient is left in ``scratch.slope``."""
-    total, n_alike = 0.0, len(state.homophily)
+    """At the coefficients and scores in ``scratch``, where its gradient is left too."""
+    score, n_alike, firmness = scratch.score, len(state.homophily), ladder.spread[0] ** -2
+    total = -0.5 * firmness * dot(scratch.residual, scratch.residual, len(score))
     for i in range(len(score)):
         scratch.pace[i] = state.made[i] / weights.reach[i]
         total += state.received[i] * score[i] - state.made[i] * math.log(weights.reach[i])
@@ -89,13 +93,13 @@ def _log_density(
     for j in range(len(score)):
         scratch.pull[j] = state.received[j] - scratch.pull[j] * weights.worth[j]
     for k in range(len(scratch.offer)):
-        value = scratch.offer[k]
+        value, slope = scratch.offer[k], dot(guide.carry[k], scratch.pull, len(score))
         if k < n_alike:
             precision, total = data.prior_sd[k] ** -2, total + value * state.alike[k]
-            slope = state.alike[k] - dot(data.likeness[k], scratch.flow, len(scratch.flow))
+            slope += state.alike[k] - dot(data.likeness[k], scratch.flow, len(scratch.flow))
+            slope -= firmness * dot(guide.carry[k], scratch.residual, len(score))
         else:
             precision = effect_prior(ladder, k - n_alike)
-            slope = dot(ladder.traits[k - n_alike], scratch.pull, len(score))
         scratch.slope[k] = slope - precision * value
         total -= 0.5 * precision * value**2
     return total

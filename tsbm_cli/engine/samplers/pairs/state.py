@@ -32,6 +32,8 @@ class Choices(NamedTuple):
     times: Ints
     back: Ints
     pair: Ints  # of cells
+    mutual: Ints  # one edge of each pair that goes both ways
+    n_refused: int  # edges that were not returned, by one who answered
     once: bool  # whether no one can be chosen twice
     n_choices: float
     brake: Floats  # of each node
@@ -42,6 +44,7 @@ class Choices(NamedTuple):
     likeness: (
         Floats  # a row for each trait and then each departure; a column for each pair of cells
     )
+    of_edges: Floats  # the same rows, with a column for each edge
     prior_sd: Floats  # of each row's coefficient
 
     @classmethod
@@ -64,10 +67,25 @@ class Choices(NamedTuple):
         chooser, chosen = counts.loser, counts.winner
         back = np.where(counts.losses[chosen] > 0, counts.returning, NO_ANSWER)
         pair = (row - first)[cell[chooser]] + cell[chosen]
-        edges = (np.array(x, np.int64) for x in (chooser, chosen, counts.count, back, pair))
-        facts = counts.is_binary, float(counts.n_interactions)
-        brake = _BRAKE * counts.is_binary / np.maximum(counts.losses, 1)
-        return cls(*edges, *facts, brake, cell, first, width, row, likeness, prior_sd)  # type: ignore[arg-type, call-arg]
+        return cls(
+            chooser=np.array(chooser, np.int64),
+            chosen=np.array(chosen, np.int64),
+            times=np.array(counts.count, np.int64),
+            back=back,
+            pair=pair,
+            mutual=np.flatnonzero(back > np.arange(len(back))),
+            n_refused=int(np.sum(back == NOT_RETURNED)),
+            once=counts.is_binary,
+            n_choices=float(counts.n_interactions),
+            brake=_BRAKE * counts.is_binary / np.maximum(counts.losses, 1),
+            cell=cell,
+            first=first,
+            width=width,
+            row=row,
+            likeness=likeness,
+            of_edges=likeness.take(pair, axis=1),
+            prior_sd=prior_sd,
+        )
 
 
 class State(NamedTuple):
@@ -81,6 +99,7 @@ class State(NamedTuple):
     mean: Floats  # each edge's expected bouts
     odds: Floats  # that it has any, given its size
     doubt: Floats  # one over that, but 0 for a last choice
+    bouts: Floats
     is_own: Bools  # whether it is more than a return
 
 
@@ -102,9 +121,10 @@ class Weights(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    pace: Floats  # of each node, like the next two
+    pace: Floats  # of each node, like the next three
     pull: Floats
     score: Floats
+    residual: Floats
     cell_pace: Floats  # of each cell, like the next
     cell_pull: Floats
     flow: Floats  # the expected bouts of each pair of cells
@@ -115,5 +135,12 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, data: Choices, n_coefficients: int) -> "Scratch":
-        sizes = [len(data.cell)] * 3 + [len(data.row)] * 2 + [data.likeness.shape[1]]
+        sizes = [len(data.cell)] * 4 + [len(data.row)] * 2 + [data.likeness.shape[1]]
         return cls(*map(np.zeros, sizes + [n_coefficients] * 4))
+
+
+class Guide(NamedTuple):
+    """For the step of the coefficients, which are the homophily and then the effects."""
+
+    root: Floats  # R', where R R' is near their covariance
+    carry: Floats  # a row for each: how the scores move with it

@@ -17,6 +17,7 @@ from tsbm_cli.engine.samplers.pairs.state import (
     P_RETURN,
     RETURNED,
     Choices,
+    Guide,
     Scratch,
     State,
     Weights,
@@ -47,7 +48,7 @@ def run_sweeps(
     data: Choices,
     state: State,
     ladder: Ladder,
-    root: Floats,
+    guide: Guide,
     weights: Weights,
     offered: Weights,
     scratch: Scratch,
@@ -68,7 +69,7 @@ def run_sweeps(
         bouts.draw_origins(data, state, rng)
         bouts.draw_bouts(data, state, rng)
         for _ in range(mix.coefficient_steps):
-            step_coefficients(data, state, ladder, root, weights, offered, scratch, rng)
+            step_coefficients(data, state, ladder, guide, weights, offered, scratch, rng)
         # Given a gamma pace for each chooser, the bouts that each node receives are Poisson.
         for i in range(len(state.made)):
             made = state.made[i]
