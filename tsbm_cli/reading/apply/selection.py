@@ -131,10 +131,13 @@ def dates_of(
             "once, and data.fill_down gives it to the rows below.",
             [{"fill_down": [key]}, {"drop": {key: [""]}}],
         )
-    if body.height < table.body.height:  # Rows that were left out may show which is the day.
-        with suppress(Question):
-            usual = read_dates(table.body.part(columns=[column]), None, log).order or usual
-    dates = read_dates(cells, data.date_order, log, usual)
+    try:
+        dates = read_dates(cells, data.date_order, log)
+    except Question:
+        if body.height < table.body.height:  # Rows that were left out may show which is the day.
+            with suppress(Question):
+                usual = read_dates(table.body.part(columns=[column]), None, log).order or usual
+        dates = read_dates(cells, data.date_order, log, usual)
     log.settings |= {"date_order": dates.order} if dates.order else {}
     if (spans := dates.spans[dates.spans[:, 0] > 0]).size:
         row = int((dates.spans[:, 0] > 0)[dates.position].argmax())

@@ -68,8 +68,8 @@ def _among(labels: list[str], side: Column) -> list[str]:
 
 def _several_in_a_cell(labels: Sequence[str], settled: set[str]) -> tuple[str, str] | None:
     """A label that is made of other nodes' names, and the mark between them."""
-    known = set(labels)
-    joined = [x for x in labels if re.search(r"[,;+&/| ]", x) and x not in settled]
+    joined = [x for x in filter(re.compile(r"[,;+&/| ]").search, labels) if x not in settled]
+    known = set(labels) if joined else set()
     for mark in _MARKS:
         marked = [label for label in joined if mark in label]
         several = [label for label in marked if _are_names(pieces(label, mark), known)]
