@@ -87,13 +87,17 @@ def _hierarchy(kind: str, spread: float, returned: float, number: int) -> bool:
 
 
 def hierarchy() -> None:
-    header("Data", "Returned", "Claimed among 200 of equals", "Found in 20 with a spread of 0.6")
-    for kind, returned in (("one class", 0.3), ("one class", 0.7), ("school", 0.3)):
+    header("Data", "Returned", "Tries", "Claimed among equals", "Found with a spread of 0.6")
+    for kind, returned, n in (
+        ("one class", 0.3, 100),
+        ("one class", 0.7, 100),
+        ("school", 0.3, 200),
+    ):
         shares = (
             np.mean(on_all_cores(partial(_hierarchy, kind, spread, returned), range(tries)))
-            for spread, tries in ((0, 200), (0.6, 20))
+            for spread, tries in ((0, n), (0.6, 20))
         )
-        row(kind, returned, *(f"{x:.0%}" for x in shares))
+        row(kind, returned, n, *(f"{x:.1%}" for x in shares))
 
 
 def _distinct(kind: str, number: int) -> bool:

@@ -221,3 +221,15 @@ def test_a_web_with_cannibals_is_no_record_of_wins():
     assert tsbm_cli.read_network(web).n_interactions == 15
     web[2, 2] = 1
     assert {"edge": "eaten-by"} in [x.settings for x in candidates(web)]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 3", "inf"])
+def test_one_bad_score_in_a_short_file_does_not_turn_the_rest_into_marks(tmp_path, cell):
+    rows = ["home,away,home_goals,away_goals", f"A,B,{cell},1", "B,C,2,2", "C,A,0,1", "A,C,0,2"]
+    with pytest.raises(InputError, match="row 2"):
+        tsbm_cli.read_network(written(tmp_path, rows))
+
+
+def test_a_respondent_with_no_name_can_be_left_out(tmp_path):
+    path = written(tmp_path, ["pupil,friend1,friend2", "A,B,C", "B,A,C", ",A,B", "C,A,B"])
+    assert tsbm_cli.read_network(path, **candidates(path)[0].settings).n_interactions == 6

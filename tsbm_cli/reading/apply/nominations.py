@@ -9,6 +9,7 @@ from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.reading.apply.groups import group_column
 from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.formats.grid import BLANK, Grid
+from tsbm_cli.reading.tables.labels import SPREADSHEET_ERROR
 from tsbm_cli.reading.tables.numbers import EMPTY
 from tsbm_cli.reading.tables.table import ListTable
 from tsbm_cli.text.wording import some
@@ -27,6 +28,14 @@ def unfolded(table: ListTable, data: DataConfig, log: Log) -> ListTable:
     named = is_named(body, askers, cells)
     if not named.any():
         raise log.refusal("no row names anyone.")
+    if (
+        nameless := body.matches(askers, f"|{SPREADSHEET_ERROR}") & named.any(axis=1)
+    ).any() and table.key(own) not in (data.drop or ()):
+        raise log.question(
+            "the one who names the others has no name. Fill it in, or leave the row out.",
+            [{"drop": {table.key(own): body.texts(np.unique(askers[nameless]))}}],
+            body.place(int(nameless.argmax()), own),
+        )
     if (codes := np.setdiff1d(cells[~named], [BLANK])).size:
         log.notes.append(f"Took {some(body.texts(codes))} to mean no one.")
     if (strangers := np.setdiff1d(cells[named], askers)).size:

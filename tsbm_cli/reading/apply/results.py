@@ -9,7 +9,7 @@ from tsbm_cli.config.data import DataConfig, Outcomes
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.reading.assembly import Log, Settings
 from tsbm_cli.reading.events import UNKNOWN
-from tsbm_cli.reading.formats.grid import BLANK
+from tsbm_cli.reading.formats.grid import BLANK, Grid
 from tsbm_cli.reading.tables import shapes
 from tsbm_cli.reading.tables.columns import fits, plain
 from tsbm_cli.reading.tables.numbers import (
@@ -17,7 +17,7 @@ from tsbm_cli.reading.tables.numbers import (
     MISSING,
     SAMPLE,
     exact_numbers,
-    mostly_numbers,
+    numbers,
     read_counts,
     unobserved_cells,
 )
@@ -146,7 +146,7 @@ def scores(table: ListTable, columns: list[int], log: Log) -> Floats:
         texts = words.to_pylist()
         are_margins = any(re.fullmatch(_MARGIN, x) and x[0] in "-−" for x in texts)
         found = np.array([_points(text, are_margins) for text in texts])[position]
-    elif not mostly_numbers(cells, cells.cells[:SAMPLE].ravel()):  # marks, or words
+    elif _are_marks(cells):
         found = cells.matches(cells.cells, f"{shapes.WIN}|{shapes.YES}").astype(float)
         found[np.all(cells.matches(cells.cells, EMPTY), axis=1), :] = np.nan
     else:
@@ -163,6 +163,13 @@ def scores(table: ListTable, columns: list[int], log: Log) -> Floats:
         options = [{"drop": {table.key(columns[at]): odd}}] if bad.mean() < 0.5 else []
         raise log.question(cause, options, cells.place(row, at))
     return found
+
+
+def _are_marks(cells: Grid) -> bool:
+    """Or words. A few cells that are no numbers are mistyped scores."""
+    sample = cells.cells[:SAMPLE].ravel()
+    filled = sample[~cells.matches(sample, EMPTY)]
+    return bool(2 * np.isfinite(numbers(cells, filled)).sum() < len(filled))
 
 
 def _points(text: str, are_margins: bool) -> list[float]:

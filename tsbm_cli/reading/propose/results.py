@@ -98,7 +98,9 @@ def _of_twins(ours: Column, theirs: Column, stem: Words) -> Iterator[Offer]:
         is_counts = ours.is_numeric and stem == {"win"}
         yield Offer(columns, {"count" if is_counts else "scores": keys}, not stem & PAIRS["won"][1])
     elif not (ours.is_numeric and theirs.is_numeric):
-        if is_role(stem, "result") and max(ours.share(shapes.WIN), theirs.share(shapes.WIN)):
+        if is_role(stem, "score") and ours.has_numbers and theirs.has_numbers:
+            yield Offer(columns, {"scores": keys}, True)  # Reading them will name the odd cells.
+        elif is_role(stem, "result") and max(ours.share(shapes.WIN), theirs.share(shapes.WIN)):
             yield Offer(columns, {"scores": keys}, True)
     elif is_role(stem, "count") or (stem and stem <= {"win", "won"}):
         yield Offer(columns, {"count": keys}, True)

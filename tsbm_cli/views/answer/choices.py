@@ -57,6 +57,11 @@ def pair_lines(ranking: Ranking) -> Iterator[Line]:
             f"{words.edges.capitalize()} tend to be returned: {chance.mean:.0%} of them "
             f"({chance.lower:.0%} to {chance.upper:.0%}) for that reason alone."
         )
+        if _communities_explain_returns(ranking):
+            text = (
+                f"More {words.edges} are returned than the traits explain, but not clearly more "
+                "than the communities do."
+            )
         yield Line("returned", text)
     if answer.traits_confounded:
         is_partly = any(x.trait in answer.traits_confounded for x in answer.traits)
@@ -66,6 +71,14 @@ def pair_lines(ranking: Ranking) -> Iterator[Line]:
             "from the differences between the groups."
         )
         yield Line("confounded", text)
+
+
+def _communities_explain_returns(ranking: Ranking) -> bool:
+    """The model has no communities, so it takes their mutual pairs for returned choices."""
+    found, n_edges = ranking.answer.statistics, len(ranking.network.counts.count)
+    seen, expected = found.reciprocity or 0, found.reciprocity_expected or 0
+    is_divided = len(ranking.answer.communities or ()) > len(ranking.answer.components)
+    return is_divided and seen - expected < 2 * math.sqrt(2 * expected * (1 - expected) / n_edges)
 
 
 def _homophily(found: Homophily, chosen: str) -> str:
@@ -93,7 +106,7 @@ def homophily_table(ranking: Ranking) -> Table:
         "Homophily is on the scale of the score, for a shared category or for one unit of a "
         "number. Returned is the log odds ratio between choosing someone and being chosen by them."
     )
-    return Table("Who chooses whom", columns, rows, note)
+    return Table("Homophily and returned choices", columns, rows, note)
 
 
 def sought_sentences(result: Result) -> Iterator[str]:

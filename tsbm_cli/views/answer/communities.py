@@ -1,5 +1,6 @@
 """What an answer says of communities, and of a score that may mean something else."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -31,7 +32,7 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
         return
     summary = ranking.run.summary("communities")
     chance, distinct = summary["p_several"], distinct_communities(ranking)
-    if summary.get("most_blocks") == 1 and not has_communities(ranking):
+    if summary.get("most_blocks") == 1 and not found_communities(ranking):
         yield Line(
             "communities", "No division into communities could be reproduced, so none is given."
         )
@@ -42,7 +43,7 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
             f"{plural(summary['most_blocks'], 'community')}."
         )
         yield Line("coarser", text)
-    if not has_communities(ranking):
+    if not found_communities(ranking):
         why = f": activity and chance explain which {words.nodes} are linked"
         if chance > 0.5 and len(groups) == 1:
             why = f" that is strong enough to report (posterior probability {chance:.0%})"
@@ -78,9 +79,11 @@ def community_lines(ranking: Ranking) -> Iterator[Line]:
         yield Line("stretches", text, weakens=True)
 
 
-def has_communities(ranking: Ranking) -> bool:
-    n_closed = len(ranking.answer.components) if ranking.run.is_of_choices else 1
-    return len(ranking.answer.communities or ()) > n_closed
+def found_communities(ranking: Ranking) -> list[int]:
+    """Their places among all. A closed group that is not divided has none."""
+    closed = [nodes[0].component * ranking.run.is_of_choices for nodes in members_of(ranking)]
+    times = Counter(closed)
+    return [at for at, group in enumerate(closed) if times[group] > 1]
 
 
 def distinct_communities(ranking: Ranking) -> list[int]:
@@ -139,9 +142,10 @@ def _follows_sending(ranking: Ranking) -> bool:
 
 def community_sentences(ranking: Ranking) -> Iterator[str]:
     """For the methods paragraph."""
-    if (groups := ranking.answer.communities) is None:
+    if ranking.answer.communities is None:
         return
-    found = plural(len(groups), "community") if has_communities(ranking) else "no communities"
+    n_found = len(found_communities(ranking))
+    found = plural(n_found, "community") if n_found else "no communities"
     yield (
         f"We looked for communities in the number of {ranking.words.edges} in each dyad, whatever "
         "their direction, with a Bayesian degree-corrected planted partition model that has "
@@ -153,7 +157,7 @@ def community_sentences(ranking: Ranking) -> Iterator[str]:
     )
     if most := ranking.run.summary("communities").get("most_blocks"):
         yield f"The chains did not agree on finer groups, so we limited the prior to {most}."
-    if has_communities(ranking):
+    if found_communities(ranking):
         yield (
             f"They were {'' if ranking.answer.communities_distinct else 'not '}distinct, judging "
             f"by the agreement of partitions in subsamples of {KEPT:.0%} of the dyads (a mean "

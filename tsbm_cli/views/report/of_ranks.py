@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from tsbm_cli.answers.node_scores import win_chances
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.text.wording import plural, some
+from tsbm_cli.text.wording import listed, plural
 from tsbm_cli.views.answer import tables
 from tsbm_cli.views.answer.choices import homophily_table
 from tsbm_cli.views.answer.communities import (
     community_point,
     distinct_communities,
-    has_communities,
+    found_communities,
     how_listed,
     members_of,
 )
@@ -62,7 +62,7 @@ def summary(ranking: Ranking) -> Iterator[str]:
         size = f"{x.mean:z.3g} ({x.lower:z.3g} to {x.upper:z.3g})"
         yield f"The effect on the score of {what} is {size}."
     if unclear := {x.trait: None for x in answer.traits if all(x.trait != y.trait for y in clear)}:
-        yield f"There is no clear effect of {some(unclear, 8)} on the score."
+        yield f"There is no clear effect of {listed([*unclear])} on the score."
 
 
 def ranks_drawing(ranking: Ranking) -> Iterator[Drawing]:
@@ -90,7 +90,7 @@ def ranks(ranking: Ranking) -> Iterator[Part]:
 
 
 def communities(ranking: Ranking) -> Iterator[Part]:
-    if not has_communities(ranking):
+    if not (found := found_communities(ranking)):
         return
     words, counts, labels = ranking.words, ranking.network.counts, ranking.network.labels
     groups, by_label = members_of(ranking), {node.node: node for node in ranking.answer.nodes}
@@ -110,9 +110,7 @@ def communities(ranking: Ranking) -> Iterator[Part]:
         (True, "These communities are distinct."),
         (False, "These are not distinct, and other data would divide them otherwise."),
     ):
-        own = [
-            at for at in range(len(groups)) if (at in distinct) == are_distinct and is_listed[at]
-        ]
+        own = [at for at in found if (at in distinct) == are_distinct and is_listed[at]]
         if own:
             yield text + how_listed(ranking, [node for at in own for node in groups[at]])
             yield [community_point(ranking, at, groups[at], _MAX_MEMBERS) for at in own]

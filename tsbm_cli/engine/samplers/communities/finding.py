@@ -18,6 +18,9 @@ from tsbm_cli.engine.summaries.communities import (
 )
 from tsbm_cli.engine.summaries.partition import mean_agreement
 
+# A crowding above the first, or a stability below the second, is seldom that of faint true groups.
+_SPATIAL, _ARBITRARY = 1.15, 0.1
+
 
 class Found(NamedTuple):
     community: Ints  # of each node: by closed group, and within it from the largest
@@ -28,7 +31,7 @@ class Found(NamedTuple):
 
 
 def communities_in(contests: Contests, group: Ints | None, block_draws: Ints) -> Found:
-    """A closed group with none is one community. Where they are not distinct, the posterior is sure
+    """A closed group with none is one community. In a continuum, the posterior is sure
     of cuts that other data would put elsewhere, so the chances are those in the copies."""
     group = np.zeros(contests.n_nodes, np.int64) if group is None else group
     local, chance, n_groups = np.zeros_like(group), np.ones(len(group)), group.max() + 1
@@ -49,7 +52,7 @@ def communities_in(contests: Contests, group: Ints | None, block_draws: Ints) ->
             are_distinct[number] = stability[number] >= (
                 STABLE if crowding < CROWDED else BEYOND_DOUBT
             )
-            if not are_distinct[number]:
+            if not are_distinct[number] and (crowding > _SPATIAL or stability[number] < _ARBITRARY):
                 again = chances_again(local[nodes], copies.reshape(-1, len(nodes)))
                 chance[nodes] = np.minimum(chance[nodes], again)
     community = np.unique(group * len(group) + local, return_inverse=True)[1]
