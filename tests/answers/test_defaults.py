@@ -131,6 +131,7 @@ def test_papers_are_ranked_by_who_is_cited_and_journals_by_exchange():
     assert (journals.words.standing, journals.words.node) == ("exchange", "journal")
 
 
+@pytest.mark.slow
 def test_a_missing_trait_has_an_effect_of_its_own(tmp_path):
     command = "rank", FILES / "hires.csv", "--traits", FILES / "hires_traits.csv"
     assert "11 self-hires" in said(*command, cwd=tmp_path)
@@ -140,6 +141,7 @@ def test_a_missing_trait_has_an_effect_of_its_own(tmp_path):
     assert min(node["rank"] for node in answer["nodes"] if node["node"] > "U35") > 35
 
 
+@pytest.mark.slow
 def test_fit_opens_with_its_verdict_and_shows_no_order_in_coin_flips(tmp_path):
     shown = tsbm("fit", FILES / "settled_coin_flips.csv", "--out", "run", cwd=tmp_path).stdout
     assert shown.startswith("There is no sign of a hierarchy") and "Tier" not in shown
@@ -151,6 +153,7 @@ def test_fit_opens_with_its_verdict_and_shows_no_order_in_coin_flips(tmp_path):
 
 
 @pytest.mark.parametrize("settings", [[], ["--set=repeats=0", "--set=prior.tau0=0.5"]])
+@pytest.mark.slow
 def test_fit_says_that_a_ladder_fits_better_and_claims_no_repeats(tmp_path, settings):
     words = said("fit", FILES / "smooth_ladder.csv", "--model=sst", *settings, cwd=tmp_path)
     assert "smooth ladder fits who wins better" in words
@@ -180,6 +183,7 @@ def test_the_shipped_configs_give_the_papers_posterior_and_rank_still_learns(tmp
     assert ranked.repeats == ranked.prior.tau0 == "auto"
 
 
+@pytest.mark.slow
 def test_loo_leaves_no_dyad_unsure_and_shows_its_progress(tmp_path):
     data = ROOT / "tests" / "reading" / "files" / "one_upset.csv"
     tsbm("fit", data, "--model=sst", "--set=repeats=0", "--out", tmp_path)

@@ -28,6 +28,7 @@ def ranked(counts, **options):
     return tsbm_cli.rank(network(counts, "beats"), sampler=BRIEF, jobs=1, **options)
 
 
+@pytest.mark.slow
 def test_steepness_measures_the_hierarchy_and_reliability_the_effort():
     rng = np.random.default_rng(0)
     truth = np.polyfit(np.arange(20), np.sort(expit(SCORE[:, None] - SCORE).sum(axis=1)), 1)[0]
@@ -71,6 +72,7 @@ def test_profiles_find_the_real_trait_alone():
     assert np.mean(np.less(null, 0.05)) < 0.1 and 0.4 < np.mean(null) < 0.6
 
 
+@pytest.mark.slow
 def test_samples_get_the_rank_of_their_date_and_keep_their_rows(tmp_path):
     logs.write_log(tmp_path / "log.csv", takeover(), LABELS)
     tsbm("rank", "log.csv", "--drift", "--set=sampler.iterations=300", "--out=run", cwd=tmp_path)
@@ -96,6 +98,7 @@ def test_samples_get_the_rank_of_their_date_and_keep_their_rows(tmp_path):
     assert score.shape == (30, 7) and (score[1] == score[4]).all() and score[2].nunique() > 25
 
 
+@pytest.mark.slow
 def test_a_folder_is_a_series_and_a_bad_file_stops_nothing(tmp_path):
     rng, folder = np.random.default_rng(0), tmp_path / "herds"
     folder.mkdir()

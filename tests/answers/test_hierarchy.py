@@ -26,6 +26,7 @@ def test_networks_without_order_are_seldom_called_a_hierarchy(kind):
     assert np.mean(found) <= 0.05
 
 
+@pytest.mark.slow
 def test_large_networks_keep_the_level_and_find_a_faint_ladder():
     rng = np.random.default_rng(2)
     nulls = [find_hierarchy(without_order("settled by a coin", 450, 0.01, rng)) for _ in range(20)]
@@ -59,6 +60,7 @@ def test_tiny_networks_get_the_exact_p_value(wins, finding, p_value):
 
 
 @pytest.mark.parametrize("rho", [0, 0.3])
+@pytest.mark.slow
 def test_equal_teams_with_unequal_hosting_are_seldom_called_a_hierarchy(rho):
     rng = np.random.default_rng(4)
     league = League(tie=0.7, advantage=1.5, hosting=3.0)
@@ -112,6 +114,7 @@ def test_a_small_field_is_ordered_when_it_is_too_one_sided_for_coins(wins, order
     assert found.finding == "too_few_data" or not ordered
 
 
+@pytest.mark.slow
 def test_small_fields_of_fair_coins_are_seldom_ordered():
     rng = np.random.default_rng(7)
     fields = [play(np.zeros(n), m, 0, rng) for n in (2, 3, 4, 5) for m in (3, 20, 1000) * 12]

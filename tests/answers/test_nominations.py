@@ -31,6 +31,7 @@ def column(answer, key):
     return np.array([x[key] for x in sorted(answer["nodes"], key=lambda x: int(x["node"][1:]))])
 
 
+@pytest.mark.slow
 def test_a_class_gets_its_groups_its_sought_pupils_and_a_report(tmp_path):
     tsbm("example", "--kind", "class", cwd=tmp_path)
     command = "rank", "friends.csv", "--traits", "pupils.csv"

@@ -49,6 +49,7 @@ def test_a_users_files_outlast_new_draws(home, flags):
     assert are_intact(home / "run", MINE)
 
 
+@pytest.mark.slow
 def test_they_outlast_a_series_that_grows_and_its_overwriting(home):
     folder = home / "runs" / "fights-rank-by-year"
     places = [folder, *folder.glob("parts/*")]
@@ -117,6 +118,7 @@ def test_a_series_is_not_replaced_by_other_data(home, other):
     assert "Removed" in tsbm("rank", *other, *SERIES, "--overwrite", cwd=home).stderr
 
 
+@pytest.mark.slow
 def test_nor_by_another_data_frame(tmp_path):
     how = {"period": "year", "sampler": SAMPLER, "out": tmp_path / "run", "jobs": 1}
     first, grown, other = (

@@ -162,6 +162,7 @@ def test_a_table_says_who_was_present(tmp_path):
     assert set(present) == set(LABELS) - {FLO}
 
 
+@pytest.mark.slow
 def test_rows_in_order_need_no_dates():
     table = frame(takeover()).drop_columns("date")
     run = tsbm_cli.rank(table, drift=True, time="row", on=100, sampler=BRIEF)

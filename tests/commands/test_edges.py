@@ -34,6 +34,7 @@ def home(tmp_path_factory):
     return home
 
 
+@pytest.mark.slow
 def test_a_graph_is_asked_about_and_the_flag_settles_it(home):
     assert "--edge cites" in tsbm("rank", "cites.graphml", cwd=home, status=2).stderr
     screen = " ".join(tsbm("rank", "cites.graphml", "--edge", "cites", cwd=home).stdout.split())

@@ -78,6 +78,7 @@ def test_cyclic_data_go_to_the_dcsbm_with_the_cycle_as_evidence(runs):
     assert result["models"]["dcsbm"]["cycles"]["cyclic_triples"] == 1
 
 
+@pytest.mark.slow
 def test_kfold_shares_its_folds_repeats_and_owns_up_to_short_refits(runs):
     run = runs / "ladder"
     done = tsbm("loo", run, "--kfold", 3, "--jobs", 1)

@@ -58,6 +58,7 @@ def test_a_swap_is_a_move_and_an_arrival_at_the_top_is_not(series):
     assert tsbm_json("report", "run", cwd=home)["moves"] == answer["moves"]
 
 
+@pytest.mark.slow
 def test_new_rows_refit_only_their_part_and_too_few_data_stop_nothing(series, tmp_path):
     home = shutil.copytree(series[0], tmp_path / "copy")
     before = folder_contents(home / "run" / "parts")

@@ -119,6 +119,7 @@ def test_the_demo_is_what_its_config_makes(tmp_path):
     np.testing.assert_allclose(*([float(row["eta"]) for row in rows] for rows in (made, kept)))
 
 
+@pytest.mark.slow
 def test_every_model_finds_the_demos_tiers_in_order(tmp_path):
     truth = read_csv(ROOT / "data" / "demo_truth.csv")
     tiers = [{row["node"] for row in truth if row["block"] == block} for block in "1234"]

@@ -69,6 +69,7 @@ def test_a_split_study_has_each_network_once(grid):
     assert len({part.output_path for part in parts}) == len(parts) > 1
 
 
+@pytest.mark.slow
 def test_fits_stored_with_one_tau0_for_every_k_are_neither_used_nor_lost(tmp_path):
     keys = {
         "grid": GridConfig(generators="sst", n_nodes=10, n_blocks=(3, 8), kappa=0.75, psi=0.2),

@@ -119,6 +119,7 @@ def test_a_stopped_extension_adds_its_sweeps_once(data, tmp_path):
     assert_same_run(folder, unbroken.path)
 
 
+@pytest.mark.slow
 def test_an_extension_that_is_far_too_long_can_give_way_to_a_shorter_one(data, tmp_path):
     folder = tsbm_cli.fit(data, sampler={"iterations": 50}, out=tmp_path / "run").path
     expected = tsbm_cli.fit(shutil.copytree(folder, tmp_path / "expected"), extend=30)

@@ -75,6 +75,7 @@ def test_a_corrected_figure_reaches_an_answer_of_another_version(tmp_path):
     assert read(folder / "answer-0.4.9.json") == document
 
 
+@pytest.mark.slow
 def test_an_old_run_is_reported_and_its_scores_are_kept(tmp_path):
     stored, folder = copied(tmp_path, "v2/ranked")
     for name, folds in (("loo", None), ("kfold", 2)):

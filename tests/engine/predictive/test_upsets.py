@@ -102,6 +102,7 @@ def test_an_upset_among_many_nodes_is_found_whatever_its_k():
     assert not scored.unreliable[index]
 
 
+@pytest.mark.slow
 def test_a_score_that_cannot_be_bridged_is_marked(monkeypatch):
     (counts, dyads, index, draws), spec = one_upset(), MODELS["dcsbm-conditioned"]
     monkeypatch.setattr(bridge, "_LEAST_OVERLAP", np.inf)

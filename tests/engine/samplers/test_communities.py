@@ -233,6 +233,7 @@ def test_a_limit_on_the_blocks_cuts_the_posterior_off(move):
     assert abs(found / 80_000 - shares / shares.sum()).sum() / 2 < 0.03
 
 
+@pytest.mark.slow
 def test_each_closed_group_has_the_posterior_that_it_has_alone():
     totals = np.zeros((13, 13), int)
     totals[1:11:2, 1:11:2], totals[2:12:2, 2:12:2], totals[0, 11] = TOTALS, TOTALS, 3

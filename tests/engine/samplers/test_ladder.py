@@ -156,6 +156,7 @@ def test_converges_at_the_extremes(wins, repeats):
     assert posterior.draws.score[:, 0].mean() > posterior.draws.score[:, 1].mean()
 
 
+@pytest.mark.slow
 def test_a_network_too_large_for_all_its_modes_recovers_its_ladder():
     counts, truth = simulate(Design("ladder", DENSE + 20, kappa=0.05, spread=1.5, repeats=0.3), 1)
     posterior = sample(counts, ladder(), SamplerSettings(), jobs=2)
