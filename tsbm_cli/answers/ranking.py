@@ -34,6 +34,11 @@ class Ranking(Result):
         """With drift, the date or time that the answer is for."""
         return self.answer.time and self.answer.time.on
 
+    @property
+    def has_closed_groups(self) -> bool:
+        """Whether the choices were made within several groups, which have no common ranks."""
+        return self.run.is_of_choices and len(self.answer.components) > 1
+
     @cached_property
     def chronicle(self) -> Chronicle:
         return Chronicle(self.run)

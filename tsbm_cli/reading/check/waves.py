@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import Log, Question, Settings
 from tsbm_cli.reading.propose.surveys import chooser_and_chosen
-from tsbm_cli.reading.tables.columns import FEW, Column, has_repeats, hashed, listing
+from tsbm_cli.reading.tables.columns import FEW, Column, has_repeats, listing, n_kinds
 from tsbm_cli.text.wording import natural_key, shell_word
 
 _OFFERED = 6  # waves
@@ -45,6 +43,4 @@ def questions(
 
 def _varies(column: Column, apart: list[Column]) -> bool:
     """For some chooser. A year may be that of a pupil, and so never change."""
-    cells = column.table.body.cells
-    who = [cells[:, x.at] for x in apart]
-    return len(np.unique(hashed(*who, cells[:, column.at]))) > len(np.unique(hashed(*who)))
+    return n_kinds(*apart, column) > n_kinds(*apart)

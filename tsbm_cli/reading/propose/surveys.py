@@ -10,7 +10,7 @@ from tsbm_cli.reading.assembly import Log, Settings
 from tsbm_cli.reading.formats.grid import BLANK
 from tsbm_cli.reading.headings import WORDS
 from tsbm_cli.reading.meaning import as_felt, verb_in
-from tsbm_cli.reading.tables.columns import Column, hashed
+from tsbm_cli.reading.tables.columns import Column, hashed, n_kinds
 from tsbm_cli.text.verbs import first_on_top
 
 _USUAL_SIZE = 4  # nodes a group, at least
@@ -38,7 +38,7 @@ def closed_group(own: Column, chosen: list[Column], rest: list[Column], log: Log
     rest.sort(key=lambda column: -len(column.distinct))
     headed = [x for x in rest if x.has_role("closed group", "any group")]
     if headed and (share := _recurring(own, *headed)):
-        is_enough = _n_kinds(headed[0]) == _n_kinds(*headed)
+        is_enough = n_kinds(headed[0]) == n_kinds(*headed)
         keys = [x.key for x in (headed[:1] if is_enough else sorted(headed, key=lambda x: x.at))]
         if share >= MOSTLY and all(x.words & WORDS["closed group"] for x in headed):
             return {"group": "+".join(keys)}
@@ -54,10 +54,6 @@ def closed_group(own: Column, chosen: list[Column], rest: list[Column], log: Log
 
 def _cells(column: Column) -> Ints:
     return column.table.body.cells[:, column.at]
-
-
-def _n_kinds(*columns: Column) -> int:
-    return len(np.unique(hashed(*map(_cells, columns))))
 
 
 def _recurring(own: Column, *groups: Column) -> float:

@@ -135,6 +135,12 @@ def hashed(*columns: Ints) -> Ints:
     return key.view(np.int64)
 
 
+def n_kinds(*columns: Column) -> int:
+    """How many rows differ in these."""
+    keys = hashed(*(column.table.body.cells[:, column.at] for column in columns))
+    return len(np.unique(keys))
+
+
 def has_repeats(*columns: Column) -> bool:
     """Whether any two rows are alike in these."""
     keys = hashed(*(column.table.body.cells[:, column.at] for column in columns))

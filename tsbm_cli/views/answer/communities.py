@@ -99,7 +99,7 @@ def how_listed(ranking: Ranking, nodes: Sequence[Node]) -> str:
 
 def community_point(ranking: Ranking, at: int, nodes: list[Node], most: int) -> str:
     size = f"{len(nodes):,}"
-    if ranking.run.is_of_choices and len(ranking.answer.components) > 1:
+    if ranking.has_closed_groups:
         size += f", in g{group_name(ranking, nodes[0].component)[1:]}"
     more = f" and {len(nodes) - most:,} more" if len(nodes) > most else ""
     return f"Community {at + 1} ({size}): {', '.join(map(_member, nodes[:most]))}{more}"

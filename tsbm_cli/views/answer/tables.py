@@ -95,7 +95,7 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
     note = "Rank is the posterior mean, with 1 on top."
     if words.chosen == DISLIKE.chosen:
         note = "Rank is the posterior mean, with 1 the most rejected."
-    if ranking.run.is_of_choices and len(answer.components) > 1 and not every_column:
+    if ranking.has_closed_groups and not every_column:
         del columns[2:4]  # Closed groups have no common ranks.
     if len(answer.communities or ()) > (not every_column):
         columns += [Column("Community", "d", "community"), Column("Sure", ".0%", "p_community")]

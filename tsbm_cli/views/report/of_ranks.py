@@ -48,7 +48,7 @@ def summary(ranking: Ranking) -> Iterator[str]:
     if answer.hierarchy.ordered:
         present, n_tiers = date_phrase(ranking), len(answer.tiers)
         who = f"{present} They" if present else f"The {plural(len(answer.nodes), words.node)}"
-        if ranking.run.is_of_choices and len(answer.components) > 1:
+        if ranking.has_closed_groups:
             yield f"{who} are ranked below, each in its own group."
         else:
             yield (
