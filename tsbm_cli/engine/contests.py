@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.counts import Counts, sorted_runs
+from tsbm_cli.engine.orders import MOST_PAIRS, Orders
 
 FIRST_WINS, TIES, SECOND_WINS = range(3)  # the columns of Contests.results
 
@@ -29,6 +30,9 @@ class Contests:
     at_home: Bools  # whether the first side has the advantage
     time: Floats | None  # a day's ordinal, or the user's own number; NaN where it is not known
     covariates: Floats  # (rows, k): the first side's value less the second's, in the user's units
+    # Events of three or more, or of teams. The models then see these, and the rows are only their
+    # pairs, or a sample of them, for what needs no more than who was ahead of whom and when.
+    orders: Orders | None = None
 
     @classmethod
     def build(
@@ -76,6 +80,19 @@ class Contests:
         vars(contests)["counts"] = data
         return contests
 
+    @classmethod
+    def of_orders(cls, orders: Orders, most: float = MOST_PAIRS) -> "Contests":
+        """Plain contests, if every event is of one against one."""
+        upper, lower, _ = orders.pairs(most)
+        pair, first, second = orders.members(upper, lower, 4 * most)
+        upper, lower = upper[pair], lower[pair]
+        results = np.zeros((len(pair), 3), np.int8)
+        results[:, FIRST_WINS] = is_won = orders.place[upper] < orders.place[lower]
+        results[:, TIES] = ~is_won & orders.is_tied[lower]
+        time = None if orders.time is None else orders.time[orders.event[lower]]
+        rows = cls.build(orders.n_nodes, first, second, results, time=time)
+        return rows if orders.are_pairs else replace(rows, orders=orders)
+
     def __len__(self) -> int:
         return len(self.first)
 
@@ -91,7 +108,7 @@ class Contests:
         """These rows as they stand, so perhaps neither sorted nor distinct."""
         names = ("first", "second", "results", "at_home", "time", "covariates")
         columns = {name: x[rows] for name in names if (x := getattr(self, name)) is not None}
-        return replace(self, **columns)
+        return replace(self, **columns, orders=None)
 
     def fixtures(self, first: Ints, second: Ints, **fields: Any) -> "Contests":
         """Contests yet to come, in this order. Unless ``fields`` say otherwise, they are undated,
@@ -100,6 +117,7 @@ class Contests:
             "results": np.zeros((len(first), 3), np.int64),
             "at_home": np.zeros(len(first), bool),
             "time": None,
+            "orders": None,
             "covariates": np.zeros((len(first), self.covariates.shape[1])),
         }
         return replace(self, first=first, second=second, **(blank | fields))
@@ -117,6 +135,14 @@ class Contests:
         return Counts.build(self.n_nodes, winner, loser, wins, self.unobserved)
 
     @cached_property
+    def record(self) -> tuple[Ints, Ints]:
+        """How often each node was ahead of another side, and how often behind one."""
+        if not self.orders:
+            return self.counts.wins, self.counts.losses
+        wins, losses = map(self.orders.by_node, (self.orders.n_behind, self.orders.n_ahead))
+        return wins.astype(np.int64), losses.astype(np.int64)
+
+    @cached_property
     def dyad_starts(self) -> Ints:
         """Dyad d, of those with a row, has the rows ``dyad_starts[d]:dyad_starts[d + 1]``."""
         low, high = np.minimum(self.first, self.second), np.maximum(self.first, self.second)
@@ -132,16 +158,20 @@ class Contests:
     @cached_property
     def ties(self) -> Ints:
         """Each node's."""
+        if self.orders:
+            return self.orders.by_node(self.orders.is_tied).astype(np.int64)
         sides, tied = np.r_[self.first, self.second], np.tile(self.results[:, TIES], 2)
         return np.bincount(sides, tied, self.n_nodes).astype(np.int64)
 
     @property
     def n_ties(self) -> int:
+        if self.orders:
+            return len(np.unique(self.orders.event[self.orders.is_tied]))
         return int(self.results[:, TIES].sum())
 
     @property
     def n_contests(self) -> int:
-        return int(self.results.sum())
+        return len(self.orders) if self.orders else int(self.results.sum())
 
 
 def _summed(rows: Ints, starts: Ints) -> Ints:

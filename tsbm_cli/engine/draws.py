@@ -23,6 +23,10 @@ class ModelDraws(ABC):
     tie: Floats | None  # (S,)
     advantage: Floats | None  # (S,)
     covariate: Floats | None  # (S, covariates), in log-odds for one of the user's units
+    # Those of orders.
+    tie_width: Floats | None = None  # (S,): performances this far apart tie with a chance of 1 / e
+    team_size: Floats | None = None  # (S,): what a side gains for each unit of its log size
+    noise_shape: Floats | None = None  # (S,): 1 is symmetric, and less has a long tail of failures
 
     def __len__(self) -> int:
         return len(self.chain)
@@ -137,6 +141,9 @@ class LadderDraws(ModelDraws):
     tie: Floats | None = None
     advantage: Floats | None = None
     covariate: Floats | None = None
+    tie_width: Floats | None = None
+    team_size: Floats | None = None
+    noise_shape: Floats | None = None
 
     @property
     def position(self) -> Floats:
@@ -201,6 +208,9 @@ class Draws(ModelDraws):
     tie: Floats | None = None
     advantage: Floats | None = None
     covariate: Floats | None = None
+    tie_width: Floats | None = None
+    team_size: Floats | None = None
+    noise_shape: Floats | None = None
 
     @property
     def position(self) -> Ints:

@@ -15,7 +15,7 @@ from tsbm_cli.engine.jit import inline
 
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves a whole number in the lowest bits
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
-_ROOT_HALF, _TWO_TO_52 = 0x3FE6A09E667F3BCD, 0x4330000000000000  # as bits
+_ROOT_HALF = 0x3FE6A09E667F3BCD  # as bits
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 _LOG_SERIES = tuple(2 / power for power in range(19, 0, -2))
 _STIRLING = (1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
@@ -61,13 +61,13 @@ def exp_of_negative(x: float) -> float:
 
 @inline
 def log(x: float) -> float:
-    """Of a finite x of 1 or more."""
+    """Of a finite x above 1e-300."""
     doublings = (_bits(x) - _ROOT_HALF) >> 52
     rest = _from_bits(_bits(x) - (doublings << 52))
     ratio, total = (rest - 1.0) / (rest + 1.0), 0.0
     for at in range(len(_LOG_SERIES)):
         total = _times_plus(total, ratio * ratio, _LOG_SERIES[at])
-    return (_from_bits(doublings | _TWO_TO_52) - 2.0**52) * math.log(2) + ratio * total
+    return (_from_bits(_bits(_ROUNDER) + doublings) - _ROUNDER) * math.log(2) + ratio * total
 
 
 @inline

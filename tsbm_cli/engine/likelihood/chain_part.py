@@ -60,6 +60,10 @@ class ChainPart(ABC):
         """In a warm-up: fit the approximation to some typical scores, a row a draw, and a typical
         rho. ``score`` is the chain's own. It leaves ``scalars.total`` stale."""
 
+    def weight_of_a_moment(self, weight: Floats) -> Floats:
+        """With drift: from the weights that ``retune`` gave, those against a change of a path."""
+        return weight
+
     def adjust_with(self, steps: Steps, done: int, leapfrog: int, acceptance: float) -> None:
         """After a round of a warm-up: the widths of its own steps and of the chain's. ``leapfrog``
         is the chain's move that should have this ``acceptance``, and not the usual one."""

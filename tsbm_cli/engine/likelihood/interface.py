@@ -11,12 +11,13 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import by_type, kernel
-from tsbm_cli.engine.likelihood import terms, wins
+from tsbm_cli.engine.likelihood import orders, terms, wins
+from tsbm_cli.engine.likelihood.performances import Performances
 from tsbm_cli.engine.likelihood.scalars import STRETCH, settle
 from tsbm_cli.engine.model.steps import Steps, step
 
-Likelihood: TypeAlias = wins.Wins | terms.Rows
-_declared = by_type({wins.Wins: wins, terms.Rows: terms})
+Likelihood: TypeAlias = wins.Wins | terms.Rows | Performances
+_declared = by_type({wins.Wins: wins, terms.Rows: terms, Performances: orders})
 
 
 @_declared
@@ -42,6 +43,11 @@ def of_node(likelihood: Likelihood, node: int, shift: float) -> float:
 
 
 @_declared
+def release(likelihood: Likelihood, score: Floats) -> None:
+    """After the moves of single nodes, and before any other."""
+
+
+@_declared
 def update(likelihood: Likelihood, score: Floats, times: int, rng: Generator) -> None:
     """Move its own parameters, given the scores."""
 
@@ -62,7 +68,7 @@ def stretch_along(
 
 @_declared
 def report(likelihood: Likelihood, score: Floats, row: Floats) -> None:
-    """Write the log-likelihood, rho and then any terms, as ``ChainPart.columns`` reads them."""
+    """Write the log-likelihood and its own parameters, as ``ChainPart.columns`` reads them."""
 
 
 @kernel

@@ -164,6 +164,11 @@ def of_node(likelihood: Rows, node: int, shift: float) -> float:
 
 
 @kernel
+def release(likelihood: Rows, score: Floats) -> None:
+    """Single nodes move with the same things held as all together."""
+
+
+@kernel
 def update(likelihood: Rows, score: Floats, times: int, rng: Generator) -> None:
     """Each edge once, and then Metropolis steps on rho, the tie weight and each coefficient."""
     if likelihood.scalars.has_repeats:

@@ -148,6 +148,11 @@ class TermsPart(ChainPart):
             a.astype(np.int64), b.astype(np.int64), weight, slope + weight * (mean[a] - mean[b])
         )
 
+    def weight_of_a_moment(self, weight: Floats) -> Floats:
+        """A pair's edge takes up the slow part of a change of its gap and not the quick part, so a
+        row's weight is taken between its own and that with the edge summed out."""
+        return np.sqrt(weight * self.likelihood.by_row[terms.WEIGHT])
+
     def snapshot(self) -> Snapshot:
         rows = self.likelihood
         return super().snapshot() | {

@@ -238,6 +238,11 @@ def of_node(likelihood: Wins, node: int, shift: float) -> float:
 
 
 @kernel
+def release(likelihood: Wins, score: Floats) -> None:
+    """Single nodes move with the same things held as all together."""
+
+
+@kernel
 def update(likelihood: Wins, score: Floats, times: int, rng: Generator) -> None:
     """Metropolis steps on the log-odds of rho. Only the repeated edges depend on it."""
     scalars, steps = likelihood.scalars, likelihood.steps

@@ -50,9 +50,12 @@ def _given(value: Any) -> float | None:
 LOG_LIKELIHOOD, SWEEP = Parameter("log_likelihood"), Parameter("sweep")
 REPEATS = Parameter("repeats", when=lambda s: s.has_repeats, fixed=lambda s: _given(s.repeats))
 TERMS = (
-    Parameter("tie", when=lambda spec: spec.terms.ties),
+    Parameter("tie", when=lambda spec: spec.terms.ties and not spec.terms.orders),
     Parameter("advantage", when=lambda spec: spec.terms.advantage),
     Parameter("covariate", "covariate", lambda spec: spec.terms.n_covariates > 0),
+    Parameter("tie_width", when=lambda spec: spec.terms.ties and spec.terms.orders),
+    Parameter("team_size", when=lambda spec: spec.terms.team_size),
+    Parameter("noise_shape", when=lambda spec: spec.terms.noise_shape),
 )
 _TAU0 = Parameter(
     "tau0", when=lambda s: _given(s.prior.tau0) is None, fixed=lambda s: _given(s.prior.tau0)

@@ -25,6 +25,10 @@ MEDIAN_POOLED = 0.5
 LOG_TIE_MEAN, LOG_TIE_SD = -1.0, 2.0
 # A pair's own edge has this variance times the odds of rho. It is that of a logistic variable.
 LOGISTIC_VARIANCE = math.pi**2 / 3
+# In an order, a side performs at its score plus noise. The log of the noise's shape is normal about
+# 0 with this SD, within the bounds. The width of a tie has the prior of the tie weight, and the
+# effect of a team's log size that of a trait.
+LOG_SHAPE_SD, SHAPE_BOUNDS = 1.0, (0.2, 10.0)
 # With drift: log drift ~ N(log MEDIAN_DRIFT, 1), and the log of the memory, as a share of all the
 # steps, ~ N(LOG_MEMORY_MEAN, LOG_MEMORY_SD^2).
 MEDIAN_DRIFT, LOG_MEMORY_MEAN, LOG_MEMORY_SD = 1.0, -1.5, 1.5
@@ -49,12 +53,17 @@ class Terms(NamedTuple):
     ties: bool = False
     advantage: bool = False
     n_covariates: int = 0
+    orders: bool = False  # whether the data are ``Contests.orders``. The next two are of those.
+    noise_shape: bool = False
+    team_size: bool = False
 
     def __bool__(self) -> bool:
         return any(self)
 
     def rows(self, contests: Contests, time: Floats | None = None) -> Contests:
         """The contests as these terms see them, merged. Times are forgotten, unless given."""
+        if self.orders:
+            return contests
         return contests.changed(
             results=contests.results * [1, self.ties, 1],
             at_home=contests.at_home & self.advantage,

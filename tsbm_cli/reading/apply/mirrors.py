@@ -3,10 +3,9 @@
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.arrays import Bools, Ints, hashed
 from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.events import Events
-from tsbm_cli.reading.tables.columns import hashed
 
 
 def second_views(

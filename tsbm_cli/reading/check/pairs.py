@@ -6,12 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
+from tsbm_cli.engine.arrays import hashed
 from tsbm_cli.reading import headings
 from tsbm_cli.reading.assembly import ONLY_PAIRS, Log, NotPairs
 from tsbm_cli.reading.formats.grid import folded
 from tsbm_cli.reading.headings import WORDS
 from tsbm_cli.reading.propose.sides import role_of
-from tsbm_cli.reading.tables.columns import NEARLY_ALL, Column, hashed
+from tsbm_cli.reading.tables.columns import NEARLY_ALL, Column
 from tsbm_cli.reading.tables.numbers import SAMPLE
 from tsbm_cli.reading.tables.other_kinds import other_kind
 from tsbm_cli.text.wording import some

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tsbm_cli.engine.arrays import hashed
 from tsbm_cli.reading import headings
 from tsbm_cli.reading.assembly import Settings
 from tsbm_cli.reading.headings import IDLE, PAIRS, WORDS, Words, is_role
 from tsbm_cli.reading.tables import shapes
-from tsbm_cli.reading.tables.columns import FEW, NEARLY_ALL, Column, fits, hashed, plain
+from tsbm_cli.reading.tables.columns import FEW, NEARLY_ALL, Column, fits, plain
 from tsbm_cli.reading.tables.numbers import EMPTY
 
 _DRAW = rf"{shapes.DRAW}|[dtx=½]|0\.5|1/2"

@@ -3,14 +3,14 @@
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.arrays import Ints, hashed
 from tsbm_cli.reading.apply.groups import MOSTLY
 from tsbm_cli.reading.apply.results import sides_of
 from tsbm_cli.reading.assembly import Log, Settings
 from tsbm_cli.reading.formats.grid import BLANK
 from tsbm_cli.reading.headings import WORDS
 from tsbm_cli.reading.meaning import as_felt, verb_in
-from tsbm_cli.reading.tables.columns import Column, hashed, n_kinds
+from tsbm_cli.reading.tables.columns import Column, n_kinds
 from tsbm_cli.text.verbs import first_on_top
 
 _USUAL_SIZE = 4  # nodes a group, at least

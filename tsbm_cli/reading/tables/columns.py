@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.arrays import Floats, Ints, hashed
 from tsbm_cli.reading import headings
 from tsbm_cli.reading.formats.grid import BLANK, Grid, folded
 from tsbm_cli.reading.tables.numbers import EMPTY, SAMPLE, numbers
@@ -124,15 +124,6 @@ class Column:
 
 def columns_of(table: ListTable) -> list[Column]:
     return [Column(table, at) for at in range(table.body.width)]
-
-
-def hashed(*columns: Ints) -> Ints:
-    """One number for each row, which rows that are alike share."""
-    key = np.zeros(len(columns[0]), dtype=np.uint64)
-    for column in columns:
-        key = (key + column.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-        key ^= key >> np.uint64(29)
-    return key.view(np.int64)
 
 
 def n_kinds(*columns: Column) -> int:

@@ -6,7 +6,7 @@ from scipy.linalg import block_diag
 
 from tsbm_cli.engine.arrays import Bools, Snapshot
 from tsbm_cli.engine.contests import Contests
-from tsbm_cli.engine.likelihood.terms_part import TermsData
+from tsbm_cli.engine.likelihood.choice import data_through_time
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.samplers.drift import state
@@ -28,12 +28,9 @@ class Problem:
     def __init__(self, contests: Contests, spec: ModelSpec) -> None:
         assert contests.time is not None and spec.drift
         self.spec, self.states = spec, States.of(contests, spec.drift)
-        rows = spec.terms.rows(contests, self.states.steps.of(contests.time).astype(float))
-        step = np.asarray(rows.time, np.int64)
-        first, second = (self.states.from_step(side, step) for side in (rows.first, rows.second))
-        self.data = TermsData(rows, spec, (first, second))
+        self.data = data_through_time(contests, spec, self.states)
         traits = np.empty((contests.n_nodes, 0)) if spec.traits is None else spec.traits
-        self.layout = state.build_layout(self.states, rows.component, traits.T, spec.pools)
+        self.layout = state.build_layout(self.states, self.data.component, traits.T, spec.pools)
 
     @property
     def mix(self) -> Mix:

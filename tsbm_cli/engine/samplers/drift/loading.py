@@ -45,7 +45,7 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         make_chain,
         collect,
         problem.sweep_cost,
-        partial(is_cached, run_sweeps),
+        partial(is_cached, run_sweeps, problem.data.kind),
         draw_size=len(states) // 4 + states.n_nodes,
         least_cap=_LEAST_CAP,
         must_converge=partial(with_slowest, _paths_of),

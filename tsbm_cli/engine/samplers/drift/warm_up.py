@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Bools, Floats
-from tsbm_cli.engine.likelihood.terms import WEIGHT
 from tsbm_cli.engine.samplers.drift.chain import DriftChain, Problem
 from tsbm_cli.engine.samplers.drift.state import EFFECTS, LEAPFROG
 from tsbm_cli.engine.samplers.sampler import Columns
@@ -55,15 +54,11 @@ class WarmingChain(DriftChain):
         return batch
 
     def _fit_pseudo_data(self, scores: Floats, repeats: float) -> None:
-        """From the normal approximation to a state's rows, with the opponents at their means.
-
-        A pair's edge takes up the slow part of a change of its gap and not the quick part, so a
-        row's weight is taken between its own and that with the edge summed out.
-        """
+        """From the normal approximation to a state's rows, with the opponents at their means."""
         a, b, weight, pull = self.part.retune(scores, repeats, self.paths.score)
         pseudo_data, mean, ends = self.tuning.pseudo_data, scores.mean(axis=0), np.r_[a, b]
         slope = pull - weight * (mean[a] - mean[b])
-        weight = np.sqrt(weight * self.part.likelihood.by_row[WEIGHT])
+        weight = self.part.weight_of_a_moment(weight)
         pseudo_data.weight[:] = np.bincount(ends, np.tile(weight, 2), len(mean))
         pseudo_data.pull[:] = (
             np.bincount(ends, np.r_[slope, -slope], len(mean)) + pseudo_data.weight * mean

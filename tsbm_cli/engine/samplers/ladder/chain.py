@@ -44,7 +44,12 @@ class Problem:
             else int(np.clip(self.data.n_updates, 3, 6)),
         )
         # In such a league the data pin the scores, so that these moves would only cost time.
-        if spec.terms and dense and directional_consistency(self.counts) < _LEVEL:
+        if (
+            spec.terms
+            and not spec.terms.orders
+            and dense
+            and directional_consistency(self.counts) < _LEVEL
+        ):
             return mix._replace(scans=0.02, joint_stretches=0, own_steps=3)
         return mix
 

@@ -6,7 +6,7 @@ The scan frees a node whose likelihood is far from normal, such as one that neve
 from numpy.random import Generator
 
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node
+from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node, release
 from tsbm_cli.engine.samplers.ladder.state import Ladder
 
 _WIDEST = 60.0  # of_node is exact only for shifts well under 100
@@ -29,3 +29,4 @@ def scan_scores(likelihood: Likelihood, ladder: Ladder, rng: Generator) -> None:
                 break
             low, high = (shift, high) if shift < 0.0 else (low, shift)
         ladder.score[i] += shift
+    release(likelihood, ladder.score)

@@ -95,7 +95,8 @@ def _fit_slow_modes(chain: LadderChain, draws: _Window) -> None:
     share, modes = np.linalg.eigh(reduced)
     n_slow = min(np.count_nonzero(share < _SLOW), _MOST_MODES)
     chain.set_modes(modes[:, :n_slow].T @ basis, np.maximum(share[:n_slow], 1e-9), diagonal)
-    chain.tuning.duration[0] = _SPARSE_DURATION
+    # Teammates pull together. Their differences are slow modes, and too many to list.
+    chain.tuning.duration[0] = _SPARSE_DURATION * (3 if (weight < 0).any() else 1)
 
 
 def _duration(chain: LadderChain, draws: _Window) -> float:

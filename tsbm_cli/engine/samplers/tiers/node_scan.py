@@ -16,7 +16,7 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood.conditionals import Conditionals, pull_on
-from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node
+from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node, release
 from tsbm_cli.engine.model.variates import index_below, move_away
 from tsbm_cli.engine.samplers.tiers import state
 from tsbm_cli.engine.samplers.tiers.state import Scratch, Tiers
@@ -84,6 +84,7 @@ def scan_nodes(
         if exact or math.exp(gain) * heights[present] > heights[slot] * rng.random():
             state.move_node(tiers, node, state.open_block(tiers, there) if label < 0 else label)
             likelihood.scalars.total += gain
+    release(likelihood, tiers.score)
 
 
 @inline
