@@ -61,6 +61,9 @@ class Node(Record):
     rating: float
     p_top: float
     draws: int
+    events: int | None = None  # These three are of orders.
+    firsts: int | None = None
+    mean_place: float | None = None
     community: int | None = None
     p_community: float | None = None
     rank_in_community: float | None = None
@@ -83,7 +86,7 @@ class Statistics(Record):
     dci: float | None
     ttri: float | None
     ttri_p: float | None
-    unknown_dyads: float
+    unknown_dyads: float | None
     reliability: float | None
     reciprocity: float | None = None
     reciprocity_expected: float | None = None
@@ -212,6 +215,7 @@ class RankedAnswer(Answer):
     steepness: Interval | None = None
     targeting: Targeting | None = None
     effort: tuple[Effort, ...] = ()
+    always_together: tuple[list[str], ...] = ()  # those who only ever played on one side
 
     @property
     def is_of_a_date(self) -> bool:

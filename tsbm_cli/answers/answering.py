@@ -59,6 +59,8 @@ def find_answer(
 def _follow_ups(
     run: StoredRun, ladder: LadderDraws, hierarchy: Hierarchy, reliability: float
 ) -> dict[str, Any]:
+    if run.rows.orders:  # These rest on pairs that met apart.
+        return {}
     counts, rng = run.network.counts, np.random.default_rng(0)
     expected = {"expected": expected_against_order(counts, rng)}
     more = follow_ups.reliability_with_more(counts, ladder, reliability, rng).round(4)

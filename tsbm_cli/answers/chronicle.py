@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from tsbm_cli.answers.answer import Leader, Move, When
 from tsbm_cli.answers.hierarchy import LEVEL, Finding, Hierarchy, find_hierarchy
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.summaries.course import Course, Standing
 from tsbm_cli.engine.summaries.leaders import find_lasting_reign, find_reigns
 from tsbm_cli.engine.summaries.moves import find_moves
@@ -123,9 +124,13 @@ def hierarchy_in_a_stretch(run: StoredRun) -> Hierarchy | None:
     contests, found = run.network.contests, []
     assert contests.time is not None
     ends = np.quantile(contests.time, np.arange(1, _STRETCHES) / _STRETCHES)
-    stretch = np.searchsorted(ends, contests.time)
+    stretch, orders = np.searchsorted(ends, contests.time), contests.orders
     for number in np.unique(stretch):
-        own = find_hierarchy(run.config.terms.rows(contests.changed(stretch == number)))
+        if orders:
+            within = np.searchsorted(ends, np.asarray(orders.time)) == number
+            own = find_hierarchy(Contests.of_orders(orders.only(within[orders.event])))
+        else:
+            own = find_hierarchy(run.config.terms.rows(contests.changed(stretch == number)))
         p_value, one_sided = (p and min(p * _STRETCHES, 1) for p in (own.p_value, own.one_sided_p))
         finding: Finding = "hierarchy" if own.p_value * _STRETCHES <= LEVEL else "too_few_data"
         found.append(Hierarchy.of(finding, p_value or 0.0, one_sided))

@@ -12,7 +12,8 @@ from tsbm_cli.answers.scores import Validation, read_scores, stored_kfold_method
 from tsbm_cli.engine.model.spec import Terms
 from tsbm_cli.engine.predictive.comparison import compare
 from tsbm_cli.engine.predictive.doubtful import refit_cost, refit_doubtful
-from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, choose_dyads
+from tsbm_cli.engine.predictive.dyads import MAX_DYADS, DyadSample, EventSample, choose_dyads
+from tsbm_cli.engine.predictive.event_folds import k_fold_of_events
 from tsbm_cli.engine.predictive.kfold import k_fold
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.predictive.psis import leave_one_out
@@ -22,9 +23,11 @@ from tsbm_cli.engine.summaries.cycles import cycle_diagnostics
 from tsbm_cli.engine.summaries.partition import community_share
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.lock import locked
+from tsbm_cli.runs.network_tables import contests_checksum
 from tsbm_cli.runs.run import StoredRun, choose_models
 from tsbm_cli.runs.summaries import renew_summaries
 
+Sample = DyadSample | EventSample
 Fit = tuple[StoredRun, str]  # a run and one of its models
 _TOO_LONG = 1.2e9  # microseconds of refits: twenty minutes of one core
 _FOLDS, _DYADS_LIKE_FOLDS = 10, 100  # so many folds cost about as much as so many dyads' refits
@@ -49,7 +52,9 @@ def compare_runs(
     fits = choose_models(runs, models)
     method = Validation(folds, runs[0].config.sampler.seed if seed is None else seed)
     sample = _sample(runs[0], method)
-    _refuse_too_few_dyads(runs[0], sample, folds)
+    if isinstance(sample, EventSample):  # An order has no likelihood in closed form, for PSIS.
+        method = method._replace(folds=folds or max(min(_FOLDS, len(sample)), 2))
+    _refuse_too_few(runs[0], sample, method.folds)
     with ExitStack() as locks:
         for run in runs:
             locks.enter_context(locked(run.path))
@@ -67,7 +72,7 @@ def psis_comparison(run: StoredRun, at_most: int = MAX_DYADS) -> Comparison | No
     Writes nothing. None with no dyad to score."""
     method = Validation(None, run.config.sampler.seed)
     sample = _sample(run, method, at_most)
-    if len(sample) == 0:
+    if isinstance(sample, EventSample) or len(sample) == 0:
         return None
     fits = choose_models([run], None)
     scores = [read_scores(*fit, method, sample) or _psis(*fit, sample) for fit in fits]
@@ -84,12 +89,15 @@ def kfold_comparison(run: StoredRun) -> Comparison | None:
     return _assemble(fits, scores, method) if len(scores) == len(fits) else None
 
 
-def _sample(run: StoredRun, method: Validation, at_most: int = MAX_DYADS) -> DyadSample:
+def _sample(run: StoredRun, method: Validation, at_most: int = MAX_DYADS) -> Sample:
+    if orders := run.rows.orders:
+        return EventSample(len(orders))
     has_volume = run.spec(run.models[0]).has_volume
     return choose_dyads(run.rows, has_volume, method.seed, at_most)
 
 
-def _psis(run: StoredRun, model: str, sample: DyadSample) -> Pointwise:
+def _psis(run: StoredRun, model: str, sample: Sample) -> Pointwise:
+    assert isinstance(sample, DyadSample)
     contests, draws = run.contests, run.draws(model)
     return with_upsets(leave_one_out(contests, draws, sample), contests.counts, draws)
 
@@ -101,7 +109,7 @@ def _settings(run: StoredRun, method: Validation) -> SamplerSettings:
 def _scores(
     fits: Sequence[Fit],
     method: Validation,
-    sample: DyadSample,
+    sample: Sample,
     jobs: int,
     overwrite: bool,
     progress: Callable[[int, int], None],
@@ -129,7 +137,11 @@ def _scores(
         run, model = fit
         problem, draws = (run.contests, run.spec(model), _settings(run, method)), run.draws(model)
         progress(done, total)
-        if method.folds:
+        if isinstance(sample, EventSample):
+            assert run.rows.orders and method.folds
+            orders, (_, spec, settings) = run.rows.orders, problem
+            scores[fit] = k_fold_of_events(orders, spec, settings, method.folds, jobs, count_refit)
+        elif method.folds:
             scores[fit] = k_fold(*problem, sample, method.folds, jobs, count_refit, draws)
         else:
             scores[fit] = refit_doubtful(by_psis[fit], *problem, draws, jobs, count_refit)
@@ -218,6 +230,9 @@ def _difference(first: StoredRun, second: StoredRun) -> str:
 
 def _difference_in_rows(first: StoredRun, second: StoredRun) -> str:
     """In what both runs use. That only one of them knows the venue, say, is a fair comparison."""
+    if first.rows.orders or second.rows.orders:
+        is_same = contests_checksum(first.network) == contests_checksum(second.network)
+        return "" if is_same else "the same pairs, but other events"
     if (
         first.contests.n_contests != second.contests.n_contests
         and first.config.bout != second.config.bout
@@ -243,13 +258,14 @@ def _difference_in_rows(first: StoredRun, second: StoredRun) -> str:
     return ""
 
 
-def _refuse_too_few_dyads(run: StoredRun, sample: DyadSample, folds: int | None) -> None:
+def _refuse_too_few(run: StoredRun, sample: Sample, folds: int | None) -> None:
     size = len(sample)
     if size == 0:
         raise InputError(f"{run.path}: no dyad has an outcome to predict. Fit data that has some.")
     if folds is None or folds <= size:
         return
     which = "dyads" if run.spec(run.models[0]).has_volume else "dyads that met"
+    which = "events" if isinstance(sample, EventSample) else which
     advice = f"Use --kfold {size}, which leaves out one at a time, or fewer folds."
     raise InputError(
         f"{run.path}: --kfold {folds} needs {folds:,} {which}, and it has {size:,} to score. "

@@ -7,7 +7,7 @@ from typing import Any
 from tsbm_cli.answers.hierarchy import Hierarchy
 from tsbm_cli.answers.scores import Validation
 from tsbm_cli.engine.predictive.comparison import Score
-from tsbm_cli.engine.predictive.dyads import DyadSample
+from tsbm_cli.engine.predictive.dyads import DyadSample, EventSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.summaries.cycles import Cycles
 
@@ -69,8 +69,13 @@ class Comparison:
         return self.entries[0]
 
     @property
-    def sample(self) -> DyadSample:
+    def sample(self) -> DyadSample | EventSample:
         return self.best.pointwise.sample
+
+    @property
+    def unit(self) -> str:
+        """What is left out, and scored."""
+        return "event" if isinstance(self.sample, EventSample) else "dyad"
 
     @property
     def reliable(self) -> bool:
@@ -82,7 +87,7 @@ class Comparison:
             "folds": self.method.folds,
             "seed": self.method.seed,
             "volume": self.volume,
-            "n_dyads": self.sample.population,
+            f"n_{self.unit}s": self.sample.population,
             "n_scored": len(self.sample),
             "subsampled": self.sample.is_subsample,
             "best": self.best.key,

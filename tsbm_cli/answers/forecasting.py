@@ -10,8 +10,11 @@ import pyarrow as pa
 from tsbm_cli.answers.predicting import near_names, time_of, unconverged_warnings
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.config.validation import validate
-from tsbm_cli.engine.predictive.pairs import fixture_chances
+from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine.predictive.orders import LineUps, finishes, pair_results
+from tsbm_cli.engine.predictive.pairs import fixture_chances, with_newcomers
 from tsbm_cli.reading.fixtures import load_fixtures
+from tsbm_cli.reading.line_ups import load_line_ups
 from tsbm_cli.runs.run import RunOrPath, StoredRun, choose_models, loaded
 from tsbm_cli.text.wording import plural, some
 
@@ -20,7 +23,7 @@ _NAMED = 5  # newcomers in a warning
 
 class Forecast(NamedTuple):
     model: str
-    table: pa.Table  # first, second, p_first, p_draw and p_second, in the order of the fixtures
+    table: pa.Table  # a row for each fixture, or for each entrant of a coming event
     warnings: list[str]
 
 
@@ -51,6 +54,8 @@ def make_forecast(
 ) -> Forecast:
     usual = "ladder" if "ladder" in run.models else run.models[0]
     ((_, model),) = choose_models([run], [model or usual])
+    if run.config.orders:
+        return _of_events(run, contests, model, on, data or DataConfig())
     network, draws = run.network, run.draws(model)
     given = load_fixtures(contests, network, data, bool(run.config.drift))
     labels = list(dict.fromkeys([*network.labels, *given.first, *given.second]))
@@ -75,17 +80,49 @@ def make_forecast(
         "second": pa.array(given.second, pa.string()),
     }
     columns |= zip(("p_first", "p_draw", "p_second"), chances.T, strict=True)
-    doubts = [*given.warnings, *unconverged_warnings(run, [model])]
-    if newcomers := labels[network.n_nodes :]:
-        doubts.append(_about_newcomers(newcomers, network.labels))
-    known = np.maximum(a, b) < network.n_nodes
-    component = run.rows.component
-    if apart := int(np.sum(component[a[known]] != component[b[known]])):
+    rows = np.tile(np.arange(len(a)), 2)
+    doubts = _doubts(run, model, labels, rows, np.r_[a, b])
+    return Forecast(model, pa.table(columns), [*given.warnings, *doubts])
+
+
+def _of_events(run: StoredRun, source: Any, model: str, on: Any, data: DataConfig) -> Forecast:
+    network, given = run.network, load_line_ups(source, run.network, data, bool(run.config.drift))
+    labels = list(dict.fromkeys([*network.labels, *given.labels]))
+    number = {label: node for node, label in enumerate(labels)}
+    node, time = np.array([number[x] for x in given.labels])[given.node], given.time
+    if (otherwise := time_of(run, on)) is not None:
+        time = np.nan_to_num(time, nan=otherwise)
+    starts = np.flatnonzero(np.diff(given.side, prepend=-1))
+    sides = LineUps(given.event[starts], given.side, node, time)
+    draws = with_newcomers(run.draws(model), len(labels) - network.n_nodes, run.spec(model).traits)
+
+    names = np.array(labels, object)[node]
+    teams = np.array([" + ".join(own) for own in np.split(names, starts[1:])], object)
+    if given.is_of_pairs:
+        won, lost = pair_results(draws, sides)
+        columns = {"first": teams[::2], "second": teams[1::2]}
+        columns |= {"p_first": won, "p_draw": (1 - won - lost).clip(0).round(12), "p_second": lost}
+    else:
+        first, place = finishes(draws, sides)
+        columns = {"event": np.array(given.names, object)[given.event], "entrant": names}
+        columns |= {"team": teams[given.side]} if len(teams) < len(names) else {}
+        columns |= {"p_first": first[given.side], "expected_place": place[given.side]}
+    doubts = _doubts(run, model, labels, given.event, node)
+    return Forecast(model, pa.table(columns), [*given.warnings, *doubts])
+
+
+def _doubts(run: StoredRun, model: str, labels: list[str], contest: Ints, node: Ints) -> list[str]:
+    """``contest`` and ``node`` are of each entry."""
+    n_known, doubts = run.network.n_nodes, unconverged_warnings(run, [model])
+    if newcomers := labels[n_known:]:
+        doubts.append(_about_newcomers(newcomers, run.network.labels))
+    groups = np.unique([contest[node < n_known], run.rows.component[node[node < n_known]]], axis=1)
+    if apart := int(np.sum(np.bincount(groups[0]) > 1)):
         doubts.append(
             f"In {plural(apart, 'contest')}, the sides are in groups that never met, not even "
             "through others. The data cannot say who would win."
         )
-    return Forecast(model, pa.table(columns), doubts)
+    return doubts
 
 
 def _about_newcomers(newcomers: Sequence[str], labels: Sequence[str]) -> str:

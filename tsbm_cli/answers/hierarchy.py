@@ -14,6 +14,8 @@ from tsbm_cli.answers.record import Record
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.orders import Orders
+from tsbm_cli.engine.summaries.event_evidence import EventTest
 from tsbm_cli.engine.summaries.margins import margins_of
 from tsbm_cli.engine.summaries.order_evidence import SMALLEST_P, ContestTest, DyadTest
 from tsbm_cli.runs.run import StoredRun
@@ -37,8 +39,8 @@ Finding = Literal["hierarchy", "none", "too_few_data"]
 class Hierarchy(Record):
     """``none`` means that these meetings would have shown a hierarchy of ordinary steepness.
 
-    ``p_value`` tosses a coin for each dyad. Where the dyads are too few for that,
-    ``one_sided_p`` tosses one for each contest, and so speaks only of the pairs that met.
+    ``p_value`` tosses a coin for each dyad, or permutes the sides of each order. Where the dyads
+    are too few, ``one_sided_p`` tosses one for each contest, and so speaks only of those that met.
     """
 
     found: bool
@@ -73,6 +75,8 @@ def find_hierarchy(data: Counts | Contests) -> Hierarchy:
     counts = contests.counts
     if not len(counts.count):
         return Hierarchy.of("too_few_data", 1.0)
+    if contests.orders:
+        return _in_orders(contests.orders)
     margins, rng = margins_of(contests), np.random.default_rng(0)
     by_dyad = DyadTest(margins)
     p_value = by_dyad.p_value(LEVEL, rng)
@@ -95,6 +99,15 @@ def find_hierarchy(data: Counts | Contests) -> Hierarchy:
         if _rules_out(ladders, tossed) and _would_show(ladders, ONE_SIDED_LEVEL):
             return Hierarchy.of("none", p_value)
     return Hierarchy.of("too_few_data", p_value, tossed)
+
+
+def _in_orders(orders: Orders) -> Hierarchy:
+    test, rng = EventTest(orders), np.random.default_rng(0)
+    if (p_value := test.p_value(LEVEL, rng)) <= LEVEL:
+        return Hierarchy.of("hierarchy", p_value)
+    ladders = test.ladder_p_values(rng)
+    is_ruled_out = _rules_out(ladders, p_value) and _would_show(ladders, LEVEL)
+    return Hierarchy.of("none" if is_ruled_out else "too_few_data", p_value)
 
 
 def _rules_out(of_ladders: Floats, p_value: float) -> bool:

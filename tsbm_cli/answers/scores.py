@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from tsbm_cli.engine.predictive.dyads import DyadSample
+from tsbm_cli.engine.predictive.dyads import DyadSample, EventSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.derived import DERIVED_BY, STAMP, is_current, keep_if_outdated
@@ -31,11 +31,10 @@ class Validation(NamedTuple):
 
 def write_scores(run: StoredRun, model: str, method: Validation, scored: Pointwise) -> None:
     labels = pa.array(run.network.labels, pa.string())
-    columns = {
-        "node_a": labels.take(scored.dyads.a),
-        "node_b": labels.take(scored.dyads.b),
-        "elpd": scored.elpd,
-    }
+    columns: dict[str, Any] = {"event": np.arange(len(scored.elpd)) + 1}
+    if isinstance(scored.sample, DyadSample):
+        columns = {"node_a": labels.take(scored.dyads.a), "node_b": labels.take(scored.dyads.b)}
+    columns["elpd"] = scored.elpd
     if scored.fold is None:
         columns["pareto_k"] = scored.pareto_k
     else:
@@ -57,7 +56,7 @@ def write_scores(run: StoredRun, model: str, method: Validation, scored: Pointwi
 
 
 def read_scores(
-    run: StoredRun, model: str, method: Validation, sample: DyadSample
+    run: StoredRun, model: str, method: Validation, sample: DyadSample | EventSample
 ) -> Pointwise | None:
     """The stored scores, if this method and version made them. Others are computed again."""
     path = _path(run, model, method.folds is not None)
@@ -67,7 +66,9 @@ def read_scores(
             facts = json.loads(table.schema.metadata[_METADATA])
             if facts | _identity(run, method) != facts or len(table) != len(sample):
                 return None
-            columns = {name: np.asarray(table[name]) for name in table.column_names[2:]}
+            columns = {
+                name: np.asarray(table[name]) for name in table.column_names if name[:4] != "node"
+            }
             by_psis = method.folds is None
             return Pointwise(
                 sample,

@@ -13,13 +13,14 @@ class Kind(StrEnum):
     FIGHTS = "fights"
     CLASS = "class"
     CITATIONS = "citations"
+    RACES = "races"
 
 
 def example(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to write.")] = Path(),
     kind: Annotated[
         Kind,
-        typer.Option(help="A log of fights, a class with friendship groups, or journals."),
+        typer.Option(help="A log of fights, a class with friendship groups, journals, or races."),
     ] = Kind.FIGHTS,
 ) -> None:
     """Write simulated data to try tsbm on."""
@@ -30,13 +31,14 @@ def example(
         Kind.FIGHTS: (data.write_example, [data.FIGHTS, data.TRAITS]),
         Kind.CLASS: (data.write_class, [data.FRIENDS, data.PUPILS]),
         Kind.CITATIONS: (data.write_citations, [data.CITATIONS]),
+        Kind.RACES: (data.write_races, [data.RACES, data.NEXT_RACE]),
     }[kind]
     write(folder)
     edges, *traits = paths = [quoted(folder / name) for name in names]
     flags = [
         "",
         *([" --drift"] if kind == Kind.FIGHTS else []),
-        *(f" --traits {path}" for path in traits),
+        *(f" --traits {path}" for path in traits if kind != Kind.RACES),
     ]
     lines = [f"Wrote {' and '.join(paths)}. The data are simulated. Try:"]
     lines += [f"  tsbm rank {edges}{flag}" for flag in flags]

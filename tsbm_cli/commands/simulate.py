@@ -29,7 +29,8 @@ def simulate(
         _text(
             "--generator",
             "G",
-            "wst, sst, dcsbm, cyclic, ladder, tiers, or prior_ and sst, wst, dcsbm or tiers.",
+            "wst, sst, dcsbm, cyclic, ladder, tiers, races, tiered_races, or prior_ and sst, "
+            "wst, dcsbm or tiers.",
         ),
     ] = None,
     nodes: Annotated[str | None, _text("--nodes", "N", "Number of nodes.")] = None,

@@ -13,9 +13,12 @@ ColumnName = Text
 Columns = Annotated[
     tuple[ColumnName, ...], Field(min_length=1, max_length=2), BeforeValidator(as_list)
 ]
+SeveralColumns = Annotated[tuple[ColumnName, ...], Field(min_length=1), BeforeValidator(as_list)]
 ColumnNames = Annotated[tuple[ColumnName, ...] | None, BeforeValidator(as_list)]
 
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
+_LAYOUT_OF = {"cells": "places", "best": "orders", "worst": "orders"}
+_LAYOUT_OF |= dict.fromkeys(["entrant", "team", "place"], "entries")
 
 
 def _as_values(value: Any) -> Any:
@@ -39,6 +42,8 @@ Verb = Literal[
     "beats", "loses-to", "cites", "cited-by", "hires-from",
     "places-at", "eats", "eaten-by", "names", "named-by", "dislikes", "disliked-by",
 ]  # fmt: skip
+Layout = Literal["auto", "matrix", "edges", "events", "nominations", "entries", "orders", "places"]
+OF_SEVERAL = ("entries", "orders", "places")  # the layouts in which an event may have any size
 Weights = Literal["counts", "once", "positive", "negative", "signed", "siena"]
 Values = Annotated[tuple[str, ...], BeforeValidator(_as_values)]  # of cells; "" is a blank
 Filter = dict[ColumnName, Annotated[Values, Field(min_length=1)]]
@@ -62,6 +67,18 @@ class Outcomes(Section):
         return self
 
 
+class Members(Section):
+    """The columns that hold each side's names."""
+
+    first: SeveralColumns
+    second: SeveralColumns
+
+    @property
+    def joined(self) -> tuple[str, str]:
+        """What the two sides are called, once each has its names in one column."""
+        return "+".join(self.first), "+".join(self.second)
+
+
 class TraitsConfig(Section):
     """A table with a row for each node."""
 
@@ -76,7 +93,7 @@ class DataConfig(Section):
 
     dataset: Annotated[Text | None, Word] = None
     path: Text | None = None
-    layout: Annotated[Literal["auto", "matrix", "edges", "events", "nominations"], Word] = "auto"
+    layout: Annotated[Layout, Word] = "auto"
     guess: bool = True
     edge: Annotated[Verb | None, BeforeValidator(_as_verb)] = None
     relation: Text | None = None
@@ -86,7 +103,7 @@ class DataConfig(Section):
     loser: ColumnName | None = None
     count: Columns | None = None
     contestants: Annotated[tuple[ColumnName, ColumnName] | None, BeforeValidator(as_list)] = None
-    scores: Columns | None = None
+    scores: SeveralColumns | None = None
     outcomes: Outcomes | None = None
     draws: ColumnName | None = None
     venue: Columns | None = None
@@ -108,7 +125,16 @@ class DataConfig(Section):
     time: ColumnName | None = None
     presence: Text | None = None
     aliases: dict[Text, Text] | Text | None = None
-    event: ColumnName | None = None
+    event: SeveralColumns | None = None
+    entrant: ColumnName | None = None
+    team: ColumnName | None = None
+    place: SeveralColumns | None = None
+    best: ColumnName | None = None
+    worst: ColumnName | None = None
+    cells: Annotated[Literal["places", "scores"] | None, Word] = None
+    unlisted: Annotated[Literal["absent", "below"] | None, Word] = None
+    unfinished: Values | None = None
+    members: Members | None = None
     group: ColumnName | None = None
     mirrored: bool | None = None
     fill_down: ColumnNames = None
@@ -130,7 +156,14 @@ class DataConfig(Section):
         keys = ("winner", "loser", "count", "contestants", "scores", "outcomes")
         keys_of_rows = ("keep", "drop", "reverse", "mutual", "date", "since", "until", "split")
         measures = ("draws", "venue", "neutral", "covariates", "time", "mirrored", "fill_down")
-        return [key for key in (*keys, *keys_of_rows, *measures) if getattr(self, key)]
+        every = (*keys, *keys_of_rows, *measures, "event", "members", *_LAYOUT_OF)
+        return [key for key in every if getattr(self, key)]
+
+    @property
+    def implied_layout(self) -> str:
+        """``layout``, or for ``auto``, the one that another key belongs to."""
+        given = (layout for key, layout in _LAYOUT_OF.items() if getattr(self, key))
+        return next(given, "auto") if self.layout == "auto" else self.layout
 
     @field_validator("traits", mode="before")
     @classmethod
@@ -222,4 +255,30 @@ class DataConfig(Section):
             )
         if (self.scores or self.outcomes) and len(self.count or ()) == 2:
             raise ValueError("two count columns already say who won. Remove scores and outcomes")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_suit_the_layout(self) -> Self:
+        layout = self.implied_layout
+        if self.place and self.scores:
+            raise ValueError("give place, where the lowest wins, or scores, but not both")
+        sides = self.contestants or (self.winner and self.loser and (self.winner, self.loser))
+        if self.members and sides and {*sides} != {*self.members.joined}:
+            raise ValueError("members already names the two sides. Remove the other keys for them")
+        if layout not in OF_SEVERAL:
+            if foreign := [key for key in _LAYOUT_OF if getattr(self, key)]:
+                raise ValueError(f"{foreign[0]} is for layout: {_LAYOUT_OF[foreign[0]]}")
+            if len(self.scores or ()) > 2:
+                raise ValueError("two sides have at most two scores. For more, use layout: orders")
+            return self
+        of_pairs = ("winner", "loser", "contestants", "members", "outcomes", "draws", "venue")
+        more = ("neutral", "covariates", "reverse", "mutual", "mirrored", "group", "weights")
+        if foreign := [key for key in (*of_pairs, *more) if getattr(self, key)]:
+            raise ValueError(f"{foreign[0]} is for a list of pairs, and not for layout: {layout}")
+        if layout == "entries" and len(self.place or self.scores or ()) > 1:
+            raise ValueError("an entry has one result, so give one column in place or scores")
+        if self.edge not in (None, "beats", "loses-to"):
+            raise ValueError(
+                f"layout: {layout} holds contests, so edge can only be beats or loses-to"
+            )
         return self

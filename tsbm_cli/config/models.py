@@ -202,6 +202,9 @@ class FitConfig(ExperimentConfig):
     standing: Annotated[Literal["auto", "exchange", "sought"], Word] = "exchange"
     communities: Switch = False
     pair_terms: Switch = False
+    orders: bool = False  # which a plan sets from the data
+    noise_shape: bool = True
+    team_size: bool = True
 
     @field_validator("drift", mode="wrap")
     @classmethod
@@ -259,6 +262,8 @@ class FitConfig(ExperimentConfig):
     @property
     def terms(self) -> Terms:
         """``auto`` counts as off, until a plan has decided it from the data."""
+        if self.orders:
+            return Terms(self.ties is True, False, 0, True, self.noise_shape, self.team_size)
         return Terms(self.ties is True, self.advantage is True, len(self.data.covariates or ()))
 
     def models_without(self, parameter: str) -> list[str]:
@@ -271,7 +276,7 @@ class FitConfig(ExperimentConfig):
 
     def refusal_of_terms(self) -> str:
         keys = ("ties", "advantage", "data.covariates")
-        asked = [key for key, is_on in zip(keys, self.terms, strict=True) if is_on]
+        asked = [key for key, is_on in zip(keys, self.terms, strict=False) if is_on]
         if not asked or not (unable := self.without_terms()):
             return ""
         free = self.model_copy(update={"prior": PriorConfig(spacing="free")})

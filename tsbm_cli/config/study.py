@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tsbm_cli.config.fields import Real, Section, Text, Whole, Word, as_list
 from tsbm_cli.config.models import Correlation, ExperimentConfig, PriorConfig, SamplerConfig, Sweeps
-from tsbm_cli.engine.model.generators import DCSBM_KAPPA, MAX_BLOCKS
+from tsbm_cli.engine.model.generators import DCSBM_KAPPA, MAX_BLOCKS, RACES
 from tsbm_cli.engine.model.leagues import League
 from tsbm_cli.engine.model.spec import AUTO, MEDIAN_SPREAD, Terms
 
@@ -27,6 +27,8 @@ _DEFAULT_AXES: dict[str, Axes] = {
     "communities": {"n_blocks": (3,), "kappa": (3.0,), "psi": (2.0,)},
     "tiers": {"n_blocks": (3, 5), "kappa": (6.0,), "psi": (1.3,)},
     "prior_tiers": {"kappa": (6.0,)},
+    "races": {"kappa": (3.0,)},
+    "tiered_races": {"n_blocks": (3,), "kappa": (6.0,), "psi": (1.3,)},
 }
 
 
@@ -49,6 +51,8 @@ GeneratorName = Annotated[
         "ladder",
         "communities",
         "tiers",
+        "races",
+        "tiered_races",
         "prior_wst",
         "prior_sst",
         "prior_dcsbm",
@@ -76,6 +80,8 @@ class GridConfig(Section):
     advantage: Effect | None = None
     hosting: Annotated[Real, Field(ge=0, le=100)] = 0.0
     covariate: Effect | None = None
+    field: Annotated[Whole, Field(ge=2)] = 8
+    team: Annotated[Whole, Field(ge=1)] = 1
     replicates: Annotated[Whole, Field(ge=1)] = 5
 
     @property
@@ -98,6 +104,8 @@ class GridConfig(Section):
             )
         n_networks = 0
         for generator in self.generators:
+            if generator in RACES:
+                self._check_races()
             axes = self.axes(generator)
             n_networks += self.replicates * math.prod(map(len, axes.values()))
             for n_blocks in filter(None, axes["n_blocks"]):
@@ -114,6 +122,12 @@ class GridConfig(Section):
                 "Lower replicates"
             )
         return self
+
+    def _check_races(self) -> None:
+        if (size := self.field * self.team) > self.n_nodes:
+            raise ValueError(f"{self.n_nodes} nodes cannot fill a race of {size}. Lower field")
+        if self.league or self.repeats:
+            raise ValueError("races have no tie, advantage, covariate or repeats. Leave those out")
 
 
 class StudyConfig(ExperimentConfig):

@@ -82,12 +82,15 @@ class Orders:
     def __len__(self) -> int:
         return len(self.field)
 
-    def only(self, sides: Bools, number: Ints | None = None) -> "Orders":
-        """With these sides alone. ``number`` gives each of their nodes a new one."""
-        side, node = self.side[sides[self.side]], self.node[sides[self.side]]
-        n_nodes = self.n_nodes if number is None else int(number.max()) + 1
-        entries = self.event[side], side, node if number is None else number[node]
-        return Orders.build(n_nodes, *entries, self.place[side], self.unplaced[side], self.time)
+    def only(self, sides: Bools) -> "Orders":
+        return self._of(self.side[sides[self.side]], self.node[sides[self.side]], self.n_nodes)
+
+    def renumbered(self, number: Ints, n_nodes: int) -> "Orders":
+        return self._of(self.side, number[self.node], n_nodes)
+
+    def _of(self, side: Ints, node: Ints, n_nodes: int) -> "Orders":
+        entries = self.event[side], side, node, self.place[side], self.unplaced[side]
+        return Orders.build(n_nodes, *entries, self.time)
 
     @cached_property
     def field(self) -> Ints:
@@ -144,6 +147,10 @@ class Orders:
     def are_pairs(self) -> bool:
         return len(self.node) == 2 * len(self)
 
+    def ordered_by(self, performance: Floats) -> Ints:
+        """The side that each position would have, had the sides performed so."""
+        return np.argsort(self.event * (np.ptp(performance) + 1) - performance)
+
     def by_node(self, values: ArrayLike) -> Floats:
         """The sum, for each node, of a value of each side."""
         return np.bincount(self.node, np.asarray(values)[self.side], self.n_nodes).astype(float)
@@ -152,7 +159,7 @@ class Orders:
         """All but those of two sides that trail. If they are more than ``most``, each side gets
         the one just before it, and a few that are spread evenly over the rest."""
         before = np.where(self.trails, self.n_ahead, self.position)
-        each = before if before.sum() <= most else before.clip(max=max(int(most) // len(before), 2))
+        each = before if before.sum() <= most else before.clip(max=max(int(most / len(before)), 2))
         lower, turn = runs(each)
         width = np.where(turn > 0, ((before - 1) / np.maximum(each - 1, 1))[lower], 1.0)
         back = (1 + (turn - np.random.default_rng(0).random(len(turn))) * width) * (turn > 0)

@@ -76,6 +76,8 @@ def make_series_plan(request: Request, warn: Callable[[str], None]) -> SeriesPla
         if split.are_files:
             return planned(request, config.model_copy(update=own), network, None)
         own["advantage"] = config.advantage and bool(network.contests.at_home.any())
+        if config.orders:  # A part may hold only pairs.
+            own |= {"repeats": asked.repeats, "bout": asked.bout}
         nodes = np.array([node_of[label] for label in network.labels])
         return planned(request, config.model_copy(update=own), network, traits, nodes)
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from tsbm_cli.config.models import FitConfig
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS
+from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.model.spec import AUTO
+from tsbm_cli.engine.orders import Orders
 from tsbm_cli.engine.summaries.margins import margins_of
 from tsbm_cli.engine.summaries.neighbours import telling_places
 from tsbm_cli.engine.summaries.order_evidence import DyadTest
@@ -24,7 +25,7 @@ from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.timeline import when
 from tsbm_cli.runs.traits import TraitDesign, design_of_places, design_traits
-from tsbm_cli.text.wording import plural
+from tsbm_cli.text.wording import listed, plural
 
 MAX_STEPS = 20_000  # 54 years of days
 # A side that wins more often than this may be listed first because it won, or start fights because
@@ -127,6 +128,9 @@ def _communities_asked(request: Request, config: FitConfig) -> bool | None:
 
 def with_terms(config: FitConfig, network: Network) -> FitConfig:
     rows, can = network.contests, not config.without_terms()
+    if rows.orders:
+        return _with_terms_of_orders(config, rows.orders, network.source or "The network")
+    config = config.model_copy(update={"orders": False}) if config.orders else config
     if config.advantage is True and not rows.at_home.any():
         raise InputError(
             f"{network.source or 'The network'}: advantage is true, but no contest has a side "
@@ -143,6 +147,31 @@ def with_terms(config: FitConfig, network: Network) -> FitConfig:
     if refusal := config.refusal_of_terms():
         raise InputError(f"{network.source or 'The network'}: {refusal}.")
     return config.model_copy(update=changes)
+
+
+def _with_terms_of_orders(config: FitConfig, orders: Orders, source: str) -> FitConfig:
+    kind = "teams" if orders.has_teams else "events of three or more"
+    if unable := [config.spec(model).title for model in config.without_terms()]:
+        raise InputError(
+            f"{source}: it holds {kind}, and {listed(unable)} need{'s' * (len(unable) == 1)} pairs "
+            "that met one against one. Use tsbm rank, whose ladder and free tiers take such data."
+        )
+    of_pairs = {
+        "advantage": config.advantage is True,
+        "repeats": config.repeats not in (0, AUTO),
+        "bout": config.bout not in (1, AUTO),
+        "communities": config.communities is True,
+        "standing: sought": config.standing == "sought",
+    }
+    if asked := [key for key, is_on in of_pairs.items() if is_on]:
+        raise InputError(f"{source}: it holds {kind}, and {asked[0]} needs pairs. Leave that out.")
+    counts_ties = config.ties is not False or "ties" not in config.model_fields_set
+    return config.model_copy(
+        update={"orders": True, "advantage": False, "repeats": 0.0, "bout": 1.0}
+        | {"ties": counts_ties and bool(orders.is_tied.any())}
+        | {"noise_shape": config.noise_shape and bool(orders.field.max() > 2)}
+        | {"team_size": config.team_size and orders.has_unequal_sides}
+    )
 
 
 def _has_roles(network: Network) -> bool:
@@ -206,7 +235,10 @@ def only_dated(network: Network) -> Network:
     rows = network.contests
     if rows.time is None or not 0 < np.isnan(rows.time).sum() < len(rows):
         return network
-    dated = rows.changed(~np.isnan(rows.time))
+    if orders := rows.orders:
+        dated = Contests.of_orders(orders.only(~np.isnan(np.asarray(orders.time))[orders.event]))
+    else:
+        dated = rows.changed(~np.isnan(rows.time))
     warning = f"Left out {plural(rows.n_contests - dated.n_contests, 'contest')} with no date."
     return replace(network, counts=dated.counts, rows=dated, warnings=(*network.warnings, warning))
 
@@ -217,7 +249,7 @@ def _design_of_meetings(config: FitConfig, network: Network) -> TraitDesign | No
     if config.standing == "sought" or not any(part.kind.takes_traits for part in config.parts):
         return None
     rows = config.terms.rows(network.contests)
-    if not rows.counts.n_interactions:
+    if rows.orders or not rows.counts.n_interactions:
         return None
     margins = margins_of(rows)
     if DyadTest(margins).is_plain_to_a_ladder(np.random.default_rng(0)):

@@ -9,6 +9,7 @@ import numpy as np
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.orders import Orders
 from tsbm_cli.errors import InputError
 from tsbm_cli.reading.limits import MAX_COUNT, MAX_NODES
 from tsbm_cli.reading.meaning import assumption
@@ -21,7 +22,6 @@ Settings = dict[str, Any]  # keys of the data section
 TWO_MODES = (
     "Edges between two kinds of node, such as people and events, show no order within either kind."
 )
-ONLY_PAIRS = "Teams, and contests of three or more, cannot be read: tsbm needs one against one."
 _FEWEST_IN_ORDER, _SAMPLED = 6, 20_000  # edges
 
 
@@ -35,10 +35,6 @@ class Question(InputError):
 
 class NoSuchColumn(InputError):
     """The data lack a column that was named, which the traits may have."""
-
-
-class NotPairs(InputError):
-    """A refusal that no setting settles, since the contests are not of one against one."""
 
 
 @dataclass
@@ -107,6 +103,14 @@ class Interactions:
     results: Ints  # as in Contests
     missing: Ints  # a row (winner, loser) for each count that is unknown
     circumstances: Circumstances = field(default_factory=Circumstances)
+    orders: Orders | None = None  # in place of any rows
+
+    @classmethod
+    def of_orders(cls, labels: Sequence[str], orders: Orders, dated: bool) -> "Interactions":
+        none = np.empty((0, 3), np.int64)
+        return cls(
+            labels, none[:, 0], none[:, 1], none, none[:, :2], Circumstances(dated=dated), orders
+        )
 
     @property
     def n_wins(self) -> Ints:
@@ -117,12 +121,15 @@ class Interactions:
         place = {label: at for at, label in enumerate(labels)}
         moved = np.array([place[name] for name in names], dtype=np.int64)
         first, second, missing = (moved[at] for at in (self.first, self.second, self.missing))
-        return replace(self, labels=labels, first=first, second=second, missing=missing)
+        read = replace(self, labels=labels, first=first, second=second, missing=missing)
+        return replace(read, orders=self.orders and self.orders.renumbered(moved, len(labels)))
 
     def turned(self) -> "Interactions":
         return replace(self, results=self.results[:, ::-1])
 
     def contests(self) -> Contests:
+        if self.orders:
+            return Contests.of_orders(self.orders)
         around, first, second, results = self.circumstances, self.first, self.second, self.results
         x = np.column_stack([np.empty((len(first), 0)), *around.covariates.values()])
         if around.host is not None and (away := around.host < 0).any():
@@ -149,7 +156,8 @@ def assemble(read: Interactions, log: Log, apart: bool = False) -> Network:
         raise log.refusal(f"found {plural(len(labels), 'node')}, and a network needs at least two.")
     rows, around = read.contests(), read.circumstances
     counts = rows.counts
-    _tell_what_was_dropped(read, counts, log)
+    if not read.orders:
+        _tell_what_was_dropped(read, counts, log)
     if rows.n_ties and not counts.n_interactions:
         raise log.refusal(
             f"every one of its {plural(rows.n_ties, 'contest')} is a draw, so nothing says who is "
@@ -159,7 +167,9 @@ def assemble(read: Interactions, log: Log, apart: bool = False) -> Network:
     _warn_of_symmetry(counts, log)
     if not apart and log.relation.standing != "sought":
         _warn_of_groups(labels, rows, log)
-    if rows.n_ties:
+    if rows.n_ties and rows.orders:
+        log.notes.append(f"Found ties in {plural(rows.n_ties, 'event')}.")
+    elif rows.n_ties:
         log.left_out["draws"] = rows.n_ties
         log.notes.append(
             f"Found {plural(rows.n_ties, 'draw')}. Draws count where ties is on, as it is by "

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.arrays import Bools, Ints, runs
+from tsbm_cli.engine.orders import Orders
 from tsbm_cli.reading.assembly import Circumstances, Interactions
 from tsbm_cli.reading.tables.dates import Dates
 from tsbm_cli.reading.tables.table import ListTable
@@ -28,6 +29,8 @@ class Events:
     times: Ints
     circumstances: Circumstances
     groups: Mapping[str, str] = field(default_factory=dict)  # by label, with data.group
+    # Of each entry, as in ``Orders``. With None, each on one side met each on the other, apart.
+    unplaced: Bools | None = None
 
     def take(self, chosen: Bools) -> "Events":
         kept = chosen[self.event]
@@ -39,6 +42,7 @@ class Events:
             row=self.row[chosen],
             times=self.times[chosen],
             circumstances=self.circumstances.take(chosen),
+            unplaced=None if self.unplaced is None else self.unplaced[kept],
         )
 
     def among_their_own_nodes(self) -> "Events":
@@ -52,11 +56,30 @@ class Events:
         ours, theirs = (np.flatnonzero(self.side == side) for side in (0, 1))
         n_theirs = np.bincount(self.event[theirs])
         each = n_theirs[self.event[ours]]
-        within = np.arange(each.sum()) - np.repeat(np.cumsum(each) - each, each)
+        own, within = runs(each)
         start = (np.cumsum(n_theirs) - n_theirs)[self.event[ours]]
-        return np.repeat(ours, each), theirs[np.repeat(start, each) + within]
+        return ours[own], theirs[start[own] + within]
 
-    def pairs(self) -> Interactions:
+    @property
+    def are_orders(self) -> bool:
+        if self.unplaced is None:
+            return False
+        return len(self.event) > 2 * len(self.row) or bool(self.unplaced.any())
+
+    def interactions(self) -> Interactions:
+        if not self.are_orders:
+            return self._pairs()
+        # An event that took place several times is so many events.
+        event, _ = runs(self.times.clip(0))
+        size = np.bincount(self.event)
+        copy, within = runs(size[event])
+        entry = (np.cumsum(size) - size)[event][copy] + within
+        entries = self.side[entry], self.node[entry], self.place[entry]
+        unplaced, time = np.asarray(self.unplaced)[entry], self.circumstances.take(event).time
+        orders = Orders.build(len(self.labels), copy, *entries, unplaced, time)
+        return Interactions.of_orders(self.labels, orders, self.circumstances.dated)
+
+    def _pairs(self) -> Interactions:
         ours, theirs = self.meetings()
         first, second, event = self.node[ours], self.node[theirs], self.event[ours]
         times, outcome = self.times[event], np.sign(self.place[ours] - self.place[theirs]) + 1

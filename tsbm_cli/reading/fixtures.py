@@ -96,13 +96,21 @@ def _read(grid: Grid, log: Log, network: Network, given: DataConfig, timed: bool
     x = np.zeros((body.height, len(network.covariates)))
     for at, name in enumerate(network.covariates):
         x[:, at] = found.get(name, 0)
-    time = circumstances.times(table, all_rows, data.time, log) if data.time else None
-    if network.dated and data.date:
-        dates_of = selection.dates_of if timed else selection.unneeded_dates
-        dates = dates_of(table, body, data, Log(log.source), network.settings.get("date_order"))
-        time = dates.middle if dates else None
+    time = times_of(table, all_rows, network, data, timed, log)
     first, second = (tuple(labels[node] for node in side) for side in nodes.T)
     return Fixtures(first, second, host, time, x, tuple(log.warnings))
+
+
+def times_of(
+    table: ListTable, all_rows: Ints, network: Network, data: DataConfig, timed: bool, log: Log
+) -> Floats | None:
+    if network.dated and data.date:
+        dates_of = selection.dates_of if timed else selection.unneeded_dates
+        dates = dates_of(
+            table, table.body, data, Log(log.source), network.settings.get("date_order")
+        )
+        return dates.middle if dates else None
+    return circumstances.times(table, all_rows, data.time, log) if data.time else None
 
 
 def _settings(table: ListTable, pinned: Settings, network: Network, log: Log) -> Settings:

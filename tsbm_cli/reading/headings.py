@@ -77,8 +77,20 @@ _TABLE = {
     "wave": "wave term semester round occasion timepoint time t year phase period session welle "
     "vague ola",
     "sex": "sex gender female male girl boy",
-    "place": "place position pos rank finish accuracy",
-    "extremes": "best worst",
+    # Events of three or more, and teams.
+    "place": "place position pos rank finish finishing ranking placement placing platz rang",
+    "higher": "accuracy acc f1 auc precision recall correct reward",
+    "lower": "error err rmse mse mae perplexity strokes penalties",
+    "event": "race heat game match event round dataset task benchmark ballot voter judge "
+    "respondent problem instance contest tournament block prompt query stage election rennen",
+    "entrant": "driver rider runner horse racer athlete skier skater swimmer player contestant "
+    "competitor participant entrant candidate item model method classifier algorithm system solver "
+    "product variety alternative",
+    "side": "team side squad colour color",
+    "replicate": "iteration run seed fold repeat repetition replicate rep",
+    "ordinal": "first second third fourth fifth sixth st nd rd th gold silver bronze",
+    "ally": "supporter supporters ally allies helper partner teammate",
+    "extremes": "best most / worst least",
     "totals": "total totals sum sums summe gesamt totale somme suma",
     # One of these words is enough to show that a column says only when, where or with what.
     "background": "date time datetime timestamp year month week day hour minute minutes second "
@@ -113,7 +125,7 @@ PAIRS = {
     if "/" in text
 }
 WORDS = {role: _words(text.replace("/", " ")) for role, text in _TABLE.items()}
-SIDES = tuple(role for role in PAIRS if not role.startswith("two "))
+SIDES = tuple(role for role in PAIRS if not role.startswith(("two ", "extremes")))
 SEATS = ("home", "white", "left", "red")
 VERBS = ("cites", "names", "eats", "hires-from")
 IDLE = WORDS["filler"] | WORDS["nodes"]

@@ -9,15 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from tsbm_cli.config.fields import as_list
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.reading import headings
-from tsbm_cli.text.verbs import BEATS, VERBS, Relation
+from tsbm_cli.text.verbs import BEATS, CONTEST, VERBS, Relation
 from tsbm_cli.text.wording import natural_key
 
 _PLAYERS = {"home": "team", "white": "player", "left": "item"}
+_NOUNS = dict.fromkeys(["voter", "judge", "respondent"], "ballot") | {"dataset": "data set"}
+_NO_NOUNS = {"rennen", "block"}
 _SMALLEST_GROUP, _SIZEABLE = 3, 0.05  # in nodes, and as a share of the largest
 _FEW_TWO_WAY = 0.05  # of the pairs
 DROPPED = "Dropped "  # opens a note that even the shortest account of a reading gives
@@ -53,6 +56,13 @@ class Network:
     @cached_property
     def words(self) -> Relation:
         """Those of its verb, with the nodes called what the headings call them."""
+        if self.contests.orders:
+            return CONTEST._replace(
+                node=self._noun("entrant", "team"),
+                edge=self._noun("event"),
+                gains="Ahead",
+                gives="Behind",
+            )
         sides = [self.settings.get("winner"), *self.settings.get("contestants", ())]
         kinds = sorted(
             headings.WORDS["nodes"].intersection(headings.tokens(" ".join(filter(None, sides))))
@@ -62,6 +72,23 @@ class Network:
         if relation is VERBS["cites"] and _cite_only_the_past(self.counts):
             relation = relation._replace(node="paper", standing="sought")
         return relation._replace(node=next(iter(kinds), by_roles or relation.node))
+
+    def _noun(self, role: str, *more: str) -> str:
+        """For those who take part in an order, or for the order itself."""
+        members = self.settings.get("members", {}).get("first", ())
+        given = [
+            *as_list(self.settings.get(role) or []),
+            *members,
+            *self.settings.get("columns", ())[:1],
+        ]
+        known = headings.WORDS[role].union(more) - _NO_NOUNS
+        if found := [word for word in headings.tokens(" ".join(given)) if word in known]:
+            return _NOUNS.get(found[-1], found[-1])
+        usual = ("player", "match") if members else ("entrant", "event")
+        is_played = {"best", "scores", "place"} & {*self.settings} and "worst" not in self.settings
+        if self.settings.get("layout") == "orders" and not is_played:
+            usual = ("item", "ranking")
+        return usual[role == "event"]
 
     @cached_property
     def contests(self) -> Contests:
@@ -90,6 +117,11 @@ class Network:
     @property
     def n_interactions(self) -> int:
         return self.counts.n_interactions
+
+    @property
+    def n_edges(self) -> int:
+        """How many there are of what ``words`` calls an edge."""
+        return len(self.contests.orders or ()) or self.n_interactions
 
     @cached_property
     def checksum(self) -> str:

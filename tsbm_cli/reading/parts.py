@@ -87,7 +87,7 @@ def load_parts(
     for own in np.unique(code):
         at, when = divmod(int(own), len(periods))
         name = f"{whole.source}, {Part(groups[at], periods[when], None).key}"
-        read = contests.take(code == own).among_their_own_nodes().pairs()
+        read = contests.take(code == own).among_their_own_nodes().interactions()
         has_wins = read.contests().counts.n_interactions
         network = _within(whole, assemble(read, _log_of_part(whole, name))) if has_wins else None
         parts.append(Part(groups[at], periods[when], network))
@@ -211,12 +211,20 @@ def divided_by_trait(split: Parts, name: str, values: Sequence[Any]) -> Parts:
             parts.append(replace(own, network=network and _within(split.whole, network)))
     whole = split.whole
     lost = whole.n_interactions - sum(x.network.n_interactions for x in parts if x.network)
-    warning = f"Left out {plural(lost, whole.words.edge)} whose two sides are not of one {name}."
+    left_out = plural(lost, "pair" if whole.contests.orders else whole.words.edge)
+    warning = f"Left out {left_out} whose two sides are not of one {name}."
     return Parts(replace(whole, warnings=(*whole.warnings, *[warning] * (lost > 0))), tuple(parts))
 
 
 def _among(network: Network, inside: Bools, log: Log) -> Network | None:
     rows, number = network.contests, np.cumsum(inside) - 1
+    if orders := rows.orders:
+        orders = orders.only(np.bincount(orders.side, ~inside[orders.node]) == 0)
+        if not orders.place.any():
+            return None
+        labels = list(compress(network.labels, inside))
+        orders = orders.renumbered(number, len(labels))
+        return assemble(Interactions.of_orders(labels, orders, network.dated), log)
     rows = rows.take(np.flatnonzero(inside[rows.first] & inside[rows.second]))
     if not rows.results[:, [FIRST_WINS, SECOND_WINS]].any():
         return None

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.errors import Candidate, InputError
-from tsbm_cli.reading.assembly import NotPairs, Question, Settings
+from tsbm_cli.reading.assembly import Question, Settings
 from tsbm_cli.reading.network import Network
 from tsbm_cli.text.wording import plural
 
@@ -55,8 +55,6 @@ def asked(
     candidates = list({candidate.flags: candidate for candidate in found}.values())
     if candidates:
         return InputError(str(question), candidates)
-    if refusal := next((x for x in obstacles if isinstance(x, NotPairs)), None):
-        return refusal
     return InputError("\n".join(dict.fromkeys(map(str, [question, *obstacles[-1:]]))))
 
 
@@ -70,7 +68,7 @@ def _refuse_if_all_pairs_are_level(network: Network) -> None:
 
 
 def _candidate(settings: Settings, network: Network) -> Candidate:
-    size = f"{network.n_nodes:,} nodes, {plural(network.n_interactions, network.words.edge)}"
+    size = f"{network.n_nodes:,} nodes, {plural(network.n_edges, network.words.edge)}"
     return Candidate(settings, list(_arguments(settings)), network.examples, size)
 
 

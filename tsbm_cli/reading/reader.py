@@ -11,17 +11,17 @@ from pathlib import Path
 
 import numpy as np
 
-from tsbm_cli.config.data import DataConfig
+from tsbm_cli.config.data import OF_SEVERAL, DataConfig
 from tsbm_cli.errors import InputError
-from tsbm_cli.reading.apply import lists, matrix
+from tsbm_cli.reading.apply import entries, lists, matrix
 from tsbm_cli.reading.apply.groups import grouped
 from tsbm_cli.reading.apply.names import renamed
 from tsbm_cli.reading.apply.repairs import read_aliases, repaired
 from tsbm_cli.reading.apply.selection import Division, by_values
+from tsbm_cli.reading.apply.teams import joined, with_sides
 from tsbm_cli.reading.assembly import Interactions, Log, NoSuchColumn, Question, assemble
-from tsbm_cli.reading.check.lists import check_columns, check_events
+from tsbm_cli.reading.check.lists import check_columns, check_events, check_orders
 from tsbm_cli.reading.check.matrices import check_matrix
-from tsbm_cli.reading.check.pairs import refuse_other_tables
 from tsbm_cli.reading.closed_groups import with_groups
 from tsbm_cli.reading.datasets import DATASETS, fetch_dataset
 from tsbm_cli.reading.events import Events
@@ -32,6 +32,7 @@ from tsbm_cli.reading.meaning import as_felt, clause, is_stated, reconciled, ver
 from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.node_lists import add_nodes, with_nodes
 from tsbm_cli.reading.presence import with_presence
+from tsbm_cli.reading.propose.layouts import with_layout
 from tsbm_cli.reading.propose.lists import propose
 from tsbm_cli.reading.propose.nominations import choices_among
 from tsbm_cli.reading.questions import asked, changed
@@ -106,7 +107,7 @@ def _read(
     declared, events = content.nodes if isinstance(content, Grid) else {}, None
     if isinstance(found, ListTable):
         events, data = _read_list(found, data, division, log)
-        read = _named_though_absent(events.pairs(), data, log)
+        read = _named_though_absent(events.interactions(), data, log)
     else:
         _refuse_keys_of_lists(data, division, log)
         read, data = read_matrix(found, data, log)
@@ -148,7 +149,8 @@ def _table_in(grid: Grid, data: DataConfig, log: Log) -> Frame | ListTable:
         *grid.texts(grid.cells[1:, 0])
     }
     may_be_matrix = data.layout == "matrix" or (
-        data.layout == "auto" and not (names_columns or is_survey)
+        data.implied_layout == "auto"
+        and not (names_columns or data.members or grid.layout or is_survey)
     )
     frame = find_matrix(grid, comment, data, log) if may_be_matrix else None
     return frame or find_list(grid, comment, data, log)
@@ -159,12 +161,27 @@ def _read_list(
 ) -> tuple[Events, DataConfig]:
     table = repaired(table, data, log)
     if data.guess:
-        if table.body.events and data.layout == "auto" and not data.count:
-            data = changed(data, {"layout": "events"})
+        if table.body.layout and data.layout == "auto" and not data.count:
+            data = changed(data, {"layout": table.body.layout})
+        data = with_layout(columns_of(table), data, division, log)
+    if data.implied_layout not in OF_SEVERAL:
+        table = repaired(table, DataConfig(members=data.members), log)
+        return _read_pairs(table, with_sides(data), division, log)
+    data = changed(data, {"layout": data.implied_layout})
+    events = entries.apply(table, data, division, log)
+    if data.guess:
+        check_orders(events, data, division, log)
+    return events, data
+
+
+def _read_pairs(
+    table: ListTable, data: DataConfig, division: Division, log: Log
+) -> tuple[Events, DataConfig]:
+    joins = bool(data.event) and data.mirrored is None
+    if data.guess:
         columns = whole = columns_of(table)
         if data.keep or data.drop:
             columns = columns_of(replace(table, body=by_values(table, data, Log(log.source))))
-        refuse_other_tables(whole, data, log)
         data = propose(whole, columns, data, division, log)
         if data.group and not table.has(data.group):  # It may be two columns, to be joined.
             table = repaired(table, DataConfig(group=data.group), log)
@@ -172,7 +189,11 @@ def _read_list(
     log.verb = verb_in(data)
     events = lists.apply(table, data, division, log)
     if data.guess:
-        check_events(events, data, division, log)
+        check_events(events, changed(data, {"mirrored": False} if joins else {}), division, log)
+    if joins:
+        events = joined(events, data, log)
+    elif data.event and data.mirrored is None:  # It was proposed, to look for two views of each.
+        data = changed(data, {"mirrored": False})
     return grouped(events, data, log) if table.has(data.group) else events, data
 
 

@@ -32,6 +32,7 @@ def ask_ladder(
         return None
     contests, seed = plan.contests, plan.config.sampler.seed
     ladder = ModelSpec("ladder", Prior(tau0=AUTO), "conditioned", AUTO, terms=plan.config.terms)
+    ladder = replace(ladder, repeats=0.0) if contests.orders else ladder
     draws = Sampling(contests, ladder, replace(_BRIEF, seed=seed)).run(jobs, tick).draws
     tiers = replace(ladder, model="sst", spacing="free")
     evidence = weigh_shape(contests, tiers, [draws], seed, jobs, tick)

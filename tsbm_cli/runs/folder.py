@@ -13,7 +13,7 @@ from tsbm_cli.runs.draw_tables import DRAW_FILES
 from tsbm_cli.runs.files import is_scratch, remove
 from tsbm_cli.runs.lock import LOCK_FILE
 from tsbm_cli.runs.manifest import MANIFEST, RUN
-from tsbm_cli.runs.network_tables import ATTRIBUTES, CONTESTS, NETWORK_FILES, PRESENCE
+from tsbm_cli.runs.network_tables import ATTRIBUTES, CONTESTS, ENTRIES, NETWORK_FILES, PRESENCE
 from tsbm_cli.runs.outputs import Outputs
 from tsbm_cli.runs.run import SUMMARY
 from tsbm_cli.runs.shape_evidence import BAYES_FACTOR
@@ -70,7 +70,7 @@ def remove_run(folder: Path) -> None:
     """The manifest goes first, so that what a kill leaves is not taken for a run."""
     remove(folder / MANIFEST)
     remove_fits(folder)
-    for name in (*NETWORK_FILES, CONTESTS, PRESENCE, ATTRIBUTES, TRAITS, LOCK_FILE):
+    for name in (*NETWORK_FILES, CONTESTS, ENTRIES, PRESENCE, ATTRIBUTES, TRAITS, LOCK_FILE):
         remove(folder / name)
     with suppress(OSError):  # it holds the user's own files, or is not there
         folder.rmdir()

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
+from tsbm_cli.engine.orders import Orders
 from tsbm_cli.engine.timeline.presence import Presence
 from tsbm_cli.errors import InputError
 from tsbm_cli.reading.network import Network
@@ -23,6 +24,7 @@ from tsbm_cli.text.wording import Notice, kind_of
 
 NODES, EDGES, UNOBSERVED = NETWORK_FILES = "nodes.parquet", "network.parquet", "unobserved.parquet"
 CONTESTS = "contests.parquet"
+ENTRIES = "entries.parquet"  # only for events of three or more, or of teams
 PRESENCE = "presence.parquet"  # only with data.presence
 ATTRIBUTES = "attributes.parquet"  # only where something is known of the nodes
 _RESULTS = ("first_wins", "draws", "second_wins")
@@ -62,6 +64,9 @@ def contests_checksum(network: Network) -> str:
         digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes())
     if rows.time is not None:  # NaN has many spellings
         digest.update(np.nan_to_num(rows.time, nan=np.inf).astype("<f8").tobytes())
+    if orders := rows.orders:
+        for values in (orders.event, orders.place, orders.unplaced, orders.side, orders.node):
+            digest.update(values.astype("<i8").tobytes())
     if network.groups:
         digest.update(json.dumps(network.groups).encode())
     if told := network.presence:
@@ -72,9 +77,9 @@ def contests_checksum(network: Network) -> str:
 def write_network(folder: Path, network: Network) -> None:
     counts, labels = network.counts, label_array(network.labels)
     edges = {"winner": labels.take(counts.winner), "loser": labels.take(counts.loser)}
-    first, second = counts.unobserved.T
+    (first, second), (wins, losses) = counts.unobserved.T, network.contests.record
     tables = {
-        NODES: {"node": labels, "wins": counts.wins, "losses": counts.losses},
+        NODES: {"node": labels, "wins": wins, "losses": losses},
         EDGES: edges | {"count": counts.count},
         UNOBSERVED: {"node_a": labels.take(first), "node_b": labels.take(second)},
         CONTESTS: _contest_columns(network.contests, labels),
@@ -83,9 +88,11 @@ def write_network(folder: Path, network: Network) -> None:
         tables[NODES] = {**tables[NODES], "group": label_array(network.groups)}
     if told := network.presence:
         tables[PRESENCE] = {"node": labels.take(told.node), "from": told.start, "to": told.end}
+    if orders := network.contests.orders:
+        tables[ENTRIES] = _entry_columns(orders, labels)
     if network.attributes:
         tables[ATTRIBUTES] = dict(network.attributes)
-    for name in {PRESENCE, ATTRIBUTES} - tables.keys():
+    for name in {ENTRIES, PRESENCE, ATTRIBUTES} - tables.keys():
         remove(folder / name)
     for name, columns in tables.items():
         write_table(folder / name, pa.table(columns))
@@ -96,6 +103,31 @@ def _contest_columns(rows: Contests, labels: pa.Array) -> dict[str, Any]:
     columns |= dict(zip(_RESULTS, rows.results.T, strict=True)) | {"at_home": rows.at_home}
     columns |= {} if rows.time is None else {"time": rows.time}
     return columns | {f"covariate_{k}": x for k, x in enumerate(rows.covariates.T, 1)}
+
+
+def _entry_columns(orders: Orders, labels: pa.Array) -> dict[str, Any]:
+    side, event = orders.side, orders.event[orders.side]
+    columns = {
+        "event": event + 1,
+        "side": orders.position[side] + 1,
+        "node": labels.take(orders.node),
+    }
+    columns |= {"place": orders.n_ahead[side] + 1, "unplaced": orders.unplaced[side]}
+    return columns | ({} if orders.time is None else {"time": orders.time[event]})
+
+
+def _read_orders(path: Path, labels: pa.Array) -> Orders:
+    table = read_table(path)
+    event, position, place = (np.array(table[name]) - 1 for name in ("event", "side", "place"))
+    opens = (np.diff(event, prepend=-1) != 0) | (np.diff(position, prepend=-1) != 0)
+    level = np.cumsum(place[opens] == position[opens])
+    place = level - level[np.arange(len(level)) - position[opens]]
+    time = (
+        np.array(table["time"])[opens & (position == 0)] if "time" in table.column_names else None
+    )
+    sides = event[opens], place, np.array(table["unplaced"])[opens]
+    node = pc.index_in(table["node"], labels).to_numpy().astype(np.int64)
+    return Orders(len(labels), *sides, np.cumsum(opens) - 1, node, time)
 
 
 def read_network(folder: Path, manifest: Manifest) -> Network:
@@ -141,6 +173,8 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
             time=np.array(table["time"]) if "time" in table.column_names else None,
             covariates=np.column_stack([np.empty((len(table), 0)), *covariates]),
         )
+        if manifest.config.orders:
+            rows = replace(rows, orders=_read_orders(folder / ENTRIES, labels))
         network = replace(network, rows=rows)
         if (folder / PRESENCE).exists():
             node, *ends = read_table(folder / PRESENCE).columns

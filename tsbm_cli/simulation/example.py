@@ -1,4 +1,5 @@
-"""Small simulated data for a first try of ``tsbm rank``: fights, friendships and citations."""
+"""Small simulated data for a first try of ``tsbm rank``: fights, friendships, citations and
+races."""
 
 import datetime
 import os
@@ -7,11 +8,13 @@ from pathlib import Path
 import numpy as np
 from scipy.special import expit
 
+from tsbm_cli.engine.model.noise import draw_noise
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs.files import write_text
 
 FIGHTS, TRAITS = "fights.csv", "traits.csv"
 FRIENDS, PUPILS, CITATIONS = "friends.csv", "pupils.csv", "citations.csv"
+RACES, NEXT_RACE = "races.csv", "next-race.csv"
 _NAMES = ["Alder", "Birch", "Cedar", "Damson", "Elm", "Fir", "Gorse", "Hazel", "Ivy", "Juniper"]
 _NAMES += ["Larch", "Maple", "Oak", "Pine"]
 _YEARS = (2024, 2025)
@@ -74,6 +77,24 @@ def write_citations(folder: Path) -> None:
         if count and a != b
     )
     write_text(folder / CITATIONS, "".join(["citing,cited,citations\n", *rows]))
+
+
+def write_races(folder: Path) -> None:
+    """Three tiers of drivers. Ten start each race, and now and then one does not finish."""
+    _refuse_taken(folder, RACES, NEXT_RACE)
+    rng, rows = np.random.default_rng(1), []
+    score = rng.permutation(np.repeat([2.0, 0.0, -2.0], [3, 6, 5]))
+    for race in range(1, 41):
+        date, field = (
+            datetime.date(2025, 3, 2) + datetime.timedelta(7 * race),
+            rng.permutation(len(_NAMES))[:10],
+        )
+        performance = score[field] + draw_noise(0.6, len(field), rng)
+        for place, at in enumerate(np.argsort(-performance), 1):
+            result = place if performance[at] > -4.5 else "DNF"
+            rows.append(f"{date},{race},{_NAMES[field[at]]},{result}\n")
+    write_text(folder / RACES, "".join(["date,race,driver,place\n", *rows]))
+    write_text(folder / NEXT_RACE, "".join(["race,driver\n", *(f"41,{x}\n" for x in _NAMES[:6])]))
 
 
 def _refuse_taken(folder: Path, *names: str) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tsbm_cli.config.study import StudyConfig
+from tsbm_cli.engine.model.generators import RACES
 from tsbm_cli.engine.predictive.comparison import compare
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 from tsbm_cli.engine.samplers.methods import check_method
@@ -48,6 +49,11 @@ def run_study(
     ``progress`` gets (done, total) over the fits of this call, and ``tell`` gets notes for
     the user. Fits that fail raise nothing: they are in the study's ``failures``.
     """
+    if {*RACES} & {*config.grid.generators}:
+        raise InputError(
+            "A study compares the models of pairs. Draw one set of races without --grid: "
+            "tsbm simulate --generator races"
+        )
     if {"ladder", "communities"} & {*config.models, *config.grid.generators}:
         raise InputError(
             "A study measures how well blocks are recovered, and a ladder has none. Leave it out, "

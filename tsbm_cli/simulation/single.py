@@ -58,6 +58,7 @@ class Simulation:
             "repeats": self.repeats,
             **self.terms,
             "n_interactions": self.contests.counts.n_interactions,
+            "n_events": self.contests.n_contests,
             "n_draws": self.contests.n_ties,
         }
 
@@ -84,7 +85,7 @@ def write_simulation(config: StudyConfig, case: Case, overwrite: bool = False) -
     if contests.counts.n_interactions == 0:
         raise InputError("This draw has no interactions. Raise --kappa, or try another --seed.")
     # The config goes first: it marks the other files as ours to replace.
-    write_text(folder / FILES["config"], _fit_config(config, case, truth, folder))
+    write_text(folder / FILES["config"], _fit_config(config, case, contests, truth, folder))
     width = len(str(contests.n_nodes))
     labels = pa.array([f"n{node + 1:0{width}}" for node in range(contests.n_nodes)])
     _write_csv(folder / FILES["network"], _rows(contests, labels, league))
@@ -128,6 +129,15 @@ def _sides(league: League) -> list[str]:
 
 
 def _rows(contests: Contests, labels: pa.Array, league: League) -> dict[str, Any]:
+    if orders := contests.orders:
+        side, entrant = orders.side, labels.take(orders.node)
+        team = {"team": orders.position[side] + 1} if orders.has_teams else {}
+        return {
+            "race": orders.event[side] + 1,
+            **team,
+            "entrant": entrant,
+            "place": orders.place[side] + 1,
+        }
     if not league:
         counts = contests.counts
         edges = {"winner": labels.take(counts.winner), "loser": labels.take(counts.loser)}
@@ -138,7 +148,10 @@ def _rows(contests: Contests, labels: pa.Array, league: League) -> dict[str, Any
     return sides | dict(results) | dict(zip(["x"], contests.covariates.T, strict=False))
 
 
-def _reading(league: League) -> dict[str, Any]:
+def _reading(contests: Contests, league: League) -> dict[str, Any]:
+    if contests.orders:
+        team = {"team": "team"} if contests.orders.has_teams else {}
+        return {"layout": "entries", "event": "race", "entrant": "entrant", "place": "place"} | team
     if not league:
         return {"layout": "edges"}
     sides = _sides(league)
@@ -146,11 +159,13 @@ def _reading(league: League) -> dict[str, Any]:
     return keys | ({} if league.covariate is None else {"covariates": ["x"]})
 
 
-def _fit_config(config: StudyConfig, case: Case, truth: Truth, folder: Path) -> str:
+def _fit_config(
+    config: StudyConfig, case: Case, contests: Contests, truth: Truth, folder: Path
+) -> str:
     """What the user left unset is set to suit the truth."""
     league, given = config.grid.league, config.model_fields_set
     # The node list keeps the nodes that met no one, which an edge list cannot show.
-    data = {"path": FILES["network"], **_reading(league), "nodes": FILES["truth"]}
+    data = {"path": FILES["network"], **_reading(contests, league), "nodes": FILES["truth"]}
     shared = config.model_dump(
         mode="json", exclude={"name", "output", "grid"}, exclude_defaults=True
     )

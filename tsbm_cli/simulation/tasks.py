@@ -43,6 +43,8 @@ class Case:
             repeats=config.true_repeats,
             volume=config.volume,
             league=config.grid.league,
+            field=config.grid.field,
+            team=config.grid.team,
             **{key: value for key, value in settings.items() if value is not None},
         )
         return simulate_contests(design, self.seed(config.sampler.seed, "network"))

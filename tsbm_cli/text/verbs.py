@@ -32,7 +32,7 @@ class Relation(NamedTuple):
 
     @property
     def edges(self) -> str:
-        return f"{self.edge}s"
+        return plural(2, self.edge).partition(" ")[2]
 
     def verb(self, first_on_top: bool) -> str:
         return self.down if first_on_top else self.up

@@ -33,7 +33,7 @@ def natural_key(label: str) -> tuple[str, str]:
 
 def plural(number: int, noun: str) -> str:
     if number != 1 and not noun.endswith("species"):
-        noun = re.sub(r"(?<=[^aeiou])y$", "ie", noun) + "s"
+        noun = re.sub(r"(?<=ch)$", "e", re.sub(r"(?<=[^aeiou])y$", "ie", noun)) + "s"
     return f"{number:,} {noun}"
 
 

@@ -17,7 +17,9 @@ SHAPES = {
     "tiers": "Tiers describe the data better than a smooth ladder does.",
     "ladder": "A smooth ladder describes the data better than tiers do.",
 }
-NO_COMPARISON = "No dyad has an outcome to predict, so the models are not compared."
+NO_COMPARISON = (
+    "The models are not compared here. If there are outcomes to predict, tsbm loo does that."
+)
 
 
 def show_comparison(comparison: Comparison) -> None:
@@ -37,6 +39,8 @@ def comparison_table(comparison: Comparison) -> Table:
     dyads = f"{sample.population:,} dyad{'s' if sample.population != 1 else ''}"
     if comparison.volume == "conditioned":
         dyads = f"who wins in {dyads} that met"
+    if comparison.unit == "event":
+        dyads = f"the orders of {sample.population:,} whole events"
     columns = [
         Column("Model", key="model"),
         Column("ELPD", ",.1f", "elpd"),
@@ -127,7 +131,12 @@ def _legend(comparison: Comparison) -> str:
         sentences.append(f"High k counts dyads with Pareto k above {' or '.join(limits)}.")
     else:
         sentences.append("Unconverged counts refits whose chains disagree on the held-out score.")
-    sentences.append("Unsure counts dyads whose scores cannot be trusted.")
+    sentences.append(f"Unsure counts {comparison.unit}s whose scores cannot be trusted.")
+    if comparison.unit == "event":
+        sentences.append(
+            "An event scores the mean log chance of its decided pairs, times one less than its "
+            "sides."
+        )
     if bridged := sum(entry.pointwise.n_bridged for entry in comparison.entries):
         sentences.append(f"Doubtful scores that got refits of their own: {bridged:,}.")
     if errors := [x for entry in comparison.entries if (x := entry.pointwise.monte_carlo_se)]:

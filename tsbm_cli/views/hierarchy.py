@@ -43,7 +43,7 @@ def hierarchy_sentence(hierarchy: Hierarchy) -> str:
 
 def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
     p_value, words = p_text(hierarchy.p_value), run.network.words
-    edges = "wins" if words.is_contest else words.edges
+    edges = "wins" if words.is_contest and not run.config.orders else words.edges
     if run.is_of_choices:
         test = (
             "than chance would allow, given how many choices each made (permutation test, "
@@ -86,6 +86,8 @@ def hierarchy_reason(hierarchy: Hierarchy, run: StoredRun) -> str:
 
 def _what_would_help(run: StoredRun) -> str:
     rows, n_nodes = run.network.contests, run.network.n_nodes
+    if rows.orders:
+        return f"More {run.network.words.edges} could show who does better."
     all_met = len(rows.dyad_starts) - 1 == n_nodes * (n_nodes - 1) // 2
     if all_met or n_nodes <= SMALL_FIELD:
         return (

@@ -41,7 +41,8 @@ def show_prediction(prediction: dict[str, Any], run: StoredRun) -> None:
     ]
     table = Table("", [Column("Model"), *(Column(heading, "s") for heading in headings)], rows)
     legend = (
-        f"Wins is the chance that {a} wins their next interaction"
+        f"Wins is the chance that {a} "
+        + (f"finishes ahead of {b}" if terms.orders else "wins their next interaction")
         + (" on neutral ground" if terms.advantage else "")
         + (", with the covariates alike" if terms.n_covariates else "")
         + (", if it is not a draw" if terms.ties else "")
@@ -56,6 +57,8 @@ def show_prediction(prediction: dict[str, Any], run: StoredRun) -> None:
 
 
 def show_forecast(forecast: Forecast, run: StoredRun, written: Path | None) -> None:
+    if "entrant" in forecast.table.column_names:
+        return _show_events(forecast, run, written)
     ties, size = run.config.terms.ties, len(forecast.table)
     chances = {
         "p_first": "First wins",
@@ -73,11 +76,37 @@ def show_forecast(forecast: Forecast, run: StoredRun, written: Path | None) -> N
         notes.append("The run left out draws, so these are the chances if a contest is decided.")
     if run.config.terms.advantage:
         notes.append("The first side has the advantage, unless the file's venue says otherwise.")
+    _show(f"Forecast of {plural(size, 'contest')}", columns, rows, notes, size, written)
+
+
+def _show_events(forecast: Forecast, run: StoredRun, written: Path | None) -> None:
+    table, words = forecast.table, run.network.words
+    name = "team" if "team" in table.column_names else "entrant"
+    sides = {(x["event"], x[name]): x for x in table.slice(0, 20 * _SHOWN).to_pylist()}
+    events = {event: at for at, event in enumerate(dict.fromkeys(event for event, _ in sides))}
+    shown = sorted(sides.values(), key=lambda x: (events[x["event"]], x["expected_place"]))
+    columns = [Column(words.edge.capitalize()), Column(name.capitalize()), Column("First", "s")]
+    columns += [Column("Expected place", ".1f")]
+    rows = [
+        [x["event"], x[name], _percent(x["p_first"]), x["expected_place"]] for x in shown[:_SHOWN]
+    ]
+    title = f"Forecast of {plural(len(table['event'].unique()), words.edge)}"
+    _show(title, columns, rows, [f"Model: {run.spec(forecast.model).title}."], len(table), written)
+
+
+def _show(
+    title: str,
+    columns: list[Column],
+    rows: list[list[Any]],
+    notes: list[str],
+    size: int,
+    written: Path | None,
+) -> None:
     if written:
         notes.append(f"Wrote {plural(size, 'row')} to {written}")
-    elif size > _SHOWN:
+    elif size > len(rows) == _SHOWN:
         notes.append(f"These are the first {_SHOWN}. For all of them, add --out DIR or --json.")
-    out.print(f"Forecast of {plural(size, 'contest')}", style="bold")
+    out.print(title, style="bold")
     out.print(Table("", columns, rows).to_rich(), "", printable(" ".join(notes)), sep="\n")
 
 

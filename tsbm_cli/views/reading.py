@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tsbm_cli.engine.contests import Contests
 from tsbm_cli.reading.network import DROPPED, Network
 from tsbm_cli.text.wording import plural, some
 from tsbm_cli.views.console import out, printable
@@ -32,7 +33,7 @@ def one_line(network: Network, used: Collection[str] = ()) -> str:
     ]
     side = network.roles[0] if network.roles else "first"
     terms = {
-        "ties": plural(network.contests.n_ties, "draw"),
+        "ties": "ties" if network.contests.orders else plural(network.contests.n_ties, "draw"),
         "advantage": f"the {side} side's advantage",
         "covariates": f"the covariate{'s' if len(network.covariates) > 1 else ''} "
         + ", ".join(network.covariates),
@@ -52,12 +53,14 @@ def show_reading(network: Network, brief: bool = False) -> None:
 
 
 def reading_json(network: Network) -> dict[str, Any]:
-    counts, labels = network.counts, np.array(network.labels, dtype=object)
+    rows, labels = network.contests, np.array(network.labels, dtype=object)
+    counts = Contests.of_orders(rows.orders, np.inf).counts if rows.orders else network.counts
     edges = zip(labels[counts.winner], labels[counts.loser], counts.count.tolist(), strict=True)
     return {
         "source": network.source,
         "nodes": network.labels,
-        "n_interactions": network.n_interactions,
+        "n_interactions": counts.n_interactions,
+        "n_events": rows.n_contests,
         "edges": list(edges),
         "edge": network.edge,
         "edge_assumed": network.edge_assumed,
@@ -78,7 +81,7 @@ def reading_json(network: Network) -> dict[str, Any]:
 def _size(network: Network) -> str:
     size = (
         f"{plural(network.n_nodes, network.words.node)}, "
-        f"{plural(network.n_interactions, network.words.edge)}"
+        f"{plural(network.n_edges, network.words.edge)}"
     )
     if unobserved := len(network.counts.unobserved):
         size += f", {plural(unobserved, 'unobserved dyad')}"
@@ -108,11 +111,10 @@ def _yaml(value: Any) -> str:
 
 def _nodes(network: Network) -> list[str]:
     """Enough for a user who knows the group to see a misspelt name or a reversed order."""
-    counts, labels, words = network.counts, network.labels, network.words
-    order = np.argsort(counts.losses - counts.wins, kind="stable")
+    (wins, losses), labels, words = network.contests.record, network.labels, network.words
+    order = np.argsort(losses - wins, kind="stable")
     ends = [
-        f"{end} on balance: {labels[node]} "
-        f"({words.record(counts.wins[node], counts.losses[node])})."
+        f"{end} on balance: {labels[node]} ({words.record(wins[node], losses[node])})."
         for end, node in (("Highest", order[0]), ("Lowest", order[-1]))
     ]
     return [*ends, f"{words.nodes.capitalize()}: {some(labels, 100)}"]

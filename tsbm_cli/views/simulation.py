@@ -33,10 +33,12 @@ def show_simulation(simulation: Simulation) -> None:
         contents = _CONTENTS | {"truth": "each node's true block, score and eta"}
     if simulation.league:
         contents = contents | {"network": "who met whom, and the results"}
+    size = plural(counts.n_interactions, "win" if drawn else "interaction") + drawn
+    if orders := simulation.contests.orders:
+        size, contents = plural(len(orders), "race"), contents | {"network": "each entrant's place"}
     lines = [
         f"Simulated from {case.generator}{design}.",
-        f"{counts.n_nodes:,} nodes {standing}, "
-        f"with {plural(counts.n_interactions, 'win' if drawn else 'interaction')}{drawn}."
+        f"{counts.n_nodes:,} nodes {standing}, with {size}."
         + (f" {alone:,} met no one." if alone else ""),
         "",
         f"In {simulation.path}:",

@@ -67,7 +67,9 @@ def _leap(held: Performances, kick: float, drifts: bool) -> None:
     tail, rate = by_slot[model.TAIL], 1.0 / held.values[model.SHAPE]
     for k in range(uint64(start[-1])):
         fall = 1.0 + 1.0 / (tail[k] * (1.0 + odds[k]) + odds[k])
-        force[k] = min(max(1.0 - hazard[k] * (1.0 + rate * fall * back[k]), -_STRONGEST), _STRONGEST)
+        force[k] = min(
+            max(1.0 - hazard[k] * (1.0 + rate * fall * back[k]), -_STRONGEST), _STRONGEST
+        )
     for level in range(len(start) - 1):
         here = uint64(start[level])
         for k in range(uint64(start[level + 1]) - here):

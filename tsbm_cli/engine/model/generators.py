@@ -18,7 +18,9 @@ from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.leagues import PLAIN, League, play_league
+from tsbm_cli.engine.model.races import run_races
 from tsbm_cli.engine.model.spec import AUTO, BLOCK_MODELS, MEDIAN_SPREAD, Prior
+from tsbm_cli.engine.orders import Orders
 from tsbm_cli.errors import InputError
 
 PSI_SPREAD = 0.3
@@ -26,7 +28,8 @@ STEP_RANGE = (1.0, 2.5)  # between free tiers, as multiples of psi
 ETA_RANGE = (0.8, 1.2)
 DCSBM_KAPPA = 4.3  # the mean dyad total within a block, in the appendix's example
 MAX_BLOCKS = 2_000
-MAX_EDGES = 50_000_000
+MAX_EDGES, MAX_ENTRIES = 50_000_000, 10_000_000
+RACES = ("races", "tiered_races")  # the generators of orders
 
 
 class Truth(NamedTuple):
@@ -69,6 +72,8 @@ class Design:
     repeats: float = 0.0
     volume: str = "poisson"  # which kind of repeats; with scores or levels, always conditioned
     league: League = PLAIN
+    field: int = 8  # races: the sides in each
+    team: int = 1  # and the members of a side
 
 
 def simulate(design: Design, seed: int | Sequence[int] | Generator) -> tuple[Counts, Truth]:
@@ -82,6 +87,8 @@ def simulate_contests(
 ) -> tuple[Contests, Truth]:
     rng = np.random.default_rng(seed)
     truth = GENERATORS[design.generator](design, rng)
+    if design.generator in RACES:
+        return Contests.of_orders(_races(design, truth, rng)), truth
     of_blocks = truth.score is None and truth.level is None and not design.league
     if of_blocks and (design.volume == "poisson" or not design.repeats):
         return Contests.of(draw_counts(truth, rng, design.repeats)), truth
@@ -90,6 +97,18 @@ def simulate_contests(
     if design.league:
         return play_league(meetings, gaps, design.league, design.repeats, rng), truth
     return Contests.of(redraw_winners(meetings, gaps, design.repeats, rng)), truth
+
+
+def _races(design: Design, truth: Truth, rng: Generator) -> Orders:
+    """As many as give each pair ``kappa`` meetings."""
+    n_nodes, size = design.n_nodes, design.field * design.team
+    n_races = max(round(design.kappa * n_nodes * (n_nodes - 1) / (size * (size - 1))), 1)
+    if n_races * size > MAX_ENTRIES:
+        raise InputError(
+            f"That would be {n_races * size:,} entries, too many to hold. Lower kappa."
+        )
+    nodes = np.arange(n_nodes)
+    return run_races(truth.log_odds(nodes, 0 * nodes), n_races, design.field, rng, design.team)
 
 
 def draw_counts(truth: Truth, rng: Generator, repeats: float = 0.0) -> Counts:
@@ -245,6 +264,8 @@ GENERATORS: dict[str, Callable[[Design, Generator], Truth]] = {
     "ladder": _ladder_design,
     "communities": _communities_design,
     "tiers": _tiers_design,
+    "races": _ladder_design,
+    "tiered_races": _tiers_design,
     "prior_tiers": _prior_tiers,
     **{f"prior_{model}": partial(_prior_draw, model) for model in BLOCK_MODELS},
 }

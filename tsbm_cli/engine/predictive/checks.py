@@ -13,6 +13,7 @@ from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.generators import Truth, draw_counts, redraw_winners
 from tsbm_cli.engine.model.leagues import draw_results
 from tsbm_cli.engine.predictive.edges import leads, seen
+from tsbm_cli.engine.predictive.orders import checks_of_orders
 from tsbm_cli.engine.summaries.dominance import transitivity
 
 REPLICATES = 200
@@ -59,6 +60,10 @@ def predictive_checks(data: Counts | Contests, draws: ModelDraws, seed: int = 1)
     With conditioned volume each dyad keeps its total, so only the directions are checked.
     """
     rng = np.random.default_rng(seed)
+    if orders := Contests.of(data).orders:
+        found = checks_of_orders(orders, draws.thinned(REPLICATES), rng)
+        by_name = {name: Check(float(values[0]), values[1:]) for name, values in found.items()}
+        return Checks(by_name, orders.n_nodes, max(map(len, found.values())) - 1)
     rows = seen(draws, data)
     nodes = _checked_nodes(rows, rng)
     observed = _among(rows, nodes)

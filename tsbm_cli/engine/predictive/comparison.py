@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tsbm_cli.engine.predictive.dyads import DyadSample
 from tsbm_cli.engine.predictive.pointwise import Pointwise
 
 # A smaller gap in ELPD decides nothing, and its standard error cannot be trusted (Sivula et al.).
@@ -40,7 +41,9 @@ def compare(models: Mapping[str, Pointwise]) -> dict[str, Score]:
     best = models[ranking[0]]
     scores = {}
     for name in ranking:
-        if not np.array_equal(models[name].dyads, best.dyads):
+        if isinstance(best.sample, DyadSample) and not np.array_equal(
+            models[name].dyads, best.dyads
+        ):
             raise ValueError(f"{name} and {ranking[0]} were scored on different dyads")
         total, gap = totals[name], best.sample.total(models[name].elpd - best.elpd)
         noise = [models[name].monte_carlo_se or 0.0, best.monte_carlo_se or 0.0]

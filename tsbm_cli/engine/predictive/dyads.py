@@ -57,6 +57,24 @@ class DyadSample:
         return Total(value, float(np.sqrt(variance + extra)), float(np.sqrt(extra)))
 
 
+@dataclass(frozen=True)
+class EventSample:
+    """All the events of some orders, which are scored in the place of dyads."""
+
+    population: int
+    is_subsample: bool = False
+
+    def __len__(self) -> int:
+        return self.population
+
+    @property
+    def weight(self) -> Floats:
+        return np.ones(self.population)
+
+    def total(self, values: Floats) -> Total:
+        return Total(float(values.sum()), float(np.sqrt(len(values) * values.var(ddof=1))), 0.0)
+
+
 def choose_dyads(
     data: Counts | Contests, has_volume: bool, seed: int = 1, at_most: int = MAX_DYADS
 ) -> DyadSample:

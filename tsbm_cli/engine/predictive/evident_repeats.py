@@ -20,6 +20,8 @@ _CLEAR_GAIN = 4.0
 
 def shows_repeats(data: Counts | Contests, draws: ModelDraws) -> bool:
     """Whether some rho clearly raises the likelihood of typical draws, all else being held."""
+    if Contests.of(data).orders:
+        return False
     rows = seen(draws, data)
     if not np.any(results_of(rows, rows.first, rows.second) > 1):
         return False

@@ -31,7 +31,7 @@ from tsbm_cli.parallel.workers import as_they_finish
 # is two to four times that of a difference, or else a tenth of the smallest gap that decides.
 _SHARE_OF_SE = 0.1
 _NEGLIGIBLE = SMALLEST_GAP / 10
-_MAX_RHAT = 1.1
+MAX_RHAT = 1.1
 # A score that rests on rare draws sharpens very slowly, so its error is reported instead.
 # Chains that still disagree would leave the comparison undecided, so they get longer.
 _MOST_SWEEPS, _IF_APART = 3_000, 4
@@ -126,7 +126,7 @@ def k_fold(
             largest = found.errors[~found.rare].max(initial=0)
             is_sharp = sweeps >= _FOR_RARE_DRAWS and largest <= _TARGET_ERROR
             is_done = _is_precise(found, allowed, n_folds) and (is_sharp or sweeps >= spare_sweeps)
-            if is_done or sweeps >= most * (1 if found.rhat <= _MAX_RHAT else _IF_APART):
+            if is_done or sweeps >= most * (1 if found.rhat <= MAX_RHAT else _IF_APART):
                 break
         finished.add(number)
         bridges, kept = {}, draws.thinned(KEPT)
@@ -173,7 +173,7 @@ def _gather(
         sample,
         elpd,
         fold=fold,
-        unconverged_refits=sum(not each.rhat <= _MAX_RHAT for each in found),
+        unconverged_refits=sum(not each.rhat <= MAX_RHAT for each in found),
         monte_carlo_se=math.hypot(*errors, sum(each.bias for each in found)),
         unreliable=unreliable,
         n_bridged=sum(bridge.is_joined for bridge in bridges.values()),
@@ -205,7 +205,7 @@ def _is_precise(found: HeldOut, allowed: float, n_folds: int) -> bool:
     """Whether the chains agree, and this fold's share of the total's error is small."""
     # The folds' errors add up in squares, and their biases as they are.
     error = math.hypot(found.error * math.sqrt(n_folds), found.bias * n_folds)
-    return found.rhat <= _MAX_RHAT and error <= allowed
+    return found.rhat <= MAX_RHAT and error <= allowed
 
 
 def _shortfall(found: HeldOut, weight: Floats, allowed: float, n_folds: int) -> float:

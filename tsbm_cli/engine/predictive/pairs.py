@@ -13,6 +13,7 @@ from tsbm_cli.engine.counts import Counts, Dyads
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.predictive.dyads import select, with_records
 from tsbm_cli.engine.predictive.edges import affordable, outcome_chances, seen
+from tsbm_cli.engine.predictive.orders import Ahead, LineUps, means_of
 from tsbm_cli.engine.predictive.pointwise import chunks
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
 
@@ -42,7 +43,9 @@ def pair_chances(
     for some, wins, decided in _on_neutral_ground(draws, pairs, data, on):
         columns[0, some] = np.average(wins, axis=1, weights=decided)
         columns[1:3, some] = np.quantile(np.sort(wins, axis=1), [0.025, 0.975], axis=1)
-        columns[6, some] = 0.0 if draws.tie is None else 1 - np.mean(decided, axis=1)
+        columns[6, some] = (
+            0.0 if draws.tie is draws.tie_width is None else 1 - np.mean(decided, axis=1)
+        )
     for chunk in chunks(len(draws), len(pairs.a)):
         a, b = pairs.a[chunk], pairs.b[chunk]
         steps_down = position[:, b] - position[:, a]
@@ -63,9 +66,7 @@ def fixture_chances(
     rows, a, b = seen(draws, data), fixtures.first, fixtures.second
     n_new, rows = fixtures.n_nodes - rows.n_nodes, replace(rows, n_nodes=fixtures.n_nodes)
     draws = affordable(draws, rows, a, b)
-    if n_new:  # Evenly spaced quantiles, shuffled, leave less noise than random ones.
-        even = np.tile(np.arange(0.5, len(draws))[:, None] / len(draws), n_new)
-        draws = draws.with_newcomers(np.random.default_rng(0).permuted(even, axis=0), traits)
+    draws = with_newcomers(draws, n_new, traits)
     chances = np.zeros((len(fixtures), 3))
     if draws.has_terms:
         for some, found in outcome_chances(draws, rows, fixtures):
@@ -76,10 +77,27 @@ def fixture_chances(
     return chances
 
 
+def with_newcomers(draws: ModelDraws, n_new: int, traits: Floats | None) -> ModelDraws:
+    """Evenly spaced quantiles, shuffled, leave less noise than random ones."""
+    even = np.tile(np.arange(0.5, len(draws))[:, None] / len(draws), n_new)
+    shuffled = np.random.default_rng(0).permuted(even, axis=0)
+    return draws.with_newcomers(shuffled, traits) if n_new else draws
+
+
 def _on_neutral_ground(
     draws: ModelDraws, pairs: Dyads, data: Counts | Contests | None = None, on: float | None = None
 ) -> Iterator[tuple[slice | Ints, Floats, Floats]]:
     """For stretches of pairs, a column a draw: P(a wins | decided), and P(decided)."""
+    if data is not None and Contests.of(data).orders:
+        ahead = Ahead(draws)
+        for chunk in chunks(len(draws), len(pairs.a)):
+            a, b = pairs.a[chunk], pairs.b[chunk]
+            mean = means_of(
+                draws, LineUps.of_pairs(a, b, None if on is None else np.full(len(a), on))
+            )
+            won, lost = (ahead.clearly(x * (mean[:, ::2] - mean[:, 1::2])).T for x in (1, -1))
+            yield chunk, won / (won + lost), (won + lost).clip(max=1)
+        return
     if draws.has_terms:
         assert data is not None
         rows = seen(draws, data)

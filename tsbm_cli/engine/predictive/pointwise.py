@@ -11,7 +11,7 @@ from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.counts import Dyads
 from tsbm_cli.engine.draws import ModelDraws
 from tsbm_cli.engine.model.leagues import log_rising
-from tsbm_cli.engine.predictive.dyads import DyadSample, select
+from tsbm_cli.engine.predictive.dyads import DyadSample, EventSample, select
 from tsbm_cli.engine.predictive.edges import dyad_log_likelihoods
 from tsbm_cli.engine.predictive.repeats import log_pair_weight
 
@@ -23,7 +23,7 @@ _CHUNK_CELLS = 2**16
 class Pointwise:
     """log p(dyad | the dyads not left out with it) under one model, by PSIS or by K-fold."""
 
-    sample: DyadSample
+    sample: DyadSample | EventSample
     elpd: Floats
     pareto_k: Floats | None = None  # PSIS only
     k_threshold: float | None = None
@@ -35,6 +35,7 @@ class Pointwise:
 
     @property
     def dyads(self) -> Dyads:
+        assert isinstance(self.sample, DyadSample)
         return self.sample.dyads
 
     @property

@@ -23,8 +23,8 @@ from scipy.special import logsumexp
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.summaries.margins import Margins
 
-_DENSE = 400  # nodes
-_SPREADS = np.array([0.125, 0.25, 0.5, 1.0, 2.0, 4.0])
+DENSE = 400  # nodes
+SPREADS = np.array([0.125, 0.25, 0.5, 1.0, 2.0, 4.0])
 _FLAT = 1e-9  # an eigenvalue of L that is 0 but for rounding
 
 
@@ -33,7 +33,7 @@ class OrderStatistics:
 
     def __init__(self, margins: Margins) -> None:
         (a, b, *_), n_nodes = margins.counts.met, margins.counts.n_nodes
-        self._weight, self.is_large = margins.worth / 4, n_nodes > _DENSE
+        self._weight, self.is_large = margins.worth / 4, n_nodes > DENSE
         dyad = np.tile(np.arange(len(a)), 2)
         self._incidence = csr_array(
             (np.repeat([1.0, -1.0], len(a)), (np.r_[a, b], dyad)), shape=(n_nodes, len(a))
@@ -42,7 +42,7 @@ class OrderStatistics:
         self._patch = self._incidence
         if self.is_large:  # The cycles among the nodes nearest to the busiest stand for all.
             busiest = links.sum(axis=1).argmax()
-            near = breadth_first_order(links, busiest, return_predecessors=False)[:_DENSE]
+            near = breadth_first_order(links, busiest, return_predecessors=False)[:DENSE]
             self._patch = csr_array(self._incidence[near] * (np.isin(a, near) & np.isin(b, near)))
             self._patch.eliminate_zeros()
         laplacian = (self._patch * self._weight) @ self._patch.T
@@ -51,7 +51,7 @@ class OrderStatistics:
         if self.is_large:
             self._variance = 1 / (links.sum(axis=1) + 1)
         else:
-            self._variance = 1 / (np.maximum(stiffness, 0) + _SPREADS[:, None] ** -2)
+            self._variance = 1 / (np.maximum(stiffness, 0) + SPREADS[:, None] ** -2)
 
     def __call__(self, margins: Floats) -> Floats:
         """A row for each statistic, and a column for each column of the margins."""
@@ -59,7 +59,7 @@ class OrderStatistics:
         if self.is_large:
             factor = self._variance @ (self._incidence @ margins) ** 2
         else:
-            occam = np.log(self._variance / _SPREADS[:, None] ** 2).sum(axis=1, keepdims=True)
+            occam = np.log(self._variance / SPREADS[:, None] ** 2).sum(axis=1, keepdims=True)
             factor = logsumexp((self._variance @ by_mode + occam) / 2, axis=0)
         return np.array([factor, self._inverse @ by_mode])
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
-from tsbm_cli.reading.assembly import Log
+from tsbm_cli.reading.assembly import Circumstances, Log
 from tsbm_cli.reading.formats.grid import Grid, folded
+from tsbm_cli.reading.tables.dates import Dates
 from tsbm_cli.reading.tables.numbers import EMPTY, exact_numbers
 from tsbm_cli.reading.tables.shapes import AT_HOME, AWAY, NEUTRAL, NO, YES
 from tsbm_cli.reading.tables.table import ListTable
@@ -78,6 +79,14 @@ def covariates(table: ListTable, data: DataConfig, log: Log) -> dict[str, Floats
         found[name] = np.subtract.reduce([numbers_of(table, at, key, log) for at in columns])
         log.notes.append(f"The covariate {name} is {' less '.join(map(table.name, columns))}.")
     return found
+
+
+def when(
+    table: ListTable, all_rows: Ints, dates: Dates | None, data: DataConfig, log: Log
+) -> Circumstances:
+    if data.time:
+        return Circumstances(time=times(table, all_rows, data.time, log))
+    return Circumstances(time=dates.middle if dates else None, dated=bool(dates))
 
 
 def times(table: ListTable, all_rows: Ints, name: str, log: Log) -> Floats:

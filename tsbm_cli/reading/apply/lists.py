@@ -11,9 +11,10 @@ from tsbm_cli.reading.apply import circumstances, nominations, results, selectio
 from tsbm_cli.reading.apply.mirrors import second_views
 from tsbm_cli.reading.apply.names import read_names
 from tsbm_cli.reading.apply.results import DRAW, FIRST, SECOND
+from tsbm_cli.reading.apply.teams import as_teams
 from tsbm_cli.reading.assembly import Circumstances, Log
 from tsbm_cli.reading.events import Events
-from tsbm_cli.reading.formats.grid import BLANK, Grid
+from tsbm_cli.reading.formats.grid import BLANK, JOINED, Grid
 from tsbm_cli.reading.meaning import EXAMPLES, clause, in_words
 from tsbm_cli.reading.tables import shapes
 from tsbm_cli.reading.tables.dates import Dates
@@ -51,6 +52,8 @@ def apply(table: ListTable, data: DataConfig, division: selection.Division, log:
     around = _circumstances(table, all_rows, pair, dates, data, log).take(row)
     entries = event, side, node, _PLACES[outcome[event], side]
     events = Events(table, dates, named.labels, *entries, row, times[row, outcome], around)
+    if data.members:
+        events = as_teams(replace(events, unplaced=np.zeros(len(event), bool)), data, log)
     log.notes.insert(0, _summary(table, pair, data, log))
     log.examples += _examples(table, pair, times, data, log)
     return _counted_once(events, data, log) if data.mirrored else events
@@ -66,13 +69,7 @@ def _selected(
     nameless = first == second
     nameless[nameless] = body.matches(first[nameless], shapes.DRAW)
     body = selection.leave_out(body, nameless, "with draw in place of both names", log)
-    for flag, name in division.columns.items():
-        column = table.find(name, flag, log)
-        blank = body.matches(body.cells[:, column], "|#?n/a")
-        body = selection.leave_out(body, blank, f"with no {table.name(column)}", log)
-    if division.needs_dates(data):
-        return selection.by_dates(table, body, data, log)
-    return body, selection.unneeded_dates(table, body, data, log)
+    return selection.divisible(table, body, data, division, log)
 
 
 def _circumstances(
@@ -97,10 +94,8 @@ def _circumstances(
             f"the covariate {idle[0]} never differs between the sides, so it can have no effect. "
             "Remove it from data.covariates."
         )
-    if data.time:
-        time = circumstances.times(table, all_rows, data.time, log)
-        return Circumstances(host, data.roles, time, False, covariates)
-    return Circumstances(host, data.roles, dates.middle if dates else None, bool(dates), covariates)
+    when = circumstances.when(table, all_rows, dates, data, log)
+    return replace(when, host=host, roles=data.roles, covariates=covariates)
 
 
 def _counted_once(events: Events, data: DataConfig, log: Log) -> Events:
@@ -145,7 +140,10 @@ def _examples(
     told = np.flatnonzero(is_won | (times[:, DRAW] > 0) & is_apart)[:EXAMPLES]
     lines, aliases = [], data.aliases if isinstance(data.aliases, dict) else {}
     for row in np.union1d(told, np.flatnonzero(is_won)[:1]):
-        first, second = (some([aliases.get(x, x)]) for x in body.texts(body.cells[row, pair]))
+        first, second = (
+            " with ".join(some([aliases.get(x, x)]) for x in text.split(JOINED))
+            for text in body.texts(body.cells[row, pair])
+        )
         line = f"row {body.rows[row]}: {in_words(log.verb, first, second, times[row].clip(0))}"
         cells = [body.text(row, at) for at in results.deciding(table, data, log) if data.scores]
         if parts := re.fullmatch(shapes.SCORE, "-".join(cells), re.IGNORECASE):

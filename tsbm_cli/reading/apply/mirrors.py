@@ -4,6 +4,7 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools, Ints, hashed
+from tsbm_cli.reading.apply.layouts import event_ids
 from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.events import Events
 
@@ -24,9 +25,7 @@ def second_views(
     facts = [np.where(is_rising, *x) for pair in pairs for x in (pair, pair[::-1])]
     days = [events.dates.first[events.row]] if events.dates else []
     if data.event:
-        days.append(
-            events.table.body.cells[events.row, events.table.find(data.event, "data.event", log)]
-        )
+        days.append(event_ids(events.table, data, log)[events.row])
     _, earliest, contest = np.unique(hashed(*facts, events.times, *days), True, True)
     is_swapped = is_rising != is_rising[earliest[contest]]
     view = 2 * contest + is_swapped

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.engine.arrays import Bools, Ints
+from tsbm_cli.engine.arrays import Bools, Ints, runs
 from tsbm_cli.reading.apply.selection import is_written_once
 from tsbm_cli.reading.assembly import Log, Settings, check_size
 from tsbm_cli.reading.formats.arrow_tables import UNREADABLE
-from tsbm_cli.reading.formats.grid import TEXT, matching
+from tsbm_cli.reading.formats.grid import JOINED, TEXT, matching
 from tsbm_cli.reading.limits import MAX_ROWS
 from tsbm_cli.reading.tables.labels import SPREADSHEET_ERROR, natural_order
 from tsbm_cli.reading.tables.lists import quote
@@ -29,30 +30,42 @@ class Named(NamedTuple):
         """For an event in each of these rows: twice each entry's event plus its side, and its
         node."""
         texts = self.text[rows].ravel()
-        cell = np.arange(len(texts), dtype=np.int32)
         if len(self.members) == len(self.size):
-            return cell, self.members[texts]
+            return np.arange(len(texts), dtype=np.int32), self.members[texts]
         size, start = self.size[texts], (np.cumsum(self.size) - self.size)[texts]
-        within = np.arange(size.sum()) - np.repeat(np.cumsum(size) - size, size)
-        return np.repeat(cell, size), self.members[np.repeat(start, size) + within]
+        cell, within = runs(size)
+        return cell, self.members[start[cell] + within]
 
 
 def read_names(table: ListTable, pair: list[int], data: DataConfig, log: Log) -> Named:
     words, position = table.body.distinct(table.body.cells[:, pair])
     if (unnamed := matching(words, f"|{SPREADSHEET_ERROR}")).any():
         raise _missing(table, pair, unnamed[position], log)
-    check_size(len(words), log)
-    spellings, size = words.to_pylist(), np.ones(len(words), np.int64)
-    if data.split and data.split.lower() != "none":
-        teams = [pieces(text, data.split) for text in spellings]
-        spellings, size = [name for team in teams for name in team], np.array([*map(len, teams)])
-        n_pairs = size[position].prod(axis=1)
-        if n_pairs.sum() > MAX_ROWS:
-            raise log.refusal(f"data.split gives more than the limit of {MAX_ROWS:,} contests.")
+    named = named_cells(words, position, data, log)
+    if (n_pairs := named.size[position].prod(axis=1)).sum() > MAX_ROWS:
+        raise log.refusal(f"its sides give more than the limit of {MAX_ROWS:,} contests.")
+    if _mark(data) and not data.members:
         log.notes.append(
             f"Split the names in {np.count_nonzero(n_pairs > 1):,} of the rows: each on one side "
             "met each on the other."
         )
+    return named
+
+
+def _mark(data: DataConfig) -> str | None:
+    return None if (data.split or "none").lower() == "none" else data.split
+
+
+def named_cells(words: pa.Array, position: Ints, data: DataConfig, log: Log) -> Named:
+    """From some cells' distinct texts, and each cell's position among them."""
+    check_size(len(words), log)
+    spellings, size, mark = words.to_pylist(), np.ones(len(words), np.int64), _mark(data)
+    if mark or pc.match_substring(words, JOINED).true_count:
+        teams = [text.split(JOINED) for text in spellings]
+        teams = (
+            [[x for own in team for x in pieces(own, mark)] for team in teams] if mark else teams
+        )
+        spellings, size = [name for team in teams for name in team], np.array([*map(len, teams)])
     encoded = pa.array(renamed(spellings, data, log), TEXT).dictionary_encode()
     order = natural_order(encoded.dictionary.to_pylist())
     members = np.argsort(order).astype(np.int32)[encoded.indices.to_numpy()]

@@ -9,7 +9,8 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.config.yaml_files import read_yaml
 from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.formats.files import open_table
-from tsbm_cli.reading.formats.grid import BLANK, clean, folded
+from tsbm_cli.reading.formats.grid import BLANK, JOINED, clean, folded
+from tsbm_cli.reading.tables.numbers import EMPTY
 from tsbm_cli.reading.tables.table import ListTable
 from tsbm_cli.text.wording import plural, some
 
@@ -25,17 +26,23 @@ def repaired(table: ListTable, data: DataConfig, log: Log) -> ListTable:
         log.notes.append(
             f"Filled {plural(int(n_filled), 'blank')} in column {table.name(column)} from above."
         )
+    for name in data.members.joined if data.members else ():
+        table = table if table.has(name) else _joined(table, name, log, JOINED)
     for name in filter(None, (data.winner, data.loser, data.group, *(data.contestants or ()))):
         if "+" in name and folded(name) not in map(folded, table.headings):
             table = _joined(table, name, log)
     return table
 
 
-def _joined(table: ListTable, name: str, log: Log) -> ListTable:
-    """With one more column, which holds the texts of those in "type+level" with a space between."""
+def _joined(table: ListTable, name: str, log: Log, mark: str = " ") -> ListTable:
+    """With one more column, which holds the texts of those in "type+level" with a mark between."""
     body, columns = table.body, [table.find(part, name, log) for part in name.split("+")]
-    found, position = np.unique(body.cells[:, columns], axis=0, return_inverse=True)
-    texts = [clean(" ".join(parts)) for parts in zip(*map(body.texts, found.T), strict=True)]
+    cells = body.cells[:, columns]
+    if mark == JOINED:  # A small side has blanks, or NA, in the place of its further members.
+        cells = np.where(body.matches(cells, EMPTY), BLANK, cells)
+    found, position = np.unique(cells, axis=0, return_inverse=True)
+    rows = zip(*map(body.texts, found.T), strict=True)
+    texts = [clean(mark.join(filter(None, parts))) for parts in rows]
     body, codes = body.with_words(texts)
     cells = np.column_stack([body.cells, codes[position.ravel()]])
     body = replace(body, cells=cells, columns=np.append(body.columns, body.columns.max() + 1))

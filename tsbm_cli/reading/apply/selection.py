@@ -63,6 +63,19 @@ def by_values(table: ListTable, data: DataConfig, log: Log) -> Grid:
     return body
 
 
+def divisible(
+    table: ListTable, body: Grid, data: DataConfig, division: Division, log: Log
+) -> tuple[Grid, Dates | None]:
+    """The rows that can be placed in a part and in the range of dates, and their dates."""
+    for flag, name in division.columns.items():
+        column = table.find(name, flag, log)
+        blank = body.matches(body.cells[:, column], "|#?n/a")
+        body = leave_out(body, blank, f"with no {table.name(column)}", log)
+    if division.needs_dates(data):
+        return by_dates(table, body, data, log)
+    return body, unneeded_dates(table, body, data, log)
+
+
 def rows_named(table: ListTable, body: Grid, data: DataConfig, key: str, log: Log) -> Bools:
     """Those that ``data.reverse`` or ``data.mutual`` names."""
     named = np.zeros(body.height, dtype=bool)

@@ -12,8 +12,10 @@ from tsbm_cli.config.data import DataConfig
 from tsbm_cli.reading.apply.names import pieces
 from tsbm_cli.reading.assembly import Log, Question, Settings
 from tsbm_cli.reading.formats.grid import TEXT, matching
+from tsbm_cli.reading.propose.teams import members
 from tsbm_cli.reading.tables.columns import Column
 from tsbm_cli.reading.tables.shapes import TOTALS
+from tsbm_cli.text.verbs import BEATS, VERBS
 from tsbm_cli.text.wording import some
 
 _NO_ONE = (
@@ -47,9 +49,13 @@ def questions(
         )
     if data.split is None and (found_mark := _several_in_a_cell(labels, settled)):
         cell, mark = found_mark
+        split = {"split": mark.strip() or "space"}
+        is_contest = len(sides) == 2 and VERBS[data.edge or BEATS].is_contest and not data.members
+        as_team = [members(sides[:1], sides[1:]) | split] if is_contest else []
         yield log.question(
-            f'"{some([cell])}" may be several names in one cell.',
-            [{"split": mark.strip() or "space"}, {"split": "none"}],
+            f'"{some([cell])}" may be several names in one cell.'
+            + (" With data.members they are a team, and without it each met each." * is_contest),
+            [*as_team, split, {"split": "none"}],
         )
     aliases = _similar(labels) or _decorated(labels, sides)
     aliases = {label: name for label, name in aliases.items() if label not in settled}

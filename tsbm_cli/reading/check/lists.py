@@ -21,6 +21,7 @@ from tsbm_cli.reading.propose.results import twins
 from tsbm_cli.reading.propose.sides import role_of
 from tsbm_cli.reading.tables.columns import FEW, NEARLY_ALL, Column, columns_of, fits
 from tsbm_cli.reading.tables.dates import Dates, day_text
+from tsbm_cli.reading.tables.numbers import numbers
 from tsbm_cli.text.verbs import BEATS, VERBS
 from tsbm_cli.text.wording import Notice, plural, some
 
@@ -44,7 +45,8 @@ def check_columns(columns: list[Column], data: DataConfig, division: Division, l
     table = columns[0].table
     first, second = (columns[at] for at in results.sides_of(table, data, log))
     rest = [x for x in unnamed(columns, data, True) if x not in divided]
-    pairs.refuse_teams(first, second, rest, data, log)
+    for question in pairs.questions(first, second, rest, data, log):
+        raise question
     is_plain = not results.deciding(table, data, log)
     for question in leftovers.questions(first, second, rest, is_plain, data, log):
         raise question
@@ -65,8 +67,43 @@ def check_events(events: Events, data: DataConfig, division: Division, log: Log)
     rest = unnamed(columns, data)
     for question in _questions(events, first, second, deciding, rest, data, division, log):
         raise question
-    if not deciding and role_of(first, second) not in ("won", "acts"):
-        warn_if_undirected(events.pairs(), log)
+    if not (deciding or data.members) and role_of(first, second) not in ("won", "acts"):
+        warn_if_undirected(events.interactions(), log)
+
+
+def check_orders(events: Events, data: DataConfig, division: Division, log: Log) -> None:
+    """Of a layout in which an event may have any size."""
+    table = events.table
+    if data.layout == "entries" or (data.layout == "orders" and not table.body.nodes):
+        name = Column(table, table.find(data.entrant or (data.columns or [""])[0], "data", log))
+        for question in labels.questions(events.labels, [name], data, log):
+            raise question
+    if events.dates and (division.dated or division.timed):
+        for question in _stray_dates(events.dates, table.body.rows, data, log):
+            raise question
+    if data.layout == "entries" and data.place:
+        place = Column(table, table.find(data.place[0], "data.place", log))
+        for question in _codes_among_places(events, place, data, log):
+            raise question
+
+
+def _codes_among_places(
+    events: Events, place: Column, data: DataConfig, log: Log
+) -> Iterator[Question]:
+    """A 0 or a -1 would come first. Where places count from 0, each event has just one side
+    there."""
+    body, settled = place.table.body, {*(data.unfinished or ()), *(data.names or ())}
+    codes = [x for x in body.texts(place.distinct) if fits("0|-1", x) and x not in settled]
+    n_rows = np.sum(numbers(body, body.cells[:, place.at]) <= 0)
+    if (
+        codes
+        and place.has_role("place")
+        and n_rows != np.sum((events.place == 0) & (events.side == 0))
+    ):
+        yield log.question(
+            f"{some(codes)} in column {place.name} may mark one who did not finish, or the winner.",
+            [{"unfinished": codes}, {"names": codes}],
+        )
 
 
 def _questions(
@@ -85,7 +122,7 @@ def _questions(
     yield from _of_the_sides(first, second, rest, data, log)
     if data.scores and len(deciding) == 2:
         yield from _walkovers(deciding, data, log)
-    if data.mirrored is None:
+    if data.mirrored is None and not data.members:
         yield from _mirrors(events, first, second, deciding, rest, data, log)
     if events.dates and (division.dated or division.timed):
         yield from _stray_dates(events.dates, events.table.body.rows, data, log)
@@ -105,7 +142,7 @@ def _of_the_verb(
         "means, and so which of them is on top."
     )
     doubt = Log(log.source)
-    warn_if_undirected(events.pairs(), doubt)
+    warn_if_undirected(events.interactions(), doubt)
     # A weight that respondents gave may rate the tie, and count nothing.
     is_weighted = any(headings.words(x) <= headings.WORDS["amount"] for x in data.count or ())
     unweighted = [{"edge": "names", "layout": "events", "count": None}] if is_weighted else []
@@ -116,7 +153,7 @@ def _of_the_sides(
     first: Column, second: Column, rest: list[Column], data: DataConfig, log: Log
 ) -> Iterator[Question]:
     both, sides = f"{first.name} and {second.name}", (first, second)
-    if len(first.sample) < _ENOUGH or data.aliases or data.split:
+    if len(first.sample) < _ENOUGH or data.aliases or data.split or data.members:
         return
     is_large = min(len(side.distinct) for side in sides) > 2 and not first.table.body.nodes
     if is_large and not first.shared_with(second) and role_of(*sides) != "won":

@@ -1,20 +1,19 @@
 """Rows that are not one against one: teams, and contests of three or more."""
 
 import re
-from itertools import combinations
+from collections.abc import Iterator
 
 import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import hashed
-from tsbm_cli.reading import headings
-from tsbm_cli.reading.assembly import ONLY_PAIRS, Log, NotPairs
-from tsbm_cli.reading.formats.grid import folded
+from tsbm_cli.reading.apply.results import deciding
+from tsbm_cli.reading.assembly import Log, Question
 from tsbm_cli.reading.headings import WORDS
 from tsbm_cli.reading.propose.sides import role_of
+from tsbm_cli.reading.propose.teams import halves, members
 from tsbm_cli.reading.tables.columns import NEARLY_ALL, Column
 from tsbm_cli.reading.tables.numbers import SAMPLE
-from tsbm_cli.reading.tables.other_kinds import other_kind
 from tsbm_cli.text.wording import some
 
 _KNOWN = 0.6  # of a column's names are also the sides', if it holds further players
@@ -22,81 +21,45 @@ _BETWEEN_NAMES = r"\s*[,;+&/|-]\s*| and "
 _FEWEST_EVENTS = 3
 
 
-def refuse_other_tables(columns: list[Column], data: DataConfig, log: Log) -> None:
-    """Those in which no two columns are the sides."""
-    titles = [column.heading for column in columns]
-    if data.layout != "auto" or data.contestants or data.winner or data.loser:
-        return
-    if WORDS["extremes"] <= set(map(folded, titles)):
-        raise NotPairs(f"{log.source}: each row picks the best and worst of several. {ONLY_PAIRS}")
-    has_result = any(map(headings.says_result, titles))
-    if any(
-        has_result or (len(titles[x.first]) > 1 and x.role != "numbered")
-        for x in headings.sides(titles)
-    ):
-        return
-    if kind := other_kind(columns[0].table.body, titles):
-        raise NotPairs(f"{log.source}: this is not a list of pairs.{kind}")
-    if any(headings.sides(titles)) or not (found := _entrants(columns)):
-        return
-    raise NotPairs(
-        f"{log.source}: each {found[0]} seems to have a row for each {found[1]}. {found[2]}"
-    )
-
-
-def _entrants(columns: list[Column]) -> tuple[str, str, str] | None:
-    """Does each contest take several rows, one for each entrant with its place or its score?"""
-    cells = columns[0].table.body.cells[: 10 * SAMPLE]
-    results = [x for x in columns if x.has_role("place", "score", "won", "result", "amount")]
-    results = [x for x in results if x.share(r"[\d.]+") > 0.5 or 0 < len(x.values) <= 3]
-    worded = [x for x in columns if not (x.is_numeric or x.is_date)]
-    if not results or any(a.shared_with(b) > 0.5 for a, b in combinations(worded, 2)):
-        return None
-    others = [x for x in columns[:10] if x not in results]
-    for contest in (*combinations(others, 1), *combinations(others, 2)):
-        run = hashed(*(cells[:, x.at] for x in contest))
-        if not 1 < (n_runs := len(np.unique(run))) <= len(run) / 2:
-            continue
-        for name in (x for x in others if x not in contest):
-            is_arrow = name.is_numeric and (results[0].has_role("amount") or len(contest) > 1)
-            once_each = len(np.unique(hashed(run, cells[:, name.at]))) >= NEARLY_ALL * len(run)
-            if once_each and not is_arrow and len(np.unique(cells[:, name.at])) < 0.7 * len(run):
-                advice = ONLY_PAIRS if len(run) > 2 * n_runs else "Put both sides on one row."
-                return " and ".join(x.name for x in contest), name.name, advice
-    return None
-
-
-def refuse_teams(
+def questions(
     first: Column, second: Column, rest: list[Column], data: DataConfig, log: Log
-) -> None:
+) -> Iterator[Question]:
     if more := [column for column in rest if _takes_part(column, first, second)]:
-        cause = (
+        names = sorted([first, second, *more], key=lambda column: column.at)
+        ways = [*halves(names)]
+        if not deciding(first.table, data, log):
+            ways.append({"layout": "orders", "columns": [x.key for x in names]})
+        if len(more) == 1:
+            ways[:0] = members([first, *more], [second]), members([first], [second, *more])
+        yield log.question(
             f"beside {first.name} and {second.name}, further names are in "
-            f"{some((column.name for column in more), 6)}. {ONLY_PAIRS}"
+            f"{some((column.name for column in more), 6)}. They may be members of the two sides, "
+            "entrants of their own, or take no part.",
+            [*([] if data.members else ways), {"ignore": [column.key for column in more]}],
         )
-        # One more name beside a winner and a loser may be a bystander's.
-        is_numbered = any(word.isdigit() for column in more for word in column.words)
-        if len(more) > 1 or is_numbered or role_of(first, second) in ("", "numbered"):
-            raise NotPairs(f"{log.source}: {cause} If they take no part, list them in data.ignore.")
-        raise log.question(f"{cause} They may take no part.", [{"ignore": [more[0].key]}])
-    if data.split is None and (cell := _line_up(first, second)):
-        raise NotPairs(
-            f'{log.source}: each side has several names, as in "{some([cell])}". {ONLY_PAIRS} '
-            "If each such cell is one name, set data.split to none."
+    if data.split is None and not data.members and (cell := _line_up(first, second)):
+        mark = re.findall(_BETWEEN_NAMES, cell)[0].strip()
+        yield log.question(
+            f'each side may be a team of several names, as in "{some([cell])}", or one name.',
+            [members([first], [second]) | {"split": mark}, {"split": "none"}],
         )
+    if data.event:
+        return
     if not data.count and (event := next((x for x in rest if _is_race(x, first, second)), None)):
-        raise NotPairs(
-            f"{log.source}: the rows of each {event.name} are all the pairs of one order, so they "
-            f"are one event, and not separate contests. {ONLY_PAIRS} If each pair really met "
-            f"apart, list {event.name} in data.ignore."
+        yield log.question(
+            f"the rows of each {event.name} are all the pairs of one order, so they seem to be one "
+            "event. Counted as separate contests, they would show a hierarchy among equals.",
+            [{"event": [event.key]}, {"ignore": [event.key]}],
         )
     if data.mirrored is None and rest and _is_in_both_orders(first, second, rest):
-        raise log.question(
+        one = {"event": [column.key for column in rest]}
+        yield log.question(
             "each two rows are one pair in both orders, with all else alike, so they are one "
             "event, and would count as two independent contests.",
-            [{"mirrored": False}]
-            if role_of(first, second) != "against"
-            else [{"mirrored": x} for x in (True, False)],
+            [
+                {"mirrored": True} if role_of(first, second) == "against" else one,
+                {"mirrored": False},
+            ],
         )
 
 

@@ -101,12 +101,21 @@ def _find_delimiter(text: bytes, fallback: str) -> str:
             if 2 * len(used) > below_titles and (len(used) > 1 or len(lines) < 3):
                 scores[mark] = (len(used), max(Counter(used).values()))
     best = max(scores, key=lambda mark: scores[mark], default=fallback)
+    if best == "\t" and _only_aligns(lines):
+        return fallback
     # Names may hold the mark, under a header that only spaces divide.
     above = [line.split() for line in takewhile(lambda line: best not in line, lines)]
     widths = {len(line.split()) for line in lines[len(above) :]}
     header = above[-1] if above and best != "\t" else []
     spaced = widths <= {len(header), len(header) + 1} and any(sides(header))
     return fallback if spaced else best
+
+
+def _only_aligns(lines: list[str]) -> bool:
+    """Whether tabs only line the columns up: rows have more or fewer, but as many words each."""
+    n_words = {len(line.split()) for line in lines[1:]}
+    n_tabs = {line.strip().count("\t") for line in lines[1:]}
+    return len(n_words) == 1 < len(n_tabs) and 0 <= min(n_words) - len(lines[0].split()) <= 1
 
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from tsbm_cli.config.data import DataConfig
-from tsbm_cli.reading.assembly import ONLY_PAIRS, Interactions, Log
+from tsbm_cli.reading.assembly import Interactions, Log
 from tsbm_cli.reading.formats.containers import check_slow_size, read_bytes
 from tsbm_cli.reading.formats.decoding import decode
 from tsbm_cli.reading.formats.delimited import read_delimited
@@ -14,6 +14,8 @@ from tsbm_cli.reading.formats.grid import Grid
 _COMMENTS = rb"\s*(?:[#%;][^\n]*\n\s*)*+"
 # How each format starts, and the module with its read(text, log), imported only when it is needed.
 _TEXT_FORMATS = (
+    (rb"(#[^\n]*\n\s*)*?# *data type *: *(soc|soi|toc|toi|cat|wmd)\s", "preflib"),
+    (rb"(#[^\n]*\n\s*)*+\d+: \{?\d+ *,", "preflib"),
     (rb"% *(asym|sym|bip)\s", "konect"),
     (rb"\s*<(.*?<)?(\w+:)?graphml[\s>]", "graphml"),
     (rb"\s*<(.*?<)?(\w+:)?gexf[\s>]", "gexf"),
@@ -25,7 +27,7 @@ _TEXT_FORMATS = (
     (_COMMENTS + rb"[^\s,]+ [^\s,]+ \{('[^\n]*)?\}\n", "edge_lists"),
     (rb'\s*(\[\s*[\[{\]]|\{\s*["}])', "json_records"),
 )
-_QUICK = ("konect", "pgn", "json_records")
+_QUICK = ("konect", "preflib", "pgn", "json_records")
 _BINARY_FORMATS = (
     (rb"(?i:(\xef\xbb\xbf)?%%matrixmarket)", "matrix_market", "read"),
     (rb"RD[XAB][23]\n|[XB]\n\0*[\x02\x03]\0|A\r?\n[23]\r?\n\d{5,}\r?\n", "r_data", "read_r"),
@@ -33,7 +35,6 @@ _BINARY_FORMATS = (
     (rb"MATLAB [57]\.\d MAT-file", "stored_arrays", "read_matlab"),
 )
 _NOT_READ = {
-    rb"(#[^\n]*\n)*\d+: \{?\d+ *,": f"each line is an order, as in PrefLib's files. {ONLY_PAIRS}",
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "Stata's files are not read. In Stata, save the "
     "data as CSV with: export delimited using edges.csv",
     rb"\$FL[23]@": "SPSS's files are not read. Save the data as CSV or xlsx.",

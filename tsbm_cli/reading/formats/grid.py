@@ -20,6 +20,7 @@ from tsbm_cli.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_DEPTH, MAX_ROWS
 
 BLANK = 0
 TEXT = pa.large_string()
+JOINED = "\ufdd0"  # between the names in a cell that tsbm makes. No text may hold this character.
 # Invisible marks go, and full-width ASCII becomes ASCII.
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"), "") | {
     code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
@@ -39,7 +40,8 @@ class Grid:
     # Those that a graph declares, with their attributes.
     nodes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     verb: str | None = None  # what the file says that its edges mean
-    events: bool = False  # whether the format says that each row is one contest
+    layout: str | None = None  # as in the config, if the format says what a row is
+    is_turned: bool = False  # whether its rows are the file's columns
     day_zero: int | None = None  # from which it counts days, as an ordinal, if that is known
     known: dict[Hashable, Any] = field(default_factory=dict)  # what ``apply`` found of ``words``
 
@@ -100,7 +102,8 @@ class Grid:
         return replace(self, words=merged.dictionary, known={}), codes
 
     def place(self, row: int, column: int) -> str:
-        return f"row {self.rows[row]}, column {self.columns[column]}"
+        numbers = self.rows[row], self.columns[column]
+        return "row {}, column {}".format(*numbers[:: -1 if self.is_turned else 1])
 
 
 def matching(words: pa.Array, pattern: str) -> Bools:

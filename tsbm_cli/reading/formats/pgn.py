@@ -22,7 +22,7 @@ def read(text: bytes, log: Log) -> Grid:
             yield game
 
     log.notes.append("It is PGN: each game is a row.")
-    return replace(records_grid(checked(), log), events=True)
+    return replace(records_grid(checked(), log), layout="events")
 
 
 def _games(text: bytes, log: Log) -> Iterator[dict[str, str]]:

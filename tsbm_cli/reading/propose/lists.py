@@ -11,7 +11,7 @@ from tsbm_cli.reading.apply.selection import Division
 from tsbm_cli.reading.assembly import Log, Settings
 from tsbm_cli.reading.formats.grid import folded
 from tsbm_cli.reading.meaning import is_stated, reconciled
-from tsbm_cli.reading.propose import roles, surveys
+from tsbm_cli.reading.propose import roles, surveys, teams
 from tsbm_cli.reading.propose.nominations import nominations
 from tsbm_cli.reading.propose.results import Offer, offers
 from tsbm_cli.reading.propose.sides import find_sides, is_crossed, is_winner
@@ -22,6 +22,7 @@ from tsbm_cli.text.verbs import BEATS, VERBS, opposite
 from tsbm_cli.text.wording import plural, some
 
 _ROLES = ("winner", "loser", "contestants", "scores", "count", "draws", "columns")
+_ROLES_IN_ORDERS = ("entrant", "team", "place", "best", "worst")
 _CIRCUMSTANCES = ("date", "time", "venue", "neutral", "event", "ignore", "group")
 _OF_RESULTS = frozenset().union(
     *(headings.WORDS[role] for role in ("won", "draws", *headings.SEATS))
@@ -51,17 +52,22 @@ def propose(
     return changed(data, roles.date(unnamed(columns, data), division.needs_dates(data), log))
 
 
-def unnamed(columns: list[Column], data: DataConfig, filters_too: bool = False) -> list[Column]:
+def unnamed(
+    columns: list[Column],
+    data: DataConfig,
+    filters_too: bool = False,
+    widest: int = headings.WIDEST,
+) -> list[Column]:
     """The columns to which no setting gives a role."""
     table = columns[0].table
-    given = [getattr(data, key) or () for key in (*_ROLES, *_CIRCUMSTANCES)]
+    given = [getattr(data, key) or () for key in (*_ROLES, *_ROLES_IN_ORDERS, *_CIRCUMSTANCES)]
     given += (data.covariates or {}).values()
     given += [getattr(data, key) or () for key in _FILTERS if filters_too]
     names = {folded(x) for each in given for x in ([each] if isinstance(each, str) else each)}
     numbers = names - {*map(folded, table.headings)}
     return [
         column
-        for column in columns[: headings.WIDEST]
+        for column in columns[:widest]
         if folded(column.heading) not in names and column.at not in table.parts
         if str(table.body.columns[column.at]) not in numbers and column.sample.any()
     ]
@@ -177,6 +183,8 @@ def _decided(
     doubtful = [
         x for x in found_offers if needs_result or _may_decide(x, first.words | second.words, role)
     ]
+    if data.members and not told and (scores := teams.two_scores(rest)):
+        return sides | scores | {"edge": data.edge or BEATS}
     if doubtful or needs_result:
         raise _undecided(first, second, doubtful, told, needs_result, log)
     return _plain(first, second, role, data, log)
@@ -275,7 +283,7 @@ def _plain(first: Column, second: Column, role: str, data: DataConfig, log: Log)
         first, second = second, first
     said = role if role in headings.VERBS else BEATS if role == "acts" else None
     if not said:
-        is_won = is_winner(first, second)
+        is_won = is_winner(first, second) or data.members
         verb = data.edge or first.table.body.verb or (BEATS if is_won or is_stated(data) else None)
         return {"contestants": [first.key, second.key], "edge": verb}
     verb = reconciled(said, data.edge, first.at > second.at, log.warnings)

@@ -192,5 +192,5 @@ def event(first: Column, second: Column, rest: list[Column]) -> Settings:
         rows = np.flatnonzero(times[own] == 2)
         sides = cells[rows[np.argsort(own[rows])]][:, [first.at, second.at]]
         if is_headed or (len(rows) > _ENOUGH_ROWS and (sides[::2] == sides[1::2]).all()):
-            return {"event": column.key}
+            return {"event": [column.key]}
     return {}

@@ -7,9 +7,10 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.reading import headings
-from tsbm_cli.reading.assembly import ONLY_PAIRS, TWO_MODES, Log, NotPairs
+from tsbm_cli.reading.assembly import TWO_MODES, Log
 from tsbm_cli.reading.formats.grid import BLANK
 from tsbm_cli.reading.headings import IDLE, PAIRS, WORDS, Sides, Words
+from tsbm_cli.reading.propose.teams import halves
 from tsbm_cli.reading.tables import shapes
 from tsbm_cli.reading.tables.columns import NEARLY_ALL, Column
 from tsbm_cli.reading.tables.numbers import SAMPLE
@@ -57,10 +58,11 @@ def find_sides(columns: list[Column], free: list[Column], data: DataConfig, log:
             [{"contestants": table.keys(pair)} for pair in _numbered_alike(usable)],
         )
     if several := _three_or_more(columns, found):
-        raise NotPairs(
-            f"{log.source}: columns {some(several, 8)} hold names from one set. {ONLY_PAIRS} If "
-            "only two of them are sides, name those in data.contestants, and list the others in "
-            "data.ignore."
+        raise log.question(
+            f"columns {some((x.name for x in several), 8)} hold names from one set. Each row may "
+            "be an order, best first, or two teams, whose columns go in data.members. If only two "
+            "are sides, name those in data.contestants, and list the others in data.ignore.",
+            [*halves(several), {"layout": "orders", "columns": [x.key for x in several]}],
         )
     found.sort(key=lambda sides: not sides.role)
     if len(found) >= _MOST_GUESSES and not found[0].role:
@@ -86,7 +88,7 @@ def _numbered_alike(columns: list[Column]) -> Iterator[tuple[int, int]]:
             yield first.at, second.at
 
 
-def _three_or_more(columns: list[Column], found: list[Sides]) -> list[str]:
+def _three_or_more(columns: list[Column], found: list[Sides]) -> list[Column]:
     """The columns of pairs that overlap, if no row has one name in two of them."""
     places = [at for sides in found for at in sides.pair]
     sharing = [columns[at] for at in sorted(set(places))]
@@ -97,7 +99,7 @@ def _three_or_more(columns: list[Column], found: list[Sides]) -> list[str]:
         or any(map(np.any, repeats))
     ):
         return []
-    return [column.name for column in sharing]
+    return sharing
 
 
 def role_of(first: Column, second: Column) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Ints
-from tsbm_cli.reading.assembly import ONLY_PAIRS, TWO_MODES, Log
+from tsbm_cli.reading.assembly import TWO_MODES, Log
 from tsbm_cli.reading.formats.grid import BLANK, Grid
 from tsbm_cli.reading.tables.labels import are_positions, match_headings
 from tsbm_cli.reading.tables.numbers import is_value, numbers
-from tsbm_cli.reading.tables.other_kinds import is_rankings, other_kind
+from tsbm_cli.reading.tables.other_kinds import are_places, is_rankings, other_kind
 from tsbm_cli.reading.tables.table import Frame
 from tsbm_cli.reading.tables.totals import has_both_totals, without_one_total
 
@@ -40,6 +40,9 @@ def bare_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
         if is_named and len(match_headings(top, side)) > 1:
             return Frame(body, side, top)
     if body.height != body.width:
+        values = numbers(body, body.cells)
+        if not asked and (are_places(values) or are_places(values.T)):
+            return None
         has_corner = has_top and has_side and grid.cells[0, 0] == BLANK
         if asked or has_corner or _WIDEST_LIST < body.width > body.height / 2:
             raise not_square(body, log, grid.row(0) if has_top else ())
@@ -52,20 +55,20 @@ def bare_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
     if not (top or side) and data.header == "auto":
         _check_corner(body, log)
     if not asked and not (top and side) and body.width > 3 and is_rankings(body):
-        raise log.refusal(f"this is not a matrix of wins.{other_kind(body)}")
+        return None
     if not asked and not _is_surely_matrix(body, labelled=bool(top or side), log=log):
         return None
     return _frame(body, top, side, asked, log)
 
 
 def not_square(body: Grid, log: Log, titles: Sequence[str] = ()) -> Exception:
-    advice = (
-        " If it is a list, name its columns in data.winner and data.loser. If it has each "
-        f"entrant's place or score in each event, it is not of pairs. {ONLY_PAIRS} {TWO_MODES}"
-    )
-    return log.refusal(
-        f"the matrix is not square: it has {body.height:,} rows and {body.width:,} columns."
-        f"{other_kind(body, titles) or advice}"
+    cause = f"the matrix is not square: it has {body.height:,} rows and {body.width:,} columns."
+    if kind := other_kind(body, titles):
+        return log.refusal(cause + kind)
+    return log.question(
+        f"{cause} If it is a list, name its columns in data.winner and data.loser. {TWO_MODES} It "
+        "may have each entrant's result in each event.",
+        [{"layout": "places"}],
     )
 
 

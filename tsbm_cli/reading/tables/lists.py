@@ -123,6 +123,8 @@ def named_header(grid: Grid, data: DataConfig) -> int | None:
 def _named_columns(data: DataConfig) -> set[str]:
     given = [data.winner, data.loser, *(data.contestants or ()), *(data.count or ())]
     given += [*(data.scores or ()), *(data.keep or ()), *(data.drop or ()), *(data.reverse or ())]
+    given += [*(data.event or ()), *(data.place or ()), data.entrant, data.best, data.worst]
+    given += [*data.members.first, *data.members.second] if data.members else []
     return {folded(name) for name in (*given, data.date) if name and not name.isdigit()}
 
 
@@ -170,16 +172,18 @@ def find_list(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> Lis
     if not body.height:
         raise log.refusal("there are no rows below the header.")
     is_short = grid.cells[0, 0] and not grid.cells[0, -1] and body.cells[:, -1].all()
-    if is_short and _numbers_rows(body):
+    if is_short and _labels_rows(body):
         names = ["", *names[:-1]]
-        log.notes.append("The header is one cell short, so column 1 holds row numbers.")
+        log.notes.append("The header is one cell short, so column 1 holds the rows' labels.")
     log.settings["header"] = True
     return ListTable(body if grid.headed else without_footer(body, log), names)
 
 
-def _numbers_rows(body: Grid) -> bool:
+def _labels_rows(body: Grid) -> bool:
     first = body.cells[:SAMPLE, 0]
-    return len(np.unique(first)) == len(first) and bool(body.matches(first, r"\d+").all())
+    is_table_of_numbers = body.width > 4 and mostly_numbers(body, body.cells[:TOP, 1:].ravel())
+    are_labels = is_table_of_numbers or body.matches(first, r"\d+").all()
+    return len(np.unique(first)) == len(first) and bool(are_labels)
 
 
 def _has_header(grid: Grid, log: Log) -> bool:
@@ -198,6 +202,8 @@ def _has_header(grid: Grid, log: Log) -> bool:
     numeric = [mostly_numbers(grid, body[:SAMPLE, column]) for column in range(grid.width)]
     recurs = np.isin(first, body) & worded
     if recurs.any():
+        if (worded & numeric).sum() > 2:  # as where the judges rank each other
+            return True
         # A heading such as Error may be a value too, but no name stands above two sets of numbers.
         return bool((worded & numeric & ~recurs).sum() > max(1, recurs.sum()))
     shape = f"{DATE}|{SCORE}|{RESULT_WORD}"

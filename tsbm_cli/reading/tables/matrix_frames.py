@@ -13,7 +13,7 @@ from tsbm_cli.reading.tables.bare_matrices import bare_matrix, not_square
 from tsbm_cli.reading.tables.labels import match_headings
 from tsbm_cli.reading.tables.lists import TOP, count_titles, named_header, skip_titles
 from tsbm_cli.reading.tables.numbers import is_value, numbers
-from tsbm_cli.reading.tables.other_kinds import is_rankings, other_kind
+from tsbm_cli.reading.tables.other_kinds import is_rankings
 from tsbm_cli.reading.tables.table import Frame
 from tsbm_cli.text.verbs import BEATS, opposite
 from tsbm_cli.text.wording import some
@@ -38,7 +38,7 @@ def find_matrix(grid: Grid, comment: list[str], data: DataConfig, log: Log) -> F
             for turned, column in [*corners, (last_first, 0)]:
                 if frame := _labelled_at(turned, row, column):
                     if not asked and is_rankings(frame.body):
-                        raise log.refusal(f"this is not a matrix of wins.{other_kind(frame.body)}")
+                        return None
                     skip_titles(grid, row, log)
                     return frame
             if _holds_data(grid, row):

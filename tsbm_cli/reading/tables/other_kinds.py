@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tsbm_cli.reading.assembly import ONLY_PAIRS
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.reading.formats.grid import Grid
+from tsbm_cli.reading.tables.columns import NEARLY_ALL
 from tsbm_cli.reading.tables.numbers import SAMPLE, numbers
 
 
 def other_kind(body: Grid, titles: Sequence[str] = ()) -> str:
     """Sentences on what the table seems to be, or nothing."""
-    if is_rankings(body):
-        return f" It seems to hold rankings: each row puts the same items in order. {ONLY_PAIRS}"
     if _is_design(body):
         return (
             " It seems to have a column for each contestant, with 1 and -1 for the two that met. "
@@ -23,11 +22,6 @@ def other_kind(body: Grid, titles: Sequence[str] = ()) -> str:
         return (
             " It seems to have a column for each pair. Give each comparison a row, with its two "
             "names and its result."
-        )
-    if _is_presence(body):
-        return (
-            " It seems to have a column of 0 and 1 for each individual, as a table of presence or "
-            f"of right answers does. {ONLY_PAIRS}"
         )
     return ""
 
@@ -63,7 +57,14 @@ def _is_design(body: Grid) -> bool:
     return signed.shape[1] > 3 and bool(((signed == -1).sum(axis=1) == 1).all())
 
 
-def _is_presence(body: Grid) -> bool:
-    cells = body.cells[:SAMPLE]
-    binary = body.matches(cells, r"|[01](\.0)?|x|true|false").all(axis=0)
-    return bool(binary.sum() >= max(3, body.width - 2) and len(cells) > 2)
+def are_places(values: Floats) -> bool:
+    """Whether nearly every row has one event's places. NaN is no place."""
+    ordered = np.sort(values[:SAMPLE], axis=1)
+    ordered = ordered[np.isfinite(ordered).sum(axis=1) > 1]
+    size = np.isfinite(ordered).sum(axis=1)
+    n_distinct = 1 + (np.diff(ordered, axis=1) > 0).sum(axis=1)
+    if len(ordered) < 3 or size.max() < 3 or n_distinct.sum() < 0.7 * size.sum():
+        return False
+    # Those who share a place may each have the mean of theirs, and some places may be unlisted.
+    is_low = (ordered[:, 0] >= 1) & (ordered[:, 0] < 2)
+    return bool(np.mean(is_low & (np.nanmax(ordered, axis=1) <= values.shape[1] + 1)) >= NEARLY_ALL)

@@ -10,7 +10,7 @@ from tsbm_cli.engine.model.spec import (
 )
 from tsbm_cli.runs.traits import MANY_LEVELS, MISSING
 from tsbm_cli.text.wording import listed
-from tsbm_cli.views.answer import drift_sentences
+from tsbm_cli.views.answer import drift_sentences, events
 from tsbm_cli.views.answer.choices import sought_sentences
 from tsbm_cli.views.answer.parameters import first_side
 
@@ -33,13 +33,17 @@ def ladder_sentences(result: Result, estimates: bool = True) -> list[str]:
 
     sentences = [
         f"We fitted a Bayesian Bradley-Terry model (Bradley and Terry 1952) to {outcome}, in which "
-        f"each {words.node} has a score. The scores had a normal prior, whose standard deviation "
-        f"was {log_normal(MEDIAN_SPREAD)}."
+        f"each {words.node} has a score."
     ]
+    if spec.terms.orders:
+        sentences = [*events.model_sentences(result, estimates)]
+    sentences.append(
+        f"The scores had a normal prior, whose standard deviation was {log_normal(MEDIAN_SPREAD)}."
+    )
     if result.run.is_of_choices:
         sentences = [*sought_sentences(result)]
     sentences += drift_sentences.model_sentences(result, estimates)
-    if spec.terms.ties:
+    if "tie" in summary:
         sentences.append(
             f"Draws followed Davidson (1970), with a weight{found(summary['tie'])} whose logarithm "
             f"had a normal prior (mean {LOG_TIE_MEAN:g}, SD {LOG_TIE_SD:g})."

@@ -10,6 +10,7 @@ from tsbm_cli.text.wording import kind_of, plural
 from tsbm_cli.views.answer import (
     choices,
     communities,
+    events,
     follow_ups,
     model_lines,
     order_lines,
@@ -47,6 +48,7 @@ LINES: tuple[Source[Line], ...] = (
     (Ranking, order_lines.shape_lines),
     (Ranking, order_lines.direction_lines),
     (Ranking, order_lines.terms_lines),
+    (Ranking, events.team_lines),
     (Findings, model_lines.meaning_lines),
     (Findings, model_lines.community_block_lines),
     (Findings, model_lines.ladder_lines),

@@ -37,7 +37,11 @@ def methods_paragraph(result: Result) -> str:
 
 def _data(result: Result) -> Iterator[str]:
     run, words = result.run, result.words
-    drawn = f", {run.rows.n_ties:,} of them drawn," if run.rows.n_ties else ""
+    drawn = (
+        f", {run.rows.n_ties:,} of them {'with ties' if run.rows.orders else 'drawn'},"
+        if run.rows.n_ties
+        else ""
+    )
     yield (
         f"We analysed {plural(run.rows.n_contests, words.edge)}{drawn} among "
         f"{plural(run.network.n_nodes, words.node)} with tsbm {run.version}."
@@ -53,7 +57,7 @@ def _groups(ranking: Ranking) -> Iterator[str]:
 def _statistics(ranking: Ranking) -> Iterator[str]:
     if returned := statistic_phrases(ranking).get("Reciprocity"):
         yield f"Among those who answered, the share of choices that were returned was {returned}."
-    if ranking.run.is_of_choices or not ranking.words.is_contest:
+    if ranking.run.is_of_choices or ranking.run.config.orders or not ranking.words.is_contest:
         if ranking.answer.against_order:
             yield f"Averaged over the posterior, {against_sentence(ranking)}"
         return
@@ -74,6 +78,8 @@ def series_paragraph(series: Series) -> str:
         null = "reversed the whole record of each dyad at random"
         if fullest.run.is_of_choices:
             null = "kept how many each chose in each community"
+        if fullest.run.config.orders:
+            null = f"shuffled the places within each {fullest.words.edge}"
         sentences.append(
             f"We tested for a hierarchy with a permutation test that {null}, at a significance "
             f"level of {LEVEL}."
@@ -107,6 +113,14 @@ def _tests(result: Result) -> Iterator[str]:
             f"{result.words.node} chose in each community, and the mutual pairs if choices were "
             f"returned, {_OUTCOMES[hierarchy.finding]} ({p_text(hierarchy.p_value)}, at a "
             f"significance level of {LEVEL}).{traits}"
+        )
+        return
+    if terms.orders:
+        yield (
+            f"A permutation test, which shuffled the places within each {result.words.edge}"
+            f"{' (allowing for the sizes of the sides)' if terms.team_size else ''}, "
+            f"{_OUTCOMES[hierarchy.finding]} ({p_text(hierarchy.p_value)}, at a significance level "
+            f"of {LEVEL})."
         )
         return
     is_adjusted = terms.advantage or terms.n_covariates

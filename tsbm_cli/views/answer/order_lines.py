@@ -26,6 +26,10 @@ _MISFITS = {
         "the data have more cycles than it allows, so one order may not be the whole story",
         "the data have fewer cycles than it allows, so the order may be surer than it says",
     ),
+    "upsets": (
+        "the order is followed more closely than it allows, so it may be surer than it says",
+        "upsets are commoner than it allows, so one order may not be the whole story",
+    ),
     "draws": (
         "draws are shared out more evenly than it allows",
         "some sides draw more or less often than it allows, so chances of a draw are rough",
@@ -58,7 +62,7 @@ def shape_lines(ranking: Ranking) -> Iterator[Line]:
         yield Line("neighbours", text)
     if ranking.answer.shape:
         yield Line("shape", _verdict(ranking, ranking.answer.shape))
-        if len(ranking.answer.tiers) > 1:
+        if len(ranking.answer.tiers) > 1 and not ranking.run.config.orders:
             yield Line("versus_fit", _VERSUS_FIT)
     elif ranking.answer.hierarchy.found and ranking.answer.traits and "sst" in ranking.run.models:
         text = "Only the ladder sees the traits, so it is not compared with tiers here."

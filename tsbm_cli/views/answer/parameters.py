@@ -20,7 +20,8 @@ def first_side(network: Network) -> str:
 def size_of(run: StoredRun) -> str:
     words = run.network.words
     size = f"{plural(run.network.n_nodes, words.node)}, {plural(run.rows.n_contests, words.edge)}"
-    return size + (f", of which {run.rows.n_ties:,} drawn" if run.rows.n_ties > 0 else "")
+    tied = "with ties" if run.rows.orders else "drawn"
+    return size + (f", of which {run.rows.n_ties:,} {tied}" if run.rows.n_ties > 0 else "")
 
 
 def parameter_sentences(summary: Summary, network: Network) -> list[str]:
@@ -32,6 +33,11 @@ def parameter_sentences(summary: Summary, network: Network) -> list[str]:
         sentences.append(f"Scale of the steps, tau0: {_estimate(tau0, 1)}.")
     if tie := summary.get("tie"):
         sentences.append(f"Weight of a draw, against 1 for each equal side: {_estimate(tie, 2)}.")
+    if shape := summary.get("noise_shape"):
+        sentences.append(
+            f"Shape of the noise: {_estimate(shape, 2)}. Under 1, very bad days are commoner than "
+            "very good ones, and over 1 it is the other way round."
+        )
     if advantage := summary.get("advantage"):
         side = first_side(network)
         sentences.append(f"Advantage of {side}, in log-odds: {_estimate(advantage, 2)}.")

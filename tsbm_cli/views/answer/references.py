@@ -20,6 +20,7 @@ _REFERENCES = [
     "transitivity. arXiv:2606.22148.",
     "Shizuka, D. and McDonald, D. B. (2012). A social network perspective on measurements of "
     "dominance hierarchies. Animal Behaviour 83, 925–934.",
+    "Thurstone, L. L. (1927). A law of comparative judgment. Psychological Review 34, 273–286.",
     "Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using "
     "leave-one-out cross-validation and WAIC. Statistics and Computing 27, 1413–1432.",
     "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). "

@@ -30,9 +30,12 @@ def statistic_phrases(ranking: Ranking) -> dict[str, str]:
         return {"Reciprocity": returned} | reliability
     if not (ranking.words.is_contest and (own := ranking.answer.steepness)):
         return reliability
+    steepness = {"Steepness": f"{own.mean:.2f} ({own.lower:.2f} to {own.upper:.2f})"}
+    if unknown is None:  # The classical statistics are of pairs that met apart.
+        return steepness | reliability
     classical = f"{plain(found.steepness)} (corrected {plain(found.steepness_corrected)})"
     return {
-        "Steepness": f"{own.mean:.2f} ({own.lower:.2f} to {own.upper:.2f})",
+        **steepness,
         "Classical steepness": classical,
         "Landau's h'": tested(found.landau_h, found.landau_p),
         "Triangle transitivity": tested(found.ttri, found.ttri_p),
@@ -91,8 +94,15 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
     answer, words = ranking.answer, ranking.words
     columns = [Column(words.node.capitalize(), key="node"), Column("Tier", "d", "tier")]
     columns += [Column("Rank", ",.1f", "rank"), interval_column(",d", "rank")]
-    columns += [Column(words.gains, ",d", "wins"), Column(words.gives, ",d", "losses")]
-    note = "Rank is the posterior mean, with 1 on top."
+    note, are_orders = "Rank is the posterior mean, with 1 on top.", ranking.run.config.orders
+    if every_column or not are_orders:
+        columns += [Column(words.gains, ",d", "wins"), Column(words.gives, ",d", "losses")]
+    if are_orders:
+        columns += [
+            Column(words.edges.capitalize(), ",d", "events"),
+            Column("First", ",d", "firsts"),
+        ]
+        columns += [Column("Mean place", ",.1f", "mean_place")]
     if words.chosen == DISLIKE.chosen:
         note = "Rank is the posterior mean, with 1 the most rejected."
     if ranking.has_closed_groups and not every_column:
@@ -107,7 +117,7 @@ def ranks_table(ranking: Ranking, limit: int | None = None, every_column: bool =
         columns += [Column("Its name", key="group")] if answer.component_names else []
         columns += [Column("Rank in it", ",.1f", "rank_in_component")]
         columns += [interval_column(",d", "rank_in_component")]
-    if every_column or any(node.draws for node in answer.nodes):
+    if every_column or (not are_orders and any(node.draws for node in answer.nodes)):
         columns += [Column("Draws", ",d", "draws")]
     columns += [Column("Score", "z.2f", "score"), interval_column("z.2f", "score")]
     note += f" The score is {score_scale(ranking)}, with a mean of 0."

@@ -37,6 +37,12 @@ STATISTICS = {
         "Wins are returned more often than the model allows",
         "Within a pair, one side wins more consistently than the model allows",
     ),
+    "upsets": Statistic(
+        "Upsets",
+        "{} of the pairs in an event finished against their scores",
+        "Upsets are commoner than the model allows",
+        "The order is followed more closely than the model allows",
+    ),
     "transitivity": Statistic(
         "Transitive triangles",
         "{} of the triangles are transitive (A over B, B over C, and A over C)",

@@ -26,6 +26,7 @@ from tsbm_cli.views.answer.parameters import parameter_sentences
 from tsbm_cli.views.answer.time_lines import date_phrase
 from tsbm_cli.views.figures import arcs, nodes
 from tsbm_cli.views.figures.nodes import MAX_ROWS, Rows
+from tsbm_cli.views.figures.tier_diagram import MAX_HUNG, tier_diagram_figure
 from tsbm_cli.views.graphs import to_graphml
 from tsbm_cli.views.report.checks import STATISTICS
 from tsbm_cli.views.report.parts import Drawing, File, Part, saved
@@ -40,7 +41,12 @@ _MAX_PAIRED = 40  # nodes, in the figure of each pair's chances
 
 def order_drawings(ranking: Ranking) -> list[Drawing]:
     """Those that need only the nodes and their tiers."""
-    return [*ranks_drawing(ranking), *_network_drawing(ranking), *scores(ranking)]
+    return [
+        *ranks_drawing(ranking),
+        *tier_diagram(ranking),
+        *_network_drawing(ranking),
+        *scores(ranking),
+    ]
 
 
 def summary(ranking: Ranking) -> Iterator[str]:
@@ -78,6 +84,20 @@ def ranks_drawing(ranking: Ranking) -> Iterator[Drawing]:
         caption += f" The first {MAX_ROWS} of {len(ranking.answer.nodes):,} are drawn."
     title = f"Each {ranking.words.node}'s rank"
     yield Drawing("ranks", partial(nodes.answer_figure, rows), title, caption)
+
+
+def tier_diagram(ranking: Ranking) -> Iterator[Drawing]:
+    answer, words = ranking.answer, ranking.words
+    if not (ranking.run.config.orders and answer.hierarchy.found and len(answer.components) == 1):
+        return
+    caption = (
+        f"Each {words.node} hangs from its posterior mean rank, and is named with its 95% credible "
+        "interval. A bar joins those of one tier. It can stand in the place of a "
+        "critical-difference diagram."
+    )
+    if len(answer.nodes) > MAX_HUNG:
+        caption += f" The first {MAX_HUNG} of {len(answer.nodes):,} are drawn."
+    yield Drawing("tier-diagram", partial(tier_diagram_figure, answer.nodes), "The tiers", caption)
 
 
 def ranks(ranking: Ranking) -> Iterator[Part]:
@@ -128,14 +148,14 @@ def network(ranking: Ranking) -> Iterator[Part]:
         yield drawing
         if against := against_sentence(ranking):
             yield f"Allowing for the uncertainty of the order, {against}"
-    if len(ranking.network.counts.count) <= _MAX_EXPORTED:
+    if len(ranking.network.counts.count) <= _MAX_EXPORTED and not ranking.run.config.orders:
         yield "The file tables/network.graphml has the network and its ranks, for Gephi or igraph."
         rows = [node.to_json() for node in ranking.answer.nodes]
         yield File("network.graphml", to_graphml(ranking.network, rows))
 
 
 def _network_drawing(ranking: Ranking) -> Iterator[Drawing]:
-    if not ranking.hierarchy.ordered or ranking.answer.is_of_a_date:
+    if not ranking.hierarchy.ordered or ranking.answer.is_of_a_date or ranking.run.config.orders:
         return
     words, counts = ranking.words, ranking.network.counts
     caption = (
@@ -159,7 +179,9 @@ def _by_rank(ranking: Ranking) -> Ints:
 def scores(ranking: Ranking) -> Iterator[Drawing]:
     words, rows = ranking.words, Rows.of(ranking.answer)
     meaning = "A lead of 1 wins 73% of decided contests, and a lead of 2 wins 88%."
-    if ranking.run.is_of_choices:
+    if ranking.run.config.orders:
+        meaning = "A lead of 1 finishes ahead about 73% of the time, and a lead of 2 about 88%."
+    elif ranking.run.is_of_choices:
         meaning = "A lead of 1 makes one 2.7 times as likely to be anyone's next choice."
     elif not words.is_contest:
         meaning = (
@@ -220,10 +242,12 @@ def statistics(ranking: Ranking) -> Iterator[Part]:
     answer = ranking.answer
     yield tables.statistics_table(ranking)
     if answer.steepness and ranking.words.is_contest:
-        yield (
-            "Steepness runs from 0, where all are equal, to 1, where the higher always wins. The "
-            "classical figure also falls as fewer pairs are observed, so use the first to compare "
-            "studies."
+        classical = (
+            " The classical figure also falls as fewer pairs are observed, so use the first to "
+            "compare studies."
+        )
+        yield "Steepness runs from 0, where all are equal, to 1, where the higher always wins." + (
+            "" if ranking.run.config.orders else classical
         )
     if answer.hierarchy.found and (targeting := targeting_sentence(ranking)):
         yield targeting
@@ -252,4 +276,9 @@ def fit(ranking: Ranking) -> list[Part]:
         "Expected is the range of 95% of the networks simulated from the ladder, with the same "
         "meetings. A two-way dyad is one in which edges go both ways."
     )
+    if ranking.run.config.orders:
+        note = (
+            f"Expected is the range of 95% of the times that the ladder ran the same "
+            f"{ranking.words.edges} again. An upset is a pair that finished against their scores."
+        )
     return [Table("Checks of fit", columns, rows, note)]

@@ -105,7 +105,7 @@ SECTIONS: dict[str, list[Source[Part]]] = {
         (Findings, _comparison_doubts),
         (Ranking, of_ranks.ranks_drawing),
     ],
-    "Ranks": [(Ranking, of_ranks.ranks)],
+    "Ranks": [(Ranking, of_ranks.tier_diagram), (Ranking, of_ranks.ranks)],
     "Who sits where": [(Findings, of_models.places)],
     "Who beats whom": [(Findings, of_models.wins)],
     "How sure it is": [(Findings, of_models.doubt)],
