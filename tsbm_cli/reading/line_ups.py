@@ -64,7 +64,7 @@ def _read(table: ListTable, network: Network, given: DataConfig, timed: bool, lo
 
     cells, event_columns = _cells(table, data, log)
     labels, found = named_entries(table, cells, data, Log(log.source))
-    refuse_repeats(found.event, found.node, found.row, labels, table, log)
+    refuse_repeats(found, labels, table, log)
     _, first, side = np.unique(hashed(found.event, found.side), True, True)
     found = found._replace(side=first[side])
     found = found.take(np.lexsort((found.side, found.event)))

@@ -241,7 +241,7 @@ def _may_be_spared(plan: Plan, sampling: Sampling) -> bool:
     if plan.aim != "order" or sampling.spec.kind is not FREE_TIERS:
         return False
     is_new = not (stored_evidence(plan.folder / "sst") or any(x.sweeps for x in sampling.histories))
-    return is_new and sampling.method.sweep_cost > COSTLY_SWEEP
+    return is_new and (sampling.method.sweep_cost > COSTLY_SWEEP or plan.config.orders)
 
 
 def _iterations_stored(folder: Path) -> int:

@@ -1,8 +1,8 @@
 """Orders of three or more, or of teams. ``interface`` says what each kernel is for, and
 ``performances`` has the model.
 
-With the hazards held, one node's score would move every performance behind it. So while single
-nodes move, the performances are held instead, and ``release`` goes back to the hazards.
+With the odds held, one node's score would move every performance behind it. So while single
+nodes move, the performances are held instead, and ``release`` goes back to the odds.
 """
 
 import math
@@ -41,7 +41,7 @@ def focus(likelihood: Performances, score: Floats, node: int) -> None:
     layout, by_slot, values = likelihood.layout, likelihood.by_slot, likelihood.values
     if not values[model.IS_FOCUSED]:
         model.set_means(likelihood, score)
-        model.descend(likelihood)
+        model.set_performances(likelihood)
         values[model.IS_FOCUSED] = 1.0
     first, focused = layout.node_start[node], likelihood.focused
     for k in range(layout.node_start[node + 1] - first):
@@ -67,7 +67,7 @@ def of_node(likelihood: Performances, node: int, shift: float) -> float:
 def release(likelihood: Performances, score: Floats) -> None:
     if likelihood.values[model.IS_FOCUSED]:
         model.set_means(likelihood, score)
-        model.find_hazards(likelihood)
+        model.find_odds(likelihood)
         likelihood.scalars.total = model.total_as_set(likelihood)
         likelihood.values[model.IS_FOCUSED] = 0.0
 
@@ -77,7 +77,7 @@ def update(likelihood: Performances, score: Floats, times: int, rng: Generator) 
     """Each move once, since each takes several passes over the events."""
     layout = likelihood.layout
     model.set_means(likelihood, score)
-    moves.move_hazards(likelihood, rng)
+    moves.move_odds(likelihood, rng)
     if layout.shared.shape[1]:
         moves.swap_within_places(likelihood, rng)
     if likelihood.values[model.N_SEEN] < _MOST_SEEN:
@@ -86,8 +86,8 @@ def update(likelihood: Performances, score: Floats, times: int, rng: Generator) 
         moves.move_tie_width(likelihood, rng)
     if layout.has_team_size:
         moves.move_team_size(likelihood, score, rng)
-    for _ in range(2 * layout.has_shape):
-        moves.move_shape(likelihood, score, rng)
+    if layout.has_shape:
+        moves.move_shape(likelihood, score, 2, rng)
 
 
 @kernel
@@ -117,7 +117,7 @@ def stretch_along(
 
 @kernel
 def report(likelihood: Performances, score: Floats, row: Floats) -> None:
-    """The log-likelihood is that given the hazards."""
+    """The log-likelihood is that given the odds."""
     values = likelihood.values
     row[0], row[1] = likelihood.scalars.total, math.exp(values[model.LOG_WIDTH])
     row[2], row[3] = values[model.TEAM_SIZE], values[model.SHAPE]

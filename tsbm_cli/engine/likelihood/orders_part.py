@@ -47,9 +47,8 @@ class OrdersData(Data):
         by_slot = np.zeros((len(model.ROWS), len(self.slot)))
         # As they would be among equals (Renyi's representation).
         left = orders.field[orders.event] - orders.position
-        by_slot[model.HAZARD, self.slot] = rng.uniform(0.3, 1.7, len(left)) / left
-        by_slot[model.HAZARD, self.layout.link < 0] /= 20
-        by_slot[model.ODDS] = np.expm1(by_slot[model.HAZARD])
+        by_slot[model.ODDS, self.slot] = np.expm1(rng.uniform(0.3, 1.7, len(left)) / left)
+        by_slot[model.ODDS, self.layout.link < 0] /= 20
 
         values, link = np.zeros(len(model.VALUES)), self.layout.link
         values[model.SHAPE] = 1.0
@@ -133,11 +132,11 @@ class OrdersPart(ChainPart):
 
     def snapshot(self) -> Snapshot:
         held = self.likelihood
-        state = {"values": held.values, "slot": held.slot, "hazard": held.by_slot[: model.MEAN]}
+        state = {"values": held.values, "slot": held.slot, "odds": held.by_slot[model.ODDS]}
         return super().snapshot() | {name: values.copy() for name, values in state.items()}
 
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
         held = self.likelihood
         held.values[:], held.slot[:] = snapshot["values"], snapshot["slot"]
-        held.by_slot[: model.MEAN] = snapshot["hazard"]
+        held.by_slot[model.ODDS] = snapshot["odds"]

@@ -25,23 +25,23 @@ from tsbm_cli.engine.model.steps import step
 from tsbm_cli.engine.model.variates import index_below
 
 SIZE_STEP, SHAPE_STEP, N_STEPS = range(COEFFICIENTS, COEFFICIENTS + 3)
-_LEAPS, _LEAP = 3, 1.2  # The step is this over the fourth root of an event's length.
+_LEAPS, _LEAP = 2, 1.65  # The step is this over the fourth root of an event's length.
 # The force is cut off here, which changes no posterior, and frees a tie that lies far too wide.
 _STRONGEST = 4.0
 
 
 @kernel
-def move_hazards(held: Performances, rng: Generator) -> None:
-    """Hamiltonian Monte Carlo on the logs of the hazards, which are nearly independent, and about
-    as wide whatever the order. Events are independent, so each is accepted on its own."""
+def move_odds(held: Performances, rng: Generator) -> None:
+    """Hamiltonian Monte Carlo on the log odds, which are nearly independent, and about as wide
+    whatever the order. Events are independent, so each is accepted on its own."""
     layout, by_slot, leap, gain = held.layout, held.by_slot, held.by_event[0], held.by_event[1]
-    start, hazard, momentum = layout.level_start, by_slot[model.HAZARD], by_slot[model.MOMENTUM]
+    start, odds, momentum = layout.level_start, by_slot[model.ODDS], by_slot[model.PERFORMANCE]
     saved, length = by_slot[model.SAVED], _LEAP * (0.6 + 0.6 * rng.random())
     for event in range(len(leap)):
         leap[event] = length / math.sqrt(math.sqrt(layout.field[event]))
         gain[event] = rng.standard_exponential()
     for k in range(start[-1]):
-        saved[k], momentum[k] = hazard[k], rng.standard_normal()
+        saved[k], momentum[k] = odds[k], rng.standard_normal()
 
     for done in range(_LEAPS + 1):
         model.descend(held)
@@ -54,44 +54,40 @@ def move_hazards(held: Performances, rng: Generator) -> None:
     for level in range(len(start) - 1):
         here = uint64(start[level])
         for k in range(uint64(start[level + 1]) - here):
-            hazard[here + k] = hazard[here + k] if gain[k] > 0.0 else saved[here + k]
-    model.set_odds(held)
+            odds[here + k] = odds[here + k] if gain[k] > 0.0 else saved[here + k]
     held.scalars.total = model.total_as_set(held)
 
 
 @kernel
 def _leap(held: Performances, kick: float, drifts: bool) -> None:
     by_slot, start, leap = held.by_slot, held.layout.level_start, held.by_event[0]
-    hazard, momentum, force = by_slot[model.HAZARD], by_slot[model.MOMENTUM], by_slot[model.WORK]
-    back, odds = by_slot[model.BACK], by_slot[model.ODDS]
-    tail, rate = by_slot[model.TAIL], 1.0 / held.values[model.SHAPE]
+    odds, momentum, force = by_slot[model.ODDS], by_slot[model.PERFORMANCE], by_slot[model.WORK]
+    back, fall, shape = by_slot[model.BACK], by_slot[model.FALL], held.values[model.SHAPE]
     for k in range(uint64(start[-1])):
-        fall = 1.0 + 1.0 / (tail[k] * (1.0 + odds[k]) + odds[k])
-        force[k] = min(
-            max(1.0 - hazard[k] * (1.0 + rate * fall * back[k]), -_STRONGEST), _STRONGEST
-        )
+        slope = (shape + 1.0 + back[k] * (1.0 + 1.0 / fall[k])) * odds[k] / (1.0 + odds[k])
+        force[k] = min(max(1.0 - slope, -_STRONGEST), _STRONGEST)
     for level in range(len(start) - 1):
         here = uint64(start[level])
         for k in range(uint64(start[level + 1]) - here):
             momentum[here + k] += kick * leap[k] * force[here + k]
             force[here + k] = leap[k] * momentum[here + k]
-    if drifts:
-        for k in range(uint64(start[-1])):
-            hazard[k] *= vector_math.exp_of_negative(-force[k])
-        model.set_odds(held)
+    for k in range(uint64(start[-1] * drifts)):
+        odds[k] *= vector_math.exp_of_negative(-force[k])
 
 
 @kernel
 def _add_log_densities(held: Performances, sign: float) -> None:
-    """Of each event's log hazards and their momenta."""
+    """Of each event's log odds and their momenta. A priori, one has r (1 + r)^-(shape + 1)."""
     layout, by_slot, gain = held.layout, held.by_slot, held.by_event[1]
-    hazard, tail, momentum = by_slot[model.HAZARD], by_slot[model.TAIL], by_slot[model.MOMENTUM]
-    start, own, excess = layout.level_start, by_slot[model.PULL], by_slot[model.EXCESS]
+    odds, tail, fall = by_slot[model.ODDS], by_slot[model.TAIL], by_slot[model.FALL]
+    start, own, momentum = layout.level_start, by_slot[model.PULL], by_slot[model.PERFORMANCE]
     shape, gap = held.values[model.SHAPE], by_slot[model.WORK]
-    for k in range(len(own)):
-        own[k] = -shape * (vector_math.log(1.0 + tail[k]) + model.beyond(excess[k]))
+    for k in range(uint64(start[-1])):  # (1 + r) (1 + t) is 1 + FALL
+        own[k] = -shape * vector_math.log(1.0 + fall[k]) - 0.5 * momentum[k] ** 2
     for k in range(uint64(start[-1])):
-        own[k] += vector_math.log(hazard[k]) - hazard[k] - 0.5 * momentum[k] ** 2
+        own[k] -= vector_math.log(1.0 + 1.0 / odds[k])
+    for k in range(uint64(start[-1]), uint64(len(own))):
+        own[k] = -shape * vector_math.log(1.0 + tail[k])
     if layout.has_ties:
         model.set_gaps(held, gap)
         for k in range(uint64(start[1]), uint64(start[-1])):
@@ -108,7 +104,7 @@ def _add_log_densities(held: Performances, sign: float) -> None:
 def swap_within_places(held: Performances, rng: Generator) -> None:
     """Offer each side that shares a place the performance of another there."""
     shared, slot, mean = held.layout.shared, held.slot, held.by_slot[model.MEAN]
-    model.descend(held)
+    model.set_performances(held)
     for k in range(shared.shape[1]):
         side, other = shared[0, k], shared[1, k] + index_below(rng, shared[2, k])
         a, b = slot[side], slot[other]
@@ -116,7 +112,8 @@ def swap_within_places(held: Performances, rng: Generator) -> None:
         if gain - _log_density(held, a, a) - _log_density(held, b, b) > -rng.standard_exponential():
             slot[side], slot[other] = b, a
             mean[a], mean[b] = mean[b], mean[a]
-    model.find_hazards(held)
+    model.set_ratios(held)
+    model.find_odds(held)
     held.scalars.total = model.total_as_set(held)
 
 
@@ -151,18 +148,29 @@ def move_team_size(held: Performances, score: Floats, rng: Generator) -> None:
 
 
 @kernel
-def move_shape(held: Performances, score: Floats, rng: Generator) -> None:
-    before, change = held.values[model.SHAPE], held.steps.width[SHAPE_STEP] * step(rng)
-    after, log_ratio = before * math.exp(change), -math.inf
-    if SHAPE_BOUNDS[0] < after < SHAPE_BOUNDS[1]:
-        log_ratio = -change * (math.log(before) + 0.5 * change) / LOG_SHAPE_SD**2
-        _set_shape(held, score, after)
-    if not settle(held.scalars, model.total_as_set(held), held.steps, SHAPE_STEP, log_ratio, rng):
-        _set_shape(held, score, before)
+def move_shape(held: Performances, score: Floats, times: int, rng: Generator) -> None:
+    """With the quantiles held, so that among equals the likelihood does not change at all."""
+    odds, hazard = held.by_slot[model.ODDS], held.by_slot[model.SAVED]
+    shape = held.values[model.SHAPE]
+    for k in range(uint64(held.layout.level_start[-1])):
+        hazard[k] = shape * vector_math.log(1.0 + odds[k])
+    for _ in range(times):
+        change = held.steps.width[SHAPE_STEP] * step(rng)
+        offer, log_ratio, offered = shape * math.exp(change), -math.inf, 0.0
+        if SHAPE_BOUNDS[0] < offer < SHAPE_BOUNDS[1]:
+            _set_shape(held, score, offer)
+            log_ratio = -change * (math.log(shape) + 0.5 * change) / LOG_SHAPE_SD**2
+            offered = model.total_as_set(held)
+        if settle(held.scalars, offered, held.steps, SHAPE_STEP, log_ratio, rng):
+            shape = offer
+    if held.values[model.SHAPE] != shape:
+        _set_shape(held, score, shape)
 
 
 @kernel
 def _set_shape(held: Performances, score: Floats, shape: float) -> None:
-    held.values[model.SHAPE] = shape
-    model.set_odds(held)
+    odds, hazard = held.by_slot[model.ODDS], held.by_slot[model.SAVED]
+    held.values[model.SHAPE], rate = shape, 1.0 / shape
+    for k in range(uint64(held.layout.level_start[-1])):
+        odds[k] = max(vector_math.exp_of_negative(max(-rate * hazard[k], -300.0)) - 1.0, 1e-16)
     model.set_means(held, score)

@@ -4,12 +4,12 @@
 
 ``model.noise`` has the noise, and all here is measured in its scale. Only the order is seen. Held
 as they are, performances would pin the scores, however little the order says. So the chain holds
-each one's quantile exp(-E), in its own distribution cut off at the performance just ahead (the
-simulator of Geweke, Hajivassiliou and Keane). The hazards E are standard exponential a priori, and
-given them the likelihood is the product of the chances F of being under each such ceiling. With
-t = exp(mean - ceiling) and the odds r = exp(E / shape) - 1,
+each one's quantile u, in its own distribution cut off at the performance just ahead (the simulator
+of Geweke, Hajivassiliou and Keane). The quantiles are uniform a priori, and given them the
+likelihood is the product of the chances F of being under each such ceiling. With the odds
+r = u^(-1 / shape) - 1, and t = exp(mean - ceiling),
 
-    performance = mean - log(t (1 + r) + r),    F = (1 + t)^-shape.
+    exp(mean - performance) = t (1 + r) + r,    F = (1 + t)^-shape.
 
 Sides that trail have only their F. Two neighbours that are a gap g apart tie with the chance
 exp(-g / tie_width), and the order within a shared place is latent too.
@@ -30,11 +30,11 @@ from tsbm_cli.engine.likelihood.scalars import Scalars
 from tsbm_cli.engine.model import noise
 from tsbm_cli.engine.model.steps import Steps
 
-_FAR = 40.0  # Beyond this, log(1 + t) is log t, and t could overflow.
+_FAR, _LARGEST = 600.0, 1e150  # a gap in means and a t, beyond which all are as good as impossible
 
-# Rows of by_slot. EXCESS is log t, and TAIL is t as far as _FAR. BACK and PULL are the slopes of
-# the total in the performance and in the mean. The last three are scratch.
-HAZARD, ODDS, MEAN, EXCESS, TAIL, PERFORMANCE, BACK, PULL, WORK, MOMENTUM, SAVED = ROWS = range(11)
+# Rows of by_slot. RATIO is exp(mean - the mean ahead), TAIL is t, and FALL is t (1 + r) + r. BACK
+# and PULL are the slopes of the total in the performance and in the mean. The last are scratch.
+ODDS, MEAN, RATIO, TAIL, FALL, BACK, PULL, PERFORMANCE, WORK, SAVED = ROWS = range(10)
 # Entries of values. The last counts the sweeps in ``seen``.
 LOG_WIDTH, TEAM_SIZE, SHAPE, IS_FOCUSED, N_SEEN = VALUES = range(5)
 
@@ -89,9 +89,8 @@ def log_expit(x: float) -> float:
 
 
 @inline
-def beyond(excess: float) -> float:
-    """The part of log t that TAIL leaves out."""
-    return max(excess - _FAR, 0.0)
+def _exp(x: float) -> float:
+    return vector_math.exp_of_negative(min(max(-x, -_FAR), _FAR))
 
 
 @kernel
@@ -103,53 +102,55 @@ def set_means(held: Performances, score: Floats) -> None:
     else:
         for side in range(len(slot)):
             mean[slot[side]] = unit * mean_of(layout, score, held.values[TEAM_SIZE], side)
+    set_ratios(held)
 
 
 @kernel
-def set_odds(held: Performances) -> None:
-    hazard, odds, rate = held.by_slot[HAZARD], held.by_slot[ODDS], 1.0 / held.values[SHAPE]
-    for k in range(uint64(held.layout.level_start[-1])):
-        odds[k] = max(vector_math.exp_of_negative(max(-rate * hazard[k], -600.0)) - 1.0, 1e-16)
+def set_ratios(held: Performances) -> None:
+    mean, ratio, first = held.by_slot[MEAN], held.by_slot[RATIO], uint64(held.layout.level_start[1])
+    for k in range(first, uint64(len(mean))):
+        ratio[k] = mean[k] - mean[held.layout.ahead[k]]
+    for k in range(first, uint64(len(mean))):
+        ratio[k] = _exp(ratio[k])
 
 
 @kernel
 def descend(held: Performances) -> None:
-    """From the odds to the performances, one place after another."""
+    """From the odds to TAIL and FALL, one place after another."""
     by_slot, start = held.by_slot, held.layout.level_start
-    odds, mean, excess = by_slot[ODDS], by_slot[MEAN], by_slot[EXCESS]
-    tail, performance = by_slot[TAIL], by_slot[PERFORMANCE]
+    odds, ratio, tail, fall = by_slot[ODDS], by_slot[RATIO], by_slot[TAIL], by_slot[FALL]
     for k in range(start[1]):
-        performance[k] = mean[k] - vector_math.log(odds[k])
+        fall[k] = odds[k]
     for level in range(1, len(start) - 1):
         ahead, here, end = uint64(start[level - 1]), uint64(start[level]), uint64(start[level + 1])
         for k in range(end - here):
-            excess[here + k] = mean[here + k] - performance[ahead + k]
+            tail[here + k] = min(fall[ahead + k] * ratio[here + k], _LARGEST)
         for k in range(here, end):
-            tail[k] = vector_math.exp_of_negative(max(-excess[k], -_FAR))
-        for k in range(here, end):
-            fall = vector_math.log(tail[k] * (1.0 + odds[k]) + odds[k]) + beyond(excess[k])
-            performance[k] = mean[k] - fall
+            fall[k] = tail[k] * (1.0 + odds[k]) + odds[k]
     for k in range(uint64(start[-1]), uint64(len(tail))):
-        excess[k] = mean[k] - performance[held.layout.ahead[k]]
-    for k in range(uint64(start[-1]), uint64(len(tail))):
-        tail[k] = vector_math.exp_of_negative(max(-excess[k], -_FAR))
+        tail[k] = min(fall[held.layout.ahead[k]] * ratio[k], _LARGEST)
 
 
 @kernel
-def find_hazards(held: Performances) -> None:
-    """The inverse of ``descend``: E is log F at the ceiling, less log F at the performance."""
-    by_slot, start, shape = held.by_slot, held.layout.level_start, held.values[SHAPE]
-    hazard, mean, excess = by_slot[HAZARD], by_slot[MEAN], by_slot[EXCESS]
-    performance = by_slot[PERFORMANCE]
-    for k in range(uint64(start[1]), uint64(start[-1])):
-        excess[k] = mean[k] - performance[held.layout.ahead[k]]
+def set_performances(held: Performances) -> None:
+    descend(held)
+    mean, fall, performance = held.by_slot[MEAN], held.by_slot[FALL], held.by_slot[PERFORMANCE]
+    for k in range(uint64(held.layout.level_start[-1])):
+        performance[k] = mean[k] - vector_math.log(fall[k])
+
+
+@kernel
+def find_odds(held: Performances) -> None:
+    """The inverse of ``set_performances``."""
+    by_slot, start = held.by_slot, held.layout.level_start
+    odds, mean, performance = by_slot[ODDS], by_slot[MEAN], by_slot[PERFORMANCE]
+    ratio, tail, fall = by_slot[RATIO], by_slot[TAIL], by_slot[FALL]
     for k in range(uint64(start[-1])):
-        hazard[k] = -log_expit(performance[k] - mean[k])
+        fall[k] = _exp(mean[k] - performance[k])
     for k in range(uint64(start[1]), uint64(start[-1])):
-        hazard[k] += log_expit(-excess[k])
+        tail[k] = min(fall[held.layout.ahead[k]] * ratio[k], _LARGEST)
     for k in range(uint64(start[-1])):
-        hazard[k] = shape * max(hazard[k], 1e-16)
-    set_odds(held)
+        odds[k] = min(max(fall[k] - tail[k], 1e-15 * fall[k]) / (1.0 + tail[k]), _LARGEST)
 
 
 @inline
@@ -166,9 +167,10 @@ def _per_width(held: Performances) -> float:
 
 @kernel
 def set_gaps(held: Performances, gap: Floats) -> None:
-    start, performance, rate = held.layout.level_start, held.by_slot[PERFORMANCE], _per_width(held)
+    start, odds, tail = held.layout.level_start, held.by_slot[ODDS], held.by_slot[TAIL]
+    rate = _per_width(held)
     for k in range(uint64(start[1]), uint64(start[-1])):
-        gap[k] = rate * (performance[held.layout.ahead[k]] - performance[k])
+        gap[k] = rate * vector_math.log(1.0 + odds[k] + odds[k] / max(tail[k], 1.0 / _LARGEST))
 
 
 @kernel
@@ -182,19 +184,14 @@ def log_links(held: Performances) -> float:
 
 @kernel
 def total_as_set(held: Performances) -> float:
-    """The log-likelihood given the hazards, at the means as they are set."""
+    """The log-likelihood given the odds, at the means as they are set."""
     descend(held)
-    tail, excess, first = held.by_slot[TAIL], held.by_slot[EXCESS], held.layout.level_start[1]
-    quarter, logs = (len(tail) - first) // 4, 0.0  # one logarithm serves four slots
-    for k in range(quarter):
-        product = 1.0
-        for part in range(4):
-            product *= 1.0 + tail[uint64(first + k + part * quarter)]
-        logs = vector_math.add_up(logs, vector_math.log(product))
-    for k in range(first + 4 * quarter, len(tail)):
+    tail, first, logs = held.by_slot[TAIL], uint64(held.layout.level_start[1]), 0.0
+    half = (uint64(len(tail)) - first) >> uint64(1)  # one logarithm serves two slots
+    for k in range(first, first + half):
+        logs = vector_math.add_up(logs, vector_math.log((1.0 + tail[k]) * (1.0 + tail[k + half])))
+    for k in range(first + half + half, uint64(len(tail))):
         logs += math.log1p(tail[k])
-    for k in range(uint64(first), uint64(len(tail))):
-        logs = vector_math.add_up(logs, beyond(excess[k]))
     return (log_links(held) if held.layout.has_ties else 0.0) - held.values[SHAPE] * logs
 
 
@@ -213,7 +210,7 @@ def ascend(held: Performances) -> None:
     for level in range(len(start) - 2, 0, -1):
         ahead, here, end = uint64(start[level - 1]), uint64(start[level]), uint64(start[level + 1])
         for k in range(here, end):
-            pull[k] += back[k] * odds[k] / (tail[k] * (1.0 + odds[k]) + odds[k])
+            pull[k] += back[k] * odds[k] / by_slot[FALL, k]
         for k in range(end - here):  # A shift of both the mean and the ceiling only passes on.
             back[ahead + k] += back[here + k] - pull[here + k]
     for k in range(start[1]):

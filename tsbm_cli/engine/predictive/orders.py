@@ -135,20 +135,21 @@ def _chance_ahead(shape: float) -> Floats:
 def checks_of_orders(orders: Orders, draws: ModelDraws, rng: Generator) -> dict[str, Floats]:
     """A statistic of the data, and then of the same events as each of some draws would run them.
 
-    It is the share of the pairs of sides in which the one that was expected to do worse did better.
-    The replicates keep each event's ties and number of finishers.
+    It is how much the nodes differ in how much their places vary, since the model gives them all
+    the same noise. The replicates keep each event's ties and number of finishers.
     """
     draws = draws.thinned(max(_CHECKED // len(orders.event), 40))
-    sides, (upper, lower, weight) = LineUps.of(orders), orders.pairs(len(orders.event))
-    usual = sum(mean for mean, _ in _each_draw(draws, sides)) / np.float64(len(draws))
-    is_decided = orders.place[upper] < orders.place[lower]
-    upper, lower, weight = upper[is_decided], lower[is_decided], weight[is_decided]
+    share = (orders.n_ahead + orders.n_level / 2) / (orders.field[orders.event] - 1)
+    times = orders.by_node(np.ones(len(share)))
 
-    def upsets(side_at: Ints) -> float:
-        expected = np.asarray(usual)[side_at]
-        return float(np.average(expected[upper] < expected[lower], weights=weight))
+    def unevenness(side_at: Ints) -> float:
+        own = np.empty(len(share))
+        own[side_at] = share
+        mean, square = (orders.by_node(x) / times.clip(1) for x in (own, own**2))
+        sd = np.sqrt((square - mean**2).clip(0))
+        return float(np.sqrt(np.cov(sd, aweights=times, ddof=0)))
 
-    found = [upsets(np.arange(len(orders.event)))]
-    for mean, shape in _each_draw(draws, sides):
-        found.append(upsets(orders.ordered_by(mean + draw_noise(shape, len(mean), rng))))
-    return {"upsets": np.array(found)}
+    found = [unevenness(np.arange(len(share)))]
+    for mean, shape in _each_draw(draws, LineUps.of(orders)):
+        found.append(unevenness(orders.ordered_by(mean + draw_noise(shape, len(mean), rng))))
+    return {"consistency": np.array(found)}

@@ -17,6 +17,7 @@ from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.events import Events
 from tsbm_cli.reading.limits import MAX_ROWS
 from tsbm_cli.reading.meaning import EXAMPLES
+from tsbm_cli.reading.network import DROPPED
 from tsbm_cli.reading.tables.numbers import read_counts
 from tsbm_cli.reading.tables.table import ListTable
 from tsbm_cli.text.wording import listed, plural, some
@@ -50,7 +51,13 @@ def apply(table: ListTable, data: DataConfig, division: selection.Division, log:
     labels, found = named_entries(table, cells, data, log)
     if data.layout == "entries":
         found = _one_result_each(found, table, log)
-    refuse_repeats(found.event, found.node, found.row, labels, table, log)
+    elif data.layout == "orders" and (again := is_repeat(found.event, found.node)).any():
+        rows = some(f"row {x}" for x in body.rows[np.unique(found.row[again])])
+        log.notes.append(
+            f"{DROPPED}{plural(int(again.sum()), 'second mention')} of a name ({rows})."
+        )
+        found = found.take(~again)
+    refuse_repeats(found, labels, table, log)
     found = _with_the_unlisted(found.take(found.result != ABSENT), labels, table, data, log)
     found = found.take(np.lexsort((found.side, found.result, found.event)))
     found = _contested(found, table, log)
@@ -109,14 +116,18 @@ def _one_result_each(found: _Entries, table: ListTable, log: Log) -> _Entries:
     return found
 
 
-def refuse_repeats(
-    event: Ints, node: Ints, row: Ints, labels: Sequence[str], table: ListTable, log: Log
-) -> None:
-    _, first = np.unique(hashed(event, node), return_index=True)
-    if len(again := np.delete(np.arange(len(node)), first)):
+def is_repeat(event: Ints, node: Ints) -> Bools:
+    """Whether an earlier entry has the same node in the same event."""
+    found = np.ones(len(node), bool)
+    found[np.unique(hashed(event, node), return_index=True)[1]] = False
+    return found
+
+
+def refuse_repeats(found: _Entries, labels: Sequence[str], table: ListTable, log: Log) -> None:
+    if len(again := np.flatnonzero(is_repeat(found.event, found.node))):
         raise log.refusal(
-            f"{some([labels[node[again[0]]]])} is named twice in one event.",
-            f"row {table.body.rows[row[again[0]]]}",
+            f"{some([labels[found.node[again[0]]]])} is named twice in one event.",
+            f"row {table.body.rows[found.row[again[0]]]}",
         )
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Bools, Ints, hashed, runs
 from tsbm_cli.engine.counts import Counts
-from tsbm_cli.reading.apply.entries import refuse_repeats, refuse_too_many
+from tsbm_cli.reading.apply.entries import is_repeat, refuse_too_many
 from tsbm_cli.reading.apply.layouts import event_ids
 from tsbm_cli.reading.assembly import Circumstances, Log
 from tsbm_cli.reading.events import Events
-from tsbm_cli.text.wording import plural
+from tsbm_cli.text.wording import plural, some
 
 
 def with_sides(data: DataConfig) -> DataConfig:
@@ -26,8 +26,10 @@ def as_teams(events: Events, data: DataConfig, log: Log) -> Events:
         return events
     if data.covariates:
         raise log.refusal("covariates need contests of one against one. Remove data.covariates.")
-    rows = events.row[events.event]
-    refuse_repeats(events.event, events.node, rows, events.labels, events.table, log)
+    is_faulty = np.bincount(events.event, is_repeat(events.event, events.node)) > 0
+    rows = events.table.body.rows[np.unique(events.row[is_faulty])]
+    log.leave_out(len(rows), "that name one player twice", f" ({some(f'row {x}' for x in rows)})")
+    events = events.take(~is_faulty).among_their_own_nodes()
     refuse_too_many(events, log)
     around = events.circumstances
     return replace(events, circumstances=Circumstances(time=around.time, dated=around.dated))

@@ -44,8 +44,11 @@ def model_sentences(result: Result, estimates: bool = True) -> Iterator[str]:
 def answer_sentences(ranking: Ranking) -> Iterator[str]:
     if (time := ranking.answer.time) is None:
         return
+    how = "shuffles whole days of encounters within each dyad"
+    if ranking.run.config.orders:
+        how = f"reverses the residuals of whole {ranking.words.edges} at random"
     yield (
-        "A test that shuffles whole days of encounters within each dyad found "
+        f"A test that {how} found "
         f"{'a' if time.changed else 'no'} change over time ({p_text(time.p_value)}, at a level of "
         f"{change.LEVEL})."
     )

@@ -26,9 +26,9 @@ _MISFITS = {
         "the data have more cycles than it allows, so one order may not be the whole story",
         "the data have fewer cycles than it allows, so the order may be surer than it says",
     ),
-    "upsets": (
-        "the order is followed more closely than it allows, so it may be surer than it says",
-        "upsets are commoner than it allows, so one order may not be the whole story",
+    "consistency": (
+        "all are more alike in consistency than it allows",
+        "some are more erratic than others, so their chances of coming first are rough",
     ),
     "draws": (
         "draws are shared out more evenly than it allows",

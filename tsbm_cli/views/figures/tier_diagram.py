@@ -54,7 +54,7 @@ def tier_diagram_figure(nodes: Sequence[Node]) -> Figure:
         axes.text(
             np.mean(ends),
             _BAR + 0.9,
-            str(tier),
+            f"T{tier}",
             size=_SIZE,
             color=INK,
             ha="center",

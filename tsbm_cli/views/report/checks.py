@@ -37,11 +37,11 @@ STATISTICS = {
         "Wins are returned more often than the model allows",
         "Within a pair, one side wins more consistently than the model allows",
     ),
-    "upsets": Statistic(
-        "Upsets",
-        "{} of the pairs in an event finished against their scores",
-        "Upsets are commoner than the model allows",
-        "The order is followed more closely than the model allows",
+    "consistency": Statistic(
+        "Differences in consistency",
+        "The entrants' spreads of place differ by {} of the field",
+        "Some entrants are more erratic than the model allows",
+        "The entrants are more alike in consistency than the model allows",
     ),
     "transitivity": Statistic(
         "Transitive triangles",

@@ -92,8 +92,8 @@ def tier_diagram(ranking: Ranking) -> Iterator[Drawing]:
         return
     caption = (
         f"Each {words.node} hangs from its posterior mean rank, and is named with its 95% credible "
-        "interval. A bar joins those of one tier. It can stand in the place of a "
-        "critical-difference diagram."
+        "interval. A bar joins those of one tier, from T1 at the top. It can stand in the place of "
+        "a critical-difference diagram."
     )
     if len(answer.nodes) > MAX_HUNG:
         caption += f" The first {MAX_HUNG} of {len(answer.nodes):,} are drawn."
@@ -279,6 +279,7 @@ def fit(ranking: Ranking) -> list[Part]:
     if ranking.run.config.orders:
         note = (
             f"Expected is the range of 95% of the times that the ladder ran the same "
-            f"{ranking.words.edges} again. An upset is a pair that finished against their scores."
+            f"{ranking.words.edges} again. The statistic is how much the spread of places differs "
+            "from one to another, as a share of the field."
         )
     return [Table("Checks of fit", columns, rows, note)]
