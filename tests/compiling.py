@@ -12,13 +12,14 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 LADDER = ModelSpec("ladder", volume="conditioned")
 TIERS = ModelSpec("sst", volume="conditioned", spacing="free")
+TERMS = Terms(), Terms(ties=True), Terms(orders=True)
 USUAL, PAPER = SamplerSettings(), SamplerSettings(method="paper")
 # The longest first. Two versions of one kernel share an index, so one process takes both.
 JOBS = [
-    [(spec, USUAL) for spec in (TIERS, replace(TIERS, terms=Terms(ties=True)))],
-    [(spec, USUAL) for spec in (LADDER, replace(LADDER, terms=Terms(ties=True)))],
+    [(replace(TIERS, terms=terms), USUAL) for terms in TERMS],
+    [(replace(LADDER, terms=terms), USUAL) for terms in TERMS],
     [(ModelSpec("sst"), USUAL)],
-    [(replace(LADDER, drift="year"), USUAL)],
+    [(replace(LADDER, drift="year", terms=terms), USUAL) for terms in TERMS[1:]],
     [(replace(LADDER, model=model), USUAL) for model in ("communities", "sought")],
     [(replace(LADDER, model="sought", pair_terms=True), USUAL)],
     [(ModelSpec(name), PAPER) for name in ("sst", "dcsbm")],

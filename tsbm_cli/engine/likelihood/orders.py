@@ -87,7 +87,7 @@ def update(likelihood: Performances, score: Floats, times: int, rng: Generator) 
     if layout.has_team_size:
         moves.move_team_size(likelihood, score, rng)
     if layout.has_shape:
-        moves.move_shape(likelihood, score, 2, rng)
+        moves.move_shape(likelihood, score, rng)
 
 
 @kernel

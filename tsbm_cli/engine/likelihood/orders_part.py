@@ -127,6 +127,7 @@ class OrdersPart(ChainPart):
         a, b = np.r_[links.row, np.arange(len(centre))], np.r_[links.col, data.anchor]
         weight = np.r_[-links.data, np.zeros(len(centre))]
         pull = weight * (centre[a] - centre[b]) + np.r_[np.zeros(links.nnz), slope]
+        held.values[model.USUAL_LOG_SHAPE] = np.log(held.values[model.SHAPE])
         held.seen[:] = held.values[model.N_SEEN] = 0
         return NormalApproximation(*(x[a != b] for x in (a, b, weight, pull)))
 

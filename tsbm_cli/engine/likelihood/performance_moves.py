@@ -24,8 +24,8 @@ from tsbm_cli.engine.model.spec import (
 from tsbm_cli.engine.model.steps import step
 from tsbm_cli.engine.model.variates import index_below
 
-SIZE_STEP, SHAPE_STEP, N_STEPS = range(COEFFICIENTS, COEFFICIENTS + 3)
-_LEAPS, _LEAP = 2, 1.65  # The step is this over the fourth root of an event's length.
+SIZE_STEP, SHAPE_STEP, SHAPE_REFLECTION, N_STEPS = range(COEFFICIENTS, COEFFICIENTS + 4)
+_LEAPS, _LEAP = 3, 1.45  # The step is this over the fourth root of an event's length.
 # The force is cut off here, which changes no posterior, and frees a tie that lies far too wide.
 _STRONGEST = 4.0
 
@@ -148,29 +148,48 @@ def move_team_size(held: Performances, score: Floats, rng: Generator) -> None:
 
 
 @kernel
-def move_shape(held: Performances, score: Floats, times: int, rng: Generator) -> None:
-    """With the quantiles held, so that among equals the likelihood does not change at all."""
+def move_shape(held: Performances, score: Floats, rng: Generator) -> None:
+    """A step of its log, and then a reflection about the top of its conditional, which carries it
+    further than a fresh draw would. The quantiles are held."""
     odds, hazard = held.by_slot[model.ODDS], held.by_slot[model.SAVED]
-    shape = held.values[model.SHAPE]
+    shape, width = held.values[model.SHAPE], held.steps.width[SHAPE_STEP]
     for k in range(uint64(held.layout.level_start[-1])):
         hazard[k] = shape * vector_math.log(1.0 + odds[k])
-    for _ in range(times):
-        change = held.steps.width[SHAPE_STEP] * step(rng)
-        offer, log_ratio, offered = shape * math.exp(change), -math.inf, 0.0
-        if SHAPE_BOUNDS[0] < offer < SHAPE_BOUNDS[1]:
-            _set_shape(held, score, offer)
-            log_ratio = -change * (math.log(shape) + 0.5 * change) / LOG_SHAPE_SD**2
-            offered = model.total_as_set(held)
-        if settle(held.scalars, offered, held.steps, SHAPE_STEP, log_ratio, rng):
-            shape = offer
+    # Beside its bound, the conditional has no top.
+    is_free = held.values[model.USUAL_LOG_SHAPE] - min(width, 0.5) > math.log(SHAPE_BOUNDS[0])
+    for move in (SHAPE_STEP, SHAPE_REFLECTION if is_free else SHAPE_STEP):
+        before = math.log(shape)
+        after = (
+            before + width * step(rng) if move == SHAPE_STEP else 2.0 * _top(held, score) - before
+        )
+        log_ratio, offered = -math.inf, 0.0
+        if SHAPE_BOUNDS[0] < math.exp(after) < SHAPE_BOUNDS[1]:
+            offered = _total_at(held, score, math.exp(after))
+            log_ratio = 0.5 * (before**2 - after**2) / LOG_SHAPE_SD**2
+        if settle(held.scalars, offered, held.steps, move, log_ratio, rng):
+            shape = math.exp(after)
     if held.values[model.SHAPE] != shape:
-        _set_shape(held, score, shape)
+        _total_at(held, score, shape)
 
 
 @kernel
-def _set_shape(held: Performances, score: Floats, shape: float) -> None:
+def _top(held: Performances, score: Floats) -> float:
+    """Of a parabola through three log shapes that the warm-up chose. It owes nothing to the present
+    shape, so the reflection is its own inverse."""
+    centre, reach = held.values[model.USUAL_LOG_SHAPE], min(held.steps.width[SHAPE_STEP], 0.5)
+    below = _total_at(held, score, math.exp(centre - reach))
+    middle = _total_at(held, score, math.exp(centre))
+    above = _total_at(held, score, math.exp(centre + reach))
+    slope = (above - below) / (2.0 * reach) - centre / LOG_SHAPE_SD**2
+    return centre + slope / (max(2.0 * middle - above - below, 0.0) / reach**2 + LOG_SHAPE_SD**-2)
+
+
+@kernel
+def _total_at(held: Performances, score: Floats, shape: float) -> float:
+    """It sets that shape, with the odds that keep the saved quantiles."""
     odds, hazard = held.by_slot[model.ODDS], held.by_slot[model.SAVED]
     held.values[model.SHAPE], rate = shape, 1.0 / shape
     for k in range(uint64(held.layout.level_start[-1])):
         odds[k] = max(vector_math.exp_of_negative(max(-rate * hazard[k], -300.0)) - 1.0, 1e-16)
     model.set_means(held, score)
+    return model.total_as_set(held)

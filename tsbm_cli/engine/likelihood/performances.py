@@ -36,7 +36,7 @@ _FAR, _LARGEST = 600.0, 1e150  # a gap in means and a t, beyond which all are as
 # and PULL are the slopes of the total in the performance and in the mean. The last are scratch.
 ODDS, MEAN, RATIO, TAIL, FALL, BACK, PULL, PERFORMANCE, WORK, SAVED = ROWS = range(10)
 # Entries of values. The last counts the sweeps in ``seen``.
-LOG_WIDTH, TEAM_SIZE, SHAPE, IS_FOCUSED, N_SEEN = VALUES = range(5)
+LOG_WIDTH, TEAM_SIZE, SHAPE, USUAL_LOG_SHAPE, IS_FOCUSED, N_SEEN = VALUES = range(6)
 
 _scale_of = inline(noise.scale_of)
 
