@@ -33,6 +33,14 @@ def contests(work):
     assert 0 < mass["lower"] < 0.3 < mass["upper"] and sex["lower"] < 0 < sex["upper"]
 
 
+def races(work):
+    found = answer(work, "races-rank")
+    assert len(found["tiers"]) == 3 and found["shape"]["better"] == "tiers"
+    assert {row["driver"] for row in rows(work / "next-race.csv")} & {*found["tiers"][0]} == {
+        "Alder"
+    }
+
+
 def citations(work):
     found = answer(work, "citations-rank")
     assert found["hierarchy"]["found"] and found["nodes"][0]["node"] == "Elm Review"
@@ -67,6 +75,7 @@ def presence(work):
 
 CLAIMS = {
     "docs/tutorials/contests.md": contests,
+    "docs/tutorials/races.md": races,
     "docs/tutorials/citations.md": citations,
     "docs/tutorials/nominations.md": nominations,
     "docs/samples.md": samples,

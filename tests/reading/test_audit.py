@@ -8,7 +8,7 @@ import pytest
 
 from tests.helpers import doubts
 from tests.reading.herd import edges, suggested, unobserved, won
-from tests.reading.test_sample_files import FILES, load, refused
+from tests.reading.test_sample_files import load, refused
 from tsbm_cli.errors import InputError
 
 LEAGUE = "Ashford>Bayside 1, Ashford>Cobham 1, Bayside>Cobham 1, Bayside>Dotton 1, "
@@ -117,23 +117,6 @@ def test_aliases_serve_matrices_and_columns_of_winners(read):
 def test_two_spellings_are_joined_or_kept_apart_as_the_user_says():
     offers = suggested(refused("two_spellings.csv"))
     assert [load("two_spellings.csv", settings).n_nodes for settings, _ in offers] == [3, 4]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        *((FILES / f"doubles_{kind}.csv").read_text() for kind in ("teams", "numbered", "advice")),
-        (FILES / "four_players.csv").read_text(),
-        (FILES / "one_row_per_entrant.csv").read_text(),
-        "gold,silver,bronze\nA,B,C\nA,C,D\nB,A,E\nB,D,C\nE,B,A\nA,B,D\n",
-        "winner1,winner2,loser1,loser2\nAl,Bea,Cy,Di\nAl,Di,Cy,Bea\n",
-        "winner,loser\nAl & Bea,Cy & Di\nBea & Cy,Di & Al\nCy & Al,Bea & Di\n",
-    ],
-)
-def test_teams_and_races_are_refused_with_no_advice(refusal, text):
-    message = refusal(text)
-    assert "Teams, and contests of three or more" in message
-    assert "--set" not in message
 
 
 def test_a_bystander_is_asked_about_and_a_mother_is_not(read, refusal):

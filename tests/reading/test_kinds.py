@@ -11,7 +11,7 @@ from tests.reading.herd import edges
 from tests.reading.test_random_layouts import assert_pinned
 from tsbm_cli.errors import InputError
 
-KINDS, EVENTS = (Path(__file__).parent / name for name in ("kinds", "events"))
+KINDS = Path(__file__).parent / "kinds"
 # The nodes and interactions.
 READ = {
     "bouts_unused.csv": (8, 1082),
@@ -135,13 +135,6 @@ def test_labels_and_verbs_survive():
     assert read("own_cites.graphml").edge == "cites"
     assert read("papers_as_journals.csv").words.standing == "sought"
     assert ("Midge", "Silt") in edges(read("consumer_resource.csv"))
-
-
-@pytest.mark.parametrize("path", sorted(EVENTS.iterdir()), ids=lambda path: path.name)
-def test_races_ballots_and_teams_are_not_read_as_pairs(path):
-    cause = {"coalition_plus.csv": "several names", "judged_in_both_orders.csv": "one event"}
-    with pytest.raises(InputError, match=cause.get(path.name, "contests of three or more")):
-        tsbm_cli.read_network(path)
 
 
 def written(folder, lines):

@@ -109,7 +109,6 @@ def test_a_question_comes_with_settings_that_work(name, settings, cause, right):
     ("name", "settings", "cause"),
     [
         ("my_games.csv", "", "no two columns share"),
-        ("rankings.csv", "", "seems to hold rankings"),
         ("presence.txt", "", "table of presence"),
     ],
 )

@@ -141,7 +141,8 @@ def test_nominations_with_codes_kinds_and_those_not_asked(read, refusal):
 def test_ratings_and_ids_are_not_nominations(read, refusal):
     rng = np.random.default_rng(0)
     rows = (f"{n},{','.join(map(str, rng.integers(1, 6, 3)))}" for n in range(1, 41))
-    assert "seem to be categories" in refusal("\n".join(["id,q1,q2,q3", *rows]), edge="beats")
+    message = refusal("\n".join(["id,q1,q2,q3", *rows]), edge="beats")
+    assert "may hold each entrant's result" in message and "nominations" not in message
     assert read("1,2,3\n2,3\n3,4,1\n4,1\n", blank="zero", edge="beats").n_interactions == 4
 
 

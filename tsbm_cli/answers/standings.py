@@ -11,7 +11,7 @@ from tsbm_cli.answers.hierarchy import Hierarchy
 from tsbm_cli.answers.node_scores import score_columns
 from tsbm_cli.answers.traits import profiles, trait_effects
 from tsbm_cli.engine.arrays import Floats, Ints
-from tsbm_cli.engine.contests import Contests
+from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.draws import LadderDraws
 from tsbm_cli.engine.orders import Orders
 from tsbm_cli.engine.summaries import dominance
@@ -20,6 +20,8 @@ from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.summaries import rank_columns, records
 
 RARELY = 2  # interactions
+# They take each pair's record for its own, which in an order it is not.
+_NO_STATISTICS = {key: np.nan for key, x in Statistics.model_fields.items() if x.is_required()}
 
 
 def of_any_score(run: StoredRun, draws: LadderDraws) -> dict[str, Any]:
@@ -29,7 +31,7 @@ def of_any_score(run: StoredRun, draws: LadderDraws) -> dict[str, Any]:
         "edge": run.network.edge,
         "edge_assumed": run.network.edge_assumed,
         "standing": run.config.standing,
-        "statistics": statistics(run.rows),
+        "statistics": _NO_STATISTICS if run.rows.orders else statistics(run.rows.counts),
         "always_together": [[labels[node] for node in own] for own in _twins(run)],
         **trait_effects(run, draws),
         **dict.fromkeys(["against_order", "targeting", "between_equals", "steepness"]),
@@ -46,14 +48,9 @@ def _twins(run: StoredRun) -> list[Ints]:
     return orders.always_together() if orders and orders.has_teams else []
 
 
-def statistics(rows: Contests) -> dict[str, float]:
-    """NaN where a statistic is undefined, or too costly. They take each pair's record for its own,
-    which in an order it is not."""
-    if rows.orders:
-        return {
-            key: np.nan for key, field in Statistics.model_fields.items() if field.is_required()
-        }
-    counts, rng = rows.counts, np.random.default_rng(0)
+def statistics(counts: Counts) -> dict[str, float]:
+    """NaN where a statistic is undefined, or too costly."""
+    rng = np.random.default_rng(0)
     return {
         "landau_h": dominance.landau_h(counts),
         "landau_p": dominance.landau_p(counts, rng),

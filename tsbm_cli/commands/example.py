@@ -34,12 +34,14 @@ def example(
         Kind.RACES: (data.write_races, [data.RACES, data.NEXT_RACE]),
     }[kind]
     write(folder)
-    edges, *traits = paths = [quoted(folder / name) for name in names]
+    edges, *others = paths = [quoted(folder / name) for name in names]
     flags = [
         "",
         *([" --drift"] if kind == Kind.FIGHTS else []),
-        *(f" --traits {path}" for path in traits if kind != Kind.RACES),
+        *(f" --traits {path}" for path in others if kind != Kind.RACES),
     ]
     lines = [f"Wrote {' and '.join(paths)}. The data are simulated. Try:"]
     lines += [f"  tsbm rank {edges}{flag}" for flag in flags]
+    if kind == Kind.RACES:
+        lines.append(f"  tsbm predict runs/races-rank --contests {others[0]}")
     out.print("\n".join(map(printable, lines)), soft_wrap=True)

@@ -15,6 +15,7 @@ from tsbm_cli.text.wording import some
 
 UNFINISHED, ABSENT = np.inf, -np.inf  # A blank is NaN.
 _ABSENT = r"dns|dnp|dna|did not (start|play|attend)|absent|scr|scratched|bye"
+_NO_MARK = r"\d|^#"  # a mistyped number, or an error in a sheet
 _MOST_MARKS = 7  # different ones, beyond which they may be names
 _BLANK = rf"{EMPTY}|\\n"
 _DECORATED = re.compile(r"[t=#p]?(\d+(?:\.\d+)?) ?(?:st|nd|rd|th|[=.%*]|(?:±|\+/?-|\().*)?")
@@ -43,17 +44,12 @@ def read_results(cells: Grid, is_score: bool, data: DataConfig, log: Log) -> Flo
     for at, text in zip(odd.tolist(), texts, strict=True):
         if not np.isnan(value[at]) or fits(_BLANK, text) or text in (data.unfinished or ()):
             continue
-        if re.search(r"\d", text):
+        if re.search(_NO_MARK, text):
             row, column = np.argwhere(position == at)[0]
+            unclear = [x for x in texts if np.isnan(_number(x)) and re.search(_NO_MARK, x)]
             raise log.question(
                 f"{some([text])} is neither a number nor a mark such as DNF.",
-                [
-                    {
-                        "unfinished": [
-                            x for x in texts if np.isnan(_number(x)) and re.search(r"\d", x)
-                        ]
-                    }
-                ],
+                [{"unfinished": unclear}],
                 cells.place(row, column),
             )
         value[at] = ABSENT if fits(_ABSENT, text) else UNFINISHED

@@ -111,7 +111,8 @@ def _fitting(
         for event in events:
             if name in event or any({*smaller} < {*event} for smaller in found):
                 continue
-            if 1 < _kinds(*event) <= n_rows / 2 and _kinds(*event, *runs, name) >= _ONCE * n_rows:
+            is_once = _kinds(*event, *runs, name) >= min(_ONCE * n_rows, n_rows - 1)
+            if 1 < _kinds(*event) <= n_rows / 2 and is_once:
                 found += [event] if not result or _could_hold(result[0], (*event, *runs)) else []
         found.sort(key=lambda event: (-_evidence((event, name)), len(event)))
         for at, event in enumerate(found):
@@ -159,10 +160,11 @@ def _result(results: list[Column], others: list[Column], found: Settings, log: L
             f"each {listed(found['event'])} has a row for each {found['entrant']}, but no column "
             "seems to hold their results. Name one in data.place or data.scores."
         )
+    keys = ("place", "scores") if "time" in numeric[0].words else ("scores", "place")
     raise log.question(
         f"cannot tell who did best from column {some((x.name for x in numeric), 6)}. With "
         "data.scores the highest wins, and with data.place the lowest.",
-        [found | {key: [x.key]} for x in numeric[:_MOST_OPTIONS] for key in ("scores", "place")],
+        [found | {key: [x.key]} for x in numeric[:_MOST_OPTIONS] for key in keys],
     )
 
 

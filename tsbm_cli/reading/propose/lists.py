@@ -169,6 +169,8 @@ def _decided(
         plain = {"winner": winner.key, "loser": loser.key, "contestants": None}
         verb = reconciled(BEATS, data.edge, winner.at > loser.at, log.warnings)
         return plain | {"edge": verb} | _beside_a_winner(winner, loser, rest, data, log)
+    if data.members and not told and (scores := teams.two_scores(rest)):
+        return sides | scores | {"edge": data.edge or BEATS}
     found_offers = offers(first, second, told or rest, bool(told))
     if told:
         found_offers = [
@@ -183,8 +185,6 @@ def _decided(
     doubtful = [
         x for x in found_offers if needs_result or _may_decide(x, first.words | second.words, role)
     ]
-    if data.members and not told and (scores := teams.two_scores(rest)):
-        return sides | scores | {"edge": data.edge or BEATS}
     if doubtful or needs_result:
         raise _undecided(first, second, doubtful, told, needs_result, log)
     return _plain(first, second, role, data, log)

@@ -144,7 +144,9 @@ def places(rest: list[Column], data: DataConfig, log: Log) -> Settings:
     if data.columns:
         cells = [Column(table, table.find(x, "data.columns", log)) for x in data.columns]
     else:
-        cells = [x for x in rest if _holds_results(x)]
+        sure = [x.at for x in rest if _holds_results(x)]
+        # Between two entrants, a column headed n or age is one too.
+        cells = [x for x in rest if sure and sure[0] <= x.at <= sure[-1] and _holds_values(x)]
     values = numbers(body, body.cells[:SAMPLE, [x.at for x in cells]])
     found: Settings = {"layout": "places", "columns": [x.key for x in cells]}
     names = [
@@ -172,6 +174,11 @@ def places(rest: list[Column], data: DataConfig, log: Log) -> Settings:
         return {}
     if data.cells and (len(ways) == 1 or asked):
         return ways[0]
+    if rest[0].is_date and np.isin(values, (0, 1)).all() and not asked:
+        raise log.refusal(
+            "this is not a list of pairs. It has a 0 or 1 for each individual on each date, as a "
+            "table of presence does."
+        )
     raise log.question(
         f"columns {some((x.name for x in cells), 6)} may hold each entrant's result in each event. "
         "With scores the highest wins, and with places the lowest.",
@@ -183,8 +190,11 @@ def _holds_results(column: Column) -> bool:
     """Unlike one that numbers the rows, or sums them up."""
     words = column.words - {"number", "no"}
     is_about_the_row = words and words <= WORDS["event"] | WORDS["background"] - {"g", "m"} | _SUMS
-    is_value = column.share(r"[^a-z]*\d.{0,20}|true|false") > 0.3 and not column.is_date
     is_label = (
         not column.at and (column.is_order or not column.heading) and any(column.table.headings)
     )
-    return is_value and not (is_label or is_about_the_row)
+    return _holds_values(column) and not (is_label or is_about_the_row)
+
+
+def _holds_values(column: Column) -> bool:
+    return column.share(r"[^a-z]*\d.{0,20}|true|false") > 0.3 and not column.is_date

@@ -26,6 +26,7 @@ _NOT_OF_NAMES = (
     "date",
     "behaviour",
     "place",
+    "higher",
     "venue",
 )
 _SHORT = 5  # rows, in which two columns of names need share none
@@ -238,4 +239,8 @@ def _is_other(column: Column) -> bool:
     )
     is_marks = column.is_marks and column.table.body.width > 3
     is_value = is_row_number or is_score or is_marks
-    return bool(is_background or is_value or column.has_role(*_NOT_OF_NAMES))
+    return bool(
+        is_background
+        or is_value
+        or (column.has_role(*_NOT_OF_NAMES) and not column.has_role(*headings.VERBS))
+    )
