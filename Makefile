@@ -52,10 +52,11 @@ docs: $(READY)-docs ## Build the manual into site/, and fail on a broken link
 bench: $(READY)-bench ## Measure speed, scale and the peers. ONLY=peer runs one part
 	$(VENV)/bin/python -m benchmarks $(ONLY)
 
-bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry, SpringRank, Elo and kickscore
+bench-predict: $(READY)-bench ## Score held-out wins against Bradley-Terry, Elo, TrueSkill and others
 	$(VENV)/bin/python -m benchmarks.prediction
 	$(VENV)/bin/python -m benchmarks.outcomes
 	$(VENV)/bin/python -m benchmarks.forward
+	$(VENV)/bin/python -m benchmarks.event_forecasts
 
 include paper.mk
 

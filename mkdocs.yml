@@ -25,10 +25,12 @@ nav:
   - Start here: index.md
   - Tutorials:
       - Contests: tutorials/contests.md
+      - Races: tutorials/races.md
       - Citations and hiring: tutorials/citations.md
       - Nominations: tutorials/nominations.md
   - How to:
       - Read your data: data.md
+      - Rank races, ballots and teams: events.md
       - Follow ranks through time: drift.md
       - Compare groups and use traits: series.md
       - Analyse a survey: surveys.md

@@ -7,7 +7,7 @@ PARTS = ("waiting", "comparison", "reading", "herds", "repeats", "answers", "tie
 PARTS += ("peer", "nuts", "scale", "earlier")
 PARTS += ("leagues", "nuts_terms", "rows", "arena", "refits", "verdicts")
 PARTS += ("drift_honesty", "drift_waiting", "drift_nuts")
-PARTS += ("communities", "surveys", "nuts_pairs", "follow_ups")
+PARTS += ("communities", "surveys", "nuts_pairs", "follow_ups", "events", "event_waiting")
 
 parts = sys.argv[1:] or PARTS
 if unknown := set(parts) - set(PARTS):

@@ -18,6 +18,7 @@ NETWORKS = ("sheep", "hyenas", "goats", "journals", "macaques", "high_school")
 
 # The DomArchive's matrices and dated logs. They are not ours to hand out.
 HERDS = Path(os.environ.get("TSBM_HERDS", ROOT.parent / "shared" / "herds"))
+EVENTS = Path(os.environ.get("TSBM_EVENTS", HERDS.parent / "events"))
 
 
 class Cost(NamedTuple):
@@ -63,6 +64,15 @@ def real_herds() -> dict[str, Any]:
         )
         sys.exit(0)
     return {path.stem: read_network(path).counts for path in paths}
+
+
+def real_events() -> dict[str, dict[str, str]]:
+    """The files of races, ballots and teams, with any settings. Exits if they are not here."""
+    names = sorted(path.name for path in EVENTS.glob("*.*") if path.suffix != ".md")
+    if not names:
+        print(f"No events in {EVENTS}: set TSBM_EVENTS. This part is skipped.")
+        sys.exit(0)
+    return {name: {"unlisted": "below"} if name.endswith(".toi") else {} for name in names}
 
 
 def real_network(name: str) -> Any:
