@@ -75,7 +75,7 @@ def seasons(orders: Orders) -> Iterator[Split]:
 
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
-    peers, ratios = rankers(), []
+    peers, ratios, is_open = rankers(), [], []
     header("File", "Winner", "Over choix's", "Pairs", *peers)
     for name, settings in real_events().items():
         orders = read_network(EVENTS / name, **settings).contests.orders
@@ -86,9 +86,12 @@ def main() -> None:
         splits = list(folds(orders))
         ours, theirs = losses(ladder, splits), [best(x, splits) for x in peers.values()]
         ratios.append(ours[0] / theirs[0][0])
+        is_open.append(len({*orders.node[orders.place[orders.side] == 0]}) > 1)
         pairs = (f"{x[1]:.4f}" for x in (ours, *theirs))
         row(name, f"{ours[0]:.3f}", f"{ratios[-1]:.3f}", *pairs)
     row("Geometric mean", "", f"{np.exp(np.log(ratios).mean()):.3f}")
+    # If one entrant wins every event, hindsight can bring that loss as near to 0 as it likes.
+    row("Where the winner varies", "", f"{np.exp(np.log(ratios)[is_open].mean()):.3f}")
 
     splits = list(seasons(read_network(EVENTS / "formula1.csv").contests.orders))
     peers = rankers(taus=(0.1, 0.3, 1.0))
