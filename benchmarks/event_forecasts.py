@@ -7,11 +7,10 @@ measure, with hindsight. We tune nothing. Needs the ``bench`` extra.
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from benchmarks.event_rankers import Forecast, Ranker, rankers
+from benchmarks.event_rankers import Forecast, Ranker, Split, afresh, rankers
 from benchmarks.measuring import EVENTS, header, on_all_cores, real_events, row
 from tsbm_cli import read_network
 from tsbm_cli.engine.arrays import Floats
@@ -27,7 +26,6 @@ from tsbm_cli.engine.timeline.steps import choose_unit
 SETTINGS = SamplerSettings(chains=2, iterations=500, burn_in=150)
 FOLDS, SEASONS = 5, 5
 BALLOTS = 1_000  # of the sushi, since the peers are slow
-Split = tuple[Orders, Orders]
 
 
 def ladder(known: Orders, held_out: Orders, drifts: bool = False) -> Forecast:
@@ -45,11 +43,11 @@ def ladder(known: Orders, held_out: Orders, drifts: bool = False) -> Forecast:
 def losses(ranker: Ranker, splits: list[Split]) -> Floats:
     """The mean for an event's sole winner, and for a decided pair."""
     winners, pairs = [], []
-    for known, held_out in splits:
-        try:
-            forecast = ranker(known, held_out)
-        except (FloatingPointError, RuntimeError):  # a peer, at a setting that does not suit it
-            return np.full(2, np.nan)
+    try:
+        forecasts = list(ranker(splits))
+    except (FloatingPointError, RuntimeError):  # a peer, at a setting that does not suit it
+        return np.full(2, np.nan)
+    for forecast, (_, held_out) in zip(forecasts, splits, strict=True):
         upper, lower, _ = held_out.pairs()
         is_decided = held_out.place[upper] < held_out.place[lower]
         pairs.append(forecast.ahead(upper[is_decided], lower[is_decided]))
@@ -84,7 +82,7 @@ def main() -> None:
                 assign_folds(len(orders), len(orders) // BALLOTS, 1)[orders.event] == 0
             )
         splits = list(folds(orders))
-        ours, theirs = losses(ladder, splits), [best(x, splits) for x in peers.values()]
+        ours, theirs = losses(afresh(ladder), splits), [best(x, splits) for x in peers.values()]
         ratios.append(ours[0] / theirs[0][0])
         is_open.append(len({*orders.node[orders.place[orders.side] == 0]}) > 1)
         pairs = (f"{x[1]:.4f}" for x in (ours, *theirs))
@@ -96,7 +94,7 @@ def main() -> None:
     splits = list(seasons(read_network(EVENTS / "formula1.csv").contests.orders))
     peers = rankers(taus=(0.1, 0.3, 1.0))
     header("The next season of Formula 1", "Pairs")
-    row("--drift", f"{losses(partial(ladder, drifts=True), splits)[1]:.4f}")
+    row("--drift", f"{losses(afresh(ladder, drifts=True), splits)[1]:.4f}")
     for name in ("trueskill", "openskill"):
         row(name, f"{best(peers[name], splits)[1]:.4f}")
 

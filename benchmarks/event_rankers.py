@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
+from itertools import chain, islice, product, starmap
 from typing import Any, NamedTuple
 
 import choix
@@ -23,22 +23,23 @@ class Forecast(NamedTuple):
     first: Floats | None = None  # of each side
 
 
-Ranker = Callable[[Orders, Orders], Forecast]  # from the known events to those held out
+Split = tuple[Orders, Orders]  # the known events, and those that are held out
+Ranker = Callable[[list[Split]], Iterator[Forecast]]
 
 
-def _each_event(orders: Orders) -> Iterator[tuple[list[list[int]], Ints, Ints]]:
-    """The members of its sides, their places, and whether they trail."""
+def _each_event(orders: Orders) -> Iterator[tuple[list[list[int]], Ints]]:
+    """The members of its sides, and their places."""
     members = [own.tolist() for own in np.split(orders.node, np.cumsum(orders.size)[:-1])]
     for stop, field in zip(np.cumsum(orders.field), orders.field, strict=True):
         own = slice(stop - field, stop)
-        yield members[own], orders.place[own], orders.trails[own]
+        yield members[own], orders.place[own]
 
 
-def plackett_luce(alpha: float, known: Orders, held_out: Orders) -> Forecast:
+def plackett_luce(known: Orders, held_out: Orders, alpha: float) -> Forecast:
     """Each is chosen from those behind it. It has no teams, so each member is chosen alone."""
     choices = [
         (node, [x for other in np.flatnonzero(place > own) for x in members[other]])
-        for members, place, _ in _each_event(known)
+        for members, place in _each_event(known)
         for side, own in zip(members, place, strict=True)
         for node in side
         if own < place[-1]
@@ -49,25 +50,38 @@ def plackett_luce(alpha: float, known: Orders, held_out: Orders) -> Forecast:
     return Forecast(lambda a, b: expit(np.log(strength[a] / strength[b])), first)
 
 
-def online(kind: Any, link: Any, known: Orders, held_out: Orders, **settings: float) -> Forecast:
+def online(kind: Any, link: Any, splits: list[Split], **settings: float) -> Iterator[Forecast]:
     """The setting ``tau`` is how far a rating may drift in each of its events."""
     model = kind(**settings)
     new = model.create_rating if isinstance(model, trueskill.TrueSkill) else model.rating
-    ratings = [new() for _ in range(known.n_nodes)]
-    for members, place, _ in _each_event(known):
-        teams = [[ratings[node] for node in side] for side in members]
-        for side, team in zip(members, model.rate(teams, ranks=place.tolist()), strict=True):
-            for node, rating in zip(side, team, strict=True):
+    ratings: list[Any] = []
+    before, n_rated = np.empty(0), 0
+    for known, held_out in splits:
+        if not (ratings and np.array_equal(known.node[: len(before)], before)):
+            ratings, n_rated = [new() for _ in range(known.n_nodes)], 0
+        for members, place in islice(_each_event(known), n_rated, None):
+            teams = [[ratings[node] for node in side] for side in members]
+            rated = model.rate(teams, ranks=place.tolist())
+            for node, rating in zip(chain(*members), chain(*rated), strict=True):
                 ratings[node] = rating
-    mu, variance = np.transpose([(x.mu, x.sigma**2 + model.beta**2) for x in ratings])
-    mu, variance = (np.bincount(held_out.side, x[held_out.node]) for x in (mu, variance))
-    return Forecast(lambda a, b: link((mu[a] - mu[b]) / np.sqrt(variance[a] + variance[b])))
+        before, n_rated = known.node, len(known)
+        by_node = np.transpose([(x.mu, x.sigma**2 + model.beta**2) for x in ratings])
+        mu, variance = (np.bincount(held_out.side, x[held_out.node]) for x in by_node)
+        yield Forecast(partial(_ahead, link, mu, variance))
+
+
+def _ahead(link: Any, mu: Floats, variance: Floats, a: Ints, b: Ints) -> Floats:
+    return link((mu[a] - mu[b]) / np.sqrt(variance[a] + variance[b]))
+
+
+def afresh(forecast: Callable[..., Forecast], **settings: Any) -> Ranker:
+    return partial(starmap, partial(forecast, **settings))
 
 
 def rankers(taus: tuple[float, ...] = (0.0,)) -> dict[str, list[Ranker]]:
     open_models = (models.PlackettLuce, models.BradleyTerryFull, models.ThurstoneMostellerPart)
     return {
-        "choix": [partial(plackett_luce, alpha) for alpha in (1e-4, 1e-3, 1e-2, 0.1, 1.0)],
+        "choix": [afresh(plackett_luce, alpha=alpha) for alpha in (1e-4, 1e-3, 1e-2, 0.1, 1.0)],
         "trueskill": [
             partial(online, trueskill.TrueSkill, ndtr, beta=beta, tau=tau, draw_probability=drawn)
             for beta, tau, drawn in product(BETAS, taus, (0.001, 0.1))

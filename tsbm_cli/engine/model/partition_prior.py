@@ -10,6 +10,7 @@ The functions give p(z with a group of nodes added) / p(z without them).
 
 import math
 
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.records import Blocks, Model, log_factorial
@@ -54,10 +55,12 @@ def log_slot_weights(model: Model, blocks: Blocks, size: int, scores: Floats) ->
     above = _n_placed(blocks)
     product = 1.0
     for slot in range(blocks.n_blocks, -1, -1):
-        scores[slot] = base + math.log(product / (above + size))
+        scores[slot] = product / (above + size)
         if slot > 0:
             product *= above / (above + size)
             above -= blocks.size[blocks.order[slot - 1]]
+    for slot in range(0, blocks.n_blocks + 1, lanes.WIDTH):
+        lanes.store(scores, slot, base + vector_math.log(lanes.load(scores, slot)))
     return blocks.n_blocks + 1
 
 

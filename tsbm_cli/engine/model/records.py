@@ -16,11 +16,10 @@ MAX_BLOCKS = 500
 TABLE_SIZE = 1 << 16
 MEMO_SIZE = 1 << 18
 
-# Spare room for a candidate block, and for the label of nodes that are between blocks.
-_ROW = (MAX_BLOCKS + 2,)
-_SQUARE = _ROW + _ROW
+# Spare room for a candidate block, for the label of nodes that are between blocks, and for lanes.
+ROW = (MAX_BLOCKS + 8,)
+_SQUARE = ROW + ROW
 DETACHED = MAX_BLOCKS + 1
-LEVEL = MAX_BLOCKS + 2
 
 # Rows of Model.shape, Model.rate and Model.log_gamma.
 BETWEEN, WITHIN = 0, 1
@@ -59,22 +58,20 @@ Blocks: TypeAlias = Any
 BLOCKS = np.dtype(
     [
         ("n_blocks", "i8"),
-        ("order", "i8", _ROW),  # labels from the top
-        ("rank", "i8", _ROW),  # its inverse
-        ("size", "i8", _ROW),
-        ("mass", "f8", _ROW),  # sum of eta
-        ("eta_shape", "f8", _ROW),  # sum of a_eta + degree
+        ("order", "i8", ROW),  # labels from the top
+        ("rank", "i8", ROW),  # its inverse
+        ("size", "i8", ROW),
+        ("mass", "f8", ROW),  # sum of eta
+        ("eta_shape", "f8", ROW),  # sum of a_eta + degree
         ("counts", "i8", _SQUARE),  # C_kl: wins of block k over block l
         ("totals", "i8", _SQUARE),  # R_kl: interactions between them, either way
         ("exposure", "f8", _SQUARE),  # T_kl: sum of eta_i eta_j over their observed dyads
-        ("volume_score", "f8", _SQUARE),  # log M(R_kl, T_kl)
-        ("delta", "f8", _ROW),  # SST increments, by distance from 1
-        ("distance_psi", "f8", _ROW),  # their running sums
-        ("pooled", "f8", (*_ROW, 2)),  # forward and backward counts at each distance
-        ("delta_for", "f8", (2, *_ROW)),  # the increments that would go with each kind of place
-        ("quadratic", "f8", (*_ROW, 4)),  # an approximation to their conditional
-        # At LEVEL + d, log 2 expit(psi_d): for a win over a block d ranks below, or -d above.
-        ("log_win", "f8", (2 * LEVEL + 1,)),
+        ("delta", "f8", ROW),  # SST increments, by distance from 1
+        ("distance_psi", "f8", ROW),  # their running sums
+        ("pooled", "f8", (2, *ROW)),  # forward and backward counts at each distance
+        ("delta_for", "f8", (2, *ROW)),  # the increments that would go with each kind of place
+        ("quadratic", "f8", (6, *ROW)),  # an approximation to their conditional
+        ("log_win", "f8", (2, *ROW)),  # log 2 expit(psi_d), and then the same for an upset
         # The collapsed moves integrate these two out and leave them stale.
         ("kappa", "f8", _SQUARE),
         ("psi", "f8", _SQUARE),
@@ -92,11 +89,11 @@ GROUP = np.dtype(
         ("within", "i8"),  # interactions among the members
         ("self_reach", "f8"),  # their exposure, over mass^2
         ("total_reach", "f8"),
-        ("wins", "i8", _ROW),  # over each block
-        ("losses", "i8", _ROW),
-        ("reach", "f8", _ROW),  # exposure to each block, over mass
+        ("wins", "i8", ROW),  # over each block
+        ("losses", "i8", ROW),
+        ("reach", "f8", ROW),  # exposure to each block, over mass
         ("n_met", "i8"),
-        ("met", "i8", _ROW),  # the blocks with which it has an interaction
+        ("met", "i8", ROW),  # the blocks with which it has an interaction
     ],
     align=True,
 )

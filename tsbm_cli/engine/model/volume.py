@@ -10,9 +10,12 @@ are held at 1. The moves need not know which it is.
 
 import math
 
+from numpy import uint64
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.lanes import Lanes
 from tsbm_cli.engine.model.records import BETWEEN, TABLE_SIZE, WITHIN, Blocks, Group, Model
 from tsbm_cli.engine.model.variates import TINY, gamma
 
@@ -20,20 +23,20 @@ from tsbm_cli.engine.model.variates import TINY, gamma
 @inline
 def log_marginal(model: Model, kind: int, total: int, exposure: float) -> float:
     """log M(R, T), for a pair of blocks (BETWEEN) or one block (WITHIN)."""
-    shape = model.shape[kind] + total
-    log_gamma = model.log_gamma[kind, total] if total < TABLE_SIZE else math.lgamma(shape)
-    return model.log_norm[kind] + log_gamma - shape * math.log(model.rate[kind] + exposure)
+    shape, rate = model.shape[kind] + total, model.rate[kind] + exposure
+    return model.log_norm[kind] + _log_gamma(model, kind, total) - shape * math.log(rate)
 
 
-@kernel
-def refresh_scores(model: Model, blocks: Blocks, k: int) -> None:
-    """Bring the stored log M of block k's pairs up to date."""
-    if not model.has_volume:
-        return
-    for l in range(blocks.n_blocks):
-        kind = WITHIN if l == k else BETWEEN
-        score = log_marginal(model, kind, blocks.totals[k, l], blocks.exposure[k, l])
-        blocks.volume_score[k, l] = blocks.volume_score[l, k] = score
+@inline
+def _log_gamma(model: Model, kind: int, total: int) -> float:
+    if total < TABLE_SIZE:
+        return model.log_gamma[kind, uint64(total)]
+    return math.lgamma(model.shape[kind] + total)
+
+
+@inline
+def _seen(group: Group, l: int) -> Lanes:
+    return lanes.load(group.wins, l) + lanes.load(group.losses, l)
 
 
 @kernel
@@ -62,16 +65,15 @@ def mass_scale(model: Model, blocks: Blocks, group: Group, k: int) -> tuple[floa
 def _log_mass_derivatives(
     model: Model, blocks: Blocks, group: Group, k: int, mass: float
 ) -> tuple[float, float]:
-    slope = group.eta_shape - model.b_eta * mass
-    curvature = model.b_eta * mass
-    for l in range(blocks.n_blocks):
-        if l != k:
-            added = mass * group.reach[l]
-            share = added / (model.rate[BETWEEN] + blocks.exposure[k, l] + added)
-            total = blocks.totals[k, l] + group.wins[l] + group.losses[l]
-            pull = (model.shape[BETWEEN] + total) * share
-            slope -= pull
-            curvature += pull * (1.0 - share)
+    pulls = bends = lanes.zeros()
+    for l in range(0, blocks.n_blocks, lanes.WIDTH):
+        added = mass * lanes.load(group.reach, l)
+        share = added / (model.rate[BETWEEN] + lanes.load(blocks.exposure, (k, l)) + added)
+        share = lanes.only(share, l, blocks.n_blocks, k)
+        pull = (model.shape[BETWEEN] + lanes.load(blocks.totals, (k, l)) + _seen(group, l)) * share
+        pulls, bends = pulls + pull, bends + pull * (1.0 - share)
+    slope = group.eta_shape - model.b_eta * mass - lanes.total(pulls)
+    curvature = model.b_eta * mass + lanes.total(bends)
     linear, square = mass * group.reach[k], mass * mass * group.self_reach
     inverse = 1.0 / (model.rate[WITHIN] + blocks.exposure[k, k] + linear + square)
     share = (linear + 2.0 * square) * inverse
@@ -95,28 +97,46 @@ def join_score(model: Model, blocks: Blocks, group: Group, k: int, mass: float) 
     if not model.has_volume:
         return 0.0
     score = group.eta_shape * math.log(mass) - model.b_eta * mass
-    for l in range(blocks.n_blocks):
-        if l != k:
-            total = blocks.totals[k, l] + group.wins[l] + group.losses[l]
-            exposure = blocks.exposure[k, l] + mass * group.reach[l]
-            score += log_marginal(model, BETWEEN, total, exposure) - blocks.volume_score[k, l]
+    losses = lanes.zeros()
+    for l in range(0, blocks.n_blocks, lanes.WIDTH):
+        shape = model.shape[BETWEEN] + lanes.load(blocks.totals, (k, l))
+        rate = model.rate[BETWEEN] + lanes.load(blocks.exposure, (k, l))
+        after = (shape + _seen(group, l)) * vector_math.log(rate + mass * lanes.load(group.reach, l))
+        losses += lanes.only(after - shape * vector_math.log(rate), l, blocks.n_blocks, k)
+    for index in range(uint64(group.n_met)):
+        other = uint64(group.met[index])
+        total, seen = blocks.totals[uint64(k), other], group.wins[other] + group.losses[other]
+        gain = _log_gamma(model, BETWEEN, total + seen) - _log_gamma(model, BETWEEN, total)
+        score += gain if group.met[index] != k else 0.0
     exposure = blocks.exposure[k, k] + mass * (group.reach[k] + mass * group.self_reach)
-    within = log_marginal(model, WITHIN, _within_total(blocks, group, k), exposure)
-    return score + within - blocks.volume_score[k, k]
+    score += log_marginal(model, WITHIN, _within_total(blocks, group, k), exposure)
+    score -= log_marginal(model, WITHIN, blocks.totals[k, k], blocks.exposure[k, k])
+    return score - lanes.total(losses)
 
 
 @inline
 def rough_join_score(model: Model, blocks: Blocks, group: Group, k: int) -> float:
-    """Minus half the chi-square for whether the group and block k meet the same blocks."""
+    """Minus half the chi-square for whether the group and block k meet the same blocks, and, unless
+    the log-odds go by distance, beat the same blocks."""
     if not model.has_volume:
         return 0.0
-    own, theirs = group.eta_shape, blocks.eta_shape[k]
-    total = 0.0
-    for l in range(blocks.n_blocks):
-        seen, usual = float(group.wins[l] + group.losses[l]), float(blocks.totals[k, l])
-        gap = seen * theirs - usual * own if l != k else 0.0
-        total += gap * gap / (seen + usual + 1.0)
-    return -0.5 * total / (own * max(theirs, TINY))
+    own, theirs, total = group.eta_shape, blocks.eta_shape[k], lanes.zeros()
+    for l in range(0, blocks.n_blocks, lanes.WIDTH):
+        seen, usual = _seen(group, l), lanes.load(blocks.totals, (k, l))
+        if model.by_distance:
+            mismatch = _mismatch(seen, usual, own, theirs)
+        else:
+            won, usually = lanes.load(group.wins, l), lanes.load(blocks.counts, (k, l))
+            mismatch = _mismatch(won, usually, own, theirs)
+            mismatch += _mismatch(seen - won, usual - usually, own, theirs)
+        total += lanes.only(mismatch, l, blocks.n_blocks, k)
+    return -0.5 * lanes.total(total) / (own * max(theirs, TINY))
+
+
+@inline
+def _mismatch(seen: Lanes, usual: Lanes, own: float, theirs: float) -> Lanes:
+    gap = seen * theirs - usual * own
+    return gap * gap / (seen + usual + 1.0)
 
 
 @inline
@@ -159,14 +179,15 @@ def log_scaling_ratio(model: Model, blocks: Blocks, factor: float) -> float:
 
 
 @inline
-def log_eta_marginal(model: Model, degree: int, pressure: float) -> float:
+def log_eta_marginal(model: Model, degree: int, pressure: Lanes) -> Lanes:
     """eta_i integrated out, up to a constant: (b_eta + H)^-(a_eta + degree).
 
     The pressure H is the sum of eta_j kappa over the node's observed dyads.
     """
     if not model.has_volume:
-        return 0.0
-    return -(model.a_eta + degree) * math.log(model.b_eta + max(pressure, 0.0))
+        return lanes.zeros()
+    pressure -= vector_math.lesser(pressure, 0.0)
+    return -(model.a_eta + degree) * vector_math.log(model.b_eta + pressure)
 
 
 @inline
@@ -180,12 +201,3 @@ def draw_eta(model: Model, degree: int, pressure: float, rng: Generator) -> floa
 @inline
 def scaled_eta(model: Model, eta: float, factor: float) -> float:
     return max(eta * factor, TINY) if model.has_volume else 1.0
-
-
-@inline
-def log_likelihood(model: Model, blocks: Blocks, k: int, l: int) -> float:
-    """A block pair's share of the Poisson log-likelihood, but for the terms in log eta."""
-    if not model.has_volume:
-        return 0.0
-    kappa = blocks.kappa[k, l]
-    return blocks.totals[k, l] * math.log(kappa) - kappa * blocks.exposure[k, l]

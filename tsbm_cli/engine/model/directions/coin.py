@@ -6,7 +6,9 @@ log [(2 rho)^f (2 - 2 rho)^b], with rho = expit(psi). Within a block the score i
 
 import math
 
-from tsbm_cli.engine.jit import kernel
+from tsbm_cli.engine import vector_math
+from tsbm_cli.engine.jit import inline, kernel
+from tsbm_cli.engine.lanes import Lanes
 
 LOG_2 = math.log(2.0)
 
@@ -20,3 +22,10 @@ def log_win(psi: float) -> float:
 @kernel
 def score(forward: float, backward: float, psi: float) -> float:
     return (forward + backward) * log_win(psi) - backward * psi
+
+
+@inline
+def log_wins(psi: Lanes) -> Lanes:
+    """``log_win``, in lanes."""
+    short = vector_math.lesser(psi, 0.0)
+    return LOG_2 + short - vector_math.log(1.0 + vector_math.exp_of_negative(psi - 2.0 * short))

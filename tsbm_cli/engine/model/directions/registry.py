@@ -97,16 +97,10 @@ def allow_new_block(model: Model, blocks: Blocks, rng: Generator) -> None:
 
 
 @inline
-def distance_score(blocks: Blocks, wins: int, losses: int, gap: int) -> float:
-    """``pair_score`` for a prior by distance. It is linear in the counts, and 0 at no gap."""
-    return sst.score(blocks, wins, losses, gap)
-
-
-@inline
 def pair_score(model: Model, blocks: Blocks, wins: int, losses: int, gap: int) -> float:
     """The direction score of a block with this record against one ``gap`` ranks below it."""
     if model.by_distance:
-        return distance_score(blocks, wins, losses, gap)
+        return sst.score(blocks, wins, losses, gap)
     forward, backward = (wins, losses) if gap > 0 else (losses, wins)
     # A direct-mapped memo. Its zeros are right from the start: no counts score 0.
     row = (forward + 521 * backward) & (MEMO_SIZE - 1)

@@ -9,17 +9,18 @@ import math
 from numpy import uint64
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions import coin, sst_proposal
-from tsbm_cli.engine.model.records import LEVEL, Blocks, Model
+from tsbm_cli.engine.model.records import Blocks, Model
 from tsbm_cli.engine.model.variates import redraw_scale
 
 
 @inline
 def score(blocks: Blocks, wins: int, losses: int, gap: int) -> float:
     # Unsigned, so that the compiler does not provide for counting from the end.
-    below, above = uint64(LEVEL + gap), uint64(LEVEL - gap)
-    return wins * blocks.log_win[below] + losses * blocks.log_win[above]
+    is_below, distance = uint64(gap < 0), uint64(abs(gap))
+    return wins * blocks.log_win[is_below, distance] + losses * blocks.log_win[uint64(gap >= 0), distance]
 
 
 @kernel
@@ -27,7 +28,9 @@ def draw_next_increment(model: Model, blocks: Blocks, rng: Generator) -> None:
     """Redraw delta_K, which one more block would use, from its prior."""
     distance = blocks.n_blocks
     blocks.delta[distance] = model.tau0 * abs(rng.standard_normal())
-    _tabulate(blocks, distance)
+    psi = blocks.distance_psi[distance] = blocks.distance_psi[distance - 1] + blocks.delta[distance]
+    blocks.log_win[0, distance] = coin.log_win(psi)
+    blocks.log_win[1, distance] = blocks.log_win[0, distance] - psi
 
 
 @kernel
@@ -47,16 +50,14 @@ def adopt_increments(blocks: Blocks, kind: int) -> None:
 
 @kernel
 def tabulate_all(blocks: Blocks) -> None:
+    total = 0.0
     for distance in range(1, blocks.n_blocks):
-        _tabulate(blocks, distance)
-
-
-@inline
-def _tabulate(blocks: Blocks, distance: int) -> None:
-    psi = blocks.distance_psi[distance - 1] + blocks.delta[distance]
-    blocks.distance_psi[distance] = psi
-    blocks.log_win[LEVEL + distance] = coin.log_win(psi)
-    blocks.log_win[LEVEL - distance] = blocks.log_win[LEVEL + distance] - psi
+        total = blocks.distance_psi[distance] = total + blocks.delta[distance]
+    for distance in range(1, blocks.n_blocks, lanes.WIDTH):
+        psi = lanes.load(blocks.distance_psi, distance)
+        log_win = coin.log_wins(psi)
+        lanes.store(blocks.log_win, (0, distance), log_win)
+        lanes.store(blocks.log_win, (1, distance), log_win - psi)
 
 
 @kernel
@@ -103,7 +104,7 @@ def pool_by_distance(blocks: Blocks) -> None:
             k, l = blocks.order[upper], blocks.order[upper + distance]
             forward += blocks.counts[k, l]
             backward += blocks.counts[l, k]
-        blocks.pooled[distance, 0], blocks.pooled[distance, 1] = forward, backward
+        blocks.pooled[0, distance], blocks.pooled[1, distance] = forward, backward
 
 
 @kernel
@@ -111,7 +112,7 @@ def _shift(model: Model, blocks: Blocks, first: int, last: int, rng: Generator) 
     """Add one amount to psi_first..psi_last, by slice sampling with stepping out (Neal 2003)."""
     information = 1.0 / model.tau0**2
     for distance in range(first, last + 1):
-        forward, backward = blocks.pooled[distance, 0], blocks.pooled[distance, 1]
+        forward, backward = blocks.pooled[0, distance], blocks.pooled[1, distance]
         information += forward * backward / (forward + backward + 1.0)
     width = 4.0 / math.sqrt(information)
     level = _log_density(model, blocks, first, last, 0.0) - rng.standard_exponential()
@@ -142,11 +143,8 @@ def _log_density(model: Model, blocks: Blocks, first: int, last: int, amount: fl
     shrunk = blocks.delta[last + 1] - amount if last + 1 < blocks.n_blocks else 0.0
     if grown < 0.0 or shrunk < 0.0:
         return -math.inf
-    total = -0.5 * (grown * grown + shrunk * shrunk) / model.tau0**2
-    for distance in range(first, last + 1):
-        psi = blocks.distance_psi[distance] + amount
-        total += coin.score(blocks.pooled[distance, 0], blocks.pooled[distance, 1], psi)
-    return total
+    prior = -0.5 * (grown * grown + shrunk * shrunk) / model.tau0**2
+    return prior + sst_proposal.pooled_score(blocks, blocks.distance_psi, first, last, 1.0, amount)
 
 
 @kernel
@@ -161,11 +159,9 @@ def update_tau0(model: Model, blocks: Blocks, rng: Generator) -> None:
     log_factor = 1.5 * rng.random() * rng.standard_normal()
     factor, log_tau0 = math.exp(log_factor), math.log(model.tau0)
     log_ratio = 0.5 * (log_tau0**2 - (log_tau0 + log_factor) ** 2)
-    for distance in range(1, blocks.n_blocks):
-        forward, backward = blocks.pooled[distance, 0], blocks.pooled[distance, 1]
-        psi = blocks.distance_psi[distance]
-        log_ratio += coin.score(forward, backward, factor * psi)
-        log_ratio -= coin.score(forward, backward, psi)
+    psi, farthest = blocks.distance_psi, blocks.n_blocks - 1
+    log_ratio += sst_proposal.pooled_score(blocks, psi, 1, farthest, factor, 0.0)
+    log_ratio -= sst_proposal.pooled_score(blocks, psi, 1, farthest, 1.0, 0.0)
     if log_ratio > -rng.standard_exponential():
         model.tau0 *= factor
         for distance in range(1, blocks.n_blocks):

@@ -10,6 +10,7 @@ import math
 
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model.directions import coin
@@ -17,9 +18,22 @@ from tsbm_cli.engine.model.records import Blocks, Model
 from tsbm_cli.engine.model.variates import truncated_normal
 
 _BARRIER = 0.5
-# Columns of blocks.quadratic. Given that psi_{d-1} is e above the mode, delta_d is above its
-# MODE by SHIFT - PULL e, with this PRECISION.
-_MODE, _SHIFT, _PULL, _PRECISION = range(4)
+# Rows of blocks.quadratic. Given that psi_{d-1} is e above the mode, delta_d is above its
+# MODE by SHIFT - PULL e, with this PRECISION. The last two are scratch.
+_MODE, _SHIFT, _PULL, _PRECISION, _PSI, _UPSET = range(6)
+
+
+@kernel
+def pooled_score(
+    blocks: Blocks, psi: Floats, first: int, last: int, factor: float, amount: float
+) -> float:
+    """The direction scores at these distances, were their log-odds ``factor * psi + amount``."""
+    total = lanes.zeros()
+    for d in range(first, last + 1, lanes.WIDTH):
+        own, backward = factor * lanes.load(psi, d) + amount, lanes.load(blocks.pooled, (1, d))
+        score = (lanes.load(blocks.pooled, (0, d)) + backward) * coin.log_wins(own) - backward * own
+        total += lanes.only(score, d, last + 1, -1)
+    return lanes.total(total)
 
 
 @kernel
@@ -29,24 +43,27 @@ def weigh(
     """log [prior x direction scores / proposal] at ``delta[1..farthest]``, drawn first if asked."""
     _approximate(model, blocks, farthest)
     total = psi = excess = 0.0
+    product = 1.0
     for d in range(1, farthest + 1):
-        mode, spread = blocks.quadratic[d, _MODE], blocks.quadratic[d, _PRECISION] ** -0.5
-        mean = mode + blocks.quadratic[d, _SHIFT] - blocks.quadratic[d, _PULL] * excess
+        root = math.sqrt(blocks.quadratic[_PRECISION, d])
+        mode, spread = blocks.quadratic[_MODE, d], 1.0 / root
+        mean = mode + blocks.quadratic[_SHIFT, d] - blocks.quadratic[_PULL, d] * excess
         mean = max(mean, -3.0 * spread)
         if draw:
             delta[d] = truncated_normal(rng, mean, spread)
-        psi += delta[d]
+        psi = blocks.quadratic[_PSI, d] = psi + delta[d]
         excess += delta[d] - mode
-        total += 0.5 * (((delta[d] - mean) / spread) ** 2 - (delta[d] / model.tau0) ** 2)
-        total += math.log(spread / model.tau0 * math.erfc(-mean / (spread * math.sqrt(2.0))))
-        total += coin.score(blocks.pooled[d, 0], blocks.pooled[d, 1], psi)
-    return total
+        total += 0.5 * (((delta[d] - mean) * root) ** 2 - (delta[d] / model.tau0) ** 2)
+        product *= spread / model.tau0 * math.erfc(-mean * root * math.sqrt(0.5))
+        if product < 1e-200 or d == farthest:
+            total, product = total + math.log(product), 1.0
+    return total + pooled_score(blocks, blocks.quadratic[_PSI], 1, farthest, 1.0, 0.0)
 
 
 @inline
 def _approximate(model: Model, blocks: Blocks, farthest: int) -> None:
     for d in range(1, farthest + 1):
-        blocks.quadratic[d, _MODE] = min(0.7 * model.tau0, 3.0 / farthest)
+        blocks.quadratic[_MODE, d] = min(0.7 * model.tau0, 3.0 / farthest)
     for _ in range(30):
         if _expand(model, blocks, farthest) < 0.5:
             return
@@ -59,21 +76,24 @@ def _expand(model: Model, blocks: Blocks, farthest: int) -> float:
     """Pass the quadratic's terms back from the farthest distance. Returns Newton's decrement."""
     psi = slope = curvature = decrement = 0.0
     for d in range(1, farthest + 1):
-        psi += blocks.quadratic[d, _MODE]
+        psi = blocks.quadratic[_PSI, d] = psi + blocks.quadratic[_MODE, d]
+    for d in range(1, farthest + 1, lanes.WIDTH):
+        odds = vector_math.exp_of_negative(lanes.load(blocks.quadratic, (_PSI, d)))
+        lanes.store(blocks.quadratic, (_UPSET, d), odds / (1.0 + odds))
+    prior = 1.0 / model.tau0**2
     for d in range(farthest, 0, -1):
-        mode = blocks.quadratic[d, _MODE]
-        upset = 1.0 / (1.0 + math.exp(psi))
-        total = blocks.pooled[d, 0] + blocks.pooled[d, 1]
-        slope += total * upset - blocks.pooled[d, 1]
+        mode, upset = blocks.quadratic[_MODE, d], blocks.quadratic[_UPSET, d]
+        total, inverse = blocks.pooled[0, d] + blocks.pooled[1, d], 1.0 / mode
+        slope += total * upset - blocks.pooled[1, d]
         curvature += total * upset * (1.0 - upset)
-        precision = curvature + _BARRIER / mode**2 + 1.0 / model.tau0**2
-        shift = (slope + _BARRIER / mode - mode / model.tau0**2) / precision
-        blocks.quadratic[d, _SHIFT], blocks.quadratic[d, _PULL] = shift, curvature / precision
-        blocks.quadratic[d, _PRECISION] = precision
+        own = _BARRIER * inverse * inverse + prior
+        precision = blocks.quadratic[_PRECISION, d] = curvature + own
+        variance = 1.0 / precision
+        shift = (slope + _BARRIER * inverse - mode * prior) * variance
+        blocks.quadratic[_SHIFT, d], blocks.quadratic[_PULL, d] = shift, curvature * variance
         decrement += precision * shift * shift
         slope -= curvature * shift
-        curvature *= 1.0 - curvature / precision
-        psi -= mode
+        curvature = curvature * own * variance
     return decrement
 
 
@@ -82,8 +102,8 @@ def _step(blocks: Blocks, farthest: int) -> None:
     """Newton's step, cut short where an increment would vanish or leap."""
     excess = 0.0
     for d in range(1, farthest + 1):
-        mode = blocks.quadratic[d, _MODE]
-        change = blocks.quadratic[d, _SHIFT] - blocks.quadratic[d, _PULL] * excess
+        mode = blocks.quadratic[_MODE, d]
+        change = blocks.quadratic[_SHIFT, d] - blocks.quadratic[_PULL, d] * excess
         change = min(max(change, -0.7 * mode), 1.5)
-        blocks.quadratic[d, _MODE] += change
+        blocks.quadratic[_MODE, d] += change
         excess += change

@@ -21,10 +21,8 @@ def detach(
     k = int(nodes.block[nodes.members[0]])
     _describe(graph, model, nodes, blocks, group, k, size)
     _transfer(blocks, group, k, -1)
-    if blocks.size[k] > 0:
-        volume.refresh_scores(model, blocks, k)
-        place = k
-    else:
+    place = k
+    if blocks.size[k] == 0:
         slot = blocks.rank[k] if model.ordered else 0
         _close_block(nodes, blocks, group, k)
         place = blocks.n_blocks + slot
@@ -41,13 +39,14 @@ def attach(
     k = min(place, blocks.n_blocks)
     if place >= blocks.n_blocks:
         insert_in_order(blocks, k, place - k)
+        for l in range(k):  # The rest of its column is copied from its row.
+            blocks.counts[l, k] = 0
     for member in range(group.size):
         i = nodes.members[member]
         nodes.block[i] = k
         nodes.eta[i] = volume.scaled_eta(model, nodes.eta[i], mass / group.mass)
     group.mass = mass
     _transfer(blocks, group, k, 1)
-    volume.refresh_scores(model, blocks, k)
 
 
 @kernel
@@ -116,14 +115,14 @@ def _describe(
 @kernel
 def _transfer(blocks: Blocks, group: Group, k: int, sign: int) -> None:
     """Add the group's statistics to block k's, or subtract them."""
-    mass = sign * group.mass
-    for l in range(blocks.n_blocks):
-        blocks.counts[k, l] += sign * group.wins[l]
-        blocks.counts[l, k] += sign * group.losses[l]
-        total = blocks.totals[k, l] + sign * (group.wins[l] + group.losses[l])
-        blocks.totals[k, l] = blocks.totals[l, k] = total
-        exposure = max(blocks.exposure[k, l] + mass * group.reach[l], 0.0)
-        blocks.exposure[k, l] = blocks.exposure[l, k] = exposure
+    mass, own = sign * group.mass, uint64(k)
+    for l in range(uint64(blocks.n_blocks)):
+        blocks.counts[own, l] += sign * group.wins[l]
+        blocks.counts[l, own] += sign * group.losses[l]
+        total = blocks.totals[own, l] + sign * (group.wins[l] + group.losses[l])
+        blocks.totals[own, l] = blocks.totals[l, own] = total
+        exposure = max(blocks.exposure[own, l] + mass * group.reach[l], 0.0)
+        blocks.exposure[own, l] = blocks.exposure[l, own] = exposure
     blocks.counts[k, k] += sign * group.within
     blocks.totals[k, k] += sign * group.within
     blocks.exposure[k, k] = max(blocks.exposure[k, k] + mass * group.mass * group.self_reach, 0.0)
@@ -155,7 +154,6 @@ def _close_block(nodes: Nodes, blocks: Blocks, group: Group, k: int) -> None:
         )
         blocks.totals[k, l] = blocks.totals[l, k] = blocks.totals[last, old]
         blocks.exposure[k, l] = blocks.exposure[l, k] = blocks.exposure[last, old]
-        blocks.volume_score[k, l] = blocks.volume_score[l, k] = blocks.volume_score[last, old]
 
 
 @inline
@@ -164,7 +162,5 @@ def _clear_spare(blocks: Blocks, group: Group) -> None:
     blocks.size[spare] = group.wins[spare] = group.losses[spare] = 0
     blocks.mass[spare] = blocks.eta_shape[spare] = group.reach[spare] = 0.0
     for l in range(spare + 1):
-        blocks.counts[spare, l] = blocks.counts[l, spare] = 0
-        blocks.totals[spare, l] = blocks.totals[l, spare] = 0
-        blocks.exposure[spare, l] = blocks.exposure[l, spare] = 0.0
-        blocks.volume_score[spare, l] = 0.0
+        blocks.counts[spare, l] = blocks.totals[spare, l] = 0
+        blocks.exposure[spare, l] = 0.0

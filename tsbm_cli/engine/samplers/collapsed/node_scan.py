@@ -9,10 +9,10 @@ drawn given its block. This is a Gibbs step among the partitions with the same b
 node that is alone in its block stays there.
 """
 
-import math
-
+from numpy import uint64
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model import partition_prior, volume
 from tsbm_cli.engine.model.directions import coin
@@ -52,16 +52,17 @@ def scan_nodes(
 
 @kernel
 def _tabulate_rates(blocks: Blocks, scratch: Scratch) -> None:
-    """``log_rate[l, k]``: log 2 lambda for a win of block k over l, and for a loss to it."""
-    for k in range(blocks.n_blocks):
-        scratch.pressure[k] = 0.0
+    """``log_rate[:, l, k]``: log 2 lambda for a win of block k over l, and for a loss to it."""
+    for k in range(0, blocks.n_blocks, lanes.WIDTH):
+        pressure = lanes.zeros()
         for l in range(blocks.n_blocks):
-            scratch.pressure[k] += blocks.kappa[k, l] * blocks.mass[l]
-        for l in range(k + 1):
-            psi = blocks.psi[k, l] if l != k else 0.0
-            win = math.log(blocks.kappa[k, l]) + coin.log_win(psi)
-            scratch.log_rate[l, k, 0] = scratch.log_rate[k, l, 1] = win
-            scratch.log_rate[l, k, 1] = scratch.log_rate[k, l, 0] = win - psi
+            kappa = lanes.load(blocks.kappa, (l, k))
+            psi = lanes.only(lanes.load(blocks.psi, (l, k)), k, blocks.n_blocks, l)
+            loss = vector_math.log(kappa) + coin.log_wins(psi)
+            lanes.store(scratch.log_rate, (0, l, k), loss - psi)
+            lanes.store(scratch.log_rate, (1, l, k), loss)
+            pressure += lanes.only(kappa, k, blocks.n_blocks, -1) * blocks.mass[l]
+        lanes.store(scratch.pressure, k, pressure)
 
 
 @inline
@@ -72,18 +73,19 @@ def _press(
     for row in range(graph.hidden_start[i] - 1, graph.hidden_start[i + 1]):
         j = i if row < graph.hidden_start[i] else graph.hidden[row]
         l, eta = nodes.block[j], sign * nodes.eta[j]
-        for k in range(blocks.n_blocks):
-            scratch.pressure[k] += eta * blocks.kappa[l, k]
+        for k in range(0, blocks.n_blocks, lanes.WIDTH):
+            change = eta * lanes.load(blocks.kappa, (l, k))
+            lanes.store(scratch.pressure, k, lanes.load(scratch.pressure, k) + change)
 
 
 @inline
 def _tally(graph: Graph, nodes: Nodes, blocks: Blocks, group: Group, i: int) -> None:
     for l in range(blocks.n_blocks):
         group.wins[l] = group.losses[l] = 0
-    for link in range(graph.start[i], graph.start[i + 1]):
-        l = nodes.block[graph.links[link, 0]]
-        group.wins[l] += graph.links[link, 1]
-        group.losses[l] += graph.links[link, 2]
+    for link in range(uint64(graph.start[i]), uint64(graph.start[i + 1])):
+        other = uint64(nodes.block[uint64(graph.links[link, 0])])
+        group.wins[other] += graph.links[link, 1]
+        group.losses[other] += graph.links[link, 2]
     list_met(blocks, group)
 
 
@@ -92,14 +94,13 @@ def _draw_block(
     model: Model, blocks: Blocks, group: Group, scratch: Scratch, degree: int, rng: Generator
 ) -> int:
     n_blocks = blocks.n_blocks
-    for k in range(n_blocks):
-        scratch.log_weights[k] = volume.log_eta_marginal(model, degree, scratch.pressure[k])
-    for index in range(group.n_met):
-        l = group.met[index]
-        wins, losses = float(group.wins[l]), float(group.losses[l])
-        for k in range(n_blocks):
-            rates = wins * scratch.log_rate[l, k, 0] + losses * scratch.log_rate[l, k, 1]
-            scratch.log_weights[k] += rates
+    for k in range(0, n_blocks, lanes.WIDTH):
+        weight = volume.log_eta_marginal(model, degree, lanes.load(scratch.pressure, k))
+        for index in range(uint64(group.n_met)):
+            l = uint64(group.met[index])
+            won = group.wins[l] * lanes.load(scratch.log_rate, (0, l, k))
+            weight += won + group.losses[l] * lanes.load(scratch.log_rate, (1, l, k))
+        lanes.store(scratch.log_weights, k, weight)
     exponentiate(scratch.log_weights, scratch.weights, n_blocks)
     partition_prior.join_weights(model, blocks, 1, scratch.by_block)
     for k in range(n_blocks):

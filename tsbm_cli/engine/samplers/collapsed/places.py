@@ -18,12 +18,13 @@ import math
 
 from numpy.random import Generator
 
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model import partition_prior, volume
-from tsbm_cli.engine.model.directions.registry import adopt_kept, distance_score, pair_score
+from tsbm_cli.engine.model.directions.registry import adopt_kept, pair_score
 from tsbm_cli.engine.model.records import MAX_BLOCKS, NEW_BLOCK, Blocks, Group, Model
-from tsbm_cli.engine.samplers.collapsed import refit
+from tsbm_cli.engine.samplers.collapsed import by_distance, refit
 from tsbm_cli.engine.samplers.collapsed.groups import attach
 from tsbm_cli.engine.samplers.collapsed.state import Nodes, Scratch
 
@@ -46,7 +47,7 @@ def score_places(
         refit.offer_slot(model, blocks, group, scratch, slot, log_weight)
         return 2 * n_blocks + 1
     new_block = scratch.log_weights[n_blocks]
-    n_slots = score_slots(model, blocks, group, scratch.slot_scores)
+    n_slots = score_slots(model, blocks, group, scratch, scratch.slot_scores)
     for slot in range(n_slots):
         scratch.log_weights[n_blocks + slot] = new_block + scratch.slot_scores[slot]
     return n_blocks + n_slots
@@ -84,17 +85,26 @@ def _score_blocks(
             mass = centre * math.exp(min(max(spread * standardised, -500.0), 100.0))
         scratch.place_mass[k] = mass
         score = volume.join_score(model, blocks, group, k, mass)
+        if k < n_blocks and not model.by_distance:
+            score += _join_pairs(model, blocks, group, k)
         scratch.log_weights[k] += score + math.log(spread) + doubt
 
 
 @inline
 def _score_roughly(model: Model, blocks: Blocks, group: Group, scratch: Scratch) -> float:
-    """All of each weight but its volume part, and a guess at the whole. Returns the best guess."""
+    """The parts of each weight that come cheaply, and a guess at the whole. Returns the best
+    guess."""
     partition_prior.join_weights(model, blocks, group.size, scratch.by_block)
+    for k in range(0, blocks.n_blocks, lanes.WIDTH):
+        lanes.store(scratch.log_weights, k, vector_math.log(lanes.load(scratch.by_block, k)))
+    if model.by_distance:
+        by_distance.score_ranks(blocks, group, scratch)
     best = -math.inf
     for k in range(blocks.n_blocks):
-        score = math.log(scratch.by_block[k]) + _join_directions(model, blocks, group, k)
+        score = scratch.log_weights[k]
         score += partition_prior.log_join_factorials(model, blocks.size[k], group.size)
+        if model.by_distance:
+            score += by_distance.in_block(scratch, blocks.rank[k])
         scratch.log_weights[k] = score
         scratch.rough[k] = score + volume.rough_join_score(model, blocks, group, k)
         best = max(best, scratch.rough[k])
@@ -103,30 +113,27 @@ def _score_roughly(model: Model, blocks: Blocks, group: Group, scratch: Scratch)
 
 
 @inline
-def _join_directions(model: Model, blocks: Blocks, group: Group, k: int) -> float:
+def _join_pairs(model: Model, blocks: Blocks, group: Group, k: int) -> float:
     change = 0.0
-    if model.by_distance:
-        for l in range(blocks.n_blocks):
-            gap = blocks.rank[l] - blocks.rank[k]
-            change += distance_score(blocks, group.wins[l], group.losses[l], gap)
-        return change
     for index in range(group.n_met):
         l = group.met[index]
         if l != k:
             gap = blocks.rank[l] - blocks.rank[k]
-            wins, losses = blocks.counts[k, l], blocks.counts[l, k]
+            wins, losses = blocks.counts[k, l], blocks.totals[k, l] - blocks.counts[k, l]
             change += pair_score(model, blocks, wins + group.wins[l], losses + group.losses[l], gap)
             change -= pair_score(model, blocks, wins, losses, gap)
     return change
 
 
 @kernel
-def score_slots(model: Model, blocks: Blocks, group: Group, scores: Floats) -> int:
-    """The partition prior and direction score of the group as a block in each slot."""
+def score_slots(
+    model: Model, blocks: Blocks, group: Group, scratch: Scratch, scores: Floats
+) -> int:
+    """The partition prior and direction score of the group as a block in each slot. By distance,
+    its ranks must have been scored."""
     n_slots = partition_prior.log_slot_weights(model, blocks, group.size, scores)
     if model.by_distance:
-        _add_distance_scores(blocks, group, scores)
-        _add_stretched_pairs(blocks, scores)
+        by_distance.add_slots(blocks, scratch, scores)
         return n_slots
     # From the top slot down, one more block is above the group at each step.
     score = 0.0
@@ -140,26 +147,3 @@ def score_slots(model: Model, blocks: Blocks, group: Group, scores: Floats) -> i
         score -= pair_score(model, blocks, group.wins[l], group.losses[l], 1)
         scores[slot] += score
     return n_slots
-
-
-@inline
-def _add_distance_scores(blocks: Blocks, group: Group, scores: Floats) -> None:
-    for index in range(group.n_met):
-        l = group.met[index]
-        rank, wins, losses = blocks.rank[l], group.wins[l], group.losses[l]
-        for slot in range(blocks.n_blocks + 1):
-            scores[slot] += distance_score(blocks, wins, losses, rank - slot + (slot <= rank))
-
-
-@inline
-def _add_stretched_pairs(blocks: Blocks, scores: Floats) -> None:
-    """Old pairs on both sides of the slot move one rank further apart."""
-    for upper in range(blocks.n_blocks - 1):
-        k, change = blocks.order[upper], 0.0
-        # A slot has this block's pairs with all blocks from there down.
-        for lower in range(blocks.n_blocks - 1, upper, -1):
-            l, gap = blocks.order[lower], lower - upper
-            wins, losses = blocks.counts[k, l], blocks.counts[l, k]
-            wider = distance_score(blocks, wins, losses, gap + 1)
-            change += wider - distance_score(blocks, wins, losses, gap)
-            scores[lower] += change

@@ -56,15 +56,15 @@ def offer_slot(
 def _pool(blocks: Blocks, group: Group, slot: int) -> None:
     """The counts at each distance with the group in a slot, or at -1 without it."""
     for distance in range(1, blocks.n_blocks + 1):
-        blocks.pooled[distance, 0] = blocks.pooled[distance, 1] = 0.0
+        blocks.pooled[0, distance] = blocks.pooled[1, distance] = 0.0
     for lower in range(blocks.n_blocks):
         l = blocks.order[lower]
         for upper in range(lower):
             k, distance = blocks.order[upper], lower - upper + (upper < slot <= lower)
-            blocks.pooled[distance, 0] += blocks.counts[k, l]
-            blocks.pooled[distance, 1] += blocks.counts[l, k]
+            blocks.pooled[0, distance] += blocks.counts[k, l]
+            blocks.pooled[1, distance] += blocks.counts[l, k]
         if slot >= 0:
             above = int(lower < slot)
             distance = slot - lower if above else lower + 1 - slot
-            blocks.pooled[distance, above] += group.wins[l]
-            blocks.pooled[distance, 1 - above] += group.losses[l]
+            blocks.pooled[above, distance] += group.wins[l]
+            blocks.pooled[1 - above, distance] += group.losses[l]

@@ -10,7 +10,7 @@ from scipy.special import gammaln, log_ndtr
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.model.directions.registry import PRIORS
-from tsbm_cli.engine.model.records import MAX_BLOCKS, MODEL, TABLE_SIZE, Model, new_record
+from tsbm_cli.engine.model.records import MODEL, ROW, TABLE_SIZE, Model, new_record
 from tsbm_cli.engine.model.spec import AUTO, ModelSpec
 
 
@@ -33,8 +33,7 @@ class Nodes(NamedTuple):
     moves: Floats  # for tuning: how often it was updated, and how much came of that
 
 
-_ROW = (MAX_BLOCKS + 2,)
-_PLACES = (2 * MAX_BLOCKS + 2,)
+_PLACES = (2 * ROW[0],)
 
 Scratch: TypeAlias = Any
 SCRATCH = np.dtype(
@@ -42,17 +41,19 @@ SCRATCH = np.dtype(
         # Places for a group: the K blocks by label, then the slots for a new one from the top.
         ("log_weights", "f8", _PLACES),
         ("weights", "f8", _PLACES),
-        ("place_mass", "f8", _ROW),  # the group's mass in each block; at K, in a new one
-        ("rough", "f8", _ROW),
+        ("place_mass", "f8", ROW),  # the group's mass in each block; at K, in a new one
+        ("rough", "f8", ROW),
         ("refitting", "?"),  # whether the places come with refitted log-odds
-        ("slot_scores", "f8", _ROW),
-        ("by_block", "f8", _ROW),
-        ("pressure", "f8", _ROW),
-        ("log_rate", "f8", (*_ROW, *_ROW, 2)),
-        ("rate", "f8", (*_ROW, *_ROW)),
-        ("totals", "f8", (*_ROW, *_ROW)),  # those for which a jump's proposal is made
-        ("expected", "f8", (*_ROW, *_ROW, 2)),  # see weighing_repeats
-        ("profile", "i8", (2, *_ROW, 2)),  # each half's wins and losses against each block
+        ("slot_scores", "f8", ROW),
+        ("record", "f8", (2, ROW[0] + 4)),  # see by_distance, for these two
+        ("against", "f8", (2, *ROW)),
+        ("by_block", "f8", ROW),
+        ("pressure", "f8", ROW),
+        ("log_rate", "f8", (2, *ROW, *ROW)),
+        ("rate", "f8", (*ROW, *ROW)),
+        ("totals", "f8", (*ROW, *ROW)),  # those for which a jump's proposal is made
+        ("expected", "f8", (*ROW, *ROW, 2)),  # see weighing_repeats
+        ("profile", "i8", (2, *ROW, 2)),  # each half's wins and losses against each block
         ("profile_total", "i8", (2,)),
         ("half_size", "i8", (2,)),
         ("half_degree", "f8", (2,)),
@@ -61,10 +62,10 @@ SCRATCH = np.dtype(
         ("inner_expected", "f8", (2, 2)),
         ("log_expected", "f8", (2, 2)),  # of 1 more than that
         ("log_offered", "f8", (2, 2)),  # the same, were the node at hand to join that half
-        ("direction_prior", "i8", (*_ROW, 2)),
+        ("direction_prior", "i8", (*ROW, 2)),
         ("wins", "i8", _PLACES),
         ("losses", "i8", _PLACES),
-        ("met", "i8", _ROW),
+        ("met", "i8", ROW),
     ],
     align=True,
 )

@@ -110,8 +110,6 @@ def _collapsed_moves(
     mix: Mix,
     rng: Generator,
 ) -> None:
-    for k in range(blocks.n_blocks):
-        volume.refresh_scores(model, blocks, k)
     n_nodes = len(nodes.block)
     in_turn = mix.collapsed_scans * n_nodes
     updates, rounds = in_turn + mix.collapsed_picks, max(mix.order_rounds, 1)

@@ -2,8 +2,8 @@
 
 import math
 
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.jit import kernel
-from tsbm_cli.engine.model import volume
 from tsbm_cli.engine.model.directions import coin
 from tsbm_cli.engine.model.records import Blocks, Model
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes
@@ -58,11 +58,13 @@ def log_likelihood(graph: Graph, model: Model, nodes: Nodes, blocks: Blocks) -> 
     total = 0.0
     for i in range(len(nodes.eta)):
         total += graph.degree[i] * math.log(nodes.eta[i])
+    scores = lanes.zeros()
     for k in range(blocks.n_blocks):
-        total += volume.log_likelihood(model, blocks, k, k)
-        for l in range(k):
-            total += volume.log_likelihood(model, blocks, k, l)
-            if blocks.totals[k, l] > 0:
-                wins, losses = float(blocks.counts[k, l]), float(blocks.counts[l, k])
-                total += coin.score(wins, losses, blocks.psi[k, l])
-    return total
+        for l in range(0, k + 1, lanes.WIDTH):
+            seen, psi = lanes.load(blocks.totals, (k, l)), lanes.load(blocks.psi, (k, l))
+            lost = seen - lanes.load(blocks.counts, (k, l))
+            scores += lanes.only(seen * coin.log_wins(psi) - lost * psi, l, k, -1)
+            if model.has_volume:
+                kappa, exposure = lanes.load(blocks.kappa, (k, l)), lanes.load(blocks.exposure, (k, l))
+                scores += lanes.only(seen * vector_math.log(kappa) - kappa * exposure, l, k + 1, -1)
+    return total + lanes.total(scores)
