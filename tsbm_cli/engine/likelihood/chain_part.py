@@ -32,6 +32,7 @@ class Data(ABC):
     component: Ints  # of each node
     n_factors: int  # the cost of a pass over them all, in rows of plain wins
     n_updates: int  # of its own parameters, that cost about one such pass
+    n_scans = 0.0  # of single nodes, that it needs in a sweep
 
     @abstractmethod
     def start(self, rng: Generator, width: float) -> "ChainPart":

@@ -17,6 +17,7 @@ from tsbm_cli.engine.model.steps import Steps
 from tsbm_cli.engine.orders import Orders
 
 _PAIRS = 300_000  # of sides, from which the curvature is approximated
+_LONG = 80  # sides
 _TYPICAL = 4  # draws over which it is averaged
 
 
@@ -32,6 +33,8 @@ class OrdersData(Data):
         n_states = orders.n_nodes if state is orders.node else int(state.max()) + 1
         self.slot, self.layout = _laid_out(orders, spec.terms, state)
         self.n_factors, self.n_updates = len(orders.node), 1
+        # The longer an order, the more it pins the performances, and the better it is to hold them.
+        self.n_scans = min((orders.field[orders.event].mean() / _LONG) ** 2, 1.0)
 
         weight, shape = 1 / orders.size[orders.side], (len(orders.event), n_states)
         self.members = csr_array((weight, state, self.layout.side_start), shape)

@@ -25,7 +25,8 @@ from tsbm_cli.engine.model.steps import step
 from tsbm_cli.engine.model.variates import index_below
 
 SIZE_STEP, SHAPE_STEP, SHAPE_REFLECTION, N_STEPS = range(COEFFICIENTS, COEFFICIENTS + 4)
-_LEAPS, _LEAP = 3, 1.45  # The step is this over the fourth root of an event's length.
+# The step is _LEAP over the fourth root of an event's length, so long events get more of them.
+_FEWEST_LEAPS, _LEAP = 3, 1.45
 # The force is cut off here, which changes no posterior, and frees a tie that lies far too wide.
 _STRONGEST = 4.0
 
@@ -43,12 +44,13 @@ def move_odds(held: Performances, rng: Generator) -> None:
     for k in range(start[-1]):
         saved[k], momentum[k] = odds[k], rng.standard_normal()
 
-    for done in range(_LEAPS + 1):
+    n_leaps = max(int(1.3 * (start[-1] / len(leap)) ** 0.25), _FEWEST_LEAPS)
+    for done in range(n_leaps + 1):
         model.descend(held)
         if not done:
             _add_log_densities(held, -1.0)
         model.ascend(held)
-        _leap(held, 1.0 if 0 < done < _LEAPS else 0.5, done < _LEAPS)
+        _leap(held, 1.0 if 0 < done < n_leaps else 0.5, done < n_leaps)
     _add_log_densities(held, 1.0)
 
     for level in range(len(start) - 1):

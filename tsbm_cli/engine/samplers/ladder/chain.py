@@ -31,7 +31,7 @@ class Problem:
     def mix(self) -> Mix:
         dense, spec = self.is_dense, self.spec
         mix = Mix(
-            scans=0.1 if dense else 0.03,
+            scans=max(0.1 if dense else 0.03, self.data.n_scans),
             group_shifts=1,
             trajectories=1,
             parameter_draws=1,
