@@ -68,7 +68,7 @@ def entries(rest: list[Column], columns: list[Column], data: DataConfig, log: Lo
 
 def _headed_results(rest: list[Column]) -> list[Column]:
     """Those of the surest kind: a place, then a measure of success, then an amount."""
-    filled = [x for x in rest if x.share(r".*\d.*") > 0.2 or 0 < len(x.values) <= 3]
+    filled = [x for x in rest if x.share(r".*\d.*") > 0.02 or 0 < len(x.values) <= 3]
     filled = [x for x in filled if not (x.is_date and not x.share(shapes.CLOCK))]
     for roles in (("place",), ("score", "higher", "lower", "won", "result"), ("amount",)):
         if found := [x for x in filled if headings.is_role(x.words - _MEASURED, *roles)]:
