@@ -22,6 +22,7 @@ from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
 from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
 from tsbm_cli.runs.plan import Plan
+from tsbm_cli.runs.shape_evidence import cuts_by_scores
 from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits
 from tsbm_cli.text.wording import quoted
 
@@ -146,6 +147,11 @@ class StoredRun:
             draws = read_draws(self._folder(model), self.network.n_nodes, spec := self.spec(model))
             held[model] = draws.given(self.contests, spec)
         return held[model]
+
+    @property
+    def used_parts(self) -> list[str]:
+        """Those on whose draws the answer rests."""
+        return [x for x in self.part_names if not cuts_by_scores(self.path / x)]
 
     def summary(self, model: str) -> Summary:
         """The model's part of ``tsbm fit --json``."""

@@ -187,10 +187,10 @@ def _sampling(result: Result) -> Iterator[str]:
         f"We ran {plural(sampler.chains, 'chain')} (seed {sampler.seed}) of {listed(each)}, "
         "burn-in included;"
     )
-    if not all(run.summary(part)["converged"] for part in fitted):
+    if not all(run.summary(part)["converged"] for part in fitted if part in run.used_parts):
         yield f"{lengths} they did not converge."
         return
-    if cuts_by_scores(run.path / "sst"):  # then no reported figure comes from its draws
+    if "sst" in fitted.keys() - run.used_parts:
         del fitted["sst"]
         lengths += f" for {listed([*fitted.values()])},"
     rhat = max(value for part in fitted for value in run.summary(part)["rhat"].values())
