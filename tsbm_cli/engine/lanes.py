@@ -84,20 +84,27 @@ def _address(context: Any, build: Any, signature: Any, given: Any, vector: Any) 
         kinds, values = index, cgutils.unpack_tuple(build, given[1])
     at = [context.cast(build, x, kind, types.intp) for x, kind in zip(values, kinds, strict=True)]
     held = context.make_array(array)(context, build, given[0])
-    return build.bitcast(cgutils.get_item_pointer(context, build, array, held, at), vector.as_pointer())
+    return build.bitcast(
+        cgutils.get_item_pointer(context, build, array, held, at), vector.as_pointer()
+    )
 
 
 @intrinsic
 def load(context: Any, array: Any, index: Any) -> Any:
     """From that entry on, of floats or of 64-bit counts that are not negative."""
 
-    def floats(context: Any, build: Any, *call: Any) -> Any:
-        return build.load(_address(context, build, *call, _FLOATS), align=8)
+    def floats(context: Any, build: Any, signature: Any, given: Any) -> Any:
+        return build.load(_address(context, build, signature, given, _FLOATS), align=8)
 
-    def counts(context: Any, build: Any, *call: Any) -> Any:
+    def counts(context: Any, build: Any, signature: Any, given: Any) -> Any:
         # Below 2^52, a count can be written straight into the digits of that number.
-        count, large = build.load(_address(context, build, *call, _INTS), align=8), _FLOATS(2.0**52)
-        return build.fsub(build.bitcast(build.or_(count, build.bitcast(large, _INTS)), _FLOATS), large)
+        count, large = (
+            build.load(_address(context, build, signature, given, _INTS), align=8),
+            _FLOATS(2.0**52),
+        )
+        return build.fsub(
+            build.bitcast(build.or_(count, build.bitcast(large, _INTS)), _FLOATS), large
+        )
 
     return LANES(array, index), {types.float64: floats, types.int64: counts}[array.dtype]
 

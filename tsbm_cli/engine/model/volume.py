@@ -101,7 +101,9 @@ def join_score(model: Model, blocks: Blocks, group: Group, k: int, mass: float) 
     for l in range(0, blocks.n_blocks, lanes.WIDTH):
         shape = model.shape[BETWEEN] + lanes.load(blocks.totals, (k, l))
         rate = model.rate[BETWEEN] + lanes.load(blocks.exposure, (k, l))
-        after = (shape + _seen(group, l)) * vector_math.log(rate + mass * lanes.load(group.reach, l))
+        after = (shape + _seen(group, l)) * vector_math.log(
+            rate + mass * lanes.load(group.reach, l)
+        )
         losses += lanes.only(after - shape * vector_math.log(rate), l, blocks.n_blocks, k)
     for index in range(uint64(group.n_met)):
         other = uint64(group.met[index])

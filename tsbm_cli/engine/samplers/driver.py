@@ -184,7 +184,9 @@ class Sampling:
             chain.restore(histories[number].state | self.plan)
 
     def _is_struggling(self, since: int) -> bool:
-        return min(diagnose(self._traces(slice(since, None))).ess.values()) < _STRUGGLING_ESS
+        """A new plan discards the sweeps so far, and a second one gains less than the first."""
+        least = _STRUGGLING_ESS / (2 if since > FIRST_PAUSE else 1)
+        return min(diagnose(self._traces(slice(since, None))).ess.values()) < least
 
     def _traces(self, sweeps: slice | Bools) -> dict[str, Floats]:
         """By name, with a row for each chain."""

@@ -97,6 +97,13 @@ def allow_new_block(model: Model, blocks: Blocks, rng: Generator) -> None:
 
 
 @inline
+def forget_new_block(model: Model, blocks: Blocks) -> None:
+    """Give those a fixed value, for a guess that must not depend on them."""
+    if model.direction == _SST:
+        sst.set_next_increment(blocks, 0.0)
+
+
+@inline
 def pair_score(model: Model, blocks: Blocks, wins: int, losses: int, gap: int) -> float:
     """The direction score of a block with this record against one ``gap`` ranks below it."""
     if model.by_distance:

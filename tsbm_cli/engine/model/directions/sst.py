@@ -20,15 +20,23 @@ from tsbm_cli.engine.model.variates import redraw_scale
 def score(blocks: Blocks, wins: int, losses: int, gap: int) -> float:
     # Unsigned, so that the compiler does not provide for counting from the end.
     is_below, distance = uint64(gap < 0), uint64(abs(gap))
-    return wins * blocks.log_win[is_below, distance] + losses * blocks.log_win[uint64(gap >= 0), distance]
+    return (
+        wins * blocks.log_win[is_below, distance]
+        + losses * blocks.log_win[uint64(gap >= 0), distance]
+    )
 
 
 @kernel
 def draw_next_increment(model: Model, blocks: Blocks, rng: Generator) -> None:
     """Redraw delta_K, which one more block would use, from its prior."""
+    set_next_increment(blocks, model.tau0 * abs(rng.standard_normal()))
+
+
+@kernel
+def set_next_increment(blocks: Blocks, delta: float) -> None:
     distance = blocks.n_blocks
-    blocks.delta[distance] = model.tau0 * abs(rng.standard_normal())
-    psi = blocks.distance_psi[distance] = blocks.distance_psi[distance - 1] + blocks.delta[distance]
+    blocks.delta[distance] = delta
+    psi = blocks.distance_psi[distance] = blocks.distance_psi[distance - 1] + delta
     blocks.log_win[0, distance] = coin.log_win(psi)
     blocks.log_win[1, distance] = blocks.log_win[0, distance] - psi
 

@@ -36,11 +36,15 @@ def score_ranks(blocks: Blocks, group: Group, scratch: Scratch) -> None:
 
 
 @inline
-def _score(blocks: Blocks, scratch: Scratch, rank: int, distance: int, is_above: int) -> lanes.Lanes:
+def _score(
+    blocks: Blocks, scratch: Scratch, rank: int, distance: int, is_above: int
+) -> lanes.Lanes:
     """Against the blocks from that rank on."""
     usual = lanes.load(scratch.record, (is_above, _MARGIN + rank))
     upsets = lanes.load(scratch.record, (1 - is_above, _MARGIN + rank))
-    return usual * blocks.log_win[0, uint64(distance)] + upsets * blocks.log_win[1, uint64(distance)]
+    return (
+        usual * blocks.log_win[0, uint64(distance)] + upsets * blocks.log_win[1, uint64(distance)]
+    )
 
 
 @inline
@@ -48,12 +52,15 @@ def in_block(scratch: Scratch, rank: int) -> float:
     return scratch.against[0, uint64(rank + 1)] + scratch.against[1, uint64(rank)]
 
 
+@inline
+def in_slot(scratch: Scratch, slot: int) -> float:
+    return scratch.against[0, uint64(slot)] + scratch.against[1, uint64(slot)]
+
+
 @kernel
-def add_slots(blocks: Blocks, scratch: Scratch, scores: Floats) -> None:
-    """With the change for the old pairs on both sides of a slot, which move one rank apart."""
+def add_stretched_pairs(blocks: Blocks, scratch: Scratch, scores: Floats) -> None:
+    """Old pairs on both sides of a slot move one rank further apart."""
     n_blocks, wider = uint64(blocks.n_blocks), scratch.record
-    for slot in range(blocks.n_blocks + 1):
-        scores[slot] += scratch.against[0, slot] + scratch.against[1, slot]
     for at in range(1, blocks.n_blocks, lanes.WIDTH):
         upset = lanes.load(blocks.log_win, (1, at + 1)) - lanes.load(blocks.log_win, (1, at))
         lanes.store(wider, (0, _MARGIN + at), upset)

@@ -22,7 +22,6 @@ from tsbm_cli.engine.samplers.collapsed.weighing_repeats import weigh_with_repea
 from tsbm_cli.engine.samplers.sampler import Batch, Chain
 
 _LEARNED = ("tau0", "repeat_log_odds")
-_SWEEPS_A_JUMP = 3  # by the atlas. Regions follow each of the other sweeps.
 
 
 def is_compiled() -> bool:
@@ -41,7 +40,8 @@ class CollapsedChain(Chain):
         self.mix = before_tuning(self._usual_mix)
         self.atlas: Atlas | None = None
         self.regions: Regions | None = None
-        self._since_jump = 0
+        # Sweeps for each jump by the atlas. Regions follow each of the others.
+        self._period, self._since_jump = 3, 0
         self.nodes = state.build_nodes(counts.n_nodes)
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
@@ -85,7 +85,7 @@ class CollapsedChain(Chain):
             done = len(parts[-1].n_blocks)
             keep = keep[done:]
             if self.atlas:
-                self._since_jump = (self._since_jump + done) % _SWEEPS_A_JUMP
+                self._since_jump = (self._since_jump + done) % self._period
             if jump and done == room:
                 jump.jump(self)
         if len(parts) == 1:
@@ -95,7 +95,7 @@ class CollapsedChain(Chain):
     def _next_jump(self, at_most: int) -> tuple[int, Atlas | Regions | None]:
         """The sweeps until it, and its kind. A jump weighs the state that a sweep has just left,
         so two never follow one sweep."""
-        until_atlas = _SWEEPS_A_JUMP - self._since_jump if self.atlas else 0
+        until_atlas = self._period - self._since_jump % self._period if self.atlas else 0
         if self.regions and until_atlas != 1:
             return 1, self.regions
         return until_atlas or at_most, self.atlas
@@ -200,3 +200,5 @@ class CollapsedChain(Chain):
             self.nodes.visits[:] = plan["visits"] / MAX_VISITS
         self.atlas = Atlas.from_arrays(plan) if "atlas" in plan else None
         self.regions = Regions.from_arrays(plan) if "regions" in plan else None
+        if plan["struggling"]:
+            self._period = 2 if self.regions else 1

@@ -50,7 +50,7 @@ def once_tuned(mix: Mix, struggling: bool) -> Mix:
         return mix
     mix = mix._replace(collapsed_scans=MAX_VISITS)
     if struggling:
-        return mix._replace(split_merges=2 * mix.split_merges, refit_share=3 * mix.refit_share)
+        return mix._replace(split_merges=2 * mix.split_merges, refit_share=5 * mix.refit_share)
     return mix._replace(refit_share=mix.refit_share / 3, order_rounds=(mix.order_rounds + 1) // 2)
 
 

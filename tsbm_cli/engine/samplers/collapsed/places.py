@@ -12,6 +12,7 @@ conditional of the place given v, with kappa and any pairwise psi integrated out
 Most blocks are plainly wrong for the group, and scoring them is the sampler's main cost. So
 each is scored only with a chance p_k, from a rough score that does not depend on where the group
 is. Its own block always is. Given the set scored, the conditional has the weights over p_k.
+By distance, the slots are then screened in the same way, by the scores so far.
 """
 
 import math
@@ -22,11 +23,13 @@ from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.model import partition_prior, volume
-from tsbm_cli.engine.model.directions.registry import adopt_kept, pair_score
+from tsbm_cli.engine.model.directions.registry import adopt_kept, forget_new_block, pair_score
 from tsbm_cli.engine.model.records import MAX_BLOCKS, NEW_BLOCK, Blocks, Group, Model
 from tsbm_cli.engine.samplers.collapsed import by_distance, refit
 from tsbm_cli.engine.samplers.collapsed.groups import attach
 from tsbm_cli.engine.samplers.collapsed.state import Nodes, Scratch
+
+_LEEWAY = 2.0  # nats that the old pairs may gain from a new block
 
 
 @kernel
@@ -39,18 +42,35 @@ def score_places(
         scratch.refitting = False
         _score_blocks(model, blocks, group, scratch, home, rng)
         return n_blocks
-    slot, log_weight = 0, 0.0
+    slot, weight = home - n_blocks, 0.0
     if scratch.refitting:
-        slot, log_weight = refit.propose(model, blocks, group, home, rng)
+        if slot >= 0:
+            weight = refit.leave_slot(model, blocks, group, slot, rng)
+        forget_new_block(model, blocks)
     _score_blocks(model, blocks, group, scratch, home, rng)
-    if scratch.refitting:
-        refit.offer_slot(model, blocks, group, scratch, slot, log_weight)
-        return 2 * n_blocks + 1
-    new_block = scratch.log_weights[n_blocks]
-    n_slots = score_slots(model, blocks, group, scratch, scratch.slot_scores)
+    new_block, scores = scratch.log_weights[n_blocks], scratch.slot_scores
+    n_slots = _guess_slots(model, blocks, group, scratch, scores)
+    if model.by_distance:
+        shortfall = _best(scratch.log_weights, n_blocks) - new_block - _best(scores, n_slots)
+        doubt = volume.doubt(model, group, shortfall - _LEEWAY)
+        if slot < 0 and doubt > 0.0 and rng.standard_exponential() < doubt:
+            return n_blocks
+        new_block += doubt
+        if scratch.refitting:
+            refit.keep_one_slot(model, blocks, group, scratch, slot, weight, rng)
+        else:
+            by_distance.add_stretched_pairs(blocks, scratch, scores)
     for slot in range(n_slots):
-        scratch.log_weights[n_blocks + slot] = new_block + scratch.slot_scores[slot]
+        scratch.log_weights[n_blocks + slot] = new_block + scores[slot]
     return n_blocks + n_slots
+
+
+@inline
+def _best(scores: Floats, count: int) -> float:
+    best = -math.inf
+    for at in range(count):
+        best = max(best, scores[at])
+    return best
 
 
 @kernel
@@ -126,14 +146,26 @@ def _join_pairs(model: Model, blocks: Blocks, group: Group, k: int) -> float:
 
 
 @kernel
-def score_slots(
+def score_slots(model: Model, blocks: Blocks, group: Group, scratch: Scratch) -> int:
+    """Fill ``scratch.log_weights`` with the partition prior and direction score of the group as a
+    block in each slot."""
+    if model.by_distance:
+        by_distance.score_ranks(blocks, group, scratch)
+    n_slots = _guess_slots(model, blocks, group, scratch, scratch.log_weights)
+    if model.by_distance:
+        by_distance.add_stretched_pairs(blocks, scratch, scratch.log_weights)
+    return n_slots
+
+
+@kernel
+def _guess_slots(
     model: Model, blocks: Blocks, group: Group, scratch: Scratch, scores: Floats
 ) -> int:
-    """The partition prior and direction score of the group as a block in each slot. By distance,
-    its ranks must have been scored."""
+    """The same, but for what a new block does to the old pairs."""
     n_slots = partition_prior.log_slot_weights(model, blocks, group.size, scores)
     if model.by_distance:
-        by_distance.add_slots(blocks, scratch, scores)
+        for slot in range(n_slots):
+            scores[slot] += by_distance.in_slot(scratch, slot)
         return n_slots
     # From the top slot down, one more block is above the group at each step.
     score = 0.0

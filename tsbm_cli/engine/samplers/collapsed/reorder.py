@@ -7,7 +7,6 @@ from tsbm_cli.engine.model.directions.registry import pair_score
 from tsbm_cli.engine.model.partition_prior import log_trade_ratio
 from tsbm_cli.engine.model.records import Blocks, Group, Model
 from tsbm_cli.engine.model.variates import categorical, exponentiate, index_below
-from tsbm_cli.engine.samplers.collapsed import by_distance
 from tsbm_cli.engine.samplers.collapsed.groups import insert_in_order, list_met, remove_from_order
 from tsbm_cli.engine.samplers.collapsed.places import score_slots
 from tsbm_cli.engine.samplers.collapsed.state import Scratch
@@ -22,9 +21,7 @@ def relocate(model: Model, blocks: Blocks, group: Group, scratch: Scratch, rng: 
         group.wins[l], group.losses[l] = blocks.counts[k, l], blocks.counts[l, k]
     remove_from_order(blocks, k)
     list_met(blocks, group)
-    if model.by_distance:
-        by_distance.score_ranks(blocks, group, scratch)
-    n_slots = score_slots(model, blocks, group, scratch, scratch.log_weights)
+    n_slots = score_slots(model, blocks, group, scratch)
     exponentiate(scratch.log_weights, scratch.weights, n_slots)
     insert_in_order(blocks, k, categorical(rng, scratch.weights, n_slots))
 

@@ -22,6 +22,7 @@ _CUTS, _BEST_CUTS, _RESTARTS = 150, 6, 24
 _SETTLING, _SURVEY = 12, 150  # sweeps
 _SURVEYS = 10
 _GUIDED, _GUIDE_SWEEPS = 32, 18
+_CHEAP = 100  # repeated edges, above which fewer partitions get a guide of their own
 _PLAUSIBLE = 12.0  # nats below the best partition
 _ENTRIES = 4_000
 _FLATTENING = 0.7  # of the chances, since the weights are noisy
@@ -83,6 +84,7 @@ class Scouting:
         """Weigh those that are new, and return the keys of all. Guides are costly, so only the
         commonest get their own, and the others borrow from one with as many blocks."""
         spec = self._scout.spec
+        at_most = min(at_most, at_most * _CHEAP // (len(self._scout.repeated.edges) + 1))
         lenders: dict[int, Guide | None] = {}
         times = Counter(canonical(block, spec.ordered).tobytes() for block in partitions)
         for place, (key, _) in enumerate(times.most_common()):

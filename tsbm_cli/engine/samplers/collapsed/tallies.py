@@ -65,6 +65,9 @@ def log_likelihood(graph: Graph, model: Model, nodes: Nodes, blocks: Blocks) -> 
             lost = seen - lanes.load(blocks.counts, (k, l))
             scores += lanes.only(seen * coin.log_wins(psi) - lost * psi, l, k, -1)
             if model.has_volume:
-                kappa, exposure = lanes.load(blocks.kappa, (k, l)), lanes.load(blocks.exposure, (k, l))
+                kappa, exposure = (
+                    lanes.load(blocks.kappa, (k, l)),
+                    lanes.load(blocks.exposure, (k, l)),
+                )
                 scores += lanes.only(seen * vector_math.log(kappa) - kappa * exposure, l, k + 1, -1)
     return total + lanes.total(scores)
