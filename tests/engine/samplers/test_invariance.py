@@ -114,6 +114,21 @@ def test_the_moves_of_repeats_and_tau0_keep_the_posterior(model, volume):
     assert (("tau0", "log tau0") in scores) == (model == "sst")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["sst", "wst"])
+def test_leaving_places_unscored_keeps_the_posterior(model):
+    """As a rule only unlikely places are left out, and so a fault there would not show."""
+
+    def doubt_all(chain, block):
+        chain.model["suspicion"] = 3.5
+
+    spec = ModelSpec(model, joint.PRIOR)
+    moves = {name: x for name, x in moves_of(spec).items() if x.collapsed_scans or x.split_merges}
+    scores = shifts(spec, spec, moves, 1500, doubt_all)
+    assert {key: score for key, score in scores.items() if abs(score) > LIMIT} == {}
+    assert all((name, "blocks") in scores for name in moves)
+
+
 def made_up_guides(spec, number):
     return [Guide(0.4 * (k % 3), 1.2 + k % 2) for k in range(number * spec.learns_repeats)]
 

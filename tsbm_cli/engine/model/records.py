@@ -34,6 +34,7 @@ MODEL = np.dtype(
         ("by_distance", "?"),  # a pair's direction score depends on how far apart its blocks are
         ("has_volume", "?"),
         ("concentration", "f8"),
+        ("suspicion", "f8"),  # added to every doubt of a place. Any value keeps the posterior.
         ("mu0", "f8"),
         ("sigma0", "f8"),
         ("tau0", "f8"),  # part of the state, if it is learned

@@ -146,7 +146,8 @@ def doubt(model: Model, group: Group, shortfall: float) -> float:
     """-log of the chance that ``join_score`` is worth computing, for a block whose rough score
     is this far below the best. It is generous and bounded, as the rough score can be wrong,
     and more so for a large group."""
-    return min(max(0.6 * shortfall / group.size - 1.5, 0.0), 4.0) if model.has_volume else 0.0
+    found = 0.6 * shortfall / group.size - 1.5 + model.suspicion
+    return min(max(found, 0.0), 4.0) if model.has_volume else 0.0
 
 
 @kernel
