@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from benchmarks.logs import CONTESTS
-from benchmarks.measuring import LEARNING, NETWORKS, ROOT, config, fit, header, row, tsbm
+from benchmarks.measuring import LEARNING, NETWORKS, ROOT, config, fit, header, rate, row, tsbm
 from benchmarks.scale import write_network
 from tsbm_cli.reading.datasets import find_dataset
 
@@ -31,6 +31,15 @@ def defaults(folder: Path, code: dict[str, str], options: argparse.Namespace) ->
     fits = [fit(config(name), **code) for name in NETWORKS]
     stuck = sum(not summary["converged"] for _, models in fits for summary in models.values())
     return sum(cost.seconds for cost, _ in fits), f"{stuck} unconverged"
+
+
+def fitted(
+    given: list[object], folder: Path, code: dict[str, str], options: argparse.Namespace
+) -> tuple[float, str]:
+    """With the effective draws a CPU second of the slowest model."""
+    cost, models = fit(*given, "--seed", options.seed, **code)
+    stuck = "".join(f", {name} unconverged" for name in models if not models[name]["converged"])
+    return cost.seconds, f"{min(map(rate, models.values())):.3g} draws{stuck}"
 
 
 def grid(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
@@ -78,6 +87,10 @@ def rank(
 
 CASES = {case.__name__: case for case in (kfold, defaults, grid, large, ladder, cold)}
 CASES |= {name: partial(rank, [config(name)]) for name in ("sheep", "journals")}
+CASES |= {f"fit-{name}": partial(fitted, [config(name)]) for name in NETWORKS}
+CASES["learning"] = partial(
+    fitted, [config("journals"), "--set=repeats=auto", "--set=prior.tau0=auto"]
+)
 for name in ("epl", "internationals", "chess_tcec", "atp"):
     if (path := CONTESTS / f"{name}.csv").exists():
         CASES[name] = partial(rank, [path])
@@ -94,7 +107,7 @@ def main() -> None:
     parser.add_argument("--commit", default=COMMIT)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--replicates", type=int, default=5, help="of the grid")
-    parser.add_argument("--seed", type=int, default=1, help="of rank")
+    parser.add_argument("--seed", type=int, default=1, help="of rank and fit")
     options = parser.parse_args()
     archive = subprocess.check_output(["git", "archive", options.commit, "tsbm_cli"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as earlier:

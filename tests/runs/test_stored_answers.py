@@ -14,7 +14,7 @@ from tests.helpers import assert_same_draws, folder_contents, tsbm, tsbm_json
 HERE = Path(__file__).parent
 SHORT = {"chains": 2, "iterations": 50}
 SHORT_FLAGS = [f"--set=sampler.{key}={value}" for key, value in SHORT.items()]
-RUNS = ["v2/ranked", "v3/ranked", "v3/drifting", "v4/named", "v5/bouts"]
+RUNS = ["v2/ranked", "v3/ranked", "v3/drifting", "v4/named", "v5/bouts", "v5/races"]
 
 
 def copied(tmp_path, name):

@@ -112,6 +112,7 @@ class World:
 
     def __init__(self, score, rng):
         self.shape, self.width, self.team_size = parameters(rng)
+        self.usual_log_shape = rng.choice([0.0, -1.5])  # far from its bound, or beside it
         self.performance, entries = {}, []
         for event, (sides, n_placed) in enumerate(EVENTS):
             own = perform(sides, score, self.shape, self.team_size, rng)
@@ -129,6 +130,7 @@ class World:
     def put_into(self, part, score):
         held, orders = part.likelihood, self.orders
         held.values[: model.USUAL_LOG_SHAPE] = np.log(self.width), self.team_size, self.shape
+        held.values[model.USUAL_LOG_SHAPE] = self.usual_log_shape
         first = orders.node[np.cumsum(orders.size) - orders.size]
         own = np.array([self.performance[key] for key in zip(orders.event, first, strict=True)])
         held.slot[np.lexsort((-own, orders.event))] = held.slot.copy()

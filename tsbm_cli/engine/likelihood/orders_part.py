@@ -34,7 +34,7 @@ class OrdersData(Data):
         self.slot, self.layout = _laid_out(orders, spec.terms, state)
         self.n_factors, self.n_updates = len(orders.node), 1
         # The longer an order, the more it pins the performances, and the better it is to hold them.
-        self.n_scans = min((orders.field[orders.event].mean() / _LONG) ** 2, 1.0)
+        self.n_scans = min(float(orders.field[orders.event].mean() / _LONG) ** 2, 1.0)
 
         weight, shape = 1 / orders.size[orders.side], (len(orders.event), n_states)
         self.members = csr_array((weight, state, self.layout.side_start), shape)

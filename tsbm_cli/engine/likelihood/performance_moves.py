@@ -24,7 +24,7 @@ from tsbm_cli.engine.model.spec import (
 from tsbm_cli.engine.model.steps import step
 from tsbm_cli.engine.model.variates import index_below
 
-SIZE_STEP, SHAPE_STEP, SHAPE_REFLECTION, N_STEPS = range(COEFFICIENTS, COEFFICIENTS + 4)
+SIZE_STEP, SHAPE_STEP, SHAPE_LEAP, N_STEPS = range(COEFFICIENTS, COEFFICIENTS + 4)
 # The step is _LEAP over the fourth root of an event's length, so long events get more of them.
 _FEWEST_LEAPS, _LEAP = 3, 1.45
 # The force is cut off here, which changes no posterior, and frees a tie that lies far too wide.
@@ -151,27 +151,41 @@ def move_team_size(held: Performances, score: Floats, rng: Generator) -> None:
 
 @kernel
 def move_shape(held: Performances, score: Floats, rng: Generator) -> None:
-    """A step of its log, and then a reflection about the top of its conditional, which carries it
-    further than a fresh draw would. The quantiles are held."""
+    """A step of its log, and then a leap. The quantiles are held."""
     odds, hazard = held.by_slot[model.ODDS], held.by_slot[model.SAVED]
     shape, width = held.values[model.SHAPE], held.steps.width[SHAPE_STEP]
     for k in range(uint64(held.layout.level_start[-1])):
         hazard[k] = shape * vector_math.log(1.0 + odds[k])
-    # Beside its bound, the conditional has no top.
-    is_free = held.values[model.USUAL_LOG_SHAPE] - min(width, 0.5) > math.log(SHAPE_BOUNDS[0])
-    for move in (SHAPE_STEP, SHAPE_REFLECTION if is_free else SHAPE_STEP):
-        before = math.log(shape)
-        after = (
-            before + width * step(rng) if move == SHAPE_STEP else 2.0 * _top(held, score) - before
+    for move in (SHAPE_STEP, SHAPE_LEAP):
+        before, offered = math.log(shape), 0.0
+        after, log_ratio = (
+            (before + width * step(rng), 0.0)
+            if move == SHAPE_STEP
+            else _leap_of_shape(held, score, before, rng)
         )
-        log_ratio, offered = -math.inf, 0.0
         if SHAPE_BOUNDS[0] < math.exp(after) < SHAPE_BOUNDS[1]:
             offered = _total_at(held, score, math.exp(after))
-            log_ratio = 0.5 * (before**2 - after**2) / LOG_SHAPE_SD**2
+            log_ratio += 0.5 * (before**2 - after**2) / LOG_SHAPE_SD**2
+        else:
+            log_ratio = -math.inf
         if settle(held.scalars, offered, held.steps, move, log_ratio, rng):
             shape = math.exp(after)
     if held.values[model.SHAPE] != shape:
         _total_at(held, score, shape)
+
+
+@kernel
+def _leap_of_shape(
+    held: Performances, score: Floats, before: float, rng: Generator
+) -> tuple[float, float]:
+    """A log shape, with the log ratio of the proposals. A reflection about the top of the
+    conditional goes further than a fresh draw would. Beside its bound it has no top, and is nearly
+    exponential."""
+    lowest, reach = math.log(SHAPE_BOUNDS[0]), min(held.steps.width[SHAPE_STEP], 0.5)
+    if held.values[model.USUAL_LOG_SHAPE] - 2.0 * reach > lowest:
+        return 2.0 * _top(held, score) - before, 0.0
+    after = lowest + reach * rng.standard_exponential()
+    return after, (after - before) / reach
 
 
 @kernel
