@@ -13,7 +13,7 @@ from tests.answers.races import as_table
 from tsbm_cli.engine.model.races import run_races
 
 SEEDS, NODES = (1, 2, 3), 2_000
-SIZES = ((100_000, 10), (100_000, 100), (100_000, 1_000), (1_000_000, 100))  # entries, and a field
+SIZES = ((100_000, 10), (100_000, 100), (100_000, 1_000), (1_000_000, 10))  # entries, and a field
 
 
 def rank(path: Path, *flags: object) -> tuple[Cost, bool]:

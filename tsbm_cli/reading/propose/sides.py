@@ -55,7 +55,8 @@ def find_sides(columns: list[Column], free: list[Column], data: DataConfig, log:
     if not found:
         raise log.question(
             f"cannot tell which columns hold the names, since no two columns share any. {advice} "
-            f"If each side spells them in its own way, add data.aliases. {TWO_MODES}",
+            "If each side spells them in its own way, add data.aliases. If a row is one entrant in "
+            f"a race, name that column in data.entrant. {TWO_MODES}",
             [{"contestants": table.keys(pair)} for pair in _numbered_alike(usable)],
         )
     if several := _three_or_more(columns, found):
