@@ -1,5 +1,8 @@
 """Orders, as a chain holds them."""
 
+import operator
+from functools import reduce
+
 import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array, triu
@@ -123,8 +126,8 @@ class OrdersPart(ChainPart):
         near = 1 + 4 * np.bincount(np.r_[upper, lower], np.tile(weight, 2))
         weight *= 3 / (1 + np.maximum(near[upper], near[lower]).clip(2))
 
-        contrast = data.members[upper] - data.members[lower]
-        links = triu((contrast.T * weight) @ contrast, 1).tocoo()
+        parts = (np.array_split(x, len(upper) // _PAIRS + 1) for x in (upper, lower, weight))
+        links = reduce(operator.add, map(self._curvature, *parts)).tocoo()
         n_seen = held.values[model.N_SEEN]
         centre, slope = held.seen / n_seen if n_seen > 0 else (typical.mean(axis=0), held.seen[1])
         a, b = np.r_[links.row, np.arange(len(centre))], np.r_[links.col, data.anchor]
@@ -133,6 +136,10 @@ class OrdersPart(ChainPart):
         held.values[model.USUAL_LOG_SHAPE] = np.log(held.values[model.SHAPE])
         held.seen[:] = held.values[model.N_SEEN] = 0
         return NormalApproximation(*(x[a != b] for x in (a, b, weight, pull)))
+
+    def _curvature(self, upper: Ints, lower: Ints, weight: Floats) -> csr_array:
+        contrast = self.data.members[upper] - self.data.members[lower]
+        return triu((contrast.T * weight) @ contrast, 1, "csr")
 
     def snapshot(self) -> Snapshot:
         held = self.likelihood
