@@ -132,9 +132,14 @@ def test_refusals_name_the_cause(fitted, arguments, cause):
 
 def test_damaged_scores_are_recomputed_and_damaged_draws_refused(runs):
     run = runs / "ladder"
+    by_psis = comparing.psis_comparison(load_run(run)).to_json()["models"]["sst"]
     expected = comparing.compare_runs([load_run(run)]).to_json()
     (run / "sst" / "loo.parquet").write_text("cut short")
-    assert comparing.psis_comparison(load_run(run)).to_json() == expected
+    assert (
+        comparing.psis_comparison(load_run(run)).to_json()["models"]["sst"]["elpd"]
+        == by_psis["elpd"]
+    )
+    assert comparing.compare_runs([load_run(run)]).to_json() == expected
     (run / "wst" / "node_draws.parquet").write_text("cut short")
     assert "node_draws.parquet" in tsbm("loo", run, status=2).stderr
 

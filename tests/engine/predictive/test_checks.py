@@ -13,8 +13,8 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 SETTINGS = SamplerSettings(chains=1, iterations=400)
 
 
-def checked(counts, model="sst", volume="poisson"):
-    draws = sample(counts, ModelSpec(model, volume=volume), SETTINGS).draws
+def checked(counts, model="sst", volume="poisson", settings=SETTINGS):
+    draws = sample(counts, ModelSpec(model, volume=volume), settings).draws
     return checks.predictive_checks(counts, draws).by_name
 
 
@@ -50,12 +50,19 @@ def test_data_from_the_model_pass(model, volume):
     assert sum(flags) <= 1  # a 95% interval may miss by chance
 
 
-def test_overdispersed_totals_are_flagged():
+@pytest.mark.slow
+def test_overdispersed_totals_are_flagged(monkeypatch):
+    """Many small blocks absorb most of it. The tail of the spread is near the 2.5% that is flagged,
+    and so takes many replicates to measure."""
+    monkeypatch.setattr(checks, "REPLICATES", 10_000)
     _, truth = simulate(Design("sst", 40), seed=1)
     rng = np.random.default_rng(1)
     affinity = np.triu(rng.gamma(0.7, 1 / 0.7, (40, 40)), 1)
     rate = truth.rate[np.ix_(truth.block, truth.block)] * (affinity + affinity.T)
-    found = checked(Counts.from_matrix(rng.poisson(rate)))
+    found = checked(
+        Counts.from_matrix(rng.poisson(rate)),
+        settings=SamplerSettings(chains=2, iterations=6_000, thin=1),
+    )
     for name in ("never_met", "spread_of_totals"):
         assert found[name].flagged
         assert found[name].observed > found[name].interval[1]
