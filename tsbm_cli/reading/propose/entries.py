@@ -108,10 +108,11 @@ def _fitting(
     events = [tuple(told)] if told else [x for n in (1, 2, 3) for x in combinations(others, n)]
     for name in entrants or [x for x in others if 1 < _kinds(x) < 0.7 * n_rows]:
         found: list[tuple[Column, ...]] = []
+        is_headed = bool(name.words & WORDS["entrant"])  # Then even a short file may repeat one.
         for event in events:
             if name in event or any({*smaller} < {*event} for smaller in found):
                 continue
-            is_once = _kinds(*event, *runs, name) >= min(_ONCE * n_rows, n_rows - 1)
+            is_once = _kinds(*event, *runs, name) >= min(_ONCE * n_rows, n_rows - is_headed)
             if 1 < _kinds(*event) <= n_rows / 2 and is_once:
                 found += [event] if not result or _could_hold(result[0], (*event, *runs)) else []
         found.sort(key=lambda event: (-_evidence((event, name)), len(event)))
