@@ -39,7 +39,8 @@ def main() -> None:
         orders = run_races(rng.normal(0, 1, NODES), n_entries // field, field, rng)
         with tempfile.TemporaryDirectory() as folder:
             parquet.write_table(as_table(orders), path := Path(folder, "races.parquet"))
-            cost, converged = rank(path)
+            short = ["--set=sampler.iterations=100"] * (n_entries == SIZES[-1][0])  # for the memory
+            cost, converged = rank(path, *short)
         row(f"{n_entries:,}", field, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}", converged)
 
 
