@@ -132,6 +132,10 @@ def test_the_truth_ranks_uniformly(terms):
 def test_a_restored_chain_goes_on_as_if_never_stopped(name, terms):
     spec = replace(free(terms), model=name)
     contests = from_the_prior(spec, np.random.default_rng(5))[-1].contests
+    assert_goes_on_as_if_never_stopped(contests, spec)
+
+
+def assert_goes_on_as_if_never_stopped(contests, spec):
     settings = SamplerSettings(chains=2, iterations=60, burn_in=10, thin=1)
     stopped, resumed = (Sampling(contests, spec, settings) for _ in range(2))
     stopped.run()

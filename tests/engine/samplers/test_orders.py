@@ -10,7 +10,7 @@ import pytest
 
 from tests.engine.samplers import joint, joint_rows
 from tests.engine.samplers.test_free_tiers import MOVES as MOVES_OF_TIERS
-from tests.helpers import assert_same_draws
+from tests.engine.samplers.test_free_tiers import assert_goes_on_as_if_never_stopped
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.jit import entry
 from tsbm_cli.engine.likelihood import interface, performance_moves
@@ -18,7 +18,7 @@ from tsbm_cli.engine.likelihood import performances as model
 from tsbm_cli.engine.likelihood.choice import data_for
 from tsbm_cli.engine.model.spec import ModelSpec, Prior, Terms
 from tsbm_cli.engine.orders import Orders
-from tsbm_cli.engine.samplers.driver import Sampling, sample
+from tsbm_cli.engine.samplers.driver import sample
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.sweep import Mix
 from tsbm_cli.engine.samplers.settings import SamplerSettings
@@ -272,10 +272,4 @@ def add_gradient(held, score, gradient):
 def test_a_restored_chain_goes_on_as_if_never_stopped(spec):
     rng = np.random.default_rng(5)
     contests = World(rng.normal(0, 1, 5), rng).contests
-    settings = SamplerSettings(chains=2, iterations=60, burn_in=10, thin=1)
-    stopped, resumed = (Sampling(contests, spec, settings) for _ in range(2))
-    stopped.run()
-    resumed.restore({key: np.array(array) for key, array in stopped.arrays()})
-    resumed.extend_to(120)
-    whole = sample(contests, spec, replace(settings, iterations=120))
-    assert_same_draws(resumed.run().draws, whole.draws)
+    assert_goes_on_as_if_never_stopped(contests, spec)

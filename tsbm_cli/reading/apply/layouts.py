@@ -8,7 +8,7 @@ import numpy as np
 
 from tsbm_cli.config.data import DataConfig
 from tsbm_cli.engine.arrays import Floats, Ints, hashed
-from tsbm_cli.reading.apply.names import pieces
+from tsbm_cli.reading.apply.names import pieces, split_mark
 from tsbm_cli.reading.apply.places import read_results
 from tsbm_cli.reading.assembly import Log
 from tsbm_cli.reading.formats.grid import BLANK, folded
@@ -132,8 +132,8 @@ def _picked(
 ) -> tuple[ListTable, Listed]:
     """The best or worst is a name, or the letter or number in the heading of its column."""
     body, row, name, at = table.body, cells.row, cells.name, cells.result.astype(int)
-    if data.split and data.split != "none":
-        shown = [pieces(text, data.split) for text in body.texts(name)]
+    if mark := split_mark(data):
+        shown = [pieces(text, mark) for text in body.texts(name)]
         row, at = (np.repeat(x, [*map(len, shown)]) for x in (row, at))
         body, name = body.with_words([x for own in shown for x in own])
     headed = [{folded(x), *tokens(x)[-1:]} for x in (table.headings[own] for own in columns)]

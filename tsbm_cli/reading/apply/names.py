@@ -44,7 +44,7 @@ def read_names(table: ListTable, pair: list[int], data: DataConfig, log: Log) ->
     named = named_cells(words, position, data, log)
     if (n_pairs := named.size[position].prod(axis=1)).sum() > MAX_ROWS:
         raise log.refusal(f"its sides give more than the limit of {MAX_ROWS:,} contests.")
-    if _mark(data) and not data.members:
+    if split_mark(data) and not data.members:
         log.notes.append(
             f"Split the names in {np.count_nonzero(n_pairs > 1):,} of the rows: each on one side "
             "met each on the other."
@@ -52,14 +52,14 @@ def read_names(table: ListTable, pair: list[int], data: DataConfig, log: Log) ->
     return named
 
 
-def _mark(data: DataConfig) -> str | None:
+def split_mark(data: DataConfig) -> str | None:
     return None if (data.split or "none").lower() == "none" else data.split
 
 
 def named_cells(words: pa.Array, position: Ints, data: DataConfig, log: Log) -> Named:
     """From some cells' distinct texts, and each cell's position among them."""
     check_size(len(words), log)
-    spellings, size, mark = words.to_pylist(), np.ones(len(words), np.int64), _mark(data)
+    spellings, size, mark = words.to_pylist(), np.ones(len(words), np.int64), split_mark(data)
     if mark or pc.match_substring(words, JOINED).true_count:
         teams = [text.split(JOINED) for text in spellings]
         teams = (

@@ -187,10 +187,11 @@ def _sampling(result: Result) -> Iterator[str]:
         f"We ran {plural(sampler.chains, 'chain')} (seed {sampler.seed}) of {listed(each)}, "
         "burn-in included;"
     )
-    if not all(run.summary(part)["converged"] for part in fitted if part in run.used_parts):
+    used = run.used_parts
+    if not all(run.summary(part)["converged"] for part in fitted if part in used):
         yield f"{lengths} they did not converge."
         return
-    if "sst" in fitted.keys() - run.used_parts:
+    if "sst" in fitted.keys() - used:
         del fitted["sst"]
         lengths += f" for {listed([*fitted.values()])},"
     rhat = max(value for part in fitted for value in run.summary(part)["rhat"].values())
