@@ -20,7 +20,6 @@ from tsbm_cli.engine.summaries import follow_ups
 from tsbm_cli.engine.summaries.against_order import against_order, expected_against_order
 from tsbm_cli.engine.summaries.cut import cut_by_scores, cut_into_tiers
 from tsbm_cli.runs.run import StoredRun
-from tsbm_cli.runs.shape_evidence import cuts_by_scores
 from tsbm_cli.runs.summaries import interval, records
 from tsbm_cli.text.strict_json import plain
 
@@ -37,7 +36,7 @@ def find_answer(
     ladder, hierarchy = cast(LadderDraws, run.draws("ladder")), hierarchy_of(run)
     shape = find_shape(run, jobs) if hierarchy.found and not run.design else None
     cut = partial(cut_by_scores, score=ladder.score)
-    if not (run.follows_meetings or cuts_by_scores(run.path / "sst")):
+    if not run.cuts_by_scores:
         blocks = cast(Draws, run.draws("sst")).block
         cut = partial(cut_into_tiers, block_draws=blocks, threshold=cut_threshold(shape))
     order, reliability = standings(

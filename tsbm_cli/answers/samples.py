@@ -68,7 +68,7 @@ def rank_samples(run: StoredRun, source: Any, data: DataConfig, n_copies: int = 
     warnings = [*given.warnings, *_about_blanks(given.names, given.node, time, summary[0])]
     if run.component.any():
         warnings.append("Some groups never met, so ranks and scores compare only within a group.")
-    if not all(run.summary(model)["converged"] for model in run.used_parts):
+    if not all(run.summary(model)["converged"] for model in run.part_names):
         warnings.append("The chains of this run did not converge, so the ranks may change.")
     prefix = "tsbm_" if any(name in COLUMNS for name in given.table.column_names) else ""
     if prefix:

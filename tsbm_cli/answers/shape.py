@@ -11,13 +11,14 @@ from tsbm_cli.runs.shape_evidence import shape_fields, stored_evidence, weigh_sh
 
 
 def find_shape(run: StoredRun, jobs: int) -> Shape:
-    spec, fits = run.spec("sst"), [run.draws("ladder")]
-    if spec.kind is FREE_TIERS:
-        fits.append(run.draws("sst"))
-    else:  # Evenly spaced tiers do not have the ladder as their limit.
-        spec = replace(spec, spacing="free", prior=spec.prior._replace(tau0=AUTO))
-    evidence = stored_evidence(run.path / "sst")
-    evidence = evidence or weigh_shape(run.contests, spec, fits, run.config.sampler.seed, jobs)
+    evidence = stored_evidence(run.path)
+    if evidence is None and "sst" in run.models:
+        spec, fits = run.spec("sst"), [run.draws("ladder")]
+        if spec.kind is FREE_TIERS:
+            fits.append(run.draws("sst"))
+        else:  # Evenly spaced tiers do not have the ladder as their limit.
+            spec = replace(spec, spacing="free", prior=spec.prior._replace(tau0=AUTO))
+        evidence = weigh_shape(run.contests, spec, fits, run.config.sampler.seed, jobs)
     return Shape.model_validate(shape_fields(evidence))
 
 

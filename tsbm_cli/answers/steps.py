@@ -49,7 +49,8 @@ def _only_names_a_series(request: Request) -> bool:
 
 
 def _of_one_run(request: Request, watcher: Watcher, held: ExitStack) -> Result:
-    plan = make_plan(request)
+    with watcher.counting("Reading the data"):
+        plan = make_plan(request)
     if warning := slow_steps(plan.config, plan.network):
         watcher.warn(warning)
     follows_dates = plan.config.drift and plan.aim == "order"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.draws import LadderDraws
@@ -77,7 +77,9 @@ def _contrasts(run: StoredRun, ladder: LadderDraws) -> tuple[dict[Term, Floats],
 def _wald_p_value(effects: Sequence[Floats]) -> float:
     """Shuffling a trait would break its homophily too, so the posterior has to judge it."""
     mean, covariance = np.mean(effects, axis=1), np.atleast_2d(np.cov(effects))
-    return float(chdtrc(len(mean), mean @ np.linalg.pinv(covariance, hermitian=True) @ mean))
+    return float(
+        scipy.special.chdtrc(len(mean), mean @ np.linalg.pinv(covariance, hermitian=True) @ mean)
+    )
 
 
 def _explained(values: Floats, pooled: Any, ladder: LadderDraws) -> dict[str, float]:

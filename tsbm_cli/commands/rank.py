@@ -111,7 +111,8 @@ def rank(
             else:
                 terminal.note("")
             show(result, only_warnings=as_json)
-            page = _write_report(result, report)
+            with terminal.counting("Drawing the report"):
+                page = _write_report(result, report)
         options.warn_of_displaced(result.path)
         terminal.note(f"\nThe figures, ranks and methods paragraph: {quoted(page)}")
 

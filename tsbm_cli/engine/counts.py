@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from tsbm_cli.engine.arrays import Floats, Ints
@@ -132,18 +133,18 @@ class Counts:
     @cached_property
     def has_cycle(self) -> bool:
         """Whether no order puts the side that won more on top in every dyad."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
-        wins = csr_array((self.count, (self.winner, self.loser)), (self.n_nodes,) * 2)
-        return bool(connected_components(wins > wins.T, connection="strong")[0] < self.n_nodes)
+        wins = scipy.sparse.csr_array((self.count, (self.winner, self.loser)), (self.n_nodes,) * 2)
+        return bool(
+            scipy.sparse.csgraph.connected_components(wins > wins.T, connection="strong")[0]
+            < self.n_nodes
+        )
 
     def log_orderings(self, by_dyad: bool) -> float:
         """The factorials of the likelihood: -sum log A_ij!, and ``by_dyad`` sum log N_ij! too."""
-        from scipy.special import gammaln
-
-        totals = gammaln(self.met.a_wins + self.met.b_wins + 1.0).sum() if by_dyad else 0.0
-        return float(totals - gammaln(self.count + 1.0).sum())
+        totals = (
+            scipy.special.gammaln(self.met.a_wins + self.met.b_wins + 1.0).sum() if by_dyad else 0.0
+        )
+        return float(totals - scipy.special.gammaln(self.count + 1.0).sum())
 
     def between_blocks(self, block: Ints) -> Ints:
         """``C[k, l]``: how often members of block k beat members of block l."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -154,12 +155,12 @@ class LadderDraws(ModelDraws):
 
     def with_newcomers(self, quantile: Floats, traits: Floats | None = None) -> Self:
         """Their traits are unknown, so they vary as the ``traits`` of the fitted nodes do."""
-        from scipy.special import ndtri
-
         variance = self.spread**2 * (1 + 1 / self.score.shape[1])
         if traits is not None:
             variance = variance + self.explained_variance(traits)
-        new = self.score.mean(axis=1, keepdims=True) + np.sqrt(variance)[:, None] * ndtri(quantile)
+        new = self.score.mean(axis=1, keepdims=True) + np.sqrt(variance)[
+            :, None
+        ] * scipy.special.ndtri(quantile)
         return replace(self, score=np.hstack([self.score, new]))
 
     def explained_variance(self, traits: Floats) -> Floats:
@@ -249,9 +250,7 @@ class Draws(ModelDraws):
     @property
     def rate(self) -> Floats | None:
         """lambda, laid out as kappa is."""
-        from scipy.special import expit
-
-        return None if self.kappa is None else self.kappa * expit(self.psi)
+        return None if self.kappa is None else self.kappa * scipy.special.expit(self.psi)
 
     def shown(self, name: str) -> Any:
         return self.block + 1 if name == "block" else super().shown(name)

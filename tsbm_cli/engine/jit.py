@@ -68,7 +68,7 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
     if folder is not None:
         _forgive_cache(dispatcher, numba.njit(**options)(function))
-    internals.compile_without_collecting(dispatcher)
+    internals.hasten(dispatcher)
     return cast(Function, dispatcher)
 
 

@@ -5,6 +5,8 @@ the plain way. Try each new Numba, and then raise ``_NEWEST_TRIED``.
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -12,6 +14,8 @@ import numba
 _NEWEST_TRIED = (0, 68)
 _LINKS_ONLY_FROM = (0, 62)
 IS_TRIED = numba.version_info.short <= _NEWEST_TRIED
+
+_signatures: dict[Any, Any] = {}
 
 
 def inner_options(inlined: bool) -> dict[str, Any]:
@@ -41,22 +45,60 @@ def ignore_constants(dispatcher: Any) -> None:
         )
 
 
-def compile_without_collecting(dispatcher: Any) -> None:
-    """Compiling makes millions of objects, which the garbage collector would visit many times."""
+def hasten(dispatcher: Any) -> None:
+    """For an entry: its compiling, and its loading from the cache."""
     if not IS_TRIED:
         return
-    compile = dispatcher.compile
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.runtime import rtsys
+
+    compile, cache = dispatcher.compile, dispatcher._cache
 
     def quicker(signature: Any) -> Any:
-        was_on = gc.isenabled()
-        gc.disable()
-        try:
+        with global_compiler_lock, _without_collecting(), _remembering_calls():
             return compile(signature)
-        finally:
-            if was_on:
-                gc.enable()
+
+    def load(signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile. Machine code needs only the runtime."""
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
 
     dispatcher.compile = quicker
+    if hasattr(cache, "_load_overload"):
+        cache.load_overload = load
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, which the garbage collector would visit many times."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextmanager
+def _remembering_calls() -> Iterator[None]:
+    """At every sum or index, Numba would try each of that operator's meanings again."""
+    from numba.core.targetconfig import ConfigStack
+
+    resolve = numba.types.Function.get_call_type
+
+    def remembered(function: Any, context: Any, args: Any, keywords: Any) -> Any:
+        if keywords or not (flags := ConfigStack.top_or_none()):
+            return resolve(function, context, args, keywords)
+        if (key := (function, tuple(args), flags.nrt)) not in _signatures:
+            _signatures[key] = resolve(function, context, args, keywords)
+        return _signatures[key]
+
+    numba.types.Function.get_call_type = remembered
+    try:
+        yield
+    finally:
+        numba.types.Function.get_call_type = resolve
 
 
 def _linked_only() -> type:

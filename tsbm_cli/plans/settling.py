@@ -28,6 +28,7 @@ from tsbm_cli.runs.traits import TraitDesign, design_of_places, design_traits
 from tsbm_cli.text.wording import listed, plural
 
 MAX_STEPS = 20_000  # 54 years of days
+_COSTLY_TIERS = 5_000  # edges, with each node counted as four
 # A side that wins more often than this may be listed first because it won, or start fights because
 # it is dominant. An advantage would then swallow the ranks.
 _MOST_FIRST_WINS = 0.9
@@ -46,7 +47,17 @@ def planned(
     group = network.closed_group if config.pair_terms else None
     design = design_traits(traits, nodes, group) if traits else None
     design = design or _design_of_meetings(config, network)
+    if request.defaults.aim == "order" and not design and "sst" not in request.added_models:
+        config = _without_costly_tiers(config, network)
     return Plan(config, network, design, request.defaults.aim)
+
+
+def _without_costly_tiers(config: FitConfig, network: Network) -> FitConfig:
+    """The run takes them up again if the Bayes factor leaves room for tiers."""
+    work = 4 * network.n_nodes + (2 if config.terms else 1) * len(network.counts.count)
+    if config.prior.spacing != "free" or (work <= _COSTLY_TIERS and not config.orders):
+        return config
+    return config.model_copy(update={"models": tuple(x for x in config.models if x != "sst")})
 
 
 def _with_pair_terms(config: FitConfig, network: Network, traits: Traits | None) -> FitConfig:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from tsbm_cli.errors import InputError
 from tsbm_cli.reading import headings
@@ -62,12 +63,12 @@ def as_text(value: Any) -> str | None:
 
 def _filled(network: Network, values: Sequence[Any]) -> list[str]:
     """One whose group is not known, such as an absent pupil, is where most of its edges go."""
-    from scipy.sparse import csr_array  # slow to load
-
     texts = [*map(as_text, values)]
     names, number = np.unique([text or _NO_GROUP for text in texts], return_inverse=True)
     is_known, counts = np.array([*map(bool, texts)]), network.counts
     ends, others = np.r_[counts.winner, counts.loser], np.r_[counts.loser, counts.winner]
-    votes = csr_array((is_known[others] * 1.0, (ends, number[others])), (len(texts), len(names)))
+    votes = scipy.sparse.csr_array(
+        (is_known[others] * 1.0, (ends, number[others])), (len(texts), len(names))
+    )
     is_placed = ~is_known & (votes.sum(axis=1) > 0)
     return list(names[np.where(is_placed, np.ravel(votes.argmax(axis=1)), number)].tolist())

@@ -4,19 +4,21 @@ from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 
-from tsbm_cli.config.models import ExperimentConfig, FitConfig
+from tsbm_cli.config.models import ExperimentConfig
 from tsbm_cli.engine.model.spec import ModelSpec
 from tsbm_cli.engine.samplers.methods import compile_sampler, sampler_name, toy_sampler
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.parallel.workers import POLL_SECONDS, Background
+from tsbm_cli.runs.plan import Plan
 
 # Waits until a model's sampler is in the cache, and meanwhile calls what it is given.
 Wait = Callable[[ModelSpec, Callable[[], None]], None]
 
 
 @contextmanager
-def compiling_meanwhile(config: FitConfig, jobs: int) -> Iterator[Wait]:
+def compiling_meanwhile(plan: Plan, jobs: int) -> Iterator[Wait]:
     """If the process fails, the sampler is simply compiled here when it is needed."""
+    config = (plan.with_free_tiers() if plan.weighs_shape_first else plan).config
     settings, specs = config.sampler.to_settings(), config.parts
     slowest = [spec for spec in specs if spec.kind.tiered]
     chosen = (slowest or specs)[0]

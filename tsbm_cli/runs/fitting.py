@@ -9,10 +9,9 @@ from typing import Any, cast
 
 from tsbm_cli.config.models import MAX_SWEEPS
 from tsbm_cli.engine.draws import CommunityDraws
-from tsbm_cli.engine.model.kinds import COMMUNITIES, FREE_TIERS, SOUGHT
+from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.samplers.driver import Posterior, Sampling
 from tsbm_cli.engine.samplers.methods import check_method
-from tsbm_cli.engine.samplers.sampler import COSTLY_SWEEP
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.beside_ladder import ask_ladder
@@ -27,7 +26,6 @@ from tsbm_cli.runs.network_tables import contests_checksum, read_network, unders
 from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.run import SUMMARY, StoredRun, load_run
 from tsbm_cli.runs.shape_evidence import (
-    cuts_by_scores,
     store_evidence,
     stored_evidence,
 )
@@ -39,8 +37,8 @@ from tsbm_cli.version import __version__
 
 _PARTITIONS = 200  # draws of the communities, over which the sought score is averaged
 
-# Called as each model starts, and often while it runs.
-Progress = Callable[[Sampling], None]
+# Called as each model starts, and often while it runs. Work in between is told by its title.
+Progress = Callable[[Sampling | str], None]
 
 
 def fit_run(plan: Plan, **options: Any) -> StoredRun:
@@ -75,8 +73,9 @@ def fitted(
             manifest = begin_run(plan)
         else:
             manifest = _going_on(plan, reuse, extend)
+            plan = plan.changed(models=manifest.config.models)
         if not manifest.finished:
-            with compiling_meanwhile(plan.config, jobs) as wait:
+            with compiling_meanwhile(plan, jobs) as wait:
                 _complete(plan, manifest, jobs, progress or (lambda sampling: None), wait)
         yield load_run(folder)
 
@@ -104,9 +103,8 @@ def _going_on(plan: Plan, reuse: bool, extend: int | None) -> Manifest:
             f"{quoted(folder)}, replace it with --overwrite, add sweeps with --extend N, "
             "or choose another folder with --out."
         )
-    if manifest.finished and not extend and _only_adds_communities(manifest, plan):
-        config = manifest.config.model_copy(update={"communities": True})
-        manifest = replace(manifest, config=config, status="running")
+    if manifest.finished and not extend:
+        manifest = _with_additions(manifest, plan)
     if changes := changes_from(manifest, plan):
         raise InputError(
             f"{folder}: cannot go on with this run, because {'; '.join(changes)}. "
@@ -120,13 +118,17 @@ def _going_on(plan: Plan, reuse: bool, extend: int | None) -> Manifest:
     return _begin_extension(plan, manifest, extend) if extend else manifest
 
 
-def _only_adds_communities(manifest: Manifest, plan: Plan) -> bool:
-    """The sought score rests on them, so it would change too."""
-    is_added = plan.config.communities and not manifest.config.communities
-    is_apart = plan.config.standing != "sought"
-    return bool(
-        is_added and is_apart and not changes_from(manifest, plan.changed(communities=False))
-    )
+def _with_additions(manifest: Manifest, plan: Plan) -> Manifest:
+    """Free tiers or communities, if the plan only adds those. The sought score rests on the
+    communities, so it would change too."""
+    stored, added = replace(plan, config=manifest.config, aim=manifest.aim), dict[str, Any]()
+    if plan.config.communities and plan.config.standing != "sought":
+        added["communities"] = True
+    if stored.weighs_shape_first and not plan.weighs_shape_first:
+        added["models"] = stored.with_free_tiers().config.models
+    config = manifest.config.model_copy(update=added)
+    grown = replace(manifest, config=config, status="running")
+    return manifest if config == manifest.config or changes_from(grown, plan) else grown
 
 
 def _begin_extension(plan: Plan, manifest: Manifest, sweeps: int) -> Manifest:
@@ -173,12 +175,14 @@ def _check_stored(plan: Plan, manifest: Manifest) -> None:
     """Read all that going on would need."""
     read_network(plan.folder, manifest)
     read_traits(plan.folder, manifest.traits_checksum)
-    for part in plan.config.parts:
+    for part in manifest.config.parts:
         _iterations_stored(plan.folder / part.name)
         _resume(plan, part.name)
 
 
 def changes_from(manifest: Manifest, plan: Plan) -> list[str]:
+    if plan.weighs_shape_first and "sst" in manifest.config.models:
+        plan = plan.with_free_tiers()
     config, network, traits = plan.config, plan.network, plan.design
     # The checksum stands for the data section, so that a file may move.
     unchecked = {"data", "name", "output"}
@@ -218,30 +222,41 @@ def _complete(plan: Plan, manifest: Manifest, jobs: int, progress: Progress, wai
     # Communities that are added later outdate no scores of the other models.
     stay = not extension and all(_iterations_stored(folder / x) for x in config.models)
     folders.remove_derived(folder, scores_too=not stay)
-    ladder = None
-    for model in (part.name for part in config.parts):
-        target = extension.targets[model] if extension else None
+    _fit_parts(plan, extension, jobs, progress, wait)
+    if plan.weighs_shape_first and _leaves_room_for_tiers(plan, jobs, progress, wait):
+        plan = plan.with_free_tiers()
+        manifest = replace(manifest, config=plan.config)
+        write_manifest(folder, manifest)
+        _fit_parts(plan, extension, jobs, progress, wait)
+    write_manifest(folder, replace(manifest, status="finished", extension=None))
+
+
+def _fit_parts(
+    plan: Plan, extension: Extension | None, jobs: int, progress: Progress, wait: Wait
+) -> None:
+    """Those that are not finished."""
+    folder, ladder = plan.folder, None
+    for model in (part.name for part in plan.config.parts):
+        target = extension.targets.get(model) if extension else None
         if _iterations_stored(folder / model) < (target or 1):
             sampling, checkpoints = _resume(plan, model)
             tick = partial(progress, sampling)
             ladder = ladder or ask_ladder(plan, model, jobs, tick)
             wait(sampling.spec, tick)
-            if not (plan.design or target) and _may_be_spared(plan, sampling):
-                store_evidence(plan, jobs, tick)
-                sampling, checkpoints = _resume(plan, model)
             posterior = _fit_model(plan, sampling, checkpoints, target, jobs, progress)
             facts = posterior.draws, sampling_facts(posterior), ladder
             write_json(folder / model / SUMMARY, summary_document(plan, model, *facts))
         remove(folder / model / CHECKPOINT)
-    write_manifest(folder, replace(manifest, status="finished", extension=None))
 
 
-def _may_be_spared(plan: Plan, sampling: Sampling) -> bool:
-    """Whether these are costly free tiers, not yet begun, that serve only to cut the order."""
-    if plan.aim != "order" or sampling.spec.kind is not FREE_TIERS:
-        return False
-    is_new = not (stored_evidence(plan.folder / "sst") or any(x.sweeps for x in sampling.histories))
-    return is_new and (sampling.method.sweep_cost > COSTLY_SWEEP or plan.config.orders)
+def _leaves_room_for_tiers(plan: Plan, jobs: int, progress: Progress, wait: Wait) -> bool:
+    """False too if the network is so large that there is no Bayes factor."""
+    if not stored_evidence(plan.folder):
+        progress("Weighing tiers against a ladder")
+        wait(plan.spec("sst"), lambda: None)
+        store_evidence(plan, jobs)
+    evidence = stored_evidence(plan.folder)
+    return evidence is not None and not evidence.rules_out_tiers
 
 
 def _iterations_stored(folder: Path) -> int:
@@ -273,6 +288,7 @@ def _fit_model(
     except KeyboardInterrupt:
         checkpoints.save_if_quick()
         raise
+    progress(f"{sampling.spec.title}: storing the draws")
     if extend_to:  # the tables that it resumed from are about to be replaced
         checkpoints.save()
         keep_json_if_outdated(folder / SUMMARY)
@@ -288,7 +304,7 @@ def _resume(plan: Plan, model: str) -> tuple[Sampling, Checkpoints]:
     if spec.kind is SOUGHT and (groups / SUMMARY).exists():
         found = read_draws(groups, plan.network.n_nodes, plan.spec(COMMUNITIES.name))
         spec = replace(spec, blocks=cast(CommunityDraws, found.thinned(_PARTITIONS)).block)
-    sampling = Sampling(plan.contests, spec, replace(plan.settings, unused=cuts_by_scores(folder)))
+    sampling = Sampling(plan.contests, spec, plan.settings)
     checkpoints = Checkpoints(folder, sampling)
     checkpoints.resume(was_finished=(folder / SUMMARY).exists())
     return sampling, checkpoints

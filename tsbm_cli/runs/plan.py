@@ -44,6 +44,16 @@ class Plan:
     def settings(self) -> SamplerSettings:
         return replace(self.config.sampler.to_settings(), for_order=self.aim == "order")
 
+    @property
+    def weighs_shape_first(self) -> bool:
+        """Whether free tiers are left out, unless the Bayes factor leaves room for them."""
+        config = self.config
+        is_plain = config.standing == "exchange" and not config.drift
+        return self.aim == "order" and is_plain and "sst" not in config.models
+
+    def with_free_tiers(self) -> "Plan":
+        return self.changed(models=tuple(dict.fromkeys(["ladder", "sst", *self.config.models])))
+
     def spec(self, model: str) -> ModelSpec:
         spec = with_traits(self.config.spec(model), self.design)
         if not self.config.pair_terms:

@@ -22,7 +22,7 @@ from tsbm_cli.runs.files import open_table, read_json, reading, typed_path
 from tsbm_cli.runs.manifest import Manifest, read_manifest
 from tsbm_cli.runs.network_tables import NETWORK_FILES, read_network
 from tsbm_cli.runs.plan import Plan
-from tsbm_cli.runs.shape_evidence import cuts_by_scores
+from tsbm_cli.runs.shape_evidence import stored_evidence
 from tsbm_cli.runs.traits import TraitDesign, read_traits, with_traits
 from tsbm_cli.text.wording import quoted
 
@@ -149,9 +149,12 @@ class StoredRun:
         return held[model]
 
     @property
-    def used_parts(self) -> list[str]:
-        """Those on whose draws the answer rests."""
-        return [x for x in self.part_names if not cuts_by_scores(self.path / x)]
+    def cuts_by_scores(self) -> bool:
+        """Whether the answer's tiers come from the ladder, and not from the draws of blocks."""
+        if self.follows_meetings or "sst" not in self.models:
+            return True
+        evidence = stored_evidence(self.path)
+        return evidence is not None and evidence.rules_out_tiers
 
     def summary(self, model: str) -> Summary:
         """The model's part of ``tsbm fit --json``."""

@@ -1,7 +1,7 @@
 """A run's Bayes factor of tiers against a ladder.
 
 Where free tiers are costly it is found before they are sampled, and stored. Unless it favours them,
-the answer cuts its tiers from the ladder's scores, and free tiers need only a short run.
+the answer cuts its tiers from the ladder's scores, and free tiers are left out.
 """
 
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from tsbm_cli.runs.draw_tables import read_draws
 from tsbm_cli.runs.files import read_json, reading, write_json
 from tsbm_cli.runs.plan import Plan
 
-BAYES_FACTOR = "bayes_factor.json"  # in the folder of free tiers
+BAYES_FACTOR = "bayes_factor.json"  # in the folder of free tiers, even if it has no draws
 _STARTS = 8
 
 
@@ -51,23 +51,18 @@ def shape_fields(evidence: Evidence | None) -> dict[str, Any]:
     }
 
 
-def store_evidence(plan: Plan, jobs: int, tick: Callable[[], None]) -> None:
+def store_evidence(plan: Plan, jobs: int) -> None:
     """From the ladder alone, which must be finished."""
     contests, spec = plan.contests, plan.spec("ladder")
     ladder = read_draws(plan.folder / "ladder", contests.n_nodes, spec).given(contests, spec)
     fits, seed = [ladder.thinned(_STARTS)], plan.config.sampler.seed
-    if found := weigh_shape(contests, plan.spec("sst"), fits, seed, jobs, tick):
+    if found := weigh_shape(contests, plan.spec("sst"), fits, seed, jobs):
         write_json(plan.folder / "sst" / BAYES_FACTOR, found._asdict())
 
 
 def stored_evidence(folder: Path) -> Evidence | None:
-    if not (path := folder / BAYES_FACTOR).exists():
+    if not (path := folder / "sst" / BAYES_FACTOR).exists():
         return None
     with reading(path):
         found = read_json(path)
         return Evidence(*(float(found[name]) for name in Evidence._fields))
-
-
-def cuts_by_scores(folder: Path) -> bool:
-    evidence = stored_evidence(folder)
-    return evidence is not None and evidence.rules_out_tiers

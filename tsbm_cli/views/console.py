@@ -1,8 +1,11 @@
 """The two streams: results on stdout, progress and warnings on stderr."""
 
 import re
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import takewhile
 
 from rich.cells import cell_len
@@ -13,6 +16,9 @@ from rich.text import Text
 # Markup is off so that users' text stays text. Style with rich.text.Text.
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+_SILENCE = 20  # seconds, after which a log is told what is going on
+_last_told = time.monotonic()
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _TYPED = re.compile(r"(?<!\S)(--[a-z]|tsbm [a-z])")
@@ -79,9 +85,30 @@ def fail(message: str) -> None:
 
 
 def _tell(prefix: str, style: str, message: str) -> None:
+    global _last_told
+    _last_told = time.monotonic()
     lines = "\n".join(printable(line) for line in message.split("\n"))
     # Left unwrapped, so that paths and commands can be copied.
     err.print(Text.assemble((prefix, style), lines), soft_wrap=True)
+
+
+@contextmanager
+def signs_of_life(title: str, quiet: bool) -> Iterator[Callable[[str], None]]:
+    """A log has no bars, so it gets a line after each long silence. Call what this yields when the
+    work changes."""
+    titles, ended = [title], threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(_SILENCE / 10):
+            if time.monotonic() - _last_told > _SILENCE:
+                note(f"{titles[0]}...")
+
+    if not (quiet or err.is_interactive):
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield partial(titles.__setitem__, 0)
+    finally:
+        ended.set()
 
 
 @contextmanager
@@ -97,7 +124,8 @@ def counting(title: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
         TimeRemainingColumn(),
     )
     live = err.is_interactive and not quiet
-    with Progress(*columns, console=err, transient=True, disable=not live) as bar:
+    bar = Progress(*columns, console=err, transient=True, disable=not live)
+    with bar, signs_of_life(title, quiet):
         task = bar.add_task(title, total=None)
         tenths_shown = 0
 

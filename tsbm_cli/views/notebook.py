@@ -107,11 +107,14 @@ class Bar(Watcher):
             yield lambda done, total: self._show(title, done, total)
 
     @contextmanager
-    def sampling(self) -> Iterator[Callable[[Sampling], None]]:
+    def sampling(self) -> Iterator[Callable[[Sampling | str], None]]:
         with self._shown():
             yield self._show_chains
 
-    def _show_chains(self, sampling: Sampling) -> None:
+    def _show_chains(self, sampling: Sampling | str) -> None:
+        if isinstance(sampling, str):
+            self._show(sampling, 0, 0)
+            return
         done = sum(history.sweeps for history in sampling.histories)
         title = sampling.spec.title
         if self._visible and not done and not sampling.method.is_compiled():

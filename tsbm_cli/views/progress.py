@@ -8,7 +8,6 @@ from itertools import compress
 
 from rich.progress import (
     BarColumn,
-    MofNCompleteColumn,
     Progress,
     TaskID,
     TextColumn,
@@ -26,7 +25,7 @@ from tsbm_cli.runs.outputs import DRAWN_FROM
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.traits import TraitDesign
 from tsbm_cli.text.wording import kind_of, plural
-from tsbm_cli.views.console import counting, err, note, warn
+from tsbm_cli.views.console import counting, err, note, signs_of_life, warn
 from tsbm_cli.views.reading import one_line
 from tsbm_cli.views.report.second_process import ReportProcess
 
@@ -61,7 +60,7 @@ class Terminal(Watcher):
         if self._report:
             self._report.draw_order(ranking)
 
-    def sampling(self) -> AbstractContextManager[Callable[[Sampling], None] | None]:
+    def sampling(self) -> AbstractContextManager[Callable[[Sampling | str], None] | None]:
         return chain_progress(self._quiet)
 
     def counting(self, title: str) -> AbstractContextManager[Count]:
@@ -69,25 +68,25 @@ class Terminal(Watcher):
 
 
 @contextmanager
-def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling], None] | None]:
+def chain_progress(quiet: bool) -> Iterator[Callable[[Sampling | str], None] | None]:
     if quiet:
         yield None
         return
     columns = (
         TextColumn("{task.description}"),
         BarColumn(bar_width=20),
-        MofNCompleteColumn(),
-        TextColumn("sweeps"),
+        TextColumn("{task.fields[done]}", justify="right"),
         TimeElapsedColumn(),
         TextColumn("{task.fields[blocks]}"),
     )
-    with Progress(*columns, console=err, transient=True, disable=not err.is_interactive) as bars:
-        yield _Chains(bars).update
+    bars = Progress(*columns, console=err, transient=True, disable=not err.is_interactive)
+    with bars, signs_of_life("Preparing the data", quiet) as retitle:
+        yield _Chains(bars, retitle).update
 
 
 class _Chains:
-    def __init__(self, bars: Progress) -> None:
-        self._bars = bars
+    def __init__(self, bars: Progress, retitle: Callable[[str], None]) -> None:
+        self._bars, self._retitle = bars, retitle
         self._tasks: list[TaskID] = []
         self._model = ""
         self._compiling = self._told_of_compiling = False
@@ -96,7 +95,15 @@ class _Chains:
         self._began: tuple[float, int] | None = None  # a time, and the sweeps done by then
         self._first_length = 0
 
-    def update(self, sampling: Sampling) -> None:
+    def update(self, work: Sampling | str) -> None:
+        if isinstance(work, str):
+            self._model = ""
+            self._replace_bars([work])
+            self._retitle(work)
+        else:
+            self._show(work)
+
+    def _show(self, sampling: Sampling) -> None:
         title, total = sampling.spec.title, sampling.schedule.iterations
         shown = _TRACES_SHOWN.get(sampling.spec.traces[0], "")
         if sampling.spec.name != self._model:
@@ -107,8 +114,12 @@ class _Chains:
             blocks = "compiling" if self._compiling and not history.sweeps else blocks
             blocks = "warming up" if history.seconds and not history.sweeps else blocks
             notes = "  ".join(filter(None, (blocks, left if task == self._tasks[0] else "")))
-            self._bars.update(task, completed=history.sweeps, total=total, blocks=notes)
+            done = f"{history.sweeps}/{total} sweeps"
+            self._bars.update(task, completed=history.sweeps, total=total, done=done, blocks=notes)
         if not err.is_interactive:
+            is_compiling = self._compiling and not any(x.seconds for x in sampling.histories)
+            doing = "sampling" if any(_sweeps(sampling)) else "warming up"
+            self._retitle(f"{title}: {'compiling' if is_compiling else doing}")
             self._log(title, sampling, left)
 
     def _time_left(self, sampling: Sampling) -> str:
@@ -137,10 +148,6 @@ class _Chains:
         if sweeps != self._logged:
             done = f"{title}: chains at {', '.join(map(str, sweeps))} of {total} sweeps"
             note(f"{done}, {left}" if left else done)
-        elif not any(sweeps) and sampling.histories[0].seconds:
-            note(f"{title}: still warming up.")
-        elif self._compiling:
-            note(f"{title}: still compiling.")
         self._logged = sweeps
 
     def _begin(self, sampling: Sampling, title: str) -> None:
@@ -155,12 +162,12 @@ class _Chains:
             note(f"{title}: resuming from sweep {max(self._logged)}.")
         elif not err.is_interactive:
             note(f"{title}: sampling {plural(len(self._logged), 'chain')}.")
+        self._replace_bars([f"{title} chain {at + 1}" for at in range(len(sampling.histories))])
+
+    def _replace_bars(self, titles: list[str]) -> None:
         for task in self._tasks:
             self._bars.remove_task(task)
-        self._tasks = [
-            self._bars.add_task(f"{title} chain {number + 1}", blocks="")
-            for number in range(len(sampling.histories))
-        ]
+        self._tasks = [self._bars.add_task(x, total=None, done="", blocks="") for x in titles]
 
 
 def _sweeps(sampling: Sampling) -> list[int]:

@@ -11,8 +11,8 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.special import expit, log_ndtr, ndtri_exp
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -54,7 +54,7 @@ class Truth(NamedTuple):
     @property
     def rate(self) -> Floats:
         """lambda: i beats j Poisson(eta_i eta_j lambda_kl) times."""
-        return self.kappa * expit(self.psi)
+        return self.kappa * scipy.special.expit(self.psi)
 
 
 @dataclass(frozen=True)
@@ -141,9 +141,12 @@ def draw_counts(truth: Truth, rng: Generator, repeats: float = 0.0) -> Counts:
 
 def draw_pair_wins(total: Ints, log_odds: Floats, repeats: float, rng: Generator) -> Ints:
     """One side's wins: binomial, or beta-binomial with this correlation between outcomes."""
-    chance = expit(log_odds)
+    chance = scipy.special.expit(log_odds)
     if repeats > 1e-12:
-        shapes = (np.maximum((1 / repeats - 1) * expit(x), 1e-300) for x in (log_odds, -log_odds))
+        shapes = (
+            np.maximum((1 / repeats - 1) * scipy.special.expit(x), 1e-300)
+            for x in (log_odds, -log_odds)
+        )
         chance = rng.beta(*shapes)
     return rng.binomial(total, chance)
 
@@ -316,8 +319,8 @@ def _toeplitz_psi(mean: float, scale: float, n_blocks: int, rng: Generator) -> F
 
 def _positive_normal(mean: float, scale: float, size: tuple[int, ...], rng: Generator) -> Floats:
     """N+(mean, scale^2) by inversion, in logarithms so that a far tail is exact too."""
-    log_tail = log_ndtr(mean / scale) - rng.exponential(size=size)
-    return np.maximum(mean - scale * ndtri_exp(log_tail), 0.0)
+    log_tail = scipy.special.log_ndtr(mean / scale) - rng.exponential(size=size)
+    return np.maximum(mean - scale * scipy.special.ndtri_exp(log_tail), 0.0)
 
 
 def _steps_down(n_blocks: int) -> Ints:

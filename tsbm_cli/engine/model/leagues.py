@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.special import betaln, expit, gammaln
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -39,7 +39,7 @@ def play_league(
     size = a_wins + b_wins
     if league.advantage is not None:
         pull = rng.normal(0, league.hosting, meetings.n_nodes)
-        hosted = rng.binomial(size, expit(pull[a] - pull[b]))
+        hosted = rng.binomial(size, scipy.special.expit(pull[a] - pull[b]))
         a, b, size, gaps = (
             np.r_[a, b],
             np.r_[b, a],
@@ -96,5 +96,5 @@ def log_rising(log_weight: Floats, count: Ints) -> Floats:
     total = np.where(count > 0, log_weight, 0.0)
     later = count[count > 1] - 1
     weight = np.exp(np.minimum(np.broadcast_to(log_weight, total.shape)[..., count > 1], 700))
-    total[..., count > 1] += gammaln(later) - betaln(weight + 1, later)
+    total[..., count > 1] += scipy.special.gammaln(later) - scipy.special.betaln(weight + 1, later)
     return total

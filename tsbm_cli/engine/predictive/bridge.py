@@ -16,7 +16,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logsumexp
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -129,7 +129,7 @@ class Bridge:
         elif (mean := refit.meetings(a, b)) is not None:
             if (rho := refit.repeats) is not None:
                 mean = mean * (rho / (rho - 1) / np.log1p(-rho))[:, None]
-            start = np.median(mean * expit(refit.log_odds(a, b) * [1, -1]), axis=0)
+            start = np.median(mean * scipy.special.expit(refit.log_odds(a, b) * [1, -1]), axis=0)
             start = np.rint(np.minimum(start, 1e9))
         # Rounding running sums lets rows of one contest enter in turn.
         running = np.floor(np.cumsum(_SHARES[:, None] * (end - start), axis=1) + 0.5)
@@ -251,7 +251,7 @@ def _join(below: Floats, above: Floats) -> _Link:
             break
         # The gap falls by at most 2 for each unit, so the root is at least this far away.
         low, high = (middle + gap / 2, high) if gap > 0 else (low, middle + gap / 2)
-    log_overlap = logsumexp(np.r_[2 * up + middle - below, 2 * down + above - middle])
+    log_overlap = scipy.special.logsumexp(np.r_[2 * up + middle - below, 2 * down + above - middle])
     overlap = math.exp(max(log_overlap, -100))
     log_ratio = middle + math.log(len(above) / len(below))
     return _Link(log_ratio, overlap, np.exp(up) / overlap, -np.exp(down) / overlap)

@@ -9,7 +9,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -103,7 +103,9 @@ def k_fold(
         se = sample.total(leave_one_out(contests, full_fit.thinned(_USUAL_DRAWS), sample).elpd).se
         few = full_fit.thinned(_USUAL_DRAWS // 10)
         chunks = log_likelihoods(few, sample.dyads, seen(few, contests))
-        fitted = np.concatenate([logsumexp(x, axis=1) for x in chunks]) - np.log(len(few))
+        fitted = np.concatenate([scipy.special.logsumexp(x, axis=1) for x in chunks]) - np.log(
+            len(few)
+        )
     stop = threading.Event()
     finished: set[int] = set()
 
@@ -258,7 +260,7 @@ def score_held_out(
     for values in log_likelihoods(draws, dyads, rows):
         own, weight = np.split(weight, [len(values)])
         ceiling, fitted = np.split(fitted, [len(values)])
-        parts.append(logsumexp(values, axis=1) - np.log(size))
+        parts.append(scipy.special.logsumexp(values, axis=1) - np.log(size))
         relative = np.exp(values - parts[-1][:, None])
         without = np.add.reduceat(relative, starts, axis=1) @ (1 - np.eye(len(starts)))
         change = np.log(np.maximum(without / np.maximum(others, 1), np.finfo(float).tiny))

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.special import log_expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -68,7 +68,7 @@ def finishes(draws: ModelDraws, sides: LineUps) -> tuple[Floats, Floats]:
         grid = np.arange(mean.min() - _REACH / min(shape, 1) - 1, top, _SPACING)
         lead, behind, mass = np.zeros((3, len(mean)))
         for points in np.array_split(grid, len(grid) * len(mean) // _CELLS + 1):
-            log_under = log_expit(points[:, None] - mean)
+            log_under = scipy.special.log_expit(points[:, None] - mean)
             under = np.exp(shape * log_under)
             hazard = -np.expm1(log_under)  # the density over F, but for a constant
             all_under = np.exp(shape * np.add.reduceat(log_under, starts, axis=1))
@@ -125,8 +125,8 @@ class Ahead:
 def _chance_ahead(shape: float) -> Floats:
     lead = _GAPS[_GAPS <= 0][::5] / scale_of(shape)
     x = np.arange(-_REACH / min(shape, 1) - 1, _REACH + np.log(shape) - lead.min(), _SPACING)
-    density = np.exp(shape * log_expit(x) + log_expit(-x))
-    chance = np.exp(shape * log_expit(x + lead[:, None])) @ density / density.sum()
+    density = np.exp(shape * scipy.special.log_expit(x) + scipy.special.log_expit(-x))
+    chance = np.exp(shape * scipy.special.log_expit(x + lead[:, None])) @ density / density.sum()
     known = np.r_[lead * scale_of(shape), 0.0]
     behind = np.exp(np.interp(-abs(_GAPS), known, np.log(np.r_[chance, 0.5])))
     return np.where(_GAPS < 0, behind, 1 - behind)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -45,7 +45,11 @@ class Pointwise:
     def in_order(self) -> "Pointwise":
         """From scores of the counts of wins, those of the wins in the order in which they came."""
         won, lost = self.dyads.a_wins, self.dyads.b_wins
-        ways = gammaln(won + lost + 1) - gammaln(won + 1) - gammaln(lost + 1)
+        ways = (
+            scipy.special.gammaln(won + lost + 1)
+            - scipy.special.gammaln(won + 1)
+            - scipy.special.gammaln(lost + 1)
+        )
         return replace(self, elpd=self.elpd - ways)
 
     @property
@@ -82,11 +86,11 @@ def log_likelihoods(
     for chunk in chunks(len(draws), len(dyads.a)):
         a, b, a_wins, b_wins = select(dyads, chunk)
         total, log_odds, mean = a_wins + b_wins, draws.log_odds(a, b), draws.meetings(a, b)
-        ways = -gammaln(a_wins + 1) - gammaln(b_wins + 1)
+        ways = -scipy.special.gammaln(a_wins + 1) - scipy.special.gammaln(b_wins + 1)
         if mean is None:
             yield (
                 _given_totals(log_odds, a_wins, b_wins, draws.repeats)
-                + (ways + gammaln(total + 1))[:, None]
+                + (ways + scipy.special.gammaln(total + 1))[:, None]
             )
             continue
         log_win = np.minimum(log_odds, 0) - np.log(1 + np.exp(-abs(log_odds)))  # SciPy's is slow

@@ -1,7 +1,7 @@
 """Dyadwise leave-one-out prediction by Pareto-smoothed importance sampling (PSIS)."""
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -53,7 +53,7 @@ def smoothed_elpd(log_likelihood: Floats) -> tuple[Floats, Floats]:
     weights[:, :head] = np.exp(ascending[:, :1] - ascending[:, :head] + log_change)
     # A raw weight times its likelihood is the same for every draw.
     body = np.full((n_points, 1), np.log(n_draws - head) if n_draws > head else -np.inf)
-    weighted = logsumexp(np.hstack([log_change, body]), axis=1)
+    weighted = scipy.special.logsumexp(np.hstack([log_change, body]), axis=1)
     return ascending[:, 0] + weighted - np.log(weights.sum(axis=1)), pareto_k
 
 
@@ -85,7 +85,7 @@ def _smooth_tails(weights: Floats) -> tuple[Floats, Floats]:
         grid = 1 / excess[:, :1] + steps / (3 * quartile)
         # A point at a time stays in the cache, and log is several times quicker than log1p.
         shapes = np.column_stack([np.log(1 - x[:, None] * excess).mean(axis=1) for x in grid.T])
-        chance = softmax(size * (np.log(-grid / shapes) - shapes - 1), axis=1)
+        chance = scipy.special.softmax(size * (np.log(-grid / shapes) - shapes - 1), axis=1)
         theta = np.sum(chance * grid, axis=1, keepdims=True)
         k = np.log1p(-theta * excess).mean(axis=1, keepdims=True)
         scale, k = -k / theta, (size * k + 5) / (size + 10)

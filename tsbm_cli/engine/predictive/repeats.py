@@ -1,7 +1,7 @@
 """Repeated encounters, for many draws at once. ``model/repeats.py`` has the sampler's kernels."""
 
 import numpy as np
-from scipy.special import digamma
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import Contests
@@ -38,5 +38,7 @@ def fresh_contests(data: Counts | Contests, draws: ModelDraws) -> float:
     total = np.exp(np.minimum(log_pair_weight(draws, dyads.first, dyads.second), 25))
     tie = 0.0 if draws.tie is None else draws.tie[:, None]
     weight = (total[..., None] * result_chances(leads(draws, dyads), tie))[:, count > 1]
-    later = weight * (digamma(weight + count[count > 1]) - digamma(weight + 1))
+    later = weight * (
+        scipy.special.digamma(weight + count[count > 1]) - scipy.special.digamma(weight + 1)
+    )
     return int(n_first) + float(later.sum(axis=1).mean())

@@ -7,7 +7,7 @@ well, and the weights are even, so only the counts can show it.
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import log_expit, xlogy
+import scipy
 
 from tsbm_cli.engine.arrays import Bools, Floats
 from tsbm_cli.engine.counts import Counts, Dyads
@@ -69,7 +69,7 @@ def _surprise(counts: Counts, dyads: Dyads) -> Floats:
     wins = counts.wins[a] - a_wins + 1.0, counts.wins[b] - b_wins + 1.0
     losses = counts.losses[a] - b_wins + 1.0, counts.losses[b] - a_wins + 1.0
     lead, share = np.log(wins[0] * losses[1] / (losses[0] * wins[1])), a_wins / total
-    gain = xlogy(share, share) + xlogy(1 - share, 1 - share)
-    gain -= share * log_expit(lead) + (1 - share) * log_expit(-lead)
+    gain = scipy.special.xlogy(share, share) + scipy.special.xlogy(1 - share, 1 - share)
+    gain -= share * scipy.special.log_expit(lead) + (1 - share) * scipy.special.log_expit(-lead)
     outweighs = total > np.minimum(wins[0] + losses[0], wins[1] + losses[1])
     return gain * (outweighs | (lead * (share - 0.5) <= np.abs(share - 0.5)))

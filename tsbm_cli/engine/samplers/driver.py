@@ -81,8 +81,7 @@ class Sampling:
         while True:
             self._fill(jobs, tick, stop)
             convergence = self._diagnose()
-            is_enough = convergence.converged or self.settings.unused
-            longer = None if is_enough else self._scheduler.longer(self.schedule)
+            longer = None if convergence.converged else self._scheduler.longer(self.schedule)
             if longer is None:
                 return self._finish(convergence)
             self._outlook = self.schedule.iterations * convergence.shortfall

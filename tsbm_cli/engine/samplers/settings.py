@@ -21,7 +21,5 @@ class SamplerSettings:
     brief: bool = False
     # Nor this: the draws serve only for one order of the nodes, so less of them must converge.
     for_order: bool = False
-    # Nor this: the answer takes nothing from this model, so its chains are never lengthened.
-    unused: bool = False
     # Nor this: gives a draw for each chain to start at. A sampler with a warm-up does not ask.
     starts: Callable[[], Any] | None = None

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
+import scipy
 
 from tsbm_cli.engine.arrays import Ints
 from tsbm_cli.engine.counts import Counts
@@ -29,18 +29,16 @@ def least_agony(counts: Counts) -> Ranking:
     Its dual is solved, which has a row a node and not a row an edge: the largest total
     flow with 0 <= flow_ij <= (n + 1) A_ij in which no node gains more than one unit.
     """
-    from scipy.optimize import linprog  # slow to load
-
     n_nodes, n_edges = counts.n_nodes, len(counts.count)
     if n_edges == 0:
         return Ranking(0, np.zeros(n_nodes, dtype=np.int64))
     ends = np.concatenate([counts.loser, counts.winner])
-    gain = csc_array(
+    gain = scipy.sparse.csc_array(
         (np.repeat([1.0, -1.0], n_edges), (ends, np.tile(np.arange(n_edges), 2))),
         shape=(n_nodes, n_edges),
     )
     capacity = (n_nodes + 1.0) * counts.count
-    solution = linprog(
+    solution = scipy.optimize.linprog(
         -np.ones(n_edges),
         A_ub=gain,
         b_ub=np.ones(n_nodes),

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.draws import Draws
@@ -37,7 +37,7 @@ def win_probabilities(group: Ints, draws: Draws) -> WinProbabilities:
     chances = np.empty((len(draws), len(size), len(size)))
     for draw in range(len(draws)):
         share = _members(group, len(size), draws, draw) / size
-        chances[draw] = share @ expit(draws.matrix(draws.psi, draw)) @ share.T
+        chances[draw] = share @ scipy.special.expit(draws.matrix(draws.psi, draw)) @ share.T
     lower, upper = np.quantile(chances, [0.025, 0.975], axis=0)
     return WinProbabilities(chances.mean(axis=0), lower, upper)
 

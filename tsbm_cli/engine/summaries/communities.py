@@ -7,7 +7,7 @@ activity alone would make them.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.summaries.partition import overlaps
@@ -50,11 +50,13 @@ class Ties:
         that their degrees and communities predict. It is high where such links join those who are
         close in a space, and about 1 where they fall anywhere."""
         ends, others = np.r_[self.a, self.b], np.r_[self.b, self.a]
-        linked = csr_array((np.ones(len(ends)), (ends, others)), (len(community),) * 2)
+        linked = scipy.sparse.csr_array((np.ones(len(ends)), (ends, others)), (len(community),) * 2)
         degree, across = linked.sum(axis=1), np.flatnonzero(community[self.a] != community[self.b])
         a, b = (x[across[:: len(across) // _BORDER_DYADS + 1]] for x in (self.a, self.b))
         mass, squares = (np.bincount(community, degree**power) for power in (1, 2))
-        rate = csr_array((np.ones(len(ends)), (community[ends], community[others]))).toarray()
+        rate = scipy.sparse.csr_array(
+            (np.ones(len(ends)), (community[ends], community[others]))
+        ).toarray()
         rate /= np.outer(mass, mass)
         ours, theirs = community[a], community[b]
         paths = (rate * squares @ rate)[ours, theirs] - rate[ours, theirs] * (
@@ -62,10 +64,12 @@ class Ties:
         )
         return float((linked[a] * linked[b]).sum() / (degree[a] * degree[b] @ paths + 1))
 
-    def links(self, block: Ints) -> csr_array:
+    def links(self, block: Ints) -> "scipy.sparse.csr_array":
         """From each node to each block."""
         places = np.r_[self.a, self.b], block[np.r_[self.b, self.a]]
-        return csr_array((np.tile(self.weight, 2), places), (len(block), int(block.max()) + 1))
+        return scipy.sparse.csr_array(
+            (np.tile(self.weight, 2), places), (len(block), int(block.max()) + 1)
+        )
 
 
 def find_communities(ties: Ties, block_draws: Ints) -> Communities:
@@ -95,7 +99,7 @@ def find_communities(ties: Ties, block_draws: Ints) -> Communities:
         links = ties.links(block)
         nudges = links * (0.1 / links.max()) * ~real[block, None]
         chances = _company(block, some) if is_faint else _chances(block, many)
-        votes = csr_array((chances + nudges) * real)
+        votes = scipy.sparse.csr_array((chances + nudges) * real)
         largest = np.argmax(np.bincount(block) * real)
         block = np.where(votes.sum(axis=1) > 0, np.ravel(votes.argmax(axis=1)), largest)
         block = np.unique(block, return_inverse=True)[1]
@@ -120,7 +124,7 @@ def _some(block_draws: Ints, at_most: int) -> Ints:
     return block_draws[np.unique(np.linspace(0, len(block_draws) - 1, at_most).astype(int))]
 
 
-def _company(community: Ints, block_draws: Ints) -> csr_array:
+def _company(community: Ints, block_draws: Ints) -> "scipy.sparse.csr_array":
     """The mean chance that each node shares a block with another member of each community."""
     size = np.bincount(community)
     own = community[:, None] == np.arange(len(size))
@@ -128,10 +132,10 @@ def _company(community: Ints, block_draws: Ints) -> csr_array:
         np.take_along_axis(table, chunk[:, None], axis=2).sum(axis=0).T - len(chunk) * own
         for chunk, table in overlaps(community, block_draws)
     )
-    return csr_array(total / len(block_draws) / np.maximum(size - own, 1))
+    return scipy.sparse.csr_array(total / len(block_draws) / np.maximum(size - own, 1))
 
 
-def _chances(community: Ints, block_draws: Ints) -> csr_array:
+def _chances(community: Ints, block_draws: Ints) -> "scipy.sparse.csr_array":
     """That each node is in each community. A draw's block stands for the community that most of
     its members are in, and one that is too small stands for none."""
     n_nodes, width = len(community), int(community.max()) + 1
@@ -140,5 +144,5 @@ def _chances(community: Ints, block_draws: Ints) -> csr_array:
         nearest = np.where(table.sum(axis=1) >= SMALLEST, table.argmax(axis=1), width)
         found.append(np.take_along_axis(nearest.astype(np.int32), chunk, axis=1).ravel())
     places = np.tile(np.arange(n_nodes, dtype=np.int32), len(block_draws)), np.concatenate(found)
-    votes = csr_array((np.ones(len(places[0])), places), (n_nodes, width + 1))
+    votes = scipy.sparse.csr_array((np.ones(len(places[0])), places), (n_nodes, width + 1))
     return votes[:, :width] / len(block_draws)

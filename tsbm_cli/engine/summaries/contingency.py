@@ -1,6 +1,6 @@
 """Tables of counts between groups."""
 
-from scipy.special import chdtrc, xlogy
+import scipy
 
 from tsbm_cli.engine.arrays import Ints
 
@@ -14,8 +14,16 @@ def is_dependent(tables: list[Ints], level: float) -> bool:
     statistic = freedom = total = 0.0
     for table in tables:
         rows, columns, size = table.sum(axis=1), table.sum(axis=0), table.sum()
-        margins = xlogy(rows, rows).sum() + xlogy(columns, columns).sum()
-        statistic += 2 * (xlogy(table, table).sum() + xlogy(size, size) - margins)
+        margins = (
+            scipy.special.xlogy(rows, rows).sum() + scipy.special.xlogy(columns, columns).sum()
+        )
+        statistic += 2 * (
+            scipy.special.xlogy(table, table).sum() + scipy.special.xlogy(size, size) - margins
+        )
         freedom += max((rows > 0).sum() - 1, 0) * max((columns > 0).sum() - 1, 0)
         total += size
-    return freedom > 0 and statistic > _SLIGHT * total and chdtrc(freedom, statistic) < level
+    return (
+        freedom > 0
+        and statistic > _SLIGHT * total
+        and scipy.special.chdtrc(freedom, statistic) < level
+    )

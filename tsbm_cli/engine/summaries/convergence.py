@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.summaries.scores import mid_ranks
@@ -89,7 +89,9 @@ def _halved(trace: Floats) -> Floats:
 
 
 def _normal_scores(trace: Floats) -> Floats:
-    return ndtri((mid_ranks(trace.ravel()) - 3 / 8) / (trace.size + 1 / 4)).reshape(trace.shape)
+    return scipy.special.ndtri((mid_ranks(trace.ravel()) - 3 / 8) / (trace.size + 1 / 4)).reshape(
+        trace.shape
+    )
 
 
 def _variances(trace: Floats) -> tuple[float, float]:

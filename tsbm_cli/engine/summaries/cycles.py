@@ -4,8 +4,7 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from tsbm_cli.engine.arrays import Ints
 
@@ -23,8 +22,8 @@ def cycle_diagnostics(between_blocks: Ints) -> Cycles:
     """The paper's diagnostics, from ``Counts.between_blocks``. Tied pairs have no direction."""
     between = np.asarray(between_blocks)
     n_blocks = len(between)
-    majority = csr_array(between > between.T, dtype=np.int64)
-    n_components, _ = connected_components(majority, connection="strong")
+    majority = scipy.sparse.csr_array(between > between.T, dtype=np.int64)
+    n_components, _ = scipy.sparse.csgraph.connected_components(majority, connection="strong")
     # A closed walk of three steps is a cyclic triple, seen once from each of its blocks.
     cyclic = int((majority @ majority).multiply(majority.T).sum()) // 3
     triples = comb(n_blocks, 3)

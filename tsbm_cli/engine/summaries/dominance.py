@@ -4,8 +4,8 @@ two randomisation tests, which give NaN on large networks."""
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.sparse import csr_array
 
 from tsbm_cli.engine.arrays import Bools, Ints
 from tsbm_cli.engine.counts import Counts
@@ -129,7 +129,9 @@ def transitivity(counts: Counts) -> float:
 
 def _indicator(rows: Ints, columns: Ints, n_nodes: int) -> Any:
     if n_nodes > MAX_TESTED_NODES:
-        return csr_array((np.ones(len(rows)), (rows, columns)), shape=(n_nodes, n_nodes))
+        return scipy.sparse.csr_array(
+            (np.ones(len(rows)), (rows, columns)), shape=(n_nodes, n_nodes)
+        )
     matrix = np.zeros((n_nodes, n_nodes))
     matrix[rows, columns] = 1
     return matrix

@@ -9,9 +9,8 @@ centred rank, as in Friedman's test, and its members share it.
 """
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.sparse import csr_array
-from scipy.special import expit, logsumexp
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.model.noise import draw_noise
@@ -31,7 +30,7 @@ class EventTest:
         self._orders, event, field = orders, orders.event, orders.field[orders.event]
         self._rank = 1.5 * (orders.n_behind - orders.n_ahead) / (field + 1)  # of each position
         shares = 1 / orders.size[orders.side]
-        self._members = csr_array(
+        self._members = scipy.sparse.csr_array(
             (shares, (orders.node, orders.side)), (orders.n_nodes, len(event))
         )
         self._size = np.log(orders.size)
@@ -40,7 +39,7 @@ class EventTest:
         self._favour = _effect_of_size(orders) * self._size
 
         variance = np.bincount(event, self._rank**2)[event] / (field - 1)
-        in_event = self._members @ csr_array(
+        in_event = self._members @ scipy.sparse.csr_array(
             (np.sqrt(variance / field), (np.arange(len(event)), event))
         )
         stiffness = self._members.power(2) @ variance - in_event.power(2).sum(axis=1)
@@ -89,7 +88,7 @@ class EventTest:
         by_size = self._size * (self._size @ rank / (self._size @ self._size + _TIE))
         gradient = self._members @ (rank - by_size)
         by_mode = gradient if self._modes is None else gradient @ self._modes
-        return float(logsumexp((self._variance @ by_mode**2 + self._occam) / 2))
+        return float(scipy.special.logsumexp((self._variance @ by_mode**2 + self._occam) / 2))
 
 
 def _effect_of_size(orders: Orders) -> float:
@@ -102,7 +101,7 @@ def _effect_of_size(orders: Orders) -> float:
     )
     effect = 0.0
     for _ in range(30):
-        chance = expit(effect * x)
+        chance = scipy.special.expit(effect * x)
         slope = weight @ (x * (1 - chance)) - effect / EFFECT_SD**2
         effect += slope / (weight @ (x**2 * chance * (1 - chance)) + EFFECT_SD**-2)
     return effect

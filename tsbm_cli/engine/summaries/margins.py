@@ -8,9 +8,8 @@ nothing of who is better, and the chance of winning a decided contest is the sam
 from abc import ABC, abstractmethod
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.sparse import csr_array
-from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
@@ -71,7 +70,9 @@ class AdjustedMargins(Margins):
         rows = contests.changed(time=None, results=contests.results * [1, 0, 1])
         in_order, self.n_rows = rows.first < rows.second, len(rows)
         self._dyad: Ints = np.repeat(np.arange(len(self.counts.met.a)), np.diff(rows.dyad_starts))
-        self._by_dyad = csr_array((np.ones(len(rows)), (self._dyad, np.arange(len(rows)))))
+        self._by_dyad = scipy.sparse.csr_array(
+            (np.ones(len(rows)), (self._dyad, np.arange(len(rows))))
+        )
         self._size = rows.results.sum(axis=1, keepdims=True)
         self._total = self._by_dyad @ self._size
         x = np.column_stack([rows.at_home, rows.covariates]) * np.where(in_order, 1, -1)[:, None]
@@ -84,11 +85,15 @@ class AdjustedMargins(Margins):
         self._fit(wins, independent)
         self.worth = (self._total * self._share)[:, 0]
         self.observed = self._margins(wins)[:, 0]
-        self.foretold = float(np.average(expit(np.abs(self._log_odds)), weights=self._size))
+        self.foretold = float(
+            np.average(scipy.special.expit(np.abs(self._log_odds)), weights=self._size)
+        )
 
     def simulated(self, gaps: Floats, rng: Generator) -> Floats:
         gaps = gaps + rng.normal(0, edge_spread(self._rho), gaps.shape)
-        return self._margins(rng.binomial(self._size, expit(self._log_odds + gaps[self._dyad])))
+        return self._margins(
+            rng.binomial(self._size, scipy.special.expit(self._log_odds + gaps[self._dyad]))
+        )
 
     def _fit(self, wins: Ints, independent: bool) -> None:
         """Newton's steps with the logistic curve's greatest slope, 1/4, so that none overshoots."""
@@ -105,7 +110,7 @@ class AdjustedMargins(Margins):
         return self._share * (self._by_dyad @ surplus - self._dyad_x @ self._regression(surplus))
 
     def _surplus(self, wins: Ints) -> Floats:
-        return wins - self._size * expit(self._log_odds)
+        return wins - self._size * scipy.special.expit(self._log_odds)
 
     @property
     def _share(self) -> Floats:
@@ -120,7 +125,7 @@ class AdjustedMargins(Margins):
 
     def _correlation(self, wins: Ints) -> float:
         """The mean product of two residuals of one dyad, over their mean square."""
-        chance = expit(self._log_odds)
+        chance = scipy.special.expit(self._log_odds)
         squares = self._by_dyad @ (wins * (1 - chance) ** 2 + (self._size - wins) * chance**2)
         products = (self._by_dyad @ self._surplus(wins)) ** 2 - squares
         most = np.sum(self._share**2 * (self._total - 1) * squares)
@@ -132,7 +137,7 @@ def _repeats_without_order(counts: Counts) -> float:
     several = counts.met.a_wins + counts.met.b_wins > 1
     sides = np.column_stack(counts.met[2:])[several]
     log_odds = np.linspace(-12, 6, 91)[:, None]
-    rho = expit(log_odds[:, 0])
+    rho = scipy.special.expit(log_odds[:, 0])
     log_density = np.log(rho * (1 - rho))
     for values, sign, share in ((sides, 1, 0.5), (sides.sum(axis=1), -1, 1.0)):
         count, times = np.unique(values, return_counts=True)

@@ -6,8 +6,7 @@ It is therefore told where the meetings alone place each node, as it would be to
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
@@ -27,8 +26,12 @@ def line_of_meetings(counts: Counts) -> Ints:
     """
     a, b, a_wins, b_wins = counts.met
     meetings = np.tile(a_wins + b_wins, 2).astype(float)
-    links = csr_array((meetings, (np.r_[a, b], np.r_[b, a])), (counts.n_nodes,) * 2)
-    place = reverse_cuthill_mckee(links, symmetric_mode=True).argsort().astype(float)
+    links = scipy.sparse.csr_array((meetings, (np.r_[a, b], np.r_[b, a])), (counts.n_nodes,) * 2)
+    place = (
+        scipy.sparse.csgraph.reverse_cuthill_mckee(links, symmetric_mode=True)
+        .argsort()
+        .astype(float)
+    )
     activity, group = np.maximum(links.sum(axis=1), 1), counts.component
     for _ in range(_SMOOTHINGS):
         place += links @ place / activity

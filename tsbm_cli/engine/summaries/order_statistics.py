@@ -16,9 +16,7 @@ they must lie. The rest is what runs round cycles, as in HodgeRank (Jiang, Lim, 
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
-from scipy.special import logsumexp
+import scipy
 
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.summaries.margins import Margins
@@ -35,15 +33,21 @@ class OrderStatistics:
         (a, b, *_), n_nodes = margins.counts.met, margins.counts.n_nodes
         self._weight, self.is_large = margins.worth / 4, n_nodes > DENSE
         dyad = np.tile(np.arange(len(a)), 2)
-        self._incidence = csr_array(
+        self._incidence = scipy.sparse.csr_array(
             (np.repeat([1.0, -1.0], len(a)), (np.r_[a, b], dyad)), shape=(n_nodes, len(a))
         )
-        links = csr_array((self._weight[dyad], (np.r_[a, b], np.r_[b, a])), (n_nodes,) * 2)
+        links = scipy.sparse.csr_array(
+            (self._weight[dyad], (np.r_[a, b], np.r_[b, a])), (n_nodes,) * 2
+        )
         self._patch = self._incidence
         if self.is_large:  # The cycles among the nodes nearest to the busiest stand for all.
             busiest = links.sum(axis=1).argmax()
-            near = breadth_first_order(links, busiest, return_predecessors=False)[:DENSE]
-            self._patch = csr_array(self._incidence[near] * (np.isin(a, near) & np.isin(b, near)))
+            near = scipy.sparse.csgraph.breadth_first_order(
+                links, busiest, return_predecessors=False
+            )[:DENSE]
+            self._patch = scipy.sparse.csr_array(
+                self._incidence[near] * (np.isin(a, near) & np.isin(b, near))
+            )
             self._patch.eliminate_zeros()
         laplacian = (self._patch * self._weight) @ self._patch.T
         stiffness, self._modes = np.linalg.eigh(laplacian.toarray())
@@ -60,7 +64,7 @@ class OrderStatistics:
             factor = self._variance @ (self._incidence @ margins) ** 2
         else:
             occam = np.log(self._variance / SPREADS[:, None] ** 2).sum(axis=1, keepdims=True)
-            factor = logsumexp((self._variance @ by_mode + occam) / 2, axis=0)
+            factor = scipy.special.logsumexp((self._variance @ by_mode + occam) / 2, axis=0)
         return np.array([factor, self._inverse @ by_mode])
 
     def tail_bound(self, margins: Floats) -> float:

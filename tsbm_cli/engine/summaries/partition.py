@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
+import scipy
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.counts import Counts
@@ -23,8 +23,10 @@ def distances(partition: Ints, block_draws: Ints) -> Floats:
     parts = []
     for _, table in overlaps(partition, block_draws):
         rows, columns = table.sum(axis=2), table.sum(axis=1)
-        margins = xlogy(rows, rows).sum(axis=1) + xlogy(columns, columns).sum(axis=1)
-        parts.append(margins - 2 * xlogy(table, table).sum(axis=(1, 2)))
+        margins = scipy.special.xlogy(rows, rows).sum(axis=1) + scipy.special.xlogy(
+            columns, columns
+        ).sum(axis=1)
+        parts.append(margins - 2 * scipy.special.xlogy(table, table).sum(axis=(1, 2)))
     return np.maximum(np.concatenate(parts), 0.0) / (len(partition) * math.log(2))
 
 

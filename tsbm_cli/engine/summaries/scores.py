@@ -1,14 +1,14 @@
 """Familiar scores to set beside the tiers. A higher score is a stronger node."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import expit, log_expit
+import scipy
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 
 # Weak on the log-odds scale, yet enough to keep an undefeated node's score finite.
 BRADLEY_TERRY_PRIOR_SD = 2.5
+_NEWTON_STEPS = 100  # at most
 
 
 def davids_score(counts: Counts, corrected: bool = True) -> Floats:
@@ -19,7 +19,7 @@ def davids_score(counts: Counts, corrected: bool = True) -> Floats:
     """
     a, b, a_wins, b_wins = counts.met
     share = (a_wins + corrected / 2) / (a_wins + b_wins + corrected)
-    dominance = csr_array(
+    dominance = scipy.sparse.csr_array(
         (np.concatenate([share, 1 - share]), (np.concatenate([a, b]), np.concatenate([b, a]))),
         shape=(counts.n_nodes, counts.n_nodes),
     )
@@ -29,29 +29,40 @@ def davids_score(counts: Counts, corrected: bool = True) -> Floats:
 
 def bradley_terry(counts: Counts, prior_sd: float = BRADLEY_TERRY_PRIOR_SD) -> Floats:
     """The mode of s, where i beats j with probability expit(s_i - s_j) and s_i ~ N(0, sd^2)."""
-    from scipy.optimize import minimize  # slow to load
+    n_nodes, precision, score = counts.n_nodes, prior_sd**-2, np.zeros(counts.n_nodes)
+    winner, loser = counts.winner, counts.loser
 
-    n_nodes, precision = counts.n_nodes, prior_sd**-2
-    # Each score is measured in its own rough standard error, which speeds up the search.
-    unit = ((counts.wins + counts.losses) / 4 + precision) ** -0.5
+    def net(by_edge: Floats) -> Floats:
+        won, lost = (np.bincount(side, by_edge, n_nodes) for side in (winner, loser))
+        return np.subtract(won, lost, dtype=float)
 
-    def loss_and_gradient(scaled: Floats) -> tuple[float, Floats]:
-        score = scaled * unit
-        lead = score[counts.winner] - score[counts.loser]
-        surprise = counts.count * expit(-lead)
-        gradient = (
-            precision * score
-            - np.bincount(counts.winner, surprise, n_nodes)
-            + np.bincount(counts.loser, surprise, n_nodes)
-        )
-        loss = precision * np.sum(score**2) / 2 - np.sum(counts.count * log_expit(lead))
-        return loss, gradient * unit
+    def loss(score: Floats) -> float:
+        upsets = np.logaddexp(0, score[loser] - score[winner])
+        return float(precision * (score @ score) / 2 + counts.count @ upsets)
 
-    options = {"ftol": 1e-14, "gtol": 1e-7}
-    found = minimize(
-        loss_and_gradient, np.zeros(n_nodes), jac=True, method="L-BFGS-B", options=options
-    )
-    return found.x * unit
+    for _ in range(_NEWTON_STEPS):
+        upset = scipy.special.expit(score[loser] - score[winner])
+        slope = net(counts.count * upset) - precision * score
+        step = solve_laplacian(winner, loser, counts.count * upset * (1 - upset), precision, slope)
+        if step @ slope < 1e-14:
+            return score + step
+        least = loss(score) * (1 + 1e-14)
+        while loss(score + step) > least:
+            step /= 2
+        score += step
+    return score
+
+
+def solve_laplacian(a: Ints, b: Ints, weight: Floats, ridge: float, pull: Floats) -> Floats:
+    """Roughly where nodes come to rest under this pull, with a spring of that weight between each
+    a and b, and one of weight ``ridge`` from each to 0. By conjugate gradients."""
+    size, linalg = len(pull), scipy.sparse.linalg
+    own = np.bincount(a, weight, size) + np.bincount(b, weight, size) + ridge
+    links = scipy.sparse.coo_array((weight, (a, b)), (size, size))
+    back = links.T
+    springs = linalg.LinearOperator((size, size), lambda x: own * x - links @ x - back @ x)
+    alone = linalg.LinearOperator((size, size), lambda x: x / own)
+    return linalg.cg(springs, pull, rtol=1e-3, M=alone)[0]
 
 
 def rank_agreement(first: Floats, second: Floats) -> float:

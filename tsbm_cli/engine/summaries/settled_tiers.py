@@ -9,8 +9,7 @@ that raises the evidence of WST for who wins, given the totals, with a rho of it
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import betaln, expit, gammaln, log_softmax, logsumexp
+import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
@@ -36,13 +35,21 @@ def join_unsupported(counts: Counts, tier: Ints, prior: Prior) -> Ints:
         size = int(tier.max()) + 1
         upper, lower = np.sort([tier[met.a], tier[met.b]], axis=0)
         cells = (np.ones(len(upper)), (upper * size + lower, record.ravel()))
-        by_cell = (csr_array(cells, (size**2, len(table))) @ table).reshape(
+        by_cell = (scipy.sparse.csr_array(cells, (size**2, len(table))) @ table).reshape(
             size, size, len(_RHO), -1
         )
-        weight = log_softmax(-(((_PSI - prior.mu0) / prior.sigma0) ** 2) / 2)
-        between = logsumexp(by_cell[np.triu_indices(size, 1)] + weight, axis=2).sum(axis=0)
-        partition = size * np.log(prior.concentration) + gammaln(np.bincount(tier)).sum()
-        return float(logsumexp(between + by_cell.trace()[:, 0]) + partition - gammaln(size + 1))
+        weight = scipy.special.log_softmax(-(((_PSI - prior.mu0) / prior.sigma0) ** 2) / 2)
+        between = scipy.special.logsumexp(by_cell[np.triu_indices(size, 1)] + weight, axis=2).sum(
+            axis=0
+        )
+        partition = (
+            size * np.log(prior.concentration) + scipy.special.gammaln(np.bincount(tier)).sum()
+        )
+        return float(
+            scipy.special.logsumexp(between + by_cell.trace()[:, 0])
+            + partition
+            - scipy.special.gammaln(size + 1)
+        )
 
     while True:
         between = counts.between_blocks(tier)
@@ -56,8 +63,13 @@ def join_unsupported(counts: Counts, tier: Ints, prior: Prior) -> Ints:
 def _log_likelihoods(records: Ints) -> Floats:
     """A row for each record of the upper side's wins and losses, and a column a rho and psi."""
     weight = ((1 - _RHO) / _RHO)[:, None]
-    won, lost = (weight * expit(_PSI)).ravel(), (weight * expit(-_PSI)).ravel()
-    return betaln(records[:, :1] + won, records[:, 1:] + lost) - betaln(won, lost)
+    won, lost = (
+        (weight * scipy.special.expit(_PSI)).ravel(),
+        (weight * scipy.special.expit(-_PSI)).ravel(),
+    )
+    return scipy.special.betaln(records[:, :1] + won, records[:, 1:] + lost) - scipy.special.betaln(
+        won, lost
+    )
 
 
 def _meet_alike(between: Ints, upper: int) -> bool:

@@ -13,7 +13,7 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import digamma, logsumexp
+import scipy
 
 from tsbm_cli.engine.arrays import Floats
 
@@ -59,7 +59,9 @@ def concentrations(n_nodes: int) -> Floats:
 
 def expected_blocks(concentration: float | Floats, n_nodes: int) -> Floats:
     """Under the Chinese restaurant process."""
-    return concentration * (digamma(concentration + n_nodes) - digamma(concentration))
+    return concentration * (
+        scipy.special.digamma(concentration + n_nodes) - scipy.special.digamma(concentration)
+    )
 
 
 def weigh_shape(n_blocks: Floats, n_nodes: int) -> Evidence:
@@ -90,4 +92,4 @@ def _log10_odds(slope: Floats, grid: Floats, n_nodes: int) -> Floats:
     rival = log_z[:, -1] + slope[:, -1]
     if (levels := expected_blocks(grid, n_nodes))[-1] > SUPPLE:
         rival = np.maximum(rival, at(np.interp([SUPPLE], levels, np.log(grid)))[:, 0])
-    return (logsumexp(few, axis=1) - math.log(few.shape[1]) - rival) / math.log(10)
+    return (scipy.special.logsumexp(few, axis=1) - math.log(few.shape[1]) - rival) / math.log(10)

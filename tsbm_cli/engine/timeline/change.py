@@ -13,8 +13,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Bools, Floats, Ints
 from tsbm_cli.engine.contests import FIRST_WINS, SECOND_WINS, Contests
@@ -122,7 +122,7 @@ def _surprises(orders: Orders) -> Floats:
     score = np.zeros(orders.n_nodes)
     for _ in range(_FITTING_STEPS):
         mean = np.bincount(orders.side, score[orders.node]) / orders.size
-        chance = expit(mean[upper] - mean[lower])
+        chance = scipy.special.expit(mean[upper] - mean[lower])
         gain, variance = weight * (won - chance), weight * chance * (1 - chance)
         surprise = np.bincount(ends, np.r_[gain, -gain], len(mean))
         firmness = orders.by_node(np.bincount(ends, np.tile(variance, 2), len(mean))) + _RIDGE

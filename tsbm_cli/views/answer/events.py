@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from tsbm_cli.answers.ranking import Ranking
 from tsbm_cli.answers.result import Result
@@ -23,7 +23,9 @@ _SETS_NAMED = 3
 def team_lines(ranking: Ranking) -> Iterator[Line]:
     words = ranking.words
     if effect := ranking.run.summary("ladder").get("team_size"):
-        mean, lower, upper = (expit(np.log(2) * effect[key]) for key in ("mean", "lower", "upper"))
+        mean, lower, upper = (
+            scipy.special.expit(np.log(2) * effect[key]) for key in ("mean", "lower", "upper")
+        )
         text = (
             f"Between equal {words.nodes}, a side that is twice as large wins {mean:.0%} "
             f"({100 * lower:.0f} to {100 * upper:.0f}) of the time. The ranks allow for that."

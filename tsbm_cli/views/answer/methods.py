@@ -9,7 +9,6 @@ from tsbm_cli.answers.result import Result
 from tsbm_cli.answers.series import Series
 from tsbm_cli.answers.shape import cut_threshold
 from tsbm_cli.engine.summaries.cut import APART
-from tsbm_cli.runs.shape_evidence import cuts_by_scores
 from tsbm_cli.text.wording import listed, plural
 from tsbm_cli.version import __version__
 from tsbm_cli.views.answer import block_methods, drift_sentences
@@ -156,11 +155,7 @@ def _tiers(ranking: Ranking) -> Iterator[str]:
         f"same likelihood and concentration {prior.concentration:g}. "
         f"{block_methods.spacing_sentence(prior)}"
     )
-    if (
-        ranking.run.is_of_choices
-        or ranking.run.follows_meetings
-        or cuts_by_scores(ranking.path / "sst")
-    ):
+    if ranking.run.is_of_choices or ranking.run.cuts_by_scores:
         yield f"{cut} whose order by score had, on balance, a posterior probability above {APART}."
         if "sst" in ranking.run.models:
             yield f"For comparison we fitted {model}"
@@ -187,13 +182,9 @@ def _sampling(result: Result) -> Iterator[str]:
         f"We ran {plural(sampler.chains, 'chain')} (seed {sampler.seed}) of {listed(each)}, "
         "burn-in included;"
     )
-    used = run.used_parts
-    if not all(run.summary(part)["converged"] for part in fitted if part in used):
+    if not all(run.summary(part)["converged"] for part in fitted):
         yield f"{lengths} they did not converge."
         return
-    if "sst" in fitted.keys() - used:
-        del fitted["sst"]
-        lengths += f" for {listed([*fitted.values()])},"
     rhat = max(value for part in fitted for value in run.summary(part)["rhat"].values())
     ess = min(value for part in fitted for value in run.summary(part)["ess"].values())
     yield (

@@ -63,7 +63,7 @@ def _estimate(found: dict[str, float], digits: int) -> str:
 
 def unconverged(run: StoredRun) -> list[str]:
     return [
-        run.spec(model).title for model in run.used_parts if not run.summary(model)["converged"]
+        run.spec(model).title for model in run.part_names if not run.summary(model)["converged"]
     ]
 
 

@@ -26,7 +26,6 @@ from tsbm_cli.engine.samplers.tiers.warm_up import warm_chain
 from tsbm_cli.engine.summaries.convergence import slowest_columns
 from tsbm_cli.engine.summaries.cut import deciding_pairs
 
-_IF_UNUSED = 160  # sweeps
 _ENOUGH_DRAWS = 1_000  # kept in all, to be judged by
 
 
@@ -38,8 +37,6 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
 
     def must_converge(sampled: Sampled) -> dict[str, Floats]:
         """For one order, only the chances that decide where it is cut."""
-        if settings.unused:
-            return {}
         if settings.for_order:
             draws = Draws.concatenate(cast(list[Draws], sampled.draws()))
             if len(draws) >= _ENOUGH_DRAWS:
@@ -54,6 +51,5 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         partial(draws_of, spec.kind.draws),
         sweep_cost(data),
         partial(is_cached, run_sweeps, data.kind),
-        first_length=_IF_UNUSED if settings.unused else 0,
         must_converge=must_converge,
     )
