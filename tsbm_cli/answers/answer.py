@@ -1,6 +1,7 @@
 """A run's answer. Its fields are the keys of its JSON, as in ``docs/rank.md``."""
 
-from typing import Literal
+from functools import cache
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -43,6 +44,11 @@ class Time(Record):
     moves: tuple[Move, ...] = ()
 
 
+@cache
+def _shared(names: frozenset[str]) -> set[str]:
+    return set(names)
+
+
 class Node(Record):
     node: str
     tier: int
@@ -69,6 +75,12 @@ class Node(Record):
     rank_in_community: float | None = None
     rank_in_community_lower: int | None = None
     rank_in_community_upper: int | None = None
+
+    def model_post_init(self, _: Any) -> None:
+        """Nodes share their set of given fields, which would take most of their memory."""
+        object.__setattr__(
+            self, "__pydantic_fields_set__", _shared(frozenset(self.model_fields_set))
+        )
 
     @property
     def rank_in_group(self) -> tuple[float, int, int]:
@@ -216,6 +228,10 @@ class RankedAnswer(Answer):
     targeting: Targeting | None = None
     effort: tuple[Effort, ...] = ()
     always_together: tuple[list[str], ...] = ()  # those who only ever played on one side
+
+    def document(self) -> dict[str, Any]:
+        """As ``to_json``, but with the nodes as they are, for ``strict_json`` to write in turn."""
+        return self.model_copy(update={"nodes": []}).to_json() | {"nodes": self.nodes}
 
     @property
     def is_of_a_date(self) -> bool:

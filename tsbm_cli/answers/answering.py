@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 from scipy.special import expit, softmax
 
-from tsbm_cli.answers.answer import Node, RankedAnswer
+from tsbm_cli.answers.answer import RankedAnswer
 from tsbm_cli.answers.chronicle import Chronicle, change_in, hierarchy_in_a_stretch, history
 from tsbm_cli.answers.findings import checks_json
 from tsbm_cli.answers.hierarchy import LEVEL, Hierarchy, hierarchy_of
@@ -42,9 +42,8 @@ def find_answer(
     order, reliability = standings(
         run, hierarchy, np.arange(run.network.n_nodes), ladder.score, cut
     )
-    nodes = [Node.model_validate(node) for node in plain(order["nodes"])]
-    groups = {key: order[key] for key in ("tiers", "components")}
-    ordered(RankedAnswer.model_construct(hierarchy=hierarchy, nodes=nodes, **groups))
+    known = {key: order[key] for key in ("nodes", "tiers", "components")}
+    ordered(RankedAnswer.model_construct(hierarchy=hierarchy, **known))
     fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
     fields["steepness"] = interval(follow_ups.steepness(ladder.score))

@@ -7,18 +7,20 @@ import numpy as np
 from scipy.special import expit
 
 from tsbm_cli.engine.arrays import Floats, Ints
+from tsbm_cli.engine.summaries.ranks import central_interval
 
 # Elo's scale, on which a lead of 400 means odds of ten to one.
 MEAN_RATING = 1000
 RATING_POINTS = 400 / np.log(10)  # to one unit of log-odds
 
 
-def score_columns(score: Floats, groups: Sequence[Ints] = ()) -> dict[str, list[Any]]:
+def score_columns(score: Floats, groups: Sequence[Ints]) -> dict[str, list[Any]]:
     """From draws of the scores, with a column for each node. Each draw is centred. One node is
-    on top in each of any ``groups``."""
+    on top in each of the ``groups``."""
     centred = score - score.mean(axis=1, keepdims=True)
-    mean, (lower, upper) = centred.mean(axis=0), np.quantile(centred, [0.025, 0.975], axis=0)
-    tops = [own[score[:, own].argmax(axis=1)] for own in groups] or [score.argmax(axis=1)]
+    mean, (lower, upper) = centred.mean(axis=0), central_interval(centred)
+    del centred
+    tops = [own[score[:, own].argmax(axis=1)] for own in groups]
     on_top = np.bincount(np.concatenate(tops), minlength=score.shape[1]) / len(score)
     return {
         "score": mean.round(4).tolist(),

@@ -43,11 +43,10 @@ class Ranking(Result):
     def chronicle(self) -> Chronicle:
         return Chronicle(self.run)
 
-    @property
+    @cached_property
     def source(self) -> dict[str, Any]:
-        return (
-            self.run.provenance() | STAMP | {"on": self.on, "answer": digest(self.answer.to_json())}
-        )
+        answer = digest(self.answer.model_dump_json())
+        return self.run.provenance() | STAMP | {"on": self.on, "answer": answer}
 
     def scores_of(self, nodes: Ints) -> Floats:
         """Draws of their scores, at the time that the answer is for."""
@@ -63,8 +62,11 @@ class Ranking(Result):
             store_scores_of_step(self.path / "ladder", step, last, scores)
 
     def to_json(self) -> dict[str, Any]:
+        return self.document() | {"nodes": [node.to_json() for node in self.answer.nodes]}
+
+    def document(self) -> dict[str, Any]:
         fitted = self.run.to_json()
-        return {"run": fitted["run"], **self.answer.to_json(), "models": fitted["models"]}
+        return {"run": fitted["run"], **self.answer.document(), "models": fitted["models"]}
 
     def _step(self, time: float) -> int:
         return int(self.chronicle.steps.of(time))
@@ -97,7 +99,7 @@ def ranked(
         if stores:
             Outputs(run.path).remove_report()
             keep_json_if_outdated(path)
-            write_json(path, STAMP | {"answer": ranking.answer.to_json()})
+            write_json(path, STAMP | {"answer": ranking.answer.document()})
             ranking.store_scores()
     return ranking
 

@@ -42,5 +42,9 @@ class Result(ABC):
     def to_json(self) -> dict[str, Any]:
         """What its command prints with ``--json``."""
 
+    def document(self) -> dict[str, Any]:
+        """The same, in a form that ``strict_json`` can write without a copy of every node."""
+        return self.to_json()
+
     def report_json(self) -> dict[str, Any]:
         return self.to_json()

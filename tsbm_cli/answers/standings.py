@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tsbm_cli.answers.answer import Statistics
+from tsbm_cli.answers.answer import Node, Statistics
 from tsbm_cli.answers.findings import members
 from tsbm_cli.answers.hierarchy import Hierarchy
 from tsbm_cli.answers.node_scores import score_columns
@@ -17,7 +17,7 @@ from tsbm_cli.engine.orders import Orders
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
 from tsbm_cli.runs.run import StoredRun
-from tsbm_cli.runs.summaries import rank_columns, records
+from tsbm_cli.runs.summaries import rank_columns
 
 RARELY = 2  # interactions
 # They take each pair's record for its own, which in an order it is not.
@@ -114,12 +114,11 @@ def standings(
         columns |= {"community": (community + 1).tolist(), "p_community": chances}
         inside = rank_nodes(community, -score)[1]
         columns |= rank_columns(inside, "rank_in_community")
-    rows = records(columns)
     listed = order if hierarchy.ordered else np.arange(len(nodes))
     rare = np.flatnonzero(n_seen[nodes] <= RARELY)
     fields = {
         "tiers": members(labels, tier, listed),
-        "nodes": [rows[node] for node in listed],
+        "nodes": [Node(**{key: x[node] for key, x in columns.items()}) for node in listed],
         "components": members(labels, component, listed),
         "rarely_seen": [labels[node] for node in rare],
         "communities": None if community is None else members(labels, community, listed),
@@ -135,7 +134,7 @@ def _finishes(orders: Orders, n_events: Ints) -> dict[str, Any]:
     """Those who share places each have their mean."""
     firsts = orders.by_node((orders.n_ahead == 0) & ~orders.unplaced).astype(np.int64)
     total = orders.by_node(1 + orders.n_ahead + orders.n_level / 2)
-    mean = np.where(n_events, total / n_events.clip(1), np.nan).round(2)
+    mean = np.where(n_events, (total / n_events.clip(1)).round(2), None)  # type: ignore[call-overload]
     return {"events": n_events, "firsts": firsts, "mean_place": mean}
 
 

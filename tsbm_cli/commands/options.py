@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from tsbm_cli.parallel.process import count_jobs as count_jobs
-from tsbm_cli.text.strict_json import dumps
+from tsbm_cli.text.strict_json import pieces
 
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]
 Models = Annotated[
@@ -70,7 +70,8 @@ def resumable() -> Iterator[None]:
 
 
 def print_json(document: Any) -> None:
-    print(dumps(document))
+    sys.stdout.writelines(pieces(document))
+    print()
 
 
 def warn_of_displaced(folder: Path) -> None:

@@ -84,6 +84,7 @@ def rank(
         do_without_pandas()
     cores, is_series = options.count_jobs(jobs), bool(by or period)
     with ReportProcess(1 if is_series else cores) as report, options.resumable():
+        from tsbm_cli.answers.result import Result
         from tsbm_cli.answers.steps import answering
         from tsbm_cli.plans.request import RANK, Request
         from tsbm_cli.views.progress import Terminal
@@ -107,7 +108,9 @@ def rank(
         terminal = Terminal(quiet, as_json, report)
         with answering(request, terminal) as result:
             if as_json:
-                options.print_json(result.to_json())
+                options.print_json(
+                    result.document() if isinstance(result, Result) else result.to_json()
+                )
             else:
                 terminal.note("")
             show(result, only_warnings=as_json)

@@ -25,15 +25,16 @@ class BesideLadder(NamedTuple):
 
 
 def ask_ladder(
-    plan: Plan, model: str, jobs: int, tick: Callable[[], None] = lambda: None
+    plan: Plan, model: str, jobs: int, tell: Callable[[str], None] = lambda title: None
 ) -> BesideLadder | None:
     """None unless the model has blocks that are fitted for their own sake."""
     if plan.aim != "models" or not plan.spec(model).kind.tiered:
         return None
+    tell("Fitting a ladder beside the blocks")
     contests, seed = plan.contests, plan.config.sampler.seed
     ladder = ModelSpec("ladder", Prior(tau0=AUTO), "conditioned", AUTO, terms=plan.config.terms)
     ladder = replace(ladder, repeats=0.0) if contests.orders else ladder
-    draws = Sampling(contests, ladder, replace(_BRIEF, seed=seed)).run(jobs, tick).draws
+    draws = Sampling(contests, ladder, replace(_BRIEF, seed=seed)).run(jobs).draws
     tiers = replace(ladder, model="sst", spacing="free")
-    evidence = weigh_shape(contests, tiers, [draws], seed, jobs, tick)
+    evidence = weigh_shape(contests, tiers, [draws], seed, jobs)
     return BesideLadder(shows_repeats(contests, draws), evidence)

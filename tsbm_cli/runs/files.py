@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from tsbm_cli.config.models import home_expanded
 from tsbm_cli.errors import InputError
-from tsbm_cli.text.strict_json import dumps
+from tsbm_cli.text.strict_json import pieces
 
 _CLOSE_IT = "If it is open in Excel or another program, close it, then run the same command."
 _SCRATCH = re.compile(r"\.(.+)\.\d+\.tmp")  # as ``replacing`` names it
@@ -94,7 +94,9 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_json(path: Path, document: Any) -> None:
-    write_text(path, dumps(document) + "\n")
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(pieces(document))
+        file.write("\n")
 
 
 def write_table(path: Path, table: pa.Table) -> None:

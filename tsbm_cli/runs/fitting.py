@@ -77,7 +77,7 @@ def fitted(
         if not manifest.finished:
             with compiling_meanwhile(plan, jobs) as wait:
                 _complete(plan, manifest, jobs, progress or (lambda sampling: None), wait)
-        yield load_run(folder)
+        yield load_run(folder, None if manifest.finished else plan.network)
 
 
 def begin_run(plan: Plan) -> Manifest:
@@ -239,11 +239,8 @@ def _fit_parts(
     for model in (part.name for part in plan.config.parts):
         target = extension.targets.get(model) if extension else None
         if _iterations_stored(folder / model) < (target or 1):
-            sampling, checkpoints = _resume(plan, model)
-            tick = partial(progress, sampling)
-            ladder = ladder or ask_ladder(plan, model, jobs, tick)
-            wait(sampling.spec, tick)
-            posterior = _fit_model(plan, sampling, checkpoints, target, jobs, progress)
+            ladder = ladder or ask_ladder(plan, model, jobs, progress)
+            posterior = _fit_model(plan, model, target, jobs, progress, wait)
             facts = posterior.draws, sampling_facts(posterior), ladder
             write_json(folder / model / SUMMARY, summary_document(plan, model, *facts))
         remove(folder / model / CHECKPOINT)
@@ -267,14 +264,10 @@ def _iterations_stored(folder: Path) -> int:
 
 
 def _fit_model(
-    plan: Plan,
-    sampling: Sampling,
-    checkpoints: Checkpoints,
-    extend_to: int | None,
-    jobs: int,
-    progress: Progress,
+    plan: Plan, model: str, extend_to: int | None, jobs: int, progress: Progress, wait: Wait
 ) -> Posterior:
-    folder = plan.folder / sampling.spec.name
+    folder, (sampling, checkpoints) = plan.folder / model, _resume(plan, model)
+    wait(sampling.spec, partial(progress, sampling))
     if extend_to:
         sampling.extend_to(extend_to)
 

@@ -41,6 +41,7 @@ def chains(arrays: Snapshot, spec: ModelSpec) -> Snapshot:
             arrays[f"{chain}width"] = np.delete(width, _PLACE_OF_RHO)
         for name in ("pooled", "basis", "stiffness", "diagonal"):
             arrays.setdefault(chain + name, np.empty(0))
+        arrays.setdefault(f"{chain}guide", np.empty((0, 0)))
     return arrays
 
 

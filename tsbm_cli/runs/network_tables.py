@@ -61,7 +61,7 @@ def contests_checksum(network: Network) -> str:
     facts = network.checksum, network.roles, network.covariates, network.dated, len(rows)
     digest = hashlib.sha256(json.dumps(facts).encode())
     for values in (rows.first, rows.second, rows.results, rows.at_home, rows.covariates):
-        digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes())
+        digest.update(np.ascontiguousarray(values, dtype="<f8").data)
     if rows.time is not None:  # NaN has many spellings
         digest.update(np.nan_to_num(rows.time, nan=np.inf).astype("<f8").tobytes())
     if orders := rows.orders:
@@ -130,24 +130,15 @@ def _read_orders(path: Path, labels: pa.Array) -> Orders:
     return Orders(len(labels), *sides, np.cumsum(opens) - 1, node, time)
 
 
-def read_network(folder: Path, manifest: Manifest) -> Network:
+def read_network(
+    folder: Path, manifest: Manifest, in_memory: tuple[Counts, Contests | None] | None = None
+) -> Network:
     nodes = read_table(folder / NODES)
     with reading(folder / NODES):
         labels = nodes["node"].combine_chunks()
         groups = tuple(nodes["group"].to_pylist()) if "group" in nodes.column_names else ()
-    edges, hidden = read_table(folder / EDGES), read_table(folder / UNOBSERVED)
-
-    def positions(column: pa.ChunkedArray) -> Ints:
-        return pc.index_in(column, labels).fill_null(-1).to_numpy()
-
+    counts = in_memory[0] if in_memory else _read_counts(folder, labels)
     with reading(folder / EDGES):
-        counts = Counts.build(
-            len(labels),
-            positions(edges["winner"]),
-            positions(edges["loser"]),
-            edges["count"].to_numpy(),
-            np.column_stack([positions(hidden["node_a"]), positions(hidden["node_b"])]),
-        )
         facts: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in manifest.reading.items()
         }
@@ -160,26 +151,47 @@ def read_network(folder: Path, manifest: Manifest) -> Network:
         raise InputError(f"{folder / EDGES}: damaged: it is not the data that was fitted.")
     if manifest.contests_checksum is None:
         return network
-    table = read_table(folder / CONTESTS)
     with reading(folder / CONTESTS):
-        covariates = [table[f"covariate_{k + 1}"] for k in range(len(network.covariates))]
-        rows = Contests(
-            len(labels),
-            first=positions(table["first"]).astype(np.int64),
-            second=positions(table["second"]).astype(np.int64),
-            results=np.column_stack([table[name] for name in _RESULTS]),
-            unobserved=counts.unobserved,
-            at_home=np.array(table["at_home"]),
-            time=np.array(table["time"]) if "time" in table.column_names else None,
-            covariates=np.column_stack([np.empty((len(table), 0)), *covariates]),
-        )
-        if manifest.config.orders:
-            rows = replace(rows, orders=_read_orders(folder / ENTRIES, labels))
+        rows = in_memory[1] if in_memory else _read_contests(folder, manifest, network, labels)
         network = replace(network, rows=rows)
         if (folder / PRESENCE).exists():
             node, *ends = read_table(folder / PRESENCE).columns
-            presence = Presence(len(labels), positions(node), *map(np.array, ends))
+            presence = Presence(len(labels), _positions(node, labels), *map(np.array, ends))
             network = replace(network, presence=presence)
         if contests_checksum(network) != manifest.contests_checksum:
             raise ValueError("it is not the data that was fitted")
     return network
+
+
+def _positions(column: pa.ChunkedArray, labels: pa.Array) -> Ints:
+    return pc.index_in(column, labels).fill_null(-1).to_numpy()
+
+
+def _read_counts(folder: Path, labels: pa.Array) -> Counts:
+    edges, hidden = read_table(folder / EDGES), read_table(folder / UNOBSERVED)
+    with reading(folder / EDGES):
+        return Counts.build(
+            len(labels),
+            _positions(edges["winner"], labels),
+            _positions(edges["loser"], labels),
+            edges["count"].to_numpy(),
+            np.column_stack([_positions(hidden[name], labels) for name in ("node_a", "node_b")]),
+        )
+
+
+def _read_contests(
+    folder: Path, manifest: Manifest, network: Network, labels: pa.Array
+) -> Contests:
+    table = read_table(folder / CONTESTS)
+    covariates = [table[f"covariate_{k + 1}"] for k in range(len(network.covariates))]
+    return Contests(
+        len(labels),
+        first=_positions(table["first"], labels).astype(np.int64),
+        second=_positions(table["second"], labels).astype(np.int64),
+        results=np.column_stack([table[name] for name in _RESULTS]),
+        unobserved=network.counts.unobserved,
+        at_home=np.array(table["at_home"]),
+        time=np.array(table["time"]) if "time" in table.column_names else None,
+        covariates=np.column_stack([np.empty((len(table), 0)), *covariates]),
+        orders=_read_orders(folder / ENTRIES, labels) if manifest.config.orders else None,
+    )

@@ -67,8 +67,9 @@ class Summary(TypedDict):
 class StoredRun:
     """A run folder. The public ``Run`` wraps it."""
 
-    def __init__(self, path: Path, manifest: Manifest) -> None:
-        self.path = path
+    def __init__(self, path: Path, manifest: Manifest, fitted: Network | None = None) -> None:
+        """A network that has just been fitted lends its arrays, which spares reading them."""
+        self.path, self._fitted = path, (fitted.counts, fitted.rows) if fitted else None
         self.config: FitConfig = manifest.config.model_copy(update={"output": str(path)})
         self.models: tuple[str, ...] = manifest.config.models
         # Those models, which say who is above whom, and any communities.
@@ -81,7 +82,7 @@ class StoredRun:
 
     @cached_property
     def network(self) -> Network:
-        return read_network(self.path, self.manifest)
+        return read_network(self.path, self.manifest, self._fitted)
 
     @cached_property
     def plan(self) -> Plan:
@@ -95,7 +96,7 @@ class StoredRun:
     def rows(self) -> Contests:
         """The contests as its models saw them: with only the terms in use."""
         terms = self.config.terms
-        return terms.rows(self.network.contests) if terms else Contests.of(self.network.counts)
+        return terms.rows(self.network.contests)
 
     @property
     def is_of_choices(self) -> bool:
@@ -202,7 +203,7 @@ class StoredRun:
         return self.path / model
 
 
-def load_run(path: str | os.PathLike[str]) -> StoredRun:
+def load_run(path: str | os.PathLike[str], fitted: Network | None = None) -> StoredRun:
     """Open a finished run. Raises InputError if it is missing, unfinished or damaged."""
     folder = typed_path(path)
     manifest = read_manifest(folder)
@@ -211,7 +212,7 @@ def load_run(path: str | os.PathLike[str]) -> StoredRun:
             f"{folder}: this run is unfinished: it was stopped, or is still going. "
             f"To finish it: tsbm {manifest.command} {quoted(folder)}"
         )
-    run = StoredRun(folder, manifest)
+    run = StoredRun(folder, manifest, fitted)
     tables = [folder / part.name / name for part in run.parts for name in draw_files(part)]
     for table in [folder / name for name in NETWORK_FILES] + tables:
         with open_table(table):

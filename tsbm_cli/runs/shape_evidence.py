@@ -4,7 +4,6 @@ Where free tiers are costly it is found before they are sampled, and stored. Unl
 the answer cuts its tiers from the ladder's scores, and free tiers are left out.
 """
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +27,6 @@ def weigh_shape(
     fits: list[ModelDraws],
     seed: int,
     jobs: int,
-    tick: Callable[[], None] = lambda: None,
 ) -> Evidence | None:
     """None if it would take too long. ``fits`` are the ladder's draws, and any of free tiers."""
     from tsbm_cli.engine.likelihood.choice import data_for  # these load Numba
@@ -39,7 +37,7 @@ def weigh_shape(
     smooth, *tiered = (lead - lead.mean(axis=1, keepdims=True) for lead in leads)
     levels = tiered[0] if tiered else smooth.mean(axis=0, keepdims=True)
     rho = 0.0 if some[0].repeats is None else float(some[0].repeats.mean())
-    return sample_path(data_for(contests, spec), smooth, levels, rho, seed, jobs, tick)
+    return sample_path(data_for(contests, spec), smooth, levels, rho, seed, jobs)
 
 
 def shape_fields(evidence: Evidence | None) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from tsbm_cli.engine.predictive.evident_repeats import shows_repeats
 from tsbm_cli.engine.predictive.repeats import fresh_contests
 from tsbm_cli.engine.samplers.driver import Posterior
 from tsbm_cli.engine.samplers.sampler import MOST_BLOCKS
-from tsbm_cli.engine.summaries.ranks import Ranks, ranks
+from tsbm_cli.engine.summaries.ranks import Ranks, central_interval, ranks
 from tsbm_cli.engine.summaries.summary import count_blocks, summarise
 from tsbm_cli.reading.network import Network
 from tsbm_cli.runs.beside_ladder import BesideLadder, ask_ladder
@@ -104,9 +104,9 @@ def records(columns: dict[str, Any]) -> list[Document]:
 @singledispatch
 def summarise_nodes(draws: ModelDraws, network: Network, spec: ModelSpec) -> Document:
     """Their ranks and scores, unless the type of the draws has a summary of its own."""
-    centred = draws.shown("score")
-    scores = centred.mean(axis=0), *np.quantile(centred, [0.025, 0.975], axis=0)
     columns = {"node": network.labels} | rank_columns(ranks(draws.position))
+    centred = draws.shown("score")
+    scores = centred.mean(axis=0), *central_interval(centred)
     for key, values in zip(("score", "score_lower", "score_upper"), scores, strict=True):
         columns[key] = values.round(4).tolist()
     return {"nodes": records(columns)}

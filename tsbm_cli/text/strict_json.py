@@ -2,11 +2,22 @@
 
 import json
 import math
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
+
+_WORDS = 100_000  # in a piece
 
 
 def dumps(document: Any) -> str:
-    return json.dumps(plain(document), indent=2, allow_nan=False)
+    return "".join(pieces(document))
+
+
+def pieces(document: Any) -> Iterator[str]:
+    """The text, some at a time. An object with a ``to_json`` is asked for it only in its turn."""
+    encoder = json.JSONEncoder(indent=2, allow_nan=False, default=lambda x: plain(x.to_json()))
+    words = encoder.iterencode(plain(document))
+    return iter(lambda: "".join(islice(words, _WORDS)), "")
 
 
 def plain(value: Any) -> Any:

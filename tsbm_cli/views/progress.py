@@ -21,6 +21,7 @@ from tsbm_cli.engine.samplers.driver import Sampling
 from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.traits import Traits
 from tsbm_cli.runs.batch import Count
+from tsbm_cli.runs.network_tables import EDGES
 from tsbm_cli.runs.outputs import DRAWN_FROM
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.traits import TraitDesign
@@ -30,6 +31,7 @@ from tsbm_cli.views.reading import one_line
 from tsbm_cli.views.report.second_process import ReportProcess
 
 _LOG_SECONDS, _PACING_SECONDS = 15, 2
+_BULKY = 5_000_000  # bytes of stored edges, of which a second process would hold its own copy
 _TRACES_SHOWN = {"n_blocks": "K = {:.0f}"}
 
 
@@ -53,7 +55,9 @@ class Terminal(Watcher):
         warn(message)
 
     def fitted(self, run: StoredRun) -> None:
-        if self._report and not (run.path / DRAWN_FROM).exists():
+        if self._report and (run.path / EDGES).stat().st_size > _BULKY:
+            self._report.close()
+        elif self._report and not (run.path / DRAWN_FROM).exists():
             self._report.begin(run)
 
     def ordered(self, ranking: Ranking) -> None:

@@ -5,7 +5,7 @@ import html
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -95,11 +95,9 @@ class Table:
     rows: Sequence[Sequence[Any]]
     note: str = ""
 
-    def shown_rows(self) -> list[list[str]]:
-        return [
-            [column.show(cell) for column, cell in zip(self.columns, row, strict=True)]
-            for row in self.rows
-        ]
+    def shown_rows(self) -> Iterator[list[str]]:
+        for row in self.rows:
+            yield [column.show(cell) for column, cell in zip(self.columns, row, strict=True)]
 
     def to_csv(self) -> str:
         text = io.StringIO()

@@ -26,10 +26,12 @@ LONG = SamplerSettings(chains=2, iterations=25_000, burn_in=100, thin=1)
 MOVES = {
     "scan": (Mix(scans=1.0), "gap"),
     "group shift": (Mix(group_shifts=1), "residuals"),
-    "trajectory": (Mix(trajectories=1), "gap"),
-    "trajectory with slow modes": (Mix(trajectories=1), "gap"),
+    "trajectory": (Mix(trajectories=1.0), "gap"),
+    "trajectory with slow modes": (Mix(trajectories=1.0), "gap"),
     "parameters given scores": (Mix(parameter_draws=1), "effect"),
     "stretch": (Mix(stretches=2), "spread"),
+    "scan with slow modes": (Mix(scans=1.0), "gap"),
+    "stretch with slow modes": (Mix(stretches=2), "spread"),
     "effect shift": (Mix(effect_shifts=1), "effect"),
     "stretch with edges": (Mix(joint_stretches=2), "spread"),
     "the likelihood's own": (Mix(own_steps=2), "fit"),
@@ -106,6 +108,7 @@ def shifts(repeats, moves, replicates, median_spread=2.0, terms=Terms()):
         chain.set_modes(basis, rng.uniform(0.3, 2.0, N_NODES))
         slow = {"basis": basis[:2], "stiffness": rng.uniform(0.1, 0.5, 2)}
         slow |= {"diagonal": rng.uniform(1, 4, N_NODES)}
+        slow |= {"guide": np.array([rng.normal(0, 1, N_NODES), rng.uniform(0, 1, N_NODES)])}
         chain.part.retune(rng.normal(0, 1, (1, N_NODES)), 0.3, score)
         world.put_into(chain.part, rng)
         start = chain.snapshot() | {"spread": spread, "score": score}
@@ -185,7 +188,7 @@ def test_a_large_chain_of_format_version_3_goes_on_without_modes():
     counts, _ = simulate(Design("ladder", DENSE + 20, kappa=0.02), 1)
     problem, rng = Problem(Contests.of(counts), ladder()), np.random.default_rng(0)
     stored = warm_chain(problem, 0, rng).snapshot() | {"basis": np.eye(0), "stiffness": np.ones(0)}
-    del stored["diagonal"], stored["pooled"]
+    del stored["diagonal"], stored["pooled"], stored["guide"]
     arrays = migrate.chains({f"0.state.{name}": x for name, x in stored.items()}, ladder())
     chain = LadderChain(problem, rng)
     chain.restore({name.removeprefix("0.state."): x for name, x in arrays.items()})

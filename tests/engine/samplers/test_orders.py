@@ -178,7 +178,7 @@ def features(part, score, spread):
 
 LADDER_MOVES = {
     "scan": Mix(scans=1.0),
-    "trajectory": Mix(trajectories=1),
+    "trajectory": Mix(trajectories=1.0),
     "stretch": Mix(stretches=2),
     "stretch along": Mix(joint_stretches=2),
     "group shift": Mix(group_shifts=1),

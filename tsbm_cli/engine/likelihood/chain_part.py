@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ class NormalApproximation(NamedTuple):
     a: Ints
     b: Ints
     weight: Floats
-    pull: Floats
+    pull: Callable[[], Floats]  # It is costly, and not every sampler wants it.
 
 
 class Data(ABC):

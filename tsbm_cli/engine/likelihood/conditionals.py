@@ -25,7 +25,7 @@ class Conditionals(NamedTuple):
 
     @classmethod
     def of(cls, approximation: NormalApproximation, n_nodes: int) -> "Conditionals":
-        a, b, weight, pull = approximation
+        (a, b, weight, _), pull = approximation, approximation.pull()
         owner, weights = np.r_[a, b], np.r_[weight, weight]
         order = np.argsort(owner, kind="stable")
         return cls(

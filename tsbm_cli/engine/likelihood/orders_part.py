@@ -135,7 +135,8 @@ class OrdersPart(ChainPart):
         pull = weight * (centre[a] - centre[b]) + np.r_[np.zeros(links.nnz), slope]
         held.values[model.USUAL_LOG_SHAPE] = np.log(held.values[model.SHAPE])
         held.seen[:] = held.values[model.N_SEEN] = 0
-        return NormalApproximation(*(x[a != b] for x in (a, b, weight, pull)))
+        apart = a != b
+        return NormalApproximation(a[apart], b[apart], weight[apart], lambda: pull[apart])
 
     def _curvature(self, upper: Ints, lower: Ints, weight: Floats) -> csr_array:
         contrast = self.data.members[upper] - self.data.members[lower]

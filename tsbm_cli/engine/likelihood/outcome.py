@@ -13,7 +13,7 @@ from tsbm_cli.engine.jit import inline
 @inline
 def of_row(lead: float, margin: float, contests: float, tie: float) -> float:
     """A row's log factor, for loops that take several rows at once."""
-    half = 0.5 * abs(lead)
+    half = 0.5 * lead - vector_math.lesser(lead, 0.0)
     weaker = vector_math.exp_of_negative(half)
     return margin * lead - contests * (half + vector_math.log(1.0 + weaker * (weaker + tie)))
 

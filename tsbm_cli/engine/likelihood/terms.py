@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from tsbm_cli.engine import vector_math
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import outcome
@@ -46,7 +46,8 @@ class Rows(NamedTuple):
     by_row: Floats
     by_dyad: Floats
     # For the node in focus, lead, change of lead for a unit shift, margin and contests of each of
-    # its rows. Row 0 has their number, and the two coefficients of the edges' prior in the shift.
+    # its rows. Column 0 has their number, the two coefficients of the edges' prior in the shift,
+    # and the weight of a tie.
     focused: Floats
 
 
@@ -144,23 +145,22 @@ def focus(likelihood: Rows, score: Floats, node: int) -> None:
         linear, quadratic = linear + edge * taken_up, quadratic + taken_up * taken_up
         for row in range(first, end):
             size += 1
-            focused[size, 0], focused[size, 1] = gap + by_row[OFFSET, row] + edge, sign - taken_up
-            focused[size, 2], focused[size, 3] = by_row[MARGIN, row], by_row[CONTESTS, row]
+            focused[0, size], focused[1, size] = gap + by_row[OFFSET, row] + edge, sign - taken_up
+            focused[2, size], focused[3, size] = by_row[MARGIN, row], by_row[CONTESTS, row]
     precision = _edge_precision(likelihood)
-    focused[0, 0], focused[0, 3] = size, _tie(likelihood)
-    focused[0, 1], focused[0, 2] = precision * linear, -0.5 * precision * quadratic
+    focused[0, 0], focused[3, 0] = size, _tie(likelihood)
+    focused[1, 0], focused[2, 0] = precision * linear, -0.5 * precision * quadratic
 
 
 @kernel
 def of_node(likelihood: Rows, node: int, shift: float) -> float:
     focused = likelihood.focused
-    logs, tie = shift * (focused[0, 1] + shift * focused[0, 2]), focused[0, 3]
-    for k in range(int(focused[0, 0])):
-        lead = focused[k + 1, 0] + shift * focused[k + 1, 1]
-        logs = vector_math.add_up(
-            logs, outcome.of_row(lead, focused[k + 1, 2], focused[k + 1, 3], tie)
-        )
-    return logs
+    end, tie, logs = int(focused[0, 0]) + 1, focused[3, 0], lanes.zeros()
+    for k in range(1, end, lanes.WIDTH):
+        lead = lanes.load(focused, (0, k)) + shift * lanes.load(focused, (1, k))
+        margin, contests = lanes.load(focused, (2, k)), lanes.load(focused, (3, k))
+        logs += lanes.only(outcome.of_row(lead, margin, contests, tie), k, end, -1)
+    return lanes.total(logs) + shift * (focused[1, 0] + shift * focused[2, 0])
 
 
 @kernel

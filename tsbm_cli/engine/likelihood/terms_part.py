@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
+from tsbm_cli.engine import lanes
 from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.contests import Contests
 from tsbm_cli.engine.likelihood import terms
@@ -60,7 +61,12 @@ class TermsData(Data):
         by_row = np.zeros((len(terms.ROW_VALUES), len(self.margin)))
         by_row[terms.MARGIN], by_row[terms.CONTESTS] = self.margin, self.contests
         by_dyad = np.zeros((len(terms.DYAD_VALUES), len(self.index[0]) - 1))
-        state = np.zeros(len(self.design)), by_row, by_dyad, np.zeros((self.most_rows + 1, 4))
+        state = (
+            np.zeros(len(self.design)),
+            by_row,
+            by_dyad,
+            np.zeros((4, self.most_rows + lanes.WIDTH)),
+        )
         shared = self.ends, self.design, self.n_ties, *self.index
         part = TermsPart(self, terms.Rows(*shared, scalars, steps, *state))
         won, lost = (self.contests + 1) / 2 + self.margin, (self.contests + 1) / 2 - self.margin
@@ -144,9 +150,8 @@ class TermsPart(ChainPart):
         # Summing an edge out leaves its rows the share ``free`` of their weight.
         slope = slope - weight * (centre[dyad] - (lead - gap))
         weight = weight * free[dyad]
-        return NormalApproximation(
-            a.astype(np.int64), b.astype(np.int64), weight, slope + weight * (mean[a] - mean[b])
-        )
+        pull = slope + weight * (mean[a] - mean[b])
+        return NormalApproximation(a.astype(np.int64), b.astype(np.int64), weight, lambda: pull)
 
     def weight_of_a_moment(self, weight: Floats) -> Floats:
         """A pair's edge takes up the slow part of a change of its gap and not the quick part, so a

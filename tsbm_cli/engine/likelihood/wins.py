@@ -11,7 +11,7 @@ from typing import NamedTuple
 from numpy import uint64
 from numpy.random import Generator
 
-from tsbm_cli.engine import vector_math
+from tsbm_cli.engine import lanes, vector_math
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.jit import entry, inline, kernel
 from tsbm_cli.engine.likelihood.scalars import REPEATS, STRETCH, Scalars, settle
@@ -22,7 +22,6 @@ _CERTAIN = 37.0  # a lead at which p rounds to 1
 _FEW, _LARGE_PHI = 12, 1e9  # up to these, an edge's factors can be multiplied without overflow
 _SMALL_PHI = 1e4  # up to which a difference of log gammas loses nothing that matters
 MULTIPLIED = 8  # the largest count whose factors a pass over the edges takes one by one
-_COUNT, _ODDS = range(2)
 _FAR = 100.0  # beyond an upset by this much, log p is linear, and exp could overflow
 
 
@@ -33,11 +32,12 @@ class Wins(NamedTuple):
     totals: repeats.DyadTotals
     # Node i's wins are the rows start[2 i]:start[2 i + 1] of links, and its losses follow.
     start: Ints
-    links: Ints  # other node, count
+    links: Ints  # other node, count; a node's single wins come after its others, and so its losses
+    times: Floats  # each edge's count
     scalars: Scalars
     steps: Steps
     odds: Floats  # against the winner of each link of the node in focus
-    by_edge: Floats  # two rows: the counts, and scratch
+    by_edge: Floats  # scratch
     by_node: Floats  # two rows of scratch
 
 
@@ -96,13 +96,13 @@ def _find_odds(
     ends, by_edge, by_node, beyond = likelihood.ends, likelihood.by_edge, likelihood.by_node, 0.0
     if is_tabulated:
         for edge in range(n_edges):
-            by_edge[_ODDS, edge] = by_node[1, ends[0, edge]] * by_node[0, ends[1, edge]]
+            by_edge[edge] = by_node[1, ends[0, edge]] * by_node[0, ends[1, edge]]
         return 0.0
     for edge in range(n_edges):
         against = score[ends[1, edge]] - score[ends[0, edge]]
         near = min(against, _FAR)
-        beyond += (near - against) * (by_edge[_COUNT, edge] if is_fresh else 1.0)
-        by_edge[_ODDS, edge] = math.exp(near)
+        beyond += (near - against) * (likelihood.times[edge] if is_fresh else 1.0)
+        by_edge[edge] = math.exp(near)
     return beyond
 
 
@@ -113,22 +113,22 @@ def _of_edges(likelihood: Wins, score: Floats, phi: float, n_edges: int) -> floa
     logs = _find_odds(likelihood, score, n_edges, _tabulate(likelihood, score), phi == math.inf)
     if phi == math.inf:
         for edge in range(n_repeated):
-            later = (1.0 - by_edge[_COUNT, edge]) * vector_math.log(1.0 + by_edge[_ODDS, edge])
+            later = (1.0 - likelihood.times[edge]) * vector_math.log(1.0 + by_edge[edge])
             logs = vector_math.add_up(logs, later)
     elif phi < _SMALL_PHI:
         logs += _later_factors(likelihood, phi)
     else:
         for edge in range(n_repeated):
-            weight = phi / (1.0 + by_edge[_ODDS, edge])
-            logs += repeats.log_later_factors(weight, int(by_edge[_COUNT, edge]))
+            weight = phi / (1.0 + by_edge[edge])
+            logs += repeats.log_later_factors(weight, int(likelihood.times[edge]))
     quarter = n_edges // 4  # one logarithm serves four edges
     for edge in range(quarter):
         product = 1.0
         for part in range(4):
-            product *= 1.0 + by_edge[_ODDS, uint64(edge + part * quarter)]
+            product *= 1.0 + by_edge[uint64(edge + part * quarter)]
         logs = vector_math.add_up(logs, -vector_math.log(product))
     for edge in range(4 * quarter, n_edges):
-        logs -= math.log1p(by_edge[_ODDS, edge])
+        logs -= math.log1p(by_edge[edge])
     return logs
 
 
@@ -137,15 +137,15 @@ def _later_factors(likelihood: Wins, phi: float) -> float:
     """The log of all (phi p + 1) ... (phi p + A - 1)."""
     by_edge, many, logs = likelihood.by_edge, uint64(likelihood.n_many), 0.0
     for edge in range(many):
-        weight = phi / (1.0 + by_edge[_ODDS, edge])
-        later = vector_math.log_gamma(weight + by_edge[_COUNT, edge]) - vector_math.log_gamma(
+        weight = phi / (1.0 + by_edge[edge])
+        later = vector_math.log_gamma(weight + likelihood.times[edge]) - vector_math.log_gamma(
             weight + 1.0
         )
         logs = vector_math.add_up(logs, later)
     for edge in range(many, uint64(likelihood.n_repeated)):
-        weight, later = phi / (1.0 + by_edge[_ODDS, edge]), 1.0
+        weight, later = phi / (1.0 + by_edge[edge]), 1.0
         for done in range(1, MULTIPLIED):
-            later *= weight + done if done < by_edge[_COUNT, edge] else 1.0
+            later *= weight + done if done < likelihood.times[edge] else 1.0
         logs = vector_math.add_up(logs, vector_math.log(later))
     return logs
 
@@ -187,17 +187,17 @@ def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
         gradient[loser] -= pull
     _find_odds(likelihood, score, n_listed, is_tabulated, False)
     for edge in range(n_listed):
-        by_edge[_ODDS, edge] /= 1.0 + by_edge[_ODDS, edge]
+        by_edge[edge] /= 1.0 + by_edge[edge]
     for edge in range(likelihood.n_repeated):
-        weight = phi * (1.0 - by_edge[_ODDS, edge])
-        first, near, far = weight + 1.0, weight + 1.5, weight + by_edge[_COUNT, edge] - 0.5
+        weight = phi * (1.0 - by_edge[edge])
+        first, near, far = weight + 1.0, weight + 1.5, weight + likelihood.times[edge] - 0.5
         inverse = 1.0 / (first * near * far)  # one division serves all three
         per_near, per_far = inverse * first * far, inverse * first * near
         later = inverse * near * far + vector_math.log(far * per_near + 1e-15)
         later += (per_far * per_far - per_near * per_near) * (1.0 / 24.0)
-        by_edge[_ODDS, edge] *= 1.0 + weight * later
+        by_edge[edge] *= 1.0 + weight * later
     for edge in range(n_listed):
-        pull = by_edge[_ODDS, edge]
+        pull = by_edge[edge]
         gradient[ends[0, edge]] += pull
         gradient[ends[1, edge]] -= pull
 
@@ -206,35 +206,49 @@ def add_gradient(likelihood: Wins, score: Floats, gradient: Floats) -> None:
 def focus(likelihood: Wins, score: Floats, node: int) -> None:
     start, first = likelihood.start, likelihood.start[2 * node]
     for side in range(2):
-        for link in range(start[2 * node + side], start[2 * node + side + 1]):
-            against = (1 - 2 * side) * (score[likelihood.links[link, 0]] - score[node])
-            likelihood.odds[link - first] = -min(against, _FAR)
-    for link in range(start[2 * node + 2] - first):
-        likelihood.odds[link] = vector_math.exp_of_negative(likelihood.odds[link])
+        for link in range(uint64(start[2 * node + side]), uint64(start[2 * node + side + 1])):
+            against = (1 - 2 * side) * (score[uint64(likelihood.links[link, 0])] - score[node])
+            likelihood.odds[link - uint64(first)] = -min(against, _FAR)
+    n_links = start[2 * node + 2] - first
+    for link in range(0, n_links, lanes.WIDTH):
+        lead = lanes.only(lanes.load(likelihood.odds, link), link, n_links, -1)
+        lanes.store(likelihood.odds, link, vector_math.exp_of_negative(lead))
 
 
 @kernel
 def of_node(likelihood: Wins, node: int, shift: float) -> float:
     start, first = likelihood.start, likelihood.start[2 * node]
     logs, product, factor, phi = 0.0, 1.0, math.exp(-shift), _phi(likelihood)
+    singles = lanes.zeros() + 1.0
     for side in range(2):
-        for link in range(start[2 * node + side], start[2 * node + side + 1]):
-            against = likelihood.odds[link - first] * factor
-            count = likelihood.links[link, 1]
-            if count > _FEW or phi > _LARGE_PHI:
-                logs, product = _times_edge(logs, product, against, count, phi)
-                continue
-            # The same, with no logarithm: this loop is most of the work on a large network.
-            product *= 1.0 + against
-            if count > 1:
-                weight, later = phi / (1.0 + against), 1.0
-                for done in range(1, count):
-                    later *= weight + done
-                product /= later
-            if not 1e-100 < product < 1e200:
-                logs, product = logs - math.log(product), 1.0
+        link, end = start[2 * node + side], start[2 * node + side + 1]
+        while link < end and likelihood.links[link, 1] > 1:
+            against, count = likelihood.odds[link - first] * factor, likelihood.links[link, 1]
+            logs, product = _times_repeated(logs, product, against, count, phi)
+            link += 1
+        for at in range(link, end, lanes.WIDTH):
+            singles *= 1.0 + lanes.only(
+                factor * lanes.load(likelihood.odds, at - first), at, end, -1
+            )
+            if lanes.total(singles) > 1e200:
+                logs, singles = logs - lanes.total(vector_math.log(singles)), lanes.zeros() + 1.0
         factor = 1.0 / factor
-    return logs - math.log(product)
+    logs -= lanes.total(vector_math.log(singles))
+    return logs if product == 1.0 else logs - math.log(product)
+
+
+@inline
+def _times_repeated(
+    logs: float, product: float, odds_against: float, count: int, phi: float
+) -> tuple[float, float]:
+    """As ``_times_edge``, but with no logarithm for a small count."""
+    if count > _FEW or phi > _LARGE_PHI:
+        return _times_edge(logs, product, odds_against, count, phi)
+    weight, later = phi / (1.0 + odds_against), 1.0
+    for done in range(1, count):
+        later *= weight + done
+    product *= (1.0 + odds_against) / later
+    return (logs, product) if 1e-100 < product < 1e200 else (logs - math.log(product), 1.0)
 
 
 @kernel

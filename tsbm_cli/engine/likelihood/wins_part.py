@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import digamma, expit
 
+from tsbm_cli.engine import lanes
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.likelihood.chain_part import ChainPart, Data, NormalApproximation
@@ -35,16 +36,15 @@ class WinsData(Data):
         n_many = int(np.count_nonzero(counts.count > MULTIPLIED))
         ends = np.array(edges[:, :2].T, np.uint32, order="C")  # unsigned, so indexing tests no sign
         self._shared = ends, n_repeated, n_many, count_totals(counts), start, links
-        self._count, self._most_links = edges[:, 2].copy(), np.diff(start[::2]).max()
+        self._count, self._most_links = edges[:, 2].astype(float), np.diff(start[::2]).max()
         self.n_factors, self.n_updates = len(edges), len(edges) // (n_repeated + 1)
         self.log_constant = counts.log_orderings(by_dyad=True)
 
     def start(self, rng: Generator, width: float) -> ChainPart:
-        by_edge, by_node = np.array([self._count] * 2, float), np.zeros((2, self.counts.n_nodes))
-        scratch = np.zeros(self._most_links), by_edge, by_node
-        return WinsPart(
-            self, Wins(*self._shared, self._scalars(rng), Steps.of(TIE, width), *scratch)
-        )
+        odds, by_edge = np.zeros(self._most_links + lanes.WIDTH), np.zeros(self.n_factors)
+        own = self._scalars(rng), Steps.of(TIE, width), odds, by_edge
+        by_node = np.zeros((2, self.counts.n_nodes))
+        return WinsPart(self, Wins(*self._shared, self._count, *own, by_node))
 
 
 class WinsPart(ChainPart):
@@ -60,16 +60,19 @@ class WinsPart(ChainPart):
     def retune(self, typical: Floats, repeats: float, score: Floats) -> NormalApproximation:
         """A dyad weighs about p (1 - p) times the independent contests that its total is worth."""
         a, b, a_wins, b_wins = self.data.counts.met
-        total, variance = a_wins + b_wins, np.zeros(len(a))
         typical = typical[:: max(min(len(typical) * len(a) // _CELLS, len(typical) // 2), 1)]
+        weight = np.zeros(len(a))
         for each in typical:
-            variance += expit(each[a] - each[b]) * expit(each[b] - each[a]) / len(typical)
-        weight, pull = variance * total / (1 + (total - 1) * repeats), np.zeros(len(a))
-        some = typical[:: max(len(typical) // 8, 1)]
-        for each in some:
-            gap = each[a] - each[b]
-            slope = np.subtract(_pull(a_wins, gap, repeats), _pull(b_wins, -gap, repeats))
-            pull += (slope + weight * gap) / len(some)
+            weight += 0.25 / len(typical) / np.cosh(np.clip(each[a] - each[b], -600, 600) / 2) ** 2
+        weight /= repeats + (1 - repeats) / (a_wins + b_wins)
+
+        def pull() -> Floats:
+            some, total = typical[:: max(len(typical) // 8, 1)], np.zeros(len(a))
+            for each in some:
+                gap = each[a] - each[b]
+                total += _pull(a_wins, gap, repeats) - _pull(b_wins, -gap, repeats) + weight * gap
+            return total / len(some)
+
         return NormalApproximation(a, b, weight, pull)
 
 
@@ -77,6 +80,7 @@ def _pull(count: Ints, lead: Floats, rho: float) -> Floats:
     """The slope of an edge's log factor: 1 - p times its expected fresh contests."""
     if rho < 1e-9:
         return expit(-lead) * count
-    weight = (1 / rho - 1) * expit(lead)
-    later = weight * (digamma(weight + np.maximum(count, 1)) - digamma(weight + 1))
-    return expit(-lead) * ((count > 0) + later)
+    fresh, several = np.minimum(count, 1.0), count > 1
+    weight = (1 / rho - 1) * expit(lead[several])
+    fresh[several] += weight * (digamma(weight + count[several]) - digamma(weight + 1))
+    return expit(-lead) * fresh

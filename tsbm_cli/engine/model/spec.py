@@ -62,7 +62,8 @@ class Terms(NamedTuple):
 
     def rows(self, contests: Contests, time: Floats | None = None) -> Contests:
         """The contests as these terms see them, merged. Times are forgotten, unless given."""
-        if self.orders:
+        is_plain = time is None and contests.time is None and not contests.covariates.size
+        if self.orders or (is_plain and not contests.at_home.any() and not contests.n_ties):
             return contests
         return contests.changed(
             results=contests.results * [1, self.ties, 1],

@@ -15,6 +15,8 @@ MAX_TESTED_NODES = 300
 _CELLS = 2e7  # of all the random matrices of a test
 _BATCH_CELLS = 1_000_000
 _REPLICATES = (199, 4_999)
+_BASE = 2**21  # more than there are nodes
+_ROWS = 10_000  # whose paths are counted at once
 
 
 def unknown_dyads(counts: Counts) -> float:
@@ -80,9 +82,7 @@ def triangle_p(counts: Counts, rng: Generator) -> float:
         heads = rng.integers(2, size=known.shape, dtype=bool)
         wins = np.zeros((size, n_nodes, n_nodes), np.float32)
         wins[:, a, b], wins[:, b, a] = known & heads, known & ~heads
-        paths = wins @ wins
-        transitive = np.sum(paths * wins, axis=(1, 2), dtype=float)
-        triangles = transitive + np.sum(paths * wins.mT, axis=(1, 2), dtype=float) / 3
+        transitive, triangles = _triangles(wins)
         as_transitive.append((transitive >= (observed - 1e-9) * triangles)[triangles > 0])
     return _p_value(np.concatenate(as_transitive))
 
@@ -109,29 +109,37 @@ def _p_value(as_extreme: Bools) -> float:
 
 
 def transitivity(counts: Counts) -> float:
-    """Of the triangles whose three dyads each have a majority winner, the share with no cycle.
+    """Of the triangles whose three dyads each have a majority winner, the share with no cycle."""
+    if counts.n_nodes > MAX_TESTED_NODES:
+        transitive, triangles = _sparse_triangles(counts)
+    else:
+        (a, b, a_wins, b_wins), wins = counts.met, np.zeros((counts.n_nodes,) * 2, np.float32)
+        wins[a, b], wins[b, a] = a_wins > b_wins, b_wins > a_wins
+        transitive, triangles = _triangles(wins)
+    return float(transitive / triangles) if triangles else np.nan
 
-    Nodes are numbered by degree, so that hubs do not multiply the paths i < j < k. Such a
-    path closes a cycle when its two steps point one way and the dyad (i, k) the other.
-    """
-    a, b, a_wins, b_wins = counts.met
-    n_nodes = counts.n_nodes
+
+def _triangles(wins: Any) -> tuple[Any, Any]:
+    """How many have no cycle, and how many there are, in each of some matrices of who won."""
+    paths = wins @ wins
+    transitive = np.sum(paths * wins, axis=(-2, -1), dtype=float)
+    return transitive, transitive + np.sum(paths * wins.mT, axis=(-2, -1), dtype=float) / 3
+
+
+def _sparse_triangles(counts: Counts) -> tuple[int, int]:
+    """Nodes are numbered by degree, so that hubs do not multiply the paths i < j < k. Such a path
+    closes a cycle when its two steps point one way and the dyad (i, k) the other. One product
+    counts the paths of every kind, each in its own digits."""
+    (a, b, a_wins, b_wins), n_nodes = counts.met, counts.n_nodes
     degree = np.bincount(a, minlength=n_nodes) + np.bincount(b, minlength=n_nodes)
-    place = np.argsort(np.argsort(degree, kind="stable"))
-    first, second = np.minimum(place[a], place[b]), np.maximum(place[a], place[b])
-    lead = np.where(place[a] < place[b], a_wins - b_wins, b_wins - a_wins)
-    up, down = (_indicator(first[side], second[side], n_nodes) for side in (lead > 0, lead < 0))
-    either = up + down
-    cyclic = ((up @ up) * down).sum() + ((down @ down) * up).sum()
-    triangles = ((either @ either) * either).sum()
-    return float(1 - cyclic / triangles) if triangles else np.nan
-
-
-def _indicator(rows: Ints, columns: Ints, n_nodes: int) -> Any:
-    if n_nodes > MAX_TESTED_NODES:
-        return scipy.sparse.csr_array(
-            (np.ones(len(rows)), (rows, columns)), shape=(n_nodes, n_nodes)
-        )
-    matrix = np.zeros((n_nodes, n_nodes))
-    matrix[rows, columns] = 1
-    return matrix
+    place = np.argsort(np.argsort(degree, kind="stable")).astype(np.int32)
+    a, b, decided = place[a], place[b], a_wins != b_wins
+    step = np.where((a < b) == (a_wins > b_wins), 1, _BASE)[decided]
+    ends = np.minimum(a, b)[decided], np.maximum(a, b)[decided]
+    steps, cyclic, triangles = scipy.sparse.csr_array((step, ends), (n_nodes,) * 2), 0, 0
+    for start in range(0, n_nodes, _ROWS):
+        paths = (own := steps[start : start + _ROWS]) @ steps
+        up, down = ((paths * (own == way)).data for way in (1, _BASE))
+        cyclic += int((up // _BASE**2).sum() + (down % _BASE).sum())
+        triangles += int((np.r_[up, down] % (_BASE - 1)).sum())  # the sum of the digits
+    return triangles - cyclic, triangles

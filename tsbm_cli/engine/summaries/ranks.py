@@ -1,10 +1,12 @@
 """Ranks, from 1 at the top, out of any model's positions."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tsbm_cli.engine.arrays import Floats, Ints
+
+_CELLS = 500_000
 
 
 class Ranks(NamedTuple):
@@ -33,11 +35,23 @@ def rank_spans(position: Floats | Ints) -> tuple[Ints, Ints]:
 
 def ranks(position: Floats | Ints) -> Ranks:
     first, last = rank_spans(position)
-    return Ranks(
-        (first.mean(axis=0) + last.mean(axis=0)) / 2,
-        np.quantile(first, 0.025, axis=0, method="inverted_cdf").astype(np.int32),
-        np.quantile(last, 0.975, axis=0, method="inverted_cdf").astype(np.int32),
-    )
+    lower, upper = central_interval(first, whole=True)
+    upper = upper if last is first else central_interval(last, whole=True)[1]
+    return Ranks((first.mean(axis=0) + last.mean(axis=0)) / 2, lower, upper)
+
+
+def central_interval(draws: Floats | Ints, whole: bool = False) -> Any:
+    """The ends of each column's central 95%. Some columns are sorted at a time, which takes less
+    time and memory than ``np.quantile`` on them all."""
+    place = np.array([0.025, 0.975]) * (len(draws) - (not whole))
+    below = np.ceil(place).astype(int) - 1 if whole else place.astype(int)
+    ends, step = [], _CELLS // len(draws) + 1
+    for start in range(0, draws.shape[1], step):
+        part = np.array(draws[:, start : start + step].T, order="C")
+        part.sort()
+        low, high = part[:, below], part[:, np.minimum(below + 1, len(draws) - 1)]
+        ends.append(low if whole else low + (place - below) * (high - low))
+    return np.concatenate(ends).T
 
 
 def rank_nodes(component: Ints, position: Floats | Ints) -> tuple[Ranks, Ranks]:
@@ -59,8 +73,9 @@ def rank_nodes(component: Ints, position: Floats | Ints) -> tuple[Ranks, Ranks]:
 def reliability(position: Floats, order: Ints) -> float:
     """The mean over draws of Spearman's correlation between their order and this one."""
     n_nodes = len(order)
-    gaps = rank_spans(position)[0][:, order] - np.arange(1.0, n_nodes + 1)
-    return float(1 - 6 * np.mean(gaps**2) / (n_nodes**2 - 1))
+    stated = order.argsort() + 1.0
+    squares = [np.mean((own - stated) ** 2) for own in rank_spans(position)[0]]
+    return float(1 - 6 * np.mean(squares) / (n_nodes**2 - 1))
 
 
 def rank_changes(before: Floats, after: Floats, rng: np.random.Generator) -> Ranks:

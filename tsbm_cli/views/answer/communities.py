@@ -22,8 +22,9 @@ _FOLLOWS, _MORE = 0.7, 0.15  # correlations of the score with the edges that a n
 
 def members_of(ranking: Ranking) -> list[list[Node]]:
     """Largest first, and in each the highest first if there is an order."""
-    by_label = {node.node: node for node in ranking.answer.nodes}
-    return [[by_label[label] for label in labels] for labels in ranking.answer.communities or ()]
+    groups = ranking.answer.communities or ()
+    by_label = {node.node: node for node in ranking.answer.nodes} if groups else {}
+    return [[by_label[label] for label in labels] for labels in groups]
 
 
 def community_lines(ranking: Ranking) -> Iterator[Line]:

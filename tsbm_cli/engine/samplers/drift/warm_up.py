@@ -55,7 +55,8 @@ class WarmingChain(DriftChain):
 
     def _fit_pseudo_data(self, scores: Floats, repeats: float) -> None:
         """From the normal approximation to a state's rows, with the opponents at their means."""
-        a, b, weight, pull = self.part.retune(scores, repeats, self.paths.score)
+        a, b, weight, find_pull = self.part.retune(scores, repeats, self.paths.score)
+        pull = find_pull()
         pseudo_data, mean, ends = self.tuning.pseudo_data, scores.mean(axis=0), np.r_[a, b]
         slope = pull - weight * (mean[a] - mean[b])
         weight = self.part.weight_of_a_moment(weight)

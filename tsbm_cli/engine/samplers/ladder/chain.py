@@ -15,6 +15,8 @@ from tsbm_cli.engine.summaries.dominance import directional_consistency
 
 # Up to this many nodes a trajectory uses every mode, which takes an n x n matrix.
 DENSE = 500
+# Above this many, a trajectory takes so many steps that it serves only for the slow modes.
+_VAST = 200_000
 _LEVEL = 0.6  # a directional consistency under which pairs met often, and mostly both won
 _MODES, _NONE = ("basis", "stiffness", "diagonal"), np.empty(0)
 
@@ -33,16 +35,18 @@ class Problem:
         mix = Mix(
             scans=max(0.1 if dense else 0.03, self.data.n_scans),
             group_shifts=1,
-            trajectories=1,
+            trajectories=1.0,
             parameter_draws=1,
-            stretches=2 if dense else 3,
-            joint_stretches=int(bool(spec.terms) and spec.learns_repeats),
+            stretches=2,
+            joint_stretches=int(not dense or (bool(spec.terms) and spec.learns_repeats)),
             effect_shifts=2 if dense else 1,
             # On a large network rho is the slowest to mix.
             own_steps=(1 if spec.terms else 2)
             if dense
             else int(np.clip(self.data.n_updates, 3, 6)),
         )
+        if self.counts.n_nodes > _VAST:
+            return mix._replace(scans=1.0, trajectories=0.1, stretches=1)
         # In such a league the data pin the scores, so that these moves would only cost time.
         if (
             spec.terms
@@ -68,7 +72,7 @@ class LadderChain(ChainWithLikelihood):
         width = min(0.5, 5.0 / np.sqrt(n_nodes))
         self.part = problem.data.start(rng, width)
         self.ladder = problem.basis.ladder(problem.data.component)
-        modes = np.empty((0, n_nodes)), _NONE, np.ones(n_nodes)
+        modes = np.empty((0, n_nodes)), _NONE, _NONE, np.empty((0, n_nodes))
         self.tuning = Tuning(Steps.of(EFFECTS + n_effects, width), *modes, np.full(1, 1.5))
         self._scratch = Scratch(*np.zeros((4, n_nodes)))
 
@@ -91,19 +95,23 @@ class LadderChain(ChainWithLikelihood):
         return Columns(traced, {"score": out.score} | self.problem.basis.effects(out.effect))
 
     def set_modes(self, basis: Floats, stiffness: Floats, diagonal: Floats = _NONE) -> None:
-        arrays = (np.array(x, float, order="C") for x in (basis, stiffness, diagonal))
-        self.tuning = Tuning(self.tuning.steps, *arrays, self.tuning.duration)  # type: ignore[call-arg]
+        basis, stiffness, diagonal = (
+            np.array(x, float, order="C") for x in (basis, stiffness, diagonal)
+        )
+        self.tuning = self.tuning._replace(basis=basis, stiffness=stiffness, diagonal=diagonal)
 
     def state(self) -> Snapshot:
         tuned = {"width": self.tuning.steps.width, "duration": self.tuning.duration}
         return {name: getattr(self.ladder, name) for name in SCORE_STATE} | tuned
 
     def snapshot(self) -> Snapshot:
-        """The modes are never changed in place, so they need no copy."""
-        return super().snapshot() | {name: getattr(self.tuning, name) for name in _MODES}
+        """The modes and the guide are never changed in place, so they need no copy."""
+        fitted = {name: getattr(self.tuning, name) for name in (*_MODES, "guide")}
+        return super().snapshot() | fitted
 
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
         self.set_modes(*(snapshot[name] for name in _MODES))
+        self.tuning = self.tuning._replace(guide=snapshot["guide"])
         if not (len(self.tuning.basis) or len(self.tuning.diagonal)):  # Trajectories need them.
-            self.mix = self.mix._replace(scans=1.0, trajectories=0)
+            self.mix = self.mix._replace(scans=1.0, trajectories=0.0)

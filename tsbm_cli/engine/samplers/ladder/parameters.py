@@ -9,6 +9,7 @@ import math
 
 from numpy.random import Generator
 
+from tsbm_cli.engine import vector_math
 from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import inline, kernel
 from tsbm_cli.engine.likelihood import interface
@@ -16,7 +17,7 @@ from tsbm_cli.engine.likelihood.interface import Likelihood
 from tsbm_cli.engine.model.spec import EFFECT_SD, MEDIAN_POOLED, MEDIAN_SPREAD
 from tsbm_cli.engine.model.steps import Steps, copy, step
 from tsbm_cli.engine.model.variates import redraw_scale
-from tsbm_cli.engine.samplers.ladder.state import EFFECTS, STRETCH, Ladder, Scratch
+from tsbm_cli.engine.samplers.ladder.state import EFFECTS, STRETCH, Ladder, Scratch, Tuning
 
 
 @kernel
@@ -44,23 +45,41 @@ def draw_given_scores(ladder: Ladder, rng: Generator) -> None:
 def stretch(
     likelihood: Likelihood,
     ladder: Ladder,
-    steps: Steps,
+    tuning: Tuning,
     scratch: Scratch,
     with_edges: bool,
     rng: Generator,
 ) -> None:
     """Scale the spread and the residuals together."""
-    before = math.log(ladder.spread[0] / MEDIAN_SPREAD)
+    before, steps = math.log(ladder.spread[0] / MEDIAN_SPREAD), tuning.steps
     after = before + interface.draw_stretch(likelihood, steps, STRETCH, with_edges, rng)
     factor, offer = math.exp(after - before), scratch.offer
-    for i in range(len(offer)):
-        offer[i] = ladder.centre[i] + factor * (ladder.score[i] - ladder.centre[i])
     ratio = 0.5 * (before**2 - after**2)
+    if len(tuning.guide) and not with_edges:
+        ratio += _follow_guide(ladder, tuning.guide, after - before, offer)
+    else:
+        for i in range(len(offer)):
+            offer[i] = ladder.centre[i] + factor * (ladder.score[i] - ladder.centre[i])
     if interface.take_stretch(
         likelihood, ladder.score, offer, steps, STRETCH, with_edges, after - before, ratio, rng
     ):
         copy(offer, ladder.score)
         ladder.spread[0] *= factor
+
+
+@kernel
+def _follow_guide(ladder: Ladder, guide: Floats, log_factor: float, offer: Floats) -> float:
+    """Where the data pin some scores and not others, no common factor suits them. So each
+    residual's distance from its own pivot is scaled by its own power of the factor. Returns the
+    log ratio of the scores' prior, with the Jacobian."""
+    shrink, powers, squares = math.exp(-2.0 * log_factor), 0.0, 0.0
+    for i in range(len(offer)):
+        pivot, power, old = guide[0, i], guide[1, i], ladder.score[i] - ladder.centre[i]
+        new = pivot + (old - pivot) * vector_math.exp_of_negative(-power * log_factor)
+        offer[i] = ladder.centre[i] + new
+        powers = vector_math.add_up(powers, power - 1.0)
+        squares = vector_math.add_up(squares, old * old - shrink * new * new)
+    return powers * log_factor + 0.5 * squares / ladder.spread[0] ** 2
 
 
 @kernel

@@ -3,20 +3,25 @@
 The scan frees a node whose likelihood is far from normal, such as one that never lost.
 """
 
+import math
+
 from numpy.random import Generator
 
+from tsbm_cli.engine.arrays import Floats
 from tsbm_cli.engine.jit import kernel
 from tsbm_cli.engine.likelihood.interface import Likelihood, focus, of_node, release
 from tsbm_cli.engine.samplers.ladder.state import Ladder
 
+_DEVIATIONS = 6.0  # in a first interval
 _WIDEST = 60.0  # of_node is exact only for shifts well under 100
 
 
 @kernel
-def scan_scores(likelihood: Likelihood, ladder: Ladder, rng: Generator) -> None:
-    """Leaves ``likelihood.scalars.total`` stale."""
-    width = min(3.0 * ladder.spread[0], _WIDEST)
+def scan_scores(likelihood: Likelihood, ladder: Ladder, curvature: Floats, rng: Generator) -> None:
+    """Leaves ``likelihood.scalars.total`` stale. The nodes' typical curvatures may be empty."""
+    widest = min(3.0 * ladder.spread[0], _WIDEST)
     for i in range(len(ladder.score)):
+        width = min(widest, _DEVIATIONS / math.sqrt(curvature[i])) if len(curvature) else widest
         focus(likelihood, ladder.score, i)
         residual = ladder.score[i] - ladder.centre[i]
         level = of_node(likelihood, i, 0.0) - rng.standard_exponential()

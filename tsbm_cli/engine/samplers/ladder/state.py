@@ -61,6 +61,7 @@ class Tuning(NamedTuple):
     basis: Floats  # a row for each normal mode of the likelihood, or for each slow one
     stiffness: Floats  # the curvature along each; along a slow one, as a share of the diagonal's
     diagonal: Floats  # with slow modes, each node's curvature; otherwise empty
+    guide: Floats  # with slow modes, two rows: each score's pivot and power in a stretch
     duration: Floats  # one number: the mean length of a trajectory
 
 

@@ -20,10 +20,10 @@ class Mix(NamedTuple):
 
     scans: float = 0.0  # the mean number
     group_shifts: int = 0
-    trajectories: int = 0
+    trajectories: float = 0.0  # the chance of one
     parameter_draws: int = 0  # given the scores
     stretches: int = 0
-    joint_stretches: int = 0  # with the pairs' edges
+    joint_stretches: int = 0  # with any edges of the pairs, and never guided
     effect_shifts: int = 0
     own_steps: int = 0  # of the likelihood's parameters
 
@@ -51,18 +51,16 @@ def run_sweeps(
     kept = 0
     for sweep in range(len(keep)):
         for _ in range(int(mix.scans + rng.random())):
-            scan_scores(likelihood, ladder, rng)
+            scan_scores(likelihood, ladder, tuning.diagonal, rng)
         for _ in range(mix.group_shifts):
             shift_groups(ladder, scratch.offer, scratch.force, rng)
         likelihood.scalars.total = interface.total(likelihood, ladder.score)
-        for _ in range(mix.trajectories):
+        if mix.trajectories == 1.0 or rng.random() < mix.trajectories:
             follow_trajectory(likelihood, ladder, tuning, scratch, rng)
         for _ in range(mix.parameter_draws):
             parameters.draw_given_scores(ladder, rng)
         for done in range(mix.stretches + mix.joint_stretches):
-            parameters.stretch(
-                likelihood, ladder, tuning.steps, scratch, done >= mix.stretches, rng
-            )
+            parameters.stretch(likelihood, ladder, tuning, scratch, done >= mix.stretches, rng)
         for _ in range(mix.effect_shifts):
             parameters.shift_effects(likelihood, ladder, tuning.steps, scratch, rng)
         if mix.own_steps:

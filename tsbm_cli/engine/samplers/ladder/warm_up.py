@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array
 
-from tsbm_cli.engine.arrays import Floats
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.likelihood.chain_part import NormalApproximation
 from tsbm_cli.engine.samplers.ladder.chain import LadderChain, Problem
 from tsbm_cli.engine.samplers.ladder.state import LEAPFROG
 from tsbm_cli.engine.samplers.sampler import COSTLY_SWEEP
 from tsbm_cli.engine.samplers.starts import strength
-from tsbm_cli.engine.summaries.scores import bradley_terry
+from tsbm_cli.engine.summaries.scores import bradley_terry, solve_laplacian
 
 _SPREADS = (2.0, 0.4, 10.0, 4.0)  # by chain
 _ROUND = 5  # sweeps between adjustments
@@ -37,8 +37,8 @@ def warm_chain(problem: Problem, number: int, rng: Generator) -> LadderChain:
         chain.ladder.score[:] = bradley_terry(counts, spread)
     else:
         chain.ladder.score[:] = spread * (strength(counts) + rng.normal(0, 0.3, counts.n_nodes))
-        chain.tuning.steps.width[LEAPFROG] = 1.5 * counts.n_nodes**-0.25
-    usual, chain.mix = chain.mix, chain.mix._replace(scans=1.0, trajectories=0)
+        chain.tuning.steps.width[LEAPFROG] = 2.5 * counts.n_nodes**-0.25
+    usual, chain.mix = chain.mix, chain.mix._replace(scans=1.0, trajectories=0.0)
     draws = _tune_widths(chain, 2)
     chain.mix = usual
     for rounds in _WINDOWS if problem.sweep_cost < COSTLY_SWEEP else _BRIEF_WINDOWS:
@@ -78,9 +78,11 @@ def _fit_slow_modes(chain: LadderChain, draws: _Window) -> None:
     only make the chain slower."""
     a, b, weight, _ = _retune(chain, draws)
     n_nodes = draws.score.shape[1]
-    diagonal = np.bincount(np.r_[a, b], np.tile(weight, 2), n_nodes).astype(float)
+    diagonal = np.add(*(np.bincount(side, weight, n_nodes) for side in (a, b)), dtype=float)
     scale = (diagonal + np.median(draws.spread) ** -2) ** -0.5
-    upper = csr_array((weight * scale[a] * scale[b], (a, b)), (n_nodes, n_nodes))
+    _guide_stretches(chain, draws, a, b, weight, scale**2)
+    upper = coo_array((weight * scale[a] * scale[b], (a, b)), (n_nodes, n_nodes))
+    lower = upper.T
     size = min(int(np.clip(1e6 / n_nodes, 20, 120)), n_nodes)
     basis, reduced = np.zeros((size, n_nodes)), np.zeros((size, size))
     vector: Floats = np.zeros(n_nodes)
@@ -89,7 +91,7 @@ def _fit_slow_modes(chain: LadderChain, draws: _Window) -> None:
             vector = chain.rng.standard_normal(vector.shape)
         vector -= (basis[:k] @ vector) @ basis[:k]
         basis[k] = vector / np.linalg.norm(vector)
-        vector = basis[k] - upper @ basis[k] - upper.T @ basis[k]
+        vector = basis[k] - upper @ basis[k] - lower @ basis[k]
         reduced[k, : k + 1] = basis[: k + 1] @ vector
         vector -= reduced[k, : k + 1] @ basis[: k + 1]
     share, modes = np.linalg.eigh(reduced)
@@ -97,6 +99,18 @@ def _fit_slow_modes(chain: LadderChain, draws: _Window) -> None:
     chain.set_modes(modes[:, :n_slow].T @ basis, np.maximum(share[:n_slow], 1e-9), diagonal)
     # Teammates pull together. Their differences are slow modes, and too many to list.
     chain.tuning.duration[0] = _SPARSE_DURATION * (3 if (weight < 0).any() else 1)
+
+
+def _guide_stretches(
+    chain: LadderChain, draws: _Window, a: Ints, b: Ints, weight: Floats, variance: Floats
+) -> None:
+    """So that each score keeps its place in a normal posterior. As the log spread grows, its mean
+    moves as the prior lets go of it, and its scatter grows by the prior's share of its
+    precision."""
+    precision, mean = np.median(draws.spread) ** -2, draws.score.mean(axis=0) - chain.ladder.centre
+    drift = solve_laplacian(a, b, weight, precision, 2 * precision * mean)
+    power = np.clip(precision * variance, 1e-4, 1.0)
+    chain.tuning = chain.tuning._replace(guide=np.array([mean - drift / power, power]))
 
 
 def _duration(chain: LadderChain, draws: _Window) -> float:

@@ -1,7 +1,6 @@
 """The short chains behind the Bayes factor of ``summaries.shape_evidence``: two at each point of a
 grid of concentrations. They run until the verdict is settled, or the work allowed is done."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -28,7 +27,6 @@ def sample_path(
     repeats: float,
     seed: int,
     jobs: int = 1,
-    tick: Callable[[], None] = lambda: None,
 ) -> Evidence | None:
     """None if it would take too long. ``smooth`` and ``tiered`` are some scores drawn by the ladder
     and by free tiers, and ``repeats`` a typical rho. They only place the chains' starts."""
@@ -44,7 +42,7 @@ def sample_path(
     # Each concentration is approached from both sides, so that a slow chain shows in the error.
     chains = [_GridChain(data, a, x, pilot, next(streams)) for a in grid for x in (smooth, tiered)]
     while True:
-        take_turns([partial(chain.run_to, sweeps) for chain in chains], jobs, tick)
+        take_turns([partial(chain.run_to, sweeps) for chain in chains], jobs, lambda: None)
         traces = np.reshape([chain.n_blocks for chain in chains], (len(grid), 2, sweeps))
         evidence = weigh_shape(traces, n_nodes)
         # A first round's error is itself rough.
