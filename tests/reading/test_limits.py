@@ -13,7 +13,7 @@ GAME = '[White "A"]\n[Black "B"]\n[Result "1-0"]\n\n'
 GRAPHML = '<graphml><graph edgedefault="directed">{}</graph></graphml>'
 FILES = {
     "keys": (lambda: json.dumps([dict.fromkeys(map(str, range(300_000)), 1)]), "10,000"),
-    "new keys": (lambda: json.dumps([{n: 1} for n in range(300_000)]), "50,000,000"),
+    "new keys": (lambda: json.dumps([{n: 1} for n in range(300_000)]), "100,000,000"),
     "matrix": (lambda: "dl n=10001\ndata:\n0 1\n", "10,000"),
     "braces": (lambda: GAME + "{" * 300_000, "line 5: a comment's brace is not closed"),
     "xml": (lambda: GRAPHML.format("<node>" * 40_000 + "</node>" * 40_000), "100 levels"),
@@ -38,7 +38,7 @@ def test_a_pgn_may_break_off_in_its_last_comment(read):
 
 
 def test_too_many_rows_or_too_large_a_graph_are_refused_before_they_are_parsed(refusal):
-    assert "limit of 10,000,000" in refusal(b"winner,loser\n" + b"a,b\n" * 10_000_000)
+    assert "limit of 25,000,000" in refusal(b"winner,loser\n" + b"a,b\n" * 25_000_000)
     assert "limit of 30,000,000 bytes" in refusal(GRAPHML.format("<node/>" * 4_300_000))
 
 

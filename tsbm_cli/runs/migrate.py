@@ -32,6 +32,9 @@ def series_settings(settings: dict[str, Any]) -> dict[str, Any]:
 def chains(arrays: Snapshot, spec: ModelSpec) -> Snapshot:
     """The arrays of a checkpoint, or of finished chains."""
     arrays = {"tuning_seconds": np.array(0.0)} | arrays
+    if spec.kind.sampler == "sought":
+        for chain in [name.removesuffix("pace") for name in arrays if name.endswith("state.pace")]:
+            arrays.setdefault(f"{chain}excess", np.zeros_like(arrays[f"{chain}pace"]))
     if spec.kind.sampler != "ladder":
         return arrays
     for chain in [name.removesuffix("width") for name in arrays if name.endswith("state.width")]:

@@ -184,6 +184,19 @@ def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
     np.testing.assert_allclose(found[5:], expected[5:], atol=0.04)
 
 
+def test_changing_between_equal_draws_of_the_communities_keeps_the_sought_score():
+    """Most name the few at the top of their block, which hides most of the bouts."""
+    rng, block = np.random.default_rng(0), np.arange(120) % 2
+    keys = rng.normal(0, 2, 120) + 3 * (block[:, None] == block) + rng.gumbel(size=(120, 120))
+    np.fill_diagonal(keys, -np.inf)
+    named = (-keys).argsort().argsort() < rng.integers(2, 45, (120, 1))
+    spreads = []
+    for blocks in ([block], [block, 1 - block]):
+        spec = ModelSpec("sought", volume="conditioned", blocks=np.array(blocks))
+        spreads.append(sample(Counts.from_matrix(named.T), spec, SamplerSettings()).draws.spread)
+    assert spreads[1].mean() == pytest.approx(spreads[0].mean(), rel=0.015)
+
+
 @pytest.mark.parametrize(
     "spec",
     [

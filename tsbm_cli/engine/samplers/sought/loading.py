@@ -22,7 +22,7 @@ from tsbm_cli.engine.samplers.settings import SamplerSettings
 from tsbm_cli.engine.samplers.sought.sweep import N_SUMS, Choices, Mix, State, run_sweeps
 
 _SPREADS = (1.0, 0.2, 3.0, 0.5)  # by chain
-_OF_CHOOSING = ("pace", "own", "affinity", "made")
+_OF_CHOOSING = ("pace", "own", "affinity", "excess", "made")
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -59,7 +59,7 @@ class SoughtChain(Chain):
             int(data.blocks.max()) + 1,
         )
         worth, received, pull = np.zeros((3, n_nodes))
-        own = made / np.exp(ladder.score).sum(), np.ones(2), np.ones(width)
+        own = made / np.exp(ladder.score).sum(), np.ones(2), np.ones(width), np.zeros(n_nodes)
         self.choosing = State(*own, worth, received, made, pull, np.zeros((width, N_SUMS)))
 
     def advance(self, keep: Bools) -> Columns:

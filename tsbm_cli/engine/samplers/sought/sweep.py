@@ -27,8 +27,8 @@ from tsbm_cli.engine.samplers.sought.scores import (
 AFFINITY_SHAPE = 0.5  # its gamma prior has the rate 1 / n
 ODDS, LOG_LIKELIHOOD = range(2)  # entries of State.own; the odds are those of a burst
 # Columns of State.sums, which has a row for each block.
-_WORTH, _PACE, _OWN, _INSIDE, _RECEIVED, _MADE, _SIZE, _RESIDUAL, _UP, _FASTER = range(10)
-N_SUMS = 10
+_WORTH, _PACE, _OWN, _INSIDE, _RECEIVED, _MADE, _SIZE, _RESIDUAL, _UP, _FASTER, _ESTIMATE = range(11)
+N_SUMS = 11
 
 
 class Choices(NamedTuple):
@@ -44,6 +44,7 @@ class State(NamedTuple):
     pace: Floats
     own: Floats
     affinity: Floats
+    excess: Floats  # see _leave_blocks
     worth: Floats  # exp(score); this and the rest follow from those above
     received: Floats  # bouts
     made: Floats
@@ -79,8 +80,8 @@ def run_sweeps(
         block, n_blocks = data.blocks[index_below(rng, len(data.blocks))], 1
         for i in range(n_nodes):
             n_blocks = max(n_blocks, block[i] + 1)
-        if len(data.blocks) > 1:  # the affinities were those of other blocks
-            _fit_affinities(data, state, ladder, block, n_blocks)
+        if len(data.blocks) > 1:
+            _enter_blocks(data, state, ladder, block, n_blocks)
         for _ in range(mix.cycles):
             _draw_bouts(data, state, ladder, block, n_blocks, rng)
             _draw_paces(state, ladder, block, n_blocks, rng)
@@ -93,6 +94,8 @@ def run_sweeps(
                 shift_effects(seen, ladder, rng)
             for _ in range(mix.block_shifts):
                 _shift_blocks(state, ladder, block, n_blocks, rng)
+        if len(data.blocks) > 1:
+            _leave_blocks(data, state, ladder, block, n_blocks)
         traces[0, sweep], traces[1, sweep] = ladder.spread[0], state.own[LOG_LIKELIHOOD]
         if keep[sweep]:
             for i in range(n_nodes):
@@ -125,10 +128,34 @@ def _exposure(state: State, k: int) -> float:
 
 
 @kernel
-def _fit_affinities(
+def _leave_blocks(data: Choices, state: State, ladder: Ladder, block: Ints, n_blocks: int) -> None:
+    """Put the affinities and paces in a form that suits any blocks: for each node, the log of its
+    block's affinity over a rough estimate of it, and its expected number of bouts."""
+    worth = _estimate_affinities(data, state, ladder, block, n_blocks)
+    for i in range(len(block)):
+        state.excess[i] = math.log(state.affinity[block[i]] / state.sums[block[i], _ESTIMATE])
+        state.made[i] = state.pace[i] * _reach(state, block[i], i, worth)
+
+
+@kernel
+def _enter_blocks(data: Choices, state: State, ladder: Ladder, block: Ints, n_blocks: int) -> None:
+    """A start for the cycles. If the blocks are those that were left, nothing changes."""
+    worth, sums = _estimate_affinities(data, state, ladder, block, n_blocks), state.sums
+    for k in range(n_blocks):
+        state.affinity[k] = 0.0
+    for i in range(len(block)):
+        state.affinity[block[i]] += state.excess[i] / sums[block[i], _SIZE]
+    for k in range(n_blocks):
+        state.affinity[k] = sums[k, _ESTIMATE] * math.exp(state.affinity[k])
+    for i in range(len(block)):
+        state.pace[i] = state.made[i] / _reach(state, block[i], i, worth)
+
+
+@kernel
+def _estimate_affinities(
     data: Choices, state: State, ladder: Ladder, block: Ints, n_blocks: int
-) -> None:
-    """A start for the cycles, in which each node keeps its expected number of bouts."""
+) -> float:
+    """As if every choice were one bout. Returns the total worth."""
     worth, _ = _add_up(state, ladder, block, n_blocks)
     sums = state.sums
     for k in range(n_blocks):
@@ -138,9 +165,8 @@ def _fit_affinities(
             sums[block[i], _INSIDE if block[data.chosen[at]] == block[i] else _MADE] += 1.0
     for k in range(n_blocks):
         others = max(worth - sums[k, _WORTH], worth / len(block))
-        state.affinity[k] = sums[k, _INSIDE] / sums[k, _MADE] * others / sums[k, _WORTH]
-    for i in range(len(block)):
-        state.pace[i] = state.made[i] / _reach(state, block[i], i, worth)
+        sums[k, _ESTIMATE] = sums[k, _INSIDE] / sums[k, _MADE] * others / sums[k, _WORTH]
+    return worth
 
 
 @kernel
