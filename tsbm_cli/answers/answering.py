@@ -44,14 +44,14 @@ def find_answer(
     )
     known = {key: order[key] for key in ("nodes", "tiers", "components")}
     ordered(RankedAnswer.model_construct(hierarchy=hierarchy, **known))
-    fields: dict[str, Any] = _of_the_whole(run, ladder) | order | {"hierarchy": hierarchy}
+    fields: dict[str, Any] = _of_the_whole(run, ladder) | {"hierarchy": hierarchy}
     fields["statistics"]["reliability"] = reliability
     fields["steepness"] = interval(follow_ups.steepness(ladder.score))
     fields |= _follow_ups(run, ladder, hierarchy, reliability)
     if shape and shape.better == "tiers" and len(order["tiers"]) == 1:
         # Levels that no node can be placed in are no finding.
         shape = shape.model_copy(update={"better": None})
-    return RankedAnswer.model_validate(plain(fields | {"shape": shape}))
+    return RankedAnswer.model_validate(plain(fields | {"shape": shape}) | order)
 
 
 def _follow_ups(
@@ -94,7 +94,7 @@ def find_answer_on(
     fields["statistics"]["reliability"], fields["time"]["on"] = reliability, chronicle.when(on)
     fields["steepness"] = interval(follow_ups.steepness(score))
     return RankedAnswer.model_validate(
-        plain(fields | order | {"hierarchy": hierarchy, "shape": None})
+        plain(fields | {"hierarchy": hierarchy, "shape": None}) | order
     )
 
 

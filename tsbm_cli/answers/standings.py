@@ -18,6 +18,7 @@ from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.ranks import rank_nodes, reliability
 from tsbm_cli.runs.run import StoredRun
 from tsbm_cli.runs.summaries import rank_columns
+from tsbm_cli.text.strict_json import plain
 
 RARELY = 2  # interactions
 # They take each pair's record for its own, which in an order it is not.
@@ -123,7 +124,7 @@ def standings(
         "rarely_seen": [labels[node] for node in rare],
         "communities": None if community is None else members(labels, community, listed),
         "communities_distinct": None if community is None else _are_distinct(run, community),
-        "profiles": profiles(run, nodes, groups),
+        "profiles": plain(profiles(run, nodes, groups)),
     }
     ranked = [own for own in each if len(own) > 1]
     found = [reliability(-score[:, own], np.arange(len(own))) for own in ranked]

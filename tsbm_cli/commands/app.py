@@ -18,7 +18,7 @@ from tsbm_cli.commands.rank import rank
 from tsbm_cli.commands.report import report
 from tsbm_cli.commands.simulate import simulate
 from tsbm_cli.errors import InputError
-from tsbm_cli.parallel.process import ONE_THREAD, collect_less
+from tsbm_cli.parallel.process import FRUGAL_ARROW, ONE_THREAD, collect_less
 from tsbm_cli.version import __version__
 
 app = typer.Typer(
@@ -68,7 +68,7 @@ def prepare_streams() -> None:
 
 def main() -> None:
     collect_less()
-    os.environ.update(ONE_THREAD | dict(os.environ))
+    os.environ.update(ONE_THREAD | FRUGAL_ARROW | dict(os.environ))
     prepare_streams()
     # A scheduler's SIGTERM stops a command as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

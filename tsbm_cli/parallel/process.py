@@ -8,6 +8,8 @@ import sys
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
+# Arrow's own allocator would keep gigabytes that a large file no longer needs.
+FRUGAL_ARROW = {"ARROW_DEFAULT_MEMORY_POOL": "system"}
 
 
 def count_jobs(jobs: int | None) -> int:

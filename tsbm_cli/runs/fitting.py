@@ -12,6 +12,7 @@ from tsbm_cli.engine.draws import CommunityDraws
 from tsbm_cli.engine.model.kinds import COMMUNITIES, SOUGHT
 from tsbm_cli.engine.samplers.driver import Posterior, Sampling
 from tsbm_cli.engine.samplers.methods import check_method
+from tsbm_cli.engine.summaries.shape_evidence import MOST_NODES
 from tsbm_cli.errors import InputError
 from tsbm_cli.runs import folder as folders
 from tsbm_cli.runs.beside_ladder import ask_ladder
@@ -248,7 +249,7 @@ def _fit_parts(
 
 def _leaves_room_for_tiers(plan: Plan, jobs: int, progress: Progress, wait: Wait) -> bool:
     """False too if the network is so large that there is no Bayes factor."""
-    if not stored_evidence(plan.folder):
+    if not stored_evidence(plan.folder) and plan.network.n_nodes <= MOST_NODES:
         progress("Weighing tiers against a ladder")
         wait(plan.spec("sst"), lambda: None)
         store_evidence(plan, jobs)

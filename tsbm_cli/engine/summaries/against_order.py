@@ -18,8 +18,9 @@ _SPREADS = np.exp(np.linspace(-4, 3, 29))[:, None]
 
 
 def against_order(counts: Counts, score: Floats) -> Floats:
-    """For some of the draws."""
-    some = score[:: max(len(score) // max(_CELLS // len(counts.count), 100), 1)]
+    """For some of the draws: at least 100, unless the edges are so many that all draws agree."""
+    n_draws = _CELLS / len(counts.count)
+    some = score[:: max(int(len(score) / max(n_draws, min(100, 100 * n_draws))), 1)]
     upward = (counts.count[own[counts.winner] < own[counts.loser]].sum() for own in some)
     return np.fromiter(upward, float) / counts.n_interactions
 

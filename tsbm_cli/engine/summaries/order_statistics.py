@@ -32,13 +32,16 @@ class OrderStatistics:
     def __init__(self, margins: Margins) -> None:
         (a, b, *_), n_nodes = margins.counts.met, margins.counts.n_nodes
         self._weight, self.is_large = margins.worth / 4, n_nodes > DENSE
-        dyad = np.tile(np.arange(len(a)), 2)
-        self._incidence = scipy.sparse.csr_array(
-            (np.repeat([1.0, -1.0], len(a)), (np.r_[a, b], dyad)), shape=(n_nodes, len(a))
+        ends = np.column_stack([a, b]).astype(np.int32).ravel()
+        by_dyad = (
+            np.tile([1.0, -1.0], len(a)),
+            ends,
+            np.arange(len(ends) + 1, step=2, dtype=np.int32),
         )
-        links = scipy.sparse.csr_array(
-            (self._weight[dyad], (np.r_[a, b], np.r_[b, a])), (n_nodes,) * 2
-        )
+        self._incidence = scipy.sparse.csc_array(by_dyad, (n_nodes, len(a))).tocsr()
+        del by_dyad
+        links = scipy.sparse.csr_array((self._weight, (ends[::2], ends[1::2])), (n_nodes,) * 2)
+        links += links.T
         self._patch = self._incidence
         if self.is_large:  # The cycles among the nodes nearest to the busiest stand for all.
             busiest = links.sum(axis=1).argmax()

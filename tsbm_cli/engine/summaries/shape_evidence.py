@@ -22,6 +22,7 @@ FEW = (0.3, 3.0)  # few levels have a concentration that is log-uniform on this 
 # skewed. This many levels are as good as smooth, and can take any shape. Tiers must beat them too.
 SUPPLE = 28
 DECISIVE = 1.0  # log10 of the odds that a verdict needs
+MOST_NODES = 80_000  # above which its chains cost too much, however few the edges
 _SURE = 3.0  # Monte Carlo errors between a verdict and even odds
 _PRECISE = 0.15  # an error, in log10, at which a close call is left as it is
 _SPACING = math.log(FEW[1] / FEW[0]) / 3

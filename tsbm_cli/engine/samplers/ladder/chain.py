@@ -27,7 +27,7 @@ class Problem:
     def __init__(self, contests: Contests, spec: ModelSpec) -> None:
         self.counts, self.spec, self.data = contests.counts, spec, data_for(contests, spec)
         self.basis = TraitBasis.of(spec, contests.n_nodes)
-        self.is_dense = contests.n_nodes <= DENSE
+        self.is_dense, self.is_vast = contests.n_nodes <= DENSE, contests.n_nodes > _VAST
 
     @property
     def mix(self) -> Mix:
@@ -45,7 +45,7 @@ class Problem:
             if dense
             else int(np.clip(self.data.n_updates, 3, 6)),
         )
-        if self.counts.n_nodes > _VAST:
+        if self.is_vast:
             return mix._replace(scans=1.0, trajectories=0.1, stretches=1)
         # In such a league the data pin the scores, so that these moves would only cost time.
         if (

@@ -21,6 +21,7 @@ from tsbm_cli.engine.samplers.sampler import (
 from tsbm_cli.engine.samplers.settings import SamplerSettings
 
 _SOON = 320  # sweeps, of which about every second gives a fresh draw
+_SOONER = 240  # where nearly every one does
 
 
 def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Sampler:
@@ -36,6 +37,6 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         collect,
         cost,
         is_compiled,
-        first_length=_SOON if cost > COSTLY_SWEEP else 0,
+        first_length=_SOONER if problem.is_vast else _SOON if cost > COSTLY_SWEEP else 0,
         must_converge=partial(with_slowest, scores_of),
     )

@@ -27,7 +27,9 @@ from tsbm_cli.engine.samplers.sought.scores import (
 AFFINITY_SHAPE = 0.5  # its gamma prior has the rate 1 / n
 ODDS, LOG_LIKELIHOOD = range(2)  # entries of State.own; the odds are those of a burst
 # Columns of State.sums, which has a row for each block.
-_WORTH, _PACE, _OWN, _INSIDE, _RECEIVED, _MADE, _SIZE, _RESIDUAL, _UP, _FASTER, _ESTIMATE = range(11)
+_WORTH, _PACE, _OWN, _INSIDE, _RECEIVED, _MADE, _SIZE, _RESIDUAL, _UP, _FASTER, _ESTIMATE = range(
+    11
+)
 N_SUMS = 11
 
 
