@@ -13,7 +13,7 @@ GAME = '[White "A"]\n[Black "B"]\n[Result "1-0"]\n\n'
 GRAPHML = '<graphml><graph edgedefault="directed">{}</graph></graphml>'
 FILES = {
     "keys": (lambda: json.dumps([dict.fromkeys(map(str, range(300_000)), 1)]), "10,000"),
-    "new keys": (lambda: json.dumps([{n: 1} for n in range(300_000)]), "100,000,000"),
+    "new keys": (lambda: json.dumps([{n: 1} for n in range(300_000)]), "75,000,000"),
     "matrix": (lambda: "dl n=10001\ndata:\n0 1\n", "10,000"),
     "braces": (lambda: GAME + "{" * 300_000, "line 5: a comment's brace is not closed"),
     "xml": (lambda: GRAPHML.format("<node>" * 40_000 + "</node>" * 40_000), "100 levels"),
