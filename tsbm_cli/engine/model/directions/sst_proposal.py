@@ -1,9 +1,9 @@
 """A proposal for all of SST's increments at once, close to their full conditional.
 
-Newton's method finds the mode of the conditional times prod_d delta_d^(1/2), a factor that
-keeps it off the boundary. The quadratic there makes psi a Gaussian Markov chain, from which
-the increments are drawn in turn, each truncated to be positive. All of it depends on
-``blocks.pooled`` alone.
+Newton's method finds the mode of the conditional times a power of each increment, a barrier
+that keeps it off the boundary and near the mean. The quadratic there makes psi a Gaussian Markov
+chain, from which the increments are drawn in turn. Each is truncated to be positive, in place of
+its own barrier. All of it depends on ``blocks.pooled`` alone.
 """
 
 import math
@@ -17,7 +17,7 @@ from tsbm_cli.engine.model.directions import coin
 from tsbm_cli.engine.model.records import Blocks, Model
 from tsbm_cli.engine.model.variates import truncated_normal
 
-_BARRIER = 0.5
+_BARRIER = 0.8
 # Rows of blocks.quadratic. Given that psi_{d-1} is e above the mode, delta_d is above its
 # MODE by SHIFT - PULL e, with this PRECISION. The last two are scratch.
 _MODE, _SHIFT, _PULL, _PRECISION, _PSI, _UPSET = range(6)
@@ -45,10 +45,11 @@ def weigh(
     total = psi = excess = 0.0
     product = 1.0
     for d in range(1, farthest + 1):
-        root = math.sqrt(blocks.quadratic[_PRECISION, d])
-        mode, spread = blocks.quadratic[_MODE, d], 1.0 / root
-        mean = mode + blocks.quadratic[_SHIFT, d] - blocks.quadratic[_PULL, d] * excess
-        mean = max(mean, -3.0 * spread)
+        mode, precision = blocks.quadratic[_MODE, d], blocks.quadratic[_PRECISION, d]
+        slope = precision * (blocks.quadratic[_SHIFT, d] - blocks.quadratic[_PULL, d] * excess)
+        root = math.sqrt(max(precision - _BARRIER / mode**2, 0.01 * precision))
+        spread = 1.0 / root
+        mean = max(mode + (slope - _BARRIER / mode) * spread**2, -12.0 * spread)
         if draw:
             delta[d] = truncated_normal(rng, mean, spread)
         psi = blocks.quadratic[_PSI, d] = psi + delta[d]
