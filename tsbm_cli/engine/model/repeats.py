@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from tsbm_cli.engine.arrays import Ints
+from tsbm_cli.engine import vector_math
+from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.jit import inline, kernel
 
 MAX_LOG_ODDS = 30.0  # beyond, the uniform prior has a mass of 1e-13
+_MODEST = 1e4  # a weight up to which a difference of log gammas loses nothing that matters
 _DIRECT = 8  # factors that are multiplied out, before Stirling's series is accurate
 
 
@@ -63,6 +65,21 @@ def log_later_factors(weight: float, count: int) -> float:
     return series + math.log(product) if done > 1 else series
 
 
+@kernel
+def sum_later_factors(mean: Floats, count: Floats, scale: float) -> float:
+    """Of ``log_later_factors`` at the weights ``scale * mean``, several at a time if it can."""
+    total = large = 0.0
+    for edge in range(len(mean)):
+        weight = vector_math.lesser(scale * mean[edge], _MODEST)
+        later = vector_math.log_gamma(weight + count[edge]) - vector_math.log_gamma(weight + 1.0)
+        total = vector_math.add_up(total, later * (weight < _MODEST))
+        large = vector_math.add_up(large, 1.0 * (weight == _MODEST))
+    for edge in range(len(mean) if large else 0):
+        if not scale * mean[edge] < _MODEST:
+            total += log_later_factors(scale * mean[edge], int(count[edge]))
+    return total
+
+
 @inline
 def _stirling(x: float) -> float:
     inverse = 1.0 / x
@@ -82,18 +99,14 @@ def log_dyad_factors(totals: DyadTotals, log_odds: float) -> float:
 
 
 @inline
-def expected_tables(weight: float, count: int) -> float:
+def expected_tables(weight: float, count: float) -> float:
     """sum_{t < count} w / (w + t), to 1%: beyond the second, the terms are taken as an integral."""
-    if count == 1:
-        return 1.0
-    total = 1.0 + weight / (weight + 1.0)
-    if count == 2:
-        return total
-    return total + weight * math.log(1.0 + (count - 2) / (weight + 1.5))
+    later = weight * vector_math.log(1.0 + max(count - 2.0, 0.0) / (weight + 1.5))
+    return 1.0 + (count > 1) * weight / (weight + 1.0) + later
 
 
 @inline
-def information(weight: float, count: int) -> float:
+def information(weight: float, count: float) -> float:
     """sum_{t < count} (w / (w + t))^2, likewise: what the edge says of log w, at its mode."""
     total = 1.0 + (count > 1) * (weight / (weight + 1.0)) ** 2
     return total + max(count - 2, 0) * weight / (weight + 1.5) * weight / (weight + count - 0.5)

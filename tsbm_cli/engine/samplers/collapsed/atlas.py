@@ -18,6 +18,8 @@ from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 
+_OFFERS = 2  # in a jump
+
 
 class Guide(NamedTuple):
     """Where rho is learned: a normal proposal for its log-odds, that suits a partition."""
@@ -26,11 +28,17 @@ class Guide(NamedTuple):
     spread: float
 
 
+class Offer(NamedTuple):
+    partition: Ints
+    log_chance: float  # that it is offered, up to a constant
+    guide: Guide | None = None
+
+
 class Jumper(Protocol):
     rng: Generator
 
     def partition(self) -> Ints: ...
-    def weigh(self, partition: Ints | None = None, guide: Guide | None = None) -> float: ...
+    def weigh(self, partition: Ints | None, guide: Guide | None, needed: float) -> float: ...
     def snapshot(self) -> Snapshot: ...
     def restore(self, snapshot: Snapshot) -> None: ...
 
@@ -58,21 +66,16 @@ def guides_from(prefix: str, arrays: Snapshot) -> list[Guide]:
     return [Guide(*row) for row in zip(*columns, strict=True)]
 
 
-def offer(
-    chain: Jumper,
-    partition: Ints,
-    log_ratio: float,
-    own: Guide | None = None,
-    other: Guide | None = None,
-) -> bool:
-    """Whether the chain takes it. ``log_ratio`` is of the chance to offer the present one."""
-    before = chain.snapshot()
-    log_ratio -= chain.weigh(None, own)
-    log_ratio += chain.weigh(partition, other)
-    if log_ratio > -chain.rng.standard_exponential():
-        return True
-    chain.restore(before)
-    return False
+def consider(chain: Jumper, present: Offer, offers: Sequence[Offer]) -> bool:
+    """Take or refuse each in turn. Returns whether any was taken."""
+    state = start = chain.snapshot()
+    held = chain.weigh(None, present.guide, np.inf) - present.log_chance
+    for offer in offers:
+        needed = held + offer.log_chance - chain.rng.standard_exponential()
+        if (weight := chain.weigh(offer.partition, offer.guide, needed)) > needed:
+            state, held = chain.snapshot(), weight - offer.log_chance
+    chain.restore(state)
+    return state is not start
 
 
 class Atlas:
@@ -91,7 +94,11 @@ class Atlas:
 
     def jump(self, chain: Jumper) -> None:
         here = self._entry.get(chain.partition().tobytes())
-        if here is not None and (there := pick(self._cumulative, chain.rng)) != here:
-            log_ratio = self.log_chance[here] - self.log_chance[there]
-            guides = (self.guides[here], self.guides[there]) if self.guides else ()
-            offer(chain, self.partitions[there], log_ratio, *guides)
+        if here is None:
+            return
+        offers = [self._offer(pick(self._cumulative, chain.rng)) for _ in range(_OFFERS)]
+        consider(chain, self._offer(here), offers)
+
+    def _offer(self, entry: int) -> Offer:
+        guide = self.guides[entry] if self.guides else None
+        return Offer(self.partitions[entry], self.log_chance[entry], guide)

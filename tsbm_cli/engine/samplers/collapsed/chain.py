@@ -143,9 +143,12 @@ class CollapsedChain(Chain):
     def partition(self) -> Ints:
         return canonical(self.blocks["rank"][self.nodes.block], self.spec.ordered)
 
-    def weigh(self, partition: Ints | None = None, guide: Guide | None = None) -> float:
+    def weigh(
+        self, partition: Ints | None = None, guide: Guide | None = None, needed: float = -np.inf
+    ) -> float:
         """The log weight of the state that a sweep just left, or of one with this partition, which
-        is taken. Without a guide, any rho is held."""
+        is taken. Without a guide, any rho is held. Unless the weight is above ``needed``, the chain
+        must be restored before it goes on."""
         draw = partition is not None
         if partition is not None:
             n_blocks = self.blocks["n_blocks"] = int(partition.max()) + 1
@@ -161,7 +164,9 @@ class CollapsedChain(Chain):
                 return -np.inf
             self.model["repeat_log_odds"] = log_odds
             weight = fresh_contests.weigh_rho(log_odds, *guide)
-        return weight + weigh_with_repeats(self.graph, self.repeated, *parts, self.rng)
+        return weight + weigh_with_repeats(
+            self.graph, self.repeated, *parts, needed - weight, self.rng
+        )
 
     def snapshot(self) -> Snapshot:
         n_blocks = int(self.blocks["n_blocks"])

@@ -32,13 +32,15 @@ class Repeated(NamedTuple):
 
     edges: Ints
     totals: repeats.DyadTotals
+    times: Floats  # each one's count
     mean: Floats  # scratch: eta_i eta_j lambda_kl, or p_ij with conditioned volume
+    spare: Floats  # scratch
 
 
 def find_repeated(counts: Counts, graph: Graph, has_repeats: bool) -> Repeated:
     if not has_repeats:
         nothing = repeats.DyadTotals(0, 0, 0, np.empty((0, 2), np.int64))
-        return Repeated(np.empty((0, 5), np.int64), nothing, np.empty(0))
+        return Repeated(np.empty((0, 5), np.int64), nothing, *np.empty((3, 0)))
     rows = []
     for column in (1, 2):
         link = np.flatnonzero(graph.links[:, column] > 1)
@@ -47,7 +49,8 @@ def find_repeated(counts: Counts, graph: Graph, has_repeats: bool) -> Repeated:
     several = counts.count > 1
     edges = np.column_stack([counts.winner[several], counts.loser[several], counts.count[several]])
     edges = np.column_stack([edges, *rows]).astype(np.int64)
-    return Repeated(edges, repeats.count_totals(counts), np.empty(len(edges)))
+    times, mean, spare = np.tile(edges[:, COUNT].astype(float), (3, 1))
+    return Repeated(edges, repeats.count_totals(counts), times, mean, spare)
 
 
 def put_fresh(graph: Graph, repeated: Repeated, fresh: Ints) -> None:
@@ -73,8 +76,7 @@ def sum_out(graph: Graph, repeated: Repeated, nodes: Nodes, blocks: Blocks) -> N
 
 
 @kernel
-def redraw(
-    graph: Graph,
+def update_rho(
     repeated: Repeated,
     model: Model,
     nodes: Nodes,
@@ -83,7 +85,7 @@ def redraw(
     steps: int,
     rng: Generator,
 ) -> float:
-    """Returns the rest of the log-likelihood. Leaves ``blocks.eta_shape`` stale."""
+    """Returns the rest of the log-likelihood, and leaves the means for ``redraw``."""
     expected = _fill_means(repeated, model, nodes, blocks, scratch)
     present, factor = _log_factors(repeated, model, model.repeat_log_odds, 1.0, expected), 1.0
     narrowest = min(3.0 / math.sqrt(len(repeated.edges) + 1.0), _WIDEST)
@@ -100,11 +102,20 @@ def redraw(
         if log_ratio > -rng.standard_exponential():
             model.repeat_log_odds, present, factor = offer, offered, factor * change
             volume.scale_kappa(model, blocks, change)
-    scale = factor * weight_scale(model, model.repeat_log_odds)
+    for edge in range(len(repeated.edges)):
+        repeated.mean[edge] *= factor
+    return present
+
+
+@kernel
+def redraw(
+    graph: Graph, repeated: Repeated, model: Model, nodes: Nodes, blocks: Blocks, rng: Generator
+) -> None:
+    """Leaves ``blocks.eta_shape`` stale."""
+    scale = weight_scale(model, model.repeat_log_odds)
     for edge in range(len(repeated.edges)):
         fresh = repeats.draw_tables(rng, scale * repeated.mean[edge], repeated.edges[edge, COUNT])
         _set_fresh(graph, repeated, nodes, blocks, edge, fresh)
-    return present
 
 
 @inline
@@ -147,9 +158,7 @@ def _log_factors(
         total -= totals.n_interactions * repeats.softplus(-log_odds)
     else:
         total = repeats.log_dyad_factors(totals, log_odds)
-    for edge in range(len(repeated.edges)):
-        total += repeats.log_later_factors(scale * repeated.mean[edge], repeated.edges[edge, COUNT])
-    return total
+    return total + repeats.sum_later_factors(repeated.mean, repeated.times, scale)
 
 
 @inline

@@ -22,9 +22,10 @@ from tsbm_cli.engine.arrays import Floats, Ints, Snapshot
 from tsbm_cli.engine.samplers.collapsed.atlas import (
     Guide,
     Jumper,
+    Offer,
+    consider,
     guides_from,
     guides_to,
-    offer,
     pick,
 )
 
@@ -70,11 +71,14 @@ class Regions:
         if (_numbered(there, self.depth) != there).any() or here.max() + 1 not in self._n_blocks:
             return False
         before, after = self._log_shares(here), self._log_shares(there)
-        log_ratio = np.logaddexp.reduce(before) - np.logaddexp.reduce(after)
-        if not self.guides:
-            return offer(chain, there, log_ratio)
-        own = pick(np.exp(before - before.max()).cumsum(), rng)
-        return offer(chain, there, log_ratio, self.guides[own], self.guides[other])
+        present, offer = (
+            Offer(here, np.logaddexp.reduce(before)),
+            Offer(there, np.logaddexp.reduce(after)),
+        )
+        if self.guides:
+            own = self.guides[pick(np.exp(before - before.max()).cumsum(), rng)]
+            present, offer = present._replace(guide=own), offer._replace(guide=self.guides[other])
+        return consider(chain, present, [offer])
 
     def _log_shares(self, block: Ints) -> Floats:
         shares = self._log_chance[:, self._nodes, block].sum(axis=1) + self._log_weight

@@ -4,8 +4,10 @@ Scouts are short chains. They start from the best even cuts of the nodes' Bradle
 for each number of blocks, and in a thorough search also from random slices.
 """
 
+import math
+import statistics
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -20,6 +22,7 @@ from tsbm_cli.engine.samplers.starts import slices
 PRESENT = 20  # the last of a chain's known partitions, which are where it is now
 _CUTS, _BEST_CUTS, _RESTARTS = 150, 6, 24
 _SETTLING, _SURVEY = 12, 150  # sweeps
+_THOROUGH = 5  # times as long to settle
 _SURVEYS = 10
 _GUIDED, _GUIDE_SWEEPS = 32, 18
 _CHEAP = 100  # repeated edges, above which fewer partitions get a guide of their own
@@ -35,25 +38,29 @@ class Scouting:
         self._counts, self._score, self._scout, self._rng = counts, score, scout, rng
         self._guides: dict[bytes, Guide | None] = {}
         self._weights: dict[bytes, float] = {}
+        self._best = -np.inf
 
     def draw_up(self, known: Sequence[Ints], thorough: bool) -> Atlas | None:
         """``known`` has the partitions that each chain has visited. None if no atlas is needed:
         if the scouts and the chains all end up among the same partitions."""
         visited = [self._record(partitions) for partitions in known]
         n_blocks = int(max(partitions.max() for partitions in known)) + 1
-        ends = [self._run(start, _SETTLING)[-1] for start in self._starts(n_blocks, thorough)]
+        settling = _SETTLING * (_THOROUGH if thorough else 1)
+        ends = [self._run(start, settling)[-1] for start in self._starts(n_blocks, thorough)]
         self._record(np.array(ends), len(ends))
-        best = max(self._weights.values())
-        found = {end.tobytes() for end in ends if self._weights[end.tobytes()] > best - _PLAUSIBLE}
+        least = self._best - _PLAUSIBLE * (1 + thorough / 2)
+        found = {end.tobytes() for end in ends if self._weights[end.tobytes()] > least}
         strange = sorted(found - set.intersection(*visited), key=self._rank_key)[::-1]
-        apart = not set.intersection(*visited)
+        apart, familiar = not set.intersection(*visited), _blocks_in(set().union(*visited))
         for _ in range(_SURVEYS):
             if not strange:
                 break
+            # Those with a block that is new come first: the others are seldom far from home.
+            strange.sort(key=lambda key: _blocks_in([key]) <= familiar)
             start = np.frombuffer(strange.pop(0), np.int16)
             cloud = self._record(self._run(start, _SURVEY if thorough or apart else _SURVEY // 4))
             apart |= not all(cloud & own for own in visited)
-            strange = [key for key in strange if key not in cloud]
+            strange, familiar = [x for x in strange if x not in cloud], familiar | _blocks_in(cloud)
         present = set().union(*(self._record(partitions[-PRESENT:], 8) for partitions in known))
         return self._atlas(present) if apart or thorough else None
 
@@ -93,11 +100,19 @@ class Scouting:
                 guide = lenders.get(partition.max())
                 if spec.learns_repeats and (place < at_most or guide is None):
                     guide = find_guide(self._scout, partition)
-                tries = range(3 if spec.has_repeats else 1)
-                weight = np.median([self._scout.weigh(partition, guide) for _ in tries])
-                self._guides[key], self._weights[key] = guide, np.nan_to_num(weight, nan=-np.inf)
+                weight = self._weigh(partition, guide)
+                self._guides[key], self._weights[key] = guide, weight
             lenders.setdefault(partition.max(), self._guides[key])
         return set(times)
+
+    def _weigh(self, partition: Ints, guide: Guide | None) -> float:
+        """With repeats a weight is noisy, so a good one is taken three times."""
+        weights = [self._scout.weigh(partition, guide, np.inf)]
+        if self._scout.spec.has_repeats and weights[0] > self._best - _PLAUSIBLE:
+            weights += [self._scout.weigh(partition, guide, np.inf) for _ in range(2)]
+        weight = -np.inf if any(map(math.isnan, weights)) else statistics.median(weights)
+        self._best = max(self._best, weight)
+        return weight
 
     def _atlas(self, present: set[bytes]) -> Atlas:
         """The best partitions, and those where the chains are now, however poor, as a way out."""
@@ -106,7 +121,15 @@ class Scouting:
         weights: Floats = np.array([self._weights[key] for key in keys])
         partitions = np.array([np.frombuffer(key, np.int16) for key in keys])
         guides = [guide for key in keys if (guide := self._guides[key])]
+        if guides:  # Each spread is from a few draws, and one that is too small costs most.
+            usual = float(np.median([guide.spread for guide in {*guides}]))
+            guides = [guide._replace(spread=max(guide.spread, usual)) for guide in guides]
         return Atlas(partitions, _FLATTENING * np.maximum(weights - weights[0], -500), guides)
+
+
+def _blocks_in(keys: Iterable[bytes]) -> set[bytes]:
+    partitions = (np.frombuffer(key, np.int16) for key in keys)
+    return {row.tobytes() for x in partitions for row in x == np.arange(x.max() + 1)[:, None]}
 
 
 def find_guide(scout: CollapsedChain, partition: Ints) -> Guide:

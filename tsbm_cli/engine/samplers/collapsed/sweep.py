@@ -14,7 +14,7 @@ from tsbm_cli.engine.model.records import MAX_BLOCKS, Blocks, Group, Model
 from tsbm_cli.engine.samplers.collapsed import reorder
 from tsbm_cli.engine.samplers.collapsed.block_scale import rescale_blocks
 from tsbm_cli.engine.samplers.collapsed.collapsed_scan import BY_BLOCK, update_node
-from tsbm_cli.engine.samplers.collapsed.fresh_contests import Repeated, redraw, sum_out
+from tsbm_cli.engine.samplers.collapsed.fresh_contests import Repeated, redraw, sum_out, update_rho
 from tsbm_cli.engine.samplers.collapsed.node_scan import scan_nodes
 from tsbm_cli.engine.samplers.collapsed.split_merge import split_merge
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
@@ -86,9 +86,10 @@ def run_sweeps(
         out.n_blocks[done], out.tau0[done] = blocks.n_blocks, model.tau0
         out.log_likelihood[done] = log_likelihood(graph, model, nodes, blocks)
         if model.has_repeats:
-            out.log_likelihood[done] += redraw(
-                graph, repeated, model, nodes, blocks, scratch, mix.repeat_steps, rng
+            out.log_likelihood[done] += update_rho(
+                repeated, model, nodes, blocks, scratch, mix.repeat_steps, rng
             )
+            redraw(graph, repeated, model, nodes, blocks, rng)
             out.repeats[done] = 1.0 / (1.0 + math.exp(-model.repeat_log_odds))
             sum_exposures(graph, nodes, blocks, model.a_eta)
         if keep[done]:

@@ -15,6 +15,7 @@ paper's conditional for I contests in place of M, with exposures cut by I / M to
 import math
 
 import numpy as np
+from numpy import uint64
 from numpy.random import Generator
 
 from tsbm_cli.engine.arrays import Floats
@@ -25,12 +26,12 @@ from tsbm_cli.engine.model.records import BETWEEN, WITHIN, Blocks, Model
 from tsbm_cli.engine.model.variates import gamma
 from tsbm_cli.engine.samplers.collapsed import eta_proposal
 from tsbm_cli.engine.samplers.collapsed.fresh_contests import (
-    COUNT,
     LOSER,
     WINNER,
     Repeated,
     redraw,
     sum_out,
+    update_rho,
     weight_scale,
 )
 from tsbm_cli.engine.samplers.collapsed.state import Graph, Nodes, Scratch
@@ -50,10 +51,11 @@ def weigh_with_repeats(
     blocks: Blocks,
     scratch: Scratch,
     draw: bool,
+    needed: float,
     rng: Generator,
 ) -> float:
     """log [posterior / q] at the present eta, kappa and psi, which are drawn first if asked, and
-    given rho. Leaves fresh contests in the graph that suit them."""
+    given rho. If that is above ``needed``, it leaves fresh contests in the graph that suit them."""
     sum_out(graph, repeated, nodes, blocks)
     count_interactions(graph, nodes, blocks)
     mode = Nodes(
@@ -71,7 +73,10 @@ def weigh_with_repeats(
     total += _weigh_kappa(model, blocks, scratch, draw, rng)
     count_interactions(graph, nodes, blocks)
     total += log_likelihood(graph, model, nodes, blocks)
-    return total + redraw(graph, repeated, model, nodes, blocks, scratch, 0, rng)
+    total += update_rho(repeated, model, nodes, blocks, scratch, 0, rng)
+    if total > needed:
+        redraw(graph, repeated, model, nodes, blocks, rng)
+    return total
 
 
 @kernel
@@ -97,26 +102,30 @@ def _expect(
                 kappa /= model.rate[kind] + blocks.exposure[k, l]
             scratch.rate[k, l] = scale * kappa * _share_won(scratch, k, l)
     for column in range(2):
-        for i in range(len(mode.block)):
-            by_node[column, i] = graph.degree[i]
+        for node in range(len(mode.block)):
+            by_node[column, node] = graph.degree[node]
         for k in range(blocks.n_blocks):
             for l in range(blocks.n_blocks):
                 expected[k, l, column] = blocks.counts[k, l]
-    for edge in range(len(repeated.edges)):
-        i, j, count = (
-            repeated.edges[edge, WINNER],
-            repeated.edges[edge, LOSER],
-            repeated.edges[edge, COUNT],
+    edges, times, fresh, information = repeated.edges, repeated.times, repeated.mean, repeated.spare
+    for edge in range(len(edges)):
+        i, j = uint64(edges[edge, WINNER]), uint64(edges[edge, LOSER])
+        rate = scratch.rate[uint64(mode.block[i]), uint64(mode.block[j])]
+        own = phi * (times[edge] if model.has_volume else 0.5)
+        fresh[edge] = mode.eta[i] * mode.eta[j] * rate if step else own
+    for edge in range(len(edges)):  # apart, so that it takes several at a time
+        information[edge] = repeats.information(fresh[edge], times[edge]) - 1.0
+        fresh[edge] = repeats.expected_tables(fresh[edge], times[edge]) - 1.0
+    for edge in range(len(edges)):
+        i, j = uint64(edges[edge, WINNER]), uint64(edges[edge, LOSER])
+        cell, later = (
+            (uint64(mode.block[i]), uint64(mode.block[j])),
+            (fresh[edge], information[edge]),
         )
-        k, l = mode.block[i], mode.block[j]
-        weight = phi * (count if model.has_volume else 0.5)
-        if step:
-            weight = mode.eta[i] * mode.eta[j] * scratch.rate[k, l]
-        later = repeats.expected_tables(weight, count), repeats.information(weight, count)
         for column in range(2):
-            expected[k, l, column] += later[column] - 1.0
-            by_node[column, i] += later[column] - 1.0
-            by_node[column, j] += later[column] - 1.0
+            expected[cell[0], cell[1], column] += later[column]
+            by_node[column, i] += later[column]
+            by_node[column, j] += later[column]
     for k in range(blocks.n_blocks):
         for l in range(blocks.n_blocks):
             scratch.totals[k, l] = expected[k, l, _FRESH] + (l != k) * expected[l, k, _FRESH]
