@@ -29,7 +29,8 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
             return started
         if fresh and counts.n_nodes > mix.SMALL:
             return warm_up.warm_chain(counts, graph, spec, number, rng)
-        return chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
+        made = chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
+        return warm_up.loosened(made) if fresh and made.model["by_distance"] else made
 
     def tune(
         histories: Sequence[History], plan: Snapshot, struggling: bool, rng: Generator
