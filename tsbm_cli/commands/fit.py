@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from tsbm_cli.commands import options
+from tsbm_cli.parallel.process import do_without_pandas
 from tsbm_cli.text.wording import quoted
 
 
@@ -28,6 +29,7 @@ def fit(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Fit the paper's models, or others, and print their tiers."""
+    do_without_pandas()
     with options.resumable():
         from tsbm_cli.answers.result import Result
         from tsbm_cli.answers.steps import answering

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from tsbm_cli.engine.arrays import Floats, Ints
 from tsbm_cli.engine.counts import Counts
@@ -14,8 +13,6 @@ from tsbm_cli.engine.summaries.contingency import is_dependent
 from tsbm_cli.engine.summaries.partition import overlaps
 from tsbm_cli.engine.summaries.ranks import Ranks, ranks
 from tsbm_cli.engine.summaries.tiers import estimate_tiers
-
-_MATCHED = 30  # draws at a time
 
 
 class Violation(NamedTuple):
@@ -75,21 +72,16 @@ def certainty(tier: Ints, block_draws: Ints) -> Floats:
 
     Each draw's blocks are first paired off with the tiers so that most nodes agree.
     """
+    from scipy.optimize import linear_sum_assignment
+
     agreed = np.zeros(len(tier))
     for chunk, tables in overlaps(tier, block_draws):
-        batches = np.split(tables, range(_MATCHED, len(tables), _MATCHED))
-        agreed += (np.vstack([*map(_partners, batches)])[:, tier] == chunk).sum(axis=0)
+        partner = np.full(tables.shape[:2], -1)
+        for draw, table in enumerate(tables):
+            tiers, blocks = linear_sum_assignment(table, maximize=True)
+            partner[draw, tiers] = blocks
+        agreed += (partner[:, tier] == chunk).sum(axis=0)
     return agreed / len(block_draws)
-
-
-def _partners(tables: Ints) -> Ints:
-    """Each row's column in the heaviest matching of each table, or -1. The tables are matched as
-    one graph, since scipy.optimize would take longer to load than to match them singly."""
-    starts, partner = np.arange(len(tables) + 1, dtype=np.int32), np.full(tables.shape[:2], -1)
-    graph = scipy.sparse.bsr_array((tables + 1.0, starts[:-1], starts)).tocsr()
-    rows, columns = scipy.sparse.csgraph.min_weight_full_bipartite_matching(graph, maximize=True)
-    partner.flat[rows] = columns % tables.shape[2]
-    return partner
 
 
 def similar_tiers(between: Ints) -> list[tuple[int, int]]:
