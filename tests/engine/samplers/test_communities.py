@@ -117,16 +117,20 @@ SOUGHT_MOVES = {
 
 
 @cache
-def scores_from_the_prior(most, is_learned, size=250_000):
+def scores_from_the_prior(most, is_learned, block=(*BLOCK,), size=250_000):
     """The posterior means of the centred scores' tanh, of the log spread and of the effect."""
     rng, choices = np.random.default_rng(0), CHOICES.clip(0, most)
     spread, effect = np.ones((size, 1)), np.zeros((size, 1))
     if is_learned:
         spread, effect = 2 * rng.lognormal(size=(size, 1)), rng.normal(0, 2.5, (size, 1))
     score = effect * TRAIT.T + spread * rng.normal(size=(size, 5))
-    affinity, q, total = rng.gamma(0.5, 5, (size, 2)), rng.random((size, 1, 1)), np.zeros(size)
+    affinity, q, total = (
+        rng.gamma(0.5, 5, (size, max(block) + 1)),
+        rng.random((size, 1, 1)),
+        np.zeros(size),
+    )
     for i, row in enumerate(choices[:4]):
-        log_weight = score + np.where(BLOCK[i] == BLOCK, np.log(affinity[:, [BLOCK[i]]]), 0)
+        log_weight = score + np.where(np.equal(block[i], block), np.log(affinity[:, [block[i]]]), 0)
         weight = np.maximum(
             softmax(np.where(np.arange(5) == i, -np.inf, log_weight), axis=1), 1e-100
         )
@@ -182,6 +186,15 @@ def test_each_move_keeps_the_posterior_of_the_sought_score(move, choices):
     found = facts(draws.score, draws.spread, draws.effect[:, 0]).mean(axis=0)
     np.testing.assert_allclose(found[:5], expected[:5], atol=0.025)
     np.testing.assert_allclose(found[5:], expected[5:], atol=0.04)
+
+
+def test_shifts_keep_the_sought_score_where_choices_cross_two_other_blocks():
+    block = (0, 1, 1, 2, 3)
+    spec = ModelSpec("sought", volume="conditioned", blocks=np.array([block]))
+    chain = chain_of(Counts.from_matrix(CHOICES.clip(0, 1).T), spec, SOUGHT_MOVES["block_shifts"])
+    draws = chain.advance(np.ones(100_000, bool))
+    found = facts(draws.score, draws.spread, draws.spread).mean(axis=0)
+    np.testing.assert_allclose(found[:5], scores_from_the_prior(1, False, block)[:5], atol=0.025)
 
 
 def test_changing_between_equal_draws_of_the_communities_keeps_the_sought_score():

@@ -19,7 +19,8 @@ from tsbm_cli.engine.samplers.sampler import (
     with_slowest,
 )
 from tsbm_cli.engine.samplers.settings import SamplerSettings
-from tsbm_cli.engine.samplers.sought.sweep import N_SUMS, Choices, Mix, State, run_sweeps
+from tsbm_cli.engine.samplers.sought.state import N_SUMS, Choices, State
+from tsbm_cli.engine.samplers.sought.sweep import Mix, run_sweeps
 
 _SPREADS = (1.0, 0.2, 3.0, 0.5)  # by chain
 _OF_CHOOSING = ("pace", "own", "affinity", "excess", "made")
@@ -47,7 +48,7 @@ class SoughtChain(Chain):
     def __init__(self, data: Choices, basis: TraitBasis, number: int, rng: Generator) -> None:
         n_nodes, spread = len(data.start) - 1, _SPREADS[number % len(_SPREADS)]
         self.data, self.basis, self.rng = data, basis, rng
-        self.mix = Mix(2 if len(data.blocks) > 1 else 1, 1, 1, 1, 2)
+        self.mix = Mix(2 if len(data.blocks) > 1 else 1, 1, 3, 1, 2)
         self.ladder = ladder = basis.ladder(np.zeros(n_nodes, int))
         received = np.log(np.bincount(data.chosen, minlength=n_nodes) + 0.5)
         ladder.score[:] = min(spread, 1.5) * (
