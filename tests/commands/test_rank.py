@@ -4,6 +4,8 @@ import csv
 import json
 import os
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -133,3 +135,15 @@ def test_intervals_hold_the_true_ranks_and_the_order_beats_davids_score():
         width.append((upper - lower + 1) / 20)
         gain.append(rank_agreement(-mean, score) - rank_agreement(davids_score(counts), score))
     assert np.mean(covered) >= 0.93 and np.mean(width) <= 0.45 and np.mean(gain) > 0
+
+
+def test_a_stored_answer_loads_nothing_that_samples_or_draws(tmp_path):
+    tsbm("example", cwd=tmp_path)
+    first = tsbm("rank", "fights.csv", "--out", "run", cwd=tmp_path).stdout
+    program = "from tsbm_cli.commands.app import app; import sys; app(standalone_mode=False); "
+    program += (
+        "assert not {'numba', 'matplotlib', 'scipy.sparse', 'scipy.special'} & {*sys.modules}"
+    )
+    command = [sys.executable, "-c", program, "rank", "run"]
+    again = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert (again.returncode, again.stdout) == (0, first), again.stderr

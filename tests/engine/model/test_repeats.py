@@ -17,11 +17,24 @@ def later_factors(weight, count):
 
 
 @entry
+def sum_of_later_factors(mean, count, scale):
+    return repeats.sum_later_factors(mean, count, scale)
+
+
+@entry
 def tables(rng, weight, count, size):
     drawn = np.empty(size)
     for index in range(size):
         drawn[index] = repeats.draw_tables(rng, weight, count)
     return drawn
+
+
+def test_later_factors_are_summed_over_edges_of_any_weight():
+    weights, counts = np.meshgrid([0.0, 1e-9, 0.3, 9e3, 1e4, 1e13], [2.0, 9.0, 40.0, 5000.0])
+    pairs = zip(weights.flat, counts.flat, strict=True)
+    exact = math.fsum(np.log(weight + np.arange(1, count)).sum() for weight, count in pairs)
+    found = sum_of_later_factors(weights.ravel() / 2, counts.ravel(), 2.0)
+    assert found == pytest.approx(exact, abs=1e-7)
 
 
 @pytest.mark.parametrize("weight", [0.0, 1e-200, 0.3, 7.9, 8.0, 250.0, 1e13, 1e100])

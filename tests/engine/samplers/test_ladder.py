@@ -43,8 +43,11 @@ def ladder(repeats="auto", traits=None, terms=Terms()):
 
 
 @pytest.mark.parametrize("case", oracle_cases("ladder"), ids=lambda case: str(case["repeats"]))
-@pytest.mark.parametrize("dense", [DENSE, 0], ids=["all modes", "slow modes"])
-def test_matches_the_integrated_posterior(case, dense, monkeypatch):
+@pytest.mark.parametrize(
+    ("dense", "vast"), [(DENSE, DENSE), (0, DENSE), (0, 0)], ids=["all modes", "slow modes", "vast"]
+)
+def test_matches_the_integrated_posterior(case, dense, vast, monkeypatch):
+    monkeypatch.setattr("tsbm_cli.engine.samplers.ladder.chain._VAST", vast)
     monkeypatch.setattr("tsbm_cli.engine.samplers.ladder.chain.DENSE", dense)
     counts = Counts.from_matrix(case["counts"])
     draws = sample(counts, ladder(case["repeats"]), LONG).draws

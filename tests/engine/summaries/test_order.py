@@ -12,6 +12,7 @@ from tsbm_cli.answers.standings import statistics
 from tsbm_cli.engine.counts import Counts
 from tsbm_cli.engine.summaries import dominance
 from tsbm_cli.engine.summaries.cut import MAX_PLACES, best_cut, cut_into_tiers
+from tsbm_cli.engine.summaries.ranks import central_interval
 from tsbm_cli.engine.summaries.tiers import supported_order
 
 
@@ -92,3 +93,12 @@ def test_the_triangle_test_lets_the_number_of_decided_dyads_vary():
     # With exactly five decided dyads it would be 9 / 16.
     assert found == pytest.approx(transitive / with_triangle, abs=0.01)
     assert abs(found - 9 / 16) > 0.02
+
+
+@pytest.mark.parametrize("n_draws", [1, 39, 40, 41, 200, 3200])
+def test_central_intervals_are_numpys_quantiles(n_draws):
+    draws, ends = np.random.default_rng(0).normal(size=(n_draws, 170)), [0.025, 0.975]
+    np.testing.assert_allclose(central_interval(draws), np.quantile(draws, ends, axis=0))
+    ranks = draws.argsort(axis=1)
+    expected = np.quantile(ranks, ends, axis=0, method="inverted_cdf")
+    np.testing.assert_array_equal(central_interval(ranks, whole=True), expected)

@@ -22,6 +22,7 @@ from tsbm_cli.engine.samplers.collapsed.weighing_repeats import weigh_with_repea
 from tsbm_cli.engine.samplers.sampler import Batch, Chain
 
 _LEARNED = ("tau0", "repeat_log_odds")
+_LOOSENING, _SWEEPS_A_STAGE = np.geomspace(0.1, 1.0, 10), 5  # shares of tau0
 
 
 def is_compiled() -> bool:
@@ -45,7 +46,7 @@ class CollapsedChain(Chain):
         self.nodes = state.build_nodes(counts.n_nodes)
         self.blocks = new_record(BLOCKS)
         self._group, self._scratch = new_record(GROUP), new_record(state.SCRATCH)
-        self._recount = True
+        self._recount, self.must_loosen = True, False
         self.start_from(start)
 
     def use(self, counts: Counts, graph: state.Graph) -> None:
@@ -76,6 +77,20 @@ class CollapsedChain(Chain):
             self.model["tau0"] = draw.tau0[0]
         if draw.repeats is not None and self.spec.learns_repeats:
             self.model["repeat_log_odds"] = np.log(draw.repeats[0]) - np.log1p(-draw.repeats[0])
+
+    def warm(self) -> bool:
+        """An order that forms by chance can fit a step in SST's log-odds, and the two then hold
+        each other for hundreds of sweeps. So the increments' scale starts small, where the order
+        moves freely, and grows."""
+        if not self.must_loosen:
+            return False
+        usual, tau0 = self.mix, float(self.model["tau0"])
+        self.mix, self.must_loosen = usual._replace(tau0_steps=0), False
+        for share in _LOOSENING:
+            self.model["tau0"] = share * tau0
+            self.advance(np.zeros(_SWEEPS_A_STAGE, bool))
+        self.mix = usual
+        return True
 
     def advance(self, keep: Bools) -> Batch:
         parts: list[Batch] = []

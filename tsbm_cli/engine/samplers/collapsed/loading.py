@@ -30,7 +30,8 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
         if fresh and counts.n_nodes > mix.SMALL:
             return warm_up.warm_chain(counts, graph, spec, number, rng)
         made = chain.CollapsedChain(counts, graph, spec, rng, starting_blocks(counts, number, rng))
-        return warm_up.loosened(made) if fresh and made.model["by_distance"] else made
+        made.must_loosen = fresh and made.model["by_distance"] and settings.iterations is None
+        return made
 
     def tune(
         histories: Sequence[History], plan: Snapshot, struggling: bool, rng: Generator

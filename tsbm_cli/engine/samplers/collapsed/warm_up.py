@@ -1,4 +1,4 @@
-"""A good start. Nothing here is a draw, so it need not keep the posterior.
+"""A good start on a large network. Nothing here is a draw, so it need not keep the posterior.
 
 Among thousands of nodes, the exact moves take a clear split at once, but two blocks of one kind
 take very long to merge. So the search splits freely, then merges by force, and goes back to
@@ -29,20 +29,7 @@ _CYCLES = 5  # of splitting and merging, at most
 _NOISE, _HOPELESS = 0.01, 0.25
 _STRAYS = 10  # nodes in each spurious block of a start
 _MISPLACED = 0.05  # many more, and SST takes up spacer blocks while it recovers
-_LOOSENING = (0.1, 1.0, 10)  # from that share of tau0 to all of it, in so many stages
 _SCAN = Mix(node_scans=1)
-
-
-def loosened(chain: CollapsedChain) -> CollapsedChain:
-    """For SST on a small network. An order that forms by chance can fit a step in the log-odds,
-    and the two then hold each other for hundreds of sweeps. So the increments' scale starts small,
-    where the order moves freely, and grows."""
-    usual, tau0, chain.mix = chain.mix, float(chain.model["tau0"]), chain.mix._replace(tau0_steps=0)
-    for share in np.geomspace(*_LOOSENING):
-        chain.model["tau0"] = share * tau0
-        chain.advance(np.zeros(_SWEEPS // 2, bool))
-    chain.mix = usual
-    return chain
 
 
 def warm_chain(
