@@ -84,7 +84,7 @@ def test_kfold_shares_its_folds_repeats_and_owns_up_to_short_refits(runs):
     done = tsbm("loo", run, "--kfold", 3, "--jobs", 1)
     assert "Refits: 9 of 9" in done.stderr
     assert "Monte Carlo error" in " ".join(done.stdout.split())
-    short = fit(runs / "short", ladder(), iterations=12, models=["sst"])
+    short = fit(runs / "short", ladder(), iterations=6, models=["sst"])  # too few for R-hat
     assert "refits did not converge" in tsbm("loo", short, "--kfold", 3).stderr
     first = [stored(run, model, "kfold") for model in MODELS]
     assert list(first[0]) == ["node_a", "node_b", "elpd", "fold", "unreliable"]
