@@ -65,6 +65,11 @@ def cold(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tup
     return rank([config("sheep")], folder, code | {"NUMBA_CACHE_DIR": str(folder / "c")}, options)
 
 
+def stored(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
+    rank([config("sheep")], folder, code, options)
+    return rank([config("sheep")], folder, code, options)
+
+
 def fixtures(folder: Path, code: dict[str, str], options: argparse.Namespace) -> tuple[float, str]:
     """10,000 random pairings in a league with drift."""
     cost = tsbm("rank", CONTESTS / "epl.csv", "--drift", "--out", folder / "run", "--json", **code)
@@ -85,7 +90,7 @@ def rank(
     return cost.seconds, f"{cost.megabytes:,.0f} MB{stuck}"
 
 
-CASES = {case.__name__: case for case in (kfold, defaults, grid, large, ladder, cold)}
+CASES = {case.__name__: case for case in (kfold, defaults, grid, large, ladder, cold, stored)}
 CASES |= {name: partial(rank, [config(name)]) for name in ("sheep", "journals")}
 CASES |= {f"fit-{name}": partial(fitted, [config(name)]) for name in NETWORKS}
 CASES["learning"] = partial(

@@ -66,8 +66,7 @@ def main() -> None:
     header("Fit", "Nodes", "Seconds", "MB", "Sweeps", "Recovery")
     with tempfile.TemporaryDirectory() as folder:
         for case in options.cases:
-            sizes = options.nodes[:1] if case == "rank" else options.nodes
-            costs = [measure(n_nodes, case, Path(folder)) for n_nodes in sizes]
+            costs = [measure(n_nodes, case, Path(folder)) for n_nodes in options.nodes]
             if len(costs) > 1:
                 ratios = (f"{x:.1f}" for x in np.divide(costs[-1], costs[0]))
                 row(case, "last over first", *ratios, "", "")
