@@ -1,5 +1,6 @@
 """Deciding each ``auto`` by the data: the score, the terms, the steps of time and the traits."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -20,12 +21,14 @@ from tsbm_cli.plans.request import Request
 from tsbm_cli.reading.closed_groups import grouped_by_trait
 from tsbm_cli.reading.network import Network
 from tsbm_cli.reading.traits import Survey, Traits, load_traits, traits_from_frame
+from tsbm_cli.runs.fitting import changes_from
 from tsbm_cli.runs.folder import is_run
 from tsbm_cli.runs.manifest import read_manifest
 from tsbm_cli.runs.plan import Plan
 from tsbm_cli.runs.timeline import when
 from tsbm_cli.runs.traits import TraitDesign, design_of_places, design_traits
 from tsbm_cli.text.wording import listed, plural
+from tsbm_cli.version import __version__
 
 MAX_STEPS = 20_000  # 54 years of days
 _COSTLY_TIERS = 5_000  # edges, with each node counted as four
@@ -46,10 +49,22 @@ def planned(
     config = _with_pair_terms(config, network, traits)
     group = network.closed_group if config.pair_terms else None
     design = design_traits(traits, nodes, group) if traits else None
-    design = design or _design_of_meetings(config, network)
-    if request.defaults.aim == "order" and not design and "sst" not in request.added_models:
-        config = _without_costly_tiers(config, network)
-    return Plan(config, network, design, request.defaults.aim)
+    plan = Plan(config, network, design, request.defaults.aim)
+    if design:
+        return plan
+    is_spared = plan.aim == "order" and "sst" not in request.added_models
+    plain = replace(plan, config=_without_costly_tiers(config, network)) if is_spared else plan
+    design = None if _was_planned(request, plain) else _design_of_meetings(config, network)
+    return replace(plan, design=design) if design else plain
+
+
+def _was_planned(request: Request, plan: Plan) -> bool:
+    """Whether this version came to this plan for the run in its folder, and so would again."""
+    with suppress(InputError):
+        stored = read_manifest(plan.folder)
+        is_same = stored.tsbm_version == __version__ and not changes_from(stored, plan)
+        return is_same and not request.overwrite
+    return False
 
 
 def _without_costly_tiers(config: FitConfig, network: Network) -> FitConfig:
