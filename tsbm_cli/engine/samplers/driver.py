@@ -30,7 +30,7 @@ __all__ = ["Posterior", "Sampling", "Stopped", "sample"]
 # Kernels cannot be interrupted, so they run in batches of about this long. The draws do not
 # depend on the batching.
 _BATCH_SECONDS = 0.08
-_STRUGGLING_ESS = 120
+_STRUGGLING_ESS, _STILL_STRUGGLING_ESS = 120, 200
 _TUNING = 2**20  # keys its random stream apart from any chain's
 
 
@@ -183,8 +183,9 @@ class Sampling:
             chain.restore(histories[number].state | self.plan)
 
     def _is_struggling(self, since: int) -> bool:
-        """A new plan discards the sweeps so far, and a second one gains less than the first."""
-        least = _STRUGGLING_ESS / (2 if since > FIRST_PAUSE else 1)
+        """A new plan discards the sweeps so far. The chains have seen far more under a first one,
+        so a second pays sooner."""
+        least = _STILL_STRUGGLING_ESS if since > FIRST_PAUSE else _STRUGGLING_ESS
         return min(diagnose(self._traces(slice(since, None))).ess.values()) < least
 
     def _traces(self, sweeps: slice | Bools) -> dict[str, Floats]:

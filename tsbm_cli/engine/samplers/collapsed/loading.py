@@ -35,10 +35,12 @@ def load(contests: Contests, spec: ModelSpec, settings: SamplerSettings) -> Samp
 
     def tune(
         histories: Sequence[History], plan: Snapshot, struggling: bool, rng: Generator
-    ) -> Snapshot:
+    ) -> Snapshot | None:
         start = np.zeros(counts.n_nodes, np.int64)
         scout = partial(chain.CollapsedChain, counts, graph, spec, rng, start)
-        return tuning.make_plan(counts, scout, histories, plan, struggling, rng)
+        made = tuning.make_plan(counts, scout, histories, plan, struggling, rng)
+        # With no jumps, a second plan for struggling chains would be the first again.
+        return None if plan.get("struggling") and not {"atlas", "regions"} & {*made} else made
 
     collect = partial(block_draws, counts, spec)
     return Sampler(make_chain, collect, mix.sweep_cost(counts), chain.is_compiled, tune)
