@@ -10,7 +10,7 @@ from itertools import takewhile
 
 from rich.cells import cell_len
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
 # Markup is off so that users' text stays text. Style with rich.text.Text.
@@ -120,18 +120,18 @@ def counting(title: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
-        MofNCompleteColumn(),
+        TextColumn("{task.fields[done]}"),
         TimeRemainingColumn(),
     )
     live = err.is_interactive and not quiet
     bar = Progress(*columns, console=err, transient=True, disable=not live)
     with bar, signs_of_life(title, quiet):
-        task = bar.add_task(title, total=None)
+        task = bar.add_task(title, total=None, done="")
         tenths_shown = 0
 
         def update(done: int, total: int) -> None:
             nonlocal tenths_shown
-            bar.update(task, completed=done, total=total)
+            bar.update(task, completed=done, total=total, done=f"{done}/{total}")
             tenths = 10 * done // max(total, 1)
             if tenths > tenths_shown and not (live or quiet):
                 tenths_shown = tenths
