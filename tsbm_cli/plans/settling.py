@@ -60,10 +60,10 @@ def planned(
 
 def _was_planned(request: Request, plan: Plan) -> bool:
     """Whether this version came to this plan for the run in its folder, and so would again."""
-    with suppress(InputError):
-        stored = read_manifest(plan.folder)
-        is_same = stored.tsbm_version == __version__ and not changes_from(stored, plan)
-        return is_same and not request.overwrite
+    if not request.overwrite:
+        with suppress(InputError):
+            stored = read_manifest(plan.folder)
+            return stored.tsbm_version == __version__ and not changes_from(stored, plan)
     return False
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 _LONG = 10_000  # items
+_ON_ONE_LINE = json.JSONEncoder(allow_nan=False)
 
 
 def dumps(document: Any) -> str:
@@ -22,10 +23,10 @@ def pieces(value: Any, margin: str = "\n") -> Iterator[str]:
         yield margin + "}"
     elif isinstance(value, list) and len(value) > _LONG:
         for at, item in enumerate(value):
-            yield f"{',' if at else '['}{inner}{json.dumps(plain(item))}"
+            yield f"{',' if at else '['}{inner}{_ON_ONE_LINE.encode(plain(item))}"
         yield margin + "]"
     else:
-        yield json.dumps(plain(value), indent=2).replace("\n", margin)
+        yield json.dumps(plain(value), indent=2, allow_nan=False).replace("\n", margin)
 
 
 def plain(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """Ranks, from 1 at the top, out of any model's positions."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -43,15 +43,13 @@ def ranks(position: Floats | Ints) -> Ranks:
 def central_interval(draws: Floats | Ints, whole: bool = False) -> Any:
     """The ends of each column's central 95%. Some columns are sorted at a time, which takes less
     time and memory than ``np.quantile`` on them all."""
-    place = np.array([0.025, 0.975]) * (len(draws) - (not whole))
-    below = np.ceil(place).astype(int) - 1 if whole else place.astype(int)
+    method: Literal["inverted_cdf", "linear"] = "inverted_cdf" if whole else "linear"
     ends, step = [], _CELLS // len(draws) + 1
     for start in range(0, draws.shape[1], step):
         part = np.array(draws[:, start : start + step].T, order="C")
         part.sort()
-        low, high = part[:, below], part[:, np.minimum(below + 1, len(draws) - 1)]
-        ends.append(low if whole else low + (place - below) * (high - low))
-    return np.concatenate(ends).T
+        ends.append(np.quantile(part, [0.025, 0.975], axis=1, method=method, overwrite_input=True))
+    return np.hstack(ends)
 
 
 def rank_nodes(component: Ints, position: Floats | Ints) -> tuple[Ranks, Ranks]:
